@@ -1,0 +1,74 @@
+version: "2"
+
+run:
+  build-tags: [long]
+
+linters:
+  enable:
+    - bodyclose
+    - depguard
+    - errname
+    - errorlint
+    - gocritic
+    - gosec
+    - revive
+    - unconvert
+    - usetesting
+  settings:
+    depguard:
+      # The layers of docs/architecture.md: imports point toward the domain.
+      rules:
+        domain:
+          list-mode: strict
+          files: ["**/relations/*.go", "**/internal/tree/*.go", "**/internal/plan/*.go", "**/internal/wire/*.go", "!$test"]
+          allow: [$gostd, github.com/armp/armp/relations]
+        client:
+          list-mode: strict
+          files: ["**/client/*.go", "**/avro/*.go", "!$test"]
+          allow:
+            - $gostd
+            - github.com/linkedin/goavro/v2
+            - github.com/nats-io/nats.go
+            - github.com/armp/armp/avro
+            - github.com/armp/armp/internal/wire
+            - github.com/armp/armp/relations
+        storage:
+          list-mode: strict
+          files: ["**/migrations/*.go", "**/repository/*.go", "**/internal/postgres/*.go", "!$test"]
+          allow:
+            - $gostd
+            - github.com/jackc/pgx/v5
+            - github.com/pressly/goose/v3
+            - github.com/armp/armp/internal/plan
+            - github.com/armp/armp/internal/postgres
+            - github.com/armp/armp/relations
+        core:
+          files: ["**/internal/graph/*.go", "**/internal/outbox/*.go", "**/internal/service/*.go", "!$test"]
+          deny:
+            - { pkg: github.com/nats-io, desc: the core knows no transport }
+            - { pkg: github.com/armp/armp/avro, desc: the core knows no transport }
+            - { pkg: github.com/armp/armp/client, desc: the core knows no transport }
+            - { pkg: github.com/armp/armp/internal/natsapi, desc: the core knows no transport }
+            - { pkg: github.com/armp/armp/internal/app, desc: wiring imports the core }
+            - { pkg: github.com/armp/armp/internal/cli, desc: wiring imports the core }
+        transports:
+          files: ["**/internal/natsapi/*.go", "!$test"]
+          deny:
+            - { pkg: github.com/jackc/pgx, desc: a transport only translates }
+            - { pkg: github.com/armp/armp/repository, desc: a transport only translates }
+            - { pkg: github.com/armp/armp/internal/app, desc: wiring imports the transports }
+            - { pkg: github.com/armp/armp/internal/cli, desc: wiring imports the transports }
+  exclusions:
+    presets: [std-error-handling]
+    rules:
+      # Tests start programs, read files and draw seeded numbers of their own choosing.
+      - path: (_test\.go|internal/testkit/)
+        linters: [gosec]
+        text: "G(101|115|204|301|302|304|306|404|702|703):"
+
+formatters:
+  enable: [gofumpt]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

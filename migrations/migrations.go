@@ -1,0 +1,62 @@
+// Package migrations holds armp's database schema and brings a database up to it.
+package migrations
+
+import (
+	"context"
+	"embed"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3"
+)
+
+//go:embed *.sql
+var files embed.FS
+
+// ErrDatabaseNewer means that a later release of armp has migrated the database.
+var ErrDatabaseNewer = errors.New("the database is newer than this armp")
+
+// lockKey is "armp" in ASCII.
+const lockKey = 0x61726d70
+
+// Up applies the migrations that the database lacks. Several processes may call
+// it at once. The pool must allow two connections.
+func Up(ctx context.Context, pool *pgxpool.Pool) error {
+	// goose's own lockers won't do: one needs a session, which a transaction pooler
+	// takes away, and the other races to create its table and outlives a killed holder.
+	lock, err := pool.Begin(ctx)
+	if err != nil {
+		return fmt.Errorf("lock the schema: %w", err)
+	}
+	defer func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		defer cancel()
+		_ = lock.Rollback(ctx) // A failed rollback closes the connection, which unlocks too.
+	}()
+	if _, err := lock.Exec(ctx, `SELECT pg_advisory_xact_lock($1)`, lockKey); err != nil {
+		return fmt.Errorf("lock the schema: %w", err)
+	}
+
+	db := stdlib.OpenDBFromPool(pool)
+	defer func() { _ = db.Close() }()
+	provider, err := goose.NewProvider(goose.DialectPostgres, db, files,
+		goose.WithTableName("schema_versions"), goose.WithDisableGlobalRegistry(true))
+	if err != nil {
+		return fmt.Errorf("load migrations: %w", err)
+	}
+	current, known, err := provider.GetVersions(ctx)
+	if err != nil {
+		return fmt.Errorf("read the schema version: %w", err)
+	}
+	if current > known {
+		return fmt.Errorf("%w: its schema is at version %d, and this binary knows up to %d; run a later release",
+			ErrDatabaseNewer, current, known)
+	}
+	if _, err := provider.Up(ctx); err != nil {
+		return fmt.Errorf("migrate: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,83 @@
+package relations
+
+import "fmt"
+
+// Code is the stable word that tells a program why a request failed. It is an
+// error itself, so that errors.Is can look for it.
+type Code string
+
+// The general codes, one for each status. Every [Error] matches the general code
+// of its status as well as its own.
+const (
+	ErrInvalid          Code = "invalid-request"   // 400
+	ErrNotFound         Code = "not-found"         // 404
+	ErrExpired          Code = "expired"           // 408
+	ErrConflict         Code = "conflict"          // 409
+	ErrRevisionGone     Code = "revision-gone"     // 410
+	ErrRevisionMismatch Code = "revision-mismatch" // 412
+	ErrTooLarge         Code = "too-large"         // 413
+	ErrInternal         Code = "internal"          // 500
+	ErrUnavailable      Code = "unavailable"       // 503, always safe to retry
+)
+
+// The particular codes.
+const (
+	ErrUnknownOperation Code = "unknown-operation" // 404
+	ErrLoop             Code = "containment-loop"  // 409
+	ErrSeveralSources   Code = "several-sources"   // 409
+	ErrOverloaded       Code = "overloaded"        // 503
+	ErrOutcomeUnknown   Code = "outcome-unknown"   // 503; the write may have been applied
+)
+
+var generalCodes = map[int]Code{
+	400: ErrInvalid,
+	404: ErrNotFound,
+	408: ErrExpired,
+	409: ErrConflict,
+	410: ErrRevisionGone,
+	412: ErrRevisionMismatch,
+	413: ErrTooLarge,
+	500: ErrInternal,
+	503: ErrUnavailable,
+}
+
+func (c Code) Error() string { return string(c) }
+
+func (c Code) status() int {
+	switch c {
+	case ErrUnknownOperation:
+		return 404
+	case ErrLoop, ErrSeveralSources:
+		return 409
+	case ErrOverloaded, ErrOutcomeUnknown:
+		return 503
+	}
+	for status, code := range generalCodes {
+		if code == c {
+			return status
+		}
+	}
+	return 500
+}
+
+// Error is a refusal or failure whose message is fit to show to the caller.
+type Error struct {
+	// Status has its HTTP meaning, on every transport.
+	Status int `json:"-"`
+	// Code is empty in the answer to an ARMP request, which has no room for one.
+	Code    Code   `json:"code"`
+	Message string `json:"message"`
+}
+
+// Errorf returns an [Error] with the code, its status and a formatted message.
+func Errorf(code Code, format string, args ...any) *Error {
+	return &Error{Status: code.status(), Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// Is reports whether target is e's code, or the general code of its status.
+func (e *Error) Is(target error) bool {
+	code, ok := target.(Code)
+	return ok && (code == e.Code || code == generalCodes[e.Status])
+}
