@@ -1,0 +1,89 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// List is an entity's direct relations at one revision.
+type List struct {
+	Revision  int64
+	Relations []relations.Relation
+}
+
+// RelationsOptions narrows [Client.Relations].
+type RelationsOptions struct {
+	// Type keeps one form, such as CONTAINS or IS_CONTAINED_BY. Empty keeps all.
+	Type string
+}
+
+// Relations returns an entity's direct relations, sorted. The list is always whole:
+// one that is too long for a message is fetched in pages, all at one revision.
+func (c *Client) Relations(ctx context.Context, entity relations.Entity, options RelationsOptions) (List, error) {
+	request := avro.RelationGetRequest{TenantID: c.tenant, Entity: entity, RelationType: options.Type}
+	var response avro.RelationGetResponse
+	revision, err := c.exchange(ctx, avro.RouteRelationGet, &request.Header, &request, &response)
+	if err != nil {
+		return List{}, err
+	}
+	switch refusal := refusalOf(response.Status); {
+	case refusal == nil:
+		return List{Revision: revision, Relations: response.Relations}, nil
+	case errors.Is(refusal, relations.ErrTooLarge):
+		return c.pageRelations(ctx, entity, options)
+	default:
+		return List{}, refusal
+	}
+}
+
+func (c *Client) pageRelations(ctx context.Context, entity relations.Entity, options RelationsOptions) (List, error) {
+	request := wire.RelationsRequest{Entity: entity, RelationType: options.Type, Limit: wire.MaxPageSize}
+	var list List
+	for {
+		var page wire.RelationsPage
+		if err := c.call(ctx, wire.Relations, request, &page); err != nil {
+			return List{}, err
+		}
+		list = List{Revision: page.Revision, Relations: append(list.Relations, page.Relations...)}
+		if page.NextPageToken == "" {
+			return list, nil
+		}
+		request.PageToken = page.NextPageToken
+	}
+}
+
+// Tree is an entity's tree at one revision. Check Partial before taking it for the whole.
+type Tree struct {
+	relations.Tree
+	Revision int64 `json:"-"`
+	// JSON is the tree exactly as the service sent it.
+	JSON json.RawMessage `json:"-"`
+}
+
+// Tree returns everything below and above an entity.
+func (c *Client) Tree(ctx context.Context, entity relations.Entity) (Tree, error) {
+	request := avro.RelationTreeGetRequest{TenantID: c.tenant, Entity: entity}
+	var response avro.RelationTreeGetResponse
+	revision, err := c.exchange(ctx, avro.RouteRelationTreeGet, &request.Header, &request, &response)
+	if err != nil {
+		return Tree{}, err
+	}
+	if refusal := refusalOf(response.Status); refusal != nil {
+		return Tree{}, refusal
+	}
+	return decodeTree(response.RelationTree, revision)
+}
+
+func decodeTree(data []byte, revision int64) (Tree, error) {
+	tree := Tree{Revision: revision, JSON: data}
+	if err := json.Unmarshal(data, &tree.Tree); err != nil {
+		return Tree{}, fmt.Errorf("read a relation tree: %w", err)
+	}
+	return tree, nil
+}

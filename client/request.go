@@ -1,0 +1,108 @@
+package client
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// ErrNoService means that nothing listens on the instance's subjects, so the
+// request had no effect. It comes with [relations.ErrUnavailable].
+var ErrNoService = errors.New("no armp service answers")
+
+// silenceError is a request that may have reached the service, but got no answer.
+type silenceError struct{ cause error }
+
+func (e silenceError) Error() string { return "no answer from armp: " + e.cause.Error() }
+
+func (e silenceError) Unwrap() []error { return []error{e.cause, relations.ErrUnavailable} }
+
+// exchange fills in header, sends the request that holds it, and decodes the
+// reply into response. It returns the revision in the reply's NATS headers.
+func (c *Client) exchange(ctx context.Context, route avro.Route, header *avro.Header,
+	request encoding.BinaryAppender, response encoding.BinaryUnmarshaler,
+) (revision int64, err error) {
+	if err := ctx.Err(); err != nil {
+		return 0, err
+	}
+	now := time.Now()
+	deadline, ok := ctx.Deadline()
+	if !ok {
+		deadline = now.Add(c.timeout)
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, deadline)
+		defer cancel()
+	}
+	id, ok := ctx.Value(correlationKey{}).(string)
+	if !ok {
+		id = rand.Text()
+	}
+	// The timeout stops the service from applying a write that this caller has given up on.
+	*header = avro.Header{CorrelationID: id, Timestamp: now.UnixMilli(), Timeout: max(1, deadline.Sub(now).Milliseconds())}
+
+	data, err := request.AppendBinary(nil)
+	if err != nil {
+		return 0, err
+	}
+	subject := route.ServiceSubject(c.instance)
+	reply, err := c.conn.RequestWithContext(ctx, subject, data)
+	switch {
+	case errors.Is(err, nats.ErrMaxPayload): // Found before anything is sent.
+		return 0, relations.Errorf(relations.ErrTooLarge,
+			"the request is %d bytes, and the NATS server's max_payload is %d: send fewer changes at a time",
+			len(data), c.conn.MaxPayload())
+	case errors.Is(err, nats.ErrNoResponders):
+		return 0, fmt.Errorf("%w on %s (%w)", ErrNoService, subject, relations.ErrUnavailable)
+	case err != nil:
+		return 0, silenceError{err}
+	}
+	if err := response.UnmarshalBinary(reply.Data); err != nil {
+		return 0, fmt.Errorf("read the answer on %s: %w", subject, err)
+	}
+	return revisionOf(reply), nil
+}
+
+// call runs an armpx operation.
+func (c *Client) call(ctx context.Context, operation string, in, out any) error {
+	body, err := wire.Marshal(in)
+	if err != nil {
+		return err
+	}
+	request := avro.Request{TenantID: c.tenant, Body: body}
+	var response avro.Response
+	if _, err := c.exchange(ctx, avro.OperationRoute(operation), &request.Header, &request, &response); err != nil {
+		return err
+	}
+	if refusal := refusalOf(response.Status); refusal != nil {
+		_ = json.Unmarshal(response.Body, refusal) // Without the body's code, the status and reason still tell.
+		return refusal
+	}
+	if err := json.Unmarshal(response.Body, out); err != nil {
+		return fmt.Errorf("read the answer to %s: %w", operation, err)
+	}
+	return nil
+}
+
+func refusalOf(status avro.Status) *relations.Error {
+	if status.StatusCode/100 == 2 {
+		return nil
+	}
+	return &relations.Error{Status: status.StatusCode, Message: status.ReasonPhrase}
+}
+
+// revisionOf returns 0 where the NATS server has no headers.
+func revisionOf(msg *nats.Msg) int64 {
+	revision, _ := strconv.ParseInt(msg.Header.Get(avro.HeaderRevision), 10, 64)
+	return revision
+}

@@ -1,0 +1,148 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/relations"
+)
+
+// These errors from [Subscription.Next] leave the subscription usable.
+var (
+	// ErrEventsMissed means that events were dropped, because they were read too
+	// slowly or the connection to NATS was away.
+	ErrEventsMissed = errors.New("events may have been missed")
+	// ErrMalformedEvent means that a message on the events' subject was no event.
+	ErrMalformedEvent = errors.New("malformed event")
+)
+
+// Event says that an entity's tree has changed. After a replica fails, an older
+// tree can arrive late, so a listener that stores trees keeps the highest Tree.Revision.
+type Event struct {
+	// TenantID and Entity are set even if the tree is now empty.
+	TenantID string
+	Entity   relations.Entity
+	// CorrelationID is that of the latest write that affected the entity.
+	CorrelationID string
+	// Time is when the event was published.
+	Time time.Time
+	Tree Tree
+}
+
+// SubscribeOptions widens [Client.Subscribe].
+type SubscribeOptions struct {
+	// AllTenants yields every tenant's events, rather than the client's alone.
+	AllTenants bool
+}
+
+// Subscription is a stream of events, for one goroutine to read.
+type Subscription struct {
+	conn       *nats.Conn
+	sub        *nats.Subscription
+	tenant     string // Empty for all.
+	reconnects uint64
+	next       *nats.Msg // Received, and waiting behind an ErrEventsMissed.
+}
+
+// Subscribe listens for tree events, in either of Kaa's schemas. It hears of every
+// write that starts after it has returned. The context bounds only this call.
+func (c *Client) Subscribe(ctx context.Context, options SubscribeOptions) (*Subscription, error) {
+	s := &Subscription{conn: c.conn, tenant: c.tenant, reconnects: c.conn.Stats().Reconnects}
+	if options.AllTenants {
+		s.tenant = ""
+	}
+	var err error
+	if s.sub, err = c.conn.SubscribeSync(avro.TreeUpdatedSubject(c.instance)); err != nil {
+		return nil, fmt.Errorf("subscribe to events: %w", err)
+	}
+	ctx, cancel := context.WithTimeout(ctx, c.timeout)
+	defer cancel()
+	if err := c.conn.FlushWithContext(ctx); err != nil {
+		return nil, errors.Join(fmt.Errorf("subscribe to events: %w", err), s.Close())
+	}
+	return s, nil
+}
+
+// Next waits for the next event.
+func (s *Subscription) Next(ctx context.Context) (Event, error) {
+	for {
+		msg, err := s.receive(ctx)
+		if err != nil {
+			return Event{}, err
+		}
+		// Another tenant's tree is not worth decoding, where a header gives it away.
+		if tenant := unescapedHeader(msg, avro.HeaderTenantID); !s.wants(tenant) {
+			continue
+		}
+		event, err := decodeEvent(msg)
+		if err != nil {
+			return Event{}, fmt.Errorf("%w: %w", ErrMalformedEvent, err)
+		}
+		if s.wants(event.TenantID) {
+			return event, nil
+		}
+	}
+}
+
+// Close ends the subscription.
+func (s *Subscription) Close() error { return s.sub.Unsubscribe() }
+
+func (s *Subscription) wants(tenant string) bool {
+	return s.tenant == "" || tenant == "" || tenant == s.tenant
+}
+
+func (s *Subscription) receive(ctx context.Context) (*nats.Msg, error) {
+	if msg := s.next; msg != nil {
+		s.next = nil
+		return msg, nil
+	}
+	msg, err := s.sub.NextMsgWithContext(ctx)
+	if errors.Is(err, nats.ErrSlowConsumer) {
+		return nil, fmt.Errorf("%w: %w", ErrEventsMissed, err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if reconnects := s.conn.Stats().Reconnects; reconnects != s.reconnects {
+		s.reconnects, s.next = reconnects, msg
+		return nil, fmt.Errorf("%w: the connection to NATS was away", ErrEventsMissed)
+	}
+	return msg, nil
+}
+
+func decodeEvent(msg *nats.Msg) (Event, error) {
+	var updated avro.RelationTreeUpdated
+	if err := updated.UnmarshalBinary(msg.Data); err != nil {
+		return Event{}, err
+	}
+	tree, err := decodeTree(updated.RelationTree, revisionOf(msg))
+	if err != nil {
+		return Event{}, err
+	}
+	event := Event{CorrelationID: updated.CorrelationID, Time: time.UnixMilli(updated.Timestamp), Tree: tree}
+	switch {
+	case updated.Schema == avro.SchemaAVSC:
+		event.TenantID, event.Entity = updated.TenantID, updated.Entity
+	case tree.TenantID != "":
+		event.TenantID, event.Entity = tree.TenantID, relations.Entity{Type: tree.EntityType, ID: tree.EntityID}
+	default:
+		event.TenantID = unescapedHeader(msg, avro.HeaderTenantID)
+		event.Entity = relations.Entity{
+			Type: unescapedHeader(msg, avro.HeaderEntityType),
+			ID:   unescapedHeader(msg, avro.HeaderEntityID),
+		}
+	}
+	return event, nil
+}
+
+// unescapedHeader treats a header that is badly escaped as absent.
+func unescapedHeader(msg *nats.Msg, name string) string {
+	value, _ := url.PathUnescape(msg.Header.Get(name))
+	return value
+}

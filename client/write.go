@@ -1,0 +1,69 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// Apply writes a batch: all of it, durably, or none. If the error matches
+// [relations.ErrOutcomeUnknown], either may have happened, and the batch can be sent again.
+func (c *Client) Apply(ctx context.Context, batch relations.Batch) (relations.Result, error) {
+	// JSON would turn invalid UTF-8 into another, valid, ID before the service could refuse it.
+	if _, err := batch.Normalize(); err != nil {
+		return relations.Result{}, err
+	}
+	var result relations.Result
+	err := c.call(ctx, wire.Apply, batch, &result)
+	if errors.As(err, new(silenceError)) && !batch.DryRun {
+		err = fmt.Errorf("%w; the write may have been applied (%w)", err, relations.ErrOutcomeUnknown)
+	}
+	return result, err
+}
+
+// Link adds a relation, whose type may be in either form.
+func (c *Client) Link(ctx context.Context, source relations.Entity, relationType string, target relations.Entity) (relations.Result, error) {
+	return c.applyOne(ctx, relations.NewLink(source, relationType, target))
+}
+
+// Unlink removes a relation.
+func (c *Client) Unlink(ctx context.Context, source relations.Entity, relationType string, target relations.Entity) (relations.Result, error) {
+	return c.applyOne(ctx, relations.NewUnlink(source, relationType, target))
+}
+
+// MoveOptions refines [Client.Move].
+type MoveOptions struct {
+	// Type is the type of the relation to replace. The default is CONTAINS.
+	Type string
+	// From says which source to replace where there are several. Its type alone may do.
+	From relations.Entity
+}
+
+// Move replaces an entity's container, or its source of another type, in one step.
+func (c *Client) Move(ctx context.Context, entity, to relations.Entity, options MoveOptions) (relations.Result, error) {
+	change := relations.NewMove(entity, to)
+	change.RelationType, change.FromType, change.FromID = options.Type, options.From.Type, options.From.ID
+	return c.applyOne(ctx, change)
+}
+
+// DeleteOptions refines [Client.Delete].
+type DeleteOptions struct {
+	// Cascade also deletes each entity that is left with no container by this delete.
+	Cascade bool
+	// DryRun lists what would go, and writes nothing.
+	DryRun bool
+}
+
+// Delete removes all of an entity's relations, in both directions.
+func (c *Client) Delete(ctx context.Context, entity relations.Entity, options DeleteOptions) (relations.Result, error) {
+	change := relations.NewDelete(entity)
+	change.Cascade = options.Cascade
+	return c.Apply(ctx, relations.Batch{Changes: []relations.Change{change}, DryRun: options.DryRun})
+}
+
+func (c *Client) applyOne(ctx context.Context, change relations.Change) (relations.Result, error) {
+	return c.Apply(ctx, relations.Batch{Changes: []relations.Change{change}})
+}
