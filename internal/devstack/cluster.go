@@ -44,20 +44,22 @@ func (p *Postgres) createCluster(ctx context.Context, primary *Postgres) error {
 
 	// A name of its own, as a killed armp's initdb may still be at work on the last draft.
 	draft := draftPrefix + rand.Text()
-	password, program := rand.Text(), "initdb"
+	p.password = rand.Text()
+	program := "initdb"
 	args := []string{
 		"--username", superuser, "--pwfile", p.folder.sharedPath(passwordName), "--auth", "scram-sha-256",
 		"--encoding", "UTF8", "--locale", "C",
 	}
 	if primary != nil {
-		password, program = primary.password, "pg_basebackup"
-		args = []string{"--dbname", primary.URL(), "--write-recovery-conf", "--checkpoint", "fast"}
+		p.password = primary.password
+		program = "pg_basebackup"
+		args = []string{"--port", strconv.Itoa(primary.port), "--write-recovery-conf", "--checkpoint", "fast"}
 	}
 	if p.settings["fsync"] == "off" {
 		args = append(args, "--no-sync")
 	}
 
-	if err := p.folder.writePassword(password); err != nil {
+	if err := p.folder.writePassword(p.password); err != nil {
 		return err
 	}
 	if _, err := p.Run(ctx, program, append(args, "--pgdata", p.folder.sharedPath(draft))...); err != nil {

@@ -96,7 +96,7 @@ func checkEnterable(dir string, as *account) error {
 	probe := exec.Command("/bin/sh", "-c", ":")
 	probe.Dir, probe.SysProcAttr = dir, childAttributes(as)
 	if err := probe.Run(); err != nil {
-		return fmt.Errorf("user %d, who runs Postgres in place of root, cannot enter %s; choose a folder outside it with --data-dir", as.uid, dir)
+		return fmt.Errorf("the user that runs Postgres in place of root cannot enter %s; choose a folder outside it with --data-dir", dir)
 	}
 	return nil
 }

@@ -24,7 +24,8 @@ func InstalledBinaries(ctx context.Context, major int) (Binaries, error) {
 	return firstUsable(ctx, slices.Concat(filepath.SplitList(os.Getenv("PATH")), packagedDirs()), major)
 }
 
-func packagedDirs() []string {
+// packagedDirs is a variable so that a test can stand for a machine with no Postgres.
+var packagedDirs = func() []string {
 	patterns := []string{
 		"/usr/lib/postgresql/*/bin",
 		"/opt/homebrew/opt/postgresql*/bin",

@@ -119,7 +119,7 @@ func (p *Postgres) Wait(ctx context.Context) error {
 	if p.server.toldToStop.Load() {
 		return nil
 	}
-	return fmt.Errorf("the Postgres server died: %w", p.exitError(p.server))
+	return fmt.Errorf("the Postgres server died: %w", p.folder.explainExit(p.server))
 }
 
 // Stop shuts the server down cleanly, ending its sessions, if it is running.

@@ -4,10 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"strconv"
-	"strings"
 	"sync/atomic"
 	"time"
 )
@@ -45,11 +42,11 @@ func (p *Postgres) start(ctx context.Context) error {
 		switch {
 		case err == nil:
 			return nil
-		case says(err, `lock file "postmaster.pid"`), says(err, "pre-existing shared memory block"):
+		case exitedSaying(err, `lock file "postmaster.pid" already exists`), exitedSaying(err, "pre-existing shared memory block"):
 			if attempt == 1 {
 				p.log.Info("waiting for an earlier Postgres to stop", "folder", p.folder.Name())
 			}
-		case anyPort && says(err, "Is another postmaster already running on port"):
+		case anyPort && exitedSaying(err, "Is another postmaster already running on port"):
 			// Something took the free port first.
 		default:
 			return fmt.Errorf("start Postgres: %w", err)
@@ -59,9 +56,6 @@ func (p *Postgres) start(ctx context.Context) error {
 		}
 	}
 }
-
-// says looks in the server's last words, since it exits with status 1 whatever the reason.
-func says(err error, phrase string) bool { return strings.Contains(err.Error(), phrase) }
 
 // launch makes one attempt to start the server, and leaves no process if it fails.
 func (p *Postgres) launch(ctx context.Context, anyPort bool) (err error) {
@@ -83,23 +77,15 @@ func (p *Postgres) launch(ctx context.Context, anyPort bool) (err error) {
 			return errors.Join(err, p.stop(server, immediateShutdown))
 		}
 	}
-	return p.exitError(server)
+	return p.folder.explainExit(server)
 }
 
 func (p *Postgres) spawn(ctx context.Context) (*postmaster, error) {
-	// A file and not a pipe, so that the server can still write after armp is killed.
-	log, err := p.folder.OpenFile(logName, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
+	log, offset, err := p.folder.openLog()
 	if err != nil {
 		return nil, err
 	}
 	defer log.Close()
-	if err := p.folder.account.give(p.folder.Root, logName); err != nil {
-		return nil, err
-	}
-	server := &postmaster{}
-	if server.logOffset, err = log.Seek(0, io.SeekEnd); err != nil {
-		return nil, err
-	}
 
 	// Some distributions turn the collector on, which would take the log elsewhere.
 	args := []string{"-h", loopback, "-p", strconv.Itoa(p.port), "-c", "unix_socket_directories=", "-c", "logging_collector=off"}
@@ -108,20 +94,11 @@ func (p *Postgres) spawn(ctx context.Context) (*postmaster, error) {
 	}
 	cmd := p.command(context.WithoutCancel(ctx), "postgres", args...)
 	cmd.Stdout, cmd.Stderr = log, log
-	server.process, err = startProcess(cmd)
-	return server, err
-}
-
-// exitError describes the end of a server that has exited.
-func (p *Postgres) exitError(server *postmaster) error {
-	var lines []byte
-	if log, err := p.folder.Open(logName); err == nil {
-		defer log.Close()
-		if _, err := log.Seek(server.logOffset, io.SeekStart); err == nil {
-			lines, _ = io.ReadAll(log) // The exit status is worth giving even without them.
-		}
+	process, err := startProcess(cmd)
+	if err != nil {
+		return nil, err
 	}
-	return fmt.Errorf("%s; %s ends: %s", server.cmd.ProcessState, p.folder.path(logName), lastWords(string(lines)))
+	return &postmaster{process: process, logOffset: offset}, nil
 }
 
 // stop signals the server and waits for it to exit. One that will not is killed.
