@@ -4,9 +4,10 @@
 
 -- A writer locks its tenant's row, which makes revisions follow commit order.
 CREATE TABLE tenants (
-    tenant_id text COLLATE "C" PRIMARY KEY,
-    revision  bigint NOT NULL DEFAULT 0,
-    stamp     bigint NOT NULL DEFAULT 0
+    tenant_id  text COLLATE "C" PRIMARY KEY,
+    revision   bigint NOT NULL DEFAULT 0,
+    stamp      bigint NOT NULL DEFAULT 0,
+    written_at timestamptz
 ) WITH (fillfactor = 50);
 
 -- A restored database can reuse a revision's number, but not its random stamp.

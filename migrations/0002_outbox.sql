@@ -5,7 +5,7 @@ CREATE TABLE outbox_cursors (
     tenant_id    text COLLATE "C" PRIMARY KEY,
     -- The revision that published trees show.
     revision     bigint NOT NULL DEFAULT 0,
-    -- The first entry of the log that has not been turned into debts.
+    -- The place in the log up to which entries have been turned into debts.
     log_revision bigint NOT NULL DEFAULT 1,
     log_ordinal  integer NOT NULL DEFAULT 0,
     -- Part of every message ID. It changes when trees are sent again on purpose.

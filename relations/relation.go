@@ -35,28 +35,3 @@ func (l Link) String() string { return l.Source.String() + " " + l.Type + " " + 
 func (l Link) Compare(other Link) int {
 	return cmp.Or(l.Source.Compare(other.Source), strings.Compare(l.Type, other.Type), l.Target.Compare(other.Target))
 }
-
-// Step is a place in a walk: an entity, and the direction in which to leave it.
-type Step struct {
-	Entity    Entity
-	Direction Direction
-}
-
-// Link returns the link that leads from the step to one of its neighbors.
-func (s Step) Link(to Neighbor) Link {
-	if s.Direction == Up {
-		return Link{Source: to.Entity, Type: to.Type, Target: s.Entity}
-	}
-	return Link{Source: s.Entity, Type: to.Type, Target: to.Entity}
-}
-
-// Neighbor is an entity that one relation leads to from a [Step].
-type Neighbor struct {
-	// From is the index of that step among those that were asked about.
-	From int
-	// Type is the relation's active name.
-	Type   string
-	Entity Entity
-	// Leaf is set if no relation leads on from Entity in the step's direction.
-	Leaf bool
-}

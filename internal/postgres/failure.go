@@ -1,0 +1,57 @@
+package postgres
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/armp/armp/relations"
+)
+
+// outageError has a message for the caller and, for the log, a cause that may hold SQL or host names.
+type outageError struct {
+	public *relations.Error
+	cause  error
+}
+
+func (e outageError) Error() string { return e.public.Message + ": " + e.cause.Error() }
+
+func (e outageError) Unwrap() []error { return []error{e.public, e.cause} }
+
+func unavailable(cause error, message string) error {
+	return outageError{public: relations.Errorf(relations.ErrUnavailable, "%s", message), cause: cause}
+}
+
+// failure tells an outage, which the caller may retry, from a bug.
+func (tx *Tx) failure(ctx context.Context, err error) error {
+	var state string
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+		state = pgErr.Code
+	}
+	switch {
+	case ctx.Err() != nil:
+		return unavailable(err, "the database did not answer within the request's timeout")
+	case state == "55P03": // lock_not_available
+		return unavailable(err, "the tenant is busy with another write")
+	case state == "25P03": // idle_in_transaction_session_timeout
+		return unavailable(err, "this replica stalled, and the database ended its transaction")
+	case state == "57014", strings.HasPrefix(state, "53"), strings.HasPrefix(state, "40"): // Cancelled, out of resources, rolled back.
+		return unavailable(err, "the database is overloaded")
+	case state == "42P01": // undefined_table
+		return unavailable(err, "the database has no schema; it may be in the middle of a restore")
+	case tx.conn == nil, tx.conn.Conn().IsClosed(), state == "25006", strings.HasPrefix(state, "08"):
+		// The idle connections are as dead as this one or, after a failover, as read-only.
+		tx.pool.Reset()
+		return unavailable(err, "the database is out of reach")
+	}
+	return fmt.Errorf("postgres: %w", err)
+}
+
+// IsRejection reports whether Postgres answered and turned the login down, which waiting won't mend.
+func IsRejection(err error) bool {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && (strings.HasPrefix(pgErr.Code, "28") || pgErr.Code == "3D000" || pgErr.Code == "42501")
+}

@@ -1,0 +1,151 @@
+package postgres
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/armp/armp/relations"
+)
+
+// Each limit is longer than the one before, so that the most telling one strikes first.
+const (
+	connectTimeout = 2 * time.Second // For each host, so that a dead one leaves time for the next.
+	// idleTimeout is how long a frozen replica can keep a lock.
+	idleTimeout      = 3 * time.Second
+	lockTimeout      = 3500 * time.Millisecond
+	statementTimeout = 3750 * time.Millisecond
+	// RoundTripTimeout is how long Postgres may be silent before it counts as out of reach.
+	RoundTripTimeout = 4 * time.Second
+)
+
+// settings are local to each transaction, since a pooler may share the session.
+// Every statement here is written for one index. The planner is held to it, because
+// statistics say little about a tenant that has just been loaded.
+var settings = fmt.Sprintf(`SELECT
+	set_config('idle_in_transaction_session_timeout', '%d', true),
+	set_config('lock_timeout', '%d', true),
+	set_config('statement_timeout', '%d', true),
+	set_config('plan_cache_mode', 'force_generic_plan', true),
+	set_config('enable_seqscan', 'off', true),
+	set_config('enable_bitmapscan', 'off', true),
+	set_config('jit', 'off', true)`,
+	idleTimeout.Milliseconds(), lockTimeout.Milliseconds(), statementTimeout.Milliseconds())
+
+// Isolation is the statement that begins a transaction.
+type Isolation string
+
+const (
+	// Snapshot reads one state of the database.
+	Snapshot Isolation = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+	// Locking sees, in each statement, all that was committed before the locks it has taken.
+	Locking Isolation = "BEGIN ISOLATION LEVEL READ COMMITTED"
+)
+
+// Tx is a transaction whose statements travel together: Queue collects them, and
+// Send makes one round trip. Nothing happens, not even BEGIN, until the first Send.
+type Tx struct {
+	pool     *pgxpool.Pool
+	conn     *pgxpool.Conn
+	batch    *pgx.Batch
+	lastSent time.Time
+}
+
+// Begin returns a transaction, which the caller must Close.
+func Begin(pool *pgxpool.Pool, isolation Isolation) *Tx {
+	tx := &Tx{pool: pool, batch: new(pgx.Batch)}
+	tx.Queue(string(isolation))
+	tx.Queue(settings)
+	return tx
+}
+
+// Queue adds a statement to the next Send.
+func (tx *Tx) Queue(sql string, args ...any) *pgx.QueuedQuery { return tx.batch.Queue(sql, args...) }
+
+// QueueRows adds a query to the next Send, which scans each row into dest and then calls visit, if any.
+func (tx *Tx) QueueRows(sql string, args, dest []any, visit func()) {
+	tx.Queue(sql, args...).Query(func(rows pgx.Rows) error {
+		_, err := pgx.ForEachRow(rows, dest, func() error {
+			if visit != nil {
+				visit()
+			}
+			return nil
+		})
+		return err
+	})
+}
+
+// Send runs the queued statements. An outage is a [relations.ErrUnavailable].
+func (tx *Tx) Send(ctx context.Context) error {
+	if tx.batch.Len() == 0 {
+		return nil
+	}
+	batch := tx.batch
+	tx.batch, tx.lastSent = new(pgx.Batch), time.Now()
+
+	trip, cancel := context.WithTimeout(ctx, RoundTripTimeout)
+	defer cancel()
+	if tx.conn == nil {
+		var err error
+		if tx.conn, err = tx.pool.Acquire(trip); err != nil {
+			return tx.failure(ctx, err)
+		}
+	}
+	if err := tx.conn.SendBatch(trip, batch).Close(); err != nil {
+		return tx.failure(ctx, err)
+	}
+	return nil
+}
+
+// KeepAlive stops a transaction that is busy elsewhere from being taken for frozen.
+// When it returns nil, the locks are good for at least half of the idle timeout.
+func (tx *Tx) KeepAlive(ctx context.Context) error {
+	for time.Since(tx.lastSent) > idleTimeout/3 {
+		tx.Queue("SELECT 1")
+		if err := tx.Send(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Commit sends what is queued and commits. If it cannot tell whether that
+// happened, its error is a [relations.ErrOutcomeUnknown].
+func (tx *Tx) Commit(ctx context.Context) error {
+	tx.Queue("COMMIT")
+	err := tx.Send(ctx)
+	if err == nil || tx.conn == nil {
+		return err
+	}
+	// Only a plain ERROR is sure to have rolled back: a FATAL can follow the commit record.
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.SeverityUnlocalized == "ERROR" {
+		return err
+	}
+	return outageError{cause: err, public: relations.Errorf(relations.ErrOutcomeUnknown,
+		"the database did not confirm the commit, so the write may or may not have been applied; it is safe to send it again")}
+}
+
+// Close rolls back what is not committed and frees the connection. It does not
+// wait for Postgres, which may be the very thing that is not answering.
+func (tx *Tx) Close() {
+	conn := tx.conn
+	tx.conn = nil
+	if conn == nil {
+		return
+	}
+	if pg := conn.Conn().PgConn(); pg.IsClosed() || pg.TxStatus() == 'I' {
+		conn.Release()
+		return
+	}
+	go func() {
+		ctx, cancel := context.WithTimeout(context.Background(), RoundTripTimeout)
+		defer cancel()
+		_, _ = conn.Exec(ctx, "ROLLBACK") // The pool closes a connection that is still in a transaction.
+		conn.Release()
+	}()
+}

@@ -1,0 +1,83 @@
+// Package strictjson reads callers' JSON without guessing. Unlike encoding/json it
+// refuses unknown or repeated fields, the wrong letter case and broken Unicode,
+// each of which would change the meaning of a write in silence.
+package strictjson
+
+import (
+	"errors"
+	"io"
+	"reflect"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/armp/armp/relations"
+)
+
+// Unmarshal decodes data into v. Its error is a [relations.ErrInvalid] that names the place, as in changes[2].op.
+func Unmarshal(data []byte, v any) error {
+	err := json.Unmarshal(data, v, json.RejectUnknownMembers(true))
+	if err == nil {
+		return nil
+	}
+	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		cause := syntax.Err
+		if errors.Is(cause, io.ErrUnexpectedEOF) {
+			cause = errors.New("the text ends too soon")
+		}
+		return relations.Errorf(relations.ErrInvalid, "%smalformed JSON at byte %d: %v", prefix(syntax.JSONPointer), syntax.ByteOffset, cause)
+	}
+	semantic, ok := errors.AsType[*json.SemanticError](err)
+	if !ok {
+		return err
+	}
+	at := semantic.JSONPointer
+	if errors.Is(err, json.ErrUnknownName) {
+		return relations.Errorf(relations.ErrInvalid, "%sunknown field %.80q", prefix(at.Parent()), at.LastToken())
+	}
+	return relations.Errorf(relations.ErrInvalid, "%sexpected %s", prefix(at), describe(semantic.GoType))
+}
+
+// prefix turns /changes/2/op into "changes[2].op: ".
+func prefix(pointer jsontext.Pointer) string {
+	const maxBytes = 200
+	var path strings.Builder
+	for token := range pointer.Tokens() {
+		if path.Len()+len(token) > maxBytes {
+			break
+		}
+		if _, err := strconv.ParseUint(token, 10, 32); err == nil {
+			path.WriteString("[" + token + "]")
+			continue
+		}
+		if path.Len() > 0 {
+			path.WriteByte('.')
+		}
+		quoted := strconv.Quote(token)
+		path.WriteString(quoted[1 : len(quoted)-1])
+	}
+	if path.Len() == 0 {
+		return ""
+	}
+	return path.String() + ": "
+}
+
+func describe(goType reflect.Type) string {
+	if goType == nil {
+		return "another kind of value"
+	}
+	switch goType.Kind() {
+	case reflect.String:
+		return "a string"
+	case reflect.Bool:
+		return "true or false"
+	case reflect.Int, reflect.Int64:
+		return "a whole number"
+	case reflect.Slice:
+		return "an array"
+	default:
+		return "an object"
+	}
+}

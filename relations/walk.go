@@ -1,0 +1,36 @@
+package relations
+
+// Step is a place in a walk: an entity, and the direction in which to leave it.
+type Step struct {
+	Entity    Entity
+	Direction Direction
+}
+
+// Link returns the link that leads from the step to one of its neighbors.
+func (s Step) Link(to Neighbor) Link {
+	if s.Direction == Up {
+		return Link{Source: to.Entity, Type: to.Type, Target: s.Entity}
+	}
+	return Link{Source: s.Entity, Type: to.Type, Target: to.Entity}
+}
+
+// Span selects relations that leave a [Step]. They are ordered by active type, and
+// then by the entity at the other end.
+type Span struct {
+	Step
+	// Type, if set, keeps the relations of that active type.
+	Type string
+	// After, if set, keeps those that come after that neighbor.
+	After *Neighbor
+}
+
+// Neighbor is an entity that one relation in a [Span] leads to.
+type Neighbor struct {
+	// Span is the index of that span among those that were asked about.
+	Span int
+	// Type is the relation's active name.
+	Type   string
+	Entity Entity
+	// Leaf is set if no relation leads on from Entity in the span's direction.
+	Leaf bool
+}

@@ -1,0 +1,152 @@
+package repository
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/armp/armp/internal/plan"
+	"github.com/armp/armp/relations"
+)
+
+const maxRevision = math.MaxInt64
+
+// Write is a batch, with what the log keeps about it.
+type Write struct {
+	Batch         relations.Batch
+	CorrelationID string
+	// Confirm, if set, is asked at the last moment before a commit that would include
+	// the write, perhaps more than once. False withdraws the write, as [relations.ErrExpired].
+	Confirm func() bool
+}
+
+// Outcome is what became of one [Write].
+type Outcome struct {
+	Result relations.Result
+	// Err is the write's own refusal.
+	Err error
+}
+
+// Group is writes to one tenant that share a transaction.
+type Group struct {
+	Tenant string
+	Writes []Write
+}
+
+// Receipt is what became of a [Group].
+type Receipt struct {
+	// Outcomes has one for each write, in order.
+	Outcomes []Outcome
+	// Before and After are the tenant's versions around the commit, and Log all that lies between.
+	Before, After Version
+	Log           []Entry
+}
+
+// Commit applies the writes in order, durably. Each that changes something takes a
+// revision of its own, and a refused one affects no other. An error means that none was
+// applied, unless it is a [relations.ErrOutcomeUnknown].
+func (r *Repository) Commit(ctx context.Context, group Group) (Receipt, error) {
+	if err := relations.CheckTenantID(group.Tenant); err != nil {
+		return Receipt{}, err
+	}
+	writes := make([]checkedWrite, len(group.Writes))
+	for i, write := range group.Writes {
+		batch, err := write.Batch.Normalize()
+		write.Batch = batch
+		writes[i] = checkedWrite{Write: write, refusal: cmp.Or(err, relations.CheckCorrelationID(write.CorrelationID))}
+	}
+	for {
+		receipt, err := r.tryCommit(ctx, group.Tenant, writes)
+		if !errors.Is(err, errWithdrawn) {
+			return receipt, err
+		}
+	}
+}
+
+type checkedWrite struct {
+	Write
+	// refusal is one that holds whatever the graph is.
+	refusal error
+}
+
+var errWithdrawn = relations.Errorf(relations.ErrExpired, "the write expired before it could be committed, and was not applied")
+
+// tryCommit returns errWithdrawn if a write was withdrawn that later ones may have built on.
+func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []checkedWrite) (Receipt, error) {
+	graph := r.lock(tenant)
+	defer graph.tx.Close()
+
+	var changes []relations.Change
+	for _, write := range writes {
+		if write.refusal == nil {
+			changes = append(changes, write.Batch.Changes...)
+		}
+	}
+	// If all of that is too much at once, each write finds out for itself whether it is the cause.
+	draft := plan.NewDraft(graph)
+	if err := draft.Prepare(ctx, changes); err != nil && !plan.IsRefusal(err) {
+		return Receipt{}, err
+	}
+	if err := graph.tx.Send(ctx); err != nil {
+		return Receipt{}, err
+	}
+
+	journal := newJournal(graph)
+	outcomes := make([]Outcome, len(writes))
+	for i, write := range writes {
+		var err error
+		if outcomes[i], err = apply(ctx, draft, journal, write); err != nil {
+			return Receipt{}, err
+		}
+	}
+	receipt := Receipt{Outcomes: outcomes, Before: graph.version, After: journal.version, Log: journal.entries}
+	if receipt.After == receipt.Before {
+		return receipt, nil
+	}
+
+	if err := journal.store(ctx); err != nil {
+		return Receipt{}, err
+	}
+	if !confirm(writes, outcomes) {
+		return Receipt{}, errWithdrawn
+	}
+	return receipt, graph.tx.Commit(ctx)
+}
+
+func apply(ctx context.Context, draft *plan.Draft, journal *journal, write checkedWrite) (Outcome, error) {
+	if write.refusal != nil {
+		return Outcome{Err: write.refusal}, nil
+	}
+	if want, have := write.Batch.IfRevision, journal.version.Revision; want != nil && *want != have {
+		return Outcome{Err: relations.Errorf(relations.ErrRevisionMismatch, "ifRevision is %d, but the tenant is at revision %d", *want, have)}, nil
+	}
+	effect, err := draft.Apply(ctx, write.Batch)
+	if plan.IsRefusal(err) {
+		return Outcome{Err: err}, nil
+	}
+	if err != nil {
+		return Outcome{}, err
+	}
+
+	result := relations.Result{Changed: effect.Changed()}
+	if write.Batch.DryRun {
+		result.Changes = effect.Changes()
+	} else if effect.Changed() {
+		journal.append(write.CorrelationID, effect)
+	}
+	result.Revision = journal.version.Revision
+	return Outcome{Result: result}, nil
+}
+
+// confirm reports whether every write that took a revision still stands.
+func confirm(writes []checkedWrite, outcomes []Outcome) bool {
+	all := true
+	for i := range writes {
+		write := &writes[i]
+		if outcomes[i].Result.Changed && !write.Batch.DryRun && write.Confirm != nil && !write.Confirm() {
+			write.refusal, all = errWithdrawn, false
+		}
+	}
+	return all
+}

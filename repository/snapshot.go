@@ -1,0 +1,59 @@
+package repository
+
+import (
+	"context"
+
+	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/relations"
+)
+
+// Moment says which graph to read.
+type Moment struct {
+	Tenant string
+	// Revision is nil for the latest: one that includes every write acknowledged so far.
+	Revision *int64
+}
+
+// Snapshot is a tenant's graph at one revision. It holds a connection until it is
+// closed, serves one goroutine, and fails if it is left idle for three seconds.
+type Snapshot struct {
+	tx      *postgres.Tx
+	tenant  string
+	version Version
+	// past is set if later revisions exist.
+	past bool
+}
+
+const versionsSQL = `
+SELECT revision, stamp, (SELECT stamp FROM revisions WHERE tenant_id = $1 AND revision = $2)
+FROM tenants WHERE tenant_id = $1`
+
+// Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
+func (r *Repository) Read(ctx context.Context, at Moment) (*Snapshot, error) {
+	s := &Snapshot{tx: postgres.Begin(r.pool, postgres.Snapshot), tenant: at.Tenant}
+	var latest Version
+	var stamp *int64
+	s.tx.QueueRows(versionsSQL, []any{at.Tenant, at.Revision}, []any{&latest.Revision, &latest.Stamp, &stamp}, nil)
+	if err := s.tx.Send(ctx); err != nil {
+		s.Close()
+		return nil, err
+	}
+
+	switch {
+	case at.Revision == nil:
+		s.version = latest
+	case stamp != nil:
+		s.version = Version{Revision: *at.Revision, Stamp: *stamp}
+	case *at.Revision != 0:
+		s.Close()
+		return nil, relations.Errorf(relations.ErrRevisionGone, "the tenant has no revision %d; it is at %d", *at.Revision, latest.Revision)
+	}
+	s.past = s.version != latest
+	return s, nil
+}
+
+// Version returns the state that the snapshot shows.
+func (s *Snapshot) Version() Version { return s.version }
+
+// Close frees the snapshot's connection.
+func (s *Snapshot) Close() { s.tx.Close() }
