@@ -1,0 +1,85 @@
+package render
+
+import (
+	"strings"
+
+	"github.com/armp/armp/relations"
+)
+
+// Entity returns TYPE/ID as one [Word].
+func Entity(entity relations.Entity) string { return Word(entity.String()) }
+
+// Link returns SOURCE TYPE TARGET.
+func Link(link relations.Link) string {
+	return Entity(link.Source) + " " + Word(link.Type) + " " + Entity(link.Target)
+}
+
+// Text draws root's tree for a terminal: each way down to root as a path, and
+// then what is below it as tree(1) would. Only CONTAINS goes without saying.
+//
+//	BUILDING/hq > FLOOR/1 > ROOM/101
+//	AHU/roof -FEEDS-> ROOM/101
+//
+//	ROOM/101
+//	├── ENDPOINT/t-7
+//	└── CONTROLS VALVE/3
+func Text(root relations.Entity, tree relations.Tree) string {
+	above, below := Halves(tree)
+	name := marked(root, false, tree.Truncated)
+
+	var b strings.Builder
+	writePaths(&b, above, name)
+	if len(above) > 0 {
+		if len(below) == 0 {
+			return b.String() // Every path ends in the root already.
+		}
+		b.WriteString("\n")
+	}
+	b.WriteString(name + "\n")
+	writeBranches(&b, below, "")
+	return b.String()
+}
+
+// writePaths writes a line for each topmost entity. The tail leads from below the nodes to the root.
+func writePaths(b *strings.Builder, nodes []relations.Node, tail string) {
+	for _, node := range nodes {
+		arrow := " > "
+		if relationType := formOf(node).Type; relationType != relations.Contains {
+			arrow = " -" + Word(relationType) + "-> "
+		}
+		path := marked(node.Entity(), node.Repeated, node.Truncated) + arrow + tail
+		if len(node.Relations) == 0 {
+			b.WriteString(path + "\n")
+		}
+		writePaths(b, node.Relations, path)
+	}
+}
+
+func writeBranches(b *strings.Builder, nodes []relations.Node, indent string) {
+	for i, node := range nodes {
+		branch, trunk := "├── ", "│   "
+		if i == len(nodes)-1 {
+			branch, trunk = "└── ", "    "
+		}
+		if node.RelationType != relations.Contains {
+			branch += Word(node.RelationType) + " "
+		}
+		b.WriteString(indent + branch + marked(node.Entity(), node.Repeated, node.Truncated) + "\n")
+		writeBranches(b, node.Relations, indent+trunk)
+	}
+}
+
+const (
+	repeatedMark = " (repeated)"
+	cutMark      = " (cut)"
+)
+
+func marked(entity relations.Entity, repeated, cut bool) string {
+	switch {
+	case repeated:
+		return Entity(entity) + repeatedMark
+	case cut:
+		return Entity(entity) + cutMark
+	}
+	return Entity(entity)
+}
