@@ -31,7 +31,8 @@ type postmaster struct {
 
 // start runs the server, trying again for as long as the obstacle is one that passes.
 func (p *Postgres) start(ctx context.Context) error {
-	ctx, cancel := context.WithTimeoutCause(ctx, startTimeout, fmt.Errorf("not ready after %s", startTimeout))
+	tooSlow := fmt.Errorf("not ready after %s (see %s)", startTimeout, p.folder.path(logName))
+	ctx, cancel := context.WithTimeoutCause(ctx, startTimeout, tooSlow)
 	defer cancel()
 	anyPort := p.port == 0
 	for attempt := 1; ; attempt++ {

@@ -54,12 +54,7 @@ func containerServer(ctx context.Context) (*postgresServer, error) {
 	return &postgresServer{url: u, discard: discard, lastingGoroutines: dockerGoroutines}, nil
 }
 
-func pingDocker(ctx context.Context) (err error) {
-	defer func() {
-		if reason := recover(); reason != nil { // testcontainers panics when it finds no Docker.
-			err = fmt.Errorf("%v", reason)
-		}
-	}()
+func pingDocker(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, dockerTimeout)
 	defer cancel()
 	provider, err := testcontainers.NewDockerProvider()
