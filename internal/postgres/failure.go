@@ -2,14 +2,20 @@ package postgres
 
 import (
 	"context"
+	"database/sql/driver"
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/armp/armp/relations"
 )
+
+// ErrUnreachable marks an outage of the whole database, rather than of one tenant or statement.
+var ErrUnreachable = errors.New("no connection")
 
 // outageError has a message for the caller and, for the log, a cause that may hold SQL or host names.
 type outageError struct {
@@ -45,7 +51,7 @@ func (tx *Tx) failure(ctx context.Context, err error) error {
 	case tx.conn == nil, tx.conn.Conn().IsClosed(), state == "25006", strings.HasPrefix(state, "08"):
 		// The idle connections are as dead as this one or, after a failover, as read-only.
 		tx.pool.Reset()
-		return unavailable(err, "the database is out of reach")
+		return unavailable(fmt.Errorf("%w: %w", ErrUnreachable, err), "the database is out of reach")
 	}
 	return fmt.Errorf("postgres: %w", err)
 }
@@ -54,4 +60,13 @@ func (tx *Tx) failure(ctx context.Context, err error) error {
 func IsRejection(err error) bool {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && (strings.HasPrefix(pgErr.Code, "28") || pgErr.Code == "3D000" || pgErr.Code == "42501")
+}
+
+// IsOutage reports whether an error from outside a [Tx] means that Postgres is away or not yet up.
+func IsOutage(err error) bool {
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return strings.HasPrefix(pgErr.Code, "08") || strings.HasPrefix(pgErr.Code, "53") || strings.HasPrefix(pgErr.Code, "57")
+	}
+	return errors.As(err, new(*pgconn.ConnectError)) || errors.As(err, new(net.Error)) ||
+		errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, driver.ErrBadConn)
 }

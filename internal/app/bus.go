@@ -1,0 +1,129 @@
+package app
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/url"
+	"strings"
+
+	"github.com/kelseyhightower/envconfig"
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/internal/wire"
+)
+
+// Bus says how to reach an instance over NATS. The service and the commands share it.
+type Bus struct {
+	Instance string
+	// URLs may hold credentials. Show Where instead.
+	URLs    []string
+	options []nats.Option
+}
+
+type busVariables struct {
+	Instance  string `envconfig:"INSTANCE_NAME"`
+	URLs      string `envconfig:"NATS_URLS"`
+	Username  string `envconfig:"NATS_USERNAME"`
+	Password  string `envconfig:"NATS_PASSWORD"`
+	Token     string `envconfig:"NATS_TOKEN"`
+	CredsFile string `envconfig:"NATS_CREDS_FILE"`
+	CAFile    string `envconfig:"NATS_TLS_CA_FILE"`
+	CertFile  string `envconfig:"NATS_TLS_CERT_FILE"`
+	KeyFile   string `envconfig:"NATS_TLS_KEY_FILE"`
+}
+
+// LoadBus reads the environment. Its error names every bad variable, and no secret.
+func LoadBus() (Bus, error) {
+	var env busVariables
+	if err := envconfig.Process("", &env); err != nil {
+		return Bus{}, err
+	}
+	urls, urlsErr := parseNATSURLs(cmp.Or(env.URLs, nats.DefaultURL))
+	options, optionsErr := env.securityOptions()
+	bus := Bus{Instance: cmp.Or(env.Instance, "am"), URLs: urls, options: options}
+
+	var instanceErr error
+	if err := wire.CheckToken(bus.Instance); err != nil {
+		instanceErr = fmt.Errorf("INSTANCE_NAME %w", err)
+	}
+	return bus, errors.Join(instanceErr, urlsErr, optionsErr)
+}
+
+// Connect opens a connection with the bus's credentials and the given options.
+func (b Bus) Connect(options ...nats.Option) (*nats.Conn, error) {
+	return nats.Connect(strings.Join(b.URLs, ","), append(options, b.options...)...)
+}
+
+// Where returns the URLs without their credentials.
+func (b Bus) Where() string {
+	places := make([]string, len(b.URLs))
+	for i, address := range b.URLs {
+		if parsed, err := url.Parse(address); err == nil {
+			places[i] = parsed.Scheme + "://" + parsed.Host
+		}
+	}
+	return strings.Join(places, ",")
+}
+
+func parseNATSURLs(list string) ([]string, error) {
+	var urls []string
+	for address := range strings.SplitSeq(list, ",") {
+		if address = strings.TrimSpace(address); address == "" {
+			continue
+		}
+		if !strings.Contains(address, "://") {
+			address = "nats://" + address
+		}
+		// An @ after the host is a password whose / or ? was not escaped, and would be shown as a host.
+		parsed, err := url.Parse(address)
+		if err != nil || parsed.Hostname() == "" || !isNATSScheme(parsed.Scheme) ||
+			!isPort(cmp.Or(parsed.Port(), "0")) || strings.Contains(parsed.Path+parsed.RawQuery+parsed.Fragment, "@") {
+			return nil, fmt.Errorf("NATS_URLS: entry %d must be a URL such as nats://host:4222, with any password percent-encoded", len(urls)+1)
+		}
+		urls = append(urls, address)
+	}
+	if len(urls) == 0 {
+		return nil, errors.New("NATS_URLS holds no URL")
+	}
+	return urls, nil
+}
+
+func isNATSScheme(scheme string) bool {
+	return scheme == "nats" || scheme == "tls" || scheme == "ws" || scheme == "wss"
+}
+
+func (env busVariables) securityOptions() ([]nats.Option, error) {
+	switch {
+	case env.Password != "" && env.Username == "":
+		return nil, errors.New("NATS_PASSWORD is set without NATS_USERNAME")
+	case env.Token != "" && env.Username != "":
+		return nil, errors.New("NATS_TOKEN and NATS_USERNAME are both set; choose one")
+	case (env.CertFile == "") != (env.KeyFile == ""):
+		return nil, errors.New("NATS_TLS_CERT_FILE and NATS_TLS_KEY_FILE must be set together")
+	}
+
+	var options []nats.Option
+	var problems []error
+	for _, setting := range []struct {
+		name, value string
+		option      nats.Option
+	}{
+		{"NATS_USERNAME", env.Username, nats.UserInfo(env.Username, env.Password)},
+		{"NATS_TOKEN", env.Token, nats.Token(env.Token)},
+		{"NATS_CREDS_FILE", env.CredsFile, nats.UserCredentials(env.CredsFile)},
+		{"NATS_TLS_CA_FILE", env.CAFile, nats.RootCAs(env.CAFile)},
+		{"NATS_TLS_CERT_FILE or NATS_TLS_KEY_FILE", env.CertFile, nats.ClientCert(env.CertFile, env.KeyFile)},
+	} {
+		if setting.value == "" {
+			continue
+		}
+		// An option reads its files when applied. Its error is withheld, since it repeats
+		// the path, and people do put the secret itself where its path belongs.
+		if setting.option(new(nats.Options)) != nil {
+			problems = append(problems, fmt.Errorf("%s does not name a readable file of the right kind", setting.name))
+		}
+		options = append(options, setting.option)
+	}
+	return options, errors.Join(problems...)
+}

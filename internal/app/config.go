@@ -1,0 +1,111 @@
+package app
+
+import (
+	"cmp"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/kelseyhightower/envconfig"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/wire"
+)
+
+// Config is the service's settings, checked and with their defaults.
+type Config struct {
+	Bus       Bus
+	ReplicaID string
+	// DatabaseURL is empty if no variable names a database.
+	DatabaseURL string
+	OpsAddr     string
+	EventSchema avro.EventSchema
+	LogLevel    slog.Level
+}
+
+// serviceVariables holds only strings: envconfig's own parsing repeats a bad value
+// in its error, and takes an empty variable for a set one.
+type serviceVariables struct {
+	ReplicaID   string `envconfig:"REPLICA_ID"`
+	OpsAddr     string `envconfig:"ARMP_OPS_ADDR"`
+	EventSchema string `envconfig:"ARMP_EVENT_SCHEMA"`
+	LogLevel    string `envconfig:"ARMP_LOG_LEVEL"`
+
+	DatabaseURL      string `envconfig:"DATABASE_URL"`
+	PostgresHost     string `envconfig:"KAA_POSTGRESQL_HOST"`
+	PostgresPort     string `envconfig:"KAA_POSTGRESQL_PORT"`
+	PostgresUsername string `envconfig:"KAA_POSTGRESQL_USERNAME"`
+	PostgresPassword string `envconfig:"KAA_POSTGRESQL_PASSWORD"`
+	PostgresDatabase string `envconfig:"KAA_POSTGRESQL_DATABASE"`
+}
+
+// LoadConfig reads the environment. Its error names every bad variable, and no secret.
+func LoadConfig() (Config, error) {
+	var env serviceVariables
+	if err := envconfig.Process("", &env); err != nil {
+		return Config{}, err
+	}
+	bus, busErr := LoadBus()
+	databaseURL, databaseErr := env.databaseURL()
+	config := Config{
+		Bus:         bus,
+		ReplicaID:   cmp.Or(env.ReplicaID, strings.ToLower(rand.Text()[:12])),
+		DatabaseURL: databaseURL,
+		OpsAddr:     cmp.Or(env.OpsAddr, "127.0.0.1:8080"),
+		EventSchema: avro.EventSchema(strings.ToLower(cmp.Or(env.EventSchema, string(avro.SchemaRFC)))),
+	}
+
+	problems := []error{busErr, databaseErr}
+	if err := wire.CheckToken(config.ReplicaID); err != nil {
+		problems = append(problems, fmt.Errorf("REPLICA_ID %w", err))
+	}
+	if _, port, err := net.SplitHostPort(config.OpsAddr); err != nil || !isPort(port) {
+		problems = append(problems, errors.New("ARMP_OPS_ADDR must be HOST:PORT, as in 127.0.0.1:8080"))
+	}
+	if config.EventSchema != avro.SchemaRFC && config.EventSchema != avro.SchemaAVSC {
+		problems = append(problems, errors.New("ARMP_EVENT_SCHEMA must be rfc or avsc"))
+	}
+	if config.LogLevel.UnmarshalText([]byte(cmp.Or(env.LogLevel, "info"))) != nil {
+		problems = append(problems, errors.New("ARMP_LOG_LEVEL must be debug, info, warn or error"))
+	}
+	return config, errors.Join(problems...)
+}
+
+func (env serviceVariables) databaseURL() (string, error) {
+	if env.DatabaseURL != "" {
+		if _, err := postgres.ParseURL(env.DatabaseURL); err != nil {
+			return "", fmt.Errorf("DATABASE_URL %w", err)
+		}
+		return env.DatabaseURL, nil
+	}
+	if env.PostgresHost == "" {
+		if cmp.Or(env.PostgresPort, env.PostgresUsername, env.PostgresPassword, env.PostgresDatabase) != "" {
+			return "", errors.New("KAA_POSTGRESQL_HOST is missing, though another KAA_POSTGRESQL_ variable is set")
+		}
+		return "", nil
+	}
+
+	port := cmp.Or(env.PostgresPort, "5432")
+	if !isPort(port) {
+		return "", errors.New("KAA_POSTGRESQL_PORT must be a port number")
+	}
+	address := url.URL{Scheme: "postgres", Host: net.JoinHostPort(env.PostgresHost, port), Path: "/" + env.PostgresDatabase}
+	if env.PostgresUsername != "" || env.PostgresPassword != "" {
+		address.User = url.UserPassword(env.PostgresUsername, env.PostgresPassword)
+	}
+	if _, err := postgres.ParseURL(address.String()); err != nil {
+		return "", errors.New("KAA_POSTGRESQL_HOST must be a host name or an address, without a port")
+	}
+	return address.String(), nil
+}
+
+func isPort(text string) bool {
+	_, err := strconv.ParseUint(text, 10, 16)
+	return err == nil
+}

@@ -1,0 +1,158 @@
+// Package app reads the settings, and wires the service together.
+package app
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/natsapi"
+	"github.com/armp/armp/internal/outbox"
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/repository"
+)
+
+// Run migrates and serves until ctx ends, and then finishes what it has in hand. It
+// waits for NATS and Postgres if they are away. It calls ready, if set, once it answers requests.
+func Run(ctx context.Context, config Config, log *slog.Logger, ready func()) error {
+	ops, err := startOps(config.OpsAddr, log)
+	if err != nil {
+		return err
+	}
+	defer ops.close()
+	log.Info("starting", "version", Version(), "instance", config.Bus.Instance, "replicaId", config.ReplicaID,
+		"eventSchema", config.EventSchema, "opsAddr", ops.addr)
+
+	r := &replica{config: config, log: log, ops: ops}
+	defer r.disconnect()
+	if err := r.connect(ctx); err != nil {
+		if ctx.Err() != nil {
+			return nil
+		}
+		return err
+	}
+	return r.serve(ctx, ready)
+}
+
+// replica is one running copy of the service.
+type replica struct {
+	config Config
+	log    *slog.Logger
+	ops    *ops
+
+	pool *pgxpool.Pool
+	// Events have a connection of their own, so that a burst of them delays no reply.
+	requests, events *nats.Conn
+}
+
+func (r *replica) connect(ctx context.Context) (err error) {
+	r.ops.setCheck(failing("waiting for Postgres"))
+	if r.pool, err = openDatabase(ctx, r.config.DatabaseURL, r.log); err != nil {
+		return err
+	}
+	r.ops.setCheck(failing("waiting for NATS"))
+	if r.requests, err = r.connectNATS(ctx, "requests"); err != nil {
+		return err
+	}
+	r.events, err = r.connectNATS(ctx, "events", nats.ReconnectBufSize(-1), nats.SetCustomDialer(abortingDialer{}))
+	return err
+}
+
+// serve starts the parts from the database outward. Its deferred calls stop them from the outside in.
+func (r *replica) serve(ctx context.Context, ready func()) error {
+	// A quarter of the pool each for reads and writes, a third for events, and the rest for small queries.
+	connections := int(r.pool.Config().MaxConns)
+	var publisher *outbox.Publisher
+	g := graph.New(repository.New(r.pool), graph.Options{
+		Readers:   connections / 4,
+		Writers:   connections / 4,
+		Committed: func(tenant string) { publisher.Wake(tenant) },
+	})
+	defer g.Close()
+
+	publisher = outbox.New(outbox.Options{
+		Pool:    r.pool,
+		Graph:   g,
+		Broker:  &natsapi.Events{Conn: r.events, Instance: r.config.Bus.Instance, Schema: r.config.EventSchema},
+		Log:     r.log,
+		Workers: connections / 6,
+	})
+	defer background(publisher.Run)()
+
+	server, err := natsapi.Start(natsapi.Options{
+		Conn:      r.requests,
+		Service:   service.New(g),
+		Instance:  r.config.Bus.Instance,
+		ReplicaID: r.config.ReplicaID,
+		Log:       r.log,
+	})
+	if err != nil {
+		return err
+	}
+	defer server.Stop()
+
+	r.ops.setCheck(r.check)
+	defer r.ops.setCheck(failing("stopping"))
+	r.log.Info("ready", "nats", r.config.Bus.Where())
+	if ready != nil {
+		ready()
+	}
+	return r.awaitEnd(ctx)
+}
+
+// awaitEnd returns when ctx ends, or when nats.go gives a connection up, as it does
+// after a server error that it does not know.
+func (r *replica) awaitEnd(ctx context.Context) error {
+	var closed *nats.Conn
+	select {
+	case <-ctx.Done():
+		r.log.Info("stopping")
+		return nil
+	case <-r.requests.StatusChanged(nats.CLOSED):
+		closed = r.requests
+	case <-r.events.StatusChanged(nats.CLOSED):
+		closed = r.events
+	}
+	return errors.Join(errors.New("NATS closed the connection for good"), closed.LastError())
+}
+
+// check says what keeps the replica from serving.
+func (r *replica) check(ctx context.Context) error {
+	var problems []error
+	if !r.requests.IsConnected() || !r.events.IsConnected() {
+		problems = append(problems, errors.New("NATS is out of reach"))
+	}
+	if r.pool.Ping(ctx) != nil {
+		problems = append(problems, errors.New("the Postgres database is out of reach"))
+	}
+	return errors.Join(problems...)
+}
+
+func (r *replica) disconnect() {
+	for _, conn := range []*nats.Conn{r.requests, r.events} {
+		if conn != nil {
+			_ = conn.FlushTimeout(time.Second) // If NATS is away, there is no one to deliver to.
+			conn.Close()
+		}
+	}
+	if r.pool != nil {
+		closeDatabase(r.pool)
+	}
+}
+
+// background runs a worker, and returns the function that stops it and waits for it.
+func background(run func(context.Context)) (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() { run(ctx) })
+	return func() {
+		cancel()
+		running.Wait()
+	}
+}

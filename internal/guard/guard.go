@@ -1,0 +1,14 @@
+// Package guard keeps one piece of work that goes wrong from taking the process, or its log, with it.
+package guard
+
+import (
+	"fmt"
+	"runtime/debug"
+)
+
+// Recover, when deferred, turns a panic into an error that holds the stack.
+func Recover(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+	}
+}

@@ -1,0 +1,105 @@
+package natsapi
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/outbox"
+)
+
+// Events is the [outbox.Broker] that publishes tree events on NATS.
+type Events struct {
+	// Conn must serve nothing else, so that any error on it is about an event, and
+	// must not buffer while it is disconnected.
+	Conn     *nats.Conn
+	Instance string
+	Schema   avro.EventSchema
+}
+
+// Begin implements [outbox.Broker].
+func (e *Events) Begin(context.Context) (outbox.Delivery, error) {
+	d := &delivery{
+		Events:     e,
+		subject:    avro.TreeUpdatedSubject(e.Instance),
+		reconnects: e.Conn.Stats().Reconnects,
+		lastError:  e.Conn.LastError(),
+		maxPayload: int(e.Conn.MaxPayload()),
+		hasHeaders: e.Conn.HeadersSupported(),
+	}
+	if !e.Conn.IsConnected() {
+		return nil, errors.New("NATS is out of reach")
+	}
+	return d, nil
+}
+
+type delivery struct {
+	*Events
+	subject string
+
+	// The connection as it was before the first event.
+	reconnects uint64
+	lastError  error
+	maxPayload int
+	hasHeaders bool
+
+	encoded []byte
+}
+
+func (d *delivery) Room(event outbox.Event) int {
+	// Two numbers, and up to five strings with their lengths.
+	size := 2*10 + 5*5 + len(event.CorrelationID)
+	if d.Schema == avro.SchemaAVSC {
+		size += len(event.Tenant) + len(event.Entity.Type) + len(event.Entity.ID)
+	}
+	return d.maxPayload - size - (&nats.Msg{Header: d.header(event)}).Size()
+}
+
+func (d *delivery) header(event outbox.Event) nats.Header {
+	if !d.hasHeaders {
+		return nil
+	}
+	return nats.Header{
+		avro.HeaderTenantID:   {url.PathEscape(event.Tenant)},
+		avro.HeaderEntityType: {event.Entity.Type},
+		avro.HeaderEntityID:   {url.PathEscape(event.Entity.ID)},
+		avro.HeaderRevision:   {strconv.FormatInt(event.Revision, 10)},
+		nats.MsgIdHdr:         {event.ID},
+	}
+}
+
+func (d *delivery) Send(event outbox.Event) (err error) {
+	message := avro.RelationTreeUpdated{
+		Header:       avro.Header{CorrelationID: event.CorrelationID, Timestamp: time.Now().UnixMilli()},
+		Schema:       d.Schema,
+		TenantID:     event.Tenant,
+		Entity:       event.Entity,
+		RelationTree: event.Tree,
+	}
+	if d.encoded, err = message.AppendBinary(d.encoded[:0]); err != nil {
+		return err
+	}
+	return d.Conn.PublishMsg(&nats.Msg{Subject: d.subject, Header: d.header(event), Data: d.encoded})
+}
+
+// Confirm needs more than a flush, which succeeds on a new connection for what the old
+// one lost, and after a publish that was denied.
+func (d *delivery) Confirm(ctx context.Context) error {
+	if err := flush(ctx, d.Conn); err != nil {
+		return err
+	}
+	// The server reports a denial before it answers the flush, and each report is a new error value.
+	if err := d.Conn.LastError(); err != nil && err != d.lastError { //nolint:errorlint // Identity is what counts.
+		return fmt.Errorf("NATS did not accept the events: %w", err)
+	}
+	if d.Conn.Stats().Reconnects != d.reconnects || !d.Conn.IsConnected() {
+		return errors.New("the connection to NATS broke while events were on their way")
+	}
+	return nil
+}

@@ -1,0 +1,163 @@
+package natsapi
+
+import (
+	"context"
+	"encoding"
+	"errors"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/relations"
+)
+
+const (
+	// replyBytes is more than a reply needs beside its correlation ID and its content:
+	// the NATS headers, the numbers, the lengths, and the reason of a 206.
+	replyBytes = 256
+	// maxReplyLead is how long before a request expires its work is given up, so that the 503 is still wanted.
+	maxReplyLead = 100 * time.Millisecond
+)
+
+// request is one of the three kinds of message, decoded as far as it could be.
+type request interface {
+	envelope() (header avro.Header, tenant string)
+	writes() bool
+	// answer may build its response in scratch, and leave a larger buffer there.
+	answer(ctx context.Context, svc *service.Service, call service.Call, scratch *[]byte) (response encoding.BinaryAppender, revision int64, err error)
+	refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender
+}
+
+// receive runs on a subscription's one goroutine, so it never waits: it refuses a request or hands it on.
+func (s *Server) receive(msg *nats.Msg, parse func(*nats.Msg) (request, error)) {
+	req, err := parse(msg)
+	if err != nil {
+		s.refuse(msg, req, relations.Errorf(relations.ErrInvalid, "%v", err))
+		return
+	}
+	header, tenant := req.envelope()
+	if err := checkExpiry(header); err != nil {
+		s.refuse(msg, req, err)
+		return
+	}
+	lane := s.reads
+	if req.writes() {
+		lane = s.writes
+	} else if msg.Reply == "" {
+		return
+	}
+	if !lane.enter(tenant, len(msg.Data)) {
+		s.refuse(msg, req, errOverloaded)
+		return
+	}
+	s.handlers.Go(func() {
+		defer lane.leave(tenant, len(msg.Data))
+		if err := s.handle(msg, req); err != nil {
+			s.refuse(msg, req, err)
+		}
+	})
+}
+
+func checkExpiry(header avro.Header) error {
+	if expiry, ok := header.Expiry(); ok && time.Now().After(expiry) {
+		return relations.Errorf(relations.ErrExpired, "the request expired: its timestamp %d and timeout %d ms have passed", header.Timestamp, header.Timeout)
+	}
+	return nil
+}
+
+// buffers holds a reply's content and its encoding, from one request to the next.
+type buffers struct{ content, encoded []byte }
+
+var bufferPool = sync.Pool{New: func() any { return new(buffers) }}
+
+func (s *Server) handle(msg *nats.Msg, req request) (err error) {
+	defer guard.Recover(&err)
+	header, tenant := req.envelope()
+	if err := checkExpiry(header); err != nil {
+		return err
+	}
+	ctx := context.Background()
+	if expiry, ok := header.Expiry(); ok {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, expiry.Add(-min(time.Until(expiry)/5, maxReplyLead)))
+		defer cancel()
+	}
+	call := service.Call{Tenant: tenant, CorrelationID: header.CorrelationID, MaxBytes: s.room(header.CorrelationID)}
+	if call.MaxBytes < 0 {
+		return relations.Errorf(relations.ErrInvalid, "correlationId leaves no room for an answer within max_payload")
+	}
+
+	buf := bufferPool.Get().(*buffers)
+	defer bufferPool.Put(buf)
+	response, revision, err := req.answer(ctx, s.Service, call, &buf.content)
+	if err != nil {
+		return err
+	}
+	if buf.encoded, err = response.AppendBinary(buf.encoded[:0]); err != nil {
+		return err
+	}
+	err = s.reply(msg, nats.Header{avro.HeaderRevision: {strconv.FormatInt(revision, 10)}}, buf.encoded)
+	if errors.Is(err, nats.ErrMaxPayload) {
+		if _, isList := req.(*relationGet); isList {
+			return service.ErrListTooLarge
+		}
+		return relations.Errorf(relations.ErrUnavailable, "the NATS server's max_payload shrank while the answer was made")
+	}
+	return nil
+}
+
+// room returns how many bytes of content a reply can have.
+func (s *Server) room(correlationID string) int {
+	return int(s.Conn.MaxPayload()) - replyBytes - len(correlationID)
+}
+
+func (s *Server) refuse(msg *nats.Msg, req request, err error) {
+	header, tenant := req.envelope()
+	refusal, ok := errors.AsType[*relations.Error](err)
+	if !ok {
+		s.Log.Error("a request failed", "subject", msg.Subject, "tenantId", tenant, "correlationId", header.CorrelationID, "error", err)
+		refusal = relations.Errorf(relations.ErrInternal, "internal error; the service's log has the cause")
+	} else if refusal.Status == 503 {
+		s.warnings.Warn("refusing requests with 503", "tenantId", tenant, "correlationId", header.CorrelationID, "error", err)
+	}
+
+	// A refusal must get through even where the answer could not, so it is shortened until it fits.
+	for short := *refusal; ; {
+		data, err := req.refuse(replyHeader(header.CorrelationID), &short).AppendBinary(nil)
+		if err != nil || !errors.Is(s.reply(msg, nil, data), nats.ErrMaxPayload) {
+			return
+		}
+		switch {
+		case len(short.Message) > 128:
+			short.Message = strings.ToValidUTF8(short.Message[:len(short.Message)/2], "") + "..."
+		case header.CorrelationID != "":
+			header.CorrelationID = ""
+		default:
+			return
+		}
+	}
+}
+
+func (s *Server) reply(msg *nats.Msg, header nats.Header, data []byte) error {
+	if msg.Reply == "" {
+		return nil
+	}
+	if !s.Conn.HeadersSupported() {
+		header = nil
+	}
+	err := s.Conn.PublishMsg(&nats.Msg{Subject: msg.Reply, Header: header, Data: data})
+	if err != nil && !errors.Is(err, nats.ErrMaxPayload) {
+		s.warnings.Warn("cannot send a reply", "error", err)
+	}
+	return err
+}
+
+func replyHeader(correlationID string) avro.Header {
+	return avro.Header{CorrelationID: correlationID, Timestamp: time.Now().UnixMilli()}
+}

@@ -1,0 +1,97 @@
+package natsapi
+
+import (
+	"context"
+	"encoding"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+var (
+	statusOK  = avro.Status{StatusCode: 200}
+	statusCut = avro.Status{StatusCode: 206, ReasonPhrase: "the tree is cut at 100 levels, or to fit the NATS server's max_payload"}
+)
+
+func statusOf(refusal *relations.Error) avro.Status {
+	return avro.Status{StatusCode: refusal.Status, ReasonPhrase: refusal.Message}
+}
+
+type relationGet struct{ avro.RelationGetRequest }
+
+func parseRelationGet(msg *nats.Msg) (request, error) {
+	r := new(relationGet)
+	return r, r.UnmarshalBinary(msg.Data)
+}
+
+func (r *relationGet) envelope() (avro.Header, string) { return r.Header, r.TenantID }
+
+func (r *relationGet) writes() bool { return false }
+
+func (r *relationGet) answer(ctx context.Context, svc *service.Service, call service.Call, _ *[]byte) (encoding.BinaryAppender, int64, error) {
+	list, revision, err := svc.List(ctx, call, r.Entity, r.RelationType)
+	return &avro.RelationGetResponse{Header: replyHeader(r.CorrelationID), Status: statusOK, Relations: list}, revision, err
+}
+
+func (r *relationGet) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {
+	return &avro.RelationGetResponse{Header: header, Status: statusOf(refusal)}
+}
+
+type treeGet struct{ avro.RelationTreeGetRequest }
+
+func parseTreeGet(msg *nats.Msg) (request, error) {
+	r := new(treeGet)
+	return r, r.UnmarshalBinary(msg.Data)
+}
+
+func (r *treeGet) envelope() (avro.Header, string) { return r.Header, r.TenantID }
+
+func (r *treeGet) writes() bool { return false }
+
+func (r *treeGet) answer(ctx context.Context, svc *service.Service, call service.Call, scratch *[]byte) (encoding.BinaryAppender, int64, error) {
+	tree, partial, err := svc.Tree(ctx, call, r.Entity, *scratch)
+	*scratch = tree.JSON
+	status := statusOK
+	if partial {
+		status = statusCut
+	}
+	return &avro.RelationTreeGetResponse{Header: replyHeader(r.CorrelationID), Status: status, RelationTree: tree.JSON}, tree.Revision, err
+}
+
+func (r *treeGet) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {
+	return &avro.RelationTreeGetResponse{Header: header, Status: statusOf(refusal)}
+}
+
+type operation struct {
+	avro.Request
+	name string
+}
+
+func parseOperation(msg *nats.Msg) (request, error) {
+	messageType := msg.Subject[strings.LastIndexByte(msg.Subject, '.')+1:]
+	name, ok := strings.CutSuffix(messageType, "-request")
+	if !ok {
+		name += " (without -request)"
+	}
+	r := &operation{name: name}
+	return r, r.UnmarshalBinary(msg.Data)
+}
+
+func (r *operation) envelope() (avro.Header, string) { return r.Header, r.TenantID }
+
+func (r *operation) writes() bool { return service.Writes(r.name) }
+
+func (r *operation) answer(ctx context.Context, svc *service.Service, call service.Call, _ *[]byte) (encoding.BinaryAppender, int64, error) {
+	answer, err := svc.Operate(ctx, r.name, call, r.Body)
+	return &avro.Response{Header: replyHeader(r.CorrelationID), Status: statusOK, Body: answer.JSON}, answer.Revision, err
+}
+
+func (r *operation) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {
+	body, _ := wire.Marshal(refusal) // Two strings cannot fail.
+	return &avro.Response{Header: header, Status: statusOf(refusal), Body: body}
+}

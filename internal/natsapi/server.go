@@ -1,0 +1,105 @@
+// Package natsapi is the NATS transport: it answers ARMP and armpx requests, and sends tree events.
+package natsapi
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/service"
+)
+
+const (
+	// flushTimeout is how long NATS may be silent before it counts as away.
+	flushTimeout = 2 * time.Second
+
+	// What a subscription may hold before it is looked at. Past that, nats.go drops messages.
+	maxPendingMessages = 65_536
+	maxPendingBytes    = 64 << 20
+
+	anyOperation avro.Route = "armpx.*"
+)
+
+// Options is what a [Server] works with.
+type Options struct {
+	Conn      *nats.Conn
+	Service   *service.Service
+	Instance  string
+	ReplicaID string
+	Log       *slog.Logger
+}
+
+// Server answers requests on an instance's subjects and on one replica's.
+type Server struct {
+	Options
+	warnings      *guard.Throttle
+	reads, writes *admission
+	subscriptions []*nats.Subscription
+	intake        sync.WaitGroup
+	handlers      sync.WaitGroup
+}
+
+// Start subscribes, and returns a server that the caller must Stop.
+func Start(options Options) (*Server, error) {
+	s := &Server{Options: options, warnings: guard.NewThrottle(options.Log), reads: newAdmission(), writes: newAdmission()}
+	for route, parse := range map[avro.Route]func(*nats.Msg) (request, error){
+		avro.RouteRelationGet:     parseRelationGet,
+		avro.RouteRelationTreeGet: parseTreeGet,
+		anyOperation:              parseOperation,
+	} {
+		receive := func(msg *nats.Msg) { s.receive(msg, parse) }
+		err := errors.Join(
+			s.subscribe(route.ServiceSubject(s.Instance), s.Instance, receive),
+			s.subscribe(route.ReplicaSubject(s.ReplicaID), "", receive))
+		if err != nil {
+			s.Stop()
+			return nil, err
+		}
+	}
+	// This is so that a caller who finds the replica ready finds it listening. If NATS
+	// has gone away just now, the subscriptions are made when it is back.
+	_ = s.Conn.FlushTimeout(flushTimeout)
+	return s, nil
+}
+
+func (s *Server) subscribe(subject, queue string, receive nats.MsgHandler) error {
+	sub, err := s.Conn.QueueSubscribe(subject, queue, receive)
+	if err != nil {
+		return fmt.Errorf("subscribe to %s: %w", subject, err)
+	}
+	s.intake.Add(1)
+	sub.SetClosedHandler(func(string) { s.intake.Done() })
+	s.subscriptions = append(s.subscriptions, sub)
+	return sub.SetPendingLimits(maxPendingMessages, maxPendingBytes)
+}
+
+// Stop takes no more requests, and answers all those that NATS has already sent here.
+func (s *Server) Stop() {
+	for _, sub := range s.subscriptions {
+		// Errors mean that the connection is closed, which has ended the subscription too.
+		if s.Conn.IsConnected() {
+			_ = sub.Drain()
+		} else {
+			_ = sub.Unsubscribe() // Draining would wait for NATS.
+		}
+	}
+	s.intake.Wait()
+	s.handlers.Wait()
+}
+
+// flush waits until the server has handled all that conn has sent.
+func flush(ctx context.Context, conn *nats.Conn) error {
+	ctx, cancel := context.WithTimeout(ctx, flushTimeout)
+	defer cancel()
+	if err := conn.FlushWithContext(ctx); err != nil {
+		return fmt.Errorf("no confirmation from NATS: %w", err)
+	}
+	return nil
+}

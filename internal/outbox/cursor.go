@@ -1,0 +1,82 @@
+package outbox
+
+import (
+	"context"
+	"time"
+
+	"github.com/armp/armp/repository"
+)
+
+// cursor is a row of outbox_cursors, whose migration explains the columns.
+type cursor struct {
+	revision int64
+	log      repository.Position
+	epoch    int64
+	// hasWork is set if the tenant has rows in the other tables, or log left to read.
+	hasWork bool
+	// latest is the tenant's own revision, as it was when the cursor was claimed.
+	latest int64
+}
+
+func (c cursor) idle() bool { return !c.hasWork && c.latest <= c.revision }
+
+// endOf returns the position after all of a revision's entries.
+func endOf(revision int64) repository.Position { return repository.Position{Revision: revision + 1} }
+
+const (
+	// The look beforehand saves ON CONFLICT from waiting for whoever is updating the row.
+	createCursorSQL = `
+	INSERT INTO outbox_cursors (tenant_id) SELECT $1::text
+	WHERE NOT EXISTS (SELECT FROM outbox_cursors WHERE tenant_id = $1) ON CONFLICT DO NOTHING`
+
+	lockCursorSQL = `
+	SELECT log_revision, log_ordinal, epoch, due_at IS NOT NULL FROM outbox_cursors WHERE tenant_id = $1 FOR UPDATE`
+
+	revisionsSQL = `
+	SELECT revision, coalesce((SELECT revision FROM tenants WHERE tenant_id = $1), 0) FROM outbox_cursors WHERE tenant_id = $1`
+
+	saveCursorSQL = `
+	UPDATE outbox_cursors SET revision = $2, log_revision = $3, log_ordinal = $4, epoch = $5, due_at = least(
+		CASE WHEN $3::int8 <= $2::int8 OR EXISTS (SELECT FROM outbox_walks WHERE tenant_id = $1) THEN now() END,
+		(SELECT due_at FROM outbox_debts WHERE tenant_id = $1 AND revision >= 0 ORDER BY due_at LIMIT 1),
+		(SELECT min(held_until) FROM outbox_holds WHERE tenant_id = $1))
+	WHERE tenant_id = $1
+	RETURNING due_at - clock_timestamp(), revision < (SELECT revision FROM tenants WHERE tenant_id = $1)`
+)
+
+// tryClaim locks the cursor if no other replica has it. Either way it reads the two revisions.
+func (r *round) tryClaim(ctx context.Context) (bool, error) {
+	return r.lockCursor(ctx, lockCursorSQL+" SKIP LOCKED")
+}
+
+// claim waits for the cursor's lock.
+func (r *round) claim(ctx context.Context) error {
+	_, err := r.lockCursor(ctx, lockCursorSQL)
+	return err
+}
+
+func (r *round) lockCursor(ctx context.Context, sql string) (locked bool, err error) {
+	c, tenant := &r.cursor, []any{r.tenant}
+	r.tx.Queue(createCursorSQL, r.tenant)
+	r.tx.QueueRows(sql, tenant, []any{&c.log.Revision, &c.log.Ordinal, &c.epoch, &c.hasWork}, func() { locked = true })
+	r.tx.QueueRows(revisionsSQL, tenant, []any{&c.revision, &c.latest}, nil)
+	err = r.tx.Send(ctx)
+	return locked, err
+}
+
+// commit saves the cursor with all that the round has queued.
+func (r *round) commit(ctx context.Context) (progress, error) {
+	c := r.cursor
+	var dueIn *time.Duration
+	var behind *bool
+	r.tx.QueueRows(saveCursorSQL, []any{r.tenant, c.revision, c.log.Revision, c.log.Ordinal, c.epoch}, []any{&dueIn, &behind}, nil)
+	switch err := r.tx.Commit(ctx); {
+	case err != nil:
+		return progress{}, err
+	case behind != nil && *behind:
+		return progress{owing: true}, nil
+	case dueIn != nil:
+		return progress{owing: true, dueIn: *dueIn}, nil
+	}
+	return progress{}, nil
+}

@@ -1,0 +1,165 @@
+package outbox
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/postgres"
+)
+
+const (
+	// sweepInterval is how soon work is found that no wake-up announces: a dead replica's.
+	sweepInterval = 500 * time.Millisecond
+	// maxActiveTenants bounds the goroutines. A tenant past it waits for a later sweep.
+	maxActiveTenants = 4096
+	// drainTime is how long a stopping publisher goes on with the tenants in hand.
+	drainTime = 2 * time.Second
+
+	minRetryDelay   = 4 * time.Millisecond
+	maxBusyDelay    = 250 * time.Millisecond
+	maxFailureDelay = time.Second
+)
+
+// Options is what a [Publisher] works with.
+type Options struct {
+	Pool   *pgxpool.Pool
+	Graph  *graph.Graph
+	Broker Broker
+	Log    *slog.Logger
+	// Workers is how many rounds may run at once. Each takes two connections.
+	Workers int
+}
+
+// Publisher runs rounds for the tenants that are owed events, taking them in turn.
+type Publisher struct {
+	Options
+	limits   limits
+	workers  chan struct{}
+	warnings *guard.Throttle
+	stopping chan struct{} // Closed when the drain time is up.
+
+	mu sync.Mutex
+	// active holds the wake-up signal of each tenant that has a goroutine. It is nil once stopped.
+	active  map[string]chan struct{}
+	running sync.WaitGroup
+}
+
+// New returns a publisher, which the caller must Run.
+func New(options Options) *Publisher {
+	return &Publisher{
+		Options:  options,
+		limits:   defaultLimits,
+		workers:  make(chan struct{}, options.Workers),
+		warnings: guard.NewThrottle(options.Log),
+		stopping: make(chan struct{}),
+		active:   map[string]chan struct{}{},
+	}
+}
+
+// Run publishes until ctx ends, and then for a moment more if events are owed.
+func (p *Publisher) Run(ctx context.Context) {
+	for ctx.Err() == nil {
+		if err := p.sweep(ctx); err != nil && ctx.Err() == nil {
+			p.warnings.Warn("cannot look for unpublished events", "error", err)
+		}
+		select {
+		case <-time.After(sweepInterval):
+		case <-ctx.Done():
+		}
+	}
+	p.mu.Lock()
+	p.active = nil
+	p.mu.Unlock()
+	defer time.AfterFunc(drainTime, func() { close(p.stopping) }).Stop()
+	p.running.Wait()
+}
+
+// Wake says that a tenant may be owed events. It only saves waiting for the next sweep.
+func (p *Publisher) Wake(tenant string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if wake, ok := p.active[tenant]; ok {
+		select {
+		case wake <- struct{}{}:
+		default:
+		}
+	} else if p.active != nil && len(p.active) < maxActiveTenants {
+		wake := make(chan struct{}, 1)
+		p.active[tenant] = wake
+		p.running.Go(func() { p.serve(tenant, wake) })
+	}
+}
+
+const sweepSQL = `
+SELECT tenant_id FROM tenants LEFT JOIN outbox_cursors AS cursor USING (tenant_id)
+WHERE tenants.revision > coalesce(cursor.revision, 0) OR cursor.due_at <= now()`
+
+func (p *Publisher) sweep(ctx context.Context) error {
+	tx := postgres.Begin(p.Pool, postgres.Snapshot)
+	defer tx.Close()
+	var tenant string
+	tx.QueueRows(sweepSQL, nil, []any{&tenant}, func() { p.Wake(tenant) })
+	return tx.Commit(ctx)
+}
+
+// serve runs a tenant's rounds until it is owed nothing.
+func (p *Publisher) serve(tenant string, wake chan struct{}) {
+	job := &job{Publisher: p, tenant: tenant}
+	for retryDelay := minRetryDelay; ; {
+		select {
+		case p.workers <- struct{}{}:
+		case <-p.stopping:
+			return
+		}
+		next, err := job.runRound()
+		<-p.workers
+
+		var proceed bool
+		switch {
+		case err != nil:
+			p.warnings.Warn("cannot publish events; they stay owed", "tenantId", tenant, "error", err)
+			retryDelay = min(2*retryDelay, maxFailureDelay)
+			proceed = p.pause(retryDelay, nil)
+		case next.busy:
+			proceed = p.pause(min(retryDelay, maxBusyDelay), nil)
+			retryDelay = min(2*retryDelay, maxBusyDelay)
+		case next.owing:
+			proceed, retryDelay = p.pause(next.dueIn, wake), minRetryDelay
+		default:
+			proceed, retryDelay = !p.retire(tenant, wake), minRetryDelay
+		}
+		if !proceed {
+			return
+		}
+	}
+}
+
+// pause waits for a time or a wake-up, and reports whether to go on.
+func (p *Publisher) pause(delay time.Duration, wake <-chan struct{}) bool {
+	select {
+	case <-time.After(delay):
+	case <-wake:
+	case <-p.stopping:
+		return false
+	}
+	return true
+}
+
+// retire ends a tenant's goroutine, unless it has been woken meanwhile.
+func (p *Publisher) retire(tenant string, wake chan struct{}) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	select {
+	case <-wake:
+		return false
+	default:
+		delete(p.active, tenant)
+		return true
+	}
+}

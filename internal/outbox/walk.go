@@ -1,0 +1,128 @@
+package outbox
+
+import (
+	"context"
+	"slices"
+
+	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/relations"
+)
+
+// A stored walk is the search for affected entities with its state in outbox_walks, so
+// that it takes bounded memory and outlives a restart. Nothing is sent until it ends,
+// since an entity that has been paid could be reached again by an older write.
+
+const (
+	visitsSQL = `unnest($2::text[], $3::text[], $4::bool[], $5::int4[], $6::int8[], $7::text[])
+		AS visit (entity_type, entity_id, upward, hops_left, revision, correlation_id)`
+
+	// A visit adds nothing where one that is as new has as far to go.
+	addVisitsSQL = `
+	INSERT INTO outbox_walks (tenant_id, entity_type, entity_id, upward, hops_left, revision, correlation_id)
+	SELECT $1, visit.* FROM ` + visitsSQL + `
+	WHERE (SELECT true FROM outbox_walks
+		WHERE tenant_id = $1 AND entity_type = visit.entity_type AND entity_id = visit.entity_id AND upward = visit.upward
+			AND hops_left >= visit.hops_left AND revision >= visit.revision LIMIT 1) IS NULL
+	ON CONFLICT (tenant_id, entity_type, entity_id, upward, hops_left) DO UPDATE
+	SET revision = excluded.revision, correlation_id = excluded.correlation_id, resume_after = NULL, done = false`
+
+	// This is an update, written as an upsert to be sure of the primary key.
+	markVisitsSQL = `
+	INSERT INTO outbox_walks (tenant_id, entity_type, entity_id, upward, hops_left, revision, correlation_id)
+	SELECT $1, visit.* FROM ` + visitsSQL + `
+	ON CONFLICT (tenant_id, entity_type, entity_id, upward, hops_left) DO UPDATE SET resume_after = $8::jsonb, done = $8::jsonb IS NULL`
+
+	pendingVisitsSQL = `
+	SELECT entity_type, entity_id, upward, hops_left, revision, correlation_id, resume_after FROM outbox_walks
+	WHERE tenant_id = $1 AND NOT done ORDER BY hops_left DESC LIMIT $2`
+
+	clearVisitsSQL = `
+	DELETE FROM outbox_walks WHERE ctid = ANY (ARRAY(SELECT ctid FROM outbox_walks WHERE tenant_id = $1 LIMIT $2))`
+)
+
+// walk does one round's worth: it reads the log, then follows the visits, and at last clears them away.
+func (r *round) walk(ctx context.Context, view graph.View) error {
+	if end := endOf(r.cursor.revision); r.cursor.log != end {
+		entries, err := view.Log(ctx, r.cursor.log, r.limits.rows)
+		r.cursor.log = end
+		if len(entries) == r.limits.rows {
+			r.cursor.log = entries[len(entries)-1].Position
+		}
+		r.queueArrivals(origins(entries))
+		return err
+	}
+
+	pending, err := r.loadPendingVisits(ctx)
+	if err != nil {
+		return err
+	}
+	if len(pending) == 0 {
+		r.tx.Queue(clearVisitsSQL, r.tenant, 10*r.limits.rows)
+		return nil
+	}
+
+	limit := 2 * r.limits.rows
+	arrivals, neighbors, err := advance(ctx, view, pending, limit)
+	if len(neighbors) == limit {
+		last := neighbors[limit-1]
+		r.queueVisits(markVisitsSQL, pending[last.Span:last.Span+1], bookmark{last.Type, last.Entity})
+		pending = pending[:last.Span]
+	}
+	r.queueVisits(markVisitsSQL, pending, nil)
+	r.queueArrivals(arrivals)
+	return err
+}
+
+// bookmark is the JSON of resume_after.
+type bookmark struct {
+	RelationType string `json:"relationType"`
+	relations.Entity
+}
+
+func (r *round) loadPendingVisits(ctx context.Context) ([]visit, error) {
+	var pending []visit
+	var row visit
+	var upward bool
+	var after *bookmark
+	r.tx.QueueRows(pendingVisitsSQL, []any{r.tenant, r.limits.rows},
+		[]any{&row.Entity.Type, &row.Entity.ID, &upward, &row.hopsLeft, &row.revision, &row.correlationID, &after},
+		func() {
+			v := row
+			if upward {
+				v.Direction = relations.Up
+			}
+			if after != nil {
+				v.After = &relations.Neighbor{Type: after.RelationType, Entity: after.Entity}
+			}
+			pending = append(pending, v)
+		})
+	err := r.tx.Send(ctx)
+	return pending, err
+}
+
+// queueArrivals records that the visited entities are owed an event, and which visits go on.
+func (r *round) queueArrivals(visits []visit) {
+	r.queueDebts(debtsOf(visits))
+
+	type key struct {
+		relations.Step
+		hopsLeft int
+	}
+	visits = slices.DeleteFunc(visits, func(v visit) bool { return v.hopsLeft == 0 })
+	r.queueVisits(addVisitsSQL, latestBy(visits, func(v visit) key { return key{v.Step, v.hopsLeft} }))
+}
+
+func (r *round) queueVisits(sql string, visits []visit, more ...any) {
+	if len(visits) == 0 {
+		return
+	}
+	var types, ids, correlationIDs []string
+	var upward []bool
+	var hopsLeft []int
+	var revisions []int64
+	for _, v := range visits {
+		types, ids, upward = append(types, v.Entity.Type), append(ids, v.Entity.ID), append(upward, v.Direction == relations.Up)
+		hopsLeft, revisions, correlationIDs = append(hopsLeft, v.hopsLeft), append(revisions, v.revision), append(correlationIDs, v.correlationID)
+	}
+	r.tx.Queue(sql, append([]any{r.tenant, types, ids, upward, hopsLeft, revisions, correlationIDs}, more...)...)
+}

@@ -1,0 +1,32 @@
+package service
+
+import (
+	"context"
+
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+const resultBytes = len(`{"revision":9223372036854775807,"changed":false,"changes":,"omitted":9223372036854775807}`)
+
+func (s *Service) apply(ctx context.Context, call Call, batch relations.Batch) (relations.Result, int64, error) {
+	if batch.Changes == nil {
+		return relations.Result{}, 0, relations.Errorf(relations.ErrInvalid, "changes is missing")
+	}
+	// The repository checks these too, but a bad request should not have to queue, nor need the database.
+	if err := relations.CheckCorrelationID(call.CorrelationID); err != nil {
+		return relations.Result{}, 0, err
+	}
+	batch, err := batch.Normalize()
+	if err != nil {
+		return relations.Result{}, 0, err
+	}
+
+	result, err := s.graph.Write(ctx, call.Tenant, repository.Write{Batch: batch, CorrelationID: call.CorrelationID})
+	if err != nil {
+		return relations.Result{}, 0, err
+	}
+	listed, err := fitting(result.Changes, call.MaxBytes-resultBytes)
+	result.Changes, result.Omitted = result.Changes[:listed], len(result.Changes)-listed
+	return result, result.Revision, err
+}

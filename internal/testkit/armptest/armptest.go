@@ -1,0 +1,82 @@
+// Package armptest runs the whole service inside a test, on real NATS and Postgres.
+package armptest
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"testing"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/testkit"
+)
+
+// Service is one replica, and the servers that it uses.
+type Service struct {
+	NATSURL, DatabaseURL string
+	Config               app.Config
+	// Conn is a connection for the test's own use.
+	Conn *nats.Conn
+	// Stop ends the replica before the test does.
+	Stop func()
+}
+
+// Start runs a replica until the test ends. Unless configure names a NATS server or a
+// database, it gets new ones.
+func Start(t testing.TB, configure ...func(*app.Config)) *Service {
+	t.Helper()
+	config := app.Config{Bus: app.Bus{Instance: "am"}, ReplicaID: "r1", OpsAddr: "127.0.0.1:0", EventSchema: avro.SchemaRFC}
+	for _, change := range configure {
+		change(&config)
+	}
+	if config.Bus.URLs == nil {
+		config.Bus.URLs = []string{testkit.NATS(t).ClientURL()}
+	}
+	if config.DatabaseURL == "" {
+		config.DatabaseURL = testkit.Database(t)
+	}
+
+	ctx, cancel := context.WithCancel(context.WithoutCancel(t.Context()))
+	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
+	ready, ended := make(chan struct{}), make(chan error, 1)
+	go func() { ended <- app.Run(ctx, config, log, func() { close(ready) }) }()
+	select {
+	case <-ready:
+	case err := <-ended:
+		cancel()
+		t.Fatalf("start the service: %v", err)
+	}
+
+	s := &Service{NATSURL: config.Bus.URLs[0], DatabaseURL: config.DatabaseURL, Config: config}
+	s.Stop = sync.OnceFunc(func() {
+		cancel()
+		if err := <-ended; err != nil {
+			t.Errorf("stop the service: %v", err)
+		}
+	})
+	t.Cleanup(s.Stop)
+	s.Conn = testkit.Connect(t, s.NATSURL)
+	return s
+}
+
+// Beside configures another replica of the same instance.
+func (s *Service) Beside(replicaID string) func(*app.Config) {
+	return func(config *app.Config) {
+		*config = s.Config
+		config.ReplicaID = replicaID
+	}
+}
+
+// Client returns a client for a tenant.
+func (s *Service) Client(t testing.TB, tenant string) *client.Client {
+	t.Helper()
+	c, err := client.New(s.Conn, client.Options{Instance: s.Config.Bus.Instance, Tenant: tenant})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}

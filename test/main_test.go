@@ -1,0 +1,41 @@
+// Package test holds black-box tests: they reach armp only as its users do.
+package test
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"testing"
+
+	"github.com/armp/armp/internal/testkit"
+)
+
+// armpBinary is the program under test, outside the checkout.
+var armpBinary string
+
+func TestMain(m *testing.M) {
+	dir, err := os.MkdirTemp("", "armp-test-")
+	if err == nil {
+		armpBinary = filepath.Join(dir, "armp")
+		err = build(armpBinary)
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "build armp:", err)
+		os.Exit(1)
+	}
+	testkit.Main(m)
+}
+
+// build gives the program the race detector if the tests have it.
+func build(output string) error {
+	args := []string{"build", "-o", output}
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		args = append(args, "-race")
+	}
+	cmd := exec.Command("go", append(args, "../cmd/armp")...)
+	cmd.Stdout, cmd.Stderr = os.Stderr, os.Stderr
+	return cmd.Run()
+}
