@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/armp/armp/internal/cli/batchfile"
+	"github.com/armp/armp/relations"
+)
+
+func (p *program) applyCommand() *cobra.Command {
+	var dryRun bool
+	var ifRevision *int64
+	cmd := &cobra.Command{
+		Use:   "apply FILE",
+		Short: "Write a batch of changes, all or none",
+		Long: fmt.Sprintf(`Write the changes in FILE, or in standard input if FILE is -: in order, and all
+or none. The file holds this JSON, or its bare array, or one change a line:
+
+  {"changes":[
+    {"op":"link","sourceType":"ROOM","sourceId":"102","relationType":"CONTAINS","targetType":"ENDPOINT","targetId":"t-7"},
+    {"op":"unlink","sourceType":"ROOM","sourceId":"101","relationType":"CONTAINS","targetType":"ENDPOINT","targetId":"t-7"},
+    {"op":"move","entityType":"ROOM","entityId":"102","toType":"FLOOR","toId":"2"},
+    {"op":"delete","entityType":"ROOM","entityId":"101","cascade":false}]}
+
+A batch has at most %d changes, and must fit the NATS server's max_payload.
+A refusal names a change by its position from 0, as in changes[2].`, relations.MaxChanges),
+		Example: `  armp apply refit.json --dry-run
+  armp apply - --if-revision 41 < refit.json`,
+		Args:              takes("FILE"),
+		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			batch, err := p.readBatch(args[0])
+			if err != nil {
+				return err
+			}
+			batch.DryRun = batch.DryRun || dryRun
+			if ifRevision != nil {
+				batch.IfRevision = ifRevision
+			}
+			return p.write(cmd.Context(), batch, outcomes{
+				changed:   "Applied " + count(len(batch.Changes), "change"),
+				unchanged: "the batch has no net effect",
+			})
+		},
+	}
+	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "list what would change, and write nothing")
+	cmd.Flags().Func("if-revision", "refuse unless the tenant is at revision `N`", func(text string) error {
+		revision, err := strconv.ParseInt(text, 10, 64)
+		if err != nil || revision < 0 {
+			return errors.New("expected a whole number, 0 or more")
+		}
+		ifRevision = &revision
+		return nil
+	})
+	return cmd
+}
+
+func (p *program) readBatch(path string) (relations.Batch, error) {
+	name, source := "standard input", p.stdin
+	if path != "-" {
+		file, err := os.Open(path) //nolint:gosec // Reading the file that the user names is the job.
+		if err != nil {
+			return relations.Batch{}, err
+		}
+		defer file.Close()
+		name, source = path, file
+	}
+	batch, err := batchfile.Read(source)
+	if err != nil {
+		return relations.Batch{}, fmt.Errorf("%s: %w", name, err)
+	}
+	return batch, nil
+}

@@ -1,0 +1,49 @@
+// Package cli is armp's command line, with a file for each command. All but serve
+// and dev are clients of a running service, and only translate.
+package cli
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log"
+	"time"
+)
+
+const (
+	exitOK     = 0
+	exitFailed = 1 // Refusals too.
+	exitUsage  = 2
+)
+
+// program is what the commands share: the streams and the global flags.
+type program struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	messages       *log.Logger // On stderr, and safe to use from NATS's callbacks.
+
+	json       bool
+	tenantFlag string
+	timeout    time.Duration
+}
+
+// Run runs the command that args name, and returns its exit status.
+func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	p := &program{stdin: stdin, stdout: stdout, stderr: stderr, messages: log.New(stderr, "armp: ", 0)}
+	root := p.rootCommand()
+	root.SetArgs(append([]string{}, args...)) // Given nil, cobra would read os.Args.
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	cmd, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return exitOK
+	case errors.As(err, new(usageError)):
+		p.notef("%v\nUsage: %s\nRun '%s --help' for more.", err, cmd.UseLine(), cmd.CommandPath())
+		return exitUsage
+	default:
+		p.notef("%v", err)
+		return exitFailed
+	}
+}

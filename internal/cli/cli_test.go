@@ -1,0 +1,85 @@
+package cli
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+	"github.com/stretchr/testify/assert"
+
+	"github.com/armp/armp/relations"
+)
+
+func run(t *testing.T, args ...string) (status int, stdout, stderr string) {
+	t.Setenv("NATS_URLS", ",") // No mistake here can reach a server.
+	var out, errOut strings.Builder
+	status = Run(t.Context(), args, strings.NewReader(""), &out, &errOut)
+	return status, out.String(), errOut.String()
+}
+
+func TestWrongUsageExitsWith2(t *testing.T) {
+	for line, want := range map[string]string{
+		"lnik":                            "did you mean link?",
+		"help lnik":                       `unknown command "lnik"`,
+		"tree A/a --colour":               "unknown flag: --colour",
+		"tree":                            "missing ENTITY",
+		"tree A/a B/b":                    `unexpected argument "B/b"`,
+		"tree ROOM":                       "write TYPE/ID",
+		"tree A/a --depth 0":              "1 or more",
+		"tree A/a --format svg":           "text, json, dot, mermaid",
+		"tree A/a --format dot --json":    "cannot go together",
+		"tree A/a --timeout 5":            "such as 5s",
+		"link A/a":                        "missing TYPE TARGET",
+		"link A/a what? B/b":              `relationType "what?"`,
+		"unlink A/a CONTAINS B/":          "TARGET: entityId is missing",
+		"link A/a CONTAINS B/b --tenant=": "tenantId is missing",
+		"move A/a":                        "missing --to",
+		"move A/a --to B/b --from=":       `"--from"`,
+		"relations A/a --type=":           "relationType is missing",
+		"apply - --if-revision=-1":        "0 or more",
+		"events --all-tenants --tenant a": "cannot go together",
+		"dev --nats-port 70000":           `"--nats-port"`,
+		"completion csh":                  `unknown shell "csh"`,
+	} {
+		t.Run(line, func(t *testing.T) {
+			status, stdout, stderr := run(t, strings.Fields(line)...)
+			assert.Equal(t, exitUsage, status)
+			assert.Empty(t, stdout)
+			assert.Contains(t, stderr, want)
+			assert.Contains(t, stderr, "--help")
+		})
+	}
+}
+
+func TestEveryCommandHasHelpWithAnExample(t *testing.T) {
+	for _, cmd := range new(program).rootCommand().Commands() {
+		status, stdout, _ := run(t, "help", cmd.Name())
+		assert.Equal(t, exitOK, status)
+		_, examples, _ := strings.Cut(stdout, "Examples:")
+		assert.Contains(t, examples, "armp "+cmd.Name())
+	}
+}
+
+func TestCompletion(t *testing.T) {
+	for _, shell := range []string{"bash", "zsh", "fish", "powershell"} {
+		status, stdout, _ := run(t, "completion", shell)
+		assert.Equal(t, exitOK, status)
+		assert.Contains(t, stdout, shell+" completion")
+	}
+	_, stdout, _ := run(t, cobra.ShellCompRequestCmd, "tree", "--format", "")
+	assert.Contains(t, stdout, "mermaid\n")
+}
+
+func TestMessagesShowInvisibleCharacters(t *testing.T) {
+	status, _, stderr := run(t, "link", "A/\u202ea", "CONTAINS", "A/\u202ea")
+	assert.Equal(t, exitFailed, status)
+	assert.Equal(t, `armp: A/\u202ea cannot be related to itself`+"\n", stderr)
+}
+
+func TestDryRunCountsWhatItCouldNotList(t *testing.T) {
+	unlink := relations.NewUnlink(relations.Entity{Type: "A", ID: "a"}, relations.Contains, relations.Entity{Type: "B", ID: "b c"})
+	assert.Equal(t, `unlink A/a CONTAINS "B/b c"
+... and 2 more changes, too many to list
+Dry run: 3 relations would change. Nothing was written.
+`, describeDryRun(relations.Result{Changed: true, Changes: []relations.Change{unlink}, Omitted: 2}))
+}

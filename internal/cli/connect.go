@@ -1,0 +1,74 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/cli/render"
+)
+
+// maxConnectWait keeps one dead server in NATS_URLS from using up all of --timeout.
+const maxConnectWait = 5 * time.Second
+
+// service is a client, and what messages need to say where it points.
+type service struct {
+	*client.Client
+	bus    app.Bus
+	tenant string
+}
+
+// where names the service without any credentials.
+func (s service) where() string {
+	return fmt.Sprintf("instance %s at %s", s.bus.Instance, s.bus.Where())
+}
+
+// scope names the tenant, which is the usual reason for an answer that is empty.
+func (s service) scope() string { return "tenant " + render.Word(s.tenant) }
+
+// withService runs use on a connection to the service that the environment names.
+func (p *program) withService(use func(service) error, options ...nats.Option) error {
+	bus, err := app.LoadBus()
+	if err != nil {
+		return err
+	}
+	return p.withServiceOn(bus, use, options...)
+}
+
+func (p *program) withServiceOn(bus app.Bus, use func(service) error, options ...nats.Option) error {
+	tenant, err := p.tenant()
+	if err != nil {
+		return err
+	}
+	conn, err := bus.Connect(append([]nats.Option{
+		nats.Name("armp command line"),
+		nats.Timeout(min(p.timeout, maxConnectWait)),
+		nats.MaxReconnects(0), // The answer to a request would be lost with the connection.
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { p.notef("%v", err) }),
+	}, options...)...)
+	if errors.Is(err, nats.ErrAuthorization) {
+		return fmt.Errorf("NATS at %s refused the credentials\nCheck NATS_USERNAME and NATS_PASSWORD, NATS_TOKEN or NATS_CREDS_FILE", bus.Where())
+	}
+	if err != nil {
+		return fmt.Errorf("cannot reach NATS at %s: %w\nStart a local service with 'armp dev', or set NATS_URLS", bus.Where(), err)
+	}
+	defer conn.Close()
+
+	s := service{bus: bus, tenant: tenant}
+	if s.Client, err = client.New(conn, client.Options{Instance: bus.Instance, Tenant: tenant, Timeout: p.timeout}); err != nil {
+		return err
+	}
+	switch err := use(s); {
+	case errors.Is(err, client.ErrNoService):
+		return fmt.Errorf("NATS is up, but no service answers as %s\nStart one with 'armp dev' or 'armp serve', or check INSTANCE_NAME", s.where())
+	case errors.Is(err, context.DeadlineExceeded):
+		return fmt.Errorf("%w\nWaited %v for %s; --timeout allows longer", err, p.timeout, s.where())
+	default:
+		return err
+	}
+}

@@ -1,0 +1,38 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/relations"
+)
+
+func (p *program) deleteCommand() *cobra.Command {
+	var cascade, dryRun bool
+	cmd := &cobra.Command{
+		Use:   "delete ENTITY",
+		Short: "Remove all of an entity's relations",
+		Long: `Remove all of an entity's relations, in both directions.
+
+--cascade also deletes each entity whose containers have all been deleted, however
+deep. A room that is also in a zone outlives its floor.`,
+		Example: `  armp delete ENDPOINT/t-7
+  armp delete FLOOR/1 --cascade --dry-run`,
+		Args: takes("ENTITY"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			entity, err := parseEntity("ENTITY", args[0])
+			if err != nil {
+				return err
+			}
+			change := relations.NewDelete(entity)
+			change.Cascade = cascade
+			return p.writeOne(cmd.Context(), change, dryRun, outcomes{
+				changed:   "Deleted " + render.Entity(entity),
+				unchanged: render.Entity(entity) + " has no relations",
+			})
+		},
+	}
+	cmd.Flags().BoolVar(&cascade, "cascade", false, "also delete what is left with no container")
+	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "list what would go, and write nothing")
+	return cmd
+}

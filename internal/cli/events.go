@@ -1,0 +1,125 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/spf13/cobra"
+
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/relations"
+)
+
+func (p *program) eventsCommand() *cobra.Command {
+	var options client.SubscribeOptions
+	cmd := &cobra.Command{
+		Use:   "events",
+		Short: "Follow changes to trees",
+		Long: `Print a line for each entity whose tree changes, until Ctrl-C. With --json the line
+holds the new tree. Events from before the start, or from while NATS was out of
+reach, are not replayed.`,
+		Example: `  armp events
+  armp events --all-tenants --json`,
+		Args: takes(),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if options.AllTenants && p.tenantFlag != "" {
+				return usageErrorf("--all-tenants and --tenant cannot go together")
+			}
+			ctx, stop := untilInterrupted(cmd.Context())
+			defer stop()
+			err := p.withService(func(s service) error { return p.followEvents(ctx, s, options) }, p.stayConnected()...)
+			return ignoreInterrupt(ctx, err)
+		},
+	}
+	cmd.Flags().BoolVar(&options.AllTenants, "all-tenants", false, "follow every tenant")
+	return cmd
+}
+
+// stayConnected returns the options of a command that runs until it is stopped.
+func (p *program) stayConnected() []nats.Option {
+	return []nats.Option{
+		nats.MaxReconnects(-1),
+		nats.IgnoreAuthErrorAbort(),
+		nats.PermissionErrOnSubscribe(true), // Or it would wait for ever, and hear nothing.
+		nats.NoCallbacksAfterClientClose(),
+		nats.DisconnectErrHandler(func(*nats.Conn, error) { p.notef("lost the connection to NATS; reconnecting") }),
+		nats.ReconnectHandler(func(*nats.Conn) { p.notef("reconnected to NATS") }),
+	}
+}
+
+func (p *program) followEvents(ctx context.Context, s service, options client.SubscribeOptions) error {
+	subscription, err := s.Subscribe(ctx, options)
+	if err != nil {
+		return err
+	}
+	defer subscription.Close()
+
+	scope := s.scope()
+	if options.AllTenants {
+		scope = "every tenant"
+	}
+	p.notef("listening to %s of %s; Ctrl-C stops", scope, s.where())
+
+	for {
+		event, err := subscription.Next(ctx)
+		if errors.Is(err, client.ErrEventsMissed) || errors.Is(err, client.ErrMalformedEvent) {
+			p.notef("warning: %v", err)
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		if err := p.printEvent(event, options.AllTenants); err != nil {
+			return err
+		}
+	}
+}
+
+type eventJSON struct {
+	TenantID string `json:"tenantId"`
+	relations.Entity
+	Revision      int64           `json:"revision"`
+	CorrelationID string          `json:"correlationId"`
+	Time          time.Time       `json:"time"`
+	Tree          json.RawMessage `json:"tree"`
+}
+
+func (p *program) printEvent(event client.Event, showTenant bool) error {
+	if p.json {
+		return p.printJSON(eventJSON{
+			TenantID: event.TenantID, Entity: event.Entity, Revision: event.Tree.Revision,
+			CorrelationID: event.CorrelationID, Time: event.Time.UTC(), Tree: event.Tree.JSON,
+		})
+	}
+	subject := render.Entity(event.Entity)
+	if showTenant {
+		subject = render.Word(event.TenantID) + "  " + subject
+	}
+	return p.printf("%s  revision %d  %s  %s\n",
+		event.Time.Format(clockLayout), event.Tree.Revision, subject, summarize(event.Tree.Tree))
+}
+
+func summarize(tree relations.Tree) string {
+	above, below := render.Halves(tree)
+	summary := fmt.Sprintf("%s above, %d below", count(countNodes(above), "relation"), countNodes(below))
+	switch {
+	case tree.Partial:
+		return summary + " (cut)"
+	case len(tree.Relations) == 0:
+		return "no relations"
+	}
+	return summary
+}
+
+func countNodes(nodes []relations.Node) int {
+	n := len(nodes)
+	for _, node := range nodes {
+		n += countNodes(node.Relations)
+	}
+	return n
+}

@@ -1,0 +1,44 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/internal/wire"
+)
+
+// clockLayout is the time on a line that is read as it appears.
+const clockLayout = "15:04:05.000"
+
+// printf writes a result on standard output. The caller makes users' text safe, with package render.
+func (p *program) printf(format string, args ...any) error {
+	_, err := fmt.Fprintf(p.stdout, format, args...)
+	return err
+}
+
+// printJSON writes a value as one line of standard output.
+func (p *program) printJSON(value any) error {
+	data, err := wire.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return p.printf("%s\n", data)
+}
+
+// notef writes a message on standard error. Errors repeat users' text, so all of it is made visible.
+func (p *program) notef(format string, args ...any) {
+	lines := strings.Split(fmt.Sprintf(format, args...), "\n")
+	for i, line := range lines {
+		lines[i] = render.Visible(line)
+	}
+	p.messages.Print(strings.Join(lines, "\n"))
+}
+
+// count returns "1 relation" or "2 relations".
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

@@ -1,0 +1,67 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/relations"
+)
+
+func (p *program) relationsCommand() *cobra.Command {
+	var options client.RelationsOptions
+	cmd := &cobra.Command{
+		Use:   "relations ENTITY",
+		Short: "List an entity's direct relations",
+		Long: `List an entity's direct relations, in both directions. The list is whole and shows
+one revision, however long it is. --json prints one relation a line.`,
+		Example: `  armp relations ROOM/101
+  armp relations ROOM/101 --type IS_CONTAINED_BY --json`,
+		Args: takes("ENTITY"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			entity, err := parseEntity("ENTITY", args[0])
+			if err != nil {
+				return err
+			}
+			return p.withService(func(s service) error {
+				list, err := s.Relations(cmd.Context(), entity, options)
+				if err != nil {
+					return err
+				}
+				if len(list.Relations) == 0 {
+					p.noteNoRelations(s, entity, options.Type)
+					return nil
+				}
+				return p.printRelations(list.Relations)
+			})
+		},
+	}
+	addTypeFlag(cmd, &options.Type, "list only this `TYPE`, such as CONTAINS or IS_CONTAINED_BY")
+	return cmd
+}
+
+// noteNoRelations explains an empty answer, which is no error.
+func (p *program) noteNoRelations(s service, entity relations.Entity, relationType string) {
+	p.notef("%s has no %s in %s", render.Entity(entity), strings.TrimSpace(relationType+" relations"), s.scope())
+}
+
+func (p *program) printRelations(list []relations.Relation) error {
+	if p.json {
+		for _, relation := range list {
+			if err := p.printJSON(relation); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	table := tabwriter.NewWriter(p.stdout, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "RELATION\tENTITY")
+	for _, relation := range list {
+		fmt.Fprintf(table, "%s\t%s\n", render.Word(relation.RelationType), render.Entity(relation.Entity()))
+	}
+	return table.Flush()
+}

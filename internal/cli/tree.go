@@ -1,0 +1,110 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/relations"
+)
+
+const (
+	formatText    = "text"
+	formatJSON    = "json"
+	formatDOT     = "dot"
+	formatMermaid = "mermaid"
+)
+
+var treeFormats = []string{formatText, formatJSON, formatDOT, formatMermaid}
+
+func (p *program) treeCommand() *cobra.Command {
+	var depth int // 0 for all.
+	var format string
+	cmd := &cobra.Command{
+		Use:   "tree ENTITY",
+		Short: "Show everything above and below an entity",
+		Long: `Show everything above and below an entity. As text, each way down to it is a path,
+and what is below it is a tree. A relation is CONTAINS unless it is named.
+
+  (repeated)  the entity's relations are shown at another of its places
+  (cut)       the entity's relations were left out
+
+--json without --depth prints the tree exactly as the service sent it.`,
+		Example: `  armp tree ROOM/101
+  armp tree BUILDING/hq --depth 2
+  armp tree BUILDING/hq --format dot | dot -Tsvg > hq.svg`,
+		Args: takes("ENTITY"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			entity, err := parseEntity("ENTITY", args[0])
+			if err != nil {
+				return err
+			}
+			if p.json {
+				if format = cmp.Or(format, formatJSON); format != formatJSON {
+					return usageErrorf("--json and --format %s cannot go together", format)
+				}
+			}
+			return p.withService(func(s service) error {
+				tree, err := s.Tree(cmd.Context(), entity)
+				if err != nil {
+					return err
+				}
+				if len(tree.Relations) == 0 && !tree.Partial {
+					defer p.noteNoRelations(s, entity, "")
+				}
+				return p.printTree(entity, tree, depth, format)
+			})
+		},
+	}
+	cmd.Flags().Func("depth", "show at most `N` levels above, and N below", func(text string) (err error) {
+		if depth, err = strconv.Atoi(text); err != nil || depth < 1 {
+			return errors.New("expected a whole number, 1 or more")
+		}
+		return nil
+	})
+	cmd.Flags().Func("format", "print as `FORMAT`: "+strings.Join(treeFormats, ", ")+" (default text)", func(text string) error {
+		if format = strings.ToLower(text); !slices.Contains(treeFormats, format) {
+			return errors.New("expected one of " + strings.Join(treeFormats, ", "))
+		}
+		return nil
+	})
+	// It fails only for a flag that does not exist.
+	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(treeFormats, cobra.ShellCompDirectiveNoFileComp))
+	return cmd
+}
+
+func (p *program) printTree(root relations.Entity, sent client.Tree, depth int, format string) (err error) {
+	tree, pruned := sent.Tree, false
+	if depth > 0 {
+		tree, pruned = render.Prune(tree, depth)
+	}
+	switch {
+	case format == formatJSON && pruned:
+		err = p.printJSON(tree)
+	case format == formatJSON:
+		err = p.printf("%s\n", sent.JSON)
+	case format == formatDOT:
+		err = p.printf("%s", render.DOT(root, tree))
+	case format == formatMermaid:
+		err = p.printf("%s", render.Mermaid(root, tree))
+	default:
+		err = p.printf("%s", render.Text(root, tree))
+	}
+
+	// The note comes last, where a long tree does not push it off the screen.
+	switch {
+	case pruned: // The service cuts whole levels, so any cut of its own lies deeper.
+		p.notef("the tree is cut at --depth %d", depth)
+	case sent.Truncated:
+		p.notef("the tree is cut: its first level does not fit one NATS message\n'armp relations' lists any number of relations")
+	case sent.Partial:
+		p.notef("the tree is cut: it is over %d levels deep, or does not fit one NATS message\nAsk for the tree of a cut entity to see more", relations.MaxDepth)
+	}
+	return err
+}

@@ -1,0 +1,48 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/armp/armp/relations"
+)
+
+// usageError is a command line that is wrong whatever the service holds.
+type usageError struct{ error }
+
+func usageErrorf(format string, args ...any) error {
+	return usageError{fmt.Errorf(format, args...)}
+}
+
+// takes accepts exactly the named arguments.
+func takes(names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		switch {
+		case len(args) < len(names):
+			return usageErrorf("missing %s", strings.Join(names[len(args):], " "))
+		case len(args) > len(names):
+			return usageErrorf("unexpected argument %q", args[len(names)])
+		}
+		return nil
+	}
+}
+
+// parseEntity reads the argument of the given name.
+func parseEntity(name, text string) (relations.Entity, error) {
+	entity, err := relations.ParseEntity(text)
+	if err != nil {
+		return relations.Entity{}, usageErrorf("%s: %w", name, err)
+	}
+	return entity, nil
+}
+
+// addTypeFlag adds --type, which leaves a relation type's canonical name in target.
+func addTypeFlag(cmd *cobra.Command, target *string, usage string) {
+	cmd.Flags().Func("type", usage, func(name string) error {
+		form, err := relations.ParseForm(name)
+		*target = form.String()
+		return err
+	})
+}
