@@ -16,6 +16,9 @@ func (c *Client) Apply(ctx context.Context, batch relations.Batch) (relations.Re
 	if _, err := batch.Normalize(); err != nil {
 		return relations.Result{}, err
 	}
+	if batch.Changes == nil {
+		batch.Changes = []relations.Change{}
+	}
 	var result relations.Result
 	err := c.call(ctx, wire.Apply, batch, &result)
 	if errors.As(err, new(silenceError)) && !batch.DryRun {

@@ -26,7 +26,7 @@ func TestMain(m *testing.M) {
 		fmt.Fprintln(os.Stderr, "build armp:", err)
 		os.Exit(1)
 	}
-	testkit.Main(m)
+	testkit.Main(m, func() error { return os.RemoveAll(dir) })
 }
 
 // build gives the program the race detector if the tests have it.

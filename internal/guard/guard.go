@@ -6,7 +6,7 @@ import (
 	"runtime/debug"
 )
 
-// Recover, when deferred, turns a panic into an error that holds the stack.
+// Recover turns a panic into an error that holds the stack. It must be deferred.
 func Recover(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())

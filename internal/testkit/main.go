@@ -20,12 +20,16 @@ import (
 	"go.uber.org/goleak"
 )
 
-// Main runs a package's tests, stops the shared Postgres if they started it, and
-// exits. Tests that pass but leave a goroutine behind count as failed.
-func Main(m *testing.M) {
+// Main runs a package's tests, stops the shared Postgres if they started it, calls
+// cleanups, and exits. Tests that pass but leave a goroutine behind count as failed.
+func Main(m *testing.M, cleanups ...func() error) {
 	shared = newSharedPostgres()
 	code := m.Run()
+	examples.cleanUp()
 	err := shared.close()
+	for _, cleanup := range cleanups {
+		err = errors.Join(err, cleanup())
+	}
 	if code == 0 { // A failed test may well have leaked, and that would only bury its message.
 		err = errors.Join(err, goleak.Find(shared.lastingGoroutines()...))
 	}

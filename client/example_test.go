@@ -1,0 +1,94 @@
+package client_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/relations"
+)
+
+var (
+	floor  = relations.Entity{Type: "FLOOR", ID: "1"}
+	room   = relations.Entity{Type: "ROOM", ID: "101"}
+	sensor = relations.Entity{Type: "ENDPOINT", ID: "t-7"}
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func Example() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "acme"}))
+
+	must(armp.Link(ctx, floor, relations.Contains, room))
+	must(armp.Link(ctx, room, relations.Contains, sensor))
+
+	list := must(armp.Relations(ctx, room, client.RelationsOptions{}))
+	for _, relation := range list.Relations {
+		fmt.Println(room, relation.RelationType, relation.Entity())
+	}
+
+	// A sensor has nothing below it, so its tree is the way up.
+	tree := must(armp.Tree(ctx, sensor))
+	for above := tree.Relations; len(above) > 0; above = above[0].Relations {
+		fmt.Println(sensor, "is in", above[0].Entity())
+	}
+	// Output:
+	// ROOM/101 CONTAINS ENDPOINT/t-7
+	// ROOM/101 IS_CONTAINED_BY FLOOR/1
+	// ENDPOINT/t-7 is in ROOM/101
+	// ENDPOINT/t-7 is in FLOOR/1
+}
+
+func ExampleClient_Apply() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "batches"}))
+
+	result := must(armp.Apply(ctx, relations.Batch{Changes: []relations.Change{
+		relations.NewLink(floor, relations.Contains, room),
+		relations.NewMove(sensor, room),
+	}}))
+	fmt.Println("revision", result.Revision)
+
+	_, err := armp.Apply(ctx, relations.Batch{
+		Changes:    []relations.Change{relations.NewLink(sensor, relations.Contains, floor)},
+		IfRevision: &result.Revision,
+	})
+	if errors.Is(err, relations.ErrLoop) {
+		fmt.Println(err)
+	}
+	// Output:
+	// revision 1
+	// changes[0]: containment would loop: ENDPOINT/t-7 > FLOOR/1 > ROOM/101 > ENDPOINT/t-7
+}
+
+func ExampleClient_Subscribe() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "listeners"}))
+
+	events := must(armp.Subscribe(ctx, client.SubscribeOptions{}))
+	defer events.Close()
+	must(armp.Move(client.WithCorrelationID(ctx, "work-order-12"), sensor, room, client.MoveOptions{}))
+
+	for range 2 {
+		event := must(events.Next(ctx))
+		fmt.Println(event.CorrelationID, event.Entity, event.Tree.Relations[0].RelationType, event.Tree.Relations[0].Entity())
+	}
+	// Unordered output:
+	// work-order-12 ROOM/101 CONTAINS ENDPOINT/t-7
+	// work-order-12 ENDPOINT/t-7 IS_CONTAINED_BY ROOM/101
+}

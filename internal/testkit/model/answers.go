@@ -1,0 +1,99 @@
+package model
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"slices"
+	"strings"
+
+	"github.com/armp/armp/relations"
+)
+
+var passiveNames = map[string]string{
+	"CONTAINS": "IS_CONTAINED_BY",
+	"MANAGES":  "IS_MANAGED_BY",
+	"SUPPORTS": "IS_SUPPORTED_BY",
+	"CONTROLS": "IS_CONTROLLED_BY",
+}
+
+func listOrder(a, b relations.Relation) int {
+	key := func(r relations.Relation) string { return r.RelationType + "\x00" + r.EntityType + "\x00" + r.EntityID }
+	return strings.Compare(key(a), key(b))
+}
+
+func (g Graph) half(entity relations.Entity, direction relations.Direction) []relations.Relation {
+	var list []relations.Relation
+	for link := range g {
+		if direction == relations.Down && link.Source == entity {
+			list = append(list, relations.Relation{RelationType: link.Type, EntityType: link.Target.Type, EntityID: link.Target.ID})
+		}
+		if direction == relations.Up && link.Target == entity {
+			name := cmp.Or(passiveNames[link.Type], "INVERSE_OF_"+link.Type)
+			list = append(list, relations.Relation{RelationType: name, EntityType: link.Source.Type, EntityID: link.Source.ID})
+		}
+	}
+	slices.SortFunc(list, listOrder)
+	return list
+}
+
+// List returns an entity's relations.
+func (g Graph) List(entity relations.Entity) []relations.Relation {
+	list := append(g.half(entity, relations.Down), g.half(entity, relations.Up)...)
+	slices.SortFunc(list, listOrder)
+	return list
+}
+
+// Tree returns the JSON of an entity's tree.
+func (g Graph) Tree(tenant string, root relations.Entity) string {
+	return g.TreeToDepth(tenant, root, 100)
+}
+
+// TreeToDepth returns the JSON of an entity's tree, cut after a number of levels.
+func (g Graph) TreeToDepth(tenant string, root relations.Entity, depth int) string {
+	var tree relations.Tree
+	if len(g.List(root)) > 0 {
+		tree = relations.Tree{TenantID: tenant, EntityType: root.Type, EntityID: root.ID}
+	}
+	for _, direction := range []relations.Direction{relations.Down, relations.Up} {
+		top := relations.Node{Relation: relations.Relation{EntityType: root.Type, EntityID: root.ID}}
+		cut := g.grow(&top, direction, depth)
+		tree.Partial, tree.Truncated = tree.Partial || cut, tree.Truncated || top.Truncated
+		tree.Relations = append(tree.Relations, top.Relations...)
+	}
+	slices.SortFunc(tree.Relations, func(a, b relations.Node) int { return listOrder(a.Relation, b.Relation) })
+
+	var buf bytes.Buffer
+	encoder := json.NewEncoder(&buf)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(tree); err != nil {
+		panic(err)
+	}
+	return strings.TrimSpace(buf.String())
+}
+
+// grow fills in one half of a tree, and reports whether it is cut.
+func (g Graph) grow(top *relations.Node, direction relations.Direction, depth int) (cut bool) {
+	seen := map[relations.Entity]bool{}
+	for level := []*relations.Node{top}; len(level) > 0; depth-- {
+		var next []*relations.Node
+		for _, node := range level {
+			node.Repeated, seen[node.Entity()] = seen[node.Entity()], true
+			list := g.half(node.Entity(), direction)
+			if node.Repeated || len(list) == 0 {
+				continue
+			}
+			if depth == 0 {
+				node.Truncated, cut = true, true
+				continue
+			}
+			node.Relations = make([]relations.Node, len(list))
+			for i := range list {
+				node.Relations[i].Relation = list[i]
+				next = append(next, &node.Relations[i])
+			}
+		}
+		level = next
+	}
+	return cut
+}

@@ -1,0 +1,44 @@
+package testkit
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/armp/armp/internal/postgres"
+)
+
+// Pool opens a pool as the service does, and closes it when the test ends.
+func Pool(t testing.TB, url string, configure ...func(*pgxpool.Config)) *pgxpool.Pool {
+	t.Helper()
+	config, err := postgres.ParseURL(url)
+	if err != nil {
+		t.Fatalf("the database's URL %v", err)
+	}
+	for _, change := range configure {
+		change(config)
+	}
+	pool, err := pgxpool.NewWithConfig(t.Context(), config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(pool.Close)
+	return pool
+}
+
+// AwaitPublished waits until no tenant is owed an event.
+func AwaitPublished(t testing.TB, pool *pgxpool.Pool) {
+	t.Helper()
+	Eventually(t, func() error {
+		var owed int
+		err := pool.QueryRow(t.Context(), `
+			SELECT (SELECT count(*) FROM outbox_debts) + (SELECT count(*) FROM outbox_walks) + (
+				SELECT count(*) FROM tenants LEFT JOIN outbox_cursors USING (tenant_id)
+				WHERE tenants.revision >= coalesce(log_revision, 1))`).Scan(&owed)
+		if err == nil && owed > 0 {
+			return fmt.Errorf("%d rows of work are unpublished", owed)
+		}
+		return err
+	})
+}

@@ -1,0 +1,170 @@
+package repository_test
+
+import (
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/internal/testkit"
+	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+func TestMain(m *testing.M) { testkit.Main(m) }
+
+func newRepository(t *testing.T) *repository.Repository {
+	return repository.New(testkit.Pool(t, testkit.Database(t)))
+}
+
+func writeOf(changes ...relations.Change) repository.Write {
+	return repository.Write{Batch: relations.Batch{Changes: changes}}
+}
+
+func commit(t *testing.T, repo *repository.Repository, writes ...repository.Write) []repository.Outcome {
+	t.Helper()
+	receipt, err := repo.Commit(t.Context(), repository.Group{Tenant: "acme", Writes: writes})
+	require.NoError(t, err)
+	return receipt.Outcomes
+}
+
+func read(t *testing.T, repo *repository.Repository, revision *int64, use func(*repository.Snapshot)) {
+	t.Helper()
+	snapshot, err := repo.Read(t.Context(), repository.Moment{Tenant: "acme", Revision: revision})
+	require.NoError(t, err)
+	defer snapshot.Close()
+	use(snapshot)
+}
+
+// replay rebuilds a graph from the log, read in short pages.
+func replay(t *testing.T, snapshot *repository.Snapshot) model.Graph {
+	t.Helper()
+	graph := model.Graph{}
+	for after := (repository.Position{}); ; {
+		entries, err := snapshot.Log(t.Context(), after, 37)
+		require.NoError(t, err)
+		if len(entries) == 0 {
+			return graph
+		}
+		for _, entry := range entries {
+			require.Equal(t, entry.Removed, graph[entry.Link], "%+v changes nothing", entry)
+			if graph[entry.Link] = true; entry.Removed {
+				delete(graph, entry.Link)
+			}
+			after = entry.Position
+		}
+	}
+}
+
+func TestGroupsOfRandomWritesMatchTheModel(t *testing.T) {
+	t.Parallel()
+	repo, rng := newRepository(t), rand.New(rand.NewPCG(2, 2))
+	history := []model.Graph{{}}
+	for range testkit.Size(150, 1500) {
+		var writes []repository.Write
+		var want []repository.Outcome
+		for range 1 + rng.IntN(6) {
+			graph := history[len(history)-1]
+			write := writeOf(graph.RandomChanges(rng)...)
+			write.Batch.DryRun = rng.IntN(8) == 0
+			next, err := graph.Apply(write.Batch.Changes)
+			changed := !maps.Equal(graph, next)
+			if changed && !write.Batch.DryRun {
+				history = append(history, next)
+			}
+			writes = append(writes, write)
+			want = append(want, repository.Outcome{Result: relations.Result{Revision: int64(len(history) - 1), Changed: changed}, Err: err})
+		}
+		for i, got := range commit(t, repo, writes...) {
+			require.ErrorIs(t, got.Err, want[i].Err, "%+v", writes[i].Batch)
+			if got.Err == nil {
+				require.Equal(t, writes[i].Batch.DryRun && got.Result.Changed, len(got.Result.Changes) > 0)
+				got.Result.Changes = nil
+				require.Equal(t, want[i].Result, got.Result, "%+v", writes[i].Batch)
+			}
+		}
+		read(t, repo, nil, func(snapshot *repository.Snapshot) { model.CheckSource(t, rng, history[len(history)-1], snapshot) })
+	}
+
+	for range testkit.Size(40, 200) {
+		revision := rng.IntN(len(history))
+		read(t, repo, new(int64(revision)), func(snapshot *repository.Snapshot) {
+			model.CheckSource(t, rng, history[revision], snapshot)
+			require.Equal(t, history[revision], replay(t, snapshot))
+		})
+	}
+}
+
+func TestRevisionThatNeverWasIsGone(t *testing.T) {
+	t.Parallel()
+	repo := newRepository(t)
+	commit(t, repo, writeOf(model.Links("A/a > B/b")...))
+	_, err := repo.Read(t.Context(), repository.Moment{Tenant: "acme", Revision: new(int64(2))})
+	assert.ErrorIs(t, err, relations.ErrRevisionGone)
+}
+
+func TestWithdrawnWriteLeavesNoTraceInItsGroup(t *testing.T) {
+	t.Parallel()
+	repo := newRepository(t)
+	withdrawn := writeOf(model.Links("A/a > B/b")...)
+	withdrawn.Confirm = func() bool { return false }
+	outcomes := commit(t, repo, withdrawn, writeOf(model.Links("B/b > A/a")...))
+
+	assert.ErrorIs(t, outcomes[0].Err, relations.ErrExpired)
+	assert.Equal(t, repository.Outcome{Result: relations.Result{Revision: 1, Changed: true}}, outcomes[1], "no loop, without the first")
+	read(t, repo, nil, func(snapshot *repository.Snapshot) {
+		assert.Equal(t, model.Of(model.Links("B/b > A/a")), replay(t, snapshot))
+	})
+}
+
+func TestRefusalsSayWhy(t *testing.T) {
+	t.Parallel()
+	repo := newRepository(t)
+	commit(t, repo, writeOf(model.Links("A/a > B/b", "Z/z > B/b")...))
+	move := relations.NewMove(model.Entity("B/b"), model.Entity("C/c"))
+	moveFrom := move
+	moveFrom.FromType, moveFrom.FromID = "A", "other"
+	stale := writeOf()
+	stale.Batch.IfRevision = new(int64(0))
+
+	for want, write := range map[string]repository.Write{
+		"changes[2]: containment would loop: B/b > C/c > A/a > B/b": writeOf(model.Links("C/c > A/a", "X/x > Y/y", "B/b > C/c", "A/a > B/b")...),
+		"changes[0]: B/b has 2 sources of type CONTAINS: A/a, Z/z":  writeOf(move),
+		"changes[0]: B/b cannot move from A/other":                  writeOf(moveFrom),
+		"ifRevision is 0, but the tenant is at revision 1":          stale,
+	} {
+		assert.ErrorContains(t, commit(t, repo, write)[0].Err, want)
+	}
+}
+
+func TestLoopIsFoundHoweverLong(t *testing.T) {
+	t.Parallel()
+	repo := newRepository(t)
+	commit(t, repo, writeOf(model.Chain(3000)...))
+	err := commit(t, repo, writeOf(model.Links("N/3000 > N/0")...))[0].Err
+	assert.ErrorIs(t, err, relations.ErrLoop)
+	assert.ErrorContains(t, err, "N/3000 > N/0 > N/1 > ")
+}
+
+func TestCascadeLargerThanOneRoundTrip(t *testing.T) {
+	t.Parallel()
+	repo := newRepository(t)
+	for floor := range 3 {
+		name := fmt.Sprintf("FLOOR/%d", floor)
+		commit(t, repo, writeOf(slices.Concat(model.Links("SITE/s > "+name), model.Fan(name, "ROOM", 7000))...))
+	}
+	cascade := relations.NewDelete(model.Entity("SITE/s"))
+	cascade.Cascade = true
+	require.NoError(t, commit(t, repo, writeOf(cascade))[0].Err)
+
+	read(t, repo, nil, func(snapshot *repository.Snapshot) {
+		removals, err := snapshot.Log(t.Context(), repository.Position{Revision: 4}, 30_000)
+		require.NoError(t, err)
+		assert.Len(t, removals, 21_003)
+	})
+}

@@ -1,0 +1,94 @@
+package test
+
+import (
+	"encoding"
+	"strconv"
+	"testing"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/testkit"
+	"github.com/armp/armp/internal/testkit/armptest"
+	"github.com/armp/armp/relations"
+)
+
+const (
+	listSubject = "kaa.v1.service.am.armp.relation-get-request"
+	treeSubject = "kaa.v1.service.am.armp.relation-tree-get-request"
+)
+
+// fixture is a service, with a client and a listener for the tenant "acme".
+type fixture struct {
+	*testing.T
+	*armptest.Service
+	acme     *client.Client
+	listener *testkit.Listener
+	pool     *pgxpool.Pool
+}
+
+func newFixture(t *testing.T, configure ...func(*app.Config)) *fixture {
+	t.Helper()
+	t.Parallel()
+	s := armptest.Start(t, configure...)
+	return &fixture{T: t, Service: s, acme: s.Client(t, "acme"), listener: testkit.Listen(t, s.Conn), pool: testkit.Pool(t, s.DatabaseURL)}
+}
+
+func withNATS(t *testing.T, configure func(*server.Options)) func(*app.Config) {
+	return func(config *app.Config) { config.Bus.URLs = []string{testkit.NATS(t, configure).ClientURL()} }
+}
+
+func withMaxPayload(t *testing.T, bytes int32) func(*app.Config) {
+	return withNATS(t, func(options *server.Options) { options.MaxPayload = bytes })
+}
+
+func (f *fixture) write(changes ...relations.Change) relations.Result {
+	f.Helper()
+	result, err := f.acme.Apply(f.Context(), relations.Batch{Changes: changes})
+	require.NoError(f, err)
+	return result
+}
+
+// events returns what has been published since the last call, once nothing more is owed.
+func (f *fixture) events() []testkit.Event {
+	f.Helper()
+	testkit.AwaitPublished(f, f.pool)
+	return f.listener.Take(f)
+}
+
+// ask sends a message, or raw bytes, and returns the reply's revision header, or -1.
+func ask(t testing.TB, conn *nats.Conn, subject string, request any, response encoding.BinaryUnmarshaler) int64 {
+	t.Helper()
+	data, ok := request.([]byte)
+	if !ok {
+		data = encode(t, request.(encoding.BinaryAppender))
+	}
+	reply, err := conn.Request(subject, data, testkit.Patience)
+	require.NoError(t, err)
+	require.NoError(t, response.UnmarshalBinary(reply.Data))
+	revision, err := strconv.ParseInt(reply.Header.Get("Armp-Revision"), 10, 64)
+	if err != nil {
+		return -1
+	}
+	return revision
+}
+
+func encode(t testing.TB, message encoding.BinaryAppender) []byte {
+	t.Helper()
+	data, err := message.AppendBinary(nil)
+	require.NoError(t, err)
+	return data
+}
+
+// operate calls an armpx operation with a body as written.
+func (f *fixture) operate(operation, body string) avro.Response {
+	f.Helper()
+	var response avro.Response
+	ask(f, f.Conn, "kaa.v1.service.am.armpx."+operation+"-request", &avro.Request{TenantID: "acme", Body: []byte(body)}, &response)
+	return response
+}
