@@ -73,14 +73,24 @@ func split(text []byte) ([]value, error) {
 }
 
 func describeSyntax(text []byte, syntax *jsontext.SyntacticError) error {
-	line := lineAt(text, int(syntax.ByteOffset))
+	offset := min(int(syntax.ByteOffset), len(text))
+	line := lineAt(text, offset)
 	switch {
 	case errors.Is(syntax, jsontext.ErrDuplicateName):
 		return fmt.Errorf("line %d: the key %q appears twice in one object", line, syntax.JSONPointer.LastToken())
+	case isTrailingComma(text, offset):
+		return fmt.Errorf("line %d: JSON allows no comma after the last item", line)
 	case errors.Is(syntax, io.ErrUnexpectedEOF):
 		return fmt.Errorf("line %d: the JSON ends too soon", line)
 	}
 	return fmt.Errorf("line %d: bad JSON: %w", line, syntax.Err)
+}
+
+// isTrailingComma reports whether offset is at the comma or the bracket of ",]" or ",}".
+func isTrailingComma(text []byte, offset int) bool {
+	before, after := bytes.TrimSpace(text[:offset]), text[offset:]
+	after, atComma := bytes.CutPrefix(after, []byte(","))
+	return (atComma || bytes.HasSuffix(before, []byte(","))) && bytes.IndexAny(bytes.TrimSpace(after), "]}") == 0
 }
 
 func isChange(raw jsontext.Value) bool {
@@ -116,5 +126,5 @@ func decodeBatch(raw jsontext.Value) (relations.Batch, error) {
 }
 
 func lineAt(text []byte, offset int) int {
-	return 1 + bytes.Count(text[:min(offset, len(text))], []byte("\n"))
+	return 1 + bytes.Count(text[:offset], []byte("\n"))
 }

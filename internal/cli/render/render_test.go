@@ -38,12 +38,15 @@ func TestText(t *testing.T) {
 					cut(node("CONTAINS", "SHELF", "1"))),
 				node("INVERSE_OF_FEEDS", "AHU", "roof", cut(node("IS_CONTROLLED_BY", "PLC", "7"))),
 				node("IS_CONTAINED_BY", "FLOOR", "1", node("IS_CONTAINED_BY", "BUILDING", "hq")),
-				node("IS_CONTAINED_BY", "ZONE", "east", repeated(node("IS_CONTAINED_BY", "BUILDING", "hq"))),
+				node("IS_CONTAINED_BY", "ZONE", "east",
+					repeated(node("IS_CONTAINED_BY", "BUILDING", "hq")),
+					repeated(node("IS_CONTAINED_BY", "FLOOR", "1"))),
 				node("SUPPORTS", "DESK", "3", repeated(node("CONTAINS", "ENDPOINT", "gw"))),
 			), `
 PLC/7 (cut) -CONTROLS-> AHU/roof -FEEDS-> ROOM/101
 BUILDING/hq > FLOOR/1 > ROOM/101
-BUILDING/hq (repeated) > ZONE/east > ROOM/101
+BUILDING/hq > ZONE/east > ROOM/101
+FLOOR/1 (repeated) > ZONE/east > ROOM/101
 
 ROOM/101
 ├── RACK/a

@@ -28,7 +28,9 @@ func Text(root relations.Entity, tree relations.Tree) string {
 	name := marked(root, false, tree.Truncated)
 
 	var b strings.Builder
-	writePaths(&b, above, name)
+	leadsOn := map[relations.Entity]bool{root: true}
+	findLeadsOn(above, leadsOn)
+	writePaths(&b, above, name, leadsOn)
 	if len(above) > 0 {
 		if len(below) == 0 {
 			return b.String() // Every path ends in the root already.
@@ -40,18 +42,29 @@ func Text(root relations.Entity, tree relations.Tree) string {
 	return b.String()
 }
 
+// findLeadsOn adds to found each entity that has relations beyond it, shown or not.
+func findLeadsOn(nodes []relations.Node, found map[relations.Entity]bool) {
+	for _, node := range nodes {
+		if len(node.Relations) > 0 || node.Truncated {
+			found[node.Entity()] = true
+		}
+		findLeadsOn(node.Relations, found)
+	}
+}
+
 // writePaths writes a line for each topmost entity. The tail leads from below the nodes to the root.
-func writePaths(b *strings.Builder, nodes []relations.Node, tail string) {
+func writePaths(b *strings.Builder, nodes []relations.Node, tail string, leadsOn map[relations.Entity]bool) {
 	for _, node := range nodes {
 		arrow := " > "
 		if relationType := formOf(node).Type; relationType != relations.Contains {
 			arrow = " -" + Word(relationType) + "-> "
 		}
-		path := marked(node.Entity(), node.Repeated, node.Truncated) + arrow + tail
+		// Most paths start at the same building, and one that is whole needs no mark.
+		path := marked(node.Entity(), node.Repeated && leadsOn[node.Entity()], node.Truncated) + arrow + tail
 		if len(node.Relations) == 0 {
 			b.WriteString(path + "\n")
 		}
-		writePaths(b, node.Relations, path)
+		writePaths(b, node.Relations, path, leadsOn)
 	}
 }
 
