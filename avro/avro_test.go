@@ -91,6 +91,18 @@ var examples = []struct {
 		fields{"tenantId": "{}", "entityType": "ROOM", "entityId": "é", "relationTree": "{}"},
 	},
 	{
+		"endpoint-unregistered",
+		&avro.EndpointUnregistered{Header: header, AppVersionName: "v", EndpointID: "e", OriginatorReplicaID: "r"},
+		"\x02v\x02e\x02r",
+		fields{"appVersionName": "v", "endpointId": "e", "originatorReplicaId": "r"},
+	},
+	{
+		"tenant-unregistered",
+		&avro.TenantUnregistered{Header: header, TenantID: "t", OriginatorReplicaID: "r"},
+		"\x02t\x02r",
+		fields{"tenantId": "t", "originatorReplicaId": "r"},
+	},
+	{
 		"armpx-request",
 		&avro.Request{Header: header, TenantID: "t", Body: []byte("{}"), Attachment: []byte{0xff}},
 		"\x02t\x04{}\x02\xff",

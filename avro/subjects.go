@@ -37,3 +37,9 @@ func (r Route) ReplicaSubject(replicaID string) string {
 func TreeUpdatedSubject(instance string) string {
 	return "kaa.v1.events." + instance + ".entity.relation-tree.updated"
 }
+
+// The subjects of Kaa's lifecycle events, from any service instance.
+const (
+	EndpointUnregisteredSubject = "kaa.v1.events.*.endpoint.lifecycle.unregistered"
+	TenantUnregisteredSubject   = "kaa.v1.events.*.tenant.lifecycle.unregistered"
+)

@@ -56,6 +56,9 @@ func (c *Client) exchange(ctx context.Context, route avro.Route, header *avro.He
 		return 0, err
 	}
 	subject := route.ServiceSubject(c.instance)
+	if c.conn.IsClosed() {
+		return 0, nats.ErrConnectionClosed
+	}
 	reply, err := c.conn.RequestWithContext(ctx, subject, data)
 	switch {
 	case errors.Is(err, nats.ErrMaxPayload): // Found before anything is sent.
@@ -64,6 +67,8 @@ func (c *Client) exchange(ctx context.Context, route avro.Route, header *avro.He
 			len(data), c.conn.MaxPayload())
 	case errors.Is(err, nats.ErrNoResponders):
 		return 0, fmt.Errorf("%w on %s (%w)", ErrNoService, subject, relations.ErrUnavailable)
+	case errors.Is(err, nats.ErrReconnectBufExceeded): // Likewise not sent.
+		return 0, fmt.Errorf("NATS is out of reach (%w): %w", relations.ErrUnavailable, err)
 	case err != nil:
 		return 0, silenceError{err}
 	}

@@ -47,7 +47,6 @@ type Subscription struct {
 	sub        *nats.Subscription
 	tenant     string // Empty for all.
 	reconnects uint64
-	next       *nats.Msg // Received, and waiting behind an ErrEventsMissed.
 }
 
 // Subscribe listens for tree events, in either of Kaa's schemas. It hears of every
@@ -98,22 +97,22 @@ func (s *Subscription) wants(tenant string) bool {
 }
 
 func (s *Subscription) receive(ctx context.Context) (*nats.Msg, error) {
-	if msg := s.next; msg != nil {
-		s.next = nil
-		return msg, nil
+	for {
+		if reconnects := s.conn.Stats().Reconnects; reconnects != s.reconnects && s.conn.IsConnected() {
+			s.reconnects = reconnects
+			return nil, fmt.Errorf("%w: the connection to NATS was away", ErrEventsMissed)
+		}
+		// The wait is cut short now and then, since the event that was missed may have been the last.
+		wait, cancel := context.WithTimeout(ctx, time.Second)
+		msg, err := s.sub.NextMsgWithContext(wait)
+		cancel()
+		switch {
+		case errors.Is(err, nats.ErrSlowConsumer):
+			return nil, fmt.Errorf("%w: %w", ErrEventsMissed, err)
+		case !errors.Is(err, context.DeadlineExceeded) || ctx.Err() != nil:
+			return msg, err
+		}
 	}
-	msg, err := s.sub.NextMsgWithContext(ctx)
-	if errors.Is(err, nats.ErrSlowConsumer) {
-		return nil, fmt.Errorf("%w: %w", ErrEventsMissed, err)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if reconnects := s.conn.Stats().Reconnects; reconnects != s.reconnects {
-		s.reconnects, s.next = reconnects, msg
-		return nil, fmt.Errorf("%w: the connection to NATS was away", ErrEventsMissed)
-	}
-	return msg, nil
 }
 
 func decodeEvent(msg *nats.Msg) (Event, error) {

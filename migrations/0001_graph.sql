@@ -61,3 +61,10 @@ CREATE INDEX past_relations_by_addition
     ON past_relations (tenant_id, added_revision, added_ordinal) WHERE added_ordinal > 0;
 CREATE INDEX past_relations_by_removal
     ON past_relations (tenant_id, removed_revision, removed_ordinal) WHERE removed_ordinal > 0;
+
+-- Each `armp migrate --restored` adds a floor, and every later revision lies above
+-- it. It is the whole database's, since a backup may lack some tenants altogether.
+CREATE TABLE restores (
+    revision_floor bigint PRIMARY KEY,
+    restored_at    timestamptz NOT NULL DEFAULT now()
+);

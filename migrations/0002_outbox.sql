@@ -27,6 +27,7 @@ CREATE TABLE outbox_debts (
 CREATE INDEX outbox_debts_by_due ON outbox_debts (tenant_id, due_at) WHERE revision >= 0;
 
 -- A search for the entities that a write affects, when it is too large for memory.
+-- A row with an empty entity stands for the whole tenant, whose trees are to be sent again.
 CREATE TABLE outbox_walks (
     tenant_id      text COLLATE "C" NOT NULL,
     entity_type    text COLLATE "C" NOT NULL,

@@ -23,7 +23,7 @@ var ErrDatabaseNewer = errors.New("the database is newer than this armp")
 const lockKey = 0x61726d70
 
 // Up applies the migrations that the database lacks. Several processes may call
-// it at once. The pool must allow two connections.
+// it at once, and each waits up to ten seconds for its turn. The pool must allow two connections.
 func Up(ctx context.Context, pool *pgxpool.Pool) error {
 	// goose's own lockers won't do: one needs a session, which a transaction pooler
 	// takes away, and the other races to create its table and outlives a killed holder.
@@ -36,8 +36,16 @@ func Up(ctx context.Context, pool *pgxpool.Pool) error {
 		defer cancel()
 		_ = lock.Rollback(ctx) // A failed rollback closes the connection, which unlocks too.
 	}()
-	if _, err := lock.Exec(ctx, `SELECT pg_advisory_xact_lock($1)`, lockKey); err != nil {
-		return fmt.Errorf("lock the schema: %w", err)
+	var encoding string
+	err = lock.QueryRow(ctx, `SELECT current_setting('server_encoding'), set_config('lock_timeout', '10s', true)`).Scan(&encoding, nil)
+	if err == nil {
+		_, err = lock.Exec(ctx, `SELECT pg_advisory_xact_lock($1)`, lockKey)
+	}
+	if err != nil {
+		return fmt.Errorf("lock the schema, which another process may be migrating: %w", err)
+	}
+	if encoding != "UTF8" && encoding != "SQL_ASCII" {
+		return fmt.Errorf("the database's encoding is %s, which cannot hold every ID; create it with ENCODING 'UTF8'", encoding)
 	}
 
 	db := stdlib.OpenDBFromPool(pool)

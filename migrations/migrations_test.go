@@ -4,6 +4,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -36,4 +37,18 @@ func TestNewerDatabaseIsRefused(t *testing.T) {
 	err = migrations.Up(t.Context(), pool)
 	assert.ErrorIs(t, err, migrations.ErrDatabaseNewer)
 	assert.ErrorContains(t, err, "9999")
+}
+
+func TestDatabaseThatCannotHoldUnicodeIsRefused(t *testing.T) {
+	url := testkit.EmptyDatabase(t)
+	admin := testkit.Pool(t, url)
+	name := admin.Config().ConnConfig.Database + "_latin"
+	_, err := admin.Exec(t.Context(), `CREATE DATABASE `+name+` TEMPLATE template0 ENCODING 'LATIN1' LOCALE 'C'`)
+	require.NoError(t, err)
+	latin := testkit.Pool(t, url, func(config *pgxpool.Config) { config.ConnConfig.Database = name })
+
+	assert.ErrorContains(t, migrations.Up(t.Context(), latin), "LATIN1")
+	latin.Close()
+	_, err = admin.Exec(t.Context(), `DROP DATABASE `+name+` WITH (FORCE)`)
+	assert.NoError(t, err)
 }

@@ -99,6 +99,10 @@ func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []chec
 		if outcomes[i], err = apply(ctx, draft, journal, write); err != nil {
 			return Receipt{}, err
 		}
+		// Planning the largest writes takes long enough to pass for a freeze.
+		if err := graph.tx.KeepAlive(ctx); err != nil {
+			return Receipt{}, err
+		}
 	}
 	receipt := Receipt{Outcomes: outcomes, Before: graph.version, After: journal.version, Log: journal.entries}
 	if receipt.After == receipt.Before {

@@ -9,7 +9,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// rowsPerTrip holds the largest batch of links, and keeps each round trip of a
+// rowsPerTrip holds the largest batch, and keeps each round trip of a
 // larger delete well within its timeout.
 const rowsPerTrip = 2 * relations.MaxChanges
 
@@ -27,7 +27,7 @@ func newJournal(graph *lockedGraph) *journal { return &journal{graph: graph, ver
 
 // append gives an effect the next revision.
 func (j *journal) append(correlationID string, effect plan.Effect) {
-	j.version = Version{Revision: j.version.Revision + 1, Stamp: rand.Int64()} //nolint:gosec // A stamp is no secret.
+	j.version = Version{Revision: max(j.version.Revision, j.graph.floor) + 1, Stamp: rand.Int64()} //nolint:gosec // A stamp is no secret.
 	j.revisions, j.stamps = append(j.revisions, j.version.Revision), append(j.stamps, j.version.Stamp)
 	j.correlationIDs = append(j.correlationIDs, correlationID)
 

@@ -2,6 +2,7 @@ package repository
 
 import (
 	"context"
+	"slices"
 
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/postgres"
@@ -14,18 +15,23 @@ type lockedGraph struct {
 	tenant string
 	// version is known after the first Send.
 	version Version
+	// floor is what the next revision must lie above, since the last restore.
+	floor int64
 }
 
 // lock queues the statements that take a tenant's lock, so that the first reads travel with them.
 func (r *Repository) lock(tenant string) *lockedGraph {
 	g := &lockedGraph{tx: postgres.Begin(r.pool, postgres.Locking), tenant: tenant}
 	g.tx.Queue(`INSERT INTO tenants (tenant_id) VALUES ($1) ON CONFLICT DO NOTHING`, tenant)
-	g.tx.QueueRows(`SELECT revision, stamp FROM tenants WHERE tenant_id = $1 FOR NO KEY UPDATE`,
-		[]any{tenant}, []any{&g.version.Revision, &g.version.Stamp}, nil)
+	g.tx.QueueRows(lockSQL, []any{tenant}, []any{&g.version.Revision, &g.version.Stamp, &g.floor}, nil)
 	return g
 }
 
 const (
+	lockSQL = `
+	SELECT revision, stamp, (SELECT coalesce(max(revision_floor), 0) FROM restores)
+	FROM tenants WHERE tenant_id = $1 FOR NO KEY UPDATE`
+
 	existingSQL = `
 	SELECT wanted.*
 	FROM unnest($2::text[], $3::text[], $4::text[], $5::text[], $6::text[])
@@ -49,7 +55,7 @@ const (
 	SELECT source_type, source_id, 'CONTAINS', target_type, target_id FROM above WHERE target_type <> '' LIMIT $4`
 )
 
-// Load implements [plan.Store], in one round trip.
+// Load implements [plan.Store], in one round trip for all but a large cascade.
 func (g *lockedGraph) Load(ctx context.Context, query plan.Query, limit int) ([]relations.Link, error) {
 	var links []relations.Link
 	var link relations.Link
@@ -62,18 +68,21 @@ func (g *lockedGraph) Load(ctx context.Context, query plan.Query, limit int) ([]
 		}
 		g.tx.QueueRows(existingSQL, wanted.args(g.tenant), linkFields(&link), collect)
 	}
-	if len(query.Spans) > 0 {
-		latest := Snapshot{tx: g.tx, tenant: g.tenant, version: Version{Revision: maxRevision}}
-		latest.queueNeighbors(query.Spans, limit+1, false, func(n relations.Neighbor) {
-			links = append(links, query.Spans[n.Span].Link(n))
-		})
-	}
 	if len(query.Above) > 0 {
 		var types, ids []string
 		for _, entity := range query.Above {
 			types, ids = append(types, entity.Type), append(ids, entity.ID)
 		}
 		g.tx.QueueRows(containersSQL, []any{g.tenant, types, ids, limit + 1}, linkFields(&link), collect)
+	}
+	latest := Snapshot{tx: g.tx, tenant: g.tenant, version: Version{Revision: maxRevision}}
+	for spans := range slices.Chunk(query.Spans, rowsPerTrip) {
+		latest.queueNeighbors(spans, limit+1-len(links), false, func(n relations.Neighbor) {
+			links = append(links, spans[n.Span].Link(n))
+		})
+		if err := g.tx.Send(ctx); err != nil || len(links) > limit {
+			return links, err
+		}
 	}
 	err := g.tx.Send(ctx)
 	return links, err

@@ -26,16 +26,17 @@ func writeOf(changes ...relations.Change) repository.Write {
 	return repository.Write{Batch: relations.Batch{Changes: changes}}
 }
 
+// commit writes to the tenant that has the test's name.
 func commit(t *testing.T, repo *repository.Repository, writes ...repository.Write) []repository.Outcome {
 	t.Helper()
-	receipt, err := repo.Commit(t.Context(), repository.Group{Tenant: "acme", Writes: writes})
+	receipt, err := repo.Commit(t.Context(), repository.Group{Tenant: t.Name(), Writes: writes})
 	require.NoError(t, err)
 	return receipt.Outcomes
 }
 
 func read(t *testing.T, repo *repository.Repository, revision *int64, use func(*repository.Snapshot)) {
 	t.Helper()
-	snapshot, err := repo.Read(t.Context(), repository.Moment{Tenant: "acme", Revision: revision})
+	snapshot, err := repo.Read(t.Context(), repository.Moment{Tenant: t.Name(), Revision: revision})
 	require.NoError(t, err)
 	defer snapshot.Close()
 	use(snapshot)
@@ -61,11 +62,18 @@ func replay(t *testing.T, snapshot *repository.Snapshot) model.Graph {
 	}
 }
 
+// The tenants share a database and their entities' names.
 func TestGroupsOfRandomWritesMatchTheModel(t *testing.T) {
+	repo := newRepository(t)
+	for seed := range uint64(2) {
+		t.Run(fmt.Sprint("tenant ", seed), func(t *testing.T) { checkRandomGroups(t, repo, rand.New(rand.NewPCG(seed, 2))) })
+	}
+}
+
+func checkRandomGroups(t *testing.T, repo *repository.Repository, rng *rand.Rand) {
 	t.Parallel()
-	repo, rng := newRepository(t), rand.New(rand.NewPCG(2, 2))
 	history := []model.Graph{{}}
-	for range testkit.Size(150, 1500) {
+	for range testkit.Size(100, 700) {
 		var writes []repository.Write
 		var want []repository.Outcome
 		for range 1 + rng.IntN(6) {
@@ -104,7 +112,10 @@ func TestRevisionThatNeverWasIsGone(t *testing.T) {
 	t.Parallel()
 	repo := newRepository(t)
 	commit(t, repo, writeOf(model.Links("A/a > B/b")...))
-	_, err := repo.Read(t.Context(), repository.Moment{Tenant: "acme", Revision: new(int64(2))})
+	snapshot, err := repo.Read(t.Context(), repository.Moment{Tenant: t.Name(), Revision: new(int64(2))})
+	if err == nil {
+		snapshot.Close()
+	}
 	assert.ErrorIs(t, err, relations.ErrRevisionGone)
 }
 
@@ -167,4 +178,20 @@ func TestCascadeLargerThanOneRoundTrip(t *testing.T) {
 		require.NoError(t, err)
 		assert.Len(t, removals, 21_003)
 	})
+}
+
+func TestBatchesThatPileOntoOneEntity(t *testing.T) {
+	t.Parallel()
+	repo := newRepository(t)
+	var moves, links, cascades []relations.Change
+	for i := range relations.MaxChanges {
+		parent := relations.Entity{Type: "P", ID: fmt.Sprint(i)}
+		cascade := relations.NewDelete(parent)
+		cascade.Cascade = true
+		moves = append(moves, relations.NewMove(model.Entity("A/x"), parent))
+		links, cascades = append(links, relations.NewLink(parent, relations.Contains, model.Entity("A/x"))), append(cascades, cascade)
+	}
+	for i, changes := range [][]relations.Change{moves, links, cascades} {
+		assert.Equal(t, repository.Outcome{Result: relations.Result{Revision: int64(i + 1), Changed: true}}, commit(t, repo, writeOf(changes...))[0])
+	}
 }

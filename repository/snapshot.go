@@ -29,13 +29,17 @@ SELECT revision, stamp, (SELECT stamp FROM revisions WHERE tenant_id = $1 AND re
 FROM tenants WHERE tenant_id = $1`
 
 // Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
-func (r *Repository) Read(ctx context.Context, at Moment) (*Snapshot, error) {
+func (r *Repository) Read(ctx context.Context, at Moment) (opened *Snapshot, _ error) {
 	s := &Snapshot{tx: postgres.Begin(r.pool, postgres.Snapshot), tenant: at.Tenant}
+	defer func() {
+		if opened == nil {
+			s.Close()
+		}
+	}()
 	var latest Version
 	var stamp *int64
 	s.tx.QueueRows(versionsSQL, []any{at.Tenant, at.Revision}, []any{&latest.Revision, &latest.Stamp, &stamp}, nil)
 	if err := s.tx.Send(ctx); err != nil {
-		s.Close()
 		return nil, err
 	}
 
@@ -45,7 +49,6 @@ func (r *Repository) Read(ctx context.Context, at Moment) (*Snapshot, error) {
 	case stamp != nil:
 		s.version = Version{Revision: *at.Revision, Stamp: *stamp}
 	case *at.Revision != 0:
-		s.Close()
 		return nil, relations.Errorf(relations.ErrRevisionGone, "the tenant has no revision %d; it is at %d", *at.Revision, latest.Revision)
 	}
 	s.past = s.version != latest

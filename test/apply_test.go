@@ -203,9 +203,31 @@ func TestClientErrorsWhenNothingAnswers(t *testing.T) {
 	assert.ErrorIs(t, err, relations.ErrInvalid)
 
 	ctx, cancel := context.WithCancel(t.Context())
-	_, err = conn.Subscribe("kaa.v1.service.am.>", func(*nats.Msg) { cancel() })
+	_, err = conn.Subscribe("kaa.v1.service.am.>", func(msg *nats.Msg) {
+		var request avro.Request
+		assert.NoError(t, request.UnmarshalBinary(msg.Data))
+		assert.EqualValues(t, 30_000, request.Timeout, "so that it is not applied after the caller has given up")
+		cancel()
+	})
 	require.NoError(t, err)
 	_, err = c.Link(ctx, a, relations.Contains, b)
 	assert.ErrorIs(t, err, context.Canceled)
 	assert.ErrorIs(t, err, relations.ErrOutcomeUnknown)
+}
+
+func TestWriteWithNoReplySubjectIsApplied(t *testing.T) {
+	f := newFixture(t)
+	request := avro.Request{TenantID: "acme", Body: []byte(batchJSON("", linkJSON("link", "a", "b")))}
+	require.NoError(t, f.Conn.Publish("kaa.v1.service.am.armpx.apply-request", encode(t, &request)))
+	assert.EqualValues(t, 1, f.listener.Next(t).Revision)
+}
+
+func TestClientMovesTheSourceThatItNames(t *testing.T) {
+	f := newFixture(t)
+	f.write(model.Links("HUB/1 MANAGES A/a", "HUB/2 MANAGES A/a", "ROOM/1 > A/a")...)
+	_, err := f.acme.Move(t.Context(), model.Entity("A/a"), model.Entity("HUB/3"), client.MoveOptions{Type: "manages", From: model.Entity("HUB/2")})
+	require.NoError(t, err)
+	tree, err := f.acme.Tree(t.Context(), model.Entity("A/a"))
+	require.NoError(t, err)
+	assert.Equal(t, model.Of(model.Links("HUB/1 MANAGES A/a", "HUB/3 MANAGES A/a", "ROOM/1 > A/a")).Tree("acme", model.Entity("A/a")), string(tree.JSON))
 }

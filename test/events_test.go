@@ -1,6 +1,10 @@
 package test
 
 import (
+	"bytes"
+	"context"
+	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -74,4 +78,55 @@ func TestSubscriptionKeepsToItsTenantAndOutlivesRubbish(t *testing.T) {
 	event, err = own.Next(t.Context())
 	require.NoError(t, err)
 	assert.Equal(t, "acme", event.TenantID)
+}
+
+func TestEventsFollowACommitWithoutASweep(t *testing.T) {
+	swept := newTrigger()
+	f := newFixture(t, func(config *app.Config) {
+		database := newProxy(t, testkit.Database(t))
+		database.inspect(func(data []byte) verdict {
+			if bytes.Contains(data, []byte("LEFT JOIN outbox_cursors")) {
+				swept.fire()
+				return sever
+			}
+			return pass
+		}, nil)
+		config.DatabaseURL = database.url
+	})
+	await(t, swept.fired)
+	f.write(model.Links("A/a > B/b")...)
+	assert.EqualValues(t, 1, f.listener.Next(t).Revision)
+}
+
+// Somewhere in this range of sizes, a tree fills the message to the last byte.
+func TestTreesAreCutToFitBesideTheirHeaders(t *testing.T) {
+	f := newFixture(t, withMaxPayload(t, 2048), func(config *app.Config) { config.EventSchema = avro.SchemaAVSC })
+	root, cut := relations.Entity{Type: "A", ID: strings.Repeat("é", 50)}, false
+	for i := 0; !cut; i++ {
+		f.write(relations.NewLink(root, "X", relations.Entity{Type: "B", ID: fmt.Sprint(i)}))
+		cut = strings.Contains(testkit.LastTrees(f.events())[root.String()], `"partial":true`)
+	}
+}
+
+func TestEventThatCannotFitHoldsUpNoOther(t *testing.T) {
+	f := newFixture(t, withMaxPayload(t, 2048))
+	f.write(relations.NewLink(model.Entity("A/a"), "X", relations.Entity{Type: "B", ID: strings.Repeat("é", 256)}))
+	assert.Equal(t, "A/a", f.listener.Next(t).Entity.String())
+	f.write(model.Links("C/c > D/d")...)
+	assert.Equal(t, "C/c", f.listener.Next(t).Entity.String())
+
+	var owed string
+	require.NoError(t, f.pool.QueryRow(t.Context(), `SELECT string_agg(entity_type, '') FROM outbox_debts`).Scan(&owed))
+	assert.Equal(t, "B", owed)
+}
+
+func TestSubscriptionReportsAReconnectAtOnce(t *testing.T) {
+	f := newFixture(t)
+	events, err := f.acme.Subscribe(t.Context(), client.SubscribeOptions{})
+	require.NoError(t, err)
+	require.NoError(t, f.Conn.ForceReconnect())
+	ctx, cancel := context.WithTimeout(t.Context(), testkit.Patience)
+	defer cancel()
+	_, err = events.Next(ctx)
+	assert.ErrorIs(t, err, client.ErrEventsMissed)
 }

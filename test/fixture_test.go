@@ -2,6 +2,7 @@ package test
 
 import (
 	"encoding"
+	"encoding/json"
 	"strconv"
 	"testing"
 
@@ -91,4 +92,14 @@ func (f *fixture) operate(operation, body string) avro.Response {
 	var response avro.Response
 	ask(f, f.Conn, "kaa.v1.service.am.armpx."+operation+"-request", &avro.Request{TenantID: "acme", Body: []byte(body)}, &response)
 	return response
+}
+
+// refusalIn returns the code in an armpx response, which is empty for a success.
+func refusalIn(t testing.TB, data []byte) relations.Code {
+	t.Helper()
+	var response avro.Response
+	require.NoError(t, response.UnmarshalBinary(data))
+	var body relations.Error
+	require.NoError(t, json.Unmarshal(response.Body, &body))
+	return body.Code
 }

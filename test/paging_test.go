@@ -3,11 +3,13 @@ package test
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
 )
@@ -64,4 +66,15 @@ func TestBadPageRequests(t *testing.T) {
 		assert.Equal(t, 400, response.StatusCode)
 		assert.Contains(t, response.ReasonPhrase, reason)
 	}
+}
+
+func TestLongListInOneAnswer(t *testing.T) {
+	f := newFixture(t)
+	links := slices.Concat(model.Fan("A/a", "B", 9000), model.Links("C/c > A/a"))
+	for batch := range slices.Chunk(links, 5000) {
+		f.write(batch...)
+	}
+	var list avro.RelationGetResponse
+	ask(t, f.Conn, listSubject, &avro.RelationGetRequest{TenantID: "acme", Entity: model.Entity("A/a")}, &list)
+	assert.True(t, slices.Equal(model.Of(links).List(model.Entity("A/a")), list.Relations), "%d relations", len(list.Relations))
 }

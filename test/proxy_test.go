@@ -27,7 +27,7 @@ type inspector func(data []byte) verdict
 
 // proxy is a link to a server, which a test can break at a byte of its choosing.
 type proxy struct {
-	t *testing.T
+	t testing.TB
 	*toxiproxy.Proxy
 	// url is the server's, by way of the proxy.
 	url                string
@@ -67,7 +67,7 @@ func (x *inspectToxic) Pipe(stub *toxics.ToxicStub) {
 	}
 }
 
-func newProxy(t *testing.T, serverURL string) *proxy {
+func newProxy(t testing.TB, serverURL string) *proxy {
 	t.Helper()
 	address, err := url.Parse(serverURL)
 	require.NoError(t, err)
@@ -102,4 +102,21 @@ func (p *proxy) mend() {
 	p.Stop()
 	p.inspect(nil, nil)
 	require.NoError(p.t, p.Start())
+}
+
+// trigger tells a test that an inspector has seen what it was waiting for.
+type trigger struct {
+	once  sync.Once
+	fired chan struct{}
+}
+
+func newTrigger() *trigger { return &trigger{fired: make(chan struct{})} }
+
+// fire reports whether this was the first time.
+func (t *trigger) fire() (first bool) {
+	t.once.Do(func() {
+		first = true
+		close(t.fired)
+	})
+	return first
 }

@@ -20,14 +20,14 @@ import (
 
 // replica is a process of `armp serve`.
 type replica struct {
-	t       *testing.T
+	t       testing.TB
 	cmd     *exec.Cmd
 	logPath string
 	exited  chan struct{}
 }
 
 // launchReplica does not wait for the replica to be ready.
-func launchReplica(t *testing.T, env ...string) *replica {
+func launchReplica(t testing.TB, env ...string) *replica {
 	t.Helper()
 	r := &replica{t: t, logPath: filepath.Join(t.TempDir(), "log"), exited: make(chan struct{})}
 	log, err := os.Create(r.logPath)
@@ -35,7 +35,7 @@ func launchReplica(t *testing.T, env ...string) *replica {
 	defer log.Close()
 
 	r.cmd = exec.Command(armpBinary, "serve")
-	r.cmd.Env, r.cmd.Stderr = append([]string{"ARMP_OPS_ADDR=127.0.0.1:0"}, env...), log
+	r.cmd.Env, r.cmd.Stderr = append([]string{"ARMP_OPS_ADDR=127.0.0.1:0", "GORACE=atexit_sleep_ms=0"}, env...), log
 	require.NoError(t, r.cmd.Start())
 	go func() {
 		_ = r.cmd.Wait() // The status tells.

@@ -32,6 +32,10 @@ func TestAbsentServersAreWaitedFor(t *testing.T) {
 	bus.mend()
 	r.awaitReadiness("^200")
 
+	bus.Stop()
+	r.awaitReadiness("^503 .*NATS")
+	bus.mend()
+	r.awaitReadiness("^200")
 	database.Stop()
 	r.awaitReadiness("^503 .*Postgres")
 	assert.Regexp(t, "^500 .*Postgres", r.get("/health"))

@@ -26,7 +26,11 @@ type Config struct {
 	DatabaseURL string
 	OpsAddr     string
 	EventSchema avro.EventSchema
+	// EventStream is the JetStream stream that must acknowledge events, if any.
+	EventStream string
 	LogLevel    slog.Level
+	// These say which of Kaa's lifecycle events are acted on.
+	EndpointLifecycle, TenantLifecycle bool
 }
 
 // serviceVariables holds only strings: envconfig's own parsing repeats a bad value
@@ -35,7 +39,11 @@ type serviceVariables struct {
 	ReplicaID   string `envconfig:"REPLICA_ID"`
 	OpsAddr     string `envconfig:"ARMP_OPS_ADDR"`
 	EventSchema string `envconfig:"ARMP_EVENT_SCHEMA"`
+	EventStream string `envconfig:"ARMP_EVENT_STREAM"`
 	LogLevel    string `envconfig:"ARMP_LOG_LEVEL"`
+
+	EndpointLifecycle string `envconfig:"ARMP_ENDPOINT_LIFECYCLE"`
+	TenantLifecycle   string `envconfig:"ARMP_TENANT_LIFECYCLE"`
 
 	DatabaseURL      string `envconfig:"DATABASE_URL"`
 	PostgresHost     string `envconfig:"KAA_POSTGRESQL_HOST"`
@@ -59,6 +67,7 @@ func LoadConfig() (Config, error) {
 		DatabaseURL: databaseURL,
 		OpsAddr:     cmp.Or(env.OpsAddr, "127.0.0.1:8080"),
 		EventSchema: avro.EventSchema(strings.ToLower(cmp.Or(env.EventSchema, string(avro.SchemaRFC)))),
+		EventStream: env.EventStream,
 	}
 
 	problems := []error{busErr, databaseErr}
@@ -74,7 +83,21 @@ func LoadConfig() (Config, error) {
 	if config.LogLevel.UnmarshalText([]byte(cmp.Or(env.LogLevel, "info"))) != nil {
 		problems = append(problems, errors.New("ARMP_LOG_LEVEL must be debug, info, warn or error"))
 	}
+	if name := config.EventStream; name != "" && (wire.CheckToken(name) != nil || strings.ContainsAny(name, `/\`)) {
+		problems = append(problems, errors.New("ARMP_EVENT_STREAM must be a stream's name: up to 128 bytes, with no space, dot, slash, * or >"))
+	}
+	problems = append(problems,
+		parseSwitch("ARMP_ENDPOINT_LIFECYCLE", env.EndpointLifecycle, &config.EndpointLifecycle),
+		parseSwitch("ARMP_TENANT_LIFECYCLE", env.TenantLifecycle, &config.TenantLifecycle))
 	return config, errors.Join(problems...)
+}
+
+// parseSwitch reads a setting that is on by default.
+func parseSwitch(name, value string, on *bool) (err error) {
+	if *on, err = strconv.ParseBool(cmp.Or(value, "true")); err != nil {
+		return fmt.Errorf("%s must be true or false", name)
+	}
+	return nil
 }
 
 func (env serviceVariables) databaseURL() (string, error) {

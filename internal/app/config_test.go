@@ -71,6 +71,9 @@ func TestBadSettingIsNamedAndNeverRepeated(t *testing.T) {
 		"ARMP_OPS_ADDR=hunter2",
 		"ARMP_EVENT_SCHEMA=hunter2",
 		"ARMP_LOG_LEVEL=hunter2",
+		"ARMP_EVENT_STREAM=hunter2/x",
+		"ARMP_ENDPOINT_LIFECYCLE=hunter2",
+		"ARMP_TENANT_LIFECYCLE=hunter2",
 	} {
 		t.Run(setting, func(t *testing.T) {
 			_, err := load(t, setting)

@@ -22,8 +22,8 @@ const (
 	dialTimeout   = 2 * time.Second
 )
 
-// waitFor tries until it succeeds, ctx ends, or it meets an error that waiting won't mend.
-func waitFor(ctx context.Context, log *slog.Logger, what string, try func() (retry bool, err error)) error {
+// waitFor tries until it succeeds, ctx ends, giveUp fires, or it meets an error that waiting won't mend.
+func waitFor(ctx context.Context, log *slog.Logger, what string, giveUp <-chan time.Time, try func() (retry bool, err error)) error {
 	warnings := guard.NewThrottle(log)
 	for {
 		retry, err := try()
@@ -33,6 +33,8 @@ func waitFor(ctx context.Context, log *slog.Logger, what string, try func() (ret
 		warnings.Warn("waiting for "+what, "error", err)
 		select {
 		case <-time.After(retryInterval):
+		case <-giveUp:
+			return fmt.Errorf("gave up waiting for %s: %w", what, err)
 		case <-ctx.Done():
 			return ctx.Err()
 		}
@@ -40,7 +42,7 @@ func waitFor(ctx context.Context, log *slog.Logger, what string, try func() (ret
 }
 
 // openDatabase returns a pool on a database that is up to date.
-func openDatabase(ctx context.Context, url string, log *slog.Logger) (*pgxpool.Pool, error) {
+func openDatabase(ctx context.Context, url string, log *slog.Logger, giveUp <-chan time.Time) (*pgxpool.Pool, error) {
 	config, err := postgres.ParseURL(url)
 	if err != nil {
 		return nil, fmt.Errorf("DATABASE_URL %w", err)
@@ -49,7 +51,7 @@ func openDatabase(ctx context.Context, url string, log *slog.Logger) (*pgxpool.P
 	if err != nil {
 		return nil, err
 	}
-	err = waitFor(ctx, log, "Postgres", func() (bool, error) {
+	err = waitFor(ctx, log, "Postgres", giveUp, func() (bool, error) {
 		err := migrations.Up(ctx, pool)
 		if postgres.IsRejection(err) {
 			return false, fmt.Errorf("the database in DATABASE_URL, or the KAA_POSTGRESQL_ variables, turned armp down: %w", err)
@@ -82,6 +84,7 @@ func (r *replica) connectNATS(ctx context.Context, purpose string, more ...nats.
 	warnings := guard.NewThrottle(log)
 	options := append([]nats.Option{
 		nats.Name("armp " + r.config.ReplicaID + " " + purpose),
+		nats.CustomInboxPrefix("_INBOX_armp"), // So that armp needs no right to hear other clients' replies.
 		nats.Timeout(dialTimeout),
 		nats.MaxReconnects(-1),
 		nats.IgnoreAuthErrorAbort(),
@@ -99,7 +102,7 @@ func (r *replica) connectNATS(ctx context.Context, purpose string, more ...nats.
 		}),
 	}, more...)
 
-	err = waitFor(ctx, log, "NATS", func() (bool, error) {
+	err = waitFor(ctx, log, "NATS", nil, func() (bool, error) {
 		conn, err = r.config.Bus.Connect(options...)
 		switch {
 		case errors.Is(err, nats.ErrAuthorization):

@@ -14,6 +14,7 @@ import (
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/natsapi"
 	"github.com/armp/armp/internal/outbox"
+	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/repository"
 )
@@ -27,7 +28,7 @@ func Run(ctx context.Context, config Config, log *slog.Logger, ready func()) err
 	}
 	defer ops.close()
 	log.Info("starting", "version", Version(), "instance", config.Bus.Instance, "replicaId", config.ReplicaID,
-		"eventSchema", config.EventSchema, "opsAddr", ops.addr)
+		"eventSchema", config.EventSchema, "eventStream", config.EventStream, "opsAddr", ops.addr)
 
 	r := &replica{config: config, log: log, ops: ops}
 	defer r.disconnect()
@@ -53,7 +54,7 @@ type replica struct {
 
 func (r *replica) connect(ctx context.Context) (err error) {
 	r.ops.setCheck(failing("waiting for Postgres"))
-	if r.pool, err = openDatabase(ctx, r.config.DatabaseURL, r.log); err != nil {
+	if r.pool, err = openDatabase(ctx, r.config.DatabaseURL, r.log, nil); err != nil {
 		return err
 	}
 	r.ops.setCheck(failing("waiting for NATS"))
@@ -76,21 +77,30 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	})
 	defer g.Close()
 
+	broker, err := r.broker(ctx)
+	if err != nil {
+		return err
+	}
 	publisher = outbox.New(outbox.Options{
 		Pool:    r.pool,
 		Graph:   g,
-		Broker:  &natsapi.Events{Conn: r.events, Instance: r.config.Bus.Instance, Schema: r.config.EventSchema},
+		Broker:  broker,
 		Log:     r.log,
 		Workers: connections / 6,
 	})
 	defer background(publisher.Run)()
 
+	defer background(func(ctx context.Context) { postgres.EvictStalled(ctx, r.pool, r.log) })()
+
 	server, err := natsapi.Start(natsapi.Options{
 		Conn:      r.requests,
-		Service:   service.New(g),
+		Service:   service.New(g, publisher),
 		Instance:  r.config.Bus.Instance,
 		ReplicaID: r.config.ReplicaID,
 		Log:       r.log,
+
+		EndpointLifecycle: r.config.EndpointLifecycle,
+		TenantLifecycle:   r.config.TenantLifecycle,
 	})
 	if err != nil {
 		return err
@@ -104,6 +114,23 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 		ready()
 	}
 	return r.awaitEnd(ctx)
+}
+
+func (r *replica) broker(ctx context.Context) (outbox.Broker, error) {
+	events := &natsapi.Events{Conn: r.events, Instance: r.config.Bus.Instance, Schema: r.config.EventSchema}
+	if r.config.EventStream == "" {
+		return events, nil
+	}
+	stream, err := natsapi.NewStream(events, r.config.EventStream)
+	if err != nil {
+		return nil, err
+	}
+	// This creates the stream now, so that consumers can be set up before the first write.
+	// Requests need not wait for it.
+	if _, err := stream.Begin(ctx); err != nil {
+		r.log.Warn("events will wait for their stream", "error", err)
+	}
+	return stream, nil
 }
 
 // awaitEnd returns when ctx ends, or when nats.go gives a connection up, as it does

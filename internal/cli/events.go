@@ -17,18 +17,31 @@ import (
 
 func (p *program) eventsCommand() *cobra.Command {
 	var options client.SubscribeOptions
+	var republish bool
+	var under relations.Entity
 	cmd := &cobra.Command{
 		Use:   "events",
-		Short: "Follow changes to trees",
+		Short: "Follow changes to trees, or send the trees again",
 		Long: `Print a line for each entity whose tree changes, until Ctrl-C. With --json the line
 holds the new tree. Events from before the start, or from while NATS was out of
-reach, are not replayed.`,
+reach, are not replayed.
+
+With --republish, have the tenant's current trees sent again to every listener, and
+exit. That fills a listener that starts from nothing, so start the listener first.`,
 		Example: `  armp events
-  armp events --all-tenants --json`,
+  armp events --all-tenants --json
+  armp events --republish --under BUILDING/hq`,
 		Args: takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if options.AllTenants && p.tenantFlag != "" {
+			switch {
+			case options.AllTenants && p.tenantFlag != "":
 				return usageErrorf("--all-tenants and --tenant cannot go together")
+			case options.AllTenants && republish:
+				return usageErrorf("--republish takes one tenant at a time, so not --all-tenants")
+			case republish:
+				return p.republish(cmd.Context(), under)
+			case under != relations.Entity{}:
+				return usageErrorf("--under goes with --republish")
 			}
 			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
@@ -37,6 +50,11 @@ reach, are not replayed.`,
 		},
 	}
 	cmd.Flags().BoolVar(&options.AllTenants, "all-tenants", false, "follow every tenant")
+	cmd.Flags().BoolVar(&republish, "republish", false, "send the current trees again, and exit")
+	cmd.Flags().Func("under", "republish only this `ENTITY` and all below it", func(text string) (err error) {
+		under, err = relations.ParseEntity(text)
+		return err
+	})
 	return cmd
 }
 

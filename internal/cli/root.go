@@ -46,7 +46,7 @@ NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 	root.Flags().BoolVar(&showVersion, "version", false, "print the version")
 	p.addGlobalFlags(root)
 
-	addGroup(root, "Run the service:", p.serveCommand(), p.devCommand())
+	addGroup(root, "Run the service:", p.serveCommand(), p.devCommand(), p.migrateCommand())
 	addGroup(root, "Read:", p.treeCommand(), p.relationsCommand(), p.eventsCommand())
 	addGroup(root, "Write:", p.linkCommand(), p.unlinkCommand(), p.moveCommand(), p.deleteCommand(), p.applyCommand())
 	root.AddCommand(p.versionCommand(), p.completionCommand())

@@ -23,16 +23,14 @@ The main settings, from the environment:
   INSTANCE_NAME      the service's name in subjects (default am)
   ARMP_OPS_ADDR      where health is served (default 127.0.0.1:8080)
   ARMP_EVENT_SCHEMA  which of Kaa's event schemas to send: rfc (default) or avsc
+  ARMP_EVENT_STREAM  a JetStream stream that must store each event (default none)
   ARMP_LOG_LEVEL     debug, info (default), warn or error`,
 		Example: `  DATABASE_URL=postgres://armp@localhost/armp armp serve`,
 		Args:    takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			config, err := app.LoadConfig()
+			config, err := loadConfigWithDatabase()
 			if err != nil {
 				return err
-			}
-			if config.DatabaseURL == "" {
-				return errors.New("DATABASE_URL is not set\nSet it or KAA_POSTGRESQL_HOST, or try 'armp dev', which brings its own database")
 			}
 			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
@@ -40,4 +38,12 @@ The main settings, from the environment:
 			return app.Run(ctx, config, log, nil)
 		},
 	}
+}
+
+func loadConfigWithDatabase() (app.Config, error) {
+	config, err := app.LoadConfig()
+	if err == nil && config.DatabaseURL == "" {
+		err = errors.New("DATABASE_URL is not set\nSet it or KAA_POSTGRESQL_HOST, or try 'armp dev', which brings its own database")
+	}
+	return config, err
 }

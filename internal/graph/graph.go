@@ -19,7 +19,7 @@ type Options struct {
 // Graph is every tenant's graph. It is safe for concurrent use.
 type Graph struct {
 	repository *repository.Repository
-	readers    chan struct{}
+	readers    *gate
 	writers    chan struct{}
 	committed  func(tenant string)
 
@@ -33,7 +33,7 @@ type Graph struct {
 func New(repo *repository.Repository, options Options) *Graph {
 	g := &Graph{
 		repository: repo,
-		readers:    make(chan struct{}, options.Readers),
+		readers:    newGate(options.Readers),
 		writers:    make(chan struct{}, options.Writers),
 		committed:  options.Committed,
 		queues:     map[string][]*pendingWrite{},

@@ -24,7 +24,9 @@ type Events struct {
 }
 
 // Begin implements [outbox.Broker].
-func (e *Events) Begin(context.Context) (outbox.Delivery, error) {
+func (e *Events) Begin(context.Context) (outbox.Delivery, error) { return e.begin() }
+
+func (e *Events) begin() (*delivery, error) {
 	d := &delivery{
 		Events:     e,
 		subject:    avro.TreeUpdatedSubject(e.Instance),
@@ -74,7 +76,16 @@ func (d *delivery) header(event outbox.Event) nats.Header {
 	}
 }
 
-func (d *delivery) Send(event outbox.Event) (err error) {
+func (d *delivery) Send(event outbox.Event) error {
+	msg, err := d.message(event)
+	if err != nil {
+		return err
+	}
+	return d.Conn.PublishMsg(msg)
+}
+
+// message returns an event's message, whose data is good until the next call.
+func (d *delivery) message(event outbox.Event) (_ *nats.Msg, err error) {
 	message := avro.RelationTreeUpdated{
 		Header:       avro.Header{CorrelationID: event.CorrelationID, Timestamp: time.Now().UnixMilli()},
 		Schema:       d.Schema,
@@ -82,10 +93,8 @@ func (d *delivery) Send(event outbox.Event) (err error) {
 		Entity:       event.Entity,
 		RelationTree: event.Tree,
 	}
-	if d.encoded, err = message.AppendBinary(d.encoded[:0]); err != nil {
-		return err
-	}
-	return d.Conn.PublishMsg(&nats.Msg{Subject: d.subject, Header: d.header(event), Data: d.encoded})
+	d.encoded, err = message.AppendBinary(d.encoded[:0])
+	return &nats.Msg{Subject: d.subject, Header: d.header(event), Data: d.encoded}, err
 }
 
 // Confirm needs more than a flush, which succeeds on a new connection for what the old

@@ -21,7 +21,7 @@ const (
 	flushTimeout = 2 * time.Second
 
 	// What a subscription may hold before it is looked at. Past that, nats.go drops messages.
-	maxPendingMessages = 65_536
+	maxPendingRequests = 65_536
 	maxPendingBytes    = 64 << 20
 
 	anyOperation avro.Route = "armpx.*"
@@ -34,6 +34,8 @@ type Options struct {
 	Instance  string
 	ReplicaID string
 	Log       *slog.Logger
+	// These say which of Kaa's lifecycle events to act on.
+	EndpointLifecycle, TenantLifecycle bool
 }
 
 // Server answers requests on an instance's subjects and on one replica's.
@@ -44,24 +46,29 @@ type Server struct {
 	subscriptions []*nats.Subscription
 	intake        sync.WaitGroup
 	handlers      sync.WaitGroup
+	// retrying ends when a stopping server can wait no longer for Postgres.
+	retrying    context.Context
+	endRetrying context.CancelFunc
 }
 
 // Start subscribes, and returns a server that the caller must Stop.
 func Start(options Options) (*Server, error) {
 	s := &Server{Options: options, warnings: guard.NewThrottle(options.Log), reads: newAdmission(), writes: newAdmission()}
+	s.retrying, s.endRetrying = context.WithCancel(context.Background())
+	err := s.subscribeLifecycle()
 	for route, parse := range map[avro.Route]func(*nats.Msg) (request, error){
 		avro.RouteRelationGet:     parseRelationGet,
 		avro.RouteRelationTreeGet: parseTreeGet,
 		anyOperation:              parseOperation,
 	} {
 		receive := func(msg *nats.Msg) { s.receive(msg, parse) }
-		err := errors.Join(
-			s.subscribe(route.ServiceSubject(s.Instance), s.Instance, receive),
-			s.subscribe(route.ReplicaSubject(s.ReplicaID), "", receive))
-		if err != nil {
-			s.Stop()
-			return nil, err
-		}
+		err = errors.Join(err,
+			s.subscribe(route.ServiceSubject(s.Instance), s.Instance, maxPendingRequests, receive),
+			s.subscribe(route.ReplicaSubject(s.ReplicaID), "", maxPendingRequests, receive))
+	}
+	if err != nil {
+		s.Stop()
+		return nil, err
 	}
 	// This is so that a caller who finds the replica ready finds it listening. If NATS
 	// has gone away just now, the subscriptions are made when it is back.
@@ -69,7 +76,7 @@ func Start(options Options) (*Server, error) {
 	return s, nil
 }
 
-func (s *Server) subscribe(subject, queue string, receive nats.MsgHandler) error {
+func (s *Server) subscribe(subject, queue string, maxPending int, receive nats.MsgHandler) error {
 	sub, err := s.Conn.QueueSubscribe(subject, queue, receive)
 	if err != nil {
 		return fmt.Errorf("subscribe to %s: %w", subject, err)
@@ -77,11 +84,13 @@ func (s *Server) subscribe(subject, queue string, receive nats.MsgHandler) error
 	s.intake.Add(1)
 	sub.SetClosedHandler(func(string) { s.intake.Done() })
 	s.subscriptions = append(s.subscriptions, sub)
-	return sub.SetPendingLimits(maxPendingMessages, maxPendingBytes)
+	return sub.SetPendingLimits(maxPending, maxPendingBytes)
 }
 
 // Stop takes no more requests, and answers all those that NATS has already sent here.
 func (s *Server) Stop() {
+	defer s.endRetrying()
+	defer time.AfterFunc(lifecycleGrace, s.endRetrying).Stop()
 	for _, sub := range s.subscriptions {
 		// Errors mean that the connection is closed, which has ended the subscription too.
 		if s.Conn.IsConnected() {

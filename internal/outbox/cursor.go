@@ -45,32 +45,32 @@ const (
 )
 
 // tryClaim locks the cursor if no other replica has it. Either way it reads the two revisions.
-func (r *round) tryClaim(ctx context.Context) (bool, error) {
-	return r.lockCursor(ctx, lockCursorSQL+" SKIP LOCKED")
+func (l *ledger) tryClaim(ctx context.Context) (bool, error) {
+	return l.lockCursor(ctx, lockCursorSQL+" SKIP LOCKED")
 }
 
 // claim waits for the cursor's lock.
-func (r *round) claim(ctx context.Context) error {
-	_, err := r.lockCursor(ctx, lockCursorSQL)
+func (l *ledger) claim(ctx context.Context) error {
+	_, err := l.lockCursor(ctx, lockCursorSQL)
 	return err
 }
 
-func (r *round) lockCursor(ctx context.Context, sql string) (locked bool, err error) {
-	c, tenant := &r.cursor, []any{r.tenant}
-	r.tx.Queue(createCursorSQL, r.tenant)
-	r.tx.QueueRows(sql, tenant, []any{&c.log.Revision, &c.log.Ordinal, &c.epoch, &c.hasWork}, func() { locked = true })
-	r.tx.QueueRows(revisionsSQL, tenant, []any{&c.revision, &c.latest}, nil)
-	err = r.tx.Send(ctx)
+func (l *ledger) lockCursor(ctx context.Context, sql string) (locked bool, err error) {
+	c, tenant := &l.cursor, []any{l.tenant}
+	l.tx.Queue(createCursorSQL, l.tenant)
+	l.tx.QueueRows(sql, tenant, []any{&c.log.Revision, &c.log.Ordinal, &c.epoch, &c.hasWork}, func() { locked = true })
+	l.tx.QueueRows(revisionsSQL, tenant, []any{&c.revision, &c.latest}, nil)
+	err = l.tx.Send(ctx)
 	return locked, err
 }
 
 // commit saves the cursor with all that the round has queued.
-func (r *round) commit(ctx context.Context) (progress, error) {
-	c := r.cursor
+func (l *ledger) commit(ctx context.Context) (progress, error) {
+	c := l.cursor
 	var dueIn *time.Duration
 	var behind *bool
-	r.tx.QueueRows(saveCursorSQL, []any{r.tenant, c.revision, c.log.Revision, c.log.Ordinal, c.epoch}, []any{&dueIn, &behind}, nil)
-	switch err := r.tx.Commit(ctx); {
+	l.tx.QueueRows(saveCursorSQL, []any{l.tenant, c.revision, c.log.Revision, c.log.Ordinal, c.epoch}, []any{&dueIn, &behind}, nil)
+	switch err := l.tx.Commit(ctx); {
 	case err != nil:
 		return progress{}, err
 	case behind != nil && *behind:

@@ -4,14 +4,22 @@ import (
 	"context"
 	"time"
 
+	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 )
 
 // holdTime is the least time between two large trees of one entity.
 const holdTime = time.Second
 
-// ledger is the work that earlier rounds stored.
+// ledger is a transaction on one tenant's rows in the outbox's tables, which the cursor's lock guards.
 type ledger struct {
+	tx     *postgres.Tx
+	tenant string
+	cursor cursor
+}
+
+// backlog is the work that earlier rounds stored.
+type backlog struct {
 	walking bool
 	// due is the oldest debts that may be paid now.
 	due []debt
@@ -46,24 +54,24 @@ const (
 	SELECT $1, held.*, clock_timestamp() + $4 FROM unnest($2::text[], $3::text[]) AS held`
 )
 
-func (r *round) loadLedger(ctx context.Context) (ledger, error) {
-	if !r.cursor.hasWork {
-		return ledger{}, nil
+func (l *ledger) loadBacklog(ctx context.Context, maxDebts int) (backlog, error) {
+	if !l.cursor.hasWork {
+		return backlog{}, nil
 	}
-	stored, tenant := ledger{held: map[relations.Entity]bool{}}, []any{r.tenant}
+	stored, tenant := backlog{held: map[relations.Entity]bool{}}, []any{l.tenant}
 	d := debt{stored: true}
-	r.tx.QueueRows(`SELECT EXISTS (SELECT FROM outbox_walks WHERE tenant_id = $1)`, tenant, []any{&stored.walking}, nil)
-	r.tx.QueueRows(dueDebtsSQL, []any{r.tenant, r.limits.rows}, []any{&d.entity.Type, &d.entity.ID, &d.revision, &d.correlationID},
+	l.tx.QueueRows(`SELECT EXISTS (SELECT FROM outbox_walks WHERE tenant_id = $1)`, tenant, []any{&stored.walking}, nil)
+	l.tx.QueueRows(dueDebtsSQL, []any{l.tenant, maxDebts}, []any{&d.entity.Type, &d.entity.ID, &d.revision, &d.correlationID},
 		func() { stored.due = append(stored.due, d) })
-	r.tx.Queue(`DELETE FROM outbox_holds WHERE tenant_id = $1 AND held_until <= now()`, r.tenant)
-	r.tx.QueueRows(`SELECT entity_type, entity_id FROM outbox_holds WHERE tenant_id = $1`, tenant, []any{&d.entity.Type, &d.entity.ID},
+	l.tx.Queue(`DELETE FROM outbox_holds WHERE tenant_id = $1 AND held_until <= now()`, l.tenant)
+	l.tx.QueueRows(`SELECT entity_type, entity_id FROM outbox_holds WHERE tenant_id = $1`, tenant, []any{&d.entity.Type, &d.entity.ID},
 		func() { stored.held[d.entity] = true })
-	err := r.tx.Send(ctx)
+	err := l.tx.Send(ctx)
 	return stored, err
 }
 
 // queueDebts stores debts, of which no two may have the same entity.
-func (r *round) queueDebts(debts []debt) {
+func (l *ledger) queueDebts(debts []debt) {
 	if len(debts) == 0 {
 		return
 	}
@@ -72,21 +80,21 @@ func (r *round) queueDebts(debts []debt) {
 	for i, d := range debts {
 		revisions[i], correlationIDs[i] = d.revision, d.correlationID
 	}
-	r.tx.Queue(addDebtsSQL, r.tenant, types, ids, revisions, correlationIDs)
+	l.tx.Queue(addDebtsSQL, l.tenant, types, ids, revisions, correlationIDs)
 }
 
 // queueSettlement forgets whatever was stored as owed to the entities that have been paid.
-func (r *round) queueSettlement(paid []debt) {
-	if len(paid) > 0 && r.cursor.hasWork {
+func (l *ledger) queueSettlement(paid []debt) {
+	if len(paid) > 0 && l.cursor.hasWork {
 		types, ids := entityColumns(paid)
-		r.tx.Queue(settleDebtsSQL, r.tenant, types, ids)
+		l.tx.Queue(settleDebtsSQL, l.tenant, types, ids)
 	}
 }
 
-func (r *round) queueHolds(large []debt) {
-	if len(large) > 0 {
-		types, ids := entityColumns(large)
-		r.tx.Queue(addHoldsSQL, r.tenant, types, ids, holdTime)
+func (l *ledger) queueHolds(held []debt) {
+	if len(held) > 0 {
+		types, ids := entityColumns(held)
+		l.tx.Queue(addHoldsSQL, l.tenant, types, ids, holdTime)
 	}
 }
 

@@ -109,3 +109,23 @@ func TestWakeUpNeedsNoSweep(t *testing.T) {
 	publisher.Wake("acme")
 	f.checkEvents(f.settle(), 0)
 }
+
+func TestRepublishInSmallRoundsGivesWayToAWrite(t *testing.T) {
+	f := newFixture(t)
+	f.write(append(model.Fan("A/a", "B", 9), model.Fan("C/c", "B", 3)...)...)
+	_, stop := f.start(nil)
+	f.settle()
+	stop()
+
+	_, err := outbox.Republish(t.Context(), f.pool, outbox.Republication{Tenant: "acme", CorrelationID: "again"})
+	require.NoError(t, err)
+	f.write(model.Links("C/c > D/d")...)
+	f.start(searches["either"])
+
+	causes := map[string][]string{}
+	for _, event := range f.settle() {
+		causes[event.CorrelationID] = append(causes[event.CorrelationID], event.Entity.String())
+	}
+	assert.ElementsMatch(t, []string{"C/c", "D/d"}, causes["2"])
+	assert.Len(t, causes["again"], 13)
+}

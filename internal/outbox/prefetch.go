@@ -7,10 +7,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-const (
-	prefetchTrees = 500
-	prefetchRows  = 10_000
-)
+const prefetchTrees = 500
 
 // prefetcher is a [tree.Source] that reads ahead for many trees at once. The trees of
 // one write overlap, so together they cost about as many queries as one.
@@ -20,7 +17,7 @@ type prefetcher struct {
 }
 
 // prefetch replaces what it holds with the top levels of the next debts' trees.
-func (p *prefetcher) prefetch(ctx context.Context, debts []debt) error {
+func (p *prefetcher) prefetch(ctx context.Context, debts []debt, maxRows int) error {
 	p.lists = map[relations.Step][]relations.Neighbor{}
 	var level []relations.Span
 	asked := map[relations.Step]bool{}
@@ -35,7 +32,7 @@ func (p *prefetcher) prefetch(ctx context.Context, debts []debt) error {
 		ask(d.entity, relations.Up)
 	}
 
-	for depth, room := 0, prefetchRows; depth < relations.MaxDepth && len(level) > 0 && room > 0; depth++ {
+	for depth, room := 0, maxRows; depth < relations.MaxDepth && len(level) > 0 && room > 0; depth++ {
 		spans := level
 		neighbors, err := p.source.Neighbors(ctx, nil, spans, room)
 		if err != nil {

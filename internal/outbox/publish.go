@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -18,25 +19,30 @@ import (
 const largeTreeBytes = 64 << 10
 
 // publish sends trees for as long as a round may, and stores the rest of fresh as debts.
-func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stored ledger) error {
+func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stored backlog) error {
 	queue, waiting := order(fresh, stored)
 	source := &prefetcher{source: view}
-	var paid, large []debt
+	var paid, held []debt
 	var json []byte
-	for start := time.Now(); len(paid) < len(queue) && (len(paid) == 0 || time.Since(start) < r.limits.sending); {
-		if len(paid)%prefetchTrees == 0 {
-			if err := source.prefetch(ctx, queue[len(paid):]); err != nil {
+	done := 0
+	for start := time.Now(); done < len(queue) && (done == 0 || time.Since(start) < r.limits.sending); done++ {
+		if done%prefetchTrees == 0 {
+			if err := source.prefetch(ctx, queue[done:], r.limits.prefetch); err != nil {
 				return err
 			}
 		}
-		next := queue[len(paid)]
+		next := queue[done]
 		var err error
-		if json, err = r.send(ctx, source, view.Version(), next, json[:0]); err != nil {
+		switch json, err = r.send(ctx, source, view.Version(), next, json[:0]); {
+		case errors.Is(err, relations.ErrTooLarge): // It stays owed, but must not stop the tenant's other events.
+			r.warnings.Warn("an event cannot fit; it stays owed", "tenantId", r.tenant, "entity", next.entity.String(), "error", err)
+			held, waiting = append(held, next), append(waiting, next)
+		case err != nil:
 			return fmt.Errorf("the event of %s: %w", next.entity, err)
-		}
-		paid = append(paid, next)
-		if len(json) > largeTreeBytes {
-			large = append(large, next)
+		case len(json) > largeTreeBytes:
+			held, paid = append(held, next), append(paid, next)
+		default:
+			paid = append(paid, next)
 		}
 	}
 	if len(paid) > 0 {
@@ -46,16 +52,16 @@ func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stor
 	}
 
 	// A debt that came from the table is still there, and need not be written again.
-	unpaid := slices.DeleteFunc(queue[len(paid):], func(d debt) bool { return d.stored })
+	unpaid := slices.DeleteFunc(queue[done:], func(d debt) bool { return d.stored })
 	r.queueSettlement(paid)
-	r.queueHolds(large)
+	r.queueHolds(held)
 	r.queueDebts(append(waiting, unpaid...))
 	return nil
 }
 
 // order merges new debts and old, one of each in turn so that neither kind starves,
 // and sets aside those that must wait for a hold.
-func order(fresh []debt, stored ledger) (queue, waiting []debt) {
+func order(fresh []debt, stored backlog) (queue, waiting []debt) {
 	renewed := make(map[relations.Entity]bool, len(fresh))
 	for _, d := range fresh {
 		renewed[d.entity] = true

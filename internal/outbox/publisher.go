@@ -102,22 +102,22 @@ WHERE tenants.revision > coalesce(cursor.revision, 0) OR cursor.due_at <= now()`
 
 func (p *Publisher) sweep(ctx context.Context) error {
 	tx := postgres.Begin(p.Pool, postgres.Snapshot)
-	defer tx.Close()
 	var tenant string
 	tx.QueueRows(sweepSQL, nil, []any{&tenant}, func() { p.Wake(tenant) })
-	return tx.Commit(ctx)
+	return tx.Finish(ctx)
 }
 
 // serve runs a tenant's rounds until it is owed nothing.
 func (p *Publisher) serve(tenant string, wake chan struct{}) {
-	job := &job{Publisher: p, tenant: tenant}
+	job := &job{Publisher: p}
 	for retryDelay := minRetryDelay; ; {
 		select {
 		case p.workers <- struct{}{}:
 		case <-p.stopping:
 			return
 		}
-		next, err := job.runRound()
+		repairing := job.unconfirmed != nil
+		next, err := job.runRound(tenant)
 		<-p.workers
 
 		var proceed bool
@@ -126,6 +126,8 @@ func (p *Publisher) serve(tenant string, wake chan struct{}) {
 			p.warnings.Warn("cannot publish events; they stay owed", "tenantId", tenant, "error", err)
 			retryDelay = min(2*retryDelay, maxFailureDelay)
 			proceed = p.pause(retryDelay, nil)
+		case repairing: // That is no sign that the trouble is over, so the delay stands.
+			proceed = true
 		case next.busy:
 			proceed = p.pause(min(retryDelay, maxBusyDelay), nil)
 			retryDelay = min(2*retryDelay, maxBusyDelay)

@@ -19,14 +19,15 @@ type limits struct {
 	rows int
 	// sending is how long a round may go on sending.
 	sending time.Duration
+	// prefetch is how many relations are read ahead for the next trees.
+	prefetch int
 }
 
-var defaultLimits = limits{inMemory: 25_000, rows: 4_000, sending: 250 * time.Millisecond}
+var defaultLimits = limits{inMemory: 25_000, rows: 4_000, sending: 250 * time.Millisecond, prefetch: 10_000}
 
 // job is what a replica remembers about a tenant from one round to the next.
 type job struct {
 	*Publisher
-	tenant string
 	// unconfirmed is the revision of the trees that a failed round sent, if any.
 	unconfirmed *int64
 }
@@ -43,17 +44,16 @@ type progress struct {
 // round is one transaction on a tenant's cursor.
 type round struct {
 	*job
-	tx       *postgres.Tx
-	cursor   cursor
+	ledger
 	delivery Delivery
 }
 
 // runRound takes no context. Each of its waits has a limit, and cutting one short
 // would hand the cursor to another replica while events are still on their way.
-func (j *job) runRound() (_ progress, err error) {
+func (j *job) runRound(tenant string) (_ progress, err error) {
 	defer guard.Recover(&err)
 	ctx := context.Background()
-	r := &round{job: j, tx: postgres.Begin(j.Pool, postgres.Locking)}
+	r := &round{job: j, ledger: ledger{tx: postgres.Begin(j.Pool, postgres.Locking), tenant: tenant}}
 	defer r.tx.Close()
 	if r.delivery, err = j.Broker.Begin(ctx); err != nil {
 		return progress{}, err
@@ -104,7 +104,7 @@ var errTooMany = errors.New("too many entities are affected to find them in memo
 // cursor's revision, so each event names the right write and none is older than the last.
 func (r *round) work(ctx context.Context) error {
 	atCursor := repository.Moment{Tenant: r.tenant, Revision: new(r.cursor.revision)}
-	stored, err := r.loadLedger(ctx)
+	stored, err := r.loadBacklog(ctx, r.limits.rows)
 	if err != nil {
 		return err
 	}

@@ -52,7 +52,7 @@ func (r *round) walk(ctx context.Context, view graph.View) error {
 		return err
 	}
 
-	pending, err := r.loadPendingVisits(ctx)
+	pending, followed, err := r.loadPendingVisits(ctx, r.limits.rows)
 	if err != nil {
 		return err
 	}
@@ -60,12 +60,15 @@ func (r *round) walk(ctx context.Context, view graph.View) error {
 		r.tx.Queue(clearVisitsSQL, r.tenant, 10*r.limits.rows)
 		return nil
 	}
+	if i := slices.IndexFunc(pending, visit.wholeTenant); i >= 0 {
+		return r.walkTenant(ctx, view, pending[i], followed[i])
+	}
 
 	limit := 2 * r.limits.rows
 	arrivals, neighbors, err := advance(ctx, view, pending, limit)
 	if len(neighbors) == limit {
 		last := neighbors[limit-1]
-		r.queueVisits(markVisitsSQL, pending[last.Span:last.Span+1], bookmark{last.Type, last.Entity})
+		r.queueVisits(markVisitsSQL, pending[last.Span:last.Span+1], bookmarkOf(pending[last.Span].Link(last)))
 		pending = pending[:last.Span]
 	}
 	r.queueVisits(markVisitsSQL, pending, nil)
@@ -73,46 +76,55 @@ func (r *round) walk(ctx context.Context, view graph.View) error {
 	return err
 }
 
-// bookmark is the JSON of resume_after.
-type bookmark struct {
-	RelationType string `json:"relationType"`
-	relations.Entity
+// bookmark is the JSON of resume_after: a link's five fields.
+type bookmark [5]string
+
+func bookmarkOf(link relations.Link) bookmark {
+	return bookmark{link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID}
 }
 
-func (r *round) loadPendingVisits(ctx context.Context) ([]visit, error) {
-	var pending []visit
+func (b bookmark) link() relations.Link {
+	return relations.Link{Source: relations.Entity{Type: b[0], ID: b[1]}, Type: b[2], Target: relations.Entity{Type: b[3], ID: b[4]}}
+}
+
+// loadPendingVisits returns visits with, for each, the last link that it has followed.
+func (l *ledger) loadPendingVisits(ctx context.Context, limit int) (pending []visit, followed []relations.Link, err error) {
 	var row visit
 	var upward bool
 	var after *bookmark
-	r.tx.QueueRows(pendingVisitsSQL, []any{r.tenant, r.limits.rows},
+	l.tx.QueueRows(pendingVisitsSQL, []any{l.tenant, limit},
 		[]any{&row.Entity.Type, &row.Entity.ID, &upward, &row.hopsLeft, &row.revision, &row.correlationID, &after},
 		func() {
-			v := row
+			v, link := row, relations.Link{}
+			if after != nil {
+				link = after.link()
+				v.After = &relations.Neighbor{Type: link.Type, Entity: link.Target}
+			}
 			if upward {
 				v.Direction = relations.Up
+				if v.After != nil {
+					v.After.Entity = link.Source
+				}
 			}
-			if after != nil {
-				v.After = &relations.Neighbor{Type: after.RelationType, Entity: after.Entity}
-			}
-			pending = append(pending, v)
+			pending, followed = append(pending, v), append(followed, link)
 		})
-	err := r.tx.Send(ctx)
-	return pending, err
+	err = l.tx.Send(ctx)
+	return pending, followed, err
 }
 
 // queueArrivals records that the visited entities are owed an event, and which visits go on.
-func (r *round) queueArrivals(visits []visit) {
-	r.queueDebts(debtsOf(visits))
+func (l *ledger) queueArrivals(visits []visit) {
+	l.queueDebts(debtsOf(visits))
 
 	type key struct {
 		relations.Step
 		hopsLeft int
 	}
 	visits = slices.DeleteFunc(visits, func(v visit) bool { return v.hopsLeft == 0 })
-	r.queueVisits(addVisitsSQL, latestBy(visits, func(v visit) key { return key{v.Step, v.hopsLeft} }))
+	l.queueVisits(addVisitsSQL, latestBy(visits, func(v visit) key { return key{v.Step, v.hopsLeft} }))
 }
 
-func (r *round) queueVisits(sql string, visits []visit, more ...any) {
+func (l *ledger) queueVisits(sql string, visits []visit, more ...any) {
 	if len(visits) == 0 {
 		return
 	}
@@ -124,5 +136,5 @@ func (r *round) queueVisits(sql string, visits []visit, more ...any) {
 		types, ids, upward = append(types, v.Entity.Type), append(ids, v.Entity.ID), append(upward, v.Direction == relations.Up)
 		hopsLeft, revisions, correlationIDs = append(hopsLeft, v.hopsLeft), append(revisions, v.revision), append(correlationIDs, v.correlationID)
 	}
-	r.tx.Queue(sql, append([]any{r.tenant, types, ids, upward, hopsLeft, revisions, correlationIDs}, more...)...)
+	l.tx.Queue(sql, append([]any{l.tenant, types, ids, upward, hopsLeft, revisions, correlationIDs}, more...)...)
 }

@@ -106,7 +106,7 @@ func (w *write) run(ctx context.Context, changes []relations.Change) (Effect, er
 }
 
 func (w *write) add(position int, link relations.Link) {
-	if !w.present[link] {
+	if !w.has(link) {
 		w.addedBy[link] = position
 		w.change(link, true)
 	}
@@ -116,7 +116,7 @@ func (w *write) remove(link relations.Link) { w.change(link, false) }
 
 func (w *write) change(link relations.Link, present bool) {
 	if _, touched := w.before[link]; !touched {
-		w.before[link] = w.present[link]
+		w.before[link] = w.has(link)
 	}
 	w.set(link, present)
 }
@@ -124,7 +124,7 @@ func (w *write) change(link relations.Link, present bool) {
 func (w *write) effect() Effect {
 	var effect Effect
 	for link, was := range w.before {
-		switch is := w.present[link]; {
+		switch is := w.has(link); {
 		case is && !was:
 			effect.Added = append(effect.Added, link)
 		case was && !is:

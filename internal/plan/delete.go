@@ -15,10 +15,8 @@ func (w *write) delete(ctx context.Context, change relations.Change) error {
 		}
 	}
 	for _, entity := range doomed {
-		for _, span := range bothWays(entity) {
-			for link := range w.links(span) {
-				w.remove(link)
-			}
+		for _, link := range w.linksOf(entity) {
+			w.remove(link)
 		}
 	}
 	if len(w.before) > MaxRelations {
@@ -42,28 +40,26 @@ func (d *Draft) prepareCascades(ctx context.Context, changes []relations.Change)
 // cascade returns roots and each entity whose containers would all go with them.
 // It loads the relations of every one, in two queries a level.
 func (d *Draft) cascade(ctx context.Context, roots []relations.Entity) ([]relations.Entity, error) {
-	level := unknown(roots, nil)
+	level := unknown(roots, map[relations.Entity]bool{})
 	doomed := level
 	// containersLeft is 0 for a doomed entity, and absent for one not met yet.
 	containersLeft := map[relations.Entity]int{}
 	for _, root := range level {
 		containersLeft[root] = 0
 	}
-	for knownAtStart := len(d.present); len(level) > 0; {
+	for knownAtStart := len(d.known); len(level) > 0; {
 		contents, err := d.loadContents(ctx, level)
 		if err != nil {
 			return nil, err
 		}
-		if len(d.present)-knownAtStart > MaxRelations {
+		if len(d.known)-knownAtStart > MaxRelations {
 			return nil, errTooLarge
 		}
 		level = nil
 		for _, child := range contents {
 			left, met := containersLeft[child]
 			if !met {
-				for range d.links(sources(child, relations.Contains)) {
-					left++
-				}
+				left = len(d.ends[sources(child, relations.Contains)])
 			}
 			if left == 1 {
 				level = append(level, child)
@@ -87,9 +83,9 @@ func (d *Draft) loadContents(ctx context.Context, containers []relations.Entity)
 	}
 	var contents []relations.Entity
 	for _, container := range containers {
-		for link := range d.links(relations.Span{Step: down(container), Type: relations.Contains}) {
-			contents = append(contents, link.Target)
-			above.Spans = append(above.Spans, sources(link.Target, relations.Contains))
+		for _, child := range d.ends[targets(container, relations.Contains)] {
+			contents = append(contents, child)
+			above.Spans = append(above.Spans, sources(child, relations.Contains))
 		}
 	}
 	return contents, d.load(ctx, above)

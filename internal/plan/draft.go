@@ -4,7 +4,6 @@ package plan
 
 import (
 	"context"
-	"iter"
 
 	"github.com/armp/armp/relations"
 )
@@ -36,11 +35,7 @@ type Query struct {
 // only the parts that those writes depend on, and asks for nothing twice.
 type Draft struct {
 	store Store
-	// present holds every link whose state is known.
-	present map[relations.Link]bool
-	// leaving lists the links that have been present at some time, by both of their ends.
-	leaving map[relations.Step][]relations.Link
-	listed  map[relations.Link]bool
+	linkSet
 
 	spansKnown map[relations.Span]bool
 	aboveKnown map[relations.Entity]bool
@@ -50,9 +45,7 @@ type Draft struct {
 func NewDraft(store Store) *Draft {
 	return &Draft{
 		store:      store,
-		present:    map[relations.Link]bool{},
-		leaving:    map[relations.Step][]relations.Link{},
-		listed:     map[relations.Link]bool{},
+		linkSet:    newLinkSet(),
 		spansKnown: map[relations.Span]bool{},
 		aboveKnown: map[relations.Entity]bool{},
 	}
@@ -60,7 +53,7 @@ func NewDraft(store Store) *Draft {
 
 func (d *Draft) load(ctx context.Context, query Query) error {
 	query = Query{
-		Links: unknown(query.Links, d.present),
+		Links: unknown(query.Links, d.known),
 		Spans: unknown(query.Spans, d.spansKnown),
 		Above: unknown(query.Above, d.aboveKnown),
 	}
@@ -91,7 +84,7 @@ func (d *Draft) load(ctx context.Context, query Query) error {
 }
 
 // unknown returns the distinct items that are not keys of known.
-func unknown[T comparable](items []T, known map[T]bool) []T {
+func unknown[T comparable, V any](items []T, known map[T]V) []T {
 	var missing []T
 	taken := map[T]bool{}
 	for _, item := range items {
@@ -103,40 +96,16 @@ func unknown[T comparable](items []T, known map[T]bool) []T {
 	return missing
 }
 
-// learn notes a link's stored state, unless the draft knows better already.
-func (d *Draft) learn(link relations.Link, present bool) {
-	if _, known := d.present[link]; !known {
-		d.set(link, present)
-	}
-}
-
-func (d *Draft) set(link relations.Link, present bool) {
-	d.present[link] = present
-	if present && !d.listed[link] {
-		d.listed[link] = true
-		for _, step := range [...]relations.Step{down(link.Source), up(link.Target)} {
-			d.leaving[step] = append(d.leaving[step], link)
-		}
-	}
-}
-
-// links yields the links now present in a span, which must have been loaded.
-func (d *Draft) links(span relations.Span) iter.Seq[relations.Link] {
-	return func(yield func(relations.Link) bool) {
-		for _, link := range d.leaving[span.Step] {
-			if (span.Type == "" || span.Type == link.Type) && d.present[link] && !yield(link) {
-				return
-			}
-		}
-	}
-}
-
 func down(entity relations.Entity) relations.Step {
 	return relations.Step{Entity: entity, Direction: relations.Down}
 }
 
 func up(entity relations.Entity) relations.Step {
 	return relations.Step{Entity: entity, Direction: relations.Up}
+}
+
+func targets(entity relations.Entity, relationType string) relations.Span {
+	return relations.Span{Step: down(entity), Type: relationType}
 }
 
 func sources(entity relations.Entity, relationType string) relations.Span {

@@ -32,23 +32,20 @@ func (d *Draft) findLoop(start relations.Entity, cleared map[relations.Entity]bo
 	cleared[start] = false
 	for len(path) > 0 {
 		top := len(path) - 1
-		links := d.leaving[up(path[top])]
-		if tried[top] == len(links) {
+		containers := d.ends[sources(path[top], relations.Contains)]
+		if tried[top] == len(containers) {
 			cleared[path[top]] = true
 			path, tried = path[:top], tried[:top]
 			continue
 		}
-		link := links[tried[top]]
+		container := containers[tried[top]]
 		tried[top]++
-		if link.Type != relations.Contains || !d.present[link] {
-			continue
-		}
-		switch done, met := cleared[link.Source]; {
+		switch done, met := cleared[container]; {
 		case !met:
-			cleared[link.Source] = false
-			path, tried = append(path, link.Source), append(tried, 0)
+			cleared[container] = false
+			path, tried = append(path, container), append(tried, 0)
 		case !done:
-			loop := path[slices.Index(path, link.Source):]
+			loop := path[slices.Index(path, container):]
 			slices.Reverse(loop)
 			return loop
 		}

@@ -10,28 +10,31 @@ import (
 
 func (w *write) move(position int, change relations.Change) error {
 	link := change.Link()
-	var all, chosen []relations.Entity
-	for old := range w.links(sources(link.Target, link.Type)) {
-		all = append(all, old.Source)
-		if (change.FromType == "" || change.FromType == old.Source.Type) && (change.FromID == "" || change.FromID == old.Source.ID) {
-			chosen = append(chosen, old.Source)
+	all := w.ends[sources(link.Target, link.Type)]
+	var chosen []relations.Entity
+	for _, source := range all {
+		if (change.FromID == "" || change.FromID == source.ID) && (change.FromType == "" || change.FromType == source.Type) {
+			chosen = append(chosen, source)
 		}
 	}
-	slices.SortFunc(all, relations.Entity.Compare)
 
 	switch {
 	case len(chosen) > 1:
 		return relations.Errorf(relations.ErrSeveralSources, "changes[%d]: %s has %d sources of type %s: %s; say which one to move it from",
-			position, link.Target, len(all), link.Type, nameAll(all, ", "))
+			position, link.Target, len(all), link.Type, nameSorted(all))
 	case len(chosen) == 1 && chosen[0] != link.Source:
 		w.remove(relations.Link{Source: chosen[0], Type: link.Type, Target: link.Target})
-	case len(chosen) == 0 && len(all) > 0 && !w.present[link]:
+	case len(chosen) == 0 && len(all) > 0 && !w.has(link):
 		// The caller is wrong about where the entity is. Had the link been there, this would be a move sent twice.
 		return relations.Errorf(relations.ErrConflict, "changes[%d]: %s cannot move from %s, because its sources of type %s are: %s",
-			position, link.Target, strings.TrimSuffix(change.FromType+"/"+change.FromID, "/"), link.Type, nameAll(all, ", "))
+			position, link.Target, strings.TrimSuffix(change.FromType+"/"+change.FromID, "/"), link.Type, nameSorted(all))
 	}
 	w.add(position, link)
 	return nil
+}
+
+func nameSorted(entities []relations.Entity) string {
+	return nameAll(slices.SortedFunc(slices.Values(entities), relations.Entity.Compare), ", ")
 }
 
 // nameAll lists entities in a message, which must stay far smaller than the graph can be.

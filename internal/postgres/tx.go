@@ -130,6 +130,14 @@ func (tx *Tx) Commit(ctx context.Context) error {
 		"the database did not confirm the commit, so the write may or may not have been applied; it is safe to send it again")}
 }
 
+// Finish sends what is queued, commits and closes. It suits work that is harmless
+// to repeat, since it does not tell a failed commit from one of unknown outcome.
+func (tx *Tx) Finish(ctx context.Context) error {
+	defer tx.Close()
+	tx.Queue("COMMIT")
+	return tx.Send(ctx)
+}
+
 // Close rolls back what is not committed and frees the connection. It does not
 // wait for Postgres, which may be the very thing that is not answering.
 func (tx *Tx) Close() {

@@ -12,8 +12,8 @@ import (
 	"github.com/armp/armp/repository"
 )
 
-// minRelationBytes is three strings of one byte, each with its length.
-const minRelationBytes = 6
+// listRows is how much of a list is read at a time, so that one far too long is found out early.
+const listRows = 8192
 
 // ErrListTooLarge refuses a list that does not fit one message.
 var ErrListTooLarge = relations.Errorf(relations.ErrTooLarge,
@@ -30,21 +30,37 @@ func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, 
 		spans = append(spans, spanOf(entity, relations.Form{Direction: relations.Up}))
 	}
 
-	limit := max(call.MaxBytes, 0) / minRelationBytes
 	err = s.graph.Read(ctx, repository.Moment{Tenant: call.Tenant}, func(view graph.View) error {
-		neighbors, err := view.Neighbors(ctx, nil, spans, limit+1)
-		if err != nil {
-			return err
-		}
-		if len(neighbors) > limit {
-			return ErrListTooLarge
-		}
-		list, revision = relationsOf(spans, neighbors), view.Version().Revision
-		return nil
+		revision = view.Version().Revision
+		list, err = readList(ctx, view, spans, call.MaxBytes)
+		return err
 	})
 	// Within each form the order is right already.
 	slices.SortStableFunc(list, func(a, b relations.Relation) int { return strings.Compare(a.RelationType, b.RelationType) })
 	return list, revision, err
+}
+
+func readList(ctx context.Context, view graph.View, spans []relations.Span, maxBytes int) (list []relations.Relation, err error) {
+	for size := 0; ; {
+		neighbors, err := view.Neighbors(ctx, nil, spans, listRows)
+		if err != nil {
+			return nil, err
+		}
+		start := len(list)
+		list = appendRelations(list, spans, neighbors)
+		for _, r := range list[start:] {
+			size += len(r.RelationType) + len(r.EntityType) + len(r.EntityID) + 3 // At least a byte for each length.
+		}
+		if size > maxBytes {
+			return nil, ErrListTooLarge
+		}
+		if len(neighbors) < listRows {
+			return list, nil
+		}
+		last := &neighbors[listRows-1]
+		spans = spans[last.Span:]
+		spans[0].After = last
+	}
 }
 
 // parseSelection returns the zero form for an empty relationType.
@@ -59,11 +75,11 @@ func spanOf(entity relations.Entity, form relations.Form) relations.Span {
 	return relations.Span{Step: relations.Step{Entity: entity, Direction: form.Direction}, Type: form.Type}
 }
 
-func relationsOf(spans []relations.Span, neighbors []relations.Neighbor) []relations.Relation {
-	list := make([]relations.Relation, len(neighbors))
-	for i, n := range neighbors {
+func appendRelations(list []relations.Relation, spans []relations.Span, neighbors []relations.Neighbor) []relations.Relation {
+	list = slices.Grow(list, len(neighbors))
+	for _, n := range neighbors {
 		form := relations.Form{Type: n.Type, Direction: spans[n.Span].Direction}
-		list[i] = relations.Relation{RelationType: form.String(), EntityType: n.Entity.Type, EntityID: n.Entity.ID}
+		list = append(list, relations.Relation{RelationType: form.String(), EntityType: n.Entity.Type, EntityID: n.Entity.ID})
 	}
 	return list
 }

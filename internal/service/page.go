@@ -68,7 +68,7 @@ func listAfter(ctx context.Context, view graph.View, entity relations.Entity, on
 		}
 	}
 	neighbors, err := view.Neighbors(ctx, nil, spans, limit)
-	return relationsOf(spans, neighbors), err
+	return appendRelations([]relations.Relation{}, spans, neighbors), err
 }
 
 // cutPage keeps as much of list as the limit and the room allow, with a token if any is left.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/strictjson"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
@@ -17,11 +18,14 @@ import (
 // Service answers requests. An error that holds a [*relations.Error] is fit to show
 // to the caller, and any other is a bug.
 type Service struct {
-	graph *graph.Graph
+	graph     *graph.Graph
+	publisher *outbox.Publisher
 }
 
 // New returns the service of a graph.
-func New(g *graph.Graph) *Service { return &Service{graph: g} }
+func New(g *graph.Graph, publisher *outbox.Publisher) *Service {
+	return &Service{graph: g, publisher: publisher}
+}
 
 // Call is what a transport knows of any request.
 type Call struct {
@@ -46,6 +50,7 @@ type operation struct {
 var operations = map[string]operation{
 	wire.Apply:     {writes: true, run: withJSON((*Service).apply)},
 	wire.Relations: {run: withJSON((*Service).relationsPage)},
+	wire.Republish: {writes: true, run: withJSON((*Service).republish)},
 }
 
 // Writes reports whether an operation can change anything.

@@ -8,6 +8,8 @@ const (
 	Apply = "apply"
 	// Relations takes a [RelationsRequest] and answers with a [RelationsPage].
 	Relations = "relations"
+	// Republish takes a [RepublishRequest] and answers with a [RepublishResponse].
+	Republish = "republish"
 )
 
 // The sizes of a page. One is shorter still if it would not fit a message.
@@ -29,4 +31,15 @@ type RelationsPage struct {
 	Revision      int64                `json:"revision"`
 	Relations     []relations.Relation `json:"relations"`
 	NextPageToken string               `json:"nextPageToken,omitempty"`
+}
+
+// RepublishRequest asks for the current trees to be sent again as events.
+type RepublishRequest struct {
+	// Under keeps that entity and all below it.
+	Under *relations.Entity `json:"under,omitempty"`
+}
+
+// RepublishResponse says that the events are owed. Each will show this revision or a later one.
+type RepublishResponse struct {
+	Revision int64 `json:"revision"`
 }

@@ -29,7 +29,10 @@ type Service struct {
 // database, it gets new ones.
 func Start(t testing.TB, configure ...func(*app.Config)) *Service {
 	t.Helper()
-	config := app.Config{Bus: app.Bus{Instance: "am"}, ReplicaID: "r1", OpsAddr: "127.0.0.1:0", EventSchema: avro.SchemaRFC}
+	config := app.Config{
+		Bus: app.Bus{Instance: "am"}, ReplicaID: "r1", OpsAddr: "127.0.0.1:0", EventSchema: avro.SchemaRFC,
+		EndpointLifecycle: true, TenantLifecycle: true,
+	}
 	for _, change := range configure {
 		change(&config)
 	}

@@ -2,7 +2,9 @@ package model
 
 import (
 	"context"
+	"maps"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -13,6 +15,7 @@ import (
 // Source is anything that claims to hold a graph of [Entities].
 type Source interface {
 	Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error)
+	Links(ctx context.Context, after relations.Link, limit int) ([]relations.Link, error)
 	Forms(ctx context.Context, entity relations.Entity) ([]relations.Form, error)
 }
 
@@ -45,6 +48,16 @@ func CheckSource(t testing.TB, rng *rand.Rand, want Graph, source Source) {
 		require.NoError(t, err)
 		require.Equal(t, wanted, got)
 	}
+
+	all := slices.SortedFunc(maps.Keys(want), relations.Link.Compare)
+	var after relations.Link
+	skipped := rng.IntN(len(all) + 1)
+	if skipped > 0 {
+		after = all[skipped-1]
+	}
+	links, err := source.Links(t.Context(), after, 5)
+	require.NoError(t, err)
+	require.True(t, slices.Equal(all[skipped:min(skipped+5, len(all))], links), "the links after %v are not %v", after, links)
 
 	entity := Entities[rng.IntN(len(Entities))]
 	forms, err := source.Forms(t.Context(), entity)

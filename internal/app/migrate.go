@@ -1,0 +1,37 @@
+package app
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/armp/armp/internal/outbox"
+	"github.com/armp/armp/repository"
+)
+
+const (
+	// migrateWait is how long Migrate waits for a Postgres that is away.
+	migrateWait = 30 * time.Second
+
+	restoreCorrelationID = "armp migrate --restored"
+)
+
+// Migrate brings the database's schema up to date. If the database has been restored
+// from a backup, it also skips the lost revisions and has every tree published again,
+// and returns the number of tenants. Replicas may be running.
+func Migrate(ctx context.Context, databaseURL string, restored bool, log *slog.Logger) (tenants int, err error) {
+	pool, err := openDatabase(ctx, databaseURL, log, time.After(migrateWait))
+	if err != nil {
+		return 0, err
+	}
+	defer closeDatabase(pool)
+	if !restored {
+		return 0, nil
+	}
+	err = repository.New(pool).SkipRevisions(ctx, restoreCorrelationID, func(tenant string) error {
+		tenants++
+		_, err := outbox.Republish(ctx, pool, outbox.Republication{Tenant: tenant, CorrelationID: restoreCorrelationID})
+		return err
+	})
+	return tenants, err
+}

@@ -1,0 +1,107 @@
+package graph
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/armp/armp/relations"
+)
+
+// maxGateWait and one silent round trip stay under the five seconds in which an outage is answered.
+const maxGateWait = 750 * time.Millisecond
+
+var errGateFull = relations.Errorf(relations.ErrOverloaded, "too many reads are waiting; try again shortly")
+
+// gate lets a fixed number of reads through at a time. Waiting tenants take turns, and
+// a read that could not get its turn in time is refused at once rather than after the wait.
+type gate struct {
+	size int
+
+	mu      sync.Mutex
+	inside  int
+	waiting map[string][]chan struct{}
+	// turns has each waiting tenant once, the next first.
+	turns []string
+	// stay is a moving average of how long a read is inside.
+	stay time.Duration
+}
+
+func newGate(size int) *gate { return &gate{size: size, waiting: map[string][]chan struct{}{}} }
+
+// pass runs read when its turn comes.
+func (g *gate) pass(ctx context.Context, tenant string, read func() error) error {
+	turn, err := g.join(tenant)
+	if err != nil {
+		return err
+	}
+	if turn != nil {
+		select {
+		case <-turn:
+		case <-time.After(maxGateWait):
+		case <-ctx.Done():
+		}
+		if g.giveUp(tenant, turn) {
+			return errGateFull
+		}
+	}
+	defer func(start time.Time) { g.leave(time.Since(start)) }(time.Now())
+	return read()
+}
+
+// join returns nil if the caller is inside, and otherwise a channel that closes when it is.
+func (g *gate) join(tenant string) (chan struct{}, error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.inside < g.size {
+		g.inside++
+		return nil, nil
+	}
+	queue := g.waiting[tenant]
+	if ahead := len(queue) * len(g.turns); time.Duration(ahead)*g.stay/time.Duration(g.size) > maxGateWait/2 {
+		return nil, errGateFull
+	}
+	if len(queue) == 0 {
+		g.turns = append(g.turns, tenant)
+	}
+	turn := make(chan struct{})
+	g.waiting[tenant] = append(queue, turn)
+	return turn, nil
+}
+
+// giveUp leaves the queue, unless the turn has come.
+func (g *gate) giveUp(tenant string, turn chan struct{}) bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	select {
+	case <-turn:
+		return false
+	default:
+	}
+	g.waiting[tenant] = slices.DeleteFunc(g.waiting[tenant], func(c chan struct{}) bool { return c == turn })
+	if len(g.waiting[tenant]) == 0 {
+		delete(g.waiting, tenant)
+		g.turns = slices.DeleteFunc(g.turns, func(t string) bool { return t == tenant })
+	}
+	return true
+}
+
+// leave hands the place to the tenant whose turn it is.
+func (g *gate) leave(stayed time.Duration) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.stay += (stayed - g.stay) / 32
+	if len(g.turns) == 0 {
+		g.inside--
+		return
+	}
+	tenant := g.turns[0]
+	queue := g.waiting[tenant]
+	close(queue[0])
+	if g.turns = g.turns[1:]; len(queue) > 1 {
+		g.waiting[tenant], g.turns = queue[1:], append(g.turns, tenant)
+	} else {
+		delete(g.waiting, tenant)
+	}
+}

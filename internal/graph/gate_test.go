@@ -1,0 +1,65 @@
+package graph
+
+import (
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+)
+
+// These run on synctest's clock, so their times are exact.
+
+func TestWaitingTenantsTakeTurns(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		g := newGate(1)
+		var order []string
+		var reads sync.WaitGroup
+		for _, tenant := range []string{"noisy", "noisy", "noisy", "noisy", "quiet"} {
+			reads.Go(func() {
+				assert.NoError(t, g.pass(t.Context(), tenant, func() error {
+					order = append(order, tenant)
+					time.Sleep(time.Millisecond)
+					return nil
+				}))
+			})
+			synctest.Wait()
+		}
+		reads.Wait()
+		assert.Equal(t, []string{"noisy", "noisy", "quiet", "noisy", "noisy"}, order)
+	})
+}
+
+func TestTenfoldLoadIsRefusedAtOnceAndKeepsTheRate(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		g := newGate(2)
+		var mu sync.Mutex
+		var served, refusedAtOnce, refusedLate int
+		var reads sync.WaitGroup
+		for range 10_000 {
+			time.Sleep(time.Millisecond)
+			reads.Go(func() {
+				start := time.Now()
+				err := g.pass(t.Context(), "acme", func() error {
+					time.Sleep(20 * time.Millisecond)
+					return nil
+				})
+				mu.Lock()
+				defer mu.Unlock()
+				switch {
+				case err == nil:
+					served++
+				case time.Since(start) == 0:
+					refusedAtOnce++
+				default:
+					refusedLate++
+				}
+			})
+		}
+		reads.Wait()
+		assert.GreaterOrEqual(t, served, 1000)
+		assert.Less(t, refusedLate, refusedAtOnce/20)
+		assert.Equal(t, &gate{size: 2, waiting: map[string][]chan struct{}{}, turns: []string{}, stay: g.stay}, g)
+	})
+}

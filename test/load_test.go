@@ -1,0 +1,178 @@
+package test
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/nats-io/nats.go"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/natsapi"
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/testkit"
+	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+// tripwire calls a function with each text argument that is about to go to Postgres.
+type tripwire func(argument string)
+
+func (w tripwire) TraceBatchStart(ctx context.Context, _ *pgx.Conn, data pgx.TraceBatchStartData) context.Context {
+	for _, query := range data.Batch.QueuedQueries {
+		for _, argument := range query.Arguments {
+			switch argument := argument.(type) {
+			case string:
+				w(argument)
+			case []string:
+				for _, text := range argument {
+					w(text)
+				}
+			}
+		}
+	}
+	return ctx
+}
+
+func (tripwire) TraceBatchQuery(context.Context, *pgx.Conn, pgx.TraceBatchQueryData) {}
+func (tripwire) TraceBatchEnd(context.Context, *pgx.Conn, pgx.TraceBatchEndData)     {}
+func (tripwire) TraceQueryEnd(context.Context, *pgx.Conn, pgx.TraceQueryEndData)     {}
+func (tripwire) TraceQueryStart(ctx context.Context, _ *pgx.Conn, _ pgx.TraceQueryStartData) context.Context {
+	return ctx
+}
+
+// serveWithTripwire wires up the request path alone, since the program has no way to plant a fault inside it.
+func serveWithTripwire(t *testing.T, wire tripwire) *nats.Conn {
+	t.Parallel()
+	url := testkit.NATS(t).ClientURL()
+	pool := testkit.Pool(t, testkit.Database(t), func(config *pgxpool.Config) { config.ConnConfig.Tracer = wire })
+	g := graph.New(repository.New(pool), graph.Options{Readers: 2, Writers: 2})
+	t.Cleanup(g.Close)
+	server, err := natsapi.Start(natsapi.Options{
+		Conn: testkit.Connect(t, url), Service: service.New(g, nil), Instance: "am", ReplicaID: "r1", Log: slog.New(slog.DiscardHandler),
+	})
+	require.NoError(t, err)
+	t.Cleanup(server.Stop)
+	return testkit.Connect(t, url)
+}
+
+func clientOf(t testing.TB, conn *nats.Conn, tenant string) *client.Client {
+	c, err := client.New(conn, client.Options{Tenant: tenant})
+	require.NoError(t, err)
+	return c
+}
+
+func requireServed(t testing.TB, c *client.Client) {
+	t.Helper()
+	_, err := c.Link(t.Context(), model.Entity("A/a"), relations.Contains, model.Entity("B/b"))
+	require.NoError(t, err)
+	tree, err := c.Tree(t.Context(), model.Entity("B/b"))
+	require.NoError(t, err)
+	require.Len(t, tree.Relations, 1)
+}
+
+func TestPanicIsA500ForThatRequestAlone(t *testing.T) {
+	conn := serveWithTripwire(t, func(argument string) {
+		if argument == "cursed" {
+			panic("planted")
+		}
+	})
+	cursed := clientOf(t, conn, "cursed")
+	for range 30 { // More than there are connections or places to leak.
+		_, err := cursed.Tree(t.Context(), model.Entity("A/a"))
+		require.ErrorIs(t, err, relations.ErrInternal)
+		_, err = cursed.Delete(t.Context(), model.Entity("A/a"), client.DeleteOptions{})
+		require.ErrorIs(t, err, relations.ErrInternal)
+	}
+	requireServed(t, clientOf(t, conn, "acme"))
+}
+
+func TestFloodIsRefusedAndExpiresWithoutWorkWhileOthersAreServed(t *testing.T) {
+	const flood = 6000
+	stuck, release := make(chan struct{}), make(chan struct{})
+	var block sync.Once
+	var wasted atomic.Int64
+	conn := serveWithTripwire(t, func(argument string) {
+		if argument == "blocker" {
+			block.Do(func() {
+				close(stuck)
+				<-release
+			})
+		}
+		if argument == "doomed" {
+			wasted.Add(1)
+		}
+	})
+	unblock := sync.OnceFunc(func() { close(release) })
+	defer unblock()
+	replies, err := conn.SubscribeSync("replies")
+	require.NoError(t, err)
+	send := func(target string, timeout int64) {
+		require.NoError(t, conn.PublishRequest("kaa.v1.service.am.armpx.apply-request", replies.Subject, encode(t, &avro.Request{
+			Header: avro.Header{Timestamp: time.Now().UnixMilli(), Timeout: timeout}, TenantID: "noisy", Body: []byte(batchJSON("", linkJSON("link", "a", target))),
+		})))
+	}
+	send("blocker", 0)
+	await(t, stuck)
+	for range flood {
+		send("doomed", 3000)
+	}
+	requireServed(t, clientOf(t, conn, "quiet"))
+
+	codes := map[relations.Code]int{}
+	for range flood {
+		reply, err := replies.NextMsg(testkit.Patience)
+		require.NoError(t, err)
+		codes[refusalIn(t, reply.Data)]++
+	}
+	assert.Positive(t, codes[relations.ErrOverloaded], "%v", codes)
+	assert.Equal(t, flood, codes[relations.ErrOverloaded]+codes[relations.ErrUnavailable]+codes[relations.ErrExpired], "%v", codes)
+
+	unblock()
+	requireServed(t, clientOf(t, conn, "noisy"))
+	assert.Zero(t, wasted.Load())
+}
+
+func TestHugeFanOutHoldsUpNeitherOtherTenantsNorItsOwn(t *testing.T) {
+	f := newFixture(t)
+	rooms := testkit.Size(30_000, 100_000)
+	preload(t, f.pool, "acme", rooms)
+	f.write(model.Links("REGION/r > SITE/s")...)
+	for told := false; !told; {
+		told = f.listener.Next(t).Entity.Type == "ROOM"
+	}
+	requireServed(t, f.Client(t, "other"))
+	requireServed(t, f.acme)
+
+	events := f.events()
+	for _, tenant := range []string{"other", "acme"} {
+		place := slices.IndexFunc(events, func(e testkit.Event) bool { return e.Tenant == tenant && e.Entity.Type == "B" })
+		assert.Positive(t, place, tenant)
+		assert.True(t, slices.ContainsFunc(events[place+1:], func(e testkit.Event) bool { return e.Entity.Type == "ROOM" }), tenant)
+	}
+}
+
+// preload gives a tenant a SITE/s with floors of 1,000 rooms, as if at revision 1 and published long ago.
+func preload(t testing.TB, pool *pgxpool.Pool, tenant string, rooms int) {
+	t.Helper()
+	_, err := pool.Exec(t.Context(), fmt.Sprintf(`
+		INSERT INTO tenants (tenant_id, revision, stamp) VALUES ('%[1]s', 1, 1);
+		INSERT INTO revisions (tenant_id, revision, stamp, written_at, correlation_id) VALUES ('%[1]s', 1, 1, now(), '');
+		INSERT INTO outbox_cursors (tenant_id, revision, log_revision) VALUES ('%[1]s', 1, 2);
+		INSERT INTO relations SELECT '%[1]s', 'FLOOR', n / 1000, 'CONTAINS', 'ROOM', n, 1, n + 1 FROM generate_series(0, %[2]d - 1) n;
+		INSERT INTO relations SELECT '%[1]s', 'SITE', 's', 'CONTAINS', 'FLOOR', n, 1, %[2]d + n + 1 FROM generate_series(0, %[2]d / 1000 - 1) n`,
+		tenant, rooms))
+	require.NoError(t, err)
+}
