@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/testkit/fuzzkit"
 	"github.com/armp/armp/relations"
 )
 
@@ -188,4 +189,24 @@ func TestExpiry(t *testing.T) {
 		_, expires := never.Expiry()
 		assert.False(t, expires, "%+v", never)
 	}
+}
+
+func FuzzMessages(f *testing.F) {
+	for _, example := range examples {
+		f.Add([]byte(headerBytes + example.bytes))
+	}
+	f.Add([]byte(headerBytes + "\x90\x03\x00\xfe\xff\xff\xff\x0f"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		for _, example := range examples {
+			decoded, again := blank(example.message), blank(example.message)
+			var err error
+			if fuzzkit.BoundAllocation(t, data, func() { err = decoded.UnmarshalBinary(data) }); err != nil {
+				continue
+			}
+			encoded, err := decoded.AppendBinary(nil)
+			require.NoError(t, err)
+			require.NoError(t, again.UnmarshalBinary(encoded))
+			require.Equal(t, decoded, again)
+		}
+	})
 }

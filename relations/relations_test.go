@@ -117,3 +117,24 @@ func TestErrorMatchesItsCodeAndItsStatus(t *testing.T) {
 	assert.NotErrorIs(t, err, relations.ErrSeveralSources)
 	assert.ErrorIs(t, &relations.Error{Status: 503, Code: "from-a-later-release"}, relations.ErrUnavailable)
 }
+
+func FuzzNames(f *testing.F) {
+	for _, text := range []string{"room/101", "is contained by", "INVERSE_OF_INVERSE_OF", "inverse of x"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if entity, err := relations.ParseEntity(text); err == nil {
+			require.Regexp(t, `^[A-Z0-9_]{1,64}/\PC*`, entity.String())
+			again, err := relations.ParseEntity(entity.String())
+			require.NoError(t, err)
+			require.Equal(t, entity, again)
+		}
+		if form, err := relations.ParseForm(text); err == nil {
+			for _, form.Direction = range []relations.Direction{relations.Down, relations.Up} {
+				again, err := relations.ParseForm(form.String())
+				require.NoError(t, err)
+				require.Equal(t, form, again, "each name must stand for one form")
+			}
+		}
+	})
+}

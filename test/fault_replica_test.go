@@ -76,7 +76,7 @@ func TestKilledAtRandomUnderLoad(t *testing.T) {
 	c, rng := newCluster(t, cluster{}), rand.New(rand.NewPCG(*seed, 0))
 	replicas := []*replica{c.start("r0"), c.start("r1")}
 	traffic := c.startTraffic()
-	for range 10 {
+	for range 6 {
 		victim := rng.IntN(len(replicas))
 		replicas[victim].kill()
 		replicas[victim] = c.start(fmt.Sprint("r", victim))

@@ -45,7 +45,7 @@ func launchReplica(t testing.TB, env ...string) *replica {
 		r.kill()
 		assert.NotContains(t, r.log(), "DATA RACE")
 		if t.Failed() {
-			t.Logf("the log of %v:\n%s", env, r.log())
+			t.Logf("a replica's log:\n%s", r.log())
 		}
 	})
 	return r

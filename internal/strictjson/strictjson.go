@@ -16,11 +16,27 @@ import (
 	"github.com/armp/armp/relations"
 )
 
+var errTooManyChanges = relations.Errorf(relations.ErrInvalid, "the batch has more than the limit of %d changes", relations.MaxChanges)
+
+var options = json.JoinOptions(
+	json.RejectUnknownMembers(true),
+	// Three bytes of JSON make a Change of two hundred, so a long list is stopped as it is read.
+	json.WithUnmarshalers(json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, _ *relations.Change) error {
+		if _, read := decoder.StackIndex(decoder.StackDepth()); read >= relations.MaxChanges {
+			return errTooManyChanges
+		}
+		return errors.ErrUnsupported // Which asks for the usual decoding.
+	})),
+)
+
 // Unmarshal decodes data into v. Its error is a [relations.ErrInvalid] that names the place, as in changes[2].op.
 func Unmarshal(data []byte, v any) error {
-	err := json.Unmarshal(data, v, json.RejectUnknownMembers(true))
+	err := json.Unmarshal(data, v, options)
 	if err == nil {
 		return nil
+	}
+	if errors.Is(err, errTooManyChanges) {
+		return errTooManyChanges
 	}
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
 		cause := syntax.Err

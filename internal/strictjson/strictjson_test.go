@@ -1,11 +1,15 @@
 package strictjson_test
 
 import (
+	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/strictjson"
+	"github.com/armp/armp/internal/testkit/fuzzkit"
 	"github.com/armp/armp/relations"
 )
 
@@ -28,4 +32,35 @@ func TestErrorsNameThePlace(t *testing.T) {
 		assert.ErrorIs(t, err, relations.ErrInvalid, body)
 		assert.ErrorContains(t, err, want)
 	}
+}
+
+func TestLongBatchIsStoppedAsItIsRead(t *testing.T) {
+	var batch relations.Batch
+	assert.NoError(t, strictjson.Unmarshal([]byte(`{"changes":[{}`+strings.Repeat(",{}", 9999)+`]}`), &batch))
+	for _, item := range []string{",{}", ",null"} {
+		assert.ErrorContains(t, strictjson.Unmarshal([]byte(`{"changes":[{}`+strings.Repeat(item, 300_000)+`]}`), &batch), "10000")
+		assert.Less(t, cap(batch.Changes), 20_000)
+	}
+}
+
+func FuzzBatch(f *testing.F) {
+	f.Add([]byte(`{"changes":[{"op":"link","sourceType":"a b","sourceId":"\u00e9","relationType":"is-managed-by","targetType":"B","targetId":"b"}],"ifRevision":1}`))
+	f.Add([]byte(`{"changes":[{"op":"move","entityType":"A","entityId":"a","toType":"B","toId":"b","fromType":"C"},{"op":"delete","cascade":true}]}`))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var batch relations.Batch
+		var err error
+		fuzzkit.BoundAllocation(t, data, func() {
+			if err = strictjson.Unmarshal(data, &batch); err == nil {
+				batch, err = batch.Normalize()
+			}
+		})
+		if err != nil {
+			require.ErrorIs(t, err, relations.ErrInvalid)
+			require.True(t, utf8.ValidString(err.Error()), "%q cannot go in an Avro string", err)
+			return
+		}
+		again, err := batch.Normalize()
+		require.NoError(t, err)
+		require.Equal(t, batch, again)
+	})
 }

@@ -1,6 +1,7 @@
 package batchfile_test
 
 import (
+	"bytes"
 	"encoding/binary"
 	"strings"
 	"testing"
@@ -10,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/cli/batchfile"
+	"github.com/armp/armp/internal/testkit/fuzzkit"
 	"github.com/armp/armp/relations"
 )
 
@@ -98,4 +100,17 @@ func TestReadTakesAFullBatchOfLines(t *testing.T) {
 	got, err := batchfile.Read(strings.NewReader(strings.Repeat(second+"\n", relations.MaxChanges)))
 	require.NoError(t, err)
 	assert.Len(t, got.Changes, relations.MaxChanges)
+}
+
+func FuzzRead(f *testing.F) {
+	for _, text := range []string{batch, first + "\n" + second, "[" + first + ",]", "\xff\xfe[\x00]\x00", "\xef\xbb\xbf{}"} {
+		f.Add([]byte(text))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var read relations.Batch
+		var err error
+		if fuzzkit.BoundAllocation(t, data, func() { read, err = batchfile.Read(bytes.NewReader(data)) }); err == nil {
+			require.LessOrEqual(t, len(read.Changes), relations.MaxChanges)
+		}
+	})
 }
