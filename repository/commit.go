@@ -34,21 +34,12 @@ type Group struct {
 	Writes []Write
 }
 
-// Receipt is what became of a [Group].
-type Receipt struct {
-	// Outcomes has one for each write, in order.
-	Outcomes []Outcome
-	// Before and After are the tenant's versions around the commit, and Log all that lies between.
-	Before, After Version
-	Log           []Entry
-}
-
-// Commit applies the writes in order, durably. Each that changes something takes a
-// revision of its own, and a refused one affects no other. An error means that none was
-// applied, unless it is a [relations.ErrOutcomeUnknown].
-func (r *Repository) Commit(ctx context.Context, group Group) (Receipt, error) {
+// Commit applies the writes in order, durably, and returns an outcome for each. One that
+// changes something takes a revision of its own, and a refused one affects no other. An
+// error means that none was applied, unless it is a [relations.ErrOutcomeUnknown].
+func (r *Repository) Commit(ctx context.Context, group Group) ([]Outcome, error) {
 	if err := relations.CheckTenantID(group.Tenant); err != nil {
-		return Receipt{}, err
+		return nil, err
 	}
 	writes := make([]checkedWrite, len(group.Writes))
 	for i, write := range group.Writes {
@@ -57,9 +48,9 @@ func (r *Repository) Commit(ctx context.Context, group Group) (Receipt, error) {
 		writes[i] = checkedWrite{Write: write, refusal: cmp.Or(err, relations.CheckCorrelationID(write.CorrelationID))}
 	}
 	for {
-		receipt, err := r.tryCommit(ctx, group.Tenant, writes)
+		outcomes, err := r.tryCommit(ctx, group.Tenant, writes)
 		if !errors.Is(err, errWithdrawn) {
-			return receipt, err
+			return outcomes, err
 		}
 	}
 }
@@ -73,7 +64,7 @@ type checkedWrite struct {
 var errWithdrawn = relations.Errorf(relations.ErrExpired, "the write expired before it could be committed, and was not applied")
 
 // tryCommit returns errWithdrawn if a write was withdrawn that later ones may have built on.
-func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []checkedWrite) (Receipt, error) {
+func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []checkedWrite) ([]Outcome, error) {
 	graph := r.lock(tenant)
 	defer graph.tx.Close()
 
@@ -86,10 +77,10 @@ func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []chec
 	// If all of that is too much at once, each write finds out for itself whether it is the cause.
 	draft := plan.NewDraft(graph)
 	if err := draft.Prepare(ctx, changes); err != nil && !plan.IsRefusal(err) {
-		return Receipt{}, err
+		return nil, err
 	}
 	if err := graph.tx.Send(ctx); err != nil {
-		return Receipt{}, err
+		return nil, err
 	}
 
 	journal := newJournal(graph)
@@ -97,25 +88,27 @@ func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []chec
 	for i, write := range writes {
 		var err error
 		if outcomes[i], err = apply(ctx, draft, journal, write); err != nil {
-			return Receipt{}, err
+			return nil, err
 		}
 		// Planning the largest writes takes long enough to pass for a freeze.
 		if err := graph.tx.KeepAlive(ctx); err != nil {
-			return Receipt{}, err
+			return nil, err
 		}
 	}
-	receipt := Receipt{Outcomes: outcomes, Before: graph.version, After: journal.version, Log: journal.entries}
-	if receipt.After == receipt.Before {
-		return receipt, nil
+	if journal.version == graph.version {
+		return outcomes, nil
 	}
 
 	if err := journal.store(ctx); err != nil {
-		return Receipt{}, err
+		return nil, err
 	}
 	if !confirm(writes, outcomes) {
-		return Receipt{}, errWithdrawn
+		return nil, errWithdrawn
 	}
-	return receipt, graph.tx.Commit(ctx)
+	if err := graph.tx.Commit(ctx); err != nil {
+		return nil, err
+	}
+	return outcomes, nil
 }
 
 func apply(ctx context.Context, draft *plan.Draft, journal *journal, write checkedWrite) (Outcome, error) {

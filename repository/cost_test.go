@@ -1,12 +1,10 @@
 package repository_test
 
 import (
-	"context"
 	"fmt"
 	"sync/atomic"
 	"testing"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -16,19 +14,6 @@ import (
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
-
-type statementCounter struct{ atomic.Int64 }
-
-func (c *statementCounter) TraceQueryStart(ctx context.Context, _ *pgx.Conn, _ pgx.TraceQueryStartData) context.Context {
-	return ctx
-}
-func (c *statementCounter) TraceQueryEnd(context.Context, *pgx.Conn, pgx.TraceQueryEndData) {}
-func (c *statementCounter) TraceBatchStart(ctx context.Context, _ *pgx.Conn, data pgx.TraceBatchStartData) context.Context {
-	c.Add(int64(data.Batch.Len()))
-	return ctx
-}
-func (c *statementCounter) TraceBatchQuery(context.Context, *pgx.Conn, pgx.TraceBatchQueryData) {}
-func (c *statementCounter) TraceBatchEnd(context.Context, *pgx.Conn, pgx.TraceBatchEndData)     {}
 
 // mixedBatch has changes of every kind, on the children that Fan gave to parent.
 func mixedBatch(parent string, size int) []relations.Change {
@@ -47,8 +32,9 @@ func mixedBatch(parent string, size int) []relations.Change {
 
 func TestBatchCostsAFixedNumberOfStatements(t *testing.T) {
 	t.Parallel()
-	counter := new(statementCounter)
-	repo := repository.New(testkit.Pool(t, testkit.Database(t), func(config *pgxpool.Config) { config.ConnConfig.Tracer = counter }))
+	var counter atomic.Int64
+	tracer := testkit.Tracer{Before: func(trip testkit.Trip) { counter.Add(int64(len(trip.Statements))) }}
+	repo := repository.New(testkit.Pool(t, testkit.Database(t), tracer.Install))
 	cost := func(size int) int64 {
 		parent := fmt.Sprintf("FLOOR/%d", size)
 		commit(t, repo, writeOf(model.Fan(parent, "ROOM", size)...))

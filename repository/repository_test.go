@@ -29,9 +29,9 @@ func writeOf(changes ...relations.Change) repository.Write {
 // commit writes to the tenant that has the test's name.
 func commit(t *testing.T, repo *repository.Repository, writes ...repository.Write) []repository.Outcome {
 	t.Helper()
-	receipt, err := repo.Commit(t.Context(), repository.Group{Tenant: t.Name(), Writes: writes})
+	outcomes, err := repo.Commit(t.Context(), repository.Group{Tenant: t.Name(), Writes: writes})
 	require.NoError(t, err)
-	return receipt.Outcomes
+	return outcomes
 }
 
 func read(t *testing.T, repo *repository.Repository, revision *int64, use func(*repository.Snapshot)) {
@@ -103,6 +103,7 @@ func checkRandomGroups(t *testing.T, repo *repository.Repository, rng *rand.Rand
 		revision := rng.IntN(len(history))
 		read(t, repo, new(int64(revision)), func(snapshot *repository.Snapshot) {
 			model.CheckSource(t, rng, history[revision], snapshot)
+			model.CheckLinks(t, rng, history[revision], snapshot)
 			require.Equal(t, history[revision], replay(t, snapshot))
 		})
 	}

@@ -12,6 +12,9 @@ type Moment struct {
 	Tenant string
 	// Revision is nil for the latest: one that includes every write acknowledged so far.
 	Revision *int64
+	// Since, unless it is zero, is a version that the tenant must have been through.
+	// After a restore, it may not have been.
+	Since Version
 }
 
 // Snapshot is a tenant's graph at one revision. It holds a connection until it is
@@ -25,7 +28,8 @@ type Snapshot struct {
 }
 
 const versionsSQL = `
-SELECT revision, stamp, (SELECT stamp FROM revisions WHERE tenant_id = $1 AND revision = $2)
+SELECT revision, stamp, (SELECT stamp FROM revisions WHERE tenant_id = $1 AND revision = $2),
+	coalesce((SELECT stamp FROM revisions WHERE tenant_id = $1 AND revision = $3) = $4, false)
 FROM tenants WHERE tenant_id = $1`
 
 // Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
@@ -38,12 +42,16 @@ func (r *Repository) Read(ctx context.Context, at Moment) (opened *Snapshot, _ e
 	}()
 	var latest Version
 	var stamp *int64
-	s.tx.QueueRows(versionsSQL, []any{at.Tenant, at.Revision}, []any{&latest.Revision, &latest.Stamp, &stamp}, nil)
+	var continuous bool
+	s.tx.QueueRows(versionsSQL, []any{at.Tenant, at.Revision, at.Since.Revision, at.Since.Stamp},
+		[]any{&latest.Revision, &latest.Stamp, &stamp, &continuous}, nil)
 	if err := s.tx.Send(ctx); err != nil {
 		return nil, err
 	}
 
 	switch {
+	case at.Since != Version{} && !continuous:
+		return nil, relations.Errorf(relations.ErrRevisionGone, "revision %d was lost when the database was restored; start again", at.Since.Revision)
 	case at.Revision == nil:
 		s.version = latest
 	case stamp != nil:
@@ -53,6 +61,16 @@ func (r *Repository) Read(ctx context.Context, at Moment) (opened *Snapshot, _ e
 	}
 	s.past = s.version != latest
 	return s, nil
+}
+
+// Latest returns each tenant's latest version, in one query. It leaves out those never written to.
+func (r *Repository) Latest(ctx context.Context, tenants []string) (map[string]Version, error) {
+	found := make(map[string]Version, len(tenants))
+	var tenant string
+	var version Version
+	err := postgres.Query(ctx, r.pool, `SELECT tenant_id, revision, stamp FROM tenants WHERE tenant_id = ANY ($1)`,
+		[]any{tenants}, []any{&tenant, &version.Revision, &version.Stamp}, func() { found[tenant] = version })
+	return found, err
 }
 
 // Version returns the state that the snapshot shows.

@@ -142,7 +142,9 @@ func TestLinearizableThroughKillsAndCutLinks(t *testing.T) {
 	ids := []string{"r0", "r1", "r2"}
 	var replicas [3]*replica
 	var links [3][2]*proxy
-	start := func(i int) { replicas[i] = c.start(ids[i], "NATS_URLS="+links[i][0].url, "DATABASE_URL="+links[i][1].url) }
+	start := func(i int) {
+		replicas[i] = c.start(ids[i], "NATS_URLS="+links[i][0].url, "DATABASE_URL="+links[i][1].url)
+	}
 	for i := range replicas {
 		links[i] = [2]*proxy{newProxy(t, c.natsURL), newProxy(t, c.databaseURL)}
 		start(i)

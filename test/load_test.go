@@ -1,7 +1,6 @@
 package test
 
 import (
-	"context"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -10,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/nats-io/nats.go"
 	"github.com/stretchr/testify/assert"
@@ -27,38 +25,17 @@ import (
 	"github.com/armp/armp/repository"
 )
 
-// tripwire calls a function with each text argument that is about to go to Postgres.
-type tripwire func(argument string)
-
-func (w tripwire) TraceBatchStart(ctx context.Context, _ *pgx.Conn, data pgx.TraceBatchStartData) context.Context {
-	for _, query := range data.Batch.QueuedQueries {
-		for _, argument := range query.Arguments {
-			switch argument := argument.(type) {
-			case string:
-				w(argument)
-			case []string:
-				for _, text := range argument {
-					w(text)
-				}
-			}
-		}
-	}
-	return ctx
-}
-
-func (tripwire) TraceBatchQuery(context.Context, *pgx.Conn, pgx.TraceBatchQueryData) {}
-func (tripwire) TraceBatchEnd(context.Context, *pgx.Conn, pgx.TraceBatchEndData)     {}
-func (tripwire) TraceQueryEnd(context.Context, *pgx.Conn, pgx.TraceQueryEndData)     {}
-func (tripwire) TraceQueryStart(ctx context.Context, _ *pgx.Conn, _ pgx.TraceQueryStartData) context.Context {
-	return ctx
-}
-
-// serveWithTripwire wires up the request path alone, since the program has no way to plant a fault inside it.
-func serveWithTripwire(t *testing.T, wire tripwire) *nats.Conn {
+// serveWithTripwire calls wire with each text that is about to go to Postgres. It sets up the
+// request path by itself, since the program has no way to plant a fault inside it.
+func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 	t.Parallel()
 	url := testkit.NATS(t).ClientURL()
-	pool := testkit.Pool(t, testkit.Database(t), func(config *pgxpool.Config) { config.ConnConfig.Tracer = wire })
-	g := graph.New(repository.New(pool), graph.Options{Readers: 2, Writers: 2})
+	pool := testkit.Pool(t, testkit.Database(t), testkit.Tracer{Before: func(trip testkit.Trip) {
+		for _, argument := range trip.Texts {
+			wire(argument)
+		}
+	}}.Install)
+	g := graph.New(repository.New(pool), graph.Options{Readers: 2, Writers: 2, CacheBytes: 1 << 20})
 	t.Cleanup(g.Close)
 	server, err := natsapi.Start(natsapi.Options{
 		Conn: testkit.Connect(t, url), Service: service.New(g, nil), Instance: "am", ReplicaID: "r1", Log: slog.New(slog.DiscardHandler),

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
 	"github.com/armp/armp/internal/testkit/model"
@@ -19,13 +20,22 @@ import (
 var seed = flag.Uint64("seed", 1, "the seed of the random tests")
 
 func TestRandomWritesMatchTheModel(t *testing.T) {
-	f := newFixture(t)
+	// The small cache holds the graph at first, and loses it as it grows.
+	for name, bytes := range map[string]int{"cache on": 1 << 20, "cache off": 0, "cache too small": 3000} {
+		t.Run(name, func(t *testing.T) {
+			checkRandomWrites(newFixture(t, func(config *app.Config) { config.CacheBytes = bytes }))
+		})
+	}
+}
+
+func checkRandomWrites(f *fixture) {
+	t := f.T
 	armptest.Start(t, f.Beside("r2"))
 	rng := rand.New(rand.NewPCG(*seed, 0))
 	graph, revision := model.Graph{}, int64(0)
 	eventIDs := map[string]bool{}
 
-	for step := range testkit.Size(120, 1000) {
+	for step := range testkit.Size(60, 400) {
 		changes, correlationID := graph.RandomChanges(rng), fmt.Sprint("step ", step)
 		next, wantErr := graph.Apply(changes)
 		result, err := f.acme.Apply(client.WithCorrelationID(t.Context(), correlationID), relations.Batch{Changes: changes})

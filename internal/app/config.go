@@ -6,11 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"net/url"
+	"runtime/debug"
 	"strconv"
 	"strings"
 
+	"github.com/dustin/go-humanize"
 	"github.com/kelseyhightower/envconfig"
 
 	"github.com/armp/armp/avro"
@@ -29,6 +32,8 @@ type Config struct {
 	// EventStream is the JetStream stream that must acknowledge events, if any.
 	EventStream string
 	LogLevel    slog.Level
+	// CacheBytes is 0 for no cache.
+	CacheBytes int
 	// These say which of Kaa's lifecycle events are acted on.
 	EndpointLifecycle, TenantLifecycle bool
 }
@@ -41,6 +46,7 @@ type serviceVariables struct {
 	EventSchema string `envconfig:"ARMP_EVENT_SCHEMA"`
 	EventStream string `envconfig:"ARMP_EVENT_STREAM"`
 	LogLevel    string `envconfig:"ARMP_LOG_LEVEL"`
+	CacheSize   string `envconfig:"ARMP_CACHE_SIZE"`
 
 	EndpointLifecycle string `envconfig:"ARMP_ENDPOINT_LIFECYCLE"`
 	TenantLifecycle   string `envconfig:"ARMP_TENANT_LIFECYCLE"`
@@ -87,9 +93,29 @@ func LoadConfig() (Config, error) {
 		problems = append(problems, errors.New("ARMP_EVENT_STREAM must be a stream's name: up to 128 bytes, with no space, dot, slash, * or >"))
 	}
 	problems = append(problems,
+		parseCacheSize(env.CacheSize, &config.CacheBytes),
 		parseSwitch("ARMP_ENDPOINT_LIFECYCLE", env.EndpointLifecycle, &config.EndpointLifecycle),
 		parseSwitch("ARMP_TENANT_LIFECYCLE", env.TenantLifecycle, &config.TenantLifecycle))
 	return config, errors.Join(problems...)
+}
+
+// parseCacheSize defaults to a third of Go's memory limit. That leaves the collector as much
+// again to work in, and a third for requests.
+func parseCacheSize(value string, bytes *int) error {
+	const withoutLimit = 512 << 20
+	if value == "" {
+		*bytes = withoutLimit
+		if limit := debug.SetMemoryLimit(-1); limit != math.MaxInt64 {
+			*bytes = int(min(limit/3, math.MaxInt))
+		}
+		return nil
+	}
+	size, err := humanize.ParseBytes(value)
+	if err != nil || size > math.MaxInt {
+		return errors.New("ARMP_CACHE_SIZE must be a size such as 512MiB, or 0 for no cache")
+	}
+	*bytes = int(size)
+	return nil
 }
 
 // parseSwitch reads a setting that is on by default.

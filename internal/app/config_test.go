@@ -1,6 +1,7 @@
 package app
 
 import (
+	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -71,6 +72,7 @@ func TestBadSettingIsNamedAndNeverRepeated(t *testing.T) {
 		"ARMP_OPS_ADDR=hunter2",
 		"ARMP_EVENT_SCHEMA=hunter2",
 		"ARMP_LOG_LEVEL=hunter2",
+		"ARMP_CACHE_SIZE=hunter2",
 		"ARMP_EVENT_STREAM=hunter2/x",
 		"ARMP_ENDPOINT_LIFECYCLE=hunter2",
 		"ARMP_TENANT_LIFECYCLE=hunter2",
@@ -81,5 +83,14 @@ func TestBadSettingIsNamedAndNeverRepeated(t *testing.T) {
 			require.ErrorContains(t, err, strings.TrimSuffix(name, "PASSWORD"))
 			assert.NotContains(t, err.Error(), "hunter2")
 		})
+	}
+}
+
+func TestCacheSizeFollowsGosMemoryLimit(t *testing.T) {
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(3 << 30))
+	for setting, want := range map[string]int{"": 1 << 30, "0": 0, "64MiB": 64 << 20, "2Gi": 2 << 30} {
+		config, err := load(t, "ARMP_CACHE_SIZE="+setting)
+		require.NoError(t, err)
+		assert.Equal(t, want, config.CacheBytes, setting)
 	}
 }

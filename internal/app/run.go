@@ -28,7 +28,7 @@ func Run(ctx context.Context, config Config, log *slog.Logger, ready func()) err
 	}
 	defer ops.close()
 	log.Info("starting", "version", Version(), "instance", config.Bus.Instance, "replicaId", config.ReplicaID,
-		"eventSchema", config.EventSchema, "eventStream", config.EventStream, "opsAddr", ops.addr)
+		"eventSchema", config.EventSchema, "eventStream", config.EventStream, "cacheBytes", config.CacheBytes, "opsAddr", ops.addr)
 
 	r := &replica{config: config, log: log, ops: ops}
 	defer r.disconnect()
@@ -67,13 +67,15 @@ func (r *replica) connect(ctx context.Context) (err error) {
 
 // serve starts the parts from the database outward. Its deferred calls stop them from the outside in.
 func (r *replica) serve(ctx context.Context, ready func()) error {
-	// A quarter of the pool each for reads and writes, a third for events, and the rest for small queries.
+	// A quarter of the pool each for reads and writes, a third for events, and the rest for the cache.
 	connections := int(r.pool.Config().MaxConns)
 	var publisher *outbox.Publisher
 	g := graph.New(repository.New(r.pool), graph.Options{
-		Readers:   connections / 4,
-		Writers:   connections / 4,
-		Committed: func(tenant string) { publisher.Wake(tenant) },
+		Readers:    connections / 4,
+		Writers:    connections / 4,
+		CacheBytes: r.config.CacheBytes,
+		Log:        r.log,
+		Committed:  func(tenant string) { publisher.Wake(tenant) },
 	})
 	defer g.Close()
 

@@ -30,11 +30,14 @@ type gate struct {
 
 func newGate(size int) *gate { return &gate{size: size, waiting: map[string][]chan struct{}{}} }
 
-// pass runs read when its turn comes.
-func (g *gate) pass(ctx context.Context, tenant string, read func() error) error {
+// enter waits for a turn, which the caller must leave. A nil gate is always open.
+func (g *gate) enter(ctx context.Context, tenant string) (leave func(), err error) {
+	if g == nil {
+		return func() {}, nil
+	}
 	turn, err := g.join(tenant)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if turn != nil {
 		select {
@@ -43,11 +46,11 @@ func (g *gate) pass(ctx context.Context, tenant string, read func() error) error
 		case <-ctx.Done():
 		}
 		if g.giveUp(tenant, turn) {
-			return errGateFull
+			return nil, errGateFull
 		}
 	}
-	defer func(start time.Time) { g.leave(time.Since(start)) }(time.Now())
-	return read()
+	start := time.Now()
+	return func() { g.leave(time.Since(start)) }, nil
 }
 
 // join returns nil if the caller is inside, and otherwise a channel that closes when it is.

@@ -11,6 +11,15 @@ import (
 
 // These run on synctest's clock, so their times are exact.
 
+func pass(t *testing.T, g *gate, tenant string, read func() error) error {
+	leave, err := g.enter(t.Context(), tenant)
+	if err != nil {
+		return err
+	}
+	defer leave()
+	return read()
+}
+
 func TestWaitingTenantsTakeTurns(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		g := newGate(1)
@@ -18,7 +27,7 @@ func TestWaitingTenantsTakeTurns(t *testing.T) {
 		var reads sync.WaitGroup
 		for _, tenant := range []string{"noisy", "noisy", "noisy", "noisy", "quiet"} {
 			reads.Go(func() {
-				assert.NoError(t, g.pass(t.Context(), tenant, func() error {
+				assert.NoError(t, pass(t, g, tenant, func() error {
 					order = append(order, tenant)
 					time.Sleep(time.Millisecond)
 					return nil
@@ -41,7 +50,7 @@ func TestTenfoldLoadIsRefusedAtOnceAndKeepsTheRate(t *testing.T) {
 			time.Sleep(time.Millisecond)
 			reads.Go(func() {
 				start := time.Now()
-				err := g.pass(t.Context(), "acme", func() error {
+				err := pass(t, g, "acme", func() error {
 					time.Sleep(20 * time.Millisecond)
 					return nil
 				})

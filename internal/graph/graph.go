@@ -1,48 +1,86 @@
-// Package graph is the one way in to read and write tenants' graphs. It shares the
-// database's connections out fairly, and lets waiting writes share a commit.
+// Package graph is the one way in to read and write tenants' graphs. Reads come from a
+// cache that proves itself against Postgres each time, waiting writes share a commit,
+// and the database's connections are shared out fairly.
 package graph
 
 import (
+	"context"
+	"log/slog"
+	"runtime"
 	"sync"
 
+	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/memgraph"
 	"github.com/armp/armp/repository"
 )
 
 // Options sizes a [Graph].
 type Options struct {
-	// Readers and Writers are how many connections requests may use for each.
+	// Readers and Writers are how many connections requests may use for each. The cache takes three more.
 	Readers, Writers int
+	// CacheBytes bounds the cache. At 0 there is none.
+	CacheBytes int
 	// Committed, if set, is called after each commit that may have changed a tenant. It must not block.
 	Committed func(tenant string)
+	// Log may be nil.
+	Log *slog.Logger
 }
 
 // Graph is every tenant's graph. It is safe for concurrent use.
 type Graph struct {
 	repository *repository.Repository
-	readers    *gate
-	writers    chan struct{}
-	committed  func(tenant string)
+	running    sync.WaitGroup
+	stop       context.CancelFunc
 
-	mu sync.Mutex
+	versions *versions
+	cache    *cache
+	empty    *memgraph.Graph
+	// readers guards the connections, and heavyReaders the processors.
+	readers, heavyReaders *gate
+
+	writers   chan struct{}
+	committed func(tenant string)
+	mu        sync.Mutex
 	// queues holds the waiting writes of each tenant that has a goroutine committing them.
-	queues  map[string][]*pendingWrite
-	running sync.WaitGroup
+	queues map[string][]*pendingWrite
 }
 
 // New returns a graph, which the caller must Close.
 func New(repo *repository.Repository, options Options) *Graph {
+	if options.Committed == nil {
+		options.Committed = func(string) {}
+	}
+	if options.Log == nil {
+		options.Log = slog.New(slog.DiscardHandler)
+	}
+	closing, stop := context.WithCancel(context.Background())
 	g := &Graph{
+		repository:   repo,
+		stop:         stop,
+		empty:        memgraph.NewBuilder().Finish(),
+		readers:      newGate(options.Readers),
+		heavyReaders: newGate(max(runtime.GOMAXPROCS(0)-1, 1)),
+		writers:      make(chan struct{}, options.Writers),
+		committed:    options.Committed,
+		queues:       map[string][]*pendingWrite{},
+	}
+	g.versions = &versions{repository: repo, running: &g.running}
+	g.cache = &cache{
 		repository: repo,
-		readers:    newGate(options.Readers),
-		writers:    make(chan struct{}, options.Writers),
-		committed:  options.Committed,
-		queues:     map[string][]*pendingWrite{},
+		capacity:   options.CacheBytes,
+		log:        options.Log,
+		warnings:   guard.NewThrottle(options.Log),
+		loading:    make(chan struct{}, loaders),
+		closing:    closing,
+		running:    &g.running,
+		entries:    map[string]*entry{},
 	}
-	if g.committed == nil {
-		g.committed = func(string) {}
-	}
+	g.running.Go(g.cache.evictIdleUntilClosed)
 	return g
 }
 
 // Close waits for the commits under way. No call may be running or follow.
-func (g *Graph) Close() { g.running.Wait() }
+func (g *Graph) Close() {
+	g.stop()
+	g.running.Wait()
+}

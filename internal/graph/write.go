@@ -91,15 +91,15 @@ func (g *Graph) commitNext(tenant string) bool {
 		return false
 	}
 
-	receipt, err := g.commit(tenant, group)
-	if receipt.After != receipt.Before {
+	outcomes, err := g.commit(tenant, group)
+	if errors.Is(err, relations.ErrOutcomeUnknown) || slices.ContainsFunc(outcomes, func(o repository.Outcome) bool { return o.Result.Changed }) {
 		g.committed(tenant)
 	}
 	for i, pending := range group {
 		if err != nil {
 			pending.outcome <- repository.Outcome{Err: err}
 		} else {
-			pending.outcome <- receipt.Outcomes[i]
+			pending.outcome <- outcomes[i]
 		}
 	}
 	if errors.Is(err, postgres.ErrUnreachable) {
@@ -108,7 +108,7 @@ func (g *Graph) commitNext(tenant string) bool {
 	return true
 }
 
-func (g *Graph) commit(tenant string, group []*pendingWrite) (_ repository.Receipt, err error) {
+func (g *Graph) commit(tenant string, group []*pendingWrite) (_ []repository.Outcome, err error) {
 	defer guard.Recover(&err)
 	writes := make([]repository.Write, len(group))
 	for i, pending := range group {
@@ -150,12 +150,11 @@ func weight(batch relations.Batch) int {
 
 // failWaiting spares every waiting write from finding out in its turn that the database is away.
 func (g *Graph) failWaiting() {
-	err := relations.Errorf(relations.ErrUnavailable, "the database is out of reach")
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	for tenant, queue := range g.queues {
 		for _, pending := range queue {
-			pending.outcome <- repository.Outcome{Err: err}
+			pending.outcome <- repository.Outcome{Err: errUnreachable}
 		}
 		g.queues[tenant] = nil
 	}

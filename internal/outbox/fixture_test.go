@@ -26,10 +26,11 @@ func TestMain(m *testing.M) { testkit.Main(m) }
 // fixture is a tenant whose writes and publisher a test starts and stops apart.
 type fixture struct {
 	*testing.T
-	pool     *pgxpool.Pool
-	repo     *repository.Repository
-	broker   outbox.Broker
-	listener *testkit.Listener
+	pool       *pgxpool.Pool
+	repo       *repository.Repository
+	broker     outbox.Broker
+	listener   *testkit.Listener
+	cacheBytes int
 	// history holds the graph at each revision.
 	history []model.Graph
 }
@@ -63,7 +64,7 @@ func (f *fixture) write(changes ...relations.Change) {
 }
 
 func (f *fixture) newPublisher() *outbox.Publisher {
-	g := graph.New(f.repo, graph.Options{Readers: 1, Writers: 1})
+	g := graph.New(f.repo, graph.Options{Readers: 1, Writers: 1, CacheBytes: f.cacheBytes})
 	f.Cleanup(g.Close)
 	return outbox.New(outbox.Options{
 		Pool: f.pool, Graph: g, Broker: f.broker, Workers: 2, Log: slog.New(slog.NewTextHandler(f.Output(), nil)),

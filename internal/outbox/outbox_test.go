@@ -27,6 +27,7 @@ func TestRandomWritesUnderTwoPublishers(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			f, rng := newFixture(t), rand.New(rand.NewPCG(3, 3))
 			first, _ := f.start(tune)
+			f.cacheBytes = 1 << 20
 			second, _ := f.start(tune)
 			for range testkit.Size(25, 200) {
 				since := len(f.history) - 1

@@ -26,7 +26,7 @@ func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stor
 	var json []byte
 	done := 0
 	for start := time.Now(); done < len(queue) && (done == 0 || time.Since(start) < r.limits.sending); done++ {
-		if done%prefetchTrees == 0 {
+		if done%prefetchTrees == 0 && !view.InMemory() {
 			if err := source.prefetch(ctx, queue[done:], r.limits.prefetch); err != nil {
 				return err
 			}

@@ -64,6 +64,15 @@ func Begin(pool *pgxpool.Pool, isolation Isolation) *Tx {
 	return tx
 }
 
+// Query runs one statement with no transaction around it, for a hot path where that would
+// double the cost. Its plan is left to Postgres. The other arguments are those of [Tx.QueueRows].
+func Query(ctx context.Context, pool *pgxpool.Pool, sql string, args, dest []any, visit func()) error {
+	tx := &Tx{pool: pool, batch: new(pgx.Batch)}
+	defer tx.Close()
+	tx.QueueRows(sql, args, dest, visit)
+	return tx.Send(ctx)
+}
+
 // Queue adds a statement to the next Send.
 func (tx *Tx) Queue(sql string, args ...any) *pgx.QueuedQuery { return tx.batch.Queue(sql, args...) }
 

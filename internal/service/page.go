@@ -28,14 +28,11 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 		if err := token.resume(request.PageToken); err != nil {
 			return page, 0, err
 		}
-		at.Revision = &token.Version.Revision
+		at.Revision, at.Since = new(token.Version.Revision), token.Version
 	}
 
 	var list []relations.Relation
 	err = s.graph.Read(ctx, at, func(view graph.View) (err error) {
-		if at.Revision != nil && view.Version() != token.Version {
-			return relations.Errorf(relations.ErrRevisionGone, "the database was restored since the first page; start again without pageToken")
-		}
 		token.Version = view.Version()
 		list, err = listAfter(ctx, view, entity, only, token.After, limit+1)
 		return err

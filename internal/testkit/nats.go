@@ -40,7 +40,7 @@ func NATS(t testing.TB, configure ...func(*server.Options)) *server.Server {
 func Connect(t testing.TB, url string, opts ...nats.Option) *nats.Conn {
 	t.Helper()
 	// The default of two seconds is too short for a busy machine under the race detector.
-	conn, err := nats.Connect(url, append([]nats.Option{nats.Timeout(natsTimeout)}, opts...)...)
+	conn, err := nats.Connect(url, append([]nats.Option{nats.Timeout(natsTimeout), nats.SyncQueueLen(1 << 18)}, opts...)...)
 	if err != nil {
 		t.Fatalf("connect to NATS: %v", err)
 	}

@@ -31,7 +31,7 @@ func Start(t testing.TB, configure ...func(*app.Config)) *Service {
 	t.Helper()
 	config := app.Config{
 		Bus: app.Bus{Instance: "am"}, ReplicaID: "r1", OpsAddr: "127.0.0.1:0", EventSchema: avro.SchemaRFC,
-		EndpointLifecycle: true, TenantLifecycle: true,
+		EndpointLifecycle: true, TenantLifecycle: true, CacheBytes: 256 << 20,
 	}
 	for _, change := range configure {
 		change(&config)

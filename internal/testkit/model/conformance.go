@@ -15,7 +15,6 @@ import (
 // Source is anything that claims to hold a graph of [Entities].
 type Source interface {
 	Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error)
-	Links(ctx context.Context, after relations.Link, limit int) ([]relations.Link, error)
 	Forms(ctx context.Context, entity relations.Entity) ([]relations.Form, error)
 }
 
@@ -49,16 +48,6 @@ func CheckSource(t testing.TB, rng *rand.Rand, want Graph, source Source) {
 		require.Equal(t, wanted, got)
 	}
 
-	all := slices.SortedFunc(maps.Keys(want), relations.Link.Compare)
-	var after relations.Link
-	skipped := rng.IntN(len(all) + 1)
-	if skipped > 0 {
-		after = all[skipped-1]
-	}
-	links, err := source.Links(t.Context(), after, 5)
-	require.NoError(t, err)
-	require.True(t, slices.Equal(all[skipped:min(skipped+5, len(all))], links), "the links after %v are not %v", after, links)
-
 	entity := Entities[rng.IntN(len(Entities))]
 	forms, err := source.Forms(t.Context(), entity)
 	require.NoError(t, err)
@@ -69,4 +58,23 @@ func CheckSource(t testing.TB, rng *rand.Rand, want Graph, source Source) {
 	for _, relation := range want.List(entity) {
 		require.Equal(t, 1, names[relation.RelationType], "how often %s is among the forms of %s", relation.RelationType, entity)
 	}
+}
+
+// Lister is anything that lists a graph's links.
+type Lister interface {
+	Links(ctx context.Context, after relations.Link, limit int) ([]relations.Link, error)
+}
+
+// CheckLinks requires a random page of source's links to be want's.
+func CheckLinks(t testing.TB, rng *rand.Rand, want Graph, source Lister) {
+	t.Helper()
+	all := slices.SortedFunc(maps.Keys(want), relations.Link.Compare)
+	var after relations.Link
+	skipped := rng.IntN(len(all) + 1)
+	if skipped > 0 {
+		after = all[skipped-1]
+	}
+	links, err := source.Links(t.Context(), after, 5)
+	require.NoError(t, err)
+	require.True(t, slices.Equal(all[skipped:min(skipped+5, len(all))], links), "the links after %v are not %v", after, links)
 }

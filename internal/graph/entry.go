@@ -1,0 +1,147 @@
+package graph
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/armp/armp/internal/memgraph"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+const (
+	// maxLag is the most log entries that a read waits for. Past it, the read goes to Postgres.
+	maxLag = 5_000
+	// maxGap tells the jump of a restore from any real run of writes. What a copy learnt while
+	// a restore was half done is then thrown away too.
+	maxGap = 100_000_000
+)
+
+// entry is a tenant's place in the cache.
+type entry struct {
+	cache  *cache
+	tenant string
+	// These two are guarded by cache.mu.
+	lastRead time.Time
+	bytes    int
+
+	// turn is held by the one read that is catching the copy up.
+	turn chan struct{}
+
+	mu   sync.RWMutex
+	copy graphCopy
+	// refreshing is set while a goroutine has taken the copy away, to load it or to catch it up.
+	refreshing bool
+	retryAt    time.Time
+	noRoomWait time.Duration
+}
+
+// graphCopy is a tenant's graph in memory. The zero value is none.
+type graphCopy struct {
+	graph   *memgraph.Graph
+	version repository.Version
+	// asked is the start of the query that found version to be the latest.
+	asked time.Time
+}
+
+// open opens a view if the copy is proven to be no older than a read: it is at the
+// version that the read was told, or Postgres was asked about it after the read arrived.
+func (e *entry) open(view *cachedView, latest repository.Version, arrived time.Time) (opened, present bool) {
+	e.mu.RLock()
+	defer e.mu.RUnlock()
+	if e.copy.graph == nil {
+		return false, false
+	}
+	if e.copy.version != latest && !e.copy.asked.After(arrived) {
+		return false, true
+	}
+	view.version = e.copy.version
+	e.copy.graph.Open(&view.memory)
+	return true, true
+}
+
+var errFarBehind = errors.New("the copy is far behind")
+
+// catchUp brings the copy up to date if that is quick, and otherwise has it refreshed.
+// The caller holds the turn.
+func (e *entry) catchUp(ctx context.Context) error {
+	e.mu.RLock()
+	old := e.copy
+	e.mu.RUnlock()
+	if old.graph == nil {
+		return nil
+	}
+
+	asked := time.Now()
+	version, changes, err := e.readChanges(ctx, old.version)
+	if errors.Is(err, relations.ErrUnavailable) {
+		return err
+	}
+	if err == nil {
+		if err = e.advance(graphCopy{old.graph, version, asked}, changes); err == nil {
+			return nil
+		}
+	}
+	if !errors.Is(err, errFarBehind) {
+		old = graphCopy{}
+	}
+	e.refresh(old, true)
+	return nil
+}
+
+func (e *entry) readChanges(ctx context.Context, since repository.Version) (repository.Version, []memgraph.Change, error) {
+	snapshot, err := e.snapshotSince(ctx, since)
+	if err != nil {
+		return repository.Version{}, nil, err
+	}
+	defer snapshot.Close()
+	entries, err := snapshot.Log(ctx, repository.Position{Revision: since.Revision + 1}, maxLag+1)
+	if len(entries) > maxLag {
+		err = errFarBehind
+	}
+	return snapshot.Version(), changesOf(entries), err
+}
+
+// snapshotSince fails with [relations.ErrRevisionGone] if the log does not lead from since to the present.
+func (e *entry) snapshotSince(ctx context.Context, since repository.Version) (*repository.Snapshot, error) {
+	snapshot, err := e.cache.repository.Read(ctx, repository.Moment{Tenant: e.tenant, Since: since})
+	if err == nil && snapshot.Version().Revision-since.Revision > maxGap {
+		snapshot.Close()
+		return nil, relations.ErrRevisionGone
+	}
+	return snapshot, err
+}
+
+var errNoRoom = errors.New("the tenant does not fit")
+
+// advance applies changes, in one step with the version that they lead to.
+func (e *entry) advance(next graphCopy, changes []memgraph.Change) error {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.copy = graphCopy{} // Until the changes are known to have gone in whole.
+	if err := e.apply(next.graph, changes); err != nil {
+		return err
+	}
+	e.copy = next
+	return nil
+}
+
+func (e *entry) apply(graph *memgraph.Graph, changes []memgraph.Change) error {
+	if err := graph.Apply(changes); err != nil {
+		return err
+	}
+	if _, bytes := graph.Size(); !e.cache.resize(e, bytes) {
+		return errNoRoom
+	}
+	return nil
+}
+
+func changesOf(entries []repository.Entry) []memgraph.Change {
+	changes := make([]memgraph.Change, len(entries))
+	for i, entry := range entries {
+		changes[i] = memgraph.Change{Link: entry.Link, Removed: entry.Removed}
+	}
+	return changes
+}

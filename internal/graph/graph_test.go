@@ -1,0 +1,333 @@
+package graph
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/internal/testkit"
+	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+func TestMain(m *testing.M) { testkit.Main(m) }
+
+// What tells the round trips apart.
+const (
+	versionSQL = "= ANY ($1)"
+	loadSQL    = "ORDER BY 1, 2, 3, 4, 5"
+)
+
+type fixture struct {
+	*testing.T
+	*Graph
+	// elsewhere stands for another replica.
+	elsewhere *pgxpool.Pool
+}
+
+func newFixture(t *testing.T, cacheBytes int, tracer testkit.Tracer) fixture {
+	t.Parallel()
+	url := testkit.Database(t)
+	g := New(repository.New(testkit.Pool(t, url, tracer.Install)), Options{Readers: 2, Writers: 2, CacheBytes: cacheBytes})
+	t.Cleanup(g.Close)
+	return fixture{t, g, testkit.Pool(t, url)}
+}
+
+func (f fixture) writeElsewhere(tenant string, changes ...relations.Change) {
+	_, err := repository.New(f.elsewhere).Commit(f.Context(), repository.Group{Tenant: tenant, Writes: []repository.Write{{Batch: relations.Batch{Changes: changes}}}})
+	require.NoError(f, err)
+}
+
+// look returns how many relations lead down from A/a, and whether that came from memory.
+func (f fixture) look(tenant string) (count int, inMemory bool) {
+	assert.NoError(f, f.Read(f.Context(), repository.Moment{Tenant: tenant}, func(view View) error {
+		neighbors, err := view.Neighbors(f.Context(), nil, []relations.Span{{Step: relations.Step{Entity: model.Entity("A/a")}}}, 1e6)
+		count, inMemory = len(neighbors), view.InMemory()
+		return err
+	}))
+	return count, inMemory
+}
+
+// warm reads until the tenant is cached. Every answer on the way must be right too.
+func (f fixture) warm(tenant string, want int) {
+	f.Helper()
+	testkit.Eventually(f, func() error {
+		count, inMemory := f.look(tenant)
+		if require.Equal(f, want, count); !inMemory {
+			return errors.New("the tenant is not cached")
+		}
+		return nil
+	})
+}
+
+// hold blocks the first round trip that has sql once it is armed, until it is released.
+type hold struct {
+	sql             string
+	armed           atomic.Bool
+	reached, resume chan struct{}
+	release         func()
+}
+
+func newHold(sql string) *hold {
+	h := &hold{sql: sql, reached: make(chan struct{}), resume: make(chan struct{})}
+	h.release = sync.OnceFunc(func() { close(h.resume) })
+	return h
+}
+
+func (h *hold) check(trip testkit.Trip) {
+	if trip.Has(h.sql) && h.armed.CompareAndSwap(true, false) {
+		close(h.reached)
+		<-h.resume
+	}
+}
+
+func TestCacheAndPostgresConform(t *testing.T) {
+	for name, cacheBytes := range map[string]int{"cache": 1 << 20, "postgres": 0} {
+		t.Run(name, func(t *testing.T) {
+			f, rng := newFixture(t, cacheBytes, testkit.Tracer{}), rand.New(rand.NewPCG(5, 5))
+			links := model.Links("A/a > A/B")
+			f.writeElsewhere("acme", links...)
+			if cacheBytes > 0 {
+				f.warm("acme", 1)
+			}
+			want := model.Of(links)
+			for range testkit.Size(100, 500) {
+				require.NoError(t, f.Read(t.Context(), repository.Moment{Tenant: "acme"}, func(view View) error {
+					require.Equal(t, cacheBytes > 0, view.InMemory())
+					// The view must not notice a write, nor another read that catches the cache up.
+					changes := want.RandomChanges(rng)
+					f.writeElsewhere("acme", changes...)
+					f.look("acme")
+					model.CheckSource(t, rng, want, view)
+					model.CheckLinks(t, rng, want, view)
+					want, _ = want.Apply(changes)
+					return nil
+				}))
+			}
+		})
+	}
+}
+
+func TestReadsShareAQueryButNeverOneThatStartedBeforeThem(t *testing.T) {
+	var queries atomic.Int64
+	answer := newHold(versionSQL)
+	f := newFixture(t, 1<<20, testkit.Tracer{After: answer.check, Before: func(trip testkit.Trip) {
+		if trip.Has(versionSQL) {
+			queries.Add(1)
+		}
+	}})
+	defer answer.release()
+	const tenants = 20
+	for i := range tenants {
+		f.writeElsewhere(fmt.Sprint(i), model.Links("A/a > B/1")...)
+		f.warm(fmt.Sprint(i), 1)
+	}
+
+	var reads sync.WaitGroup
+	answer.armed.Store(true)
+	reads.Go(func() { f.look("0") })
+	<-answer.reached
+	f.writeElsewhere("0", model.Links("A/a > B/2")...)
+	queries.Store(0)
+	counts := make([]int, tenants)
+	for i := range tenants {
+		reads.Go(func() { counts[i], _ = f.look(fmt.Sprint(i)) })
+	}
+	testkit.Eventually(t, func() error {
+		f.versions.mu.Lock()
+		defer f.versions.mu.Unlock()
+		if f.versions.next == nil || len(f.versions.next.tenants) < tenants {
+			return errors.New("the reads have not all arrived")
+		}
+		return nil
+	})
+	answer.release()
+	reads.Wait()
+	assert.Equal(t, append([]int{2}, slices.Repeat([]int{1}, tenants-1)...), counts)
+	assert.EqualValues(t, 1, queries.Load())
+}
+
+func TestCopyThatIsFarBehindCatchesUpWithoutALoad(t *testing.T) {
+	var loads atomic.Int64
+	f := newFixture(t, 64<<20, testkit.Tracer{Before: func(trip testkit.Trip) {
+		if trip.Has(loadSQL) {
+			loads.Add(1)
+		}
+	}})
+	f.writeElsewhere("acme", model.Fan("A/a", "B", pageRows)...)
+	f.warm("acme", pageRows)
+	require.EqualValues(t, 2, loads.Load())
+
+	f.writeElsewhere("acme", model.Fan("A/a", "C", 6000)...)
+	f.writeElsewhere("acme", model.Fan("A/a", "D", 6000)...)
+	f.warm("acme", pageRows+12_000)
+	assert.EqualValues(t, 2, loads.Load())
+}
+
+func TestCopyFromALostFutureIsDropped(t *testing.T) {
+	for name, writesSince := range map[string]int{"behind the copy": 0, "level with it": 1, "ahead of it": 2} {
+		t.Run(name, func(t *testing.T) {
+			f := newFixture(t, 1<<20, testkit.Tracer{})
+			f.writeElsewhere("acme", model.Links("A/a > B/kept")...)
+			f.writeElsewhere("acme", model.Fan("A/a", "LOST", 10)...)
+			f.warm("acme", 11)
+
+			_, err := f.elsewhere.Exec(t.Context(), `
+				DELETE FROM relations WHERE added_revision = 2; DELETE FROM revisions WHERE revision = 2;
+				UPDATE tenants SET (revision, stamp) = (SELECT revision, stamp FROM revisions)`)
+			require.NoError(t, err)
+			for _, link := range model.Fan("A/a", "NEW", writesSince) {
+				f.writeElsewhere("acme", link)
+			}
+			f.warm("acme", 1+writesSince)
+		})
+	}
+}
+
+func TestLoadingOneTenantStallsNeitherItNorAnother(t *testing.T) {
+	load := newHold(loadSQL)
+	f := newFixture(t, 1<<20, testkit.Tracer{Before: load.check})
+	defer load.release()
+	f.writeElsewhere("slow", model.Links("A/a > B/b")...)
+	f.writeElsewhere("quick", model.Links("A/a > B/b")...)
+
+	load.armed.Store(true)
+	f.look("slow")
+	<-load.reached
+	f.warm("quick", 1)
+	count, inMemory := f.look("slow")
+	assert.Equal(t, 1, count)
+	assert.False(t, inMemory)
+}
+
+func (f fixture) cached() (tenants []string) {
+	f.cache.mu.Lock()
+	defer f.cache.mu.Unlock()
+	used := 0
+	for tenant, e := range f.cache.entries {
+		if used += e.bytes; e.bytes > entryBytes {
+			tenants = append(tenants, tenant)
+		}
+	}
+	assert.Equal(f, used, f.cache.used)
+	assert.LessOrEqual(f, used, f.cache.capacity)
+	return tenants
+}
+
+// age makes it as if no tenant had been read for a time.
+func (f fixture) age(by time.Duration) {
+	f.cache.mu.Lock()
+	defer f.cache.mu.Unlock()
+	f.cache.noneSpare = f.cache.noneSpare.Add(-by)
+	for _, e := range f.cache.entries {
+		e.lastRead = e.lastRead.Add(-by)
+	}
+}
+
+func (f fixture) awaitCached(want ...string) {
+	f.Helper()
+	testkit.Eventually(f, func() error {
+		if got := f.cached(); !slices.Equal(got, want) {
+			return fmt.Errorf("the cache has %v, and not %v", got, want)
+		}
+		return nil
+	})
+}
+
+func TestCacheKeepsWithinItsSize(t *testing.T) {
+	f := newFixture(t, 24_000, testkit.Tracer{})
+	for _, tenant := range []string{"first", "second", "third"} {
+		f.writeElsewhere(tenant, model.Fan("A/a", "B", 100)...)
+	}
+	f.warm("first", 100)
+
+	count, _ := f.look("second")
+	assert.Equal(t, 100, count)
+	testkit.Eventually(t, func() error {
+		e := f.cache.find("second", time.Now())
+		e.mu.RLock()
+		defer e.mu.RUnlock()
+		if e.noRoomWait == 0 {
+			return errors.New("the load has not been given up")
+		}
+		return nil
+	})
+	assert.Equal(t, []string{"first"}, f.cached(), "a tenant in use gives way to none")
+
+	f.age(spareAfter)
+	f.warm("third", 100)
+	assert.Equal(t, []string{"third"}, f.cached())
+
+	f.writeElsewhere("third", model.Fan("A/a", "C", 100)...)
+	count, inMemory := f.look("third")
+	assert.Equal(t, 200, count)
+	assert.False(t, inMemory, "it has outgrown the cache")
+	f.awaitCached()
+
+	f.warm("first", 100)
+	f.cache.evictIdle(time.Now().Add(idleAfter + time.Second))
+	f.awaitCached()
+}
+
+func TestWaitingWritesShareOneCommitAndWaitForIt(t *testing.T) {
+	first, shared := newHold("COMMIT"), newHold("COMMIT")
+	isCommit := func(trip testkit.Trip) bool { return slices.Equal(trip.Statements, []string{"COMMIT"}) }
+	var commits atomic.Int64
+	f := newFixture(t, 0, testkit.Tracer{Before: func(trip testkit.Trip) {
+		if isCommit(trip) {
+			commits.Add(1)
+			shared.check(trip)
+			first.check(trip)
+		}
+	}})
+	defer first.release()
+	defer shared.release()
+
+	batches := [][]relations.Change{
+		model.Links("X/x > Y/y"), model.Links("A/a > B/b"), model.Links("B/b > A/a"), model.Links("A/a > B/b"), model.Links("B/b > C/c"),
+	}
+	outcomes := make([]repository.Outcome, len(batches))
+	var answered atomic.Int64
+	var writers sync.WaitGroup
+	first.armed.Store(true)
+	for i, changes := range batches {
+		writers.Go(func() {
+			outcomes[i].Result, outcomes[i].Err = f.Write(t.Context(), "acme", repository.Write{Batch: relations.Batch{Changes: changes}})
+			answered.Add(int64(min(i, 1)))
+		})
+		<-first.reached
+		testkit.Eventually(t, func() error {
+			f.mu.Lock()
+			defer f.mu.Unlock()
+			if len(f.queues["acme"]) < i {
+				return errors.New("the write is not waiting")
+			}
+			return nil
+		})
+	}
+	shared.armed.Store(true)
+	first.release()
+	<-shared.reached
+	assert.Zero(t, answered.Load(), "not even the refusal, or the write that changes nothing")
+	shared.release()
+	writers.Wait()
+
+	assert.EqualValues(t, 2, commits.Load())
+	assert.ErrorIs(t, outcomes[2].Err, relations.ErrLoop)
+	assert.Equal(t, []repository.Outcome{
+		{Result: relations.Result{Revision: 1, Changed: true}},
+		{Result: relations.Result{Revision: 2, Changed: true}},
+		{Result: relations.Result{Revision: 2}},
+		{Result: relations.Result{Revision: 3, Changed: true}},
+	}, slices.Delete(outcomes, 2, 3))
+}

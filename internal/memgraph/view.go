@@ -1,0 +1,119 @@
+package memgraph
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/armp/armp/relations"
+)
+
+// View is the graph as it was when the view was opened. It costs nothing until the graph
+// changes, and then holds the old state of each node that does.
+type View struct {
+	graph     *Graph
+	kept      map[nodeID]*node
+	keptIndex map[string]nodeID
+}
+
+// Open makes v a view of the graph, which the caller must Close.
+func (g *Graph) Open(v *View) {
+	g.mu.RLock()
+	defer g.mu.RUnlock()
+	g.viewsMu.Lock()
+	defer g.viewsMu.Unlock()
+	*v = View{graph: g}
+	g.views = append(g.views, v)
+}
+
+// Close lets the graph stop keeping old states for the view.
+func (v *View) Close() {
+	g := v.graph
+	g.viewsMu.Lock()
+	defer g.viewsMu.Unlock()
+	place := slices.Index(g.views, v)
+	g.views = slices.Delete(g.views, place, place+1)
+}
+
+// keep saves a node that is about to change, and reports whether the view needed that.
+func (v *View) keep(id nodeID, n node) bool {
+	if v.kept == nil {
+		v.kept, v.keptIndex = map[nodeID]*node{}, map[string]nodeID{}
+	}
+	if v.kept[id] != nil {
+		return false
+	}
+	v.kept[id], v.keptIndex[n.key] = new(n), id
+	return true
+}
+
+func (v *View) node(id nodeID) *node {
+	if v.kept != nil {
+		if n := v.kept[id]; n != nil {
+			return n
+		}
+	}
+	return &v.graph.nodes[id]
+}
+
+func (v *View) leaving(step relations.Step) []edge {
+	if v.kept != nil {
+		if id, ok := find(v.keptIndex, step.Entity); ok {
+			return v.kept[id].leaving(step.Direction)
+		}
+	}
+	// A node that has been kept under another key, or none, is newer than the view.
+	if id, ok := find(v.graph.index, step.Entity); ok && v.kept[id] == nil {
+		return v.graph.nodes[id].leaving(step.Direction)
+	}
+	return nil
+}
+
+// Neighbors appends to buf the first limit relations in spans, span by span.
+func (v *View) Neighbors(buf []relations.Neighbor, spans []relations.Span, limit int) []relations.Neighbor {
+	v.graph.mu.RLock()
+	defer v.graph.mu.RUnlock()
+	typeNames := v.graph.typeNames
+	for i := 0; i < len(spans) && limit > 0; i++ {
+		span := &spans[i]
+		edges := v.narrow(v.leaving(span.Step), span)
+		edges = edges[:min(len(edges), limit)]
+		limit -= len(edges)
+		buf = slices.Grow(buf, len(edges))
+		for _, e := range edges {
+			far := v.node(e.to)
+			buf = append(buf, relations.Neighbor{
+				Span: i, Type: typeNames[e.relationType], Entity: far.entity(), Leaf: len(far.leaving(span.Direction)) == 0,
+			})
+		}
+	}
+	return buf
+}
+
+// narrow keeps the edges that a span's type and starting point select.
+func (v *View) narrow(edges []edge, span *relations.Span) []edge {
+	typeOf := func(i int) string { return v.graph.typeNames[edges[i].relationType] }
+	if span.Type != "" {
+		edges = edges[sort.Search(len(edges), func(i int) bool { return typeOf(i) >= span.Type }):]
+		edges = edges[:sort.Search(len(edges), func(i int) bool { return typeOf(i) > span.Type })]
+	}
+	if after := span.After; after != nil {
+		edges = edges[sort.Search(len(edges), func(i int) bool {
+			return typeOf(i) > after.Type || typeOf(i) == after.Type && v.node(edges[i].to).entity().Compare(after.Entity) > 0
+		}):]
+	}
+	return edges
+}
+
+// Forms returns every form in which an entity has relations.
+func (v *View) Forms(entity relations.Entity) (forms []relations.Form) {
+	v.graph.mu.RLock()
+	defer v.graph.mu.RUnlock()
+	for _, direction := range [...]relations.Direction{relations.Down, relations.Up} {
+		for edges := v.leaving(relations.Step{Entity: entity, Direction: direction}); len(edges) > 0; {
+			form := relations.Form{Type: v.graph.typeNames[edges[0].relationType], Direction: direction}
+			forms = append(forms, form)
+			edges = edges[len(v.narrow(edges, &relations.Span{Type: form.Type})):]
+		}
+	}
+	return forms
+}
