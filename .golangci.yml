@@ -20,7 +20,7 @@ linters:
       rules:
         domain:
           list-mode: strict
-          files: ["**/relations/*.go", "**/internal/tree/*.go", "**/internal/plan/*.go", "**/internal/wire/*.go", "!$test"]
+          files: ["**/relations/*.go", "**/internal/tree/*.go", "**/internal/plan/*.go", "**/internal/memgraph/*.go", "**/internal/wire/*.go", "!$test"]
           allow: [$gostd, github.com/armp/armp/relations]
         client:
           list-mode: strict

@@ -70,13 +70,10 @@ func (l *ledger) commit(ctx context.Context) (progress, error) {
 	var dueIn *time.Duration
 	var behind *bool
 	l.tx.QueueRows(saveCursorSQL, []any{l.tenant, c.revision, c.log.Revision, c.log.Ordinal, c.epoch}, []any{&dueIn, &behind}, nil)
-	switch err := l.tx.Commit(ctx); {
-	case err != nil:
-		return progress{}, err
-	case behind != nil && *behind:
-		return progress{owing: true}, nil
-	case dueIn != nil:
-		return progress{owing: true, dueIn: *dueIn}, nil
+	err := l.tx.Commit(ctx)
+	next := progress{behind: behind != nil && *behind}
+	if dueIn != nil {
+		next.owing, next.dueIn = true, *dueIn
 	}
-	return progress{}, nil
+	return next, err
 }

@@ -51,6 +51,7 @@ func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stor
 		}
 	}
 
+	r.cleared = done == len(queue) && len(stored.due) < r.limits.rows
 	// A debt that came from the table is still there, and need not be written again.
 	unpaid := slices.DeleteFunc(queue[done:], func(d debt) bool { return d.stored })
 	r.queueSettlement(paid)

@@ -21,6 +21,11 @@ const (
 	// drainTime is how long a stopping publisher goes on with the tenants in hand.
 	drainTime = 2 * time.Second
 
+	// Under a stream of writes, a tenant's publisher rests between rounds for a multiple of
+	// the last one's time. Changes then share events, and the writes keep most of the processor.
+	restFactor = 3
+	maxRest    = 750 * time.Millisecond
+
 	minRetryDelay   = 4 * time.Millisecond
 	maxBusyDelay    = 250 * time.Millisecond
 	maxFailureDelay = time.Second
@@ -116,7 +121,7 @@ func (p *Publisher) serve(tenant string, wake chan struct{}) {
 		case <-p.stopping:
 			return
 		}
-		repairing := job.unconfirmed != nil
+		repairing, start := job.unconfirmed != nil, time.Now()
 		next, err := job.runRound(tenant)
 		<-p.workers
 
@@ -131,6 +136,10 @@ func (p *Publisher) serve(tenant string, wake chan struct{}) {
 		case next.busy:
 			proceed = p.pause(min(retryDelay, maxBusyDelay), nil)
 			retryDelay = min(2*retryDelay, maxBusyDelay)
+		case next.behind && next.cleared:
+			proceed, retryDelay = p.pause(min(restFactor*time.Since(start), maxRest), nil), minRetryDelay
+		case next.behind:
+			proceed, retryDelay = true, minRetryDelay
 		case next.owing:
 			proceed, retryDelay = p.pause(next.dueIn, wake), minRetryDelay
 		default:

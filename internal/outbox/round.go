@@ -23,7 +23,7 @@ type limits struct {
 	prefetch int
 }
 
-var defaultLimits = limits{inMemory: 25_000, rows: 4_000, sending: 250 * time.Millisecond, prefetch: 10_000}
+var defaultLimits = limits{inMemory: 25_000, rows: 4_000, sending: 500 * time.Millisecond, prefetch: 10_000}
 
 // job is what a replica remembers about a tenant from one round to the next.
 type job struct {
@@ -36,9 +36,13 @@ type job struct {
 type progress struct {
 	// busy means that another replica has the cursor, and may not have seen the latest write.
 	busy bool
+	// behind means that writes have come in since the revision that the round showed.
+	behind bool
 	// owing means that stored work falls due after dueIn.
 	owing bool
 	dueIn time.Duration
+	// cleared means that the round sent all that was due when it began.
+	cleared bool
 }
 
 // round is one transaction on a tenant's cursor.
@@ -46,6 +50,7 @@ type round struct {
 	*job
 	ledger
 	delivery Delivery
+	cleared  bool
 }
 
 // runRound takes no context. Each of its waits has a limit, and cutting one short
@@ -74,7 +79,7 @@ func (j *job) runRound(tenant string) (_ progress, err error) {
 
 	next, err := r.commit(ctx)
 	if err == nil {
-		j.unconfirmed = nil
+		j.unconfirmed, next.cleared = nil, r.cleared
 	}
 	return next, err
 }
