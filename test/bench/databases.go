@@ -1,0 +1,97 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"net/url"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/armp/armp/test/bench/internal/bus"
+	"github.com/armp/armp/test/bench/internal/estate"
+	"github.com/armp/armp/test/bench/internal/replica"
+)
+
+// newDatabase makes a database on the one server, fills it, and leaves it as autovacuum soon would.
+func (b *bench) newDatabase(ctx context.Context, name string, fill func(*pgxpool.Pool) error) error {
+	log.Print("setting up: ", name)
+	if _, err := b.postgres.Exec(ctx, "CREATE DATABASE "+name); err != nil {
+		return err
+	}
+	address, err := url.Parse(b.postgres.Config().ConnString())
+	if err != nil {
+		return err
+	}
+	address.Path = name
+	pool, err := pgxpool.New(ctx, address.String())
+	if err != nil {
+		return err
+	}
+	b.onClose(pool.Close)
+	if err := fill(pool); err != nil {
+		return fmt.Errorf("set up %s: %w", name, err)
+	}
+	// Without the checkpoint, the system would write the new pages out during some round.
+	for _, sql := range []string{"VACUUM ANALYZE", "CHECKPOINT"} {
+		if _, err := pool.Exec(ctx, sql); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// instance returns the armp instance of that name, which it makes and fills the first time.
+// Each has its own database, so that no work's data weighs on another's.
+func (b *bench) instance(ctx context.Context, name string, fill func(*replica.Instance) error) (*replica.Instance, error) {
+	if instance, ok := b.instances[name]; ok {
+		return instance, nil
+	}
+	instance := &replica.Instance{
+		Service: bus.Service{Bus: b.bus, Instance: name},
+		Program: b.armp, LogDir: b.logDir, NATSURL: "nats://" + b.natsAddress,
+	}
+	b.instances[name] = instance
+	return instance, b.newDatabase(ctx, name, func(pool *pgxpool.Pool) error {
+		instance.Pool = pool
+		if err := instance.Migrate(ctx); err != nil {
+			return err
+		}
+		return fill(instance)
+	})
+}
+
+// appliedInstance returns an instance that was given its estate through apply.
+func (b *bench) appliedInstance(ctx context.Context, name string, e *estate.Estate) (*replica.Instance, error) {
+	return b.instance(ctx, name, func(instance *replica.Instance) error {
+		loader, err := instance.Start(ctx, b.cacheSize)
+		if err != nil {
+			return err
+		}
+		defer loader.Stop()
+		return loader.Apply(ctx, e)
+	})
+}
+
+// startWarm starts a replica, and waits until it has cached the estates. Each work
+// starts its own, so that the memory that it reports is that work's.
+func startWarm(ctx context.Context, instance *replica.Instance, cacheSize string, estates ...*estate.Estate) (*replica.Replica, error) {
+	r, err := instance.Start(ctx, cacheSize)
+	if err != nil || cacheSize == replica.NoCache {
+		return r, err
+	}
+	if _, err := r.Warm(ctx, estates...); err != nil {
+		r.Stop()
+		return nil, err
+	}
+	return r, nil
+}
+
+// startArmp starts a warm replica of the main estate.
+func (b *bench) startArmp(ctx context.Context) (*replica.Replica, error) {
+	instance, err := b.appliedInstance(ctx, "armp", b.estate)
+	if err != nil {
+		return nil, err
+	}
+	return startWarm(ctx, instance, b.cacheSize, b.estate)
+}

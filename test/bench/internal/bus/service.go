@@ -1,0 +1,97 @@
+package bus
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/test/bench/internal/estate"
+	"github.com/armp/armp/test/bench/internal/load"
+)
+
+// Service calls whatever answers under one instance name.
+type Service struct {
+	Bus      *Bus
+	Instance string
+	// FixedAnswer says that, whichever place is asked about, the answer is the first one's.
+	FixedAnswer bool
+}
+
+// Lists returns a call that gets the relations of one of the places, at random.
+func (s Service) Lists(places []estate.Place) load.Call {
+	encode := func(p estate.Place) []byte {
+		return fieldsOf(&avro.RelationGetRequest{TenantID: p.Estate.Tenant, Entity: p.Entity()})
+	}
+	return s.reads(avro.RouteRelationGet, places, encode, checkList)
+}
+
+// Trees returns a call that gets the tree of one of the places, at random.
+func (s Service) Trees(places []estate.Place) load.Call {
+	encode := func(p estate.Place) []byte {
+		return fieldsOf(&avro.RelationTreeGetRequest{TenantID: p.Estate.Tenant, Entity: p.Entity()})
+	}
+	return s.reads(avro.RouteRelationTreeGet, places, encode, checkTree)
+}
+
+func (s Service) reads(route avro.Route, places []estate.Place, encode func(estate.Place) []byte, check func(estate.Place, []byte) error) load.Call {
+	type question struct {
+		fields []byte
+		about  estate.Place
+	}
+	questions := make([]question, len(places))
+	for i, place := range places {
+		questions[i] = question{fields: encode(place), about: place}
+		if s.FixedAnswer {
+			questions[i].about = places[0]
+		}
+	}
+	subject := route.ServiceSubject(s.Instance)
+	return func(_ context.Context, caller int) (load.Check, error) {
+		q := load.Pick(questions)
+		answer, err := s.Bus.request(caller, subject, q.fields)
+		return func() error { return check(q.about, answer) }, err
+	}
+}
+
+func checkList(place estate.Place, answer []byte) error {
+	var response avro.RelationGetResponse
+	if err := response.UnmarshalBinary(answer); err != nil {
+		return err
+	}
+	if want := place.List(); !slices.Equal(response.Relations, want) {
+		return fmt.Errorf("the list of %s is %v, not %v", place.Entity(), response.Relations, want)
+	}
+	return nil
+}
+
+func checkTree(place estate.Place, answer []byte) error {
+	var response avro.RelationTreeGetResponse
+	if err := response.UnmarshalBinary(answer); err != nil {
+		return err
+	}
+	want, err := json.Marshal(place.Tree())
+	if err == nil && !bytes.Equal(response.RelationTree, want) {
+		return fmt.Errorf("the tree of %s has %d bytes, not %d, or other ones: %.300s",
+			place.Entity(), len(response.RelationTree), len(want), response.RelationTree)
+	}
+	return err
+}
+
+// Write applies changes, and fails unless they changed something.
+func (s Service) Write(_ context.Context, caller int, tenant string, changes ...relations.Change) error {
+	body, err := json.Marshal(relations.Batch{Changes: changes})
+	if err != nil {
+		return err
+	}
+	subject := avro.OperationRoute(wire.Apply).ServiceSubject(s.Instance)
+	answer, err := s.Bus.request(caller, subject, fieldsOf(&avro.Request{TenantID: tenant, Body: body}))
+	if err == nil && !bytes.Contains(answer, []byte(`"changed":true`)) {
+		return fmt.Errorf("a write changed nothing: %q", answer)
+	}
+	return err
+}

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+)
+
+// work is a part of the benchmark that can run alone.
+type work struct {
+	name    string
+	measure func(*bench, context.Context) error
+}
+
+var works = []work{
+	{"list", (*bench).measureLists},
+	{"tree", (*bench).measureTrees},
+	{"lone", (*bench).measureLoneLists},
+	{"write", (*bench).measureWrites},
+}
+
+type options struct {
+	works     []work
+	rounds    int
+	round     time.Duration
+	timeout   time.Duration
+	brief     bool
+	armp      string
+	cacheSize string
+	openFGA   string
+	spiceDB   string
+	logDir    string
+}
+
+func parseOptions() (options, error) {
+	var names []string
+	for _, w := range works {
+		names = append(names, w.name)
+	}
+	var o options
+	only := flag.String("only", strings.Join(names, ","), "the `works` to measure")
+	flag.IntVar(&o.rounds, "rounds", 3, "how many rounds each figure is the median of")
+	flag.DurationVar(&o.round, "round", 1500*time.Millisecond, "the length of a round; one of writes is twice as long")
+	flag.DurationVar(&o.timeout, "timeout", 30*time.Minute, "when to give the whole run up")
+	flag.BoolVar(&o.brief, "brief", false, "check the answers with tiny data and one short round, and judge no timing")
+	flag.StringVar(&o.armp, "armp", "", "armp's `program` (default: build this checkout's)")
+	flag.StringVar(&o.cacheSize, "cache", "1GiB", "armp's cache `size`; 0 is off")
+	flag.StringVar(&o.openFGA, "openfga", "openfga", "OpenFGA's `program`; not run if empty or absent")
+	flag.StringVar(&o.spiceDB, "spicedb", "spicedb", "SpiceDB's `program`; not run if empty or absent")
+	flag.StringVar(&o.logDir, "logs", "", "a `folder` in which to keep the servers' logs")
+	flag.Parse()
+
+	if flag.NArg() > 0 {
+		return o, fmt.Errorf("%q is not a flag; see -help", flag.Arg(0))
+	}
+	if o.rounds < 1 || o.round <= 0 {
+		return o, errors.New("-rounds and -round must be above 0")
+	}
+	if o.brief {
+		o.rounds, o.round = 1, 200*time.Millisecond
+	}
+	for name := range strings.SplitSeq(*only, ",") {
+		i := slices.Index(names, name)
+		if i < 0 {
+			return o, fmt.Errorf("-only names %q, but the works are %s", name, strings.Join(names, ", "))
+		}
+		o.works = append(o.works, works[i])
+	}
+	return o, nil
+}

@@ -1,0 +1,21 @@
+package main
+
+import "github.com/armp/armp/test/bench/internal/estate"
+
+// sizes says how much data each work has.
+type sizes struct {
+	sites, children int
+	smallTenants    int
+	pastLives       int // Of the churned relation.
+	wideChildren    int
+}
+
+var (
+	fullSizes  = sizes{sites: 9, children: 10, smallTenants: 1_000, pastLives: 100_000, wideChildren: 6_500}
+	briefSizes = sizes{sites: 2, children: 3, smallTenants: 20, pastLives: 100, wideChildren: 65}
+)
+
+// estateOf returns the estate that most works use, or a multiple of it.
+func (s sizes) estateOf(multiple int) *estate.Estate {
+	return &estate.Estate{Tenant: "estate", RootType: estate.Site, Roots: s.sites * multiple, Children: s.children}
+}
