@@ -33,6 +33,7 @@ type bench struct {
 
 	// What is slow to set up waits for the first work that needs it.
 	instances map[string]*replica.Instance
+	plain     contender
 	rivals    *rivals
 
 	closers []func()

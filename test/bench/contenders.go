@@ -60,17 +60,21 @@ func (b *bench) startEcho(ctx context.Context) (contender, error) {
 }
 
 func (b *bench) startPlain(ctx context.Context) (contender, error) {
+	if b.plain.store != nil {
+		return b.plain, nil
+	}
 	var databaseURL string
 	err := b.newDatabase(ctx, plain.Instance, func(pool *pgxpool.Pool) error {
 		databaseURL = pool.Config().ConnString()
 		if _, err := pool.Exec(ctx, plain.Schema); err != nil {
 			return err
 		}
-		return plain.Fill(ctx, pool, b.estate)
+		return plain.Fill(ctx, pool, b.estate, b.sizes.wideEstate())
 	})
 	if err != nil {
 		return contender{}, err
 	}
 	process, err := b.startRole(ctx, plain.Instance, "DATABASE_URL="+databaseURL)
-	return contender{name: "plain", store: bus.Service{Bus: b.bus, Instance: plain.Instance}, process: process}, err
+	b.plain = contender{name: "plain", store: bus.Service{Bus: b.bus, Instance: plain.Instance}, process: process}
+	return b.plain, err
 }

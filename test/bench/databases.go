@@ -61,15 +61,18 @@ func (b *bench) instance(ctx context.Context, name string, fill func(*replica.In
 	})
 }
 
-// appliedInstance returns an instance that was given its estate through apply.
-func (b *bench) appliedInstance(ctx context.Context, name string, e *estate.Estate) (*replica.Instance, error) {
-	return b.instance(ctx, name, func(instance *replica.Instance) error {
+// mainInstance holds what plain holds, and was given it through apply.
+func (b *bench) mainInstance(ctx context.Context) (*replica.Instance, error) {
+	return b.instance(ctx, "armp", func(instance *replica.Instance) error {
 		loader, err := instance.Start(ctx, b.cacheSize)
 		if err != nil {
 			return err
 		}
 		defer loader.Stop()
-		return loader.Apply(ctx, e)
+		if err := loader.Apply(ctx, b.estate); err != nil {
+			return err
+		}
+		return loader.Apply(ctx, b.sizes.wideEstate())
 	})
 }
 
@@ -89,7 +92,7 @@ func startWarm(ctx context.Context, instance *replica.Instance, cacheSize string
 
 // startArmp starts a warm replica of the main estate.
 func (b *bench) startArmp(ctx context.Context) (*replica.Replica, error) {
-	instance, err := b.appliedInstance(ctx, "armp", b.estate)
+	instance, err := b.mainInstance(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -21,6 +21,11 @@ var works = []work{
 	{"tree", (*bench).measureTrees},
 	{"lone", (*bench).measureLoneLists},
 	{"write", (*bench).measureWrites},
+	{"tenfold", (*bench).measureTenfold},
+	{"memory", (*bench).measureMemory},
+	{"tenants", (*bench).measureSmallTenants},
+	{"churn", (*bench).measureChurn},
+	{"wide", (*bench).measureWideTree},
 }
 
 type options struct {

@@ -19,3 +19,8 @@ var (
 func (s sizes) estateOf(multiple int) *estate.Estate {
 	return &estate.Estate{Tenant: "estate", RootType: estate.Site, Roots: s.sites * multiple, Children: s.children}
 }
+
+// wideEstate is a tenant with one parent of many children.
+func (s sizes) wideEstate() *estate.Estate {
+	return &estate.Estate{Tenant: "wide", RootType: estate.Room, Roots: 1, Children: s.wideChildren}
+}

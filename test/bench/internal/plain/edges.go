@@ -53,11 +53,13 @@ const (
 	unlinkSQL = `DELETE FROM edges WHERE (tenant_id, source_type, source_id, relation_type, target_type, target_id) = ($1, $2, $3, $4, $5, $6)`
 )
 
-// Fill adds an estate to the table.
-func Fill(ctx context.Context, pool *pgxpool.Pool, e *estate.Estate) error {
+// Fill adds estates to the table.
+func Fill(ctx context.Context, pool *pgxpool.Pool, estates ...*estate.Estate) error {
 	var rows [][]any
-	for link := range e.Links() {
-		rows = append(rows, rowOf(e.Tenant, link))
+	for _, e := range estates {
+		for link := range e.Links() {
+			rows = append(rows, rowOf(e.Tenant, link))
+		}
 	}
 	columns := []string{"tenant_id", "source_type", "source_id", "relation_type", "target_type", "target_id"}
 	_, err := pool.CopyFrom(ctx, pgx.Identifier{"edges"}, columns, pgx.CopyFromRows(rows))

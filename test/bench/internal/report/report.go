@@ -32,7 +32,7 @@ type Target struct {
 	Goal  Goal
 }
 
-// Goal is a bound on a figure. The zero Goal is for a figure that is only reported.
+// Goal is a bound on a figure.
 type Goal struct {
 	words string
 	met   func(float64) bool

@@ -30,7 +30,7 @@ func (t Target) cells(unjudged bool) []string {
 	}
 	var verdict string
 	switch {
-	case unjudged || t.Goal.met == nil:
+	case unjudged:
 	case t.Goal.met(t.Value):
 		verdict = "met"
 	default:

@@ -1,0 +1,65 @@
+package replica
+
+import (
+	"context"
+	"iter"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/test/bench/internal/estate"
+)
+
+// Copy stores the rows that one published write of each estate would have left.
+// It is for data whose events would take longer than the whole benchmark.
+func (i *Instance) Copy(ctx context.Context, estates ...*estate.Estate) error {
+	batch := &pgx.Batch{}
+	for _, e := range estates {
+		batch.Queue(`INSERT INTO tenants (tenant_id, revision, stamp, written_at) VALUES ($1, 1, 1, now())`, e.Tenant)
+		batch.Queue(`INSERT INTO revisions (tenant_id, revision, stamp, written_at, correlation_id) VALUES ($1, 1, 1, now(), '')`, e.Tenant)
+		batch.Queue(`INSERT INTO outbox_cursors (tenant_id, revision, log_revision) VALUES ($1, 1, 2)`, e.Tenant)
+	}
+	if err := i.Pool.SendBatch(ctx, batch).Close(); err != nil {
+		return err
+	}
+	next, stop := iter.Pull(rowsOf(estates))
+	defer stop()
+	columns := []string{"tenant_id", "source_type", "source_id", "relation_type", "target_type", "target_id", "added_revision", "added_ordinal"}
+	_, err := i.Pool.CopyFrom(ctx, pgx.Identifier{"relations"}, columns, pgx.CopyFromFunc(func() ([]any, error) {
+		row, _ := next() // A nil row ends the copy.
+		return row, nil
+	}))
+	return err
+}
+
+func rowsOf(estates []*estate.Estate) iter.Seq[[]any] {
+	return func(yield func([]any) bool) {
+		for _, e := range estates {
+			ordinal := 0
+			for link := range e.Links() {
+				ordinal++
+				if !yield([]any{e.Tenant, link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID, 1, ordinal}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Churn stores the rows left by linking and unlinking a relation many times, each
+// in a write of its own. The tenant must be as [Instance.Copy] left it.
+func (i *Instance) Churn(ctx context.Context, tenant string, link relations.Link, times int) error {
+	last := 1 + 2*times
+	batch := &pgx.Batch{}
+	batch.Queue(`
+		INSERT INTO past_relations (tenant_id, source_type, source_id, relation_type, target_type, target_id,
+			added_revision, added_ordinal, removed_revision, removed_ordinal)
+		SELECT $1, $2, $3, $4, $5, $6, 2 * life, 1, 2 * life + 1, 1 FROM generate_series(1, $7::int8) life`,
+		tenant, link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID, times)
+	batch.Queue(`
+		INSERT INTO revisions (tenant_id, revision, stamp, written_at, correlation_id)
+		SELECT $1, revision, revision, now(), '' FROM generate_series(2, $2::int8) revision`, tenant, last)
+	batch.Queue(`UPDATE tenants SET revision = $2, stamp = $2, written_at = now() WHERE tenant_id = $1`, tenant, last)
+	batch.Queue(`UPDATE outbox_cursors SET revision = $2::int8, log_revision = $2::int8 + 1 WHERE tenant_id = $1`, tenant, last)
+	return i.Pool.SendBatch(ctx, batch).Close()
+}
