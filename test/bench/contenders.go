@@ -51,7 +51,8 @@ func (b *bench) startRivals(ctx context.Context) (_ *rivals, err error) {
 	if b.rivals.plain, err = b.startPlain(ctx); err != nil {
 		return nil, err
 	}
-	return b.rivals, nil
+	b.rivals.peers, err = b.startPeers(ctx)
+	return b.rivals, err
 }
 
 func (b *bench) startEcho(ctx context.Context) (contender, error) {

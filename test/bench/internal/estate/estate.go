@@ -67,6 +67,15 @@ func (e *Estate) Links() iter.Seq[relations.Link] {
 	}
 }
 
+// Batches yields the changes that build the estate, a number at a time.
+func (e *Estate) Batches(size int) iter.Seq[[]relations.Change] {
+	var changes []relations.Change
+	for link := range e.Links() {
+		changes = append(changes, relations.NewLink(link.Source, link.Type, link.Target))
+	}
+	return slices.Chunk(changes, size)
+}
+
 // Size is the number of relations.
 func (e *Estate) Size() int {
 	size, level := 0, e.Roots

@@ -5,12 +5,10 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/armp/armp/relations"
 	"github.com/armp/armp/test/bench/internal/bus"
 	"github.com/armp/armp/test/bench/internal/child"
 	"github.com/armp/armp/test/bench/internal/estate"
@@ -69,11 +67,7 @@ func (i *Instance) command(name string, env ...string) child.Command {
 // Apply writes an estate as a user would, and waits for its events.
 func (r *Replica) Apply(ctx context.Context, e *estate.Estate) error {
 	const linksPerMessage = 5_000
-	for links := range slices.Chunk(slices.Collect(e.Links()), linksPerMessage) {
-		changes := make([]relations.Change, len(links))
-		for i, link := range links {
-			changes[i] = relations.NewLink(link.Source, link.Type, link.Target)
-		}
+	for changes := range e.Batches(linksPerMessage) {
 		if err := r.Write(ctx, 0, e.Tenant, changes...); err != nil {
 			return err
 		}
