@@ -90,10 +90,6 @@ func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []chec
 		if outcomes[i], err = apply(ctx, draft, journal, write); err != nil {
 			return nil, err
 		}
-		// Planning the largest writes takes long enough to pass for a freeze.
-		if err := graph.tx.KeepAlive(ctx); err != nil {
-			return nil, err
-		}
 	}
 	if journal.version == graph.version {
 		return outcomes, nil

@@ -55,7 +55,7 @@ const (
 	SELECT source_type, source_id, 'CONTAINS', target_type, target_id FROM above WHERE target_type <> '' LIMIT $4`
 )
 
-// Load implements [plan.Store], in one round trip for all but a large cascade.
+// Load implements [plan.Store], in one round trip for all but the largest deletes.
 func (g *lockedGraph) Load(ctx context.Context, query plan.Query, limit int) ([]relations.Link, error) {
 	var links []relations.Link
 	var link relations.Link
@@ -76,12 +76,20 @@ func (g *lockedGraph) Load(ctx context.Context, query plan.Query, limit int) ([]
 		g.tx.QueueRows(containersSQL, []any{g.tenant, types, ids, limit + 1}, linkFields(&link), collect)
 	}
 	latest := Snapshot{tx: g.tx, tenant: g.tenant, version: Version{Revision: maxRevision}}
-	for spans := range slices.Chunk(query.Spans, rowsPerTrip) {
-		latest.queueNeighbors(spans, limit+1-len(links), false, func(n relations.Neighbor) {
-			links = append(links, spans[n.Span].Link(n))
+	for rest := slices.Clone(query.Spans); len(rest) > 0 && len(links) <= limit; {
+		spans, rows := rest[:min(len(rest), rowsPerTrip)], 0
+		var last relations.Neighbor
+		latest.queueNeighbors(spans, rowsPerTrip, false, func(n relations.Neighbor) {
+			links, last, rows = append(links, spans[n.Span].Link(n)), n, rows+1
 		})
-		if err := g.tx.Send(ctx); err != nil || len(links) > limit {
-			return links, err
+		if err := g.tx.Send(ctx); err != nil {
+			return nil, err
+		}
+		if rows < rowsPerTrip {
+			rest = rest[len(spans):]
+		} else {
+			rest = rest[last.Span:]
+			rest[0].After = &last
 		}
 	}
 	err := g.tx.Send(ctx)

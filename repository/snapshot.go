@@ -18,7 +18,7 @@ type Moment struct {
 }
 
 // Snapshot is a tenant's graph at one revision. It holds a connection until it is
-// closed, serves one goroutine, and fails if it is left idle for three seconds.
+// closed, serves one goroutine, and fails if it is left idle for twenty seconds.
 type Snapshot struct {
 	tx      *postgres.Tx
 	tenant  string

@@ -100,7 +100,7 @@ func (r *round) send(ctx context.Context, source tree.Source, version repository
 		return nil, err
 	}
 	// A replica that was frozen learns here that it lost the cursor, and sends no more.
-	if err := r.tx.KeepAlive(ctx); err != nil {
+	if err := r.tx.Check(ctx); err != nil {
 		return nil, err
 	}
 	r.unconfirmed = &version.Revision

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -50,10 +51,17 @@ const (
 // Tx is a transaction whose statements travel together: Queue collects them, and
 // Send makes one round trip. Nothing happens, not even BEGIN, until the first Send.
 type Tx struct {
-	pool     *pgxpool.Pool
-	conn     *pgxpool.Conn
-	batch    *pgx.Batch
-	lastSent time.Time
+	pool  *pgxpool.Pool
+	batch *pgx.Batch
+
+	// mu shares the connection with the heartbeat.
+	mu        sync.Mutex
+	conn      *pgxpool.Conn
+	heartbeat *time.Timer
+	// lastUsed is the start of the owner's last round trip, and lastHeard that of anyone's.
+	lastUsed, lastHeard time.Time
+	// broken is the error that a heartbeat met.
+	broken error
 }
 
 // Begin returns a transaction, which the caller must Close.
@@ -94,8 +102,13 @@ func (tx *Tx) Send(ctx context.Context) error {
 	if tx.batch.Len() == 0 {
 		return nil
 	}
-	batch := tx.batch
-	tx.batch, tx.lastSent = new(pgx.Batch), time.Now()
+	tx.mu.Lock()
+	defer tx.mu.Unlock()
+	if tx.broken != nil {
+		return tx.broken
+	}
+	batch, now := tx.batch, time.Now()
+	tx.batch, tx.lastUsed, tx.lastHeard = new(pgx.Batch), now, now
 
 	trip, cancel := context.WithTimeout(ctx, RoundTripTimeout)
 	defer cancel()
@@ -108,17 +121,8 @@ func (tx *Tx) Send(ctx context.Context) error {
 	if err := tx.conn.SendBatch(trip, batch).Close(); err != nil {
 		return tx.failure(ctx, err)
 	}
-	return nil
-}
-
-// KeepAlive stops a transaction that is busy elsewhere from being taken for frozen.
-// When it returns nil, the locks are good for at least half of the idle timeout.
-func (tx *Tx) KeepAlive(ctx context.Context) error {
-	for time.Since(tx.lastSent) > idleTimeout/3 {
-		tx.Queue("SELECT 1")
-		if err := tx.Send(ctx); err != nil {
-			return err
-		}
+	if tx.heartbeat == nil && tx.conn.Conn().PgConn().TxStatus() == 'T' {
+		tx.heartbeat = time.AfterFunc(heartbeatInterval, tx.beat)
 	}
 	return nil
 }
@@ -128,7 +132,9 @@ func (tx *Tx) KeepAlive(ctx context.Context) error {
 func (tx *Tx) Commit(ctx context.Context) error {
 	tx.Queue("COMMIT")
 	err := tx.Send(ctx)
-	if err == nil || tx.conn == nil {
+	tx.mu.Lock()
+	defer tx.mu.Unlock()
+	if err == nil || tx.conn == nil || errors.Is(err, tx.broken) { // Or else COMMIT was sent.
 		return err
 	}
 	// Only a plain ERROR is sure to have rolled back: a FATAL can follow the commit record.
@@ -150,19 +156,32 @@ func (tx *Tx) Finish(ctx context.Context) error {
 // Close rolls back what is not committed and frees the connection. It does not
 // wait for Postgres, which may be the very thing that is not answering.
 func (tx *Tx) Close() {
-	conn := tx.conn
-	tx.conn = nil
-	if conn == nil {
-		return
-	}
-	if pg := conn.Conn().PgConn(); pg.IsClosed() || pg.TxStatus() == 'I' {
-		conn.Release()
-		return
+	if tx.mu.TryLock() {
+		if tx.conn == nil || tx.conn.Conn().PgConn().TxStatus() == 'I' {
+			tx.release()
+			tx.mu.Unlock()
+			return
+		}
+		tx.mu.Unlock()
 	}
 	go func() {
-		ctx, cancel := context.WithTimeout(context.Background(), RoundTripTimeout)
-		defer cancel()
-		_, _ = conn.Exec(ctx, "ROLLBACK") // The pool closes a connection that is still in a transaction.
-		conn.Release()
+		tx.mu.Lock()
+		defer tx.mu.Unlock()
+		if tx.conn != nil {
+			ctx, cancel := context.WithTimeout(context.Background(), RoundTripTimeout)
+			defer cancel()
+			_, _ = tx.conn.Exec(ctx, "ROLLBACK") // The pool closes a connection that is still in a transaction.
+		}
+		tx.release()
 	}()
+}
+
+func (tx *Tx) release() {
+	if tx.heartbeat != nil {
+		tx.heartbeat.Stop()
+	}
+	if tx.conn != nil {
+		tx.conn.Release()
+		tx.conn = nil
+	}
 }
