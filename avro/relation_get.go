@@ -1,6 +1,7 @@
 package avro
 
 import (
+	"encoding/binary"
 	"fmt"
 
 	"github.com/armp/armp/relations"
@@ -59,11 +60,29 @@ type RelationGetResponse struct {
 
 // AppendBinary appends the message's Avro encoding to buf.
 func (m *RelationGetResponse) AppendBinary(buf []byte) ([]byte, error) {
-	list := make([]any, len(m.Relations))
-	for i, r := range m.Relations {
-		list[i] = record{"entityType": r.EntityType, "entityId": r.EntityID, "relationType": r.RelationType}
+	// This one is written directly, because goavro's map for each relation took a sixth of
+	// a cached read's time. A property test holds it to goavro's bytes.
+	buf = appendString(buf, m.CorrelationID)
+	for _, number := range [...]int64{m.Timestamp, m.Timeout, int64(m.StatusCode)} {
+		buf = binary.AppendVarint(buf, number)
 	}
-	return encode(relationGetResponseCodec, buf, m.Header, m.with(record{"relations": list}))
+	if m.ReasonPhrase == "" {
+		buf = binary.AppendVarint(buf, 0)
+	} else {
+		buf = appendString(binary.AppendVarint(buf, 1), m.ReasonPhrase)
+	}
+	if len(m.Relations) > 0 {
+		buf = binary.AppendVarint(buf, int64(len(m.Relations)))
+	}
+	for _, r := range m.Relations {
+		buf = appendString(appendString(appendString(buf, r.EntityType), r.EntityID), r.RelationType)
+	}
+	return binary.AppendVarint(buf, 0), nil
+}
+
+// appendString relies on Go's varint being Avro's long.
+func appendString(buf []byte, text string) []byte {
+	return append(binary.AppendVarint(buf, int64(len(text))), text...)
 }
 
 // UnmarshalBinary decodes the message.

@@ -33,4 +33,6 @@ type Neighbor struct {
 	Entity Entity
 	// Leaf is set if no relation leads on from Entity in the span's direction.
 	Leaf bool
+	// Sole may be set if no other relation leads to Entity in that direction. It saves a walk from remembering it.
+	Sole bool
 }

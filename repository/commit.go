@@ -10,7 +10,11 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-const maxRevision = math.MaxInt64
+const (
+	maxRevision = math.MaxInt64
+	// maxChangesBehindLock is the most changes whose reads share a round trip with the lock.
+	maxChangesBehindLock = 100
+)
 
 // Write is a batch, with what the log keeps about it.
 type Write struct {
@@ -74,6 +78,12 @@ func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []chec
 			changes = append(changes, write.Batch.Changes...)
 		}
 	}
+	// A long wait for the lock and a long query must not add up to what looks like an outage.
+	if len(changes) > maxChangesBehindLock {
+		if err := graph.tx.Send(ctx); err != nil {
+			return nil, err
+		}
+	}
 	// If all of that is too much at once, each write finds out for itself whether it is the cause.
 	draft := plan.NewDraft(graph)
 	if err := draft.Prepare(ctx, changes); err != nil && !plan.IsRefusal(err) {
@@ -91,16 +101,20 @@ func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []chec
 			return nil, err
 		}
 	}
-	if journal.version == graph.version {
-		return outcomes, nil
+	if journal.version.Revision == 0 {
+		return outcomes, nil // A tenant that has never changed keeps no row.
 	}
 
-	if err := journal.store(ctx); err != nil {
-		return nil, err
+	if journal.version != graph.version {
+		if err := journal.store(ctx); err != nil {
+			return nil, err
+		}
+		if !confirm(writes, outcomes) {
+			return nil, errWithdrawn
+		}
 	}
-	if !confirm(writes, outcomes) {
-		return nil, errWithdrawn
-	}
+	// Even "nothing changed" must commit. It may answer the repeat of a write that no
+	// synchronous standby has yet, and only a commit waits for one.
 	if err := graph.tx.Commit(ctx); err != nil {
 		return nil, err
 	}

@@ -103,9 +103,9 @@ func TestCutOffReplicaNeverGivesItsOldAnswer(t *testing.T) {
 	assert.EqualValues(t, 2, revision)
 }
 
-func TestFailoverToASynchronousStandby(t *testing.T) {
-	primary := ownPostgres(t, devstack.PostgresOptions{})
-	standby := ownPostgres(t, devstack.PostgresOptions{StandbyOf: primary})
+func synchronousPair(t *testing.T) (primary, standby *devstack.Postgres) {
+	primary = ownPostgres(t, devstack.PostgresOptions{})
+	standby = ownPostgres(t, devstack.PostgresOptions{StandbyOf: primary})
 	_, err := primary.Run(t.Context(), "psql", "-c", `ALTER SYSTEM SET synchronous_standby_names = '*'`, "-c", `SELECT pg_reload_conf()`)
 	require.NoError(t, err)
 	testkit.Eventually(t, func() error {
@@ -115,7 +115,31 @@ func TestFailoverToASynchronousStandby(t *testing.T) {
 		}
 		return nil
 	})
+	return primary, standby
+}
 
+// Postgres makes a commit visible when its wait for the standby is cancelled.
+func TestRepeatedWriteIsNotAcknowledgedBeforeTheStandbyHasIt(t *testing.T) {
+	primary, standby := synchronousPair(t)
+	c := newCluster(t, cluster{databaseURL: primary.URL()})
+	c.start("r0")
+	require.NoError(t, standby.Stop())
+
+	links := model.Links("A/a > B/b")
+	_, err := c.to("").apply(links...)
+	require.ErrorIs(t, err, relations.ErrOutcomeUnknown)
+	testkit.Eventually(t, func() error {
+		return c.pool.QueryRow(t.Context(), `SELECT 1 FROM relations`).Scan(nil)
+	})
+	_, err = c.to("").apply(links...)
+	assert.ErrorIs(t, err, relations.ErrUnavailable)
+
+	require.NoError(t, standby.Restart(t.Context()))
+	assert.EqualValues(t, 1, c.mustApply("", links...))
+}
+
+func TestFailoverToASynchronousStandby(t *testing.T) {
+	primary, standby := synchronousPair(t)
 	// The standby comes first, so that armp must pass it over until it is promoted.
 	both, err := url.Parse(primary.URL())
 	require.NoError(t, err)

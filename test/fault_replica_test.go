@@ -58,7 +58,7 @@ func TestKilledBetweenCommitAndPublish(t *testing.T) {
 			plant(bus, database, reached)
 
 			links := model.Links("A/a > B/b")
-			c.mustApply("victim", links...)
+			go func() { _, _ = c.to("victim").within(promptly).apply(links...) }() // The answer may be lost too.
 			await(t, reached.fired)
 			victim.kill()
 			killed := time.Now()
@@ -140,7 +140,7 @@ func TestFrozenWhileItPublishes(t *testing.T) {
 
 	// The victim's answer may be frozen with it, so no one waits for that.
 	links := model.Links("A/a > B/1", "A/a > B/2")
-	go func() { _, _ = c.to("victim").within(time.Second).apply(links[0]) }()
+	go func() { _, _ = c.to("victim").within(promptly).apply(links[0]) }()
 	await(t, reached.fired)
 	c.mustApply("heir", links[1])
 	c.events()

@@ -35,7 +35,7 @@ func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 			wire(argument)
 		}
 	}}.Install)
-	g := graph.New(repository.New(pool), graph.Options{Readers: 2, Writers: 2, CacheBytes: 1 << 20})
+	g := graph.New(repository.New(pool), graph.Options{Readers: 2, Writers: 2})
 	t.Cleanup(g.Close)
 	server, err := natsapi.Start(natsapi.Options{
 		Conn: testkit.Connect(t, url), Service: service.New(g, nil), Instance: "am", ReplicaID: "r1", Log: slog.New(slog.DiscardHandler),

@@ -17,7 +17,7 @@ type cachedView struct {
 	graph   *Graph
 	tenant  string
 	version repository.Version
-	memory  memgraph.View
+	memory  *memgraph.View
 
 	// light is what is left of lightRows, if the read may yet have to wait its turn.
 	light int

@@ -57,8 +57,7 @@ func (e *entry) open(view *cachedView, latest repository.Version, arrived time.T
 	if e.copy.version != latest && !e.copy.asked.After(arrived) {
 		return false, true
 	}
-	view.version = e.copy.version
-	e.copy.graph.Open(&view.memory)
+	view.version, view.memory = e.copy.version, e.copy.graph.Open()
 	return true, true
 }
 

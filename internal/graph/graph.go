@@ -30,6 +30,7 @@ type Options struct {
 type Graph struct {
 	repository *repository.Repository
 	running    sync.WaitGroup
+	closing    context.Context
 	stop       context.CancelFunc
 
 	versions *versions
@@ -56,6 +57,7 @@ func New(repo *repository.Repository, options Options) *Graph {
 	closing, stop := context.WithCancel(context.Background())
 	g := &Graph{
 		repository:   repo,
+		closing:      closing,
 		stop:         stop,
 		empty:        memgraph.NewBuilder().Finish(),
 		readers:      newGate(options.Readers),
@@ -64,7 +66,7 @@ func New(repo *repository.Repository, options Options) *Graph {
 		committed:    options.Committed,
 		queues:       map[string][]*pendingWrite{},
 	}
-	g.versions = &versions{repository: repo, running: &g.running}
+	g.versions = &versions{repository: repo, wake: make(chan struct{}, 1)}
 	g.cache = &cache{
 		repository: repo,
 		capacity:   options.CacheBytes,
@@ -75,11 +77,12 @@ func New(repo *repository.Repository, options Options) *Graph {
 		running:    &g.running,
 		entries:    map[string]*entry{},
 	}
+	g.running.Go(func() { g.versions.run(closing) })
 	g.running.Go(g.cache.evictIdleUntilClosed)
 	return g
 }
 
-// Close waits for the commits under way. No call may be running or follow.
+// Close ends the work that no caller waits for any more. No call may be running or follow.
 func (g *Graph) Close() {
 	g.stop()
 	g.running.Wait()

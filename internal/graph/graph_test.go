@@ -245,7 +245,7 @@ func (f fixture) awaitCached(want ...string) {
 }
 
 func TestCacheKeepsWithinItsSize(t *testing.T) {
-	f := newFixture(t, 24_000, testkit.Tracer{})
+	f := newFixture(t, 20_000, testkit.Tracer{})
 	for _, tenant := range []string{"first", "second", "third"} {
 		f.writeElsewhere(tenant, model.Fan("A/a", "B", 100)...)
 	}

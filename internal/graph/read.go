@@ -74,7 +74,7 @@ func (g *Graph) openCached(ctx context.Context, tenant string, connections *gate
 	}
 	view := &cachedView{graph: g, tenant: tenant, light: lightRows, gated: connections != nil}
 	if latest.Revision == 0 { // Names that no tenant has must not fill the cache.
-		g.empty.Open(&view.memory)
+		view.memory = g.empty.Open()
 		return view, nil
 	}
 
@@ -94,19 +94,19 @@ func (g *Graph) openCached(ctx context.Context, tenant string, connections *gate
 
 // catchUpAndOpen has one read at a time catch the copy up. Those that waited mostly find it done.
 func (g *Graph) catchUpAndOpen(ctx context.Context, e *entry, view *cachedView, latest repository.Version, arrived time.Time, connections *gate) (*cachedView, error) {
+	waiting, cancel := context.WithTimeout(ctx, maxGateWait) // For the turn and the connection together.
+	defer cancel()
 	select {
 	case e.turn <- struct{}{}:
 		defer func() { <-e.turn }()
-	case <-time.After(maxGateWait):
+	case <-waiting.Done():
 		return nil, errGateFull
-	case <-ctx.Done():
-		return nil, errTimeUp
 	}
 	if opened, _ := e.open(view, latest, arrived); opened {
 		return view, nil
 	}
 
-	leave, err := connections.enter(ctx, e.tenant)
+	leave, err := connections.enter(waiting, e.tenant)
 	if err != nil {
 		return nil, err
 	}

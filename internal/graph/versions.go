@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -28,13 +29,13 @@ var (
 // runs, the reads that arrive gather for the next, so its cost is shared as load grows.
 type versions struct {
 	repository *repository.Repository
-	running    *sync.WaitGroup
+	// wake holds a signal once next is set.
+	wake chan struct{}
 
 	mu sync.Mutex
 	// next is the query that has not started yet, if any read is waiting for one.
-	next     *versionQuery
-	querying bool
-	away     bool
+	next *versionQuery
+	away bool
 }
 
 type versionQuery struct {
@@ -65,20 +66,43 @@ func (v *versions) join(tenant string) (_ *versionQuery, away bool) {
 	defer v.mu.Unlock()
 	if v.next == nil {
 		v.next = &versionQuery{tenants: map[string]struct{}{}, done: make(chan struct{})}
+		v.wake <- struct{}{}
 	}
 	v.next.tenants[tenant] = struct{}{}
-	if !v.querying {
-		v.querying = true
-		v.running.Go(v.run)
-	}
 	return v.next, v.away
 }
 
-func (v *versions) run() {
-	for query := v.advance(nil); query != nil; query = v.advance(query) {
-		query.err = v.ask(query)
-		close(query.done)
+// run makes the queries, until ctx ends.
+func (v *versions) run(ctx context.Context) {
+	for {
+		select {
+		case <-v.wake:
+		case <-ctx.Done():
+			return
+		}
+		query := v.take()
+		err := v.ask(query)
+		v.mu.Lock()
+		v.away = errors.Is(err, postgres.ErrUnreachable)
+		v.mu.Unlock()
+		query.finish(err)
+
+		// Those who have waited out one silence must not wait out a second.
+		if errors.Is(err, relations.ErrUnavailable) && len(v.wake) > 0 {
+			<-v.wake
+			v.take().finish(err)
+		}
+		// The reads just released go first, so that more gather for the next query.
+		runtime.Gosched()
 	}
+}
+
+func (v *versions) take() *versionQuery {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	query := v.next
+	v.next = nil
+	return query
 }
 
 func (v *versions) ask(query *versionQuery) (err error) {
@@ -87,21 +111,7 @@ func (v *versions) ask(query *versionQuery) (err error) {
 	return err
 }
 
-// advance takes the next query, or returns nil and stops.
-func (v *versions) advance(last *versionQuery) *versionQuery {
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	next := v.next
-	v.next = nil
-	if last != nil {
-		v.away = errors.Is(last.err, postgres.ErrUnreachable)
-		// Those who have waited out one silence must not wait out a second.
-		if next != nil && errors.Is(last.err, relations.ErrUnavailable) {
-			next.err = last.err
-			close(next.done)
-			next = nil
-		}
-	}
-	v.querying = next != nil
-	return next
+func (q *versionQuery) finish(err error) {
+	q.err = err
+	close(q.done)
 }

@@ -115,7 +115,7 @@ func (g *Graph) commit(tenant string, group []*pendingWrite) (_ []repository.Out
 		writes[i] = pending.Write
 	}
 	// No one caller's context may cancel what the others share.
-	ctx, cancel := context.WithTimeout(context.Background(), maxWriteTime)
+	ctx, cancel := context.WithTimeout(g.closing, maxWriteTime)
 	defer cancel()
 	return g.repository.Commit(ctx, repository.Group{Tenant: tenant, Writes: writes})
 }

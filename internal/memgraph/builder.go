@@ -13,7 +13,7 @@ type Builder struct {
 
 // NewBuilder starts with no links.
 func NewBuilder() Builder {
-	return Builder{&Graph{index: map[string]nodeID{}, typeIDs: map[string]uint32{}}}
+	return Builder{&Graph{index: newIndex(), typeIDs: map[string]uint32{}}}
 }
 
 // Add takes the next links, in the order of [relations.Link.Compare], and returns the graph's size so far.
@@ -33,16 +33,18 @@ func (b Builder) Add(links []relations.Link) (bytes int) {
 // Finish returns the graph. The builder is of no more use.
 func (b Builder) Finish() *Graph {
 	g := b.graph
-	upCounts := make([]int, len(g.nodes))
+	upCounts := make([]int32, len(g.nodes))
 	for i := range g.nodes {
 		for _, e := range g.nodes[i].edges {
 			upCounts[e.to]++
 		}
 	}
-	g.nodes = slices.Clone(g.nodes) // This drops the room that append left, here and below.
+	// One allocation holds every list, with no room to spare. A list that grows moves out.
+	rest := make([]edge, 2*g.links)
 	for i := range g.nodes {
 		n := &g.nodes[i]
-		n.edges = append(make([]edge, 0, len(n.edges)+upCounts[i]), n.edges...)
+		size := len(n.edges) + int(upCounts[i])
+		n.edges, rest = append(rest[:0:size], n.edges...), rest[size:]
 	}
 	for i := range g.nodes {
 		for _, e := range g.nodes[i].leaving(relations.Down) {

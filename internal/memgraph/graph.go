@@ -15,7 +15,7 @@ import (
 // What the parts take, allocator's rounding and the slack of maps and slices included.
 const (
 	graphBytes = 1024
-	nodeBytes  = int(unsafe.Sizeof(node{})) + 56 // With its place in the index.
+	nodeBytes  = int(unsafe.Sizeof(node{})) + 20 // With its place in the index.
 	linkBytes  = 2*int(unsafe.Sizeof(edge{})) + 4
 	typeBytes  = 128
 )
@@ -52,7 +52,7 @@ func (n *node) leaving(direction relations.Direction) []edge {
 type Graph struct {
 	mu    sync.RWMutex
 	nodes []node
-	index map[string]nodeID
+	index index
 	// free lists the nodes whose entity has no relations left.
 	free []nodeID
 
@@ -147,22 +147,27 @@ func (g *Graph) compareEdges(a, b edge) int {
 	return strings.Compare(g.nodes[a.to].key, g.nodes[b.to].key)
 }
 
-// edit returns a node to change, once every open view has a copy of its own.
+// edit returns a node to change, once every open view has its old state.
 func (g *Graph) edit(id nodeID) *node {
 	n := &g.nodes[id]
-	shared := false
+	var old *node
 	for _, view := range g.views {
-		shared = view.keep(id, *n) || shared
-	}
-	if shared {
-		n.edges = slices.Clone(n.edges)
+		if view.kept[id] != nil {
+			continue
+		}
+		if old == nil {
+			old = new(*n)
+			n.edges = slices.Clone(n.edges)
+		}
+		view.keep(id, old)
 	}
 	return n
 }
 
 // intern returns an entity's node, which it makes if need be.
 func (g *Graph) intern(entity relations.Entity) nodeID {
-	if id, ok := find(g.index, entity); ok {
+	var buf keyBuffer
+	if id, ok := g.index.find(g.nodes, buf.keyOf(entity)); ok {
 		return id
 	}
 	id := nodeID(len(g.nodes)) //nolint:gosec // Four billion nodes would take half a terabyte.
@@ -173,14 +178,14 @@ func (g *Graph) intern(entity relations.Entity) nodeID {
 	}
 	n := g.edit(id)
 	*n = node{key: entity.String(), typeBytes: uint8(len(entity.Type))} //nolint:gosec // A type has 64 bytes at most.
-	g.index[n.key] = id
+	g.index.add(g.nodes, id)
 	g.keyBytes += allocated(len(n.key))
 	return id
 }
 
 func (g *Graph) releaseIfBare(id nodeID) {
 	if n := g.edit(id); len(n.edges) == 0 {
-		delete(g.index, n.key)
+		g.index.remove(g.nodes, id)
 		g.keyBytes -= allocated(len(n.key))
 		*n, g.free = node{}, append(g.free, id)
 	}
@@ -195,11 +200,11 @@ func (g *Graph) internType(name string) uint32 {
 	return id
 }
 
-// find looks an entity up without making its key on the heap.
-func find(index map[string]nodeID, entity relations.Entity) (nodeID, bool) {
-	var buf [128]byte
-	id, ok := index[string(append(append(append(buf[:0], entity.Type...), '/'), entity.ID...))]
-	return id, ok
+// keyBuffer keeps the key of a usual entity off the heap.
+type keyBuffer [128]byte
+
+func (b *keyBuffer) keyOf(entity relations.Entity) []byte {
+	return append(append(append(b[:0], entity.Type...), '/'), entity.ID...)
 }
 
 func allocated(bytes int) int { return (bytes + 15) &^ 15 }

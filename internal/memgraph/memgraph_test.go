@@ -27,12 +27,6 @@ func (s source) Forms(_ context.Context, entity relations.Entity) ([]relations.F
 	return s.View.Forms(entity), nil
 }
 
-func open(g *memgraph.Graph) source {
-	view := new(memgraph.View)
-	g.Open(view)
-	return source{view}
-}
-
 func sorted(g model.Graph) []relations.Link {
 	return slices.SortedFunc(maps.Keys(g), relations.Link.Compare)
 }
@@ -74,7 +68,7 @@ func TestViewsKeepTheirGraphThroughRandomChanges(t *testing.T) {
 		links, _ := graph.Size()
 		require.Equal(t, len(want), links)
 
-		views = append(views, opened{open(graph), want})
+		views = append(views, opened{source{graph.Open()}, want})
 		for _, view := range views {
 			model.CheckSource(t, rng, view.want, view.source)
 		}

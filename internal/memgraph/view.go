@@ -7,43 +7,46 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// View is the graph as it was when the view was opened. It costs nothing until the graph
-// changes, and then holds the old state of each node that does.
+// View is the graph as it was at one time, shared by all who opened it then. It costs
+// nothing until the graph changes, and then holds the old state of each node that does.
 type View struct {
 	graph     *Graph
+	users     int
 	kept      map[nodeID]*node
 	keptIndex map[string]nodeID
 }
 
-// Open makes v a view of the graph, which the caller must Close.
-func (g *Graph) Open(v *View) {
+// Open returns a view of the graph as it is now, which the caller must Close.
+func (g *Graph) Open() *View {
 	g.mu.RLock()
 	defer g.mu.RUnlock()
 	g.viewsMu.Lock()
 	defer g.viewsMu.Unlock()
-	*v = View{graph: g}
-	g.views = append(g.views, v)
+	if len(g.views) == 0 || g.views[len(g.views)-1].kept != nil {
+		g.views = append(g.views, &View{graph: g})
+	}
+	view := g.views[len(g.views)-1]
+	view.users++
+	return view
 }
 
-// Close lets the graph stop keeping old states for the view.
+// Close lets the graph stop keeping old states for the view, once no one else uses it.
 func (v *View) Close() {
 	g := v.graph
 	g.viewsMu.Lock()
 	defer g.viewsMu.Unlock()
-	place := slices.Index(g.views, v)
-	g.views = slices.Delete(g.views, place, place+1)
+	if v.users--; v.users == 0 {
+		place := slices.Index(g.views, v)
+		g.views = slices.Delete(g.views, place, place+1)
+	}
 }
 
-// keep saves a node that is about to change, and reports whether the view needed that.
-func (v *View) keep(id nodeID, n node) bool {
+// keep saves a node that is about to change.
+func (v *View) keep(id nodeID, old *node) {
 	if v.kept == nil {
 		v.kept, v.keptIndex = map[nodeID]*node{}, map[string]nodeID{}
 	}
-	if v.kept[id] != nil {
-		return false
-	}
-	v.kept[id], v.keptIndex[n.key] = new(n), id
-	return true
+	v.kept[id], v.keptIndex[old.key] = old, id
 }
 
 func (v *View) node(id nodeID) *node {
@@ -56,13 +59,13 @@ func (v *View) node(id nodeID) *node {
 }
 
 func (v *View) leaving(step relations.Step) []edge {
-	if v.kept != nil {
-		if id, ok := find(v.keptIndex, step.Entity); ok {
-			return v.kept[id].leaving(step.Direction)
-		}
+	var buf keyBuffer
+	key := buf.keyOf(step.Entity)
+	if id, ok := v.keptIndex[string(key)]; ok {
+		return v.kept[id].leaving(step.Direction)
 	}
 	// A node that has been kept under another key, or none, is newer than the view.
-	if id, ok := find(v.graph.index, step.Entity); ok && v.kept[id] == nil {
+	if id, ok := v.graph.index.find(v.graph.nodes, key); ok && v.kept[id] == nil {
 		return v.graph.nodes[id].leaving(step.Direction)
 	}
 	return nil
@@ -81,8 +84,9 @@ func (v *View) Neighbors(buf []relations.Neighbor, spans []relations.Span, limit
 		buf = slices.Grow(buf, len(edges))
 		for _, e := range edges {
 			far := v.node(e.to)
+			onward := len(far.leaving(span.Direction))
 			buf = append(buf, relations.Neighbor{
-				Span: i, Type: typeNames[e.relationType], Entity: far.entity(), Leaf: len(far.leaving(span.Direction)) == 0,
+				Span: i, Type: typeNames[e.relationType], Entity: far.entity(), Leaf: onward == 0, Sole: len(far.edges)-onward == 1,
 			})
 		}
 	}

@@ -56,7 +56,7 @@ func (s *Server) receive(msg *nats.Msg, parse func(*nats.Msg) (request, error)) 
 		s.refuse(msg, req, errOverloaded)
 		return
 	}
-	s.handlers.Go(func() {
+	s.handlers.run(func() {
 		defer lane.leave(tenant, len(msg.Data))
 		if err := s.handle(msg, req); err != nil {
 			s.refuse(msg, req, err)

@@ -45,7 +45,7 @@ type Server struct {
 	reads, writes *admission
 	subscriptions []*nats.Subscription
 	intake        sync.WaitGroup
-	handlers      sync.WaitGroup
+	handlers      *workers
 	// retrying ends when a stopping server can wait no longer for Postgres.
 	retrying    context.Context
 	endRetrying context.CancelFunc
@@ -53,7 +53,7 @@ type Server struct {
 
 // Start subscribes, and returns a server that the caller must Stop.
 func Start(options Options) (*Server, error) {
-	s := &Server{Options: options, warnings: guard.NewThrottle(options.Log), reads: newAdmission(), writes: newAdmission()}
+	s := &Server{Options: options, warnings: guard.NewThrottle(options.Log), reads: newAdmission(), writes: newAdmission(), handlers: newWorkers()}
 	s.retrying, s.endRetrying = context.WithCancel(context.Background())
 	err := s.subscribeLifecycle()
 	for route, parse := range map[avro.Route]func(*nats.Msg) (request, error){
@@ -92,15 +92,12 @@ func (s *Server) Stop() {
 	defer s.endRetrying()
 	defer time.AfterFunc(lifecycleGrace, s.endRetrying).Stop()
 	for _, sub := range s.subscriptions {
-		// Errors mean that the connection is closed, which has ended the subscription too.
-		if s.Conn.IsConnected() {
-			_ = sub.Drain()
-		} else {
-			_ = sub.Unsubscribe() // Draining would wait for NATS.
-		}
+		// This waits up to ten seconds for a NATS that is away. An error means that the
+		// connection is closed, which has ended the subscription too.
+		_ = sub.Drain()
 	}
 	s.intake.Wait()
-	s.handlers.Wait()
+	s.handlers.close()
 }
 
 // flush waits until the server has handled all that conn has sent.

@@ -130,3 +130,21 @@ func TestRepublishInSmallRoundsGivesWayToAWrite(t *testing.T) {
 	assert.ElementsMatch(t, []string{"C/c", "D/d"}, causes["2"])
 	assert.Len(t, causes["again"], 13)
 }
+
+func TestRepublishNeverShowsARevisionFromBeforeIt(t *testing.T) {
+	f := newFixture(t)
+	f.write(model.Links("A/a > B/b")...)
+	_, stop := f.start(nil)
+	f.settle()
+	stop()
+
+	f.write(model.Fan("C/c", "D", 3)...)
+	_, err := outbox.Republish(t.Context(), f.pool, outbox.Republication{Tenant: "acme"})
+	require.NoError(t, err)
+	f.start(searches["stored walk"])
+	events := f.settle()
+	require.Len(t, events, 6)
+	for _, event := range events {
+		assert.EqualValues(t, 2, event.Revision)
+	}
+}

@@ -27,7 +27,8 @@ func Republish(ctx context.Context, pool *pgxpool.Pool, request Republication) (
 	if err := l.claim(ctx); err != nil || l.cursor.latest == 0 {
 		return 0, err
 	}
-	l.cursor.epoch++
+	// The trees must show the latest revision at least, or listeners would take them for old.
+	l.cursor.epoch, l.cursor.revision = l.cursor.epoch+1, l.cursor.latest
 	// At revision 0, the cause gives way to that of any write.
 	start := []visit{{relations.Span{Step: relations.Step{Entity: request.Under}}, cause{0, request.CorrelationID}, math.MaxInt32}}
 	if start[0].wholeTenant() {

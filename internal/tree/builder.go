@@ -57,7 +57,10 @@ type node struct {
 	form      string
 	entity    relations.Entity
 	direction relations.Direction
+	sole      bool
 	repeated  bool
+	// plain is set if the ID is known to need no escapes.
+	plain bool
 	// open is set if relations lead on from here, and belong at this place.
 	open bool
 	// The node's relations are nodes[first:end]. An open node without any is truncated.
@@ -120,12 +123,9 @@ func (b *builder) addLevel(maxBytes int) bool {
 		size += listBytes
 		for i := first; i < len(b.nodes); i++ {
 			n := &b.nodes[i]
-			seen := b.seen[n.direction]
-			before := len(seen)
-			seen[n.entity] = struct{}{}
-			n.repeated = len(seen) == before
+			n.repeated = b.meet(n)
 			n.open = n.open && !n.repeated
-			size += n.bytes()
+			size += n.measure()
 			if n.open {
 				marks += len(truncatedMark)
 			}
@@ -153,6 +153,17 @@ func (b *builder) addLevel(maxBytes int) bool {
 	return true
 }
 
+// meet reports whether a node's entity has appeared before in its half.
+func (b *builder) meet(n *node) bool {
+	if n.sole { // Its one parent is opened once, so only the root can have come earlier.
+		return n.entity == b.nodes[0].entity
+	}
+	seen := b.seen[n.direction]
+	before := len(seen)
+	seen[n.entity] = struct{}{}
+	return len(seen) == before
+}
+
 // appendList adds owner's neighbors, which lead the slice, in list order, and returns the rest.
 func (b *builder) appendList(owner int, neighbors []relations.Neighbor) []relations.Neighbor {
 	first, anyUp := len(b.nodes), false
@@ -164,7 +175,7 @@ func (b *builder) appendList(owner int, neighbors []relations.Neighbor) []relati
 			form, name = next, next.String()
 			anyUp = anyUp || form.Direction == relations.Up
 		}
-		b.nodes = append(b.nodes, node{form: name, entity: n.Entity, direction: form.Direction, open: !n.Leaf})
+		b.nodes = append(b.nodes, node{form: name, entity: n.Entity, direction: form.Direction, open: !n.Leaf, sole: n.Sole})
 		neighbors = neighbors[1:]
 	}
 	// A source orders by active name, and passive names sort differently.

@@ -21,8 +21,11 @@ func rootBytes(tenant string, root relations.Entity) int {
 	return len(`{"tenantId":"","entityType":"","entityId":""}`) + escapedLen(tenant) + len(root.Type) + escapedLen(root.ID)
 }
 
-func (n *node) bytes() int {
-	size := nodeBytes + len(n.form) + len(n.entity.Type) + escapedLen(n.entity.ID)
+// measure returns the length of a node without its relations, and notes whether it is plain.
+func (n *node) measure() int {
+	idBytes := escapedLen(n.entity.ID)
+	n.plain = idBytes == len(n.entity.ID)
+	size := nodeBytes + len(n.form) + len(n.entity.Type) + idBytes
 	if n.repeated {
 		size += len(repeatedMark)
 	}
@@ -33,7 +36,7 @@ func (b *builder) appendRoot(buf []byte, tenant string, partial bool) []byte {
 	root := &b.nodes[0]
 	buf = append(buf, `{"tenantId":"`...)
 	buf = appendEscaped(buf, tenant)
-	buf = appendEntity(buf, root.entity)
+	buf = root.appendEntity(buf)
 	if partial {
 		buf = append(buf, partialMark...)
 	}
@@ -51,7 +54,7 @@ func (b *builder) appendRest(buf []byte, n *node) []byte {
 			child := &b.nodes[i]
 			buf = append(buf, `{"relationType":"`...)
 			buf = append(buf, child.form...)
-			buf = appendEntity(buf, child.entity)
+			buf = child.appendEntity(buf)
 			buf = append(b.appendRest(buf, child), ',')
 		}
 		buf[len(buf)-1] = ']'
@@ -61,12 +64,14 @@ func (b *builder) appendRest(buf []byte, n *node) []byte {
 	return append(buf, '}')
 }
 
-func appendEntity(buf []byte, entity relations.Entity) []byte {
+func (n *node) appendEntity(buf []byte) []byte {
 	buf = append(buf, `","entityType":"`...)
-	buf = append(buf, entity.Type...)
+	buf = append(buf, n.entity.Type...)
 	buf = append(buf, `","entityId":"`...)
-	buf = appendEscaped(buf, entity.ID)
-	return append(buf, '"')
+	if n.plain {
+		return append(append(buf, n.entity.ID...), '"')
+	}
+	return append(appendEscaped(buf, n.entity.ID), '"')
 }
 
 // IDs are valid UTF-8 without control characters, so JSON needs only two escapes.
@@ -75,9 +80,6 @@ func escapedLen(id string) int {
 }
 
 func appendEscaped(buf []byte, id string) []byte {
-	if escapedLen(id) == len(id) {
-		return append(buf, id...)
-	}
 	for i := range len(id) {
 		if id[i] == '"' || id[i] == '\\' {
 			buf = append(buf, '\\')

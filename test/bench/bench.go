@@ -72,8 +72,10 @@ func (b *bench) open(ctx context.Context) error {
 	}
 	b.report.Notef("%d cores, %s/%s, %s, NATS %s, Postgres %s.",
 		runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version(), b.bus.ServerVersion(), postgresVersion)
-	b.report.Notef("The estate has %d relations, and armp's cache size is %s. Figures are medians of %d × %s.",
+	b.report.Notef("The estate has %d relations, and armp's cache size is %s. Figures are medians of %d rounds of %s: twice that for writes, half for churn.",
 		b.estate.Size(), b.cacheSize, b.rounds, b.round)
+	b.report.Notef("The peers' reads are easier than armp's: endpoints alone, as a flat list. Memory is resident, " +
+		"without Postgres, and only armp is restarted for each work.")
 	return nil
 }
 

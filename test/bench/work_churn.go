@@ -20,17 +20,20 @@ type churn struct {
 func (b *bench) measureChurn(ctx context.Context) (err error) {
 	rooms := b.estate.Places(estate.Room)
 	c := churn{churned: rooms[:1], quiet: rooms[1:2], endpoint: relations.Entity{Type: estate.Endpoint, ID: estate.UUID("churned")}}
+	link := relations.Link{Source: c.churned[0].Entity(), Type: estate.Contains, Target: c.endpoint}
 	c.instance, err = b.instance(ctx, "churn", func(i *replica.Instance) error {
 		if err := i.Copy(ctx, b.estate); err != nil {
 			return err
 		}
-		link := relations.Link{Source: c.churned[0].Entity(), Type: estate.Contains, Target: c.endpoint}
 		return i.Churn(ctx, b.estate.Tenant, link, b.sizes.pastLives)
 	})
 	if err != nil {
 		return err
 	}
-	b.report.Notef("The churned room has had one relation linked and unlinked %d times.", b.sizes.pastLives)
+	if err := c.instance.Wear(ctx, b.estate.Tenant, link, b.sizes.pastLives); err != nil {
+		return err
+	}
+	b.report.Notef("The churned room has the past rows and the dead rows, made by SQL, of one relation linked and unlinked %d times.", b.sizes.pastLives)
 	if err := b.raceChurn(ctx, c, "cached", b.cacheSize); err != nil {
 		return err
 	}

@@ -79,9 +79,8 @@ func (b *bench) reportEvents(rounds []eventRound) {
 	for _, round := range rounds {
 		lags = append(lags, round.lag)
 	}
-	b.report.Judge("Writes: seconds until the events are done", median(lags).Seconds(), report.AtMost(3))
-	b.report.Notef("A round of writes gave %d events, of %.1f MB in all. They were done %s after the last write, at worst.",
+	b.report.Judge("Writes: seconds until the events are done, at worst", slices.Max(lags).Seconds(), report.AtMost(3))
+	b.report.Notef("A round of writes gave %d events, of %.1f MB in all. The rate leaves out the event work after the last write.",
 		medianOf(rounds, func(r eventRound) int64 { return r.events }),
-		float64(medianOf(rounds, func(r eventRound) int64 { return r.bytes }))/1e6,
-		slices.Max(lags).Round(time.Millisecond))
+		float64(medianOf(rounds, func(r eventRound) int64 { return r.bytes }))/1e6)
 }

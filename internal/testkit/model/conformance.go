@@ -45,6 +45,9 @@ func CheckSource(t testing.TB, rng *rand.Rand, want Graph, source Source) {
 		wanted, _ := want.Neighbors(t.Context(), kept, query.spans, query.limit)
 		got, err := source.Neighbors(t.Context(), kept, query.spans, query.limit)
 		require.NoError(t, err)
+		for i := range min(len(wanted), len(got)) {
+			wanted[i].Sole = wanted[i].Sole && got[i].Sole // A source need not know.
+		}
 		require.Equal(t, wanted, got)
 	}
 

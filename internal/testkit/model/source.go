@@ -24,6 +24,7 @@ func (g Graph) Neighbors(_ context.Context, buf []relations.Neighbor, spans []re
 			neighbor := relations.Neighbor{Span: i, Type: link.Type, Entity: far}
 			if near == span.Entity && (span.Type == "" || span.Type == link.Type) && (span.After == nil || order(neighbor, *span.After) > 0) {
 				neighbor.Leaf = len(g.half(far, span.Direction)) == 0
+				neighbor.Sole = len(g.half(far, relations.Up-span.Direction)) == 1
 				all = append(all, neighbor)
 			}
 		}

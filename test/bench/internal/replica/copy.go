@@ -63,3 +63,20 @@ func (i *Instance) Churn(ctx context.Context, tenant string, link relations.Link
 	batch.Queue(`UPDATE outbox_cursors SET revision = $2::int8, log_revision = $2::int8 + 1 WHERE tenant_id = $1`, tenant, last)
 	return i.Pool.SendBatch(ctx, batch).Close()
 }
+
+// Wear adds and removes a relation's live row many times, each in a commit of its own. That
+// leaves the dead rows and index entries of real churn, for autovacuum to find in its own time.
+func (i *Instance) Wear(ctx context.Context, tenant string, link relations.Link, times int) error {
+	var loop string
+	err := i.Pool.QueryRow(ctx, `SELECT format($loop$DO $$ DECLARE address tid; BEGIN FOR life IN 1..%s LOOP
+			SET LOCAL synchronous_commit = off;
+			INSERT INTO relations VALUES (%L, %L, %L, %L, %L, %L, 2 * life, 1) RETURNING ctid INTO address;
+			DELETE FROM relations WHERE ctid = address;
+			COMMIT;
+		END LOOP; END $$$loop$, $1::int, $2::text, $3::text, $4::text, $5::text, $6::text, $7::text)`,
+		times, tenant, link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID).Scan(&loop)
+	if err == nil {
+		_, err = i.Pool.Exec(ctx, loop)
+	}
+	return err
+}
