@@ -29,8 +29,8 @@ const (
 type request interface {
 	envelope() (header avro.Header, tenant string)
 	writes() bool
-	// answer may build its response in scratch, and leave a larger buffer there.
-	answer(ctx context.Context, svc *service.Service, call service.Call, scratch *[]byte) (response encoding.BinaryAppender, revision int64, err error)
+	// answer may build its response in buf, and leave larger buffers there.
+	answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (response encoding.BinaryAppender, revision int64, err error)
 	refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender
 }
 
@@ -71,10 +71,14 @@ func checkExpiry(header avro.Header) error {
 	return nil
 }
 
-// buffers holds a reply's content and its encoding, from one request to the next.
-type buffers struct{ content, encoded []byte }
+// buffers holds the makings of a reply, from one request to the next.
+type buffers struct {
+	list          []relations.Relation
+	tree, encoded []byte
+	header        nats.Header
+}
 
-var bufferPool = sync.Pool{New: func() any { return new(buffers) }}
+var bufferPool = sync.Pool{New: func() any { return &buffers{header: nats.Header{avro.HeaderRevision: {""}}} }}
 
 func (s *Server) handle(msg *nats.Msg, req request) (err error) {
 	defer guard.Recover(&err)
@@ -95,14 +99,15 @@ func (s *Server) handle(msg *nats.Msg, req request) (err error) {
 
 	buf := bufferPool.Get().(*buffers)
 	defer bufferPool.Put(buf)
-	response, revision, err := req.answer(ctx, s.Service, call, &buf.content)
+	response, revision, err := req.answer(ctx, s.Service, call, buf)
 	if err != nil {
 		return err
 	}
 	if buf.encoded, err = response.AppendBinary(buf.encoded[:0]); err != nil {
 		return err
 	}
-	err = s.reply(msg, nats.Header{avro.HeaderRevision: {strconv.FormatInt(revision, 10)}}, buf.encoded)
+	buf.header[avro.HeaderRevision][0] = strconv.FormatInt(revision, 10)
+	err = s.reply(msg, buf.header, buf.encoded)
 	if errors.Is(err, nats.ErrMaxPayload) {
 		if _, isList := req.(*relationGet); isList {
 			return service.ErrListTooLarge

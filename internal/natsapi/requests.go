@@ -33,8 +33,9 @@ func (r *relationGet) envelope() (avro.Header, string) { return r.Header, r.Tena
 
 func (r *relationGet) writes() bool { return false }
 
-func (r *relationGet) answer(ctx context.Context, svc *service.Service, call service.Call, _ *[]byte) (encoding.BinaryAppender, int64, error) {
-	list, revision, err := svc.List(ctx, call, r.Entity, r.RelationType)
+func (r *relationGet) answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (encoding.BinaryAppender, int64, error) {
+	list, revision, err := svc.List(ctx, call, r.Entity, r.RelationType, buf.list)
+	buf.list = list
 	return &avro.RelationGetResponse{Header: replyHeader(r.CorrelationID), Status: statusOK, Relations: list}, revision, err
 }
 
@@ -53,9 +54,9 @@ func (r *treeGet) envelope() (avro.Header, string) { return r.Header, r.TenantID
 
 func (r *treeGet) writes() bool { return false }
 
-func (r *treeGet) answer(ctx context.Context, svc *service.Service, call service.Call, scratch *[]byte) (encoding.BinaryAppender, int64, error) {
-	tree, partial, err := svc.Tree(ctx, call, r.Entity, *scratch)
-	*scratch = tree.JSON
+func (r *treeGet) answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (encoding.BinaryAppender, int64, error) {
+	tree, partial, err := svc.Tree(ctx, call, r.Entity, buf.tree)
+	buf.tree = tree.JSON
 	status := statusOK
 	if partial {
 		status = statusCut
@@ -86,7 +87,7 @@ func (r *operation) envelope() (avro.Header, string) { return r.Header, r.Tenant
 
 func (r *operation) writes() bool { return service.Writes(r.name) }
 
-func (r *operation) answer(ctx context.Context, svc *service.Service, call service.Call, _ *[]byte) (encoding.BinaryAppender, int64, error) {
+func (r *operation) answer(ctx context.Context, svc *service.Service, call service.Call, _ *buffers) (encoding.BinaryAppender, int64, error) {
 	answer, err := svc.Operate(ctx, r.name, call, r.Body)
 	return &avro.Response{Header: replyHeader(r.CorrelationID), Status: statusOK, Body: answer.JSON}, answer.Revision, err
 }

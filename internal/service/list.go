@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/wire"
@@ -19,20 +20,22 @@ const listRows = 8192
 var ErrListTooLarge = relations.Errorf(relations.ErrTooLarge,
 	"the list does not fit the NATS server's max_payload; page through it with the armpx operation %q", wire.Relations)
 
-// List returns all of an entity's relations, or those in one form, and the revision.
-func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, relationType string) (list []relations.Relation, revision int64, err error) {
+var neighborBuffers = sync.Pool{New: func() any { return new([]relations.Neighbor) }}
+
+// List returns all of an entity's relations, or those in one form, in buf. It also returns the revision.
+func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, relationType string, buf []relations.Relation) (list []relations.Relation, revision int64, err error) {
 	entity, form, err := parseSelection(entity, relationType)
 	if err := cmp.Or(relations.CheckTenantID(call.Tenant), err); err != nil {
 		return nil, 0, err
 	}
-	spans := []relations.Span{spanOf(entity, form)}
-	if form.Type == "" {
-		spans = append(spans, spanOf(entity, relations.Form{Direction: relations.Up}))
+	spans := []relations.Span{spanOf(entity, form), spanOf(entity, relations.Form{Direction: relations.Up})}
+	if form.Type != "" {
+		spans = spans[:1]
 	}
 
 	err = s.graph.Read(ctx, repository.Moment{Tenant: call.Tenant}, func(view graph.View) error {
 		revision = view.Version().Revision
-		list, err = readList(ctx, view, spans, call.MaxBytes)
+		list, err = readList(ctx, buf[:0], view, spans, call.MaxBytes)
 		return err
 	})
 	// Within each form the order is right already.
@@ -40,10 +43,12 @@ func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, 
 	return list, revision, err
 }
 
-func readList(ctx context.Context, view graph.View, spans []relations.Span, maxBytes int) (list []relations.Relation, err error) {
+func readList(ctx context.Context, list []relations.Relation, view graph.View, spans []relations.Span, maxBytes int) ([]relations.Relation, error) {
+	buf := neighborBuffers.Get().(*[]relations.Neighbor)
+	defer neighborBuffers.Put(buf)
 	for size := 0; ; {
-		neighbors, err := view.Neighbors(ctx, nil, spans, listRows)
-		if err != nil {
+		neighbors, err := view.Neighbors(ctx, (*buf)[:0], spans, listRows)
+		if *buf = neighbors; err != nil {
 			return nil, err
 		}
 		start := len(list)
@@ -57,9 +62,9 @@ func readList(ctx context.Context, view graph.View, spans []relations.Span, maxB
 		if len(neighbors) < listRows {
 			return list, nil
 		}
-		last := &neighbors[listRows-1]
+		last := neighbors[listRows-1]
 		spans = spans[last.Span:]
-		spans[0].After = last
+		spans[0].After = &last
 	}
 }
 
