@@ -263,7 +263,10 @@ func TestRestoredUnderRunningReplicas(t *testing.T) {
 		assert.Equal(t, ahead, event.Revision)
 		assert.Equal(t, model.Of(kept).Tree("acme", event.Entity), event.Tree)
 	}
-	_, err = repository.New(c.pool).Read(t.Context(), repository.Moment{Tenant: "acme", Revision: new(int64(3))})
+	skipped, err := repository.New(c.pool).Read(t.Context(), repository.Moment{Tenant: "acme", Revision: new(int64(3))})
+	if err == nil {
+		skipped.Close()
+	}
 	assert.ErrorIs(t, err, relations.ErrRevisionGone)
 	reborn, err := clientOf(t, c.conn, "born later").Link(t.Context(), floor, "FEEDS", model.Entity("B/b"))
 	require.NoError(t, err)

@@ -17,6 +17,7 @@ import (
 
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/relations"
 )
 
 // What an inspector looks for, on the way to a server.
@@ -86,25 +87,23 @@ func TestKilledAtRandomUnderLoad(t *testing.T) {
 }
 
 func TestFrozenWhileItWrites(t *testing.T) {
-	for name, test := range map[string]struct {
-		size int
-		// halfWay lets the start of a large round trip through, which disarms Postgres's idle timeout.
-		halfWay bool
-	}{"between round trips": {1, false}, "half-way through a round trip": {5000, true}} {
+	// The link's short query and the deletes' long one share a round trip. Once the first is
+	// whole, Postgres no longer counts the transaction as idle.
+	changes := model.Links("FLOOR/frozen > ROOM/1")
+	for _, link := range model.Fan("FLOOR/absent", "ROOM", 5000) {
+		changes = append(changes, relations.NewDelete(link.Link().Target))
+	}
+	for name, mark := range map[string][]byte{"between round trips": journalOnItsWay, "half-way through a round trip": []byte("absent-004000")} {
 		t.Run(name, func(t *testing.T) {
 			c := newCluster(t, cluster{})
 			database, reached := newProxy(t, c.databaseURL), newTrigger()
 			victim := c.start("victim", "DATABASE_URL="+database.url)
 			c.start("other")
-			freeze := at(journalOnItsWay, reached, func() { victim.signal(syscall.SIGSTOP) })
-			if test.halfWay {
-				freeze = at([]byte("frozen-004000"), reached, func() { victim.signal(syscall.SIGSTOP) })
-			}
-			database.inspect(freeze, nil)
+			database.inspect(at(mark, reached, func() { victim.signal(syscall.SIGSTOP) }), nil)
 
 			outcome := make(chan error, 1)
 			go func() {
-				_, err := c.to("victim").apply(model.Fan("FLOOR/frozen", "ROOM", test.size)...)
+				_, err := c.to("victim").apply(changes...)
 				outcome <- err
 			}()
 			await(t, reached.fired)
