@@ -186,13 +186,12 @@ func TestEventsCommandOutlastsNATSAndBadMessages(t *testing.T) {
 	bus.WaitForShutdown()
 	events.stderr.await("reconnecting")
 	bus = testkit.NATS(t, func(o *server.Options) { o.Port = port })
-	events.stderr.await("reconnected")
+	events.stderr.await("warning: events may have been missed")
 
 	// The new server may not have read the subscription yet, and would drop the message.
 	conn := testkit.Connect(t, bus.ClientURL())
 	require.Eventually(t, func() bool { return bus.GlobalAccount().SubscriptionInterest(avro.TreeUpdatedSubject("am")) }, terminalPatience, 10*time.Millisecond)
 	require.NoError(t, conn.Publish(avro.TreeUpdatedSubject("am"), []byte("no event")))
-	events.stderr.await("warning: events may have been missed")
 	events.stderr.await("warning: malformed event")
 	assert.Equal(t, 0, events.stop(syscall.SIGINT))
 }
