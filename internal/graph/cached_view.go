@@ -2,6 +2,8 @@ package graph
 
 import (
 	"context"
+	"errors"
+	"math"
 
 	"github.com/armp/armp/internal/memgraph"
 	"github.com/armp/armp/relations"
@@ -12,6 +14,8 @@ import (
 // Larger reads, unchecked, would leave no processor for refusing the excess.
 const lightRows = 1000
 
+var errHeavy = errors.New("the read must wait its turn")
+
 // cachedView is a [View] of a copy in memory. It asks Postgres only for what a copy does not have.
 type cachedView struct {
 	graph   *Graph
@@ -19,19 +23,27 @@ type cachedView struct {
 	version repository.Version
 	memory  *memgraph.View
 
-	// light is what is left of lightRows, if the read may yet have to wait its turn.
-	light int
-	// leave is set once it has.
-	leave    func()
-	gated    bool
-	snapshot *repository.Snapshot
+	// allowance is how many more relations it takes to make the read a heavy one.
+	allowance int
+	snapshot  *repository.Snapshot
+}
+
+// run starts a heavy read again when its turn comes, so that it holds no buffers while it waits.
+func (v *cachedView) run(ctx context.Context, read func(View) error) error {
+	if err := read(v); !errors.Is(err, errHeavy) {
+		return err
+	}
+	leave, err := v.graph.heavyReaders.enter(ctx, v.tenant)
+	if err != nil {
+		return err
+	}
+	defer leave()
+	v.allowance = math.MaxInt
+	return read(v)
 }
 
 func (v *cachedView) close() {
 	v.memory.Close()
-	if v.leave != nil {
-		v.leave()
-	}
 	if v.snapshot != nil {
 		v.snapshot.Close()
 	}
@@ -41,19 +53,13 @@ func (v *cachedView) Version() repository.Version { return v.version }
 
 func (v *cachedView) InMemory() bool { return true }
 
-func (v *cachedView) Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) (_ []relations.Neighbor, err error) {
-	if v.gated && v.leave == nil {
-		start := len(buf)
-		buf = v.memory.Neighbors(buf, spans, min(limit, v.light+1))
-		if v.light -= len(buf) - start; v.light >= 0 {
-			return buf, nil
-		}
-		buf = buf[:start]
-		if v.leave, err = v.graph.heavyReaders.enter(ctx, v.tenant); err != nil {
-			return buf, err
-		}
+func (v *cachedView) Neighbors(_ context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error) {
+	start := len(buf)
+	buf = v.memory.Neighbors(buf, spans, min(limit, v.allowance))
+	if v.allowance -= len(buf) - start; v.allowance == 0 {
+		return buf, errHeavy
 	}
-	return v.memory.Neighbors(buf, spans, limit), nil
+	return buf, nil
 }
 
 func (v *cachedView) Forms(_ context.Context, entity relations.Entity) ([]relations.Form, error) {

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"github.com/armp/armp/relations"
@@ -21,7 +22,8 @@ type View interface {
 }
 
 // Read calls read with a view, on behalf of a request. The view is from memory where
-// that is proven right, and otherwise from Postgres.
+// that is proven right, and otherwise from Postgres. read must return any error of the
+// view's, and may then be called again.
 func (g *Graph) Read(ctx context.Context, at repository.Moment, read func(View) error) error {
 	return g.read(ctx, at, g.readers, read)
 }
@@ -44,7 +46,7 @@ func (g *Graph) read(ctx context.Context, at repository.Moment, connections *gat
 	if view != nil {
 		if (at.Revision == nil || *at.Revision == view.version.Revision) && (at.Since == repository.Version{} || at.Since == view.version) {
 			defer view.close()
-			return read(view)
+			return view.run(ctx, read)
 		}
 		view.close()
 	}
@@ -72,7 +74,10 @@ func (g *Graph) openCached(ctx context.Context, tenant string, connections *gate
 	if err != nil {
 		return nil, err
 	}
-	view := &cachedView{graph: g, tenant: tenant, light: lightRows, gated: connections != nil}
+	view := &cachedView{graph: g, tenant: tenant, allowance: lightRows}
+	if connections == nil {
+		view.allowance = math.MaxInt
+	}
 	if latest.Revision == 0 { // Names that no tenant has must not fill the cache.
 		view.memory = g.empty.Open()
 		return view, nil

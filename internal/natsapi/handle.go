@@ -80,6 +80,14 @@ type buffers struct {
 
 var bufferPool = sync.Pool{New: func() any { return &buffers{header: nats.Header{avro.HeaderRevision: {""}}} }}
 
+// release keeps only small buffers, since each of thousands of waiting requests holds a set.
+func (b *buffers) release() {
+	const maxReusedBytes = 24 << 10
+	if cap(b.encoded) <= maxReusedBytes && cap(b.tree) <= maxReusedBytes && cap(b.list) <= maxReusedBytes/64 {
+		bufferPool.Put(b)
+	}
+}
+
 func (s *Server) handle(msg *nats.Msg, req request) (err error) {
 	defer guard.Recover(&err)
 	header, tenant := req.envelope()
@@ -98,7 +106,7 @@ func (s *Server) handle(msg *nats.Msg, req request) (err error) {
 	}
 
 	buf := bufferPool.Get().(*buffers)
-	defer bufferPool.Put(buf)
+	defer buf.release()
 	response, revision, err := req.answer(ctx, s.Service, call, buf)
 	if err != nil {
 		return err
