@@ -50,9 +50,14 @@ func LoadBus() (Bus, error) {
 	return bus, errors.Join(instanceErr, urlsErr, optionsErr)
 }
 
-// Connect opens a connection with the bus's credentials and the given options.
+// Connect opens a connection with the bus's credentials and the given options. Each
+// attempt, a reconnect too, reads the certificates and the creds file anew.
 func (b Bus) Connect(options ...nats.Option) (*nats.Conn, error) {
-	return nats.Connect(strings.Join(b.URLs, ","), append(options, b.options...)...)
+	conn, err := nats.Connect(strings.Join(b.URLs, ","), append(options, b.options...)...)
+	if err != nil {
+		return nil, b.explain(err)
+	}
+	return conn, nil
 }
 
 // Where returns the URLs without their credentials.
@@ -111,7 +116,7 @@ func (env busVariables) securityOptions() ([]nats.Option, error) {
 	}{
 		{"NATS_USERNAME", env.Username, nats.UserInfo(env.Username, env.Password)},
 		{"NATS_TOKEN", env.Token, nats.Token(env.Token)},
-		{"NATS_CREDS_FILE", env.CredsFile, nats.UserCredentials(env.CredsFile)},
+		{"NATS_CREDS_FILE", env.CredsFile, wholeCredentials(env.CredsFile)},
 		{"NATS_TLS_CA_FILE", env.CAFile, nats.RootCAs(env.CAFile)},
 		{"NATS_TLS_CERT_FILE or NATS_TLS_KEY_FILE", env.CertFile, nats.ClientCert(env.CertFile, env.KeyFile)},
 	} {
@@ -126,4 +131,19 @@ func (env busVariables) securityOptions() ([]nats.Option, error) {
 		options = append(options, setting.option)
 	}
 	return options, errors.Join(problems...)
+}
+
+// wholeCredentials requires both a JWT and a seed. nats.go takes any readable file,
+// and would send one that holds only a seed to the server as the JWT.
+func wholeCredentials(path string) nats.Option {
+	return func(options *nats.Options) error {
+		if err := nats.UserCredentials(path)(options); err != nil {
+			return err
+		}
+		if token, err := options.UserJWT(); err != nil || !strings.HasPrefix(token, "eyJ") { // `{"` in base64.
+			return errors.New("NATS_CREDS_FILE holds no JWT")
+		}
+		_, err := options.SignatureCB(nil)
+		return err
+	}
 }

@@ -2,13 +2,13 @@ package app
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/nats-io/nats.go"
 
@@ -47,13 +47,23 @@ func openDatabase(ctx context.Context, url string, log *slog.Logger, giveUp <-ch
 	if err != nil {
 		return nil, fmt.Errorf("DATABASE_URL %w", err)
 	}
+	// pgx reads sslrootcert only when it parses the URL, and a CA may be renewed under a running replica.
+	config.BeforeConnect = func(_ context.Context, conn *pgx.ConnConfig) error {
+		if renewed, err := postgres.ParseURL(url); err == nil {
+			conn.Config = renewed.ConnConfig.Config
+		}
+		return nil
+	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
 	}
 	err = waitFor(ctx, log, "Postgres", giveUp, func() (bool, error) {
 		err := migrations.Up(ctx, pool)
-		if postgres.IsRejection(err) {
+		switch {
+		case postgres.IsTLSFailure(err):
+			return false, fmt.Errorf("TLS to Postgres failed; check the host, sslmode, sslrootcert, sslcert and sslkey in DATABASE_URL, or the PGSSL variables: %w", err)
+		case postgres.IsRejection(err):
 			return false, fmt.Errorf("the database in DATABASE_URL, or the KAA_POSTGRESQL_ variables, turned armp down: %w", err)
 		}
 		return postgres.IsOutage(err), err
@@ -97,6 +107,11 @@ func (r *replica) connectNATS(ctx context.Context, purpose string, more ...nats.
 		nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { warnings.Warn("lost the connection to NATS", "error", err) }),
 		nats.ReconnectHandler(func(*nats.Conn) { log.Info("reconnected to NATS") }),
+		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) {
+			if refusal, ok := errors.AsType[BusSettingsError](r.config.Bus.explain(err)); ok {
+				warnings.Warn("cannot reconnect to NATS", "error", refusal)
+			}
+		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			warnings.Warn("NATS reported an error", "error", err)
 		}),
@@ -104,15 +119,8 @@ func (r *replica) connectNATS(ctx context.Context, purpose string, more ...nats.
 
 	err = waitFor(ctx, log, "NATS", nil, func() (bool, error) {
 		conn, err = r.config.Bus.Connect(options...)
-		switch {
-		case errors.Is(err, nats.ErrAuthorization):
-			return false, fmt.Errorf("NATS refused the login; check NATS_USERNAME and NATS_PASSWORD, NATS_TOKEN or NATS_CREDS_FILE: %w", err)
-		case errors.As(err, new(*tls.CertificateVerificationError)), errors.Is(err, nats.ErrSecureConnWanted):
-			return false, fmt.Errorf("TLS to NATS failed; check NATS_URLS and NATS_TLS_CA_FILE: %w", err)
-		case err != nil:
-			return true, fmt.Errorf("%s: %w", r.config.Bus.Where(), err)
-		}
-		return false, nil
+		refusal, refused := errors.AsType[BusSettingsError](err)
+		return !refused || refusal.mayPass, err
 	})
 	return conn, err
 }

@@ -51,11 +51,11 @@ func (p *program) withServiceOn(bus app.Bus, use func(service) error, options ..
 		nats.MaxReconnects(0), // The answer to a request would be lost with the connection.
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { p.notef("%v", err) }),
 	}, options...)...)
-	if errors.Is(err, nats.ErrAuthorization) {
-		return fmt.Errorf("NATS at %s refused the credentials\nCheck NATS_USERNAME and NATS_PASSWORD, NATS_TOKEN or NATS_CREDS_FILE", bus.Where())
+	if errors.As(err, new(app.BusSettingsError)) {
+		return err
 	}
 	if err != nil {
-		return fmt.Errorf("cannot reach NATS at %s: %w\nStart a local service with 'armp dev', or set NATS_URLS", bus.Where(), err)
+		return fmt.Errorf("%w\nStart a local service with 'armp dev', or set NATS_URLS", err)
 	}
 	defer conn.Close()
 

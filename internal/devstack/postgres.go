@@ -8,6 +8,7 @@ import (
 	"maps"
 	"net/url"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 )
 
@@ -139,6 +140,16 @@ func (p *Postgres) Restart(ctx context.Context) error {
 // Close stops the server for good, and leaves its data.
 func (p *Postgres) Close() error {
 	return errors.Join(p.Stop(), p.folder.Close())
+}
+
+// WriteFile puts a file that only the server's user may read, such as a key or
+// pg_hba.conf, among the server's data.
+func (p *Postgres) WriteFile(name, content string) error {
+	path := filepath.Join(dataName, name)
+	if err := p.folder.WriteFile(path, []byte(content), 0o600); err != nil {
+		return err
+	}
+	return p.folder.account.give(p.folder.Root, path)
 }
 
 // Run runs another of the installation's programs as the server's user, and returns

@@ -2,11 +2,14 @@ package postgres
 
 import (
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"database/sql/driver"
 	"errors"
 	"fmt"
 	"io"
 	"net"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -59,7 +62,26 @@ func (tx *Tx) failure(ctx context.Context, err error) error {
 // IsRejection reports whether Postgres answered and turned the login down, which waiting won't mend.
 func IsRejection(err error) bool {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && (strings.HasPrefix(pgErr.Code, "28") || pgErr.Code == "3D000" || pgErr.Code == "42501")
+	return ok && errors.As(err, new(*pgconn.ConnectError)) &&
+		(strings.HasPrefix(pgErr.Code, "28") || pgErr.Code == "3D000" || pgErr.Code == "42501")
+}
+
+// IsTLSFailure reports whether a connection that must have TLS failed because one side
+// offers none or refused the other's certificate, which waiting won't mend.
+func IsTLSFailure(err error) bool {
+	failed, ok := errors.AsType[*pgconn.ConnectError](err)
+	if !ok || allowsPlainText(failed.Config) {
+		return false
+	}
+	// sslmode=verify-ca gives x509's errors bare. The last two have no type: an alert from the server, and its "no".
+	return errors.As(err, new(*tls.CertificateVerificationError)) ||
+		errors.As(err, new(x509.UnknownAuthorityError)) || errors.As(err, new(x509.CertificateInvalidError)) ||
+		strings.Contains(err.Error(), "remote error: tls:") || strings.Contains(err.Error(), "server refused TLS connection")
+}
+
+func allowsPlainText(config *pgconn.Config) bool {
+	return config.TLSConfig == nil ||
+		slices.ContainsFunc(config.Fallbacks, func(fallback *pgconn.FallbackConfig) bool { return fallback.TLSConfig == nil })
 }
 
 // IsOutage reports whether an error from outside a [Tx] means that Postgres is away, not yet up, or locked by another.
