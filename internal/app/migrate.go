@@ -5,6 +5,8 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/kelseyhightower/envconfig"
+
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/repository"
 )
@@ -15,6 +17,15 @@ const (
 
 	restoreCorrelationID = "armp migrate --restored"
 )
+
+// LoadDatabaseURL is [Config.DatabaseURL] alone, for a job that has none of the service's other settings or files.
+func LoadDatabaseURL() (string, error) {
+	var env serviceVariables
+	if err := envconfig.Process("", &env); err != nil {
+		return "", err
+	}
+	return env.databaseURL()
+}
 
 // Migrate brings the database's schema up to date. If the database has been restored
 // from a backup, it also skips the lost revisions and has every tree published again,

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"log/slog"
 
 	"github.com/spf13/cobra"
@@ -8,13 +9,16 @@ import (
 	"github.com/armp/armp/internal/app"
 )
 
+var errNoDatabase = errors.New("DATABASE_URL is not set\nSet it or KAA_POSTGRESQL_HOST, or try 'armp dev', which brings its own database")
+
 func (p *program) migrateCommand() *cobra.Command {
 	var restored bool
 	cmd := &cobra.Command{
 		Use:   "migrate",
 		Short: "Bring the database up to date, or mend it after a restore",
 		Long: `Apply the migrations that the database in DATABASE_URL lacks, as 'armp serve' does
-when it starts.
+when it starts. Where the service's role may not change the schema, run this as the
+database's owner before each new release starts. It needs no NATS.
 
 Run it with --restored as soon as a database has gone back in time: after a restore
 from a backup, or a failover to a standby that was behind. That moves every revision
@@ -24,14 +28,16 @@ Replicas may keep running, and it is safe to repeat.`,
   armp migrate --restored`,
 		Args: takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			config, err := loadConfigWithDatabase()
+			databaseURL, err := app.LoadDatabaseURL()
 			if err != nil {
 				return err
 			}
+			if databaseURL == "" {
+				return errNoDatabase
+			}
 			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
-			log := slog.New(slog.NewTextHandler(p.stderr, &slog.HandlerOptions{Level: config.LogLevel}))
-			tenants, err := app.Migrate(ctx, config.DatabaseURL, restored, log)
+			tenants, err := app.Migrate(ctx, databaseURL, restored, slog.New(slog.NewTextHandler(p.stderr, nil)))
 			switch {
 			case err != nil:
 				return err
