@@ -1,0 +1,4 @@
+evaluation:
+  enabled: true
+networkPolicy:
+  enabled: true
