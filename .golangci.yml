@@ -41,9 +41,10 @@ linters:
             - github.com/pressly/goose/v3
             - github.com/armp/armp/internal/plan
             - github.com/armp/armp/internal/postgres
+            - github.com/armp/armp/internal/tracing
             - github.com/armp/armp/relations
         core:
-          files: ["**/internal/graph/*.go", "**/internal/outbox/*.go", "**/internal/service/*.go", "!$test"]
+          files: ["**/internal/graph/*.go", "**/internal/outbox/*.go", "**/internal/tenants/*.go", "**/internal/service/*.go", "!$test"]
           deny:
             - { pkg: github.com/nats-io, desc: the core knows no transport }
             - { pkg: github.com/armp/armp/avro, desc: the core knows no transport }

@@ -28,24 +28,28 @@ type Options struct {
 	Tenant string
 	// Timeout bounds each request whose context has no deadline. The default is 30 seconds.
 	Timeout time.Duration
+	// SetHeaders, if set, adds NATS headers to each request, such as the traceparent of the span in ctx.
+	SetHeaders func(ctx context.Context, header nats.Header)
 }
 
 // Client is one tenant's view of one armp instance. It is cheap to make, holds
 // nothing to close, and is safe for concurrent use.
 type Client struct {
-	conn     *nats.Conn
-	instance string
-	tenant   string
-	timeout  time.Duration
+	conn       *nats.Conn
+	instance   string
+	tenant     string
+	timeout    time.Duration
+	setHeaders func(context.Context, nats.Header)
 }
 
 // New returns a client on conn, which stays the caller's to close.
 func New(conn *nats.Conn, options Options) (*Client, error) {
 	c := &Client{
-		conn:     conn,
-		instance: cmp.Or(options.Instance, "am"),
-		tenant:   cmp.Or(options.Tenant, "default"),
-		timeout:  cmp.Or(options.Timeout, 30*time.Second),
+		conn:       conn,
+		instance:   cmp.Or(options.Instance, "am"),
+		tenant:     cmp.Or(options.Tenant, "default"),
+		timeout:    cmp.Or(options.Timeout, 30*time.Second),
+		setHeaders: options.SetHeaders,
 	}
 	if err := wire.CheckToken(c.instance); err != nil {
 		return nil, fmt.Errorf("the instance name %w", err)

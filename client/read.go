@@ -43,7 +43,7 @@ func (c *Client) Relations(ctx context.Context, entity relations.Entity, options
 }
 
 func (c *Client) pageRelations(ctx context.Context, entity relations.Entity, options RelationsOptions) (List, error) {
-	request := wire.RelationsRequest{Entity: entity, RelationType: options.Type, Limit: wire.MaxPageSize}
+	request := wire.RelationsRequest{Entity: entity, RelationType: options.Type, Paging: wire.Paging{Limit: wire.MaxPageSize}}
 	var list List
 	for {
 		var page wire.RelationsPage

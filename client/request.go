@@ -36,14 +36,10 @@ func (c *Client) exchange(ctx context.Context, route avro.Route, header *avro.He
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
+	ctx, cancel := c.bounded(ctx)
+	defer cancel()
 	now := time.Now()
-	deadline, ok := ctx.Deadline()
-	if !ok {
-		deadline = now.Add(c.timeout)
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, deadline)
-		defer cancel()
-	}
+	deadline, _ := ctx.Deadline()
 	id, ok := ctx.Value(correlationKey{}).(string)
 	if !ok {
 		id = rand.Text()
@@ -59,7 +55,12 @@ func (c *Client) exchange(ctx context.Context, route avro.Route, header *avro.He
 	if c.conn.IsClosed() {
 		return 0, nats.ErrConnectionClosed
 	}
-	reply, err := c.conn.RequestWithContext(ctx, subject, data)
+	msg := &nats.Msg{Subject: subject, Data: data}
+	if c.setHeaders != nil && c.conn.HeadersSupported() {
+		msg.Header = nats.Header{}
+		c.setHeaders(ctx, msg.Header)
+	}
+	reply, err := c.conn.RequestMsgWithContext(ctx, msg)
 	switch {
 	case errors.Is(err, nats.ErrMaxPayload): // Found before anything is sent.
 		return 0, relations.Errorf(relations.ErrTooLarge,
@@ -76,6 +77,14 @@ func (c *Client) exchange(ctx context.Context, route avro.Route, header *avro.He
 		return 0, fmt.Errorf("read the answer on %s: %w", subject, err)
 	}
 	return revisionOf(reply), nil
+}
+
+// bounded gives ctx the client's timeout, unless it has a deadline.
+func (c *Client) bounded(ctx context.Context) (context.Context, context.CancelFunc) {
+	if _, ok := ctx.Deadline(); ok {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, c.timeout)
 }
 
 // call runs an armpx operation.

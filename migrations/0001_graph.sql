@@ -4,11 +4,18 @@
 
 -- A writer locks its tenant's row, which makes revisions follow commit order.
 CREATE TABLE tenants (
-    tenant_id  text COLLATE "C" PRIMARY KEY,
-    revision   bigint NOT NULL DEFAULT 0,
-    stamp      bigint NOT NULL DEFAULT 0,
-    written_at timestamptz
+    tenant_id       text COLLATE "C" PRIMARY KEY,
+    revision        bigint NOT NULL DEFAULT 0,
+    stamp           bigint NOT NULL DEFAULT 0,
+    written_at      timestamptz,
+    relation_count  bigint NOT NULL DEFAULT 0,
+    -- The earliest version that can be read. What came before may be partly deleted.
+    oldest_revision bigint NOT NULL DEFAULT 0,
+    oldest_stamp    bigint NOT NULL DEFAULT 0,
+    -- While the tenant is being erased, the correlation ID of the request.
+    erasure         text
 ) WITH (fillfactor = 50);
+CREATE INDEX tenants_being_erased ON tenants (tenant_id) WHERE erasure IS NOT NULL;
 
 -- A restored database can reuse a revision's number, but not its random stamp.
 CREATE TABLE revisions (

@@ -11,7 +11,10 @@ CREATE TABLE outbox_cursors (
     -- Part of every message ID. It changes when trees are sent again on purpose.
     epoch        bigint NOT NULL DEFAULT 0,
     -- When work that is already stored here or in the tables below falls due.
-    due_at       timestamptz
+    due_at       timestamptz,
+    -- Why a round last failed, for the operator.
+    failure      text,
+    failed_at    timestamptz
 ) WITH (fillfactor = 50);
 
 -- Entities that are owed an event, with the latest write that affected each.

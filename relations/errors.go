@@ -25,6 +25,7 @@ const (
 	ErrUnknownOperation Code = "unknown-operation" // 404
 	ErrLoop             Code = "containment-loop"  // 409
 	ErrSeveralSources   Code = "several-sources"   // 409
+	ErrErasing          Code = "tenant-erasing"    // 409
 	ErrOverloaded       Code = "overloaded"        // 503
 	ErrOutcomeUnknown   Code = "outcome-unknown"   // 503; the write may have been applied
 )
@@ -47,7 +48,7 @@ func (c Code) status() int {
 	switch c {
 	case ErrUnknownOperation:
 		return 404
-	case ErrLoop, ErrSeveralSources:
+	case ErrLoop, ErrSeveralSources, ErrErasing:
 		return 409
 	case ErrOverloaded, ErrOutcomeUnknown:
 		return 503

@@ -93,6 +93,10 @@ func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []chec
 		return nil, err
 	}
 
+	if graph.erasing {
+		return nil, relations.Errorf(relations.ErrErasing, "the tenant is being erased, and takes no write until that is done")
+	}
+
 	journal := newJournal(graph)
 	outcomes := make([]Outcome, len(writes))
 	for i, write := range writes {

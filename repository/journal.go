@@ -98,7 +98,8 @@ const (
 	// Time never runs backward in the log, even if the server's clock does.
 	reviseSQL = `
 	WITH advanced AS (
-		UPDATE tenants SET revision = $2, stamp = $3, written_at = greatest(written_at, clock_timestamp())
+		UPDATE tenants SET revision = $2, stamp = $3, written_at = greatest(written_at, clock_timestamp()),
+			relation_count = relation_count + $7
 		WHERE tenant_id = $1 RETURNING written_at)
 	INSERT INTO revisions (tenant_id, revision, stamp, correlation_id, written_at)
 	SELECT $1, added.*, written_at FROM unnest($4::int8[], $5::int8[], $6::text[]) AS added, advanced`
@@ -123,7 +124,7 @@ func (j *journal) store(ctx context.Context) error {
 			tx.Queue(part.sql, lifetimeArgs(tenant, rows)...)
 		}
 	}
-	tx.Queue(reviseSQL, tenant, j.version.Revision, j.version.Stamp, j.revisions, j.stamps, j.correlationIDs)
+	tx.Queue(reviseSQL, tenant, j.version.Revision, j.version.Stamp, j.revisions, j.stamps, j.correlationIDs, len(begun)-len(ended))
 	return tx.Send(ctx)
 }
 

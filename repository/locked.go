@@ -16,20 +16,21 @@ type lockedGraph struct {
 	// version is known after the first Send.
 	version Version
 	// floor is what the next revision must lie above, since the last restore.
-	floor int64
+	floor   int64
+	erasing bool
 }
 
 // lock queues the statements that take a tenant's lock, so that the first reads travel with them.
 func (r *Repository) lock(tenant string) *lockedGraph {
 	g := &lockedGraph{tx: postgres.Begin(r.pool, postgres.Locking), tenant: tenant}
 	g.tx.Queue(`INSERT INTO tenants (tenant_id) VALUES ($1) ON CONFLICT DO NOTHING`, tenant)
-	g.tx.QueueRows(lockSQL, []any{tenant}, []any{&g.version.Revision, &g.version.Stamp, &g.floor}, nil)
+	g.tx.QueueRows(lockSQL, []any{tenant}, []any{&g.version.Revision, &g.version.Stamp, &g.floor, &g.erasing}, nil)
 	return g
 }
 
 const (
 	lockSQL = `
-	SELECT revision, stamp, (SELECT coalesce(max(revision_floor), 0) FROM restores)
+	SELECT revision, stamp, (SELECT coalesce(max(revision_floor), 0) FROM restores), erasure IS NOT NULL
 	FROM tenants WHERE tenant_id = $1 FOR NO KEY UPDATE`
 
 	existingSQL = `
@@ -55,6 +56,21 @@ const (
 	SELECT source_type, source_id, 'CONTAINS', target_type, target_id FROM above WHERE target_type <> '' LIMIT $4`
 )
 
+// latest reads the graph as it is under the lock.
+func (g *lockedGraph) latest() *Snapshot {
+	return &Snapshot{tx: g.tx, tenant: g.tenant, version: Version{Revision: maxRevision}}
+}
+
+// commit makes one effect the next revision.
+func (g *lockedGraph) commit(ctx context.Context, correlationID string, effect plan.Effect) error {
+	journal := newJournal(g)
+	journal.append(correlationID, effect)
+	if err := journal.store(ctx); err != nil {
+		return err
+	}
+	return g.tx.Commit(ctx)
+}
+
 // Load implements [plan.Store], in one round trip for all but the largest deletes.
 func (g *lockedGraph) Load(ctx context.Context, query plan.Query, limit int) ([]relations.Link, error) {
 	var links []relations.Link
@@ -75,11 +91,10 @@ func (g *lockedGraph) Load(ctx context.Context, query plan.Query, limit int) ([]
 		}
 		g.tx.QueueRows(containersSQL, []any{g.tenant, types, ids, limit + 1}, linkFields(&link), collect)
 	}
-	latest := Snapshot{tx: g.tx, tenant: g.tenant, version: Version{Revision: maxRevision}}
 	for rest := slices.Clone(query.Spans); len(rest) > 0 && len(links) <= limit; {
 		spans, rows := rest[:min(len(rest), rowsPerTrip)], 0
 		var last relations.Neighbor
-		latest.queueNeighbors(spans, rowsPerTrip, false, func(n relations.Neighbor) {
+		g.latest().queueNeighbors(spans, rowsPerTrip, false, func(n relations.Neighbor) {
 			links, last, rows = append(links, spans[n.Span].Link(n)), n, rows+1
 		})
 		if err := g.tx.Send(ctx); err != nil {

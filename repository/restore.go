@@ -36,10 +36,5 @@ func (r *Repository) commitEmptyRevision(ctx context.Context, tenant, correlatio
 	if err := graph.tx.Send(ctx); err != nil {
 		return err
 	}
-	journal := newJournal(graph)
-	journal.append(correlationID, plan.Effect{})
-	if err := journal.store(ctx); err != nil {
-		return err
-	}
-	return graph.tx.Commit(ctx)
+	return graph.commit(ctx, correlationID, plan.Effect{})
 }

@@ -2,6 +2,7 @@ package repository
 
 import (
 	"context"
+	"strings"
 
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
@@ -27,9 +28,15 @@ type Snapshot struct {
 	past bool
 }
 
-const versionsSQL = `
-SELECT revision, stamp, (SELECT stamp FROM revisions WHERE tenant_id = $1 AND revision = $2),
-	coalesce((SELECT stamp FROM revisions WHERE tenant_id = $1 AND revision = $3) = $4, false)
+// stampSQL gives the stamp of a revision, or null if it cannot be read.
+func stampSQL(revision string) string {
+	return strings.ReplaceAll(`CASE
+	WHEN wanted = oldest_revision THEN oldest_stamp
+	WHEN wanted > oldest_revision THEN (SELECT stamp FROM revisions WHERE tenant_id = $1 AND revision = wanted) END`, "wanted", revision)
+}
+
+var versionsSQL = `
+SELECT revision, stamp, oldest_revision, ` + stampSQL("$2") + `, coalesce(` + stampSQL("$3") + ` = $4, false)
 FROM tenants WHERE tenant_id = $1`
 
 // Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
@@ -41,15 +48,18 @@ func (r *Repository) Read(ctx context.Context, at Moment) (opened *Snapshot, _ e
 		}
 	}()
 	var latest Version
+	var oldest int64
 	var stamp *int64
 	var continuous bool
 	s.tx.QueueRows(versionsSQL, []any{at.Tenant, at.Revision, at.Since.Revision, at.Since.Stamp},
-		[]any{&latest.Revision, &latest.Stamp, &stamp, &continuous}, nil)
+		[]any{&latest.Revision, &latest.Stamp, &oldest, &stamp, &continuous}, nil)
 	if err := s.tx.Send(ctx); err != nil {
 		return nil, err
 	}
 
 	switch {
+	case at.Revision != nil && *at.Revision < oldest, at.Since != Version{} && at.Since.Revision < oldest:
+		return nil, relations.Errorf(relations.ErrRevisionGone, "the tenant keeps nothing from before revision %d; start again", oldest)
 	case at.Since != Version{} && !continuous:
 		return nil, relations.Errorf(relations.ErrRevisionGone, "revision %d was lost when the database was restored; start again", at.Since.Revision)
 	case at.Revision == nil:

@@ -115,7 +115,7 @@ func TestNATSLosesOneNodeOfThree(t *testing.T) {
 
 // securedNATS runs the documented configuration, after an edit. reload applies another.
 func securedNATS(t *testing.T, edit func(string) string) (as func(user string) string, reload func(func(string) string)) {
-	for _, user := range []string{"ARMP", "READER", "WRITER", "PLATFORM"} {
+	for _, user := range []string{"ARMP", "READER", "WRITER", "OPERATOR", "PLATFORM"} {
 		t.Setenv(user+"_PASSWORD", "secret")
 	}
 	documented, err := os.ReadFile("../deploy/nats/least-privilege.conf")
@@ -147,6 +147,10 @@ func TestLeastPrivilegeConfiguration(t *testing.T) {
 	assert.Len(t, c.events(), 2)
 	list, _ := c.mustList("", model.Entity("ROOM/1"))
 	assert.Len(t, list, 1)
+
+	operator := terminal{t, []string{"NATS_URLS=" + as("operator")}}
+	assert.Contains(t, operator.succeed("status").stdout, "r0")
+	assert.Contains(t, terminal{t, []string{"NATS_URLS=" + as("writer")}}.fail("tenants erase acme --confirm acme --timeout 500ms"), "Permissions Violation")
 
 	denials := make(chan error, 1)
 	reader := testkit.Connect(t, as("reader"), nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { denials <- err }))

@@ -44,6 +44,35 @@ func at(mark []byte, reached *trigger, act func()) inspector {
 	}
 }
 
+func TestErasureMakesProgressAcrossKills(t *testing.T) {
+	c := newCluster(t, cluster{})
+	r, acme := c.start("r0"), clientOf(t, c.conn, "acme")
+	for floor := range 3 {
+		c.mustApply("", model.Fan(fmt.Sprint("FLOOR/", floor), "ROOM", 4000)...)
+	}
+	c.events()
+	_, err := acme.Erase(t.Context(), "acme")
+	require.NoError(t, err)
+	r.kill()
+
+	// Each replica is killed as it sends the statement that begins a stage.
+	for _, stage := range []string{"SET oldest_revision", "DELETE FROM revisions", "SET erasure = NULL"} {
+		database, reached := newProxy(t, c.databaseURL), newTrigger()
+		database.inspect(at([]byte(stage), reached, func() {}), nil)
+		r = launchReplica(t, "NATS_URLS="+c.natsURL, "DATABASE_URL="+database.url)
+		await(t, reached.fired)
+		r.kill()
+	}
+	c.start("r1")
+	awaitStatus(t, acme, erased)
+	assert.Equal(t, map[string]int{"tenants": 1}, rowsOf(t, c.pool, "acme"))
+	trees := testkit.LastTrees(c.events())
+	assert.Len(t, trees, 12_003)
+	for entity, tree := range trees {
+		require.Equal(t, "{}", tree, entity)
+	}
+}
+
 func TestKilledBetweenCommitAndPublish(t *testing.T) {
 	for name, plant := range map[string]func(bus, database *proxy, reached *trigger){
 		"before its events are sent": func(bus, _ *proxy, reached *trigger) { bus.inspect(at(eventOnItsWay, reached, func() {}), nil) },

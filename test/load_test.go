@@ -11,6 +11,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/nats-io/nats.go"
+	"github.com/prometheus/client_golang/prometheus"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -19,6 +20,7 @@ import (
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/natsapi"
 	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/telemetry"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
@@ -37,8 +39,10 @@ func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 	}}.Install)
 	g := graph.New(repository.New(pool), graph.Options{Readers: 2, Writers: 2})
 	t.Cleanup(g.Close)
+	log := slog.New(slog.DiscardHandler)
 	server, err := natsapi.Start(natsapi.Options{
-		Conn: testkit.Connect(t, url), Service: service.New(g, nil), Instance: "am", ReplicaID: "r1", Log: slog.New(slog.DiscardHandler),
+		Conn: testkit.Connect(t, url), Service: service.New(g, nil, nil), Instance: "am", ReplicaID: "r1",
+		Log: log, Requests: telemetry.NewRequests(prometheus.NewRegistry(), nil, log),
 	})
 	require.NoError(t, err)
 	t.Cleanup(server.Stop)
@@ -51,10 +55,15 @@ func clientOf(t testing.TB, conn *nats.Conn, tenant string) *client.Client {
 	return c
 }
 
+func requireLinked(t testing.TB, c *client.Client, links ...string) {
+	t.Helper()
+	_, err := c.Apply(t.Context(), relations.Batch{Changes: model.Links(links...)})
+	require.NoError(t, err)
+}
+
 func requireServed(t testing.TB, c *client.Client) {
 	t.Helper()
-	_, err := c.Link(t.Context(), model.Entity("A/a"), relations.Contains, model.Entity("B/b"))
-	require.NoError(t, err)
+	requireLinked(t, c, "A/a > B/b")
 	tree, err := c.Tree(t.Context(), model.Entity("B/b"))
 	require.NoError(t, err)
 	require.Len(t, tree.Relations, 1)

@@ -32,6 +32,8 @@ type Config struct {
 	// EventStream is the JetStream stream that must acknowledge events, if any.
 	EventStream string
 	LogLevel    slog.Level
+	// TraceProtocol is how spans are exported. It is empty if tracing is off.
+	TraceProtocol string
 	// CacheBytes is 0 for no cache.
 	CacheBytes int
 	// These say which of Kaa's lifecycle events are acted on.
@@ -67,6 +69,7 @@ func LoadConfig() (Config, error) {
 	}
 	bus, busErr := LoadBus()
 	databaseURL, databaseErr := env.databaseURL()
+	traceProtocol, traceErr := traceProtocol()
 	config := Config{
 		Bus:         bus,
 		ReplicaID:   cmp.Or(env.ReplicaID, strings.ToLower(rand.Text()[:12])),
@@ -74,9 +77,11 @@ func LoadConfig() (Config, error) {
 		OpsAddr:     cmp.Or(env.OpsAddr, "127.0.0.1:8080"),
 		EventSchema: avro.EventSchema(strings.ToLower(cmp.Or(env.EventSchema, string(avro.SchemaRFC)))),
 		EventStream: env.EventStream,
+
+		TraceProtocol: traceProtocol,
 	}
 
-	problems := []error{busErr, databaseErr}
+	problems := []error{busErr, databaseErr, traceErr}
 	if err := wire.CheckToken(config.ReplicaID); err != nil {
 		problems = append(problems, fmt.Errorf("REPLICA_ID %w", err))
 	}

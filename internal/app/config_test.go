@@ -76,6 +76,8 @@ func TestBadSettingIsNamedAndNeverRepeated(t *testing.T) {
 		"ARMP_EVENT_STREAM=hunter2/x",
 		"ARMP_ENDPOINT_LIFECYCLE=hunter2",
 		"ARMP_TENANT_LIFECYCLE=hunter2",
+		"OTEL_TRACES_EXPORTER=hunter2",
+		"OTEL_EXPORTER_OTLP_ENDPOINT=hunter2:4318",
 	} {
 		t.Run(setting, func(t *testing.T) {
 			_, err := load(t, setting)

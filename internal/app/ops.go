@@ -9,22 +9,36 @@ import (
 	"net/http"
 	"sync/atomic"
 	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
-const checkTimeout = 2 * time.Second
+const (
+	checkTimeout = 2 * time.Second
+	// maxScrapes is how many may run at once, since each queries Postgres.
+	maxScrapes = 4
+)
 
 // check returns what keeps the replica from serving, in words that hold no secret.
 type check func(context.Context) error
 
-func failing(reason string) check {
-	return func(context.Context) error { return errors.New(reason) }
+var (
+	errNATSAway     = errors.New("NATS is out of reach")
+	errPostgresAway = errors.New("the Postgres database is out of reach")
+)
+
+func failing(reason error) check {
+	return func(context.Context) error { return reason }
 }
 
-// ops is the HTTP server that probes ask.
+// ops is the HTTP server that probes and Prometheus ask.
 type ops struct {
-	addr   string
-	server *http.Server
-	check  atomic.Pointer[check]
+	addr    string
+	server  *http.Server
+	metrics *prometheus.Registry
+	check   atomic.Pointer[check]
 }
 
 func startOps(addr string, log *slog.Logger) (*ops, error) {
@@ -32,13 +46,15 @@ func startOps(addr string, log *slog.Logger) (*ops, error) {
 	if err != nil {
 		return nil, fmt.Errorf("ARMP_OPS_ADDR: %w", err)
 	}
-	o := &ops{addr: listener.Addr().String()}
-	o.setCheck(failing("starting"))
+	o := &ops{addr: listener.Addr().String(), metrics: prometheus.NewRegistry()}
+	o.setCheck(failing(errors.New("starting")))
+	o.metrics.MustRegister(healthMetrics(o), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /livez", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.Handle("GET /readyz", o.probe(http.StatusServiceUnavailable))
 	mux.Handle("GET /health", o.probe(http.StatusInternalServerError)) // Kaa's convention.
+	mux.Handle("GET /metrics", promhttp.HandlerFor(o.metrics, promhttp.HandlerOpts{MaxRequestsInFlight: maxScrapes}))
 	o.server = &http.Server{
 		Handler:        mux,
 		ReadTimeout:    5 * time.Second,
@@ -57,11 +73,13 @@ func startOps(addr string, log *slog.Logger) (*ops, error) {
 
 func (o *ops) setCheck(c check) { o.check.Store(&c) }
 
+func (o *ops) runCheck(ctx context.Context) error { return (*o.check.Load())(ctx) }
+
 func (o *ops) probe(failure int) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		ctx, cancel := context.WithTimeout(r.Context(), checkTimeout)
 		defer cancel()
-		if err := (*o.check.Load())(ctx); err != nil {
+		if err := o.runCheck(ctx); err != nil {
 			http.Error(w, err.Error(), failure)
 			return
 		}

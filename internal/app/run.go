@@ -4,6 +4,7 @@ package app
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"sync"
 	"time"
@@ -16,6 +17,8 @@ import (
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/telemetry"
+	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/repository"
 )
 
@@ -28,9 +31,15 @@ func Run(ctx context.Context, config Config, log *slog.Logger, ready func()) err
 	}
 	defer ops.close()
 	log.Info("starting", "version", Version(), "instance", config.Bus.Instance, "replicaId", config.ReplicaID,
-		"eventSchema", config.EventSchema, "eventStream", config.EventStream, "cacheBytes", config.CacheBytes, "opsAddr", ops.addr)
+		"eventSchema", config.EventSchema, "eventStream", config.EventStream, "cacheBytes", config.CacheBytes,
+		"tracing", config.TraceProtocol != "", "opsAddr", ops.addr)
+	tracer, stopTracing, err := startTracing(ctx, config, log)
+	if err != nil {
+		return err
+	}
+	defer stopTracing()
 
-	r := &replica{config: config, log: log, ops: ops}
+	r := &replica{config: config, log: log, ops: ops, accounts: telemetry.NewRequests(ops.metrics, tracer, log)}
 	defer r.disconnect()
 	if err := r.connect(ctx); err != nil {
 		if ctx.Err() != nil {
@@ -43,9 +52,10 @@ func Run(ctx context.Context, config Config, log *slog.Logger, ready func()) err
 
 // replica is one running copy of the service.
 type replica struct {
-	config Config
-	log    *slog.Logger
-	ops    *ops
+	config   Config
+	log      *slog.Logger
+	ops      *ops
+	accounts *telemetry.Requests
 
 	pool *pgxpool.Pool
 	// Events have a connection of their own, so that a burst of them delays no reply.
@@ -53,11 +63,11 @@ type replica struct {
 }
 
 func (r *replica) connect(ctx context.Context) (err error) {
-	r.ops.setCheck(failing("waiting for Postgres"))
+	r.ops.setCheck(failing(fmt.Errorf("starting: %w", errPostgresAway)))
 	if r.pool, err = openDatabase(ctx, r.config.DatabaseURL, r.log, nil); err != nil {
 		return err
 	}
-	r.ops.setCheck(failing("waiting for NATS"))
+	r.ops.setCheck(failing(fmt.Errorf("starting: %w", errNATSAway)))
 	if r.requests, err = r.connectNATS(ctx, "requests"); err != nil {
 		return err
 	}
@@ -92,14 +102,18 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	})
 	defer background(publisher.Run)()
 
+	all := tenants.New(r.pool, g, r.log)
+	defer background(all.Run)()
 	defer background(func(ctx context.Context) { postgres.EvictStalled(ctx, r.pool, r.log) })()
 
 	server, err := natsapi.Start(natsapi.Options{
 		Conn:      r.requests,
-		Service:   service.New(g, publisher),
+		Service:   service.New(g, publisher, all),
 		Instance:  r.config.Bus.Instance,
 		ReplicaID: r.config.ReplicaID,
+		Version:   Version(),
 		Log:       r.log,
+		Requests:  r.accounts,
 
 		EndpointLifecycle: r.config.EndpointLifecycle,
 		TenantLifecycle:   r.config.TenantLifecycle,
@@ -109,8 +123,9 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	}
 	defer server.Stop()
 
+	r.ops.metrics.MustRegister(queueMetrics(server), eventMetrics(publisher, all), cacheMetrics(g), poolMetrics(r.pool))
 	r.ops.setCheck(r.check)
-	defer r.ops.setCheck(failing("stopping"))
+	defer r.ops.setCheck(failing(errors.New("stopping")))
 	r.log.Info("ready", "nats", r.config.Bus.Where())
 	if ready != nil {
 		ready()
@@ -155,10 +170,10 @@ func (r *replica) awaitEnd(ctx context.Context) error {
 func (r *replica) check(ctx context.Context) error {
 	var problems []error
 	if !r.requests.IsConnected() || !r.events.IsConnected() {
-		problems = append(problems, errors.New("NATS is out of reach"))
+		problems = append(problems, errNATSAway)
 	}
 	if r.pool.Ping(ctx) != nil {
-		problems = append(problems, errors.New("the Postgres database is out of reach"))
+		problems = append(problems, errPostgresAway)
 	}
 	return errors.Join(problems...)
 }

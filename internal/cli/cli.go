@@ -16,6 +16,9 @@ const (
 	exitUsage  = 2
 )
 
+// errReported is a failure that the command has already explained.
+var errReported = errors.New("failed")
+
 // program is what the commands share: the streams and the global flags.
 type program struct {
 	stdin          io.Reader
@@ -39,6 +42,8 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	switch {
 	case err == nil:
 		return exitOK
+	case errors.Is(err, errReported):
+		return exitFailed
 	case errors.As(err, new(usageError)):
 		p.notef("%v\nUsage: %s\nRun '%s --help' for more.", err, cmd.UseLine(), cmd.CommandPath())
 		return exitUsage

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"strings"
+	"text/tabwriter"
 
 	"github.com/armp/armp/internal/cli/render"
 	"github.com/armp/armp/internal/wire"
@@ -26,6 +27,25 @@ func (p *program) printJSON(value any) error {
 	return p.printf("%s\n", data)
 }
 
+// printList writes a table under a header whose columns are split by tabs, or with --json a line for each item.
+func printList[T any](p *program, list []T, header string, cells func(T) []any) error {
+	if p.json {
+		for _, item := range list {
+			if err := p.printJSON(item); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	table := tabwriter.NewWriter(p.stdout, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, header)
+	row := strings.Repeat("%v\t", strings.Count(header, "\t")) + "%v\n"
+	for _, item := range list {
+		fmt.Fprintf(table, row, cells(item)...)
+	}
+	return table.Flush()
+}
+
 // notef writes a message on standard error. Errors repeat users' text, so all of it is made visible.
 func (p *program) notef(format string, args ...any) {
 	lines := strings.Split(fmt.Sprintf(format, args...), "\n")
@@ -36,7 +56,7 @@ func (p *program) notef(format string, args ...any) {
 }
 
 // count returns "1 relation" or "2 relations".
-func count(n int, noun string) string {
+func count[N int | int64](n N, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}

@@ -1,9 +1,7 @@
 package cli
 
 import (
-	"fmt"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -36,7 +34,9 @@ one revision, however long it is. --json prints one relation a line.`,
 					p.noteNoRelations(s, entity, options.Type)
 					return nil
 				}
-				return p.printRelations(list.Relations)
+				return printList(p, list.Relations, "RELATION\tENTITY", func(r relations.Relation) []any {
+					return []any{render.Word(r.RelationType), render.Entity(r.Entity())}
+				})
 			})
 		},
 	}
@@ -47,21 +47,4 @@ one revision, however long it is. --json prints one relation a line.`,
 // noteNoRelations explains an empty answer, which is no error.
 func (p *program) noteNoRelations(s service, entity relations.Entity, relationType string) {
 	p.notef("%s has no %s in %s", render.Entity(entity), strings.TrimSpace(relationType+" relations"), s.scope())
-}
-
-func (p *program) printRelations(list []relations.Relation) error {
-	if p.json {
-		for _, relation := range list {
-			if err := p.printJSON(relation); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	table := tabwriter.NewWriter(p.stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "RELATION\tENTITY")
-	for _, relation := range list {
-		fmt.Fprintf(table, "%s\t%s\n", render.Word(relation.RelationType), render.Entity(relation.Entity()))
-	}
-	return table.Flush()
 }

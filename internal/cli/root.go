@@ -49,6 +49,7 @@ NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 	addGroup(root, "Run the service:", p.serveCommand(), p.devCommand(), p.migrateCommand())
 	addGroup(root, "Read:", p.treeCommand(), p.relationsCommand(), p.eventsCommand())
 	addGroup(root, "Write:", p.linkCommand(), p.unlinkCommand(), p.moveCommand(), p.deleteCommand(), p.applyCommand())
+	addGroup(root, "Operate:", p.statusCommand(), p.tenantsCommand())
 	root.AddCommand(p.versionCommand(), p.completionCommand())
 	root.SetHelpCommand(helpCommand())
 	return root

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"errors"
 	"log/slog"
 
 	"github.com/spf13/cobra"
@@ -21,7 +20,7 @@ The main settings, from the environment:
   DATABASE_URL       the Postgres database; required
   NATS_URLS          comma-separated (default nats://127.0.0.1:4222)
   INSTANCE_NAME      the service's name in subjects (default am)
-  ARMP_OPS_ADDR      where health is served (default 127.0.0.1:8080)
+  ARMP_OPS_ADDR      where health and metrics are served (default 127.0.0.1:8080)
   ARMP_EVENT_SCHEMA  which of Kaa's event schemas to send: rfc (default) or avsc
   ARMP_EVENT_STREAM  a JetStream stream that must store each event (default none)
   ARMP_LOG_LEVEL     debug, info (default), warn or error`,
@@ -35,7 +34,11 @@ The main settings, from the environment:
 			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
 			log := slog.New(slog.NewJSONHandler(p.stderr, &slog.HandlerOptions{Level: config.LogLevel}))
-			return app.Run(ctx, config, log, nil)
+			if err := app.Run(ctx, config, log, nil); err != nil {
+				log.Error("cannot serve", "error", err)
+				return errReported
+			}
+			return nil
 		},
 	}
 }
@@ -43,7 +46,7 @@ The main settings, from the environment:
 func loadConfigWithDatabase() (app.Config, error) {
 	config, err := app.LoadConfig()
 	if err == nil && config.DatabaseURL == "" {
-		err = errors.New("DATABASE_URL is not set\nSet it or KAA_POSTGRESQL_HOST, or try 'armp dev', which brings its own database")
+		err = errNoDatabase
 	}
 	return config, err
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/armp/armp/internal/guard"
@@ -34,11 +35,27 @@ type cache struct {
 	closing context.Context
 	running *sync.WaitGroup
 
+	hits, misses atomic.Int64
+
 	mu      sync.Mutex
 	entries map[string]*entry
 	used    int
 	// noneSpare is a time before which no tenant can have become spare.
 	noneSpare time.Time
+}
+
+// CacheStats is how full the cache is, and how many reads it has answered and passed on.
+type CacheStats struct {
+	Hits, Misses             int64
+	Bytes, Capacity, Tenants int
+}
+
+// CacheStats returns the cache's present figures.
+func (g *Graph) CacheStats() CacheStats {
+	c := g.cache
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return CacheStats{Hits: c.hits.Load(), Misses: c.misses.Load(), Bytes: c.used, Capacity: c.capacity, Tenants: len(c.entries)}
 }
 
 // find returns a tenant's entry, which it makes if there is room.

@@ -46,6 +46,7 @@ func (g *Graph) read(ctx context.Context, at repository.Moment, connections *gat
 	if view != nil {
 		if (at.Revision == nil || *at.Revision == view.version.Revision) && (at.Since == repository.Version{} || at.Since == view.version) {
 			defer view.close()
+			g.cache.hits.Add(1)
 			return view.run(ctx, read)
 		}
 		view.close()
@@ -61,6 +62,7 @@ func (g *Graph) read(ctx context.Context, at repository.Moment, connections *gat
 		return err
 	}
 	defer snapshot.Close()
+	g.cache.misses.Add(1)
 	return read(storedView{snapshot})
 }
 

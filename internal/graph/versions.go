@@ -11,6 +11,7 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/tracing"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
@@ -46,6 +47,7 @@ type versionQuery struct {
 }
 
 func (v *versions) latest(ctx context.Context, tenant string) (repository.Version, error) {
+	defer tracing.Step(ctx, "learn the revision")()
 	query, away := v.join(tenant)
 	var impatience <-chan time.Time
 	if away {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/tracing"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
@@ -33,6 +34,7 @@ type pendingWrite struct {
 // Write applies a batch, and returns once that is durable. If ctx ends first, the
 // write is never applied, unless the error is a [relations.ErrOutcomeUnknown].
 func (g *Graph) Write(ctx context.Context, tenant string, write repository.Write) (relations.Result, error) {
+	defer tracing.Step(ctx, "commit")()
 	ctx, cancel := context.WithTimeout(ctx, maxWriteTime)
 	defer cancel()
 
@@ -58,6 +60,16 @@ func (g *Graph) Write(ctx context.Context, tenant string, write repository.Write
 	}
 	return relations.Result{}, relations.Errorf(relations.ErrOutcomeUnknown,
 		"the request's time ran out during the commit, so the write may or may not have been applied; it is safe to send it again")
+}
+
+// Empty is [repository.Repository.Empty], in its turn among the writes.
+func (g *Graph) Empty(ctx context.Context, emptying repository.Emptying) (changed bool, err error) {
+	g.writers <- struct{}{}
+	defer func() { <-g.writers }()
+	if changed, err = g.repository.Empty(ctx, emptying); changed {
+		g.committed(emptying.Tenant)
+	}
+	return changed, err
 }
 
 func (g *Graph) enqueue(tenant string, pending *pendingWrite) {

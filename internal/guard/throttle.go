@@ -6,10 +6,13 @@ import (
 	"time"
 )
 
-const quietPeriod = 10 * time.Second
+const (
+	minQuiet = 10 * time.Second
+	maxQuiet = 10 * time.Minute
+)
 
-// Throttle logs each message at most once in ten seconds, so that an outage makes
-// a few lines rather than one for every request.
+// Throttle makes a few lines of an outage, rather than one for every request. After a
+// line, it holds that message back for ten seconds, and twice as long each time while it keeps coming.
 type Throttle struct {
 	log *slog.Logger
 
@@ -18,8 +21,9 @@ type Throttle struct {
 }
 
 type repeats struct {
-	logged time.Time
-	since  int
+	logged, last time.Time
+	quiet        time.Duration
+	heldBack     int
 }
 
 // NewThrottle returns a throttle that writes to log.
@@ -31,14 +35,22 @@ func NewThrottle(log *slog.Logger) *Throttle {
 func (t *Throttle) Warn(message string, args ...any) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	last := t.seen[message]
-	if last != nil && time.Since(last.logged) < quietPeriod {
-		last.since++
+	now, r := time.Now(), t.seen[message]
+	if r == nil {
+		r = new(repeats)
+		t.seen[message] = r
+	}
+	if now.Sub(r.last) >= minQuiet { // It had stopped, so this is news.
+		r.quiet = 0
+	}
+	r.last = now
+	if now.Sub(r.logged) < r.quiet {
+		r.heldBack++
 		return
 	}
-	if last != nil && last.since > 0 {
-		args = append(args, "repeats", last.since)
+	if r.heldBack > 0 {
+		args = append(args, "repeats", r.heldBack)
 	}
-	t.seen[message] = &repeats{logged: time.Now()}
+	r.logged, r.quiet, r.heldBack = now, min(max(2*r.quiet, minQuiet), maxQuiet), 0
 	t.log.Warn(message, args...)
 }

@@ -46,3 +46,9 @@ func (a *admission) leave(tenant string, bytes int) {
 		delete(a.held, tenant)
 	}
 }
+
+func (a *admission) taken() int {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return places - a.free
+}

@@ -2,7 +2,6 @@ package natsapi
 
 import (
 	"context"
-	"encoding"
 	"errors"
 	"strconv"
 	"strings"
@@ -14,6 +13,7 @@ import (
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/telemetry"
 	"github.com/armp/armp/relations"
 )
 
@@ -25,41 +25,42 @@ const (
 	maxReplyLead = 100 * time.Millisecond
 )
 
-// request is one of the three kinds of message, decoded as far as it could be.
-type request interface {
-	envelope() (header avro.Header, tenant string)
-	writes() bool
-	// answer may build its response in buf, and leave larger buffers there.
-	answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (response encoding.BinaryAppender, revision int64, err error)
-	refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender
+// exchange is a request on its way to an answer.
+type exchange struct {
+	msg     *nats.Msg
+	req     request
+	header  avro.Header
+	account telemetry.Request
 }
 
 // receive runs on a subscription's one goroutine, so it never waits: it refuses a request or hands it on.
 func (s *Server) receive(msg *nats.Msg, parse func(*nats.Msg) (request, error)) {
 	req, err := parse(msg)
-	if err != nil {
-		s.refuse(msg, req, relations.Errorf(relations.ErrInvalid, "%v", err))
-		return
-	}
-	header, tenant := req.envelope()
-	if err := checkExpiry(header); err != nil {
-		s.refuse(msg, req, err)
-		return
-	}
 	lane := s.reads
 	if req.writes() {
 		lane = s.writes
 	} else if msg.Reply == "" {
 		return
 	}
-	if !lane.enter(tenant, len(msg.Data)) {
-		s.refuse(msg, req, errOverloaded)
+	operation, header, tenant := req.envelope()
+	x := &exchange{msg, req, header, telemetry.Request{
+		Operation: operation, Tenant: tenant, CorrelationID: header.CorrelationID, Transport: "nats", Header: msg.Header,
+	}}
+	ctx := s.Requests.Begin(context.Background(), &x.account)
+
+	if err != nil {
+		err = relations.Errorf(relations.ErrInvalid, "%v", err)
+	} else if err = checkExpiry(header); err == nil && !lane.enter(tenant, len(msg.Data)) {
+		err = errOverloaded
+	}
+	if err != nil {
+		s.refuse(ctx, x, err)
 		return
 	}
 	s.handlers.run(func() {
 		defer lane.leave(tenant, len(msg.Data))
-		if err := s.handle(msg, req); err != nil {
-			s.refuse(msg, req, err)
+		if err := s.handle(ctx, x); err != nil {
+			s.refuse(ctx, x, err)
 		}
 	})
 }
@@ -88,40 +89,36 @@ func (b *buffers) release() {
 	}
 }
 
-func (s *Server) handle(msg *nats.Msg, req request) (err error) {
+func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 	defer guard.Recover(&err)
-	header, tenant := req.envelope()
-	if err := checkExpiry(header); err != nil {
-		return err
-	}
-	ctx := context.Background()
-	if expiry, ok := header.Expiry(); ok {
+	if expiry, ok := x.header.Expiry(); ok {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithDeadline(ctx, expiry.Add(-min(time.Until(expiry)/5, maxReplyLead)))
 		defer cancel()
 	}
-	call := service.Call{Tenant: tenant, CorrelationID: header.CorrelationID, MaxBytes: s.room(header.CorrelationID)}
+	call := service.Call{Tenant: x.account.Tenant, CorrelationID: x.header.CorrelationID, MaxBytes: s.room(x.header.CorrelationID)}
 	if call.MaxBytes < 0 {
 		return relations.Errorf(relations.ErrInvalid, "correlationId leaves no room for an answer within max_payload")
 	}
 
 	buf := bufferPool.Get().(*buffers)
 	defer buf.release()
-	response, revision, err := req.answer(ctx, s.Service, call, buf)
+	response, err := x.req.answer(ctx, s.Service, call, buf)
 	if err != nil {
 		return err
 	}
-	if buf.encoded, err = response.AppendBinary(buf.encoded[:0]); err != nil {
+	if buf.encoded, err = response.message.AppendBinary(buf.encoded[:0]); err != nil {
 		return err
 	}
-	buf.header[avro.HeaderRevision][0] = strconv.FormatInt(revision, 10)
-	err = s.reply(msg, buf.header, buf.encoded)
+	buf.header[avro.HeaderRevision][0] = strconv.FormatInt(response.revision, 10)
+	err = s.reply(x.msg, buf.header, buf.encoded)
 	if errors.Is(err, nats.ErrMaxPayload) {
-		if _, isList := req.(*relationGet); isList {
+		if _, isList := x.req.(*relationGet); isList {
 			return service.ErrListTooLarge
 		}
 		return relations.Errorf(relations.ErrUnavailable, "the NATS server's max_payload shrank while the answer was made")
 	}
+	s.Requests.End(ctx, &x.account, response.status, nil)
 	return nil
 }
 
@@ -130,27 +127,27 @@ func (s *Server) room(correlationID string) int {
 	return int(s.Conn.MaxPayload()) - replyBytes - len(correlationID)
 }
 
-func (s *Server) refuse(msg *nats.Msg, req request, err error) {
-	header, tenant := req.envelope()
+func (s *Server) refuse(ctx context.Context, x *exchange, err error) {
 	refusal, ok := errors.AsType[*relations.Error](err)
 	if !ok {
-		s.Log.Error("a request failed", "subject", msg.Subject, "tenantId", tenant, "correlationId", header.CorrelationID, "error", err)
+		s.Log.Error("a request failed", x.account.LogArgs("error", err)...)
 		refusal = relations.Errorf(relations.ErrInternal, "internal error; the service's log has the cause")
 	} else if refusal.Status == 503 {
-		s.warnings.Warn("refusing requests with 503", "tenantId", tenant, "correlationId", header.CorrelationID, "error", err)
+		s.warnings.Warn("refusing requests with 503", x.account.LogArgs("error", err)...)
 	}
+	s.Requests.End(ctx, &x.account, refusal.Status, refusal)
 
 	// A refusal must get through even where the answer could not, so it is shortened until it fits.
-	for short := *refusal; ; {
-		data, err := req.refuse(replyHeader(header.CorrelationID), &short).AppendBinary(nil)
-		if err != nil || !errors.Is(s.reply(msg, nil, data), nats.ErrMaxPayload) {
+	for short, correlationID := *refusal, x.header.CorrelationID; ; {
+		data, err := x.req.refuse(replyHeader(correlationID), &short).AppendBinary(nil)
+		if err != nil || !errors.Is(s.reply(x.msg, nil, data), nats.ErrMaxPayload) {
 			return
 		}
 		switch {
 		case len(short.Message) > 128:
 			short.Message = strings.ToValidUTF8(short.Message[:len(short.Message)/2], "") + "..."
-		case header.CorrelationID != "":
-			header.CorrelationID = ""
+		case correlationID != "":
+			correlationID = ""
 		default:
 			return
 		}

@@ -22,21 +22,21 @@ const (
 
 func (s *Server) subscribeLifecycle() (err error) {
 	if s.EndpointLifecycle {
-		err = s.subscribe(avro.EndpointUnregisteredSubject, s.Instance, maxPendingLifecycleEvents, func(msg *nats.Msg) {
+		err = s.subscribe("lifecycle", avro.EndpointUnregisteredSubject, s.Instance, maxPendingLifecycleEvents, func(msg *nats.Msg) {
 			var event avro.EndpointUnregistered
 			err := event.UnmarshalBinary(msg.Data)
 			s.follow(err, func(ctx context.Context) error {
 				return s.Service.ForgetEndpoint(ctx, event.CorrelationID, event.EndpointID)
-			}, "subject", msg.Subject, "endpointId", event.EndpointID)
+			}, "subject", msg.Subject, "endpointId", event.EndpointID, "correlationId", event.CorrelationID)
 		})
 	}
 	if s.TenantLifecycle && err == nil {
-		err = s.subscribe(avro.TenantUnregisteredSubject, s.Instance, maxPendingLifecycleEvents, func(msg *nats.Msg) {
+		err = s.subscribe("lifecycle", avro.TenantUnregisteredSubject, s.Instance, maxPendingLifecycleEvents, func(msg *nats.Msg) {
 			var event avro.TenantUnregistered
 			err := event.UnmarshalBinary(msg.Data)
 			s.follow(err, func(ctx context.Context) error {
 				return s.Service.EmptyTenant(ctx, event.CorrelationID, event.TenantID)
-			}, "subject", msg.Subject, "tenantId", event.TenantID)
+			}, "subject", msg.Subject, "tenantId", event.TenantID, "correlationId", event.CorrelationID)
 		})
 	}
 	return err

@@ -13,6 +13,28 @@ import (
 	"github.com/armp/armp/relations"
 )
 
+// The ARMP requests' names among the operations, and the name of any that does not exist.
+const (
+	nameRelationGet = "relation-get"
+	nameTreeGet     = "relation-tree-get"
+	nameUnknown     = "unknown"
+)
+
+// request is one of the three kinds of message, decoded as far as it could be.
+type request interface {
+	envelope() (operation string, header avro.Header, tenant string)
+	writes() bool
+	// answer may build its response in buf, and leave larger buffers there.
+	answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (response, error)
+	refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender
+}
+
+type response struct {
+	message  encoding.BinaryAppender
+	status   int
+	revision int64
+}
+
 var (
 	statusOK  = avro.Status{StatusCode: 200}
 	statusCut = avro.Status{StatusCode: 206, ReasonPhrase: "the tree is cut at 100 levels, or to fit the NATS server's max_payload"}
@@ -29,14 +51,17 @@ func parseRelationGet(msg *nats.Msg) (request, error) {
 	return r, r.UnmarshalBinary(msg.Data)
 }
 
-func (r *relationGet) envelope() (avro.Header, string) { return r.Header, r.TenantID }
+func (r *relationGet) envelope() (string, avro.Header, string) {
+	return nameRelationGet, r.Header, r.TenantID
+}
 
 func (r *relationGet) writes() bool { return false }
 
-func (r *relationGet) answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (encoding.BinaryAppender, int64, error) {
+func (r *relationGet) answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (response, error) {
 	list, revision, err := svc.List(ctx, call, r.Entity, r.RelationType, buf.list)
 	buf.list = list
-	return &avro.RelationGetResponse{Header: replyHeader(r.CorrelationID), Status: statusOK, Relations: list}, revision, err
+	message := &avro.RelationGetResponse{Header: replyHeader(r.CorrelationID), Status: statusOK, Relations: list}
+	return response{message, message.StatusCode, revision}, err
 }
 
 func (r *relationGet) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {
@@ -50,18 +75,19 @@ func parseTreeGet(msg *nats.Msg) (request, error) {
 	return r, r.UnmarshalBinary(msg.Data)
 }
 
-func (r *treeGet) envelope() (avro.Header, string) { return r.Header, r.TenantID }
+func (r *treeGet) envelope() (string, avro.Header, string) { return nameTreeGet, r.Header, r.TenantID }
 
 func (r *treeGet) writes() bool { return false }
 
-func (r *treeGet) answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (encoding.BinaryAppender, int64, error) {
+func (r *treeGet) answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (response, error) {
 	tree, partial, err := svc.Tree(ctx, call, r.Entity, buf.tree)
 	buf.tree = tree.JSON
 	status := statusOK
 	if partial {
 		status = statusCut
 	}
-	return &avro.RelationTreeGetResponse{Header: replyHeader(r.CorrelationID), Status: status, RelationTree: tree.JSON}, tree.Revision, err
+	message := &avro.RelationTreeGetResponse{Header: replyHeader(r.CorrelationID), Status: status, RelationTree: tree.JSON}
+	return response{message, message.StatusCode, tree.Revision}, err
 }
 
 func (r *treeGet) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {
@@ -83,13 +109,19 @@ func parseOperation(msg *nats.Msg) (request, error) {
 	return r, r.UnmarshalBinary(msg.Data)
 }
 
-func (r *operation) envelope() (avro.Header, string) { return r.Header, r.TenantID }
+func (r *operation) envelope() (string, avro.Header, string) {
+	if !service.Has(r.name) {
+		return nameUnknown, r.Header, r.TenantID
+	}
+	return r.name, r.Header, r.TenantID
+}
 
 func (r *operation) writes() bool { return service.Writes(r.name) }
 
-func (r *operation) answer(ctx context.Context, svc *service.Service, call service.Call, _ *buffers) (encoding.BinaryAppender, int64, error) {
+func (r *operation) answer(ctx context.Context, svc *service.Service, call service.Call, _ *buffers) (response, error) {
 	answer, err := svc.Operate(ctx, r.name, call, r.Body)
-	return &avro.Response{Header: replyHeader(r.CorrelationID), Status: statusOK, Body: answer.JSON}, answer.Revision, err
+	message := &avro.Response{Header: replyHeader(r.CorrelationID), Status: statusOK, Body: answer.JSON}
+	return response{message, message.StatusCode, answer.Revision}, err
 }
 
 func (r *operation) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {

@@ -14,6 +14,7 @@ import (
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/telemetry"
 )
 
 const (
@@ -33,7 +34,9 @@ type Options struct {
 	Service   *service.Service
 	Instance  string
 	ReplicaID string
+	Version   string
 	Log       *slog.Logger
+	Requests  *telemetry.Requests
 	// These say which of Kaa's lifecycle events to act on.
 	EndpointLifecycle, TenantLifecycle bool
 }
@@ -43,7 +46,7 @@ type Server struct {
 	Options
 	warnings      *guard.Throttle
 	reads, writes *admission
-	subscriptions []*nats.Subscription
+	subscriptions []subscription
 	intake        sync.WaitGroup
 	handlers      *workers
 	// retrying ends when a stopping server can wait no longer for Postgres.
@@ -55,7 +58,7 @@ type Server struct {
 func Start(options Options) (*Server, error) {
 	s := &Server{Options: options, warnings: guard.NewThrottle(options.Log), reads: newAdmission(), writes: newAdmission(), handlers: newWorkers()}
 	s.retrying, s.endRetrying = context.WithCancel(context.Background())
-	err := s.subscribeLifecycle()
+	err := errors.Join(s.subscribeLifecycle(), s.subscribeDiscovery())
 	for route, parse := range map[avro.Route]func(*nats.Msg) (request, error){
 		avro.RouteRelationGet:     parseRelationGet,
 		avro.RouteRelationTreeGet: parseTreeGet,
@@ -63,8 +66,8 @@ func Start(options Options) (*Server, error) {
 	} {
 		receive := func(msg *nats.Msg) { s.receive(msg, parse) }
 		err = errors.Join(err,
-			s.subscribe(route.ServiceSubject(s.Instance), s.Instance, maxPendingRequests, receive),
-			s.subscribe(route.ReplicaSubject(s.ReplicaID), "", maxPendingRequests, receive))
+			s.subscribe("intake", route.ServiceSubject(s.Instance), s.Instance, maxPendingRequests, receive),
+			s.subscribe("intake", route.ReplicaSubject(s.ReplicaID), "", maxPendingRequests, receive))
 	}
 	if err != nil {
 		s.Stop()
@@ -76,14 +79,21 @@ func Start(options Options) (*Server, error) {
 	return s, nil
 }
 
-func (s *Server) subscribe(subject, queue string, maxPending int, receive nats.MsgHandler) error {
-	sub, err := s.Conn.QueueSubscribe(subject, queue, receive)
+// subscription is one of the server's, with the name under which its waiting messages are counted.
+type subscription struct {
+	*nats.Subscription
+	queue    string
+	capacity int
+}
+
+func (s *Server) subscribe(queue, subject, group string, maxPending int, receive nats.MsgHandler) error {
+	sub, err := s.Conn.QueueSubscribe(subject, group, receive)
 	if err != nil {
 		return fmt.Errorf("subscribe to %s: %w", subject, err)
 	}
 	s.intake.Add(1)
 	sub.SetClosedHandler(func(string) { s.intake.Done() })
-	s.subscriptions = append(s.subscriptions, sub)
+	s.subscriptions = append(s.subscriptions, subscription{sub, queue, maxPending})
 	return sub.SetPendingLimits(maxPending, maxPendingBytes)
 }
 

@@ -24,16 +24,19 @@ func (c cursor) idle() bool { return !c.hasWork && c.latest <= c.revision }
 func endOf(revision int64) repository.Position { return repository.Position{Revision: revision + 1} }
 
 const (
-	// The look beforehand saves ON CONFLICT from waiting for whoever is updating the row.
+	// A tenant with no log, such as one that has been erased, gets no cursor. The look
+	// beforehand saves ON CONFLICT from waiting for whoever is updating the row.
 	createCursorSQL = `
-	INSERT INTO outbox_cursors (tenant_id) SELECT $1::text
-	WHERE NOT EXISTS (SELECT FROM outbox_cursors WHERE tenant_id = $1) ON CONFLICT DO NOTHING`
+	INSERT INTO outbox_cursors (tenant_id, revision, log_revision)
+	SELECT tenant_id, oldest_revision, oldest_revision + 1 FROM tenants
+	WHERE tenant_id = $1 AND revision > oldest_revision AND NOT EXISTS (SELECT FROM outbox_cursors WHERE tenant_id = $1)
+	ON CONFLICT DO NOTHING`
 
 	lockCursorSQL = `
 	SELECT log_revision, log_ordinal, epoch, due_at IS NOT NULL FROM outbox_cursors WHERE tenant_id = $1 FOR UPDATE`
 
 	revisionsSQL = `
-	SELECT revision, coalesce((SELECT revision FROM tenants WHERE tenant_id = $1), 0) FROM outbox_cursors WHERE tenant_id = $1`
+	SELECT coalesce((SELECT revision FROM outbox_cursors WHERE tenant_id = $1), oldest_revision), revision FROM tenants WHERE tenant_id = $1`
 
 	saveCursorSQL = `
 	UPDATE outbox_cursors SET revision = $2, log_revision = $3, log_ordinal = $4, epoch = $5, due_at = least(
@@ -49,11 +52,8 @@ func (l *ledger) tryClaim(ctx context.Context) (bool, error) {
 	return l.lockCursor(ctx, lockCursorSQL+" SKIP LOCKED")
 }
 
-// claim waits for the cursor's lock.
-func (l *ledger) claim(ctx context.Context) error {
-	_, err := l.lockCursor(ctx, lockCursorSQL)
-	return err
-}
+// claim waits for the cursor's lock, and reports whether the tenant has a cursor.
+func (l *ledger) claim(ctx context.Context) (bool, error) { return l.lockCursor(ctx, lockCursorSQL) }
 
 func (l *ledger) lockCursor(ctx context.Context, sql string) (locked bool, err error) {
 	c, tenant := &l.cursor, []any{l.tenant}

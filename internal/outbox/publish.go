@@ -24,6 +24,7 @@ func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stor
 	source := &prefetcher{source: view}
 	var paid, held []debt
 	var json []byte
+	var unfit error
 	done := 0
 	for start := time.Now(); done < len(queue) && (done == 0 || time.Since(start) < r.limits.sending); done++ {
 		if done%prefetchTrees == 0 && !view.InMemory() {
@@ -36,6 +37,8 @@ func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stor
 		switch json, err = r.send(ctx, source, view.Version(), next, json[:0]); {
 		case errors.Is(err, relations.ErrTooLarge): // It stays owed, but must not stop the tenant's other events.
 			r.warnings.Warn("an event cannot fit; it stays owed", "tenantId", r.tenant, "entity", next.entity.String(), "error", err)
+			r.failures.Add(1)
+			unfit = fmt.Errorf("the event of %s: %w", next.entity, err)
 			held, waiting = append(held, next), append(waiting, next)
 		case err != nil:
 			return fmt.Errorf("the event of %s: %w", next.entity, err)
@@ -49,6 +52,10 @@ func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stor
 		if err := r.delivery.Confirm(ctx); err != nil {
 			return err
 		}
+		r.published.Add(int64(len(paid)))
+	}
+	if unfit != nil {
+		queueFailure(r.tx, r.tenant, unfit, nil)
 	}
 
 	r.cleared = done == len(queue) && len(stored.due) < r.limits.rows

@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -48,6 +49,8 @@ type Publisher struct {
 	workers  chan struct{}
 	warnings *guard.Throttle
 	stopping chan struct{} // Closed when the drain time is up.
+
+	published, failures atomic.Int64
 
 	mu sync.Mutex
 	// active holds the wake-up signal of each tenant that has a goroutine. It is nil once stopped.
@@ -101,9 +104,20 @@ func (p *Publisher) Wake(tenant string) {
 	}
 }
 
+// Stats counts this replica's work since it started.
+type Stats struct {
+	// Published is the events that the broker has confirmed, and Failures the attempts that came to nothing.
+	Published, Failures int64
+}
+
+// Stats returns the counts so far.
+func (p *Publisher) Stats() Stats {
+	return Stats{Published: p.published.Load(), Failures: p.failures.Load()}
+}
+
 const sweepSQL = `
 SELECT tenant_id FROM tenants LEFT JOIN outbox_cursors AS cursor USING (tenant_id)
-WHERE tenants.revision > coalesce(cursor.revision, 0) OR cursor.due_at <= now()`
+WHERE tenants.revision > coalesce(cursor.revision, oldest_revision) OR cursor.due_at <= now()`
 
 func (p *Publisher) sweep(ctx context.Context) error {
 	tx := postgres.Begin(p.Pool, postgres.Snapshot)
@@ -129,8 +143,11 @@ func (p *Publisher) serve(tenant string, wake chan struct{}) {
 		switch {
 		case err != nil:
 			p.warnings.Warn("cannot publish events; they stay owed", "tenantId", tenant, "error", err)
+			p.failures.Add(1)
 			retryDelay = min(2*retryDelay, maxFailureDelay)
-			proceed = p.pause(retryDelay, nil)
+			if proceed = p.pause(retryDelay, nil); proceed {
+				job.report(tenant, err)
+			}
 		case repairing: // That is no sign that the trouble is over, so the delay stands.
 			proceed = true
 		case next.busy:

@@ -24,8 +24,8 @@ type Republication struct {
 func Republish(ctx context.Context, pool *pgxpool.Pool, request Republication) (revision int64, err error) {
 	l := &ledger{tx: postgres.Begin(pool, postgres.Locking), tenant: request.Tenant}
 	defer l.tx.Close()
-	if err := l.claim(ctx); err != nil || l.cursor.latest == 0 {
-		return 0, err
+	if claimed, err := l.claim(ctx); err != nil || !claimed {
+		return l.cursor.latest, err
 	}
 	// The trees must show the latest revision at least, or listeners would take them for old.
 	l.cursor.epoch, l.cursor.revision = l.cursor.epoch+1, l.cursor.latest

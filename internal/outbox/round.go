@@ -30,6 +30,8 @@ type job struct {
 	*Publisher
 	// unconfirmed is the revision of the trees that a failed round sent, if any.
 	unconfirmed *int64
+	// reported is when a failure was last noted in the cursor.
+	reported time.Time
 }
 
 // progress says when a tenant needs another round.
@@ -91,7 +93,7 @@ func (r *round) repair(ctx context.Context) error {
 	if err := r.delivery.Confirm(ctx); err != nil {
 		return err
 	}
-	if err := r.claim(ctx); err != nil {
+	if _, err := r.claim(ctx); err != nil {
 		return err
 	}
 	if sent := *r.unconfirmed; r.cursor.latest > sent {

@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/armp/armp/internal/tracing"
 	"github.com/armp/armp/relations"
 )
 
@@ -102,6 +103,7 @@ func (tx *Tx) Send(ctx context.Context) error {
 	if tx.batch.Len() == 0 {
 		return nil
 	}
+	defer tracing.Step(ctx, "query Postgres")()
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
 	if tx.broken != nil {

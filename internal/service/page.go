@@ -1,7 +1,6 @@
 package service
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -17,9 +16,9 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 	if err != nil {
 		return page, 0, err
 	}
-	limit := cmp.Or(request.Limit, wire.DefaultPageSize)
-	if limit < 1 || limit > wire.MaxPageSize {
-		return page, 0, relations.Errorf(relations.ErrInvalid, "limit is %d, but must be from 1 to %d", limit, wire.MaxPageSize)
+	limit, err := request.Size()
+	if err != nil {
+		return page, 0, err
 	}
 
 	at := repository.Moment{Tenant: call.Tenant}
@@ -40,7 +39,11 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 	if err != nil {
 		return page, 0, err
 	}
-	page, err = cutPage(list, limit, call.MaxBytes, token)
+	page.Revision = token.Version.Revision
+	page.Relations, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.Relation) string {
+		token.After = last
+		return token.String()
+	})
 	return page, page.Revision, err
 }
 
@@ -66,24 +69,4 @@ func listAfter(ctx context.Context, view graph.View, entity relations.Entity, on
 	}
 	neighbors, err := view.Neighbors(ctx, nil, spans, limit)
 	return appendRelations([]relations.Relation{}, spans, neighbors), err
-}
-
-// cutPage keeps as much of list as the limit and the room allow, with a token if any is left.
-func cutPage(list []relations.Relation, limit, maxBytes int, token pageToken) (wire.RelationsPage, error) {
-	const frameBytes = len(`{"revision":9223372036854775807,"relations":,"nextPageToken":""}`)
-	kept, err := fitting(list[:min(len(list), limit)], maxBytes-frameBytes)
-	if err != nil || kept == len(list) {
-		return wire.RelationsPage{Revision: token.Version.Revision, Relations: list}, err
-	}
-	// A token's length depends on the last relation, and it needs room too.
-	for kept > 0 {
-		token.After = list[kept-1]
-		next := token.String()
-		fit, err := fitting(list[:kept], maxBytes-frameBytes-len(next))
-		if err != nil || fit == kept {
-			return wire.RelationsPage{Revision: token.Version.Revision, Relations: list[:kept], NextPageToken: next}, err
-		}
-		kept = fit
-	}
-	return wire.RelationsPage{}, relations.Errorf(relations.ErrTooLarge, "the NATS server's max_payload leaves no room for even one relation")
 }

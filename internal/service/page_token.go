@@ -11,6 +11,8 @@ import (
 	"github.com/armp/armp/repository"
 )
 
+var errForeignToken = relations.Errorf(relations.ErrInvalid, "pageToken is not from an earlier page of this same request")
+
 // pageToken is all that the next page needs, so that any replica can serve it. It
 // grants nothing: the tenant and the entity come from the request.
 type pageToken struct {
@@ -40,7 +42,7 @@ func (t *pageToken) resume(text string) error {
 		_, err = sent.After.Entity().Normalize()
 	}
 	if err != nil || sent.Query != t.Query {
-		return relations.Errorf(relations.ErrInvalid, "pageToken is not from an earlier page of this same request")
+		return errForeignToken
 	}
 	*t = sent
 	return nil

@@ -11,6 +11,7 @@ import (
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/strictjson"
+	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -20,11 +21,12 @@ import (
 type Service struct {
 	graph     *graph.Graph
 	publisher *outbox.Publisher
+	tenants   *tenants.Tenants
 }
 
 // New returns the service of a graph.
-func New(g *graph.Graph, publisher *outbox.Publisher) *Service {
-	return &Service{graph: g, publisher: publisher}
+func New(g *graph.Graph, publisher *outbox.Publisher, all *tenants.Tenants) *Service {
+	return &Service{graph: g, publisher: publisher, tenants: all}
 }
 
 // Call is what a transport knows of any request.
@@ -44,14 +46,25 @@ type Answer struct {
 // operation is an armpx operation: JSON in, and JSON out.
 type operation struct {
 	writes bool
-	run    func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error)
+	// allTenants marks one that is about the whole instance, and ignores the call's tenant.
+	allTenants bool
+	run        func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error)
 }
 
 var operations = map[string]operation{
 	wire.Apply:     {writes: true, run: withJSON((*Service).apply)},
 	wire.Relations: {run: withJSON((*Service).relationsPage)},
 	wire.Republish: {writes: true, run: withJSON((*Service).republish)},
+	wire.Status:    {run: withJSON((*Service).status)},
+	wire.Tenants:   {allTenants: true, run: withJSON((*Service).tenantsPage)},
+	wire.Erase:     {writes: true, run: withJSON((*Service).erase)},
 }
+
+// Operations returns the names of the armpx operations, sorted.
+func Operations() []string { return slices.Sorted(maps.Keys(operations)) }
+
+// Has reports whether there is such an operation.
+func Has(name string) bool { return operations[name].run != nil }
 
 // Writes reports whether an operation can change anything.
 func Writes(name string) bool { return operations[name].writes }
@@ -61,9 +74,9 @@ func (s *Service) Operate(ctx context.Context, name string, call Call, body []by
 	op, ok := operations[name]
 	if !ok {
 		return Answer{}, relations.Errorf(relations.ErrUnknownOperation, "there is no operation %.80q; there are %s",
-			name, strings.Join(slices.Sorted(maps.Keys(operations)), ", "))
+			name, strings.Join(Operations(), ", "))
 	}
-	if err := relations.CheckTenantID(call.Tenant); err != nil {
+	if err := relations.CheckTenantID(call.Tenant); err != nil && !op.allTenants {
 		return Answer{}, err
 	}
 	return op.run(s, ctx, call, body)
@@ -86,16 +99,4 @@ func withJSON[In, Out any](
 		json, err := wire.Marshal(out)
 		return Answer{JSON: json, Revision: revision}, err
 	}
-}
-
-// fitting returns how many of items, from the first, fit in a JSON array of maxBytes.
-func fitting[T any](items []T, maxBytes int) (int, error) {
-	size := len("[]")
-	for i, item := range items {
-		json, err := wire.Marshal(item)
-		if size += len(json) + len(","); err != nil || size > maxBytes {
-			return i, err
-		}
-	}
-	return len(items), nil
 }

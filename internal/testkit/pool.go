@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/postgres"
 )
@@ -35,10 +36,19 @@ func AwaitPublished(t testing.TB, pool *pgxpool.Pool) {
 		err := pool.QueryRow(t.Context(), `
 			SELECT (SELECT count(*) FROM outbox_debts) + (SELECT count(*) FROM outbox_walks) + (
 				SELECT count(*) FROM tenants LEFT JOIN outbox_cursors USING (tenant_id)
-				WHERE tenants.revision >= coalesce(log_revision, 1))`).Scan(&owed)
+				WHERE tenants.revision >= coalesce(log_revision, oldest_revision + 1))`).Scan(&owed)
 		if err == nil && owed > 0 {
 			return fmt.Errorf("%d rows of work are unpublished", owed)
 		}
 		return err
 	})
+}
+
+// TenantTables returns every table that has a tenant_id.
+func TenantTables(t testing.TB, pool *pgxpool.Pool) (tables []string) {
+	t.Helper()
+	require.NoError(t, pool.QueryRow(t.Context(), `
+		SELECT array_agg(table_name::text) FROM information_schema.columns
+		WHERE table_schema = current_schema() AND column_name = 'tenant_id'`).Scan(&tables))
+	return tables
 }

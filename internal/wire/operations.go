@@ -10,20 +10,19 @@ const (
 	Relations = "relations"
 	// Republish takes a [RepublishRequest] and answers with a [RepublishResponse].
 	Republish = "republish"
-)
-
-// The sizes of a page. One is shorter still if it would not fit a message.
-const (
-	DefaultPageSize = 1_000
-	MaxPageSize     = 10_000
+	// Status takes nothing and answers with a [relations.TenantStatus].
+	Status = "status"
+	// Tenants takes a [TenantsRequest] and answers with a [TenantsPage].
+	Tenants = "tenants"
+	// Erase takes an [EraseRequest] and answers with a [relations.TenantStatus].
+	Erase = "erase"
 )
 
 // RelationsRequest asks for one page of an entity's relations.
 type RelationsRequest struct {
 	relations.Entity
 	RelationType string `json:"relationType,omitempty"`
-	Limit        int    `json:"limit,omitempty"`
-	PageToken    string `json:"pageToken,omitempty"`
+	Paging
 }
 
 // RelationsPage is part of a list. Every page of one list shows the same revision.
@@ -42,4 +41,19 @@ type RepublishRequest struct {
 // RepublishResponse says that the events are owed. Each will show this revision or a later one.
 type RepublishResponse struct {
 	Revision int64 `json:"revision"`
+}
+
+// TenantsRequest asks for one page of all the instance's tenants.
+type TenantsRequest struct{ Paging }
+
+// TenantsPage is some tenants, in order of ID.
+type TenantsPage struct {
+	Tenants       []relations.TenantStatus `json:"tenants"`
+	NextPageToken string                   `json:"nextPageToken,omitempty"`
+}
+
+// EraseRequest asks for the request's tenant to be removed for good.
+type EraseRequest struct {
+	// Confirm repeats the tenant's ID.
+	Confirm string `json:"confirm"`
 }

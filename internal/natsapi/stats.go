@@ -1,0 +1,26 @@
+package natsapi
+
+// Stats is how loaded a [Server] is.
+type Stats struct {
+	Queues map[string]Queue
+	// Dropped is the messages that found their subscription full.
+	Dropped int
+}
+
+// Queue is the places taken in a queue, and those that it has.
+type Queue struct{ Depth, Capacity int }
+
+// Stats returns the requests in hand, as "reads" and "writes", and the messages that
+// have not been looked at, by their kind.
+func (s *Server) Stats() Stats {
+	stats := Stats{Queues: map[string]Queue{"reads": {s.reads.taken(), places}, "writes": {s.writes.taken(), places}}}
+	for _, sub := range s.subscriptions {
+		// Each is -1, with an error, once the subscription has ended.
+		pending, _, _ := sub.Pending()
+		dropped, _ := sub.Dropped()
+		queue := stats.Queues[sub.queue]
+		stats.Queues[sub.queue] = Queue{queue.Depth + max(pending, 0), queue.Capacity + sub.capacity}
+		stats.Dropped += max(dropped, 0)
+	}
+	return stats
+}

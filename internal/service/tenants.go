@@ -1,0 +1,48 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"encoding/base64"
+
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+func (s *Service) status(ctx context.Context, call Call, _ struct{}) (relations.TenantStatus, int64, error) {
+	status, err := s.tenants.Status(ctx, call.Tenant)
+	return status, status.Revision, err
+}
+
+func (s *Service) erase(ctx context.Context, call Call, request wire.EraseRequest) (relations.TenantStatus, int64, error) {
+	if request.Confirm != call.Tenant {
+		return relations.TenantStatus{}, 0, relations.Errorf(relations.ErrInvalid, "confirm must repeat the tenant's ID, since an erasure cannot be undone")
+	}
+	if err := relations.CheckCorrelationID(call.CorrelationID); err != nil {
+		return relations.TenantStatus{}, 0, err
+	}
+	if err := s.tenants.Erase(ctx, call.Tenant, call.CorrelationID); err != nil {
+		return relations.TenantStatus{}, 0, err
+	}
+	return s.status(ctx, call, struct{}{})
+}
+
+// tenantsPage goes in order of ID. In any order that changes as events go out, pages would skip tenants.
+func (s *Service) tenantsPage(ctx context.Context, call Call, request wire.TenantsRequest) (page wire.TenantsPage, _ int64, err error) {
+	limit, err := request.Size()
+	if err != nil {
+		return page, 0, err
+	}
+	after, err := base64.RawURLEncoding.DecodeString(request.PageToken)
+	if err != nil || relations.CheckTenantID(cmp.Or(string(after), "any")) != nil {
+		return page, 0, errForeignToken
+	}
+	list, err := s.tenants.List(ctx, string(after), limit+1)
+	if err != nil {
+		return page, 0, err
+	}
+	page.Tenants, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.TenantStatus) string {
+		return base64.RawURLEncoding.EncodeToString([]byte(last.ID))
+	})
+	return page, 0, err
+}

@@ -1,0 +1,153 @@
+package tenants
+
+import (
+	"context"
+	"time"
+
+	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+// An erasure is a mark on the tenant's row, which also keeps writers out. Each step takes
+// the row's lock and works out from the tables what is next, so any replica can go on with it:
+//
+//  1. Remove the relations, by ordinary writes.
+//  2. Wait until listeners have been told, and then make every earlier revision unreadable.
+//  3. Delete the tenant's rows from every table.
+//  4. Take the mark away.
+
+// tables is each table that holds something of a tenant's, but for its counter. A test keeps it complete.
+var tables = []string{"relations", "past_relations", "revisions", "outbox_debts", "outbox_walks", "outbox_holds", "outbox_cursors"}
+
+const (
+	rowsPerStep = 10_000
+	// pollInterval is how soon an erasure is found that a dead replica left, and
+	// publishWait how soon one is looked at again that waits for its events.
+	pollInterval = time.Second
+	publishWait  = 50 * time.Millisecond
+	// maxErasures is how many take turns. The others wait for one to end.
+	maxErasures = 100
+)
+
+// Erase begins to remove a tenant for good. It is safe to repeat.
+func (t *Tenants) Erase(ctx context.Context, tenant, correlationID string) error {
+	var found bool
+	tx := postgres.Begin(t.pool, postgres.Locking)
+	tx.QueueRows(`UPDATE tenants SET erasure = coalesce(erasure, $2) WHERE tenant_id = $1 RETURNING true`,
+		[]any{tenant, correlationID}, []any{&found}, nil)
+	defer tx.Close()
+	if err := tx.Commit(ctx); err != nil {
+		return err
+	}
+	if !found {
+		return relations.Errorf(relations.ErrNotFound, "there is no tenant %q: it has never been written to", tenant)
+	}
+	t.log.Info("erasing a tenant", "tenantId", tenant, "correlationId", correlationID)
+	select {
+	case t.wake <- struct{}{}:
+	default:
+	}
+	return nil
+}
+
+// Run carries out erasures until ctx ends.
+func (t *Tenants) Run(ctx context.Context) {
+	for {
+		select {
+		case <-time.After(t.stepEach(ctx)):
+		case <-t.wake:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// stepEach takes each erasure one step on, and returns how long to wait before the next.
+func (t *Tenants) stepEach(ctx context.Context) time.Duration {
+	var erasures []repository.Emptying
+	next := repository.Emptying{OnlyIfErasing: true}
+	tx := postgres.Begin(t.pool, postgres.Snapshot)
+	tx.QueueRows(`SELECT tenant_id, erasure FROM tenants WHERE erasure IS NOT NULL LIMIT $1`, []any{maxErasures},
+		[]any{&next.Tenant, &next.CorrelationID}, func() { erasures = append(erasures, next) })
+	if err := tx.Finish(ctx); err != nil {
+		t.log.Debug("cannot look for erasures", "error", err) // Everything else reports an outage.
+		return pollInterval
+	}
+
+	wait := pollInterval
+	for _, erasure := range erasures {
+		switch advanced, err := t.step(ctx, erasure); {
+		case ctx.Err() != nil:
+			return wait
+		case err != nil:
+			t.warnings.Warn("cannot go on erasing a tenant; it will be tried again", "tenantId", erasure.Tenant, "error", err)
+		case advanced:
+			wait = 0
+		default:
+			wait = min(wait, publishWait*time.Duration(len(erasures)))
+		}
+	}
+	return wait
+}
+
+const (
+	lockErasureSQL = `
+	SELECT relation_count > 0, revision > oldest_revision FROM tenants
+	WHERE tenant_id = $1 AND erasure IS NOT NULL FOR NO KEY UPDATE SKIP LOCKED`
+
+	// With the cursor goes the publisher's leave to write to its other tables.
+	sealSQL = `
+	WITH told AS (
+		DELETE FROM outbox_cursors WHERE tenant_id = $1 AND due_at IS NULL AND revision = (SELECT revision FROM tenants WHERE tenant_id = $1)
+		RETURNING true)
+	UPDATE tenants SET oldest_revision = revision, oldest_stamp = stamp WHERE tenant_id = $1 AND EXISTS (SELECT FROM told)
+	RETURNING true`
+)
+
+func (t *Tenants) step(ctx context.Context, erasure repository.Emptying) (advanced bool, err error) {
+	defer guard.Recover(&err)
+	tx, tenant := postgres.Begin(t.pool, postgres.Locking), []any{erasure.Tenant}
+	defer tx.Close()
+	var locked, occupied, unsealed bool
+	tx.QueueRows(lockErasureSQL, tenant, []any{&occupied, &unsealed}, func() { locked = true })
+	if err := tx.Send(ctx); err != nil || !locked {
+		return false, err
+	}
+
+	switch {
+	case occupied:
+		if err := tx.Finish(ctx); err != nil {
+			return false, err
+		}
+		return t.graph.Empty(ctx, erasure)
+	case unsealed:
+		tx.QueueRows(sealSQL, tenant, []any{&advanced}, nil)
+		err = tx.Finish(ctx)
+		return advanced, err
+	}
+	return true, t.purge(ctx, tx, erasure.Tenant)
+}
+
+// purge deletes some rows or, if there are none, ends the erasure.
+func (t *Tenants) purge(ctx context.Context, tx *postgres.Tx, tenant string) error {
+	for _, table := range tables {
+		var deleted int
+		tx.QueueRows(`
+			WITH deleted AS (DELETE FROM `+table+` WHERE ctid = ANY (ARRAY(SELECT ctid FROM `+table+` WHERE tenant_id = $1 LIMIT $2)) RETURNING true)
+			SELECT count(*) FROM deleted`, []any{tenant, rowsPerStep}, []any{&deleted}, nil)
+		if err := tx.Send(ctx); err != nil {
+			return err
+		}
+		if deleted > 0 {
+			return tx.Finish(ctx)
+		}
+	}
+	tx.Queue(`UPDATE tenants SET erasure = NULL WHERE tenant_id = $1`, tenant)
+	if err := tx.Finish(ctx); err != nil {
+		return err
+	}
+	t.log.Info("erased a tenant", "tenantId", tenant)
+	return nil
+}

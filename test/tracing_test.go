@@ -1,0 +1,134 @@
+package test
+
+import (
+	"context"
+	"encoding/hex"
+	"encoding/json"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+
+	"github.com/nats-io/nats.go"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	otlp "go.opentelemetry.io/proto/otlp/collector/trace/v1"
+	tracepb "go.opentelemetry.io/proto/otlp/trace/v1"
+	"google.golang.org/grpc"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/testkit"
+	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/relations"
+)
+
+// collector takes spans over OTLP.
+type collector struct {
+	otlp.UnimplementedTraceServiceServer
+	mu       sync.Mutex
+	resource string
+	spans    map[string]*tracepb.Span
+}
+
+func (c *collector) Export(_ context.Context, request *otlp.ExportTraceServiceRequest) (*otlp.ExportTraceServiceResponse, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, batch := range request.GetResourceSpans() {
+		c.resource = batch.GetResource().String()
+		for _, span := range batch.GetScopeSpans()[0].GetSpans() {
+			c.spans[span.GetName()] = span
+		}
+	}
+	return new(otlp.ExportTraceServiceResponse), nil
+}
+
+func startCollector(t *testing.T, protocol string) (_ *collector, url string) {
+	c := &collector{spans: map[string]*tracepb.Span{}}
+	if protocol == "grpc" {
+		listener, err := net.Listen("tcp", "127.0.0.1:0")
+		require.NoError(t, err)
+		server := grpc.NewServer()
+		otlp.RegisterTraceServiceServer(server, c)
+		go func() { _ = server.Serve(listener) }()
+		t.Cleanup(server.Stop)
+		return c, "http://" + listener.Addr().String()
+	}
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		var request otlp.ExportTraceServiceRequest
+		body, err := io.ReadAll(r.Body)
+		if assert.NoError(t, err) && assert.NoError(t, proto.Unmarshal(body, &request)) {
+			_, _ = c.Export(r.Context(), &request)
+		}
+	}))
+	t.Cleanup(server.Close)
+	return c, server.URL
+}
+
+func TestTraceContinuesTheCallersAndIsFlushedAtExit(t *testing.T) {
+	const traceID, callerSpanID = "0123456789abcdef0123456789abcdef", "00f1e2d3c4b5a697"
+	for protocol, header := range map[string]string{"http/protobuf": "traceparent", "grpc": "Traceparent"} {
+		t.Run(protocol, func(t *testing.T) {
+			t.Parallel()
+			spans, endpoint := startCollector(t, protocol)
+			natsURL := testkit.NATS(t).ClientURL()
+			r := launchReplica(t, "NATS_URLS="+natsURL, "DATABASE_URL="+testkit.Database(t), "ARMP_LOG_LEVEL=debug", "ARMP_CACHE_SIZE=0",
+				"OTEL_EXPORTER_OTLP_ENDPOINT="+endpoint, "OTEL_EXPORTER_OTLP_PROTOCOL="+protocol, "OTEL_SERVICE_NAME=estate",
+				"OTEL_EXPORTER_OTLP_HEADERS=hunter2")
+			r.awaitLog(`"msg":"ready"`)
+			flags := "01"
+			c, err := client.New(testkit.Connect(t, natsURL), client.Options{SetHeaders: func(_ context.Context, h nats.Header) {
+				h.Set(header, "00-"+traceID+"-"+callerSpanID+"-"+flags)
+			}})
+			require.NoError(t, err)
+
+			_, err = c.Link(client.WithCorrelationID(t.Context(), "order-7"), model.Entity("A/a"), relations.Contains, model.Entity("B/b"))
+			require.NoError(t, err)
+			_, err = c.Tree(client.WithCorrelationID(t.Context(), "not UTF-8: \xff"), model.Entity("A/a"))
+			require.NoError(t, err)
+			flags = "00" // The caller does not sample this one.
+			_, err = c.Status(t.Context())
+			require.NoError(t, err)
+			r.signal(syscall.SIGTERM)
+			require.Zero(t, r.awaitExit())
+
+			spans.mu.Lock()
+			defer spans.mu.Unlock()
+			require.Len(t, spans.spans, 4)
+			write, read := spans.spans["apply"], spans.spans["relation-tree-get"]
+			assert.Equal(t, traceID, hex.EncodeToString(write.GetTraceId()))
+			assert.Equal(t, callerSpanID, hex.EncodeToString(write.GetParentSpanId()))
+			assert.Contains(t, write.String(), "order-7")
+			assert.Equal(t, write.GetSpanId(), spans.spans["commit"].GetParentSpanId())
+			assert.Equal(t, read.GetSpanId(), spans.spans["query Postgres"].GetParentSpanId())
+			assert.Contains(t, spans.resource, "estate")
+
+			assert.Contains(t, r.log(), `"correlationId":"order-7","traceId":"`+traceID)
+			assert.NotContains(t, r.log(), "hunter2")
+			for line := range strings.Lines(r.log()) {
+				assert.True(t, json.Valid([]byte(line)), line)
+			}
+		})
+	}
+}
+
+func TestTracingIsOffUntilAskedFor(t *testing.T) {
+	t.Parallel()
+	spans, endpoint := startCollector(t, "http/protobuf")
+	for _, env := range [][]string{
+		{"OTEL_SERVICE_NAME=estate"},
+		{"OTEL_EXPORTER_OTLP_ENDPOINT=" + endpoint, "OTEL_SDK_DISABLED=true"},
+		{"OTEL_EXPORTER_OTLP_ENDPOINT=" + endpoint, "OTEL_TRACES_EXPORTER=none"},
+	} {
+		r, acme := serveAlone(t, env...)
+		require.Contains(t, r.log(), `"tracing":false`)
+		requireLinked(t, acme, "A/a > B/b")
+		r.signal(syscall.SIGTERM)
+		require.Zero(t, r.awaitExit())
+	}
+	assert.Empty(t, spans.spans)
+}
