@@ -51,11 +51,16 @@ volumes:
 {{- define "armp.container" -}}
 {{- $ := first . -}}
 {{- $settings := include "armp.settings" . | fromYaml -}}
+{{- $resources := $.Values.resources | default dict -}}
+{{- if ne (last .) "server" -}}
+  {{- /* A hook holds no cache, and must find room on a cluster that the replicas have filled. */ -}}
+  {{- $resources = set (pick $resources "limits") "requests" (dict "cpu" "10m" "memory" "32Mi") -}}
+{{- end -}}
 name: armp
 image: "{{ $.Values.image.repository }}:{{ $.Values.image.tag | default $.Chart.AppVersion }}"
 imagePullPolicy: {{ $.Values.image.pullPolicy }}
 securityContext: {{- toYaml $.Values.securityContext | nindent 2 }}
-resources: {{- toYaml $.Values.resources | nindent 2 }}
+resources: {{- toYaml $resources | nindent 2 }}
 {{- /* So that `kubectl describe` shows why it would not start. */}}
 terminationMessagePolicy: FallbackToLogsOnError
 env: {{- toYaml $settings.env | nindent 2 }}
