@@ -85,7 +85,7 @@ func TestReplacingReplicasInTheChartsOrderDropsNoRequest(t *testing.T) {
 	var callers sync.WaitGroup
 	defer callers.Wait()
 	defer done.Store(true)
-	for range 8 {
+	for range 64 {
 		callers.Go(func() {
 			for !done.Load() {
 				if _, err := caller.Tree(t.Context(), relations.Entity{Type: "ROOM", ID: "101"}); !assert.NoError(t, err) {
