@@ -17,17 +17,19 @@ type Emptying struct {
 }
 
 // Empty removes up to [relations.MaxChanges] of a tenant's relations, as one revision.
-// Call it until it changes nothing.
-func (r *Repository) Empty(ctx context.Context, emptying Emptying) (changed bool, err error) {
+// If it removes fewer, that revision has none left.
+func (r *Repository) Empty(ctx context.Context, emptying Emptying) (removed int, err error) {
 	if err := cmp.Or(relations.CheckTenantID(emptying.Tenant), relations.CheckCorrelationID(emptying.CorrelationID)); err != nil {
-		return false, err
+		return 0, err
 	}
 	graph := r.lock(emptying.Tenant)
 	defer graph.tx.Close()
 	links, err := graph.latest().Links(ctx, relations.Link{}, relations.MaxChanges)
 	if err != nil || len(links) == 0 || emptying.OnlyIfErasing && !graph.erasing {
-		return false, err
+		return 0, err
 	}
-	err = graph.commit(ctx, emptying.CorrelationID, plan.Effect{Removed: links})
-	return err == nil, err
+	if err := graph.commit(ctx, emptying.CorrelationID, plan.Effect{Removed: links}); err != nil {
+		return 0, err
+	}
+	return len(links), nil
 }

@@ -1,7 +1,9 @@
 package test
 
 import (
+	"context"
 	"fmt"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -73,6 +75,35 @@ func TestUnregisteredTenantIsEmptiedAndGoesOnCounting(t *testing.T) {
 	for entity, tree := range trees {
 		require.Equal(t, entity == "A/a" || entity == "B/b", tree != "{}", entity)
 	}
+}
+
+func TestUnregisteredTenantIsEmptiedOnceThoughWritesGoOn(t *testing.T) {
+	f := newFixture(t)
+	other := f.Client(t, "other")
+	requireLinked(t, other, "A/a > B/b")
+
+	ctx, stop := context.WithCancel(t.Context())
+	var writers sync.WaitGroup
+	defer writers.Wait()
+	defer stop()
+	for writer := range 16 {
+		writers.Go(func() {
+			for i := 0; ctx.Err() == nil; i++ {
+				id := fmt.Sprint(writer, "-", i)
+				_, _ = f.acme.Link(ctx, model.Entity("A/"+id), relations.Contains, model.Entity("B/"+id))
+			}
+		})
+	}
+	awaitStatus(t, f.acme, func(status relations.TenantStatus) bool { return status.Revision > 100 })
+
+	// Events are taken in turn, so the second shows that the first is done.
+	for _, tenant := range []string{"acme", "other"} {
+		require.NoError(t, f.Conn.Publish(tenantGone, encode(t, &avro.TenantUnregistered{Header: avro.Header{CorrelationID: "gone"}, TenantID: tenant})))
+	}
+	awaitTree(t, other, "A/a", "{}")
+	var emptyings int
+	require.NoError(t, f.pool.QueryRow(ctx, `SELECT count(*) FROM revisions WHERE tenant_id = 'acme' AND correlation_id = 'gone'`).Scan(&emptyings))
+	assert.Equal(t, 1, emptyings, "what is written after the tenant was emptied stays")
 }
 
 func TestEachLifecycleEventCanBeSwitchedOff(t *testing.T) {

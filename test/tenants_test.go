@@ -179,9 +179,9 @@ func TestErasureNeedsItsConfirmationAndATenant(t *testing.T) {
 	}
 
 	// A replica that wakes up late must not empty a tenant that is in use again.
-	changed, err := repository.New(f.pool).Empty(t.Context(), repository.Emptying{Tenant: "acme", OnlyIfErasing: true})
+	removed, err := repository.New(f.pool).Empty(t.Context(), repository.Emptying{Tenant: "acme", OnlyIfErasing: true})
 	require.NoError(t, err)
-	assert.False(t, changed)
+	assert.Zero(t, removed)
 
 	for range 2 {
 		_, err = f.acme.Erase(t.Context(), "acme")

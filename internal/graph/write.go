@@ -63,13 +63,13 @@ func (g *Graph) Write(ctx context.Context, tenant string, write repository.Write
 }
 
 // Empty is [repository.Repository.Empty], in its turn among the writes.
-func (g *Graph) Empty(ctx context.Context, emptying repository.Emptying) (changed bool, err error) {
+func (g *Graph) Empty(ctx context.Context, emptying repository.Emptying) (removed int, err error) {
 	g.writers <- struct{}{}
 	defer func() { <-g.writers }()
-	if changed, err = g.repository.Empty(ctx, emptying); changed {
+	if removed, err = g.repository.Empty(ctx, emptying); removed > 0 {
 		g.committed(emptying.Tenant)
 	}
-	return changed, err
+	return removed, err
 }
 
 func (g *Graph) enqueue(tenant string, pending *pendingWrite) {

@@ -26,8 +26,9 @@ func (s *Service) ForgetEndpoint(ctx context.Context, correlationID, endpointID 
 
 // EmptyTenant removes all of a tenant's relations, in as many writes as that takes. It is safe to repeat.
 func (s *Service) EmptyTenant(ctx context.Context, correlationID, tenant string) (err error) {
-	for changed := true; changed && err == nil; {
-		changed, err = s.graph.Empty(ctx, repository.Emptying{Tenant: tenant, CorrelationID: storable(correlationID)})
+	// It stops once the tenant has been empty, or a caller that keeps writing could keep it here.
+	for removed := relations.MaxChanges; removed == relations.MaxChanges && err == nil; {
+		removed, err = s.graph.Empty(ctx, repository.Emptying{Tenant: tenant, CorrelationID: storable(correlationID)})
 	}
 	return err
 }

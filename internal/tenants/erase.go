@@ -121,7 +121,8 @@ func (t *Tenants) step(ctx context.Context, erasure repository.Emptying) (advanc
 		if err := tx.Finish(ctx); err != nil {
 			return false, err
 		}
-		return t.graph.Empty(ctx, erasure)
+		removed, err := t.graph.Empty(ctx, erasure)
+		return removed > 0, err
 	case unsealed:
 		tx.QueueRows(sealSQL, tenant, []any{&advanced}, nil)
 		err = tx.Finish(ctx)
