@@ -11,15 +11,15 @@ type Stats struct {
 type Queue struct{ Depth, Capacity int }
 
 // Stats returns the requests in hand, as "reads" and "writes", and the messages that
-// have not been looked at, by their kind.
+// have not been looked at, by their kind. Of a kind's subscriptions it gives the fullest,
+// since one that is full drops messages whatever room the others have.
 func (s *Server) Stats() Stats {
 	stats := Stats{Queues: map[string]Queue{"reads": {s.reads.taken(), places}, "writes": {s.writes.taken(), places}}}
 	for _, sub := range s.subscriptions {
 		// Each is -1, with an error, once the subscription has ended.
 		pending, _, _ := sub.Pending()
 		dropped, _ := sub.Dropped()
-		queue := stats.Queues[sub.queue]
-		stats.Queues[sub.queue] = Queue{queue.Depth + max(pending, 0), queue.Capacity + sub.capacity}
+		stats.Queues[sub.queue] = Queue{max(stats.Queues[sub.queue].Depth, pending), sub.capacity}
 		stats.Dropped += max(dropped, 0)
 	}
 	return stats
