@@ -10,7 +10,7 @@ tests:
       - &capacity { series: 'armp_cache_capacity_bytes{job="armp"}', values: 1000x60 }
       - { series: 'up{job="armp"}', values: 1x60 }
       - { series: 'armp_dependency_down{job="armp"}', values: 0x40 1 0x20 }
-      - { series: 'armp_oldest_unpublished_age_seconds{job="armp"}', values: 1x60 }
+      - &prompt { series: 'armp_oldest_unpublished_age_seconds{job="armp"}', values: 1x60 }
       - { series: 'armp_publish_failures_total{job="armp"}', values: 0x35 5x25 }
       - { series: 'armp_requests_total{job="armp", status="503"}', values: 0+10x60 }
       - { series: 'armp_refusals_total{job="armp", code="internal"}', values: 3x60 }
@@ -48,10 +48,17 @@ tests:
         eval_time: 15m
         exp_samples: [{ labels: '{alertname="ArmpEventsLate"}', value: 1 }, { labels: '{alertname="ArmpPublishFailing"}', value: 1 }]
 
+  - name: the backlog cannot be measured
+    interval: 1m
+    input_series: [*ready]
+    promql_expr_test:
+      - { expr: *firing, eval_time: 6m, exp_samples: [{ labels: '{alertname="ArmpBacklogUnknown"}', value: 1 }] }
+
   - name: overload
     interval: 1m
     input_series:
       - *ready
+      - *prompt
       - *answered
       - { series: 'armp_requests_total{job="armp", status="503"}', values: 0+100x60 }
       - { series: 'armp_messages_dropped_total{job="armp"}', values: 0+1x60 }
@@ -68,7 +75,7 @@ tests:
 
   - name: one 500
     interval: 1m
-    input_series: [*ready, { series: 'armp_refusals_total{job="armp", code="internal"}', values: 0x5 1x55 }]
+    input_series: [*ready, *prompt, { series: 'armp_refusals_total{job="armp", code="internal"}', values: 0x5 1x55 }]
     promql_expr_test:
       - { expr: *firing, eval_time: 10m, exp_samples: [{ labels: '{alertname="ArmpInternalErrors"}', value: 1 }] }
 
@@ -76,6 +83,7 @@ tests:
     interval: 1m
     input_series:
       - *ready
+      - *prompt
       - *capacity
       - { series: 'armp_cache_hits_total{job="armp"}', values: 0+100x60 }
       - { series: 'armp_cache_misses_total{job="armp"}', values: 0+900x60 }

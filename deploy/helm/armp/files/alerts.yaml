@@ -35,6 +35,14 @@ groups:
           summary: "A change has waited {{ $value | humanizeDuration }} for its events, so listeners hold old trees."
           runbook: docs/operations.md#armpeventslate
 
+      - alert: ArmpBacklogUnknown
+        expr: count by (job, namespace) (armp_ready{job="armp"} == 1) unless on (job, namespace) armp_oldest_unpublished_age_seconds{job="armp"}
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: No replica can measure the backlog, so events may be late with no alert.
+          runbook: docs/operations.md#armpbacklogunknown
+
       - alert: ArmpPublishFailing
         expr: sum by (job, namespace) (rate(armp_publish_failures_total{job="armp"}[2m])) > 0
         for: 10m
