@@ -20,8 +20,13 @@ linters:
       rules:
         domain:
           list-mode: strict
-          files: ["**/relations/*.go", "**/internal/tree/*.go", "**/internal/plan/*.go", "**/internal/memgraph/*.go", "**/internal/wire/*.go", "!$test"]
-          allow: [$gostd, github.com/armp/armp/relations]
+          files: ["**/relations/*.go", "**/internal/tree/*.go", "**/internal/plan/*.go", "**/internal/memgraph/*.go", "**/internal/wire/*.go", "**/internal/object/*.go", "**/internal/vocab/*.go", "!$test"]
+          allow:
+            - $gostd
+            - github.com/armp/armp/internal/object
+            - github.com/armp/armp/internal/schema
+            - github.com/armp/armp/internal/vocab
+            - github.com/armp/armp/relations
         client:
           list-mode: strict
           files: ["**/client/*.go", "**/avro/*.go", "!$test"]
@@ -42,9 +47,11 @@ linters:
             - github.com/armp/armp/internal/plan
             - github.com/armp/armp/internal/postgres
             - github.com/armp/armp/internal/tracing
+            - github.com/armp/armp/internal/vocab
+            - github.com/armp/armp/internal/wire
             - github.com/armp/armp/relations
         core:
-          files: ["**/internal/graph/*.go", "**/internal/outbox/*.go", "**/internal/tenants/*.go", "**/internal/service/*.go", "!$test"]
+          files: ["**/internal/graph/*.go", "**/internal/outbox/*.go", "**/internal/tenants/*.go", "**/internal/search/*.go", "**/internal/watch/*.go", "**/internal/service/*.go", "!$test"]
           deny:
             - { pkg: github.com/nats-io, desc: the core knows no transport }
             - { pkg: github.com/armp/armp/avro, desc: the core knows no transport }

@@ -5,7 +5,8 @@
 //
 //	if errors.Is(err, relations.ErrLoop) { ... }
 //
-// The client never retries. Whatever matches [relations.ErrUnavailable] is safe to send again.
+// Only calls that take many requests retry by themselves. Whatever matches
+// [relations.ErrUnavailable] is safe to send again.
 package client
 
 import (

@@ -36,21 +36,36 @@ func (c *Client) Relations(ctx context.Context, entity relations.Entity, options
 	case refusal == nil:
 		return List{Revision: revision, Relations: response.Relations}, nil
 	case errors.Is(refusal, relations.ErrTooLarge):
-		return c.pageRelations(ctx, entity, options)
+		detailed, err := c.DetailedRelations(ctx, entity, options)
+		list := List{Revision: detailed.Revision, Relations: make([]relations.Relation, len(detailed.Relations))}
+		for i, relation := range detailed.Relations {
+			list.Relations[i] = relation.Relation
+		}
+		return list, err
 	default:
 		return List{}, refusal
 	}
 }
 
-func (c *Client) pageRelations(ctx context.Context, entity relations.Entity, options RelationsOptions) (List, error) {
+// DetailedList is a [List] with each relation's properties.
+type DetailedList struct {
+	Revision  int64
+	Relations []relations.DetailedRelation
+}
+
+// DetailedRelations is [Client.Relations] with each relation's properties, which takes Postgres and so is slower.
+func (c *Client) DetailedRelations(ctx context.Context, entity relations.Entity, options RelationsOptions) (DetailedList, error) {
+	if _, err := entity.Normalize(); err != nil {
+		return DetailedList{}, err
+	}
 	request := wire.RelationsRequest{Entity: entity, RelationType: options.Type, Paging: wire.Paging{Limit: wire.MaxPageSize}}
-	var list List
+	var list DetailedList
 	for {
 		var page wire.RelationsPage
 		if err := c.call(ctx, wire.Relations, request, &page); err != nil {
-			return List{}, err
+			return DetailedList{}, err
 		}
-		list = List{Revision: page.Revision, Relations: append(list.Relations, page.Relations...)}
+		list = DetailedList{Revision: page.Revision, Relations: append(list.Relations, page.Relations...)}
 		if page.NextPageToken == "" {
 			return list, nil
 		}

@@ -60,7 +60,7 @@ type DeleteOptions struct {
 	DryRun bool
 }
 
-// Delete removes all of an entity's relations, in both directions.
+// Delete removes an entity's record and all of its relations, in both directions.
 func (c *Client) Delete(ctx context.Context, entity relations.Entity, options DeleteOptions) (relations.Result, error) {
 	change := relations.NewDelete(entity)
 	change.Cascade = options.Cascade

@@ -30,7 +30,8 @@ CREATE TABLE outbox_debts (
 CREATE INDEX outbox_debts_by_due ON outbox_debts (tenant_id, due_at) WHERE revision >= 0;
 
 -- A search for the entities that a write affects, when it is too large for memory.
--- A row with an empty entity stands for the whole tenant, whose trees are to be sent again.
+-- A row with an empty entity_type goes through all of the tenant's relations. Its entity_id
+-- is a type that has a new passive name, or is empty if every tree is to be sent again.
 CREATE TABLE outbox_walks (
     tenant_id      text COLLATE "C" NOT NULL,
     entity_type    text COLLATE "C" NOT NULL,

@@ -12,8 +12,7 @@ type Batch struct {
 	DryRun bool `json:"dryRun,omitempty"`
 }
 
-// Normalize checks everything that can be checked without the graph. It returns
-// a copy with types in upper case and relation types in their active form.
+// Normalize checks the batch's size, and returns a copy with each change through [Change.Normalize].
 func (b Batch) Normalize() (Batch, error) {
 	if len(b.Changes) > MaxChanges {
 		return Batch{}, Errorf(ErrInvalid, "the batch has %d changes; the limit is %d", len(b.Changes), MaxChanges)
@@ -24,7 +23,7 @@ func (b Batch) Normalize() (Batch, error) {
 	changes := make([]Change, len(b.Changes))
 	for i, change := range b.Changes {
 		var err error
-		if changes[i], err = change.normalize(); err != nil {
+		if changes[i], err = change.Normalize(); err != nil {
 			return Batch{}, Errorf(ErrInvalid, "changes[%d]: %v", i, err)
 		}
 	}
@@ -39,7 +38,7 @@ type Result struct {
 	// Changed says whether the batch had, or in a dry run would have, a net effect.
 	Changed bool `json:"changed"`
 
-	// Changes is a dry run's net effect: its unlinks and then its links, each sorted.
+	// Changes is a dry run's net effect: its unlinks, clears, declarations, links and puts, each sorted.
 	Changes []Change `json:"changes,omitempty"`
 	// Omitted counts the changes left off the end of that list to fit one message.
 	Omitted int `json:"omitted,omitempty"`

@@ -1,20 +1,25 @@
 package relations
 
-import "cmp"
+import "encoding/json"
 
 // Op is the kind of a [Change].
 type Op string
 
 // The kinds of change.
 const (
-	OpLink   Op = "link"
-	OpUnlink Op = "unlink"
-	OpMove   Op = "move"
-	OpDelete Op = "delete"
+	OpLink      Op = "link"
+	OpUnlink    Op = "unlink"
+	OpMove      Op = "move"
+	OpDelete    Op = "delete"
+	OpPut       Op = "put"
+	OpMerge     Op = "merge"
+	OpClear     Op = "clear"
+	OpDeclare   Op = "declare"
+	OpUndeclare Op = "undeclare"
 )
 
-// Change is one step of a write. It mirrors the JSON of the apply operation;
-// [NewLink], [NewUnlink], [NewMove] and [NewDelete] fill in the fields that go together.
+// Change is one step of a write. It mirrors the JSON of the apply operation.
+// [NewLink] and the like fill in the fields that go together.
 type Change struct {
 	Op Op `json:"op"`
 
@@ -26,9 +31,11 @@ type Change struct {
 	TargetType   string `json:"targetType,omitempty"`
 	TargetID     string `json:"targetId,omitempty"`
 
-	// A move or delete acts on an entity.
+	// A move, delete, put, merge or clear acts on an entity.
 	EntityType string `json:"entityType,omitempty"`
 	EntityID   string `json:"entityId,omitempty"`
+	// IfRecordRevision refuses the batch unless the entity's record was at that revision before it. 0 is no record.
+	IfRecordRevision *int64 `json:"ifRecordRevision,omitempty"`
 
 	// A move names the entity's new source. Where there are several old ones,
 	// FromType, or FromType and FromID, say which to replace.
@@ -39,6 +46,21 @@ type Change struct {
 
 	// Cascade makes a delete also take each entity whose containers it has all deleted.
 	Cascade bool `json:"cascade,omitempty"`
+
+	// Generation, on a put, merge or clear, keeps a late message from undoing a newer one.
+	Generation *int64 `json:"generation,omitempty"`
+	// AssetType names the record's schema. A merge without it keeps the record's, and a put drops it.
+	AssetType string `json:"assetType,omitempty"`
+	// Properties is a JSON object: the whole for a put or link, and an RFC 7396 patch for
+	// a merge. A link without it keeps those that the relation has.
+	Properties json.RawMessage `json:"properties,omitempty"`
+
+	// A declare has these, with RelationType or AssetType, as a [Declaration] does.
+	Passive      string          `json:"passive,omitempty"`
+	Acyclic      bool            `json:"acyclic,omitempty"`
+	SingleSource bool            `json:"singleSource,omitempty"`
+	Alias        string          `json:"alias,omitempty"`
+	Schema       json.RawMessage `json:"schema,omitempty"`
 }
 
 // NewLink returns the change that adds a relation.
@@ -63,15 +85,52 @@ func NewMove(entity, to Entity) Change {
 	return Change{Op: OpMove, EntityType: entity.Type, EntityID: entity.ID, ToType: to.Type, ToID: to.ID}
 }
 
-// NewDelete returns the change that removes all of an entity's relations.
+// NewDelete returns the change that removes an entity's relations and its record.
 func NewDelete(entity Entity) Change {
 	return Change{Op: OpDelete, EntityType: entity.Type, EntityID: entity.ID}
 }
 
-// Entity returns the entity that a move or delete acts on.
+// NewPut returns the change that replaces an entity's record.
+func NewPut(entity Entity, properties json.RawMessage) Change {
+	return Change{Op: OpPut, EntityType: entity.Type, EntityID: entity.ID, Properties: properties}
+}
+
+// NewMerge returns the change that applies an RFC 7396 patch to an entity's properties.
+func NewMerge(entity Entity, patch json.RawMessage) Change {
+	return Change{Op: OpMerge, EntityType: entity.Type, EntityID: entity.ID, Properties: patch}
+}
+
+// NewClear returns the change that removes an entity's record, and leaves its relations.
+func NewClear(entity Entity) Change {
+	return Change{Op: OpClear, EntityType: entity.Type, EntityID: entity.ID}
+}
+
+// NewDeclare returns the change that makes a declaration, in place of any of the same kind and name.
+func NewDeclare(d Declaration) Change {
+	return Change{
+		Op:           OpDeclare,
+		RelationType: d.RelationType, Passive: d.Passive, Acyclic: d.Acyclic, SingleSource: d.SingleSource,
+		Alias:     d.Alias,
+		AssetType: d.AssetType, Schema: d.Schema,
+	}
+}
+
+// NewUndeclare returns the change that removes the declaration of d's kind and name.
+func NewUndeclare(d Declaration) Change {
+	switch d.Kind() {
+	case KindAlias:
+		return Change{Op: OpUndeclare, Alias: d.Alias}
+	case KindAsset:
+		return Change{Op: OpUndeclare, AssetType: d.AssetType}
+	default:
+		return Change{Op: OpUndeclare, RelationType: d.RelationType}
+	}
+}
+
+// Entity returns the entity that a move, delete, put, merge or clear acts on.
 func (c Change) Entity() Entity { return Entity{Type: c.EntityType, ID: c.EntityID} }
 
-// Link returns the link that a normalized link or move adds, or that an unlink removes.
+// Link returns the link that a link or move adds, or that an unlink removes, if its type is in the active form.
 func (c Change) Link() Link {
 	if c.Op == OpMove {
 		return Link{Source: Entity{Type: c.ToType, ID: c.ToID}, Type: c.RelationType, Target: c.Entity()}
@@ -83,93 +142,11 @@ func (c Change) Link() Link {
 	}
 }
 
-func (c Change) normalize() (Change, error) {
-	switch c.Op {
-	case OpLink, OpUnlink:
-		return c.normalizeLink()
-	case OpMove:
-		return c.normalizeMove()
-	case OpDelete:
-		return c.normalizeDelete()
-	case "":
-		return Change{}, Errorf(ErrInvalid, "op is missing: use link, unlink, move or delete")
+// Declaration returns what a declare makes, or an undeclare names.
+func (c Change) Declaration() Declaration {
+	return Declaration{
+		RelationType: c.RelationType, Passive: c.Passive, Acyclic: c.Acyclic, SingleSource: c.SingleSource,
+		Alias:     c.Alias,
+		AssetType: c.AssetType, Schema: c.Schema,
 	}
-	return Change{}, Errorf(ErrInvalid, "op %s is unknown: use link, unlink, move or delete", quote(string(c.Op)))
-}
-
-func (c Change) normalizeLink() (Change, error) {
-	link := c.Link()
-	source, sourceErr := link.Source.normalize("sourceType", "sourceId")
-	form, formErr := ParseForm(link.Type)
-	target, targetErr := link.Target.normalize("targetType", "targetId")
-	if err := cmp.Or(c.checkStrayFields(), sourceErr, formErr, targetErr); err != nil {
-		return Change{}, err
-	}
-	if source == target {
-		return Change{}, Errorf(ErrInvalid, "%s cannot be related to itself", source)
-	}
-	if form.Direction == Up {
-		source, target = target, source
-	}
-	normal := NewLink(source, form.Type, target)
-	normal.Op = c.Op
-	return normal, nil
-}
-
-func (c Change) normalizeMove() (Change, error) {
-	entity, entityErr := c.Entity().Normalize()
-	to, toErr := c.Link().Source.normalize("toType", "toId")
-	// Either name of the type will do: a move always replaces the entity's source.
-	form, formErr := ParseForm(cmp.Or(c.RelationType, Contains))
-	if err := cmp.Or(c.checkStrayFields(), entityErr, toErr, formErr); err != nil {
-		return Change{}, err
-	}
-	if entity == to {
-		return Change{}, Errorf(ErrInvalid, "%s cannot be moved into itself", entity)
-	}
-	normal := NewMove(entity, to)
-	normal.RelationType, normal.FromType, normal.FromID = form.Type, foldType(c.FromType), c.FromID
-
-	var err error
-	if c.FromType != "" || c.FromID != "" {
-		err = checkType("fromType", normal.FromType, c.FromType)
-	}
-	if err == nil && c.FromID != "" {
-		err = checkText("fromId", c.FromID, maxEntityIDBytes)
-	}
-	return normal, err
-}
-
-func (c Change) normalizeDelete() (Change, error) {
-	entity, err := c.Entity().Normalize()
-	normal := NewDelete(entity)
-	normal.Cascade = c.Cascade
-	return normal, cmp.Or(c.checkStrayFields(), err)
-}
-
-// checkStrayFields refuses a field of another op, which the caller expects to matter.
-func (c Change) checkStrayFields() error {
-	link, move, del := c.Op == OpLink || c.Op == OpUnlink, c.Op == OpMove, c.Op == OpDelete
-	for _, field := range [...]struct {
-		name         string
-		set, allowed bool
-	}{
-		{"sourceType", c.SourceType != "", link},
-		{"sourceId", c.SourceID != "", link},
-		{"relationType", c.RelationType != "", link || move},
-		{"targetType", c.TargetType != "", link},
-		{"targetId", c.TargetID != "", link},
-		{"entityType", c.EntityType != "", move || del},
-		{"entityId", c.EntityID != "", move || del},
-		{"toType", c.ToType != "", move},
-		{"toId", c.ToID != "", move},
-		{"fromType", c.FromType != "", move},
-		{"fromId", c.FromID != "", move},
-		{"cascade", c.Cascade, del},
-	} {
-		if field.set && !field.allowed {
-			return Errorf(ErrInvalid, "%s has no field %s", c.Op, field.name)
-		}
-	}
-	return nil
 }

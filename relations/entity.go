@@ -7,8 +7,8 @@ import (
 
 // Entity is anything that can have relations. The same ID under two types is two entities.
 type Entity struct {
-	Type string `json:"entityType"`
-	ID   string `json:"entityId"`
+	Type string `json:"entityType,omitempty"`
+	ID   string `json:"entityId,omitempty"`
 }
 
 // ParseEntity reads TYPE/ID, split at the first slash, and normalizes it.

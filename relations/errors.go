@@ -22,12 +22,16 @@ const (
 
 // The particular codes.
 const (
-	ErrUnknownOperation Code = "unknown-operation" // 404
-	ErrLoop             Code = "containment-loop"  // 409
-	ErrSeveralSources   Code = "several-sources"   // 409
-	ErrErasing          Code = "tenant-erasing"    // 409
-	ErrOverloaded       Code = "overloaded"        // 503
-	ErrOutcomeUnknown   Code = "outcome-unknown"   // 503; the write may have been applied
+	ErrFilterSyntax     Code = "invalid-filter-syntax"         // 400
+	ErrSchemaViolation  Code = "schema-violation"              // 400
+	ErrUnknownOperation Code = "unknown-operation"             // 404
+	ErrLoop             Code = "containment-loop"              // 409; also a loop of another acyclic type
+	ErrOldGeneration    Code = "old-generation"                // 409
+	ErrSameGeneration   Code = "same-generation-but-different" // 409
+	ErrSeveralSources   Code = "several-sources"               // 409
+	ErrErasing          Code = "tenant-erasing"                // 409
+	ErrOverloaded       Code = "overloaded"                    // 503
+	ErrOutcomeUnknown   Code = "outcome-unknown"               // 503; the write may have been applied
 )
 
 var generalCodes = map[int]Code{
@@ -46,9 +50,11 @@ func (c Code) Error() string { return string(c) }
 
 func (c Code) status() int {
 	switch c {
+	case ErrFilterSyntax, ErrSchemaViolation:
+		return 400
 	case ErrUnknownOperation:
 		return 404
-	case ErrLoop, ErrSeveralSources, ErrErasing:
+	case ErrLoop, ErrOldGeneration, ErrSameGeneration, ErrSeveralSources, ErrErasing:
 		return 409
 	case ErrOverloaded, ErrOutcomeUnknown:
 		return 503

@@ -42,7 +42,8 @@ type Form struct {
 	Direction Direction
 }
 
-// ParseForm reads a relation type's active or passive name, in any letter case.
+// ParseForm reads a relation type's active or passive name, in any letter case. It
+// takes a passive name that a tenant has declared for an active one.
 func ParseForm(name string) (Form, error) {
 	folded := foldType(name)
 	if active, ok := activeName(folded); ok {
@@ -72,7 +73,7 @@ func activeName(passive string) (string, bool) {
 	return "", false
 }
 
-// String returns the name that lists and trees show.
+// String returns the name that lists and trees show, unless the tenant has declared another.
 func (f Form) String() string {
 	if f.Direction == Down {
 		return f.Type

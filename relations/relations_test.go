@@ -90,7 +90,7 @@ func TestBatchNormalize(t *testing.T) {
 	}}.Normalize()
 	require.NoError(t, err)
 	assert.Equal(t, []relations.Change{
-		{Op: "unlink", SourceType: "FLOOR", SourceID: "1", RelationType: "CONTAINS", TargetType: "ROOM", TargetID: "1"},
+		{Op: "unlink", SourceType: "ROOM", SourceID: "1", RelationType: "IS_CONTAINED_BY", TargetType: "FLOOR", TargetID: "1"},
 		{Op: "move", RelationType: "CONTAINS", EntityType: "ROOM", EntityID: "1", ToType: "FLOOR", ToID: "2", FromType: "FLOOR"},
 	}, batch.Changes)
 

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/armp/armp/internal/plan"
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
 )
 
@@ -85,7 +86,7 @@ func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []chec
 		}
 	}
 	// If all of that is too much at once, each write finds out for itself whether it is the cause.
-	draft := plan.NewDraft(graph)
+	draft := plan.NewDraft(graph.latest)
 	if err := draft.Prepare(ctx, changes); err != nil && !plan.IsRefusal(err) {
 		return nil, err
 	}
@@ -95,6 +96,14 @@ func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []chec
 
 	if graph.erasing {
 		return nil, relations.Errorf(relations.ErrErasing, "the tenant is being erased, and takes no write until that is done")
+	}
+
+	// The first reads had to guess that the tenant has no declarations.
+	if declared := graph.latest.relationTypes; len(declared) > 0 {
+		draft.Vocabulary = vocab.New(declared)
+		if err := draft.Prepare(ctx, changes); err != nil && !plan.IsRefusal(err) {
+			return nil, err
+		}
 	}
 
 	journal := newJournal(graph)
@@ -132,7 +141,7 @@ func apply(ctx context.Context, draft *plan.Draft, journal *journal, write check
 	if want, have := write.Batch.IfRevision, journal.version.Revision; want != nil && *want != have {
 		return Outcome{Err: relations.Errorf(relations.ErrRevisionMismatch, "ifRevision is %d, but the tenant is at revision %d", *want, have)}, nil
 	}
-	effect, err := draft.Apply(ctx, write.Batch)
+	effect, err := draft.Apply(ctx, write.Batch, journal.nextRevision())
 	if plan.IsRefusal(err) {
 		return Outcome{Err: err}, nil
 	}

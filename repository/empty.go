@@ -8,7 +8,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// Emptying asks for a tenant's relations to be removed.
+// Emptying asks for all that a tenant holds to be removed.
 type Emptying struct {
 	Tenant        string
 	CorrelationID string
@@ -16,20 +16,37 @@ type Emptying struct {
 	OnlyIfErasing bool
 }
 
-// Empty removes up to [relations.MaxChanges] of a tenant's relations, as one revision.
-// If it removes fewer, that revision has none left.
+// Empty removes up to [relations.MaxChanges] of a tenant's relations, then records and
+// then declarations, as one revision. If it removes fewer, that revision has none left.
 func (r *Repository) Empty(ctx context.Context, emptying Emptying) (removed int, err error) {
 	if err := cmp.Or(relations.CheckTenantID(emptying.Tenant), relations.CheckCorrelationID(emptying.CorrelationID)); err != nil {
 		return 0, err
 	}
 	graph := r.lock(emptying.Tenant)
 	defer graph.tx.Close()
-	links, err := graph.latest().Links(ctx, relations.Link{}, relations.MaxChanges)
-	if err != nil || len(links) == 0 || emptying.OnlyIfErasing && !graph.erasing {
+	effect, removed, err := firstContents(ctx, graph.latest.Snapshot)
+	if err != nil || removed == 0 || emptying.OnlyIfErasing && !graph.erasing {
 		return 0, err
 	}
-	if err := graph.commit(ctx, emptying.CorrelationID, plan.Effect{Removed: links}); err != nil {
+	if err := graph.commit(ctx, emptying.CorrelationID, effect); err != nil {
 		return 0, err
 	}
-	return len(links), nil
+	return removed, nil
+}
+
+func firstContents(ctx context.Context, latest *Snapshot) (effect plan.Effect, count int, err error) {
+	room := relations.MaxChanges
+	if effect.Removed, err = latest.Links(ctx, relations.Link{}, room); err != nil || len(effect.Removed) == room {
+		return effect, room, err
+	}
+	room -= len(effect.Removed)
+	err = latest.Records(ctx, Scan{Limit: room}, func(record relations.Record) { effect.Cleared = append(effect.Cleared, record.Entity) })
+	if room -= len(effect.Cleared); err != nil || room == 0 {
+		return effect, relations.MaxChanges, err
+	}
+	declarations, err := latest.Declarations(ctx, DeclarationScan{Limit: room})
+	for _, d := range declarations {
+		effect.Types = append(effect.Types, plan.TypeChange{Declaration: d, Removed: true})
+	}
+	return effect, relations.MaxChanges - room + len(declarations), err
 }

@@ -3,139 +3,177 @@ package repository
 import (
 	"context"
 	"math/rand/v2"
-	"slices"
+	"strconv"
 
 	"github.com/armp/armp/internal/plan"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
-// rowsPerTrip holds the largest batch, and keeps each round trip of a
-// larger delete well within its timeout.
-const rowsPerTrip = 2 * relations.MaxChanges
+// These hold the largest batch, and keep each round trip of a larger write well within its timeout.
+const (
+	rowsPerTrip  = 2 * relations.MaxChanges
+	bytesPerTrip = 16 << 20
+)
 
 // journal collects the revisions of one transaction, and stores them as rows.
 type journal struct {
 	graph   *lockedGraph
 	version Version
-	entries []Entry
+	at      Position
+	edits   map[*table]*edits
+	growth  int
 
 	revisions, stamps []int64
 	correlationIDs    []string
 }
 
-func newJournal(graph *lockedGraph) *journal { return &journal{graph: graph, version: graph.version} }
+// edits is what a transaction does to one table.
+type edits struct {
+	// ended is stored rows, if they exist, and begun the new ones. Some of those may have been removed again.
+	ended, begun []lifetime
+	// latest has each key's last place in begun, or -1 if it has only been ended.
+	latest map[key]int
+}
 
-// append gives an effect the next revision.
+func newJournal(graph *lockedGraph) *journal {
+	return &journal{graph: graph, version: graph.version, edits: map[*table]*edits{}}
+}
+
+func (j *journal) nextRevision() int64 { return max(j.version.Revision, j.graph.floor) + 1 }
+
+// append gives an effect the next revision. Its entries are in the order of [plan.Effect.Changes].
 func (j *journal) append(correlationID string, effect plan.Effect) {
-	j.version = Version{Revision: max(j.version.Revision, j.graph.floor) + 1, Stamp: rand.Int64()} //nolint:gosec // A stamp is no secret.
+	j.version = Version{Revision: j.nextRevision(), Stamp: rand.Int64()} //nolint:gosec // A stamp is no secret.
 	j.revisions, j.stamps = append(j.revisions, j.version.Revision), append(j.stamps, j.version.Stamp)
 	j.correlationIDs = append(j.correlationIDs, correlationID)
+	j.at, j.growth = Position{Revision: j.version.Revision}, j.growth+len(effect.Added)-len(effect.Removed)
 
-	entry := Entry{Position: Position{Revision: j.version.Revision}, CorrelationID: correlationID}
-	for i, link := range slices.Concat(effect.Removed, effect.Added) {
-		entry.Ordinal++
-		entry.Link, entry.Removed = link, i < len(effect.Removed)
-		j.entries = append(j.entries, entry)
+	for _, link := range effect.Removed {
+		j.at.Ordinal++
+		j.end(relationsTable, linkKey(link))
+		j.end(propertiesTable, linkKey(link))
 	}
-}
-
-// lifetime is a link's row. A position that lies outside this transaction is zero.
-type lifetime struct {
-	link           relations.Link
-	added, removed Position
-}
-
-// lifetimes returns the stored links that are removed, the links that come and go
-// within the transaction, and the new ones that stay.
-func (j *journal) lifetimes() (ended, brief, begun []lifetime) {
-	addedAt := map[relations.Link]Position{}
-	for _, entry := range j.entries {
-		switch added, fresh := addedAt[entry.Link]; {
-		case !entry.Removed:
-			addedAt[entry.Link] = entry.Position
-		case fresh:
-			brief = append(brief, lifetime{link: entry.Link, added: added, removed: entry.Position})
-			delete(addedAt, entry.Link)
-		default:
-			ended = append(ended, lifetime{link: entry.Link, removed: entry.Position})
+	for _, entity := range effect.Cleared {
+		j.at.Ordinal++
+		j.end(recordsTable, key{entity.Type, entity.ID})
+	}
+	for _, change := range effect.Types {
+		j.at.Ordinal++
+		j.declare(change)
+	}
+	for _, change := range effect.Links() {
+		j.at.Ordinal++
+		if change.Added {
+			j.begin(relationsTable, linkKey(change.Link))
+		} else {
+			j.end(propertiesTable, linkKey(change.Link))
+		}
+		if change.JSON != "" {
+			j.begin(propertiesTable, linkKey(change.Link), change.JSON)
 		}
 	}
-	for _, entry := range j.entries {
-		if addedAt[entry.Link] == entry.Position {
-			begun = append(begun, lifetime{link: entry.Link, added: entry.Position})
-		}
+	for _, record := range effect.Records {
+		j.at.Ordinal++
+		j.end(recordsTable, key{record.Type, record.ID})
+		j.begin(recordsTable, key{record.Type, record.ID}, strconv.FormatInt(*record.Generation, 10), record.AssetType, string(record.Properties))
 	}
-	return ended, brief, begun
 }
 
-const (
-	lifetimesSQL = `unnest($2::text[], $3::text[], $4::text[], $5::text[], $6::text[], $7::int8[], $8::int4[], $9::int8[], $10::int4[])
-		AS link (source_type, source_id, relation_type, target_type, target_id,
-			added_revision, added_ordinal, removed_revision, removed_ordinal)`
+func (j *journal) declare(change plan.TypeChange) {
+	name := key{string(change.Kind()), change.Name()}
+	j.end(declarationsTable, name)
+	if !change.Removed {
+		definition, _ := wire.Marshal(change.Declaration) // Its schema has been checked.
+		j.begin(declarationsTable, name, string(definition))
+	}
+	if change.Renames {
+		j.graph.tx.Queue(`INSERT INTO renamings (tenant_id, revision, ordinal, relation_type) VALUES ($1, $2, $3, $4)`,
+			j.graph.tenant, j.at.Revision, j.at.Ordinal, change.RelationType)
+	}
+}
 
-	pastColumns = `tenant_id, source_type, source_id, relation_type, target_type, target_id,
-		added_revision, added_ordinal, removed_revision, removed_ordinal`
+func linkKey(link relations.Link) key {
+	return key{link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID}
+}
 
-	// Rows are deleted by address, because a join could be planned as a scan of the tenant.
-	endSQL = `
-	WITH ended AS (
-		SELECT stored.*, link.removed_revision, link.removed_ordinal FROM ` + lifetimesSQL + `,
-		LATERAL (SELECT ctid AS address, * FROM relations
-			WHERE tenant_id = $1 AND (source_type, source_id, relation_type, target_type, target_id)
-				= (link.source_type, link.source_id, link.relation_type, link.target_type, link.target_id)
-			LIMIT 1) stored
-	), deleted AS (
-		DELETE FROM relations WHERE ctid = ANY (ARRAY(SELECT address FROM ended))
-	)
-	INSERT INTO past_relations (` + pastColumns + `) SELECT ` + pastColumns + ` FROM ended`
+func (j *journal) editsOf(t *table) *edits {
+	if j.edits[t] == nil {
+		j.edits[t] = &edits{latest: map[key]int{}}
+	}
+	return j.edits[t]
+}
 
-	briefSQL = `INSERT INTO past_relations (` + pastColumns + `) SELECT $1, link.* FROM ` + lifetimesSQL
+// end removes a row, if there is one.
+func (j *journal) end(t *table, k key) {
+	e := j.editsOf(t)
+	switch place, met := e.latest[k]; {
+	case !met:
+		e.ended, e.latest[k] = append(e.ended, lifetime{key: k, removed: j.at}), -1
+	case place >= 0:
+		e.begun[place].removed, e.latest[k] = j.at, -1
+	}
+}
 
-	beginSQL = `
-	INSERT INTO relations (tenant_id, source_type, source_id, relation_type, target_type, target_id, added_revision, added_ordinal)
-	SELECT $1, source_type, source_id, relation_type, target_type, target_id, added_revision, added_ordinal FROM ` + lifetimesSQL
+// begin adds a row whose key is free.
+func (j *journal) begin(t *table, k key, values ...string) {
+	e := j.editsOf(t)
+	e.begun, e.latest[k] = append(e.begun, lifetime{key: k, values: values, added: j.at}), len(e.begun)
+}
 
-	// Time never runs backward in the log, even if the server's clock does.
-	reviseSQL = `
-	WITH advanced AS (
-		UPDATE tenants SET revision = $2, stamp = $3, written_at = greatest(written_at, clock_timestamp()),
-			relation_count = relation_count + $7
-		WHERE tenant_id = $1 RETURNING written_at)
-	INSERT INTO revisions (tenant_id, revision, stamp, correlation_id, written_at)
-	SELECT $1, added.*, written_at FROM unnest($4::int8[], $5::int8[], $6::text[]) AS added, advanced`
-)
+// Time never runs backward in the log, even if the server's clock does.
+const reviseSQL = `
+WITH advanced AS (
+	UPDATE tenants SET revision = $2, stamp = $3, written_at = greatest(written_at, clock_timestamp()),
+		relation_count = relation_count + $7
+	WHERE tenant_id = $1 RETURNING written_at)
+INSERT INTO revisions (tenant_id, revision, stamp, correlation_id, written_at)
+SELECT $1, added.*, written_at FROM unnest($4::int8[], $5::int8[], $6::text[]) AS added, advanced`
 
 // store writes the journal's rows, short of committing them.
 func (j *journal) store(ctx context.Context) error {
 	tx, tenant := j.graph.tx, j.graph.tenant
-	ended, brief, begun := j.lifetimes()
-	queued := 0
-	for _, part := range [...]struct {
-		sql  string
-		rows []lifetime
-	}{{endSQL, ended}, {briefSQL, brief}, {beginSQL, begun}} {
-		for rows := range slices.Chunk(part.rows, rowsPerTrip) {
-			if queued += len(rows); queued > rowsPerTrip {
+	var rows, bytes int
+	queue := func(t *table, sql string, all []lifetime) error {
+		start := 0
+		for i, row := range all {
+			if rows >= rowsPerTrip || bytes >= bytesPerTrip {
+				tx.Queue(sql, t.args(tenant, all[start:i])...)
 				if err := tx.Send(ctx); err != nil {
 					return err
 				}
-				queued = len(rows)
+				start, rows, bytes = i, 0, 0
 			}
-			tx.Queue(part.sql, lifetimeArgs(tenant, rows)...)
+			rows++
+			for _, value := range row.values {
+				bytes += len(value)
+			}
+		}
+		if start < len(all) {
+			tx.Queue(sql, t.args(tenant, all[start:])...)
+		}
+		return nil
+	}
+
+	for _, t := range tables {
+		e := j.editsOf(t)
+		var brief, lasting []lifetime
+		for _, row := range e.begun {
+			if row.removed == (Position{}) {
+				lasting = append(lasting, row)
+			} else {
+				brief = append(brief, row)
+			}
+		}
+		for _, part := range [...]struct {
+			sql  string
+			rows []lifetime
+		}{{t.endSQL, e.ended}, {t.briefSQL, brief}, {t.beginSQL, lasting}} {
+			if err := queue(t, part.sql, part.rows); err != nil {
+				return err
+			}
 		}
 	}
-	tx.Queue(reviseSQL, tenant, j.version.Revision, j.version.Stamp, j.revisions, j.stamps, j.correlationIDs, len(begun)-len(ended))
+	tx.Queue(reviseSQL, tenant, j.version.Revision, j.version.Stamp, j.revisions, j.stamps, j.correlationIDs, j.growth)
 	return tx.Send(ctx)
-}
-
-func lifetimeArgs(tenant string, rows []lifetime) []any {
-	var links linkColumns
-	var addedRevisions, removedRevisions []int64
-	var addedOrdinals, removedOrdinals []int32
-	for _, row := range rows {
-		links.add(row.link)
-		addedRevisions, addedOrdinals = append(addedRevisions, row.added.Revision), append(addedOrdinals, row.added.Ordinal)
-		removedRevisions, removedOrdinals = append(removedRevisions, row.removed.Revision), append(removedOrdinals, row.removed.Ordinal)
-	}
-	return links.args(tenant, addedRevisions, addedOrdinals, removedRevisions, removedOrdinals)
 }

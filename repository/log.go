@@ -13,11 +13,13 @@ type Position struct {
 	Ordinal  int32
 }
 
-// Entry is the addition or removal of one link.
+// Entry is a change to trees: the addition or removal of one link, or a new passive name.
 type Entry struct {
 	Position
 	Link    relations.Link
 	Removed bool
+	// Renamed is set if the entry gives Link.Type another passive name. The link then has no ends.
+	Renamed bool
 	// CorrelationID is that of the write.
 	CorrelationID string
 }
@@ -40,6 +42,10 @@ FROM (
 	FROM past_relations
 	WHERE tenant_id = $1 AND removed_ordinal > 0 AND (removed_revision, removed_ordinal) > ($2, $3) AND removed_revision <= $4
 	ORDER BY removed_revision, removed_ordinal LIMIT $5)
+	UNION ALL
+	(SELECT '', '', relation_type, '', '', revision, ordinal, false FROM renamings
+	WHERE tenant_id = $1 AND (revision, ordinal) > ($2, $3) AND revision <= $4
+	ORDER BY revision, ordinal LIMIT $5)
 	ORDER BY revision, ordinal LIMIT $5
 ) entry
 ORDER BY revision, ordinal`
@@ -47,10 +53,17 @@ ORDER BY revision, ordinal`
 // Log returns, oldest first, the first limit entries after a position and up to the snapshot's revision.
 func (s *Snapshot) Log(ctx context.Context, after Position, limit int) ([]Entry, error) {
 	var entries []Entry
+	s.queueLog(after, limit, &entries)
+	err := s.tx.Send(ctx)
+	return entries, err
+}
+
+func (s *Snapshot) queueLog(after Position, limit int, into *[]Entry) {
 	var e Entry
 	s.tx.QueueRows(logSQL, []any{s.tenant, after.Revision, after.Ordinal, s.version.Revision, limit},
 		linkFields(&e.Link, &e.Revision, &e.Ordinal, &e.Removed, &e.CorrelationID),
-		func() { entries = append(entries, e) })
-	err := s.tx.Send(ctx)
-	return entries, err
+		func() {
+			e.Renamed = e.Link.Source == relations.Entity{}
+			*into = append(*into, e)
+		})
 }

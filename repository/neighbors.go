@@ -88,7 +88,6 @@ func (s *Snapshot) Neighbors(ctx context.Context, buf []relations.Neighbor, span
 }
 
 func (s *Snapshot) queueNeighbors(spans []relations.Span, limit int, markLeaves bool, visit func(relations.Neighbor)) {
-	const afterEveryType = "~"
 	var entityTypes, entityIDs, firstTypes, afterTypes, afterIDs, lastTypes []string
 	var upward []bool
 	for _, span := range spans {

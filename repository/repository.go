@@ -27,20 +27,15 @@ type Version struct {
 	Stamp int64
 }
 
-// linkColumns is links as parallel arrays, so that any number take one statement.
-type linkColumns struct {
-	sourceTypes, sourceIDs, types, targetTypes, targetIDs []string
-}
-
-func (c *linkColumns) add(link relations.Link) {
-	c.sourceTypes, c.sourceIDs = append(c.sourceTypes, link.Source.Type), append(c.sourceIDs, link.Source.ID)
-	c.types = append(c.types, link.Type)
-	c.targetTypes, c.targetIDs = append(c.targetTypes, link.Target.Type), append(c.targetIDs, link.Target.ID)
-}
-
-// args returns $1 to $6, followed by more.
-func (c *linkColumns) args(tenant string, more ...any) []any {
-	return append([]any{tenant, c.sourceTypes, c.sourceIDs, c.types, c.targetTypes, c.targetIDs}, more...)
+// linkColumns returns links as five parallel arrays, so that any number take one statement.
+func linkColumns(links []relations.Link) []any {
+	var columns [5][]string
+	for _, link := range links {
+		for c, text := range linkKey(link) {
+			columns[c] = append(columns[c], text)
+		}
+	}
+	return []any{columns[0], columns[1], columns[2], columns[3], columns[4]}
 }
 
 // linkFields returns where to scan a link's five columns, followed by more.

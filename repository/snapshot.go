@@ -25,7 +25,13 @@ type Snapshot struct {
 	tenant  string
 	version Version
 	// past is set if later revisions exist.
-	past bool
+	past          bool
+	relationTypes []relations.Declaration
+}
+
+// args returns the tenant, the revision and whether later ones exist, as $1 to $3, followed by more.
+func (s *Snapshot) args(more ...any) []any {
+	return append([]any{s.tenant, s.version.Revision, s.past}, more...)
 }
 
 // stampSQL gives the stamp of a revision, or null if it cannot be read.
@@ -41,12 +47,22 @@ FROM tenants WHERE tenant_id = $1`
 
 // Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
 func (r *Repository) Read(ctx context.Context, at Moment) (opened *Snapshot, _ error) {
-	s := &Snapshot{tx: postgres.Begin(r.pool, postgres.Snapshot), tenant: at.Tenant}
+	tx := postgres.Begin(r.pool, postgres.Snapshot)
 	defer func() {
 		if opened == nil {
-			s.Close()
+			tx.Close()
 		}
 	}()
+	return open(ctx, tx, at)
+}
+
+func errNotReached(wanted, latest int64) error {
+	return relations.Errorf(relations.ErrRevisionGone, "the tenant has no revision %d; it is at %d", wanted, latest)
+}
+
+func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
+	s := &Snapshot{tx: tx, tenant: at.Tenant}
+	s.queueDeclarations(namesSQL, []any{at.Tenant, at.Revision}, &s.relationTypes)
 	var latest Version
 	var oldest int64
 	var stamp *int64
@@ -67,7 +83,7 @@ func (r *Repository) Read(ctx context.Context, at Moment) (opened *Snapshot, _ e
 	case stamp != nil:
 		s.version = Version{Revision: *at.Revision, Stamp: *stamp}
 	case *at.Revision != 0:
-		return nil, relations.Errorf(relations.ErrRevisionGone, "the tenant has no revision %d; it is at %d", *at.Revision, latest.Revision)
+		return nil, errNotReached(*at.Revision, latest.Revision)
 	}
 	s.past = s.version != latest
 	return s, nil

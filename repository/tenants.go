@@ -11,9 +11,10 @@ const tenantsPerTrip = 10_000
 
 var hasEntitySQL = `EXISTS (` + bothDirections(`(
 	SELECT FROM relations WHERE tenant_id = tenants.tenant_id AND near_type = $3 AND near_id = $4
-	ORDER BY relation_type, far_type LIMIT 1)`) + `)`
+	ORDER BY relation_type, far_type LIMIT 1)`) + `
+	UNION ALL (SELECT FROM records WHERE tenant_id = tenants.tenant_id AND entity_type = $3 AND entity_id = $4 LIMIT 1))`
 
-// TenantsWith returns the tenants in which an entity has relations. It looks at every tenant.
+// TenantsWith returns the tenants in which an entity exists. It looks at every tenant.
 func (r *Repository) TenantsWith(ctx context.Context, entity relations.Entity) ([]string, error) {
 	var tenants []string
 	err := r.eachTenant(ctx, hasEntitySQL, []any{entity.Type, entity.ID}, func(tenant string) error {

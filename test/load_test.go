@@ -23,6 +23,7 @@ import (
 	"github.com/armp/armp/internal/telemetry"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/watch"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
@@ -41,7 +42,7 @@ func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 	t.Cleanup(g.Close)
 	log := slog.New(slog.DiscardHandler)
 	server, err := natsapi.Start(natsapi.Options{
-		Conn: testkit.Connect(t, url), Service: service.New(g, nil, nil), Instance: "am", ReplicaID: "r1",
+		Conn: testkit.Connect(t, url), Service: service.New(service.Parts{Graph: g, Watches: watch.New(g)}), Instance: "am", ReplicaID: "r1",
 		Log: log, Requests: telemetry.NewRequests(prometheus.NewRegistry(), nil, log),
 	})
 	require.NoError(t, err)

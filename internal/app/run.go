@@ -19,6 +19,7 @@ import (
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/telemetry"
 	"github.com/armp/armp/internal/tenants"
+	"github.com/armp/armp/internal/watch"
 	"github.com/armp/armp/repository"
 )
 
@@ -80,14 +81,22 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	// A quarter of the pool each for reads and writes, a third for events, and the rest for the cache.
 	connections := int(r.pool.Config().MaxConns)
 	var publisher *outbox.Publisher
+	var watches *watch.Hub
+	committed := func(tenant string) {
+		watches.Wake(tenant)
+		natsapi.SendHint(r.requests, r.config.Bus.Instance, r.config.ReplicaID, tenant)
+		publisher.Wake(tenant)
+	}
 	g := graph.New(repository.New(r.pool), graph.Options{
 		Readers:    connections / 4,
 		Writers:    connections / 4,
 		CacheBytes: r.config.CacheBytes,
 		Log:        r.log,
-		Committed:  func(tenant string) { publisher.Wake(tenant) },
+		Committed:  committed,
 	})
 	defer g.Close()
+	watches = watch.New(g)
+	defer background(watches.Run)()
 
 	broker, err := r.broker(ctx)
 	if err != nil {
@@ -108,7 +117,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 
 	server, err := natsapi.Start(natsapi.Options{
 		Conn:      r.requests,
-		Service:   service.New(g, publisher, all),
+		Service:   service.New(service.Parts{Graph: g, Publisher: publisher, Tenants: all, Watches: watches}),
 		Instance:  r.config.Bus.Instance,
 		ReplicaID: r.config.ReplicaID,
 		Version:   Version(),
@@ -138,7 +147,7 @@ func (r *replica) broker(ctx context.Context) (outbox.Broker, error) {
 	if r.config.EventStream == "" {
 		return events, nil
 	}
-	stream, err := natsapi.NewStream(events, r.config.EventStream)
+	stream, err := natsapi.NewStream(events, r.config.EventStream, r.log)
 	if err != nil {
 		return nil, err
 	}

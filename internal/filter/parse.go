@@ -14,8 +14,6 @@ const (
 
 	// specials stand for themselves only after a backslash.
 	specials = `!&*()<=>\|`
-
-	errSyntax relations.Code = "invalid-filter-syntax"
 )
 
 // Parse reads a filter. Its error is a [relations.Error] with the position of the fault, in characters from 1.
@@ -197,6 +195,5 @@ func (p *parser) expected(what string) error {
 
 func (p *parser) errorAt(at int, format string, args ...any) error {
 	position := utf8.RuneCountInString(p.text[:at]) + 1
-	message := fmt.Sprintf("filter: %s at position %d", fmt.Sprintf(format, args...), position)
-	return &relations.Error{Status: 400, Code: errSyntax, Message: message}
+	return relations.Errorf(relations.ErrFilterSyntax, "filter: %s at position %d", fmt.Sprintf(format, args...), position)
 }

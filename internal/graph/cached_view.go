@@ -5,7 +5,9 @@ import (
 	"errors"
 	"math"
 
+	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/memgraph"
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
@@ -18,14 +20,18 @@ var errHeavy = errors.New("the read must wait its turn")
 
 // cachedView is a [View] of a copy in memory. It asks Postgres only for what a copy does not have.
 type cachedView struct {
-	graph   *Graph
-	tenant  string
-	version repository.Version
-	memory  *memgraph.View
+	graph      *Graph
+	tenant     string
+	version    repository.Version
+	vocabulary vocab.Vocabulary
+	memory     *memgraph.View
 
 	// allowance is how many more relations it takes to make the read a heavy one.
 	allowance int
-	snapshot  *repository.Snapshot
+
+	connections *guard.Gate
+	snapshot    *repository.Snapshot
+	leave       func()
 }
 
 // run starts a heavy read again when its turn comes, so that it holds no buffers while it waits.
@@ -33,7 +39,7 @@ func (v *cachedView) run(ctx context.Context, read func(View) error) error {
 	if err := read(v); !errors.Is(err, errHeavy) {
 		return err
 	}
-	leave, err := v.graph.heavyReaders.enter(ctx, v.tenant)
+	leave, err := v.graph.heavyReaders.Enter(ctx, v.tenant)
 	if err != nil {
 		return err
 	}
@@ -46,6 +52,7 @@ func (v *cachedView) close() {
 	v.memory.Close()
 	if v.snapshot != nil {
 		v.snapshot.Close()
+		v.leave()
 	}
 }
 
@@ -66,28 +73,31 @@ func (v *cachedView) Forms(_ context.Context, entity relations.Entity) ([]relati
 	return v.memory.Forms(entity), nil
 }
 
-func (v *cachedView) Links(ctx context.Context, after relations.Link, limit int) ([]relations.Link, error) {
-	if err := v.openSnapshot(ctx); err != nil {
+func (v *cachedView) Vocabulary() vocab.Vocabulary { return v.vocabulary }
+
+func (v *cachedView) Stored(ctx context.Context) (*repository.Snapshot, error) {
+	if v.snapshot != nil {
+		return v.snapshot, nil
+	}
+	leave, err := v.connections.Enter(ctx, v.tenant)
+	if err != nil {
 		return nil, err
 	}
-	return v.snapshot.Links(ctx, after, limit)
-}
-
-func (v *cachedView) Log(ctx context.Context, after repository.Position, limit int) ([]repository.Entry, error) {
-	if err := v.openSnapshot(ctx); err != nil {
-		return nil, err
+	v.snapshot, err = v.graph.repository.Read(ctx, repository.Moment{Tenant: v.tenant, Revision: &v.version.Revision, Since: v.version})
+	if v.leave = leave; err != nil {
+		leave()
 	}
-	return v.snapshot.Log(ctx, after, limit)
-}
-
-func (v *cachedView) openSnapshot(ctx context.Context) (err error) {
-	if v.snapshot == nil {
-		v.snapshot, err = v.graph.repository.Read(ctx, repository.Moment{Tenant: v.tenant, Revision: &v.version.Revision, Since: v.version})
-	}
-	return err
+	return v.snapshot, err
 }
 
 // storedView is a [View] that Postgres answers.
-type storedView struct{ *repository.Snapshot }
+type storedView struct {
+	*repository.Snapshot
+	vocabulary vocab.Vocabulary
+}
 
 func (storedView) InMemory() bool { return false }
+
+func (v storedView) Vocabulary() vocab.Vocabulary { return v.vocabulary }
+
+func (v storedView) Stored(context.Context) (*repository.Snapshot, error) { return v.Snapshot, nil }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/memgraph"
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
@@ -40,10 +41,15 @@ type entry struct {
 
 // graphCopy is a tenant's graph in memory. The zero value is none.
 type graphCopy struct {
-	graph   *memgraph.Graph
-	version repository.Version
+	graph      *memgraph.Graph
+	vocabulary vocab.Vocabulary
+	version    repository.Version
 	// asked is the start of the query that found version to be the latest.
 	asked time.Time
+}
+
+func copyOf(graph *memgraph.Graph, snapshot *repository.Snapshot, asked time.Time) graphCopy {
+	return graphCopy{graph, vocab.New(snapshot.RelationTypes()), snapshot.Version(), asked}
 }
 
 // open opens a view if the copy is proven to be no older than a read: it is at the
@@ -57,7 +63,7 @@ func (e *entry) open(view *cachedView, latest repository.Version, arrived time.T
 	if e.copy.version != latest && !e.copy.asked.After(arrived) {
 		return false, true
 	}
-	view.version, view.memory = e.copy.version, e.copy.graph.Open()
+	view.version, view.vocabulary, view.memory = e.copy.version, e.copy.vocabulary, e.copy.graph.Open()
 	return true, true
 }
 
@@ -73,13 +79,12 @@ func (e *entry) catchUp(ctx context.Context) error {
 		return nil
 	}
 
-	asked := time.Now()
-	version, changes, err := e.readChanges(ctx, old.version)
+	next, changes, err := e.readChanges(ctx, old)
 	if errors.Is(err, relations.ErrUnavailable) {
 		return err
 	}
 	if err == nil {
-		if err = e.advance(graphCopy{old.graph, version, asked}, changes); err == nil {
+		if err = e.advance(next, changes); err == nil {
 			return nil
 		}
 	}
@@ -90,17 +95,18 @@ func (e *entry) catchUp(ctx context.Context) error {
 	return nil
 }
 
-func (e *entry) readChanges(ctx context.Context, since repository.Version) (repository.Version, []memgraph.Change, error) {
-	snapshot, err := e.snapshotSince(ctx, since)
+func (e *entry) readChanges(ctx context.Context, old graphCopy) (graphCopy, []memgraph.Change, error) {
+	asked := time.Now()
+	snapshot, err := e.snapshotSince(ctx, old.version)
 	if err != nil {
-		return repository.Version{}, nil, err
+		return graphCopy{}, nil, err
 	}
 	defer snapshot.Close()
-	entries, err := snapshot.Log(ctx, repository.Position{Revision: since.Revision + 1}, maxLag+1)
+	entries, err := snapshot.Log(ctx, repository.Position{Revision: old.version.Revision + 1}, maxLag+1)
 	if len(entries) > maxLag {
 		err = errFarBehind
 	}
-	return snapshot.Version(), changesOf(entries), err
+	return copyOf(old.graph, snapshot, asked), changesOf(entries), err
 }
 
 // snapshotSince fails with [relations.ErrRevisionGone] if the log does not lead from since to the present.
@@ -138,9 +144,11 @@ func (e *entry) apply(graph *memgraph.Graph, changes []memgraph.Change) error {
 }
 
 func changesOf(entries []repository.Entry) []memgraph.Change {
-	changes := make([]memgraph.Change, len(entries))
-	for i, entry := range entries {
-		changes[i] = memgraph.Change{Link: entry.Link, Removed: entry.Removed}
+	changes := make([]memgraph.Change, 0, len(entries))
+	for _, entry := range entries {
+		if !entry.Renamed {
+			changes = append(changes, memgraph.Change{Link: entry.Link, Removed: entry.Removed})
+		}
 	}
 	return changes
 }

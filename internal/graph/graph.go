@@ -36,8 +36,8 @@ type Graph struct {
 	versions *versions
 	cache    *cache
 	empty    *memgraph.Graph
-	// readers guards the connections, and heavyReaders the processors.
-	readers, heavyReaders *gate
+	// readers guards the connections, and heavyReaders the processors. searchers keeps long reads to half of the connections.
+	readers, heavyReaders, searchers *guard.Gate
 
 	writers   chan struct{}
 	committed func(tenant string)
@@ -60,8 +60,9 @@ func New(repo *repository.Repository, options Options) *Graph {
 		closing:      closing,
 		stop:         stop,
 		empty:        memgraph.NewBuilder().Finish(),
-		readers:      newGate(options.Readers),
-		heavyReaders: newGate(max(runtime.GOMAXPROCS(0)-1, 1)),
+		readers:      guard.NewGate(options.Readers),
+		heavyReaders: guard.NewGate(max(runtime.GOMAXPROCS(0)-1, 1)),
+		searchers:    guard.NewGate(max(options.Readers/2, 1)),
 		writers:      make(chan struct{}, options.Writers),
 		committed:    options.Committed,
 		queues:       map[string][]*pendingWrite{},

@@ -109,7 +109,9 @@ func TestCacheAndPostgresConform(t *testing.T) {
 					f.writeElsewhere("acme", changes...)
 					f.look("acme")
 					model.CheckSource(t, rng, want, view)
-					model.CheckLinks(t, rng, want, view)
+					stored, err := view.Stored(t.Context())
+					require.NoError(t, err)
+					model.CheckLinks(t, rng, want, stored)
 					want, _ = want.Apply(changes)
 					return nil
 				}))

@@ -5,18 +5,21 @@ import (
 	"math"
 	"time"
 
+	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
 
-// View is a tenant's graph at one revision, with the methods of a [repository.Snapshot].
+// View is a tenant's graph at one revision, with some methods of a [repository.Snapshot].
 // It serves one goroutine, until the function that it was given to returns.
 type View interface {
 	Version() repository.Version
 	Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error)
 	Forms(ctx context.Context, entity relations.Entity) ([]relations.Form, error)
-	Links(ctx context.Context, after relations.Link, limit int) ([]relations.Link, error)
-	Log(ctx context.Context, after repository.Position, limit int) ([]repository.Entry, error)
+	Vocabulary() vocab.Vocabulary
+	// Stored returns the same revision in Postgres, for all that is not kept in memory. The view closes it.
+	Stored(ctx context.Context) (*repository.Snapshot, error)
 	// InMemory reports whether Neighbors costs no query.
 	InMemory() bool
 }
@@ -25,20 +28,40 @@ type View interface {
 // that is proven right, and otherwise from Postgres. read must return any error of the
 // view's, and may then be called again.
 func (g *Graph) Read(ctx context.Context, at repository.Moment, read func(View) error) error {
-	return g.read(ctx, at, g.readers, read)
+	return g.read(ctx, at, g.readers, lightRows, read)
+}
+
+// Search is [Graph.Read] for a read that may take long, and so must not take the turns of short ones.
+func (g *Graph) Search(ctx context.Context, at repository.Moment, read func(View) error) error {
+	leave, err := g.searchers.Enter(ctx, at.Tenant)
+	if err != nil {
+		return err
+	}
+	defer leave()
+	return g.read(ctx, at, g.readers, math.MaxInt, read)
+}
+
+// ReadStored is [Graph.Read] for a read that has no use for the cache.
+func (g *Graph) ReadStored(ctx context.Context, at repository.Moment, read func(*repository.Snapshot) error) error {
+	return g.readStored(ctx, at, g.readers, read)
+}
+
+// Latest returns the versions of some tenants, from the query that all waiting reads share. The caller must not change the map.
+func (g *Graph) Latest(ctx context.Context, tenants []string) (map[string]repository.Version, error) {
+	return g.versions.latest(ctx, tenants...)
 }
 
 // ReadInBackground is [Graph.Read] for a worker that has connections set aside, and so need not queue behind requests.
 func (g *Graph) ReadInBackground(ctx context.Context, at repository.Moment, read func(View) error) error {
-	return g.read(ctx, at, nil, read)
+	return g.read(ctx, at, nil, math.MaxInt, read)
 }
 
-// TenantsWith returns the tenants in which an entity has relations. It is for a worker, like [Graph.ReadInBackground].
+// TenantsWith returns the tenants in which an entity exists. It is for a worker, like [Graph.ReadInBackground].
 func (g *Graph) TenantsWith(ctx context.Context, entity relations.Entity) ([]string, error) {
 	return g.repository.TenantsWith(ctx, entity)
 }
 
-func (g *Graph) read(ctx context.Context, at repository.Moment, connections *gate, read func(View) error) error {
+func (g *Graph) read(ctx context.Context, at repository.Moment, connections *guard.Gate, allowance int, read func(View) error) error {
 	view, err := g.openCached(ctx, at.Tenant, connections)
 	if err != nil {
 		return err
@@ -47,12 +70,19 @@ func (g *Graph) read(ctx context.Context, at repository.Moment, connections *gat
 		if (at.Revision == nil || *at.Revision == view.version.Revision) && (at.Since == repository.Version{} || at.Since == view.version) {
 			defer view.close()
 			g.cache.hits.Add(1)
+			view.allowance = allowance
 			return view.run(ctx, read)
 		}
 		view.close()
 	}
+	return g.readStored(ctx, at, connections, func(snapshot *repository.Snapshot) error {
+		g.cache.misses.Add(1)
+		return read(storedView{snapshot, vocab.New(snapshot.RelationTypes())})
+	})
+}
 
-	leave, err := connections.enter(ctx, at.Tenant)
+func (g *Graph) readStored(ctx context.Context, at repository.Moment, connections *guard.Gate, read func(*repository.Snapshot) error) error {
+	leave, err := connections.Enter(ctx, at.Tenant)
 	if err != nil {
 		return err
 	}
@@ -62,24 +92,20 @@ func (g *Graph) read(ctx context.Context, at repository.Moment, connections *gat
 		return err
 	}
 	defer snapshot.Close()
-	g.cache.misses.Add(1)
-	return read(storedView{snapshot})
+	return read(snapshot)
 }
 
 // openCached returns the latest graph from memory, or nil if it is not to be had there just now.
-func (g *Graph) openCached(ctx context.Context, tenant string, connections *gate) (*cachedView, error) {
+func (g *Graph) openCached(ctx context.Context, tenant string, connections *guard.Gate) (*cachedView, error) {
 	if g.cache.capacity == 0 {
 		return nil, nil
 	}
 	arrived := time.Now()
-	latest, err := g.versions.latest(ctx, tenant)
+	found, err := g.versions.latest(ctx, tenant)
 	if err != nil {
 		return nil, err
 	}
-	view := &cachedView{graph: g, tenant: tenant, allowance: lightRows}
-	if connections == nil {
-		view.allowance = math.MaxInt
-	}
+	view, latest := &cachedView{graph: g, tenant: tenant, connections: connections}, found[tenant]
 	if latest.Revision == 0 { // Names that no tenant has must not fill the cache.
 		view.memory = g.empty.Open()
 		return view, nil
@@ -96,24 +122,24 @@ func (g *Graph) openCached(ctx context.Context, tenant string, connections *gate
 		e.refresh(graphCopy{}, false)
 		return nil, nil
 	}
-	return g.catchUpAndOpen(ctx, e, view, latest, arrived, connections)
+	return g.catchUpAndOpen(ctx, e, view, latest, arrived)
 }
 
 // catchUpAndOpen has one read at a time catch the copy up. Those that waited mostly find it done.
-func (g *Graph) catchUpAndOpen(ctx context.Context, e *entry, view *cachedView, latest repository.Version, arrived time.Time, connections *gate) (*cachedView, error) {
-	waiting, cancel := context.WithTimeout(ctx, maxGateWait) // For the turn and the connection together.
+func (g *Graph) catchUpAndOpen(ctx context.Context, e *entry, view *cachedView, latest repository.Version, arrived time.Time) (*cachedView, error) {
+	waiting, cancel := context.WithTimeout(ctx, guard.MaxGateWait) // For the turn and the connection together.
 	defer cancel()
 	select {
 	case e.turn <- struct{}{}:
 		defer func() { <-e.turn }()
 	case <-waiting.Done():
-		return nil, errGateFull
+		return nil, guard.ErrGateFull
 	}
 	if opened, _ := e.open(view, latest, arrived); opened {
 		return view, nil
 	}
 
-	leave, err := connections.enter(waiting, e.tenant)
+	leave, err := view.connections.Enter(waiting, e.tenant)
 	if err != nil {
 		return nil, err
 	}

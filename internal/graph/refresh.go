@@ -86,7 +86,7 @@ func (e *entry) replay(ctx context.Context, old graphCopy) (graphCopy, error) {
 			err = e.apply(old.graph, changesOf(entries))
 		}
 		if err != nil || len(entries) < pageRows {
-			return graphCopy{old.graph, snapshot.Version(), asked}, err
+			return copyOf(old.graph, snapshot, asked), err
 		}
 		after = entries[pageRows-1].Position
 	}
@@ -109,7 +109,7 @@ func (e *entry) load(ctx context.Context) (graphCopy, error) {
 			return graphCopy{}, errNoRoom
 		}
 		if len(links) < pageRows {
-			return graphCopy{builder.Finish(), snapshot.Version(), asked}, nil
+			return copyOf(builder.Finish(), snapshot, asked), nil
 		}
 		after = links[pageRows-1]
 	}

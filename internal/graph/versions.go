@@ -46,31 +46,33 @@ type versionQuery struct {
 	err     error
 }
 
-func (v *versions) latest(ctx context.Context, tenant string) (repository.Version, error) {
+func (v *versions) latest(ctx context.Context, tenants ...string) (map[string]repository.Version, error) {
 	defer tracing.Step(ctx, "learn the revision")()
-	query, away := v.join(tenant)
+	query, away := v.join(tenants)
 	var impatience <-chan time.Time
 	if away {
 		impatience = time.After(outageWait)
 	}
 	select {
 	case <-query.done:
-		return query.found[tenant], query.err
+		return query.found, query.err
 	case <-impatience:
-		return repository.Version{}, errUnreachable
+		return nil, errUnreachable
 	case <-ctx.Done():
-		return repository.Version{}, errTimeUp
+		return nil, errTimeUp
 	}
 }
 
-func (v *versions) join(tenant string) (_ *versionQuery, away bool) {
+func (v *versions) join(tenants []string) (_ *versionQuery, away bool) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if v.next == nil {
 		v.next = &versionQuery{tenants: map[string]struct{}{}, done: make(chan struct{})}
 		v.wake <- struct{}{}
 	}
-	v.next.tenants[tenant] = struct{}{}
+	for _, tenant := range tenants {
+		v.next.tenants[tenant] = struct{}{}
+	}
 	return v.next, v.away
 }
 

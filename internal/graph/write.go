@@ -152,9 +152,9 @@ func (g *Graph) takeGroup(tenant string) []*pendingWrite {
 	return queue[:taken]
 }
 
-// weight makes a cascade, whose size is unknown, commit alone.
+// weight makes a cascade or a declaration, whose cost is unknown, commit alone.
 func weight(batch relations.Batch) int {
-	if slices.ContainsFunc(batch.Changes, func(c relations.Change) bool { return c.Cascade }) {
+	if slices.ContainsFunc(batch.Changes, func(c relations.Change) bool { return c.Cascade || c.Op == relations.OpDeclare }) {
 		return relations.MaxChanges
 	}
 	return max(len(batch.Changes), 1)

@@ -1,4 +1,4 @@
-// Package guard keeps one piece of work that goes wrong from taking the process, or its log, with it.
+// Package guard keeps one piece of work from taking the process, its log or everyone's turn.
 package guard
 
 import (

@@ -6,10 +6,11 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// A replica holds this many places for reads, and as many for writes. A request takes
-// one, and one more for each bytesPerPlace of its size, which bounds their memory too.
+// A replica holds this many places for reads, as many for writes, and more for requests that only
+// wait. A request takes one, and one more for each bytesPerPlace of its size, which bounds their memory too.
 const (
 	places        = 4096
+	waitingPlaces = 16_384
 	bytesPerPlace = 16 << 10
 )
 
@@ -18,12 +19,16 @@ var errOverloaded = relations.Errorf(relations.ErrOverloaded, "this replica is o
 // admission bounds the requests in hand. A tenant is let in only while it holds fewer
 // places than are free, so no flood can take more than half of what the others leave.
 type admission struct {
+	size int
+
 	mu   sync.Mutex
 	free int
 	held map[string]int
 }
 
-func newAdmission() *admission { return &admission{free: places, held: map[string]int{}} }
+func newAdmission(size int) *admission {
+	return &admission{size: size, free: size, held: map[string]int{}}
+}
 
 func cost(bytes int) int { return 1 + bytes/bytesPerPlace }
 
@@ -47,8 +52,8 @@ func (a *admission) leave(tenant string, bytes int) {
 	}
 }
 
-func (a *admission) taken() int {
+func (a *admission) queue() Queue {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	return places - a.free
+	return Queue{a.size - a.free, a.size}
 }

@@ -36,10 +36,8 @@ type exchange struct {
 // receive runs on a subscription's one goroutine, so it never waits: it refuses a request or hands it on.
 func (s *Server) receive(msg *nats.Msg, parse func(*nats.Msg) (request, error)) {
 	req, err := parse(msg)
-	lane := s.reads
-	if req.writes() {
-		lane = s.writes
-	} else if msg.Reply == "" {
+	lane := s.lanes[req.lane()]
+	if msg.Reply == "" && req.lane() != service.Writes {
 		return
 	}
 	operation, header, tenant := req.envelope()

@@ -23,7 +23,7 @@ const (
 // request is one of the three kinds of message, decoded as far as it could be.
 type request interface {
 	envelope() (operation string, header avro.Header, tenant string)
-	writes() bool
+	lane() service.Lane
 	// answer may build its response in buf, and leave larger buffers there.
 	answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (response, error)
 	refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender
@@ -55,7 +55,7 @@ func (r *relationGet) envelope() (string, avro.Header, string) {
 	return nameRelationGet, r.Header, r.TenantID
 }
 
-func (r *relationGet) writes() bool { return false }
+func (r *relationGet) lane() service.Lane { return service.Reads }
 
 func (r *relationGet) answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (response, error) {
 	list, revision, err := svc.List(ctx, call, r.Entity, r.RelationType, buf.list)
@@ -77,7 +77,7 @@ func parseTreeGet(msg *nats.Msg) (request, error) {
 
 func (r *treeGet) envelope() (string, avro.Header, string) { return nameTreeGet, r.Header, r.TenantID }
 
-func (r *treeGet) writes() bool { return false }
+func (r *treeGet) lane() service.Lane { return service.Reads }
 
 func (r *treeGet) answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (response, error) {
 	tree, partial, err := svc.Tree(ctx, call, r.Entity, buf.tree)
@@ -116,7 +116,7 @@ func (r *operation) envelope() (string, avro.Header, string) {
 	return r.name, r.Header, r.TenantID
 }
 
-func (r *operation) writes() bool { return service.Writes(r.name) }
+func (r *operation) lane() service.Lane { return service.LaneOf(r.name) }
 
 func (r *operation) answer(ctx context.Context, svc *service.Service, call service.Call, _ *buffers) (response, error) {
 	answer, err := svc.Operate(ctx, r.name, call, r.Body)

@@ -45,7 +45,7 @@ type Options struct {
 type Server struct {
 	Options
 	warnings      *guard.Throttle
-	reads, writes *admission
+	lanes         map[service.Lane]*admission
 	subscriptions []subscription
 	intake        sync.WaitGroup
 	handlers      *workers
@@ -56,9 +56,10 @@ type Server struct {
 
 // Start subscribes, and returns a server that the caller must Stop.
 func Start(options Options) (*Server, error) {
-	s := &Server{Options: options, warnings: guard.NewThrottle(options.Log), reads: newAdmission(), writes: newAdmission(), handlers: newWorkers()}
+	s := &Server{Options: options, warnings: guard.NewThrottle(options.Log), handlers: newWorkers()}
+	s.lanes = map[service.Lane]*admission{service.Reads: newAdmission(places), service.Writes: newAdmission(places), service.Waits: newAdmission(waitingPlaces)}
 	s.retrying, s.endRetrying = context.WithCancel(context.Background())
-	err := errors.Join(s.subscribeLifecycle(), s.subscribeDiscovery())
+	err := errors.Join(s.subscribeLifecycle(), s.subscribeDiscovery(), s.subscribeHints())
 	for route, parse := range map[avro.Route]func(*nats.Msg) (request, error){
 		avro.RouteRelationGet:     parseRelationGet,
 		avro.RouteRelationTreeGet: parseTreeGet,
@@ -107,6 +108,7 @@ func (s *Server) Stop() {
 		_ = sub.Drain()
 	}
 	s.intake.Wait()
+	s.Service.EndWaits()
 	s.handlers.close()
 }
 

@@ -10,11 +10,14 @@ type Stats struct {
 // Queue is the places taken in a queue, and those that it has.
 type Queue struct{ Depth, Capacity int }
 
-// Stats returns the requests in hand, as "reads" and "writes", and the messages that
+// Stats returns the requests in hand, by lane, and the messages that
 // have not been looked at, by their kind. Of a kind's subscriptions it gives the fullest,
 // since one that is full drops messages whatever room the others have.
 func (s *Server) Stats() Stats {
-	stats := Stats{Queues: map[string]Queue{"reads": {s.reads.taken(), places}, "writes": {s.writes.taken(), places}}}
+	stats := Stats{Queues: map[string]Queue{}}
+	for name, lane := range s.lanes {
+		stats.Queues[string(name)] = lane.queue()
+	}
 	for _, sub := range s.subscriptions {
 		// Each is -1, with an error, once the subscription has ended.
 		pending, _, _ := sub.Pending()

@@ -13,7 +13,7 @@ import (
 func TestQueueShowsFullWhenOneOfItsSubscriptionsDrops(t *testing.T) {
 	conn := testkit.Connect(t, testkit.NATS(t).ClientURL())
 	conn.SetErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})
-	s := &Server{Options: Options{Conn: conn}, reads: newAdmission(), writes: newAdmission()}
+	s := &Server{Options: Options{Conn: conn}}
 	for _, subject := range []string{"quiet", "flooded", "also-quiet"} {
 		require.NoError(t, s.subscribe("intake", subject, "", 4, func(*nats.Msg) { <-t.Context().Done() }))
 	}

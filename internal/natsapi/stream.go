@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"sync/atomic"
 	"time"
 
@@ -25,6 +26,7 @@ const (
 
 // Stream is the [outbox.Broker] whose events count only once a JetStream stream has stored them.
 type Stream struct {
+	log    *slog.Logger
 	events *Events
 	name   string
 	js     jetstream.JetStream
@@ -33,9 +35,9 @@ type Stream struct {
 }
 
 // NewStream returns a broker for the named stream, which it creates when it finds it absent.
-func NewStream(events *Events, name string) (*Stream, error) {
+func NewStream(events *Events, name string, log *slog.Logger) (*Stream, error) {
 	js, err := jetstream.New(events.Conn, jetstream.WithPublishAsyncTimeout(flushTimeout))
-	return &Stream{events: events, name: name, js: js}, err
+	return &Stream{log: log, events: events, name: name, js: js}, err
 }
 
 // Begin implements [outbox.Broker].
@@ -70,8 +72,11 @@ func (s *Stream) ensure(ctx context.Context) (*jetstream.StreamConfig, error) {
 			Replicas: streamReplicas,
 		}
 		if stream, err = s.js.CreateStream(ctx, config); errors.As(err, new(*jetstream.APIError)) {
-			config.Replicas = 1 // There are not that many servers.
-			stream, err = s.js.CreateStream(ctx, config)
+			cause := err
+			config.Replicas = 1 // There are not that many servers, or not just now.
+			if stream, err = s.js.CreateStream(ctx, config); err == nil {
+				s.log.Warn("created the event stream with one replica; on a cluster, raise that", "stream", s.name, "error", cause)
+			}
 		}
 	}
 	if err != nil {

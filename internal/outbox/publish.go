@@ -34,7 +34,7 @@ func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stor
 		}
 		next := queue[done]
 		var err error
-		switch json, err = r.send(ctx, source, view.Version(), next, json[:0]); {
+		switch json, err = r.send(ctx, source, view, next, json[:0]); {
 		case errors.Is(err, relations.ErrTooLarge): // It stays owed, but must not stop the tenant's other events.
 			r.warnings.Warn("an event cannot fit; it stays owed", "tenantId", r.tenant, "entity", next.entity.String(), "error", err)
 			r.failures.Add(1)
@@ -93,7 +93,8 @@ func order(fresh []debt, stored backlog) (queue, waiting []debt) {
 }
 
 // send builds one tree in buf, sends it and returns it.
-func (r *round) send(ctx context.Context, source tree.Source, version repository.Version, d debt, buf []byte) ([]byte, error) {
+func (r *round) send(ctx context.Context, source tree.Source, view graph.View, d debt, buf []byte) ([]byte, error) {
+	version := view.Version()
 	event := Event{
 		ID:            r.eventID(d.entity, version),
 		Tenant:        r.tenant,
@@ -102,7 +103,7 @@ func (r *round) send(ctx context.Context, source tree.Source, version repository
 		CorrelationID: d.correlationID,
 	}
 	var err error
-	event.Tree, _, err = tree.Append(ctx, buf, source, tree.Request{Tenant: r.tenant, Root: d.entity, MaxBytes: r.delivery.Room(event)})
+	event.Tree, _, err = tree.Append(ctx, buf, source, tree.Request{Tenant: r.tenant, Root: d.entity, Vocabulary: view.Vocabulary(), MaxBytes: r.delivery.Room(event)})
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 )
@@ -30,46 +29,13 @@ func Republish(ctx context.Context, pool *pgxpool.Pool, request Republication) (
 	// The trees must show the latest revision at least, or listeners would take them for old.
 	l.cursor.epoch, l.cursor.revision = l.cursor.epoch+1, l.cursor.latest
 	// At revision 0, the cause gives way to that of any write.
-	start := []visit{{relations.Span{Step: relations.Step{Entity: request.Under}}, cause{0, request.CorrelationID}, math.MaxInt32}}
-	if start[0].wholeTenant() {
-		l.queueVisits(addVisitsSQL, start)
-	} else {
-		l.queueArrivals(start)
-	}
+	l.queueArrivals([]visit{{relations.Span{Step: relations.Step{Entity: request.Under}}, cause{0, request.CorrelationID}, math.MaxInt32}})
 	_, err = l.commit(ctx)
 	return l.cursor.latest, err
 }
 
-// Republish is [Republish] on one of the publisher's own connections, with no wait for a sweep afterward.
+// Republish is [Republish] with no wait for a sweep afterward.
 func (p *Publisher) Republish(ctx context.Context, request Republication) (revision int64, err error) {
-	ctx, cancel := context.WithTimeout(ctx, postgres.RoundTripTimeout)
-	defer cancel()
-	select {
-	case p.workers <- struct{}{}:
-		defer func() { <-p.workers }()
-	case <-ctx.Done():
-		return 0, relations.Errorf(relations.ErrOverloaded, "the publisher is too busy; try again shortly")
-	}
 	defer p.Wake(request.Tenant)
 	return Republish(ctx, p.Pool, request)
-}
-
-func (v visit) wholeTenant() bool { return v.Entity == relations.Entity{} }
-
-// walkTenant makes debts for both ends of the tenant's next links. The visit's bookmark is a link.
-func (r *round) walkTenant(ctx context.Context, view graph.View, all visit, after relations.Link) error {
-	links, err := view.Links(ctx, after, r.limits.rows)
-	var ends []visit
-	for _, link := range links {
-		for _, entity := range [...]relations.Entity{link.Source, link.Target} {
-			ends = append(ends, visit{Span: relations.Span{Step: relations.Step{Entity: entity}}, cause: all.cause})
-		}
-	}
-	r.queueArrivals(ends)
-	if len(links) < r.limits.rows {
-		r.queueVisits(markVisitsSQL, []visit{all}, nil)
-	} else {
-		r.queueVisits(markVisitsSQL, []visit{all}, bookmarkOf(links[len(links)-1]))
-	}
-	return err
 }

@@ -2,6 +2,7 @@ package outbox
 
 import (
 	"context"
+	"slices"
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/relations"
@@ -20,10 +21,14 @@ type visit struct {
 	hopsLeft int
 }
 
-// origins returns the two visits with which each entry's effect starts.
+// origins returns the visits with which each entry's effect starts.
 func origins(entries []repository.Entry) []visit {
 	visits := make([]visit, 0, 2*len(entries))
 	for _, entry := range entries {
+		if entry.Renamed {
+			visits = append(visits, sweep(entry.Link.Type, cause{entry.Revision, entry.CorrelationID}))
+			continue
+		}
 		for _, step := range [...]relations.Step{
 			{Entity: entry.Link.Source, Direction: relations.Up},
 			{Entity: entry.Link.Target, Direction: relations.Down},
@@ -58,9 +63,12 @@ func affected(ctx context.Context, view graph.View, after repository.Position, l
 	if after == endOf(view.Version().Revision) {
 		return nil, nil
 	}
-	entries, err := view.Log(ctx, after, limit+1)
+	entries, err := readLog(ctx, view, after, limit+1)
 	if err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(entries, func(entry repository.Entry) bool { return entry.Renamed }) {
+		return nil, errTooMany
 	}
 	limit -= len(entries)
 
@@ -87,6 +95,14 @@ func affected(ctx context.Context, view graph.View, after repository.Position, l
 		limit -= len(level)
 	}
 	return nil, errTooMany
+}
+
+func readLog(ctx context.Context, view graph.View, after repository.Position, limit int) ([]repository.Entry, error) {
+	stored, err := view.Stored(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return stored.Log(ctx, after, limit)
 }
 
 // debtsOf returns one debt for each entity visited.

@@ -43,7 +43,7 @@ const (
 // walk does one round's worth: it reads the log, then follows the visits, and at last clears them away.
 func (r *round) walk(ctx context.Context, view graph.View) error {
 	if end := endOf(r.cursor.revision); r.cursor.log != end {
-		entries, err := view.Log(ctx, r.cursor.log, r.limits.rows)
+		entries, err := readLog(ctx, view, r.cursor.log, r.limits.rows)
 		r.cursor.log = end
 		if len(entries) == r.limits.rows {
 			r.cursor.log = entries[len(entries)-1].Position
@@ -60,8 +60,8 @@ func (r *round) walk(ctx context.Context, view graph.View) error {
 		r.tx.Queue(clearVisitsSQL, r.tenant, 10*r.limits.rows)
 		return nil
 	}
-	if i := slices.IndexFunc(pending, visit.wholeTenant); i >= 0 {
-		return r.walkTenant(ctx, view, pending[i], followed[i])
+	if i := slices.IndexFunc(pending, visit.sweeps); i >= 0 {
+		return r.sweep(ctx, view, pending[i], followed[i])
 	}
 
 	limit := 2 * r.limits.rows
@@ -114,7 +114,7 @@ func (l *ledger) loadPendingVisits(ctx context.Context, limit int) (pending []vi
 
 // queueArrivals records that the visited entities are owed an event, and which visits go on.
 func (l *ledger) queueArrivals(visits []visit) {
-	l.queueDebts(debtsOf(visits))
+	l.queueDebts(debtsOf(slices.DeleteFunc(slices.Clone(visits), visit.sweeps)))
 
 	type key struct {
 		relations.Step

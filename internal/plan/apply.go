@@ -1,108 +1,180 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 
+	"github.com/armp/armp/internal/object"
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
 )
-
-// Effect is the net effect of a write, each part sorted.
-type Effect struct {
-	Removed, Added []relations.Link
-}
-
-// Changed reports whether there is any effect.
-func (e Effect) Changed() bool { return len(e.Removed)+len(e.Added) > 0 }
-
-// Changes returns the effect as unlinks and then links.
-func (e Effect) Changes() []relations.Change {
-	var changes []relations.Change
-	for _, link := range e.Removed {
-		changes = append(changes, relations.NewUnlink(link.Source, link.Type, link.Target))
-	}
-	for _, link := range e.Added {
-		changes = append(changes, relations.NewLink(link.Source, link.Type, link.Target))
-	}
-	return changes
-}
 
 // IsRefusal reports whether an error from a [Draft] concerns one write alone.
 // After any other, the store has failed and the draft is of no more use.
 func IsRefusal(err error) bool {
-	return errors.Is(err, relations.ErrConflict) || errors.Is(err, relations.ErrTooLarge)
+	refusal, ok := errors.AsType[*relations.Error](err)
+	return ok && refusal.Status < 500
 }
 
 // Prepare loads, in one query, what the normalized changes depend on. Calling it
 // with the changes of several writes saves each of them a query of its own.
 func (d *Draft) Prepare(ctx context.Context, changes []relations.Change) error {
+	return d.prepare(ctx, d.Vocabulary, changes)
+}
+
+func (d *Draft) prepare(ctx context.Context, rules vocab.Vocabulary, changes []relations.Change) error {
 	var query Query
 	for _, change := range changes {
+		change, err := rules.Resolve(change)
+		if err != nil {
+			continue // Its write is refused in its turn.
+		}
 		link := change.Link()
 		switch change.Op {
-		case relations.OpLink, relations.OpUnlink:
+		case relations.OpLink:
+			query.Links = append(query.Links, link)
+			if change.Properties != nil {
+				query.Properties = append(query.Properties, link)
+			}
+			if rules.SingleSource(link.Type) {
+				query.Spans = append(query.Spans, sources(link.Target, link.Type))
+			}
+		case relations.OpUnlink:
 			query.Links = append(query.Links, link)
 		case relations.OpMove:
 			query.Spans = append(query.Spans, sources(link.Target, link.Type))
 		case relations.OpDelete:
 			query.Spans = append(query.Spans, bothWays(change.Entity())...)
+		case relations.OpPut, relations.OpMerge:
+			query.Records = append(query.Records, change.Entity())
+			query.AssetTypes = append(query.AssetTypes, cmp.Or(change.AssetType, change.EntityType))
+		case relations.OpDeclare, relations.OpUndeclare:
+			if change.AssetType != "" {
+				query.AssetTypes = append(query.AssetTypes, change.AssetType)
+			}
 		}
-		if change.Op != relations.OpUnlink && link.Type == relations.Contains {
-			query.Above = append(query.Above, link.Source)
+		if (change.Op == relations.OpLink || change.Op == relations.OpMove) && rules.Acyclic(link.Type) {
+			query.Above = append(query.Above, sources(link.Source, link.Type))
+		}
+		if change.Op == relations.OpDelete || change.Op == relations.OpClear || change.IfRecordRevision != nil {
+			query.RecordHeads = append(query.RecordHeads, change.Entity())
 		}
 	}
 	return d.load(ctx, query)
 }
 
-// Apply runs a normalized batch. A refusal or a dry run leaves the draft as it was.
-func (d *Draft) Apply(ctx context.Context, batch relations.Batch) (Effect, error) {
-	if err := d.Prepare(ctx, batch.Changes); err != nil {
-		return Effect{}, err
+// Apply runs a normalized batch, which takes the given revision if it has an effect.
+// A refusal or a dry run leaves the draft as it was.
+func (d *Draft) Apply(ctx context.Context, batch relations.Batch, revision int64) (Effect, error) {
+	w := write{
+		Draft: d, revision: revision, Types: NewTypes(d.Vocabulary),
+		before: map[relations.Link]bool{}, addedBy: map[relations.Link]int{},
+		newProperties: map[relations.Link]string{}, newRecords: map[relations.Entity]recordChange{},
 	}
-	w := write{Draft: d, before: map[relations.Link]bool{}, addedBy: map[relations.Link]int{}}
 	effect, err := w.run(ctx, batch.Changes)
 	if err != nil || batch.DryRun {
 		for link, present := range w.before {
 			d.set(link, present)
 		}
+	} else {
+		w.accept(effect)
 	}
 	return effect, err
 }
 
-// write is one batch at work on a draft.
+// write is one batch at work on a draft. It changes the draft's links in place, and keeps the rest to itself until it is accepted.
 type write struct {
 	*Draft
-	before map[relations.Link]bool
+	Types    *Types
+	revision int64
+	before   map[relations.Link]bool
 	// addedBy is the position of the last change that added each link.
-	addedBy map[relations.Link]int
+	addedBy       map[relations.Link]int
+	newProperties map[relations.Link]string
+	newRecords    map[relations.Entity]recordChange
 }
 
 func (w *write) run(ctx context.Context, changes []relations.Change) (Effect, error) {
-	if err := w.prepareCascades(ctx, changes); err != nil {
+	changes, err := w.resolve(changes)
+	if err == nil {
+		err = w.prepare(ctx, w.Types.After, changes)
+	}
+	if err == nil {
+		err = w.prepareCascades(ctx, changes)
+	}
+	for i := 0; i < len(changes) && err == nil; i++ {
+		err = w.step(ctx, i, changes[i])
+	}
+	if err != nil {
 		return Effect{}, err
 	}
-	for i, change := range changes {
-		var err error
-		switch change.Op {
-		case relations.OpLink:
-			w.add(i, change.Link())
-		case relations.OpUnlink:
-			w.remove(change.Link())
-		case relations.OpMove:
-			err = w.move(i, change)
-		case relations.OpDelete:
-			err = w.delete(ctx, change)
-		}
-		if err != nil {
-			return Effect{}, err
-		}
+	effect, err := w.effect(ctx)
+	if err == nil {
+		err = w.checkRules(ctx, effect)
 	}
-	effect := w.effect()
-	if err := w.checkLoops(effect.Added); err != nil {
+	if err != nil {
 		return Effect{}, err
 	}
 	return effect, nil
+}
+
+// resolve makes the batch's declarations, and reads each name as it stands at its place.
+func (w *write) resolve(changes []relations.Change) ([]relations.Change, error) {
+	resolved := make([]relations.Change, len(changes))
+	for i, change := range changes {
+		var err error
+		if resolved[i], err = w.Types.Take(i, change); err != nil {
+			return nil, blame(i, err)
+		}
+	}
+	return resolved, nil
+}
+
+func (w *write) step(ctx context.Context, position int, change relations.Change) (err error) {
+	if err := CheckRecordRevision(w.records[change.Entity()].Record, change); err != nil {
+		return blame(position, err)
+	}
+	switch link := change.Link(); change.Op {
+	case relations.OpLink:
+		w.add(position, link)
+		if properties := string(change.Properties); properties == object.Empty {
+			w.newProperties[link] = ""
+		} else if properties != "" {
+			w.newProperties[link] = properties
+		}
+	case relations.OpUnlink:
+		w.remove(link)
+	case relations.OpMove:
+		err = w.move(position, change)
+	case relations.OpDelete:
+		err = w.delete(ctx, change)
+	case relations.OpPut, relations.OpMerge, relations.OpClear:
+		err = w.changeRecord(position, change)
+	}
+	return blame(position, err)
+}
+
+// Refusal is a refusal for which one change is to blame.
+type Refusal struct {
+	Position int
+	Cause    *relations.Error
+}
+
+func blame(position int, err error) error {
+	if cause, ok := errors.AsType[*relations.Error](err); ok && IsRefusal(err) {
+		return Refusal{position, cause}
+	}
+	return err
+}
+
+func (r Refusal) Error() string { return r.Unwrap().Error() }
+
+// Unwrap returns the refusal as a caller sees it.
+func (r Refusal) Unwrap() error {
+	return relations.Errorf(r.Cause.Code, "changes[%d]: %s", r.Position, r.Cause.Message)
 }
 
 func (w *write) add(position int, link relations.Link) {
@@ -112,7 +184,10 @@ func (w *write) add(position int, link relations.Link) {
 	}
 }
 
-func (w *write) remove(link relations.Link) { w.change(link, false) }
+func (w *write) remove(link relations.Link) {
+	w.change(link, false)
+	w.newProperties[link] = ""
+}
 
 func (w *write) change(link relations.Link, present bool) {
 	if _, touched := w.before[link]; !touched {
@@ -121,8 +196,7 @@ func (w *write) change(link relations.Link, present bool) {
 	w.set(link, present)
 }
 
-func (w *write) effect() Effect {
-	var effect Effect
+func (w *write) effect(ctx context.Context) (effect Effect, err error) {
 	for link, was := range w.before {
 		switch is := w.has(link); {
 		case is && !was:
@@ -133,5 +207,31 @@ func (w *write) effect() Effect {
 	}
 	slices.SortFunc(effect.Added, relations.Link.Compare)
 	slices.SortFunc(effect.Removed, relations.Link.Compare)
-	return effect
+	effect.Cleared, effect.Records = w.recordsEffect()
+	effect.Types = w.Types.Effect(w.assetTypes)
+
+	maps.DeleteFunc(w.newProperties, func(link relations.Link, _ string) bool { return !w.has(link) })
+	links := slices.SortedFunc(maps.Keys(w.newProperties), relations.Link.Compare)
+	err = w.load(ctx, Query{Properties: links})
+	for _, link := range links {
+		if properties := w.newProperties[link]; properties != w.properties[link] {
+			effect.Properties = append(effect.Properties, LinkProperties{link, properties})
+		}
+	}
+	return effect, err
+}
+
+func (w *write) accept(effect Effect) {
+	w.Vocabulary = w.Types.After
+	maps.Copy(w.assetTypes, w.Types.assetTypes)
+	maps.Copy(w.properties, w.newProperties)
+	for _, link := range effect.Removed {
+		w.properties[link] = ""
+	}
+	for _, entity := range effect.Cleared {
+		w.records[entity] = knownRecord{Record: relations.Record{Entity: entity}, whole: true}
+	}
+	for _, record := range effect.Records {
+		w.records[record.Entity] = knownRecord{Record: record, whole: true}
+	}
 }

@@ -18,6 +18,9 @@ func (w *write) delete(ctx context.Context, change relations.Change) error {
 		for _, link := range w.linksOf(entity) {
 			w.remove(link)
 		}
+		if err := w.changeRecord(0, relations.NewClear(entity)); err != nil {
+			return err
+		}
 	}
 	if len(w.before) > MaxRelations {
 		return errTooLarge
@@ -71,10 +74,10 @@ func (d *Draft) cascade(ctx context.Context, roots []relations.Entity) ([]relati
 	return doomed, nil
 }
 
-// loadContents loads all relations of the containers, and all containers of their
+// loadContents loads the record and relations of the containers, and all containers of their
 // contents. It returns those contents, each once for every container that holds it.
 func (d *Draft) loadContents(ctx context.Context, containers []relations.Entity) ([]relations.Entity, error) {
-	var own, above Query
+	own, above := Query{RecordHeads: containers}, Query{}
 	for _, container := range containers {
 		own.Spans = append(own.Spans, bothWays(container)...)
 	}

@@ -4,21 +4,39 @@ package plan
 
 import (
 	"context"
+	"slices"
 
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
 )
 
 // MaxRelations is the most stored relations that one write may read or remove.
 const MaxRelations = 250_000
 
+// MaxBytes is the most stored properties and schemas that one write may read.
+const MaxBytes = 64 << 20
+
+var errTooManyBytes = relations.Errorf(relations.ErrTooLarge, "the write involves more than %d MiB of stored properties; split it", MaxBytes>>20)
+
 var errTooLarge = relations.Errorf(relations.ErrTooLarge,
 	"the write involves more than %d stored relations; split it, deleting the lower parts first", MaxRelations)
 
 // Store is a tenant's graph, which must not change while a [Draft] is in use.
 type Store interface {
-	// Load returns the stored links that the query selects, in any order and perhaps
-	// repeated. Past limit links, it may stop anywhere.
-	Load(ctx context.Context, query Query, limit int) ([]relations.Link, error)
+	// Load returns what the query selects, in any order and perhaps repeated.
+	// Past limit links, or [MaxBytes], it may stop anywhere.
+	Load(ctx context.Context, query Query, limit int) (Stored, error)
+	Contents
+}
+
+// Stored is the answer to a [Query]. It leaves out what does not exist.
+type Stored struct {
+	Links                []relations.Link
+	Properties           []LinkProperties
+	Records, RecordHeads []relations.Record
+	AssetTypes           []relations.Declaration
+	// Bytes counts the properties and schemas.
+	Bytes int
 }
 
 // Query is everything that a [Draft] wants to know at one time.
@@ -27,18 +45,35 @@ type Query struct {
 	Links []relations.Link
 	// Spans selects every link in them.
 	Spans []relations.Span
-	// Above selects the CONTAINS links that lead up from these entities, however far.
-	Above []relations.Entity
+	// Above selects the links of each span's type that lead up from its entity, however far.
+	Above []relations.Span
+	// Properties selects the properties of these links.
+	Properties []relations.Link
+	// Records selects these entities' records, and RecordHeads the same without their properties.
+	Records, RecordHeads []relations.Entity
+	AssetTypes           []string
 }
 
 // Draft is the stored graph as the writes accepted so far have left it. It learns
 // only the parts that those writes depend on, and asks for nothing twice.
 type Draft struct {
+	// Vocabulary must be the tenant's by the first Apply. Before that it only guides what Prepare loads.
+	Vocabulary vocab.Vocabulary
+
 	store Store
 	linkSet
+	spansKnown, aboveKnown map[relations.Span]bool
 
-	spansKnown map[relations.Span]bool
-	aboveKnown map[relations.Entity]bool
+	// In these, a zero value is something that is known not to exist.
+	properties map[relations.Link]string
+	records    map[relations.Entity]knownRecord
+	assetTypes map[string]relations.Declaration
+}
+
+type knownRecord struct {
+	relations.Record
+	// whole is unset if the properties have not been loaded.
+	whole bool
 }
 
 // NewDraft starts from the graph in store.
@@ -47,7 +82,10 @@ func NewDraft(store Store) *Draft {
 		store:      store,
 		linkSet:    newLinkSet(),
 		spansKnown: map[relations.Span]bool{},
-		aboveKnown: map[relations.Entity]bool{},
+		aboveKnown: map[relations.Span]bool{},
+		properties: map[relations.Link]string{},
+		records:    map[relations.Entity]knownRecord{},
+		assetTypes: map[string]relations.Declaration{},
 	}
 }
 
@@ -56,19 +94,31 @@ func (d *Draft) load(ctx context.Context, query Query) error {
 		Links: unknown(query.Links, d.known),
 		Spans: unknown(query.Spans, d.spansKnown),
 		Above: unknown(query.Above, d.aboveKnown),
+
+		Properties:  unknown(query.Properties, d.properties),
+		Records:     slices.DeleteFunc(unknown(query.Records, map[relations.Entity]bool{}), func(e relations.Entity) bool { return d.records[e].whole }),
+		RecordHeads: unknown(query.RecordHeads, d.records),
+		AssetTypes:  unknown(query.AssetTypes, d.assetTypes),
 	}
-	if len(query.Links)+len(query.Spans)+len(query.Above) == 0 {
+	if len(query.Links)+len(query.Spans)+len(query.Above)+len(query.Properties)+len(query.Records)+len(query.RecordHeads)+len(query.AssetTypes) == 0 {
 		return nil
 	}
 	stored, err := d.store.Load(ctx, query, MaxRelations)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	}
-	if len(stored) > MaxRelations {
+	case len(stored.Links) > MaxRelations:
 		return errTooLarge
+	case stored.Bytes > MaxBytes:
+		return errTooManyBytes
 	}
+	d.learnLinks(query, stored)
+	d.learnContent(query, stored)
+	return nil
+}
 
-	for _, link := range stored {
+func (d *Draft) learnLinks(query Query, stored Stored) {
+	for _, link := range stored.Links {
 		d.learn(link, true)
 	}
 	for _, link := range query.Links {
@@ -77,10 +127,33 @@ func (d *Draft) load(ctx context.Context, query Query) error {
 	for _, span := range query.Spans {
 		d.spansKnown[span] = true
 	}
-	for _, entity := range query.Above {
-		d.aboveKnown[entity] = true
+	for _, span := range query.Above {
+		d.aboveKnown[span] = true
 	}
-	return nil
+}
+
+func (d *Draft) learnContent(query Query, stored Stored) {
+	for _, link := range query.Properties {
+		d.properties[link] = ""
+	}
+	for _, properties := range stored.Properties {
+		d.properties[properties.Link] = properties.JSON
+	}
+	for _, entity := range slices.Concat(query.RecordHeads, query.Records) {
+		d.records[entity] = knownRecord{Record: relations.Record{Entity: entity}, whole: true}
+	}
+	for _, record := range stored.RecordHeads {
+		d.records[record.Entity] = knownRecord{Record: record}
+	}
+	for _, record := range stored.Records {
+		d.records[record.Entity] = knownRecord{Record: record, whole: true}
+	}
+	for _, name := range query.AssetTypes {
+		d.assetTypes[name] = relations.Declaration{}
+	}
+	for _, declaration := range stored.AssetTypes {
+		d.assetTypes[declaration.AssetType] = declaration
+	}
 }
 
 // unknown returns the distinct items that are not keys of known.

@@ -20,14 +20,14 @@ func (w *write) move(position int, change relations.Change) error {
 
 	switch {
 	case len(chosen) > 1:
-		return relations.Errorf(relations.ErrSeveralSources, "changes[%d]: %s has %d sources of type %s: %s; say which one to move it from",
-			position, link.Target, len(all), link.Type, nameSorted(all))
+		return relations.Errorf(relations.ErrSeveralSources, "%s has %d sources of type %s: %s; say which one to move it from",
+			link.Target, len(all), link.Type, nameSorted(all))
 	case len(chosen) == 1 && chosen[0] != link.Source:
 		w.remove(relations.Link{Source: chosen[0], Type: link.Type, Target: link.Target})
 	case len(chosen) == 0 && len(all) > 0 && !w.has(link):
 		// The caller is wrong about where the entity is. Had the link been there, this would be a move sent twice.
-		return relations.Errorf(relations.ErrConflict, "changes[%d]: %s cannot move from %s, because its sources of type %s are: %s",
-			position, link.Target, strings.TrimSuffix(change.FromType+"/"+change.FromID, "/"), link.Type, nameSorted(all))
+		return relations.Errorf(relations.ErrConflict, "%s cannot move from %s, because its sources of type %s are: %s",
+			link.Target, strings.TrimSuffix(change.FromType+"/"+change.FromID, "/"), link.Type, nameSorted(all))
 	}
 	w.add(position, link)
 	return nil

@@ -51,6 +51,8 @@ func (tx *Tx) failure(ctx context.Context, err error) error {
 		return unavailable(err, "the database is overloaded")
 	case state == "42P01": // undefined_table
 		return unavailable(err, "the database has no schema; it may be in the middle of a restore")
+	case tx.conn == nil && tx.pool.Stat().AcquiredConns() == tx.pool.Config().MaxConns: // If Postgres is away, they will say so.
+		return outageError{cause: err, public: relations.Errorf(relations.ErrOverloaded, "every connection to the database is busy; try again shortly")}
 	case tx.conn == nil, tx.conn.Conn().IsClosed(), state == "25006", strings.HasPrefix(state, "08"):
 		// The idle connections are as dead as this one or, after a failover, as read-only.
 		tx.pool.Reset()

@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 
+	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
@@ -18,6 +19,9 @@ func (s *Service) apply(ctx context.Context, call Call, batch relations.Batch) (
 		return relations.Result{}, 0, err
 	}
 	batch, err := batch.Normalize()
+	if err == nil {
+		err = plan.CheckSchemas(batch.Changes)
+	}
 	if err != nil {
 		return relations.Result{}, 0, err
 	}

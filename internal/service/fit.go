@@ -6,7 +6,7 @@ import (
 )
 
 // pageFrameBytes is more than any page needs beside its list and its token.
-const pageFrameBytes = len(`{"revision":9223372036854775807,"relations":,"nextPageToken":""}`)
+const pageFrameBytes = len(`{"priorRevision":9223372036854775807,"revision":9223372036854775807,"stamp":"7fffffffffffffff","relations":,"nextPageToken":""}`)
 
 // cutPage keeps as much of list as the limit and the room allow, with a token if any is left.
 func cutPage[T any](list []T, limit, maxBytes int, tokenAfter func(last T) string) (page []T, token string, err error) {

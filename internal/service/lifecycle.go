@@ -24,7 +24,7 @@ func (s *Service) ForgetEndpoint(ctx context.Context, correlationID, endpointID 
 	return err
 }
 
-// EmptyTenant removes all of a tenant's relations, in as many writes as that takes. It is safe to repeat.
+// EmptyTenant removes all that a tenant holds, in as many writes as that takes. It is safe to repeat.
 func (s *Service) EmptyTenant(ctx context.Context, correlationID, tenant string) (err error) {
 	// It stops once the tenant has been empty, or a caller that keeps writing could keep it here.
 	for removed := relations.MaxChanges; removed == relations.MaxChanges && err == nil; {

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
@@ -24,16 +25,19 @@ var neighborBuffers = sync.Pool{New: func() any { return new([]relations.Neighbo
 
 // List returns all of an entity's relations, or those in one form, in buf. It also returns the revision.
 func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, relationType string, buf []relations.Relation) (list []relations.Relation, revision int64, err error) {
-	entity, form, err := parseSelection(entity, relationType)
+	entity, err = checkSelection(entity, relationType)
 	if err := cmp.Or(relations.CheckTenantID(call.Tenant), err); err != nil {
 		return nil, 0, err
 	}
-	spans := []relations.Span{spanOf(entity, form), spanOf(entity, relations.Form{Direction: relations.Up})}
-	if form.Type != "" {
-		spans = spans[:1]
-	}
-
 	err = s.graph.Read(ctx, repository.Moment{Tenant: call.Tenant}, func(view graph.View) error {
+		spans := []relations.Span{spanOf(entity, relations.Form{}), spanOf(entity, relations.Form{Direction: relations.Up})}
+		if relationType != "" {
+			form, err := view.Vocabulary().ParseForm(relationType)
+			if err != nil {
+				return err
+			}
+			spans = append(spans[:0], spanOf(entity, form))
+		}
 		revision = view.Version().Revision
 		list, err = readList(ctx, buf[:0], view, spans, call.MaxBytes)
 		return err
@@ -52,7 +56,7 @@ func readList(ctx context.Context, list []relations.Relation, view graph.View, s
 			return nil, err
 		}
 		start := len(list)
-		list = appendRelations(list, spans, neighbors)
+		list = appendRelations(list, view.Vocabulary(), spans, neighbors)
 		for _, r := range list[start:] {
 			size += len(r.RelationType) + len(r.EntityType) + len(r.EntityID) + 3 // At least a byte for each length.
 		}
@@ -68,23 +72,23 @@ func readList(ctx context.Context, list []relations.Relation, view graph.View, s
 	}
 }
 
-// parseSelection returns the zero form for an empty relationType.
-func parseSelection(entity relations.Entity, relationType string) (_ relations.Entity, form relations.Form, err error) {
+// checkSelection refuses what no tenant would take, so that a bad request needs no database.
+func checkSelection(entity relations.Entity, relationType string) (_ relations.Entity, err error) {
 	if entity, err = entity.Normalize(); err == nil && relationType != "" {
-		form, err = relations.ParseForm(relationType)
+		_, err = relations.ParseForm(relationType)
 	}
-	return entity, form, err
+	return entity, err
 }
 
 func spanOf(entity relations.Entity, form relations.Form) relations.Span {
 	return relations.Span{Step: relations.Step{Entity: entity, Direction: form.Direction}, Type: form.Type}
 }
 
-func appendRelations(list []relations.Relation, spans []relations.Span, neighbors []relations.Neighbor) []relations.Relation {
+func appendRelations(list []relations.Relation, vocabulary vocab.Vocabulary, spans []relations.Span, neighbors []relations.Neighbor) []relations.Relation {
 	list = slices.Grow(list, len(neighbors))
 	for _, n := range neighbors {
 		form := relations.Form{Type: n.Type, Direction: spans[n.Span].Direction}
-		list = append(list, relations.Relation{RelationType: form.String(), EntityType: n.Entity.Type, EntityID: n.Entity.ID})
+		list = append(list, relations.Relation{RelationType: vocabulary.Name(form), EntityType: n.Entity.Type, EntityID: n.Entity.ID})
 	}
 	return list
 }

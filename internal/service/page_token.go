@@ -4,7 +4,6 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"hash/crc32"
-	"strings"
 
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
@@ -22,8 +21,21 @@ type pageToken struct {
 	After   relations.Relation `json:"a"`
 }
 
-func queryDigest(parts ...string) uint32 {
-	return crc32.ChecksumIEEE([]byte(strings.Join(parts, "\x00")))
+// openPage returns the place, the state and the size of the page that a request asks for. query is all of the request that its pages share.
+func openPage(call Call, paging wire.Paging, query ...any) (token pageToken, at repository.Moment, limit int, err error) {
+	shared, _ := wire.Marshal(append(query, call.Tenant)) // It was decoded from JSON.
+	token.Query, at.Tenant = crc32.ChecksumIEEE(shared), call.Tenant
+	if limit, err = paging.Size(); err == nil && paging.PageToken != "" {
+		err = token.resume(paging.PageToken)
+		at.Revision, at.Since = new(token.Version.Revision), token.Version
+	}
+	return token, at, limit, err
+}
+
+// after returns the token of the page that follows an entity.
+func (t pageToken) after(entity relations.Entity) string {
+	t.After = relations.Relation{EntityType: entity.Type, EntityID: entity.ID}
+	return t.String()
 }
 
 func (t pageToken) String() string {

@@ -18,7 +18,7 @@ func (s *Service) Tree(ctx context.Context, call Call, entity relations.Entity, 
 	}
 	err = s.graph.Read(ctx, repository.Moment{Tenant: call.Tenant}, func(view graph.View) (err error) {
 		answer.Revision = view.Version().Revision
-		answer.JSON, partial, err = tree.Append(ctx, buf[:0], view, tree.Request{Tenant: call.Tenant, Root: entity, MaxBytes: call.MaxBytes})
+		answer.JSON, partial, err = tree.Append(ctx, buf[:0], view, tree.Request{Tenant: call.Tenant, Root: entity, Vocabulary: view.Vocabulary(), MaxBytes: call.MaxBytes})
 		return err
 	})
 	return answer, partial, err

@@ -21,13 +21,40 @@ var errTooManyChanges = relations.Errorf(relations.ErrInvalid, "the batch has mo
 var options = json.JoinOptions(
 	json.RejectUnknownMembers(true),
 	// Three bytes of JSON make a Change of two hundred, so a long list is stopped as it is read.
-	json.WithUnmarshalers(json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, _ *relations.Change) error {
-		if _, read := decoder.StackIndex(decoder.StackDepth()); read >= relations.MaxChanges {
-			return errTooManyChanges
-		}
-		return errors.ErrUnsupported // Which asks for the usual decoding.
-	})),
+	json.WithUnmarshalers(json.JoinUnmarshalers(
+		json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, _ *relations.Change) error {
+			if _, read := decoder.StackIndex(decoder.StackDepth()); read >= relations.MaxChanges {
+				return errTooManyChanges
+			}
+			return errors.ErrUnsupported // Which asks for the usual decoding.
+		}),
+		json.UnmarshalFromFunc(decodePattern),
+	)),
 )
+
+var errEmptyPattern = relations.Errorf(relations.ErrInvalid, "patterns: entityType or entityId is empty; for a wildcard, leave it out")
+
+// decodePattern keeps a caller's unset variable from matching everything.
+func decodePattern(decoder *jsontext.Decoder, pattern *relations.Pattern) error {
+	const absent = "\x00absent"
+	fields := struct {
+		Type string `json:"entityType"`
+		ID   string `json:"entityId"`
+	}{absent, absent}
+	if err := json.UnmarshalDecode(decoder, &fields); err != nil {
+		return err
+	}
+	if fields.Type == "" || fields.ID == "" {
+		return errEmptyPattern
+	}
+	if fields.Type != absent {
+		pattern.Type = fields.Type
+	}
+	if fields.ID != absent {
+		pattern.ID = fields.ID
+	}
+	return nil
+}
 
 // Unmarshal decodes data into v. Its error is a [relations.ErrInvalid] that names the place, as in changes[2].op.
 func Unmarshal(data []byte, v any) error {
@@ -35,8 +62,8 @@ func Unmarshal(data []byte, v any) error {
 	if err == nil {
 		return nil
 	}
-	if errors.Is(err, errTooManyChanges) {
-		return errTooManyChanges
+	if refusal, ok := errors.AsType[*relations.Error](err); ok {
+		return refusal
 	}
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
 		cause := syntax.Err
@@ -91,6 +118,8 @@ func describe(goType reflect.Type) string {
 		return "true or false"
 	case reflect.Int, reflect.Int64:
 		return "a whole number"
+	case reflect.Float64:
+		return "a number"
 	case reflect.Slice:
 		return "an array"
 	default:

@@ -13,13 +13,17 @@ import (
 // An erasure is a mark on the tenant's row, which also keeps writers out. Each step takes
 // the row's lock and works out from the tables what is next, so any replica can go on with it:
 //
-//  1. Remove the relations, by ordinary writes.
+//  1. Remove the relations, records and declarations, by ordinary writes.
 //  2. Wait until listeners have been told, and then make every earlier revision unreadable.
 //  3. Delete the tenant's rows from every table.
 //  4. Take the mark away.
 
 // tables is each table that holds something of a tenant's, but for its counter. A test keeps it complete.
-var tables = []string{"relations", "past_relations", "revisions", "outbox_debts", "outbox_walks", "outbox_holds", "outbox_cursors"}
+var tables = []string{
+	"relations", "past_relations", "relation_properties", "past_relation_properties", "records", "past_records",
+	"declarations", "past_declarations", "renamings", "revisions",
+	"outbox_debts", "outbox_walks", "outbox_holds", "outbox_cursors",
+}
 
 const (
 	rowsPerStep = 10_000
@@ -94,7 +98,8 @@ func (t *Tenants) stepEach(ctx context.Context) time.Duration {
 
 const (
 	lockErasureSQL = `
-	SELECT relation_count > 0, revision > oldest_revision FROM tenants
+	SELECT relation_count > 0 OR EXISTS (SELECT FROM records WHERE tenant_id = $1) OR EXISTS (SELECT FROM declarations WHERE tenant_id = $1),
+		revision > oldest_revision FROM tenants
 	WHERE tenant_id = $1 AND erasure IS NOT NULL FOR NO KEY UPDATE SKIP LOCKED`
 
 	// With the cursor goes the publisher's leave to write to its other tables.

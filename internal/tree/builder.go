@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
 )
 
@@ -18,9 +19,10 @@ type Source interface {
 
 // Request names a tree, and the room that there is for it.
 type Request struct {
-	Tenant   string
-	Root     relations.Entity
-	MaxBytes int
+	Tenant     string
+	Root       relations.Entity
+	Vocabulary vocab.Vocabulary
+	MaxBytes   int
 }
 
 // Append adds the tree's JSON to buf, and reports whether it is cut. It asks source
@@ -69,7 +71,8 @@ type node struct {
 
 // builder holds a tree breadth first, with its root at nodes[0].
 type builder struct {
-	nodes []node
+	vocabulary vocab.Vocabulary
+	nodes      []node
 	// size is the length of the JSON so far, without the marks of a cut.
 	size int
 	seen [2]map[relations.Entity]struct{} // By direction.
@@ -96,7 +99,7 @@ func (b *builder) release() {
 
 func (b *builder) start(request Request) {
 	b.nodes = append(b.nodes[:0], node{entity: request.Root, open: true})
-	b.size = rootBytes(request.Tenant, request.Root)
+	b.vocabulary, b.size = request.Vocabulary, rootBytes(request.Tenant, request.Root)
 	b.spans, b.owners = b.spans[:0], b.owners[:0]
 	for _, direction := range [...]relations.Direction{relations.Down, relations.Up} {
 		b.seen[direction][request.Root] = struct{}{}
@@ -172,7 +175,7 @@ func (b *builder) appendList(owner int, neighbors []relations.Neighbor) []relati
 	for len(neighbors) > 0 && b.owners[neighbors[0].Span] == owner {
 		n := &neighbors[0]
 		if next := (relations.Form{Type: n.Type, Direction: b.spans[n.Span].Direction}); next != form {
-			form, name = next, next.String()
+			form, name = next, b.vocabulary.Name(next)
 			anyUp = anyUp || form.Direction == relations.Up
 		}
 		b.nodes = append(b.nodes, node{form: name, entity: n.Entity, direction: form.Direction, open: !n.Leaf, sole: n.Sole})

@@ -8,6 +8,14 @@ const (
 	Apply = "apply"
 	// Relations takes a [RelationsRequest] and answers with a [RelationsPage].
 	Relations = "relations"
+	// Get takes a [GetRequest] and answers with a [relations.Record].
+	Get = "get"
+	// Types takes a [TypesRequest] and answers with a [TypesPage].
+	Types = "types"
+	// Find takes a [FindRequest] and answers with a [FindPage].
+	Find = "find"
+	// Watch takes a [WatchRequest] and answers with a [WatchPage].
+	Watch = "watch"
 	// Republish takes a [RepublishRequest] and answers with a [RepublishResponse].
 	Republish = "republish"
 	// Status takes nothing and answers with a [relations.TenantStatus].
@@ -27,9 +35,26 @@ type RelationsRequest struct {
 
 // RelationsPage is part of a list. Every page of one list shows the same revision.
 type RelationsPage struct {
-	Revision      int64                `json:"revision"`
-	Relations     []relations.Relation `json:"relations"`
-	NextPageToken string               `json:"nextPageToken,omitempty"`
+	Revision      int64                        `json:"revision"`
+	Relations     []relations.DetailedRelation `json:"relations"`
+	NextPageToken string                       `json:"nextPageToken,omitempty"`
+}
+
+// GetRequest asks for an entity's record.
+type GetRequest struct{ relations.Entity }
+
+// TypesRequest asks for one page of the tenant's declarations.
+type TypesRequest struct {
+	// Kind, if set, keeps that kind.
+	Kind relations.Kind `json:"kind,omitempty"`
+	Paging
+}
+
+// TypesPage is some declarations, by kind and name.
+type TypesPage struct {
+	Revision      int64                   `json:"revision"`
+	Types         []relations.Declaration `json:"types"`
+	NextPageToken string                  `json:"nextPageToken,omitempty"`
 }
 
 // RepublishRequest asks for the current trees to be sent again as events.

@@ -1,4 +1,4 @@
-package graph
+package guard
 
 import (
 	"sync"
@@ -11,8 +11,8 @@ import (
 
 // These run on synctest's clock, so their times are exact.
 
-func pass(t *testing.T, g *gate, tenant string, read func() error) error {
-	leave, err := g.enter(t.Context(), tenant)
+func pass(t *testing.T, g *Gate, tenant string, read func() error) error {
+	leave, err := g.Enter(t.Context(), tenant)
 	if err != nil {
 		return err
 	}
@@ -22,7 +22,7 @@ func pass(t *testing.T, g *gate, tenant string, read func() error) error {
 
 func TestWaitingTenantsTakeTurns(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := newGate(1)
+		g := NewGate(1)
 		var order []string
 		var reads sync.WaitGroup
 		for _, tenant := range []string{"noisy", "noisy", "noisy", "noisy", "quiet"} {
@@ -42,7 +42,7 @@ func TestWaitingTenantsTakeTurns(t *testing.T) {
 
 func TestTenfoldLoadIsRefusedAtOnceAndKeepsTheRate(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := newGate(2)
+		g := NewGate(2)
 		var mu sync.Mutex
 		var served, refusedAtOnce, refusedLate int
 		var reads sync.WaitGroup
@@ -69,6 +69,6 @@ func TestTenfoldLoadIsRefusedAtOnceAndKeepsTheRate(t *testing.T) {
 		reads.Wait()
 		assert.GreaterOrEqual(t, served, 1000)
 		assert.Less(t, refusedLate, refusedAtOnce/20)
-		assert.Equal(t, &gate{size: 2, waiting: map[string][]chan struct{}{}, turns: []string{}, stay: g.stay}, g)
+		assert.Equal(t, &Gate{size: 2, waiting: map[string][]chan struct{}{}, turns: []string{}, stay: g.stay}, g)
 	})
 }

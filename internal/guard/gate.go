@@ -1,4 +1,4 @@
-package graph
+package guard
 
 import (
 	"context"
@@ -9,14 +9,15 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// maxGateWait and one silent round trip stay under the five seconds in which an outage is answered.
-const maxGateWait = 750 * time.Millisecond
+// MaxGateWait and one silent round trip stay under the five seconds in which an outage is answered.
+const MaxGateWait = 750 * time.Millisecond
 
-var errGateFull = relations.Errorf(relations.ErrOverloaded, "too many reads are waiting; try again shortly")
+// ErrGateFull refuses a request that cannot have its turn in time.
+var ErrGateFull = relations.Errorf(relations.ErrOverloaded, "too many requests are waiting; try again shortly")
 
-// gate lets a fixed number of reads through at a time. Waiting tenants take turns, and
-// a read that could not get its turn in time is refused at once rather than after the wait.
-type gate struct {
+// Gate lets a fixed number of requests through at a time. Waiting tenants take turns, and
+// one that could not get its turn in time is refused at once rather than after the wait.
+type Gate struct {
 	size int
 
 	mu      sync.Mutex
@@ -24,14 +25,15 @@ type gate struct {
 	waiting map[string][]chan struct{}
 	// turns has each waiting tenant once, the next first.
 	turns []string
-	// stay is a moving average of how long a read is inside.
+	// stay is a moving average of how long a request is inside.
 	stay time.Duration
 }
 
-func newGate(size int) *gate { return &gate{size: size, waiting: map[string][]chan struct{}{}} }
+// NewGate returns a gate with room for size.
+func NewGate(size int) *Gate { return &Gate{size: size, waiting: map[string][]chan struct{}{}} }
 
-// enter waits for a turn, which the caller must leave. A nil gate is always open.
-func (g *gate) enter(ctx context.Context, tenant string) (leave func(), err error) {
+// Enter waits for a turn, which the caller must leave. A nil gate is always open.
+func (g *Gate) Enter(ctx context.Context, tenant string) (leave func(), err error) {
 	if g == nil {
 		return func() {}, nil
 	}
@@ -42,11 +44,11 @@ func (g *gate) enter(ctx context.Context, tenant string) (leave func(), err erro
 	if turn != nil {
 		select {
 		case <-turn:
-		case <-time.After(maxGateWait):
+		case <-time.After(MaxGateWait):
 		case <-ctx.Done():
 		}
 		if g.giveUp(tenant, turn) {
-			return nil, errGateFull
+			return nil, ErrGateFull
 		}
 	}
 	start := time.Now()
@@ -54,7 +56,7 @@ func (g *gate) enter(ctx context.Context, tenant string) (leave func(), err erro
 }
 
 // join returns nil if the caller is inside, and otherwise a channel that closes when it is.
-func (g *gate) join(tenant string) (chan struct{}, error) {
+func (g *Gate) join(tenant string) (chan struct{}, error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.inside < g.size {
@@ -62,8 +64,8 @@ func (g *gate) join(tenant string) (chan struct{}, error) {
 		return nil, nil
 	}
 	queue := g.waiting[tenant]
-	if ahead := len(queue) * len(g.turns); time.Duration(ahead)*g.stay/time.Duration(g.size) > maxGateWait/2 {
-		return nil, errGateFull
+	if ahead := len(queue) * len(g.turns); time.Duration(ahead)*g.stay/time.Duration(g.size) > MaxGateWait/2 {
+		return nil, ErrGateFull
 	}
 	if len(queue) == 0 {
 		g.turns = append(g.turns, tenant)
@@ -74,7 +76,7 @@ func (g *gate) join(tenant string) (chan struct{}, error) {
 }
 
 // giveUp leaves the queue, unless the turn has come.
-func (g *gate) giveUp(tenant string, turn chan struct{}) bool {
+func (g *Gate) giveUp(tenant string, turn chan struct{}) bool {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	select {
@@ -91,7 +93,7 @@ func (g *gate) giveUp(tenant string, turn chan struct{}) bool {
 }
 
 // leave hands the place to the tenant whose turn it is.
-func (g *gate) leave(stayed time.Duration) {
+func (g *Gate) leave(stayed time.Duration) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.stay += (stayed - g.stay) / 32

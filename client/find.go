@@ -1,0 +1,61 @@
+package client
+
+import (
+	"context"
+	"iter"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// Match is an entity that a query selects, at the tenant's revision that the search shows.
+type Match struct {
+	relations.Match
+	Revision int64 `json:"revision"`
+}
+
+// FindOptions refines [Client.Find].
+type FindOptions struct{}
+
+// Find yields the entities that a query selects, by type and ID and all at one revision. It
+// fetches pages as they are needed, and repeats one that an outage fails. An error ends it.
+func (c *Client) Find(ctx context.Context, query relations.Query, _ FindOptions) iter.Seq2[Match, error] {
+	return func(yield func(Match, error) bool) {
+		request := wire.FindRequest{Query: query, Paging: wire.Paging{Limit: wire.MaxPageSize}}
+		err := checkText(query)
+		for err == nil {
+			var page wire.FindPage
+			if err = c.persist(ctx, request.PageToken == "", wire.Find, request, &page); err != nil {
+				break
+			}
+			for _, match := range page.Entities {
+				if !yield(Match{Match: match, Revision: page.Revision}, nil) {
+					return
+				}
+			}
+			if request.PageToken = page.NextPageToken; page.NextPageToken == "" {
+				return
+			}
+		}
+		yield(Match{}, err)
+	}
+}
+
+// checkText refuses invalid UTF-8, which JSON would turn into another, valid, query.
+func checkText(query relations.Query) error {
+	texts := []string{query.Filter}
+	for _, pattern := range query.Patterns {
+		texts = append(texts, pattern.ID)
+	}
+	for _, start := range []*relations.Entity{query.Under, query.Above, query.From} {
+		if start != nil {
+			texts = append(texts, start.ID)
+		}
+	}
+	if slices.ContainsFunc(texts, func(text string) bool { return !utf8.ValidString(text) }) {
+		return relations.Errorf(relations.ErrInvalid, "the query has text that is not valid UTF-8")
+	}
+	return nil
+}

@@ -1,0 +1,40 @@
+package client
+
+import (
+	"context"
+
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// TypesOptions narrows [Client.Types].
+type TypesOptions struct {
+	// Kind keeps one kind of declaration. Empty keeps all.
+	Kind relations.Kind
+}
+
+// Types returns the tenant's declarations, by kind and name.
+func (c *Client) Types(ctx context.Context, options TypesOptions) ([]relations.Declaration, error) {
+	var all []relations.Declaration
+	for request := (wire.TypesRequest{Kind: options.Kind}); ; {
+		var page wire.TypesPage
+		if err := c.call(ctx, wire.Types, request, &page); err != nil {
+			return nil, err
+		}
+		all = append(all, page.Types...)
+		if request.PageToken = page.NextPageToken; page.NextPageToken == "" {
+			return all, nil
+		}
+	}
+}
+
+// Declare makes a declaration, in place of any of the same kind and name. One that
+// the tenant's data breaks is a [relations.ErrConflict] that names an offender.
+func (c *Client) Declare(ctx context.Context, declaration relations.Declaration) (relations.Result, error) {
+	return c.applyOne(ctx, relations.NewDeclare(declaration))
+}
+
+// Undeclare removes the declaration of the same kind and name.
+func (c *Client) Undeclare(ctx context.Context, declaration relations.Declaration) (relations.Result, error) {
+	return c.applyOne(ctx, relations.NewUndeclare(declaration))
+}

@@ -1,0 +1,101 @@
+package service
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/armp/armp/internal/strictjson"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// Lane is a kind of request, which a transport admits apart from the other kinds.
+type Lane string
+
+// The lanes.
+const (
+	Reads  Lane = "reads"
+	Writes Lane = "writes"
+	// Waits spend their time waiting for something to happen.
+	Waits Lane = "waits"
+)
+
+// operation is an armpx operation: JSON in, and JSON out.
+type operation struct {
+	lane Lane
+	// allTenants marks one that is about the whole instance, and ignores the call's tenant.
+	allTenants bool
+	// chore marks one that takes a connection of its own, and so must wait its turn.
+	chore bool
+	run   func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error)
+}
+
+var operations = map[string]operation{
+	wire.Apply:     {lane: Writes, run: withJSON((*Service).apply)},
+	wire.Relations: {lane: Reads, run: withJSON((*Service).relationsPage)},
+	wire.Get:       {lane: Reads, run: withJSON((*Service).get)},
+	wire.Types:     {lane: Reads, run: withJSON((*Service).typesPage)},
+	wire.Find:      {lane: Reads, run: withJSON((*Service).find)},
+	wire.Watch:     {lane: Waits, run: withJSON((*Service).watch)},
+	wire.Republish: {lane: Writes, chore: true, run: withJSON((*Service).republish)},
+	wire.Status:    {lane: Reads, chore: true, run: withJSON((*Service).status)},
+	wire.Tenants:   {lane: Reads, chore: true, allTenants: true, run: withJSON((*Service).tenantsPage)},
+	wire.Erase:     {lane: Writes, chore: true, run: withJSON((*Service).erase)},
+}
+
+// Operations returns the names of the armpx operations, sorted.
+func Operations() []string { return slices.Sorted(maps.Keys(operations)) }
+
+// Has reports whether there is such an operation.
+func Has(name string) bool { return operations[name].run != nil }
+
+// LaneOf returns an operation's lane.
+func LaneOf(name string) Lane { return cmp.Or(operations[name].lane, Reads) }
+
+// Operate runs the named armpx operation.
+func (s *Service) Operate(ctx context.Context, name string, call Call, body []byte) (Answer, error) {
+	op, ok := operations[name]
+	if !ok {
+		return Answer{}, relations.Errorf(relations.ErrUnknownOperation, "there is no operation %.80q; there are %s",
+			name, strings.Join(Operations(), ", "))
+	}
+	if op.allTenants {
+		call.Tenant = ""
+	} else if err := relations.CheckTenantID(call.Tenant); err != nil {
+		return Answer{}, err
+	}
+	if op.chore {
+		leave, err := s.chores.Enter(ctx, call.Tenant)
+		if err != nil {
+			return Answer{}, err
+		}
+		defer leave()
+	}
+	return op.run(s, ctx, call, body)
+}
+
+func withJSON[In, Out any](
+	run func(*Service, context.Context, Call, In) (out Out, revision int64, err error),
+) func(*Service, context.Context, Call, []byte) (Answer, error) {
+	return func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error) {
+		var in In
+		if len(bytes.TrimSpace(body)) > 0 {
+			if err := strictjson.Unmarshal(body, &in); err != nil {
+				return Answer{}, err
+			}
+		}
+		out, revision, err := run(s, ctx, call, in)
+		if err != nil {
+			return Answer{}, err
+		}
+		json, err := wire.Marshal(out)
+		if len(json) > call.MaxBytes {
+			return Answer{}, relations.Errorf(relations.ErrTooLarge, "the answer is %d bytes, and the NATS server's max_payload leaves room for %d", len(json), call.MaxBytes)
+		}
+		return Answer{JSON: json, Revision: revision}, err
+	}
+}

@@ -1,0 +1,56 @@
+package service
+
+import (
+	"context"
+	"slices"
+
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (_ relations.Record, revision int64, err error) {
+	entity, err := request.Normalize()
+	if err != nil {
+		return relations.Record{}, 0, err
+	}
+	var found repository.Description
+	err = s.graph.ReadStored(ctx, repository.Moment{Tenant: call.Tenant}, func(snapshot *repository.Snapshot) error {
+		revision = snapshot.Version().Revision
+		return snapshot.Describe(ctx, repository.Lookup{Entities: []relations.Entity{entity}}, func(d repository.Description) { found = d })
+	})
+	if err == nil && !found.Exists {
+		err = relations.Errorf(relations.ErrNotFound, "%s has no record and no relations", entity)
+	}
+	return found.Record, revision, err
+}
+
+// maxTypesPerPage bounds the memory of a page of the largest schemas.
+const maxTypesPerPage = 250
+
+func (s *Service) typesPage(ctx context.Context, call Call, request wire.TypesRequest) (page wire.TypesPage, _ int64, err error) {
+	if !slices.Contains([]relations.Kind{"", relations.KindAlias, relations.KindAsset, relations.KindRelation}, request.Kind) {
+		return page, 0, relations.Errorf(relations.ErrInvalid, "kind must be alias, asset or relation")
+	}
+	token, at, limit, err := openPage(call, request.Paging, wire.Types, request.Kind)
+	if err != nil {
+		return page, 0, err
+	}
+	limit = min(limit, maxTypesPerPage)
+	scan := repository.DeclarationScan{AfterKind: max(request.Kind, relations.Kind(token.After.EntityType)), AfterName: token.After.EntityID, Limit: limit + 1}
+	var list []relations.Declaration
+	err = s.graph.ReadStored(ctx, at, func(snapshot *repository.Snapshot) (err error) {
+		token.Version = snapshot.Version()
+		list, err = snapshot.Declarations(ctx, scan)
+		return err
+	})
+	if err != nil {
+		return page, 0, err
+	}
+	list = slices.DeleteFunc(list, func(d relations.Declaration) bool { return request.Kind != "" && d.Kind() != request.Kind })
+	page.Revision = token.Version.Revision
+	page.Types, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.Declaration) string {
+		return token.after(relations.Entity{Type: string(last.Kind()), ID: last.Name()})
+	})
+	return page, page.Revision, err
+}

@@ -1,0 +1,47 @@
+package vocab
+
+import (
+	"cmp"
+
+	"github.com/armp/armp/relations"
+)
+
+// Declare makes a normalized declaration of a relation type or an alias. A passive name that it replaces stays as an alias.
+func (v Vocabulary) Declare(d relations.Declaration) error {
+	if active := v.active[d.RelationType]; active != "" {
+		return relations.Errorf(relations.ErrConflict, "%s is a passive name of %s, so it cannot be a type of its own", d.RelationType, active)
+	}
+	if name := cmp.Or(d.Passive, d.Alias); name != "" {
+		if active := v.active[name]; active != "" && active != d.RelationType {
+			return relations.Errorf(relations.ErrConflict, "%s is a passive name of %s already", name, active)
+		}
+		if v.isActive(name) {
+			return relations.Errorf(relations.ErrConflict, "%s is a relation type of its own, so it cannot be a passive name", name)
+		}
+	}
+	if v.add(d); len(v.rules)+len(v.active) > MaxNames {
+		return relations.Errorf(relations.ErrTooLarge, "a tenant may declare up to %d relation types, passive names and aliases", MaxNames)
+	}
+	return nil
+}
+
+func (v Vocabulary) isActive(name string) bool {
+	_, declared := v.rules[name]
+	for _, active := range v.active {
+		declared = declared || active == name
+	}
+	return declared
+}
+
+// Undeclare removes a relation type's declaration, whose passive name stays as an alias, or removes an alias.
+func (v Vocabulary) Undeclare(d relations.Declaration) error {
+	if d.Kind() == relations.KindRelation {
+		delete(v.rules, d.RelationType)
+		return nil
+	}
+	if active := v.active[d.Alias]; v.rules[active].passive == d.Alias {
+		return relations.Errorf(relations.ErrConflict, "%s is no alias, but the passive name of %s", d.Alias, active)
+	}
+	delete(v.active, d.Alias)
+	return nil
+}

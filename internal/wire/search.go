@@ -1,0 +1,45 @@
+package wire
+
+import (
+	"time"
+
+	"github.com/armp/armp/relations"
+)
+
+// FindRequest asks for one page of the entities that a query selects.
+type FindRequest struct {
+	relations.Query
+	Paging
+}
+
+// FindPage is some matches, by type and ID. It may be short, or even empty, and still have a next page.
+type FindPage struct {
+	Revision      int64             `json:"revision"`
+	Entities      []relations.Match `json:"entities"`
+	NextPageToken string            `json:"nextPageToken,omitempty"`
+}
+
+// MaxWait is the longest that a watch waits for a change, and its default.
+const MaxWait = 20 * time.Second
+
+// WatchRequest asks how the set that a query selects has changed.
+type WatchRequest struct {
+	relations.Query
+	// After is the last revision that the caller has. Without it, the answer is the whole set.
+	After *int64 `json:"after,omitempty"`
+	// Stamp is the one that came with that revision. It tells a restored database's reuse of the number.
+	Stamp string `json:"stamp,omitempty"`
+	// WaitSeconds is how long to wait for a change, within the request's own timeout.
+	WaitSeconds *float64 `json:"waitSeconds,omitempty"`
+	Paging
+}
+
+// WatchPage is some of the difference between the sets at two revisions, by type and ID.
+type WatchPage struct {
+	// PriorRevision repeats the request's After.
+	PriorRevision *int64             `json:"priorRevision,omitempty"`
+	Revision      int64              `json:"revision"`
+	Stamp         string             `json:"stamp"`
+	Changes       []relations.Notice `json:"changes"`
+	NextPageToken string             `json:"nextPageToken,omitempty"`
+}

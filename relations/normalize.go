@@ -1,0 +1,193 @@
+package relations
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+const opNames = "link, unlink, move, delete, put, merge, clear, declare or undeclare"
+
+// Normalize checks everything about the change that needs no tenant, and returns it with
+// types in upper case and JSON in one spelling. A relation type keeps its form, which only
+// the tenant's declarations can settle.
+func (c Change) Normalize() (Change, error) {
+	var normalize func(*Change) error
+	switch c.Op {
+	case OpLink, OpUnlink:
+		normalize = (*Change).normalizeLink
+	case OpMove:
+		normalize = (*Change).normalizeMove
+	case OpDelete, OpClear:
+		normalize = (*Change).normalizeEntity
+	case OpPut, OpMerge:
+		normalize = (*Change).normalizeRecord
+	case OpDeclare, OpUndeclare:
+		normalize = (*Change).normalizeDeclaration
+	case "":
+		return Change{}, Errorf(ErrInvalid, "op is missing: use %s", opNames)
+	default:
+		return Change{}, Errorf(ErrInvalid, "op %s is unknown: use %s", quote(string(c.Op)), opNames)
+	}
+	if err := cmp.Or(c.checkStrayFields(), normalize(&c)); err != nil {
+		return Change{}, err
+	}
+	return c, nil
+}
+
+func (c *Change) normalizeLink() error {
+	link := c.Link()
+	source, sourceErr := link.Source.normalize("sourceType", "sourceId")
+	form, formErr := ParseForm(link.Type)
+	target, targetErr := link.Target.normalize("targetType", "targetId")
+	if err := cmp.Or(sourceErr, formErr, targetErr); err != nil {
+		return err
+	}
+	if source == target {
+		return Errorf(ErrInvalid, "%s cannot be related to itself", source)
+	}
+	c.SourceType, c.RelationType, c.TargetType = source.Type, form.String(), target.Type
+	return normalizeObject("properties", &c.Properties)
+}
+
+func (c *Change) normalizeMove() error {
+	entityErr := c.normalizeEntity()
+	to, toErr := c.Link().Source.normalize("toType", "toId")
+	form, formErr := ParseForm(cmp.Or(c.RelationType, Contains))
+	if err := cmp.Or(entityErr, toErr, formErr); err != nil {
+		return err
+	}
+	if c.Entity() == to {
+		return Errorf(ErrInvalid, "%s cannot be moved into itself", to)
+	}
+	c.ToType, c.RelationType = to.Type, form.String()
+	if c.FromID == "" {
+		return normalizeOptionalType("fromType", &c.FromType)
+	}
+	from, err := Entity{Type: c.FromType, ID: c.FromID}.normalize("fromType", "fromId")
+	c.FromType = from.Type
+	return err
+}
+
+func (c *Change) normalizeEntity() error {
+	entity, err := c.Entity().Normalize()
+	c.EntityType = entity.Type
+	return cmp.Or(err, checkCounter("ifRecordRevision", c.IfRecordRevision), checkCounter("generation", c.Generation))
+}
+
+func (c *Change) normalizeRecord() error {
+	if err := c.normalizeEntity(); err != nil {
+		return err
+	}
+	if len(c.Properties) == 0 {
+		return Errorf(ErrInvalid, "properties is missing")
+	}
+	return cmp.Or(normalizeOptionalType("assetType", &c.AssetType), normalizeObject("properties", &c.Properties))
+}
+
+func (c *Change) normalizeDeclaration() error {
+	d := c.Declaration()
+	kind := d.Kind()
+	switch {
+	case d.Name() == "":
+		return Errorf(ErrInvalid, "relationType, assetType or alias is missing")
+	case kind == KindAsset && (c.RelationType != "" || c.Alias != ""):
+		return Errorf(ErrInvalid, "assetType cannot go with relationType or alias")
+	case kind != KindRelation && (c.Passive != "" || c.Acyclic || c.SingleSource):
+		return Errorf(ErrInvalid, "only a relation type has passive, acyclic or singleSource")
+	case kind != KindAsset && len(c.Schema) > 0:
+		return Errorf(ErrInvalid, "only an asset type has a schema")
+	case kind == KindAsset:
+		return cmp.Or(normalizeOptionalType("assetType", &c.AssetType), normalizeObject("schema", &c.Schema))
+	case c.Op == OpUndeclare && c.RelationType == "":
+		return normalizePassiveName("alias", &c.Alias, "")
+	}
+
+	form, err := ParseForm(c.RelationType)
+	if err != nil {
+		return err
+	}
+	if form.Direction == Up {
+		return Errorf(ErrInvalid, "relationType %s is a passive name: declare %s", form, form.Type)
+	}
+	c.RelationType = form.Type
+	if builtIn := (Form{Type: form.Type, Direction: Up}).String(); c.Passive != "" && !strings.HasPrefix(builtIn, inversePrefix) {
+		if foldType(c.Passive) != builtIn {
+			return Errorf(ErrInvalid, "the passive name of %s is always %s", form.Type, builtIn)
+		}
+		c.Passive = ""
+	}
+	return cmp.Or(normalizePassiveName("passive", &c.Passive, form.Type), normalizePassiveName("alias", &c.Alias, form.Type))
+}
+
+// normalizePassiveName refuses a name that means something else in every tenant.
+func normalizePassiveName(field string, name *string, active string) error {
+	if err := normalizeOptionalType(field, name); err != nil || *name == "" {
+		return err
+	}
+	if *name == active {
+		return Errorf(ErrInvalid, "%s must differ from the active name %s", field, active)
+	}
+	form, err := ParseForm(*name)
+	if err != nil || form.Direction == Up || !strings.HasPrefix(Form{Type: *name, Direction: Up}.String(), inversePrefix) {
+		return Errorf(ErrInvalid, "%s %s is a built-in name, or starts with %s", field, *name, inversePrefix)
+	}
+	return nil
+}
+
+func normalizeOptionalType(field string, name *string) error {
+	if *name == "" {
+		return nil
+	}
+	written := *name
+	*name = foldType(written)
+	return checkType(field, *name, written)
+}
+
+// maxCounter is the largest whole number that JavaScript holds exactly.
+const maxCounter = 1<<53 - 1
+
+func checkCounter(field string, value *int64) error {
+	if value != nil && (*value < 0 || *value > maxCounter) {
+		return Errorf(ErrInvalid, "%s is %d, but must be from 0 to %d", field, *value, int64(maxCounter))
+	}
+	return nil
+}
+
+// checkStrayFields refuses a field of another op, which the caller expects to matter.
+func (c *Change) checkStrayFields() error {
+	is := func(ops ...Op) bool { return slices.Contains(ops, c.Op) }
+	link, move, declare, declaration := is(OpLink, OpUnlink), is(OpMove), is(OpDeclare), is(OpDeclare, OpUndeclare)
+	content, entity := is(OpPut, OpMerge), is(OpMove, OpDelete, OpPut, OpMerge, OpClear)
+	for _, field := range [...]struct {
+		name         string
+		set, allowed bool
+	}{
+		{"sourceType", c.SourceType != "", link},
+		{"sourceId", c.SourceID != "", link},
+		{"relationType", c.RelationType != "", link || move || declaration},
+		{"targetType", c.TargetType != "", link},
+		{"targetId", c.TargetID != "", link},
+		{"entityType", c.EntityType != "", entity},
+		{"entityId", c.EntityID != "", entity},
+		{"ifRecordRevision", c.IfRecordRevision != nil, entity},
+		{"toType", c.ToType != "", move},
+		{"toId", c.ToID != "", move},
+		{"fromType", c.FromType != "", move},
+		{"fromId", c.FromID != "", move},
+		{"cascade", c.Cascade, is(OpDelete)},
+		{"generation", c.Generation != nil, content || is(OpClear)},
+		{"assetType", c.AssetType != "", content || declaration},
+		{"properties", len(c.Properties) > 0, content || is(OpLink)},
+		{"passive", c.Passive != "", declare},
+		{"acyclic", c.Acyclic, declare},
+		{"singleSource", c.SingleSource, declare},
+		{"alias", c.Alias != "", declaration},
+		{"schema", len(c.Schema) > 0, declare},
+	} {
+		if field.set && !field.allowed {
+			return Errorf(ErrInvalid, "%s has no field %s", c.Op, field.name)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,22 @@
+package relations
+
+import "encoding/json"
+
+// Record is an entity with what is stored about it. An entity that has only
+// relations has a RecordRevision of 0, and none of the other fields.
+type Record struct {
+	Entity
+	// Generation starts at 0 and rises by one with each change, unless its publisher names it.
+	Generation *int64 `json:"generation,omitempty"`
+	// RecordRevision is the tenant's revision that last changed the record.
+	RecordRevision int64  `json:"recordRevision,omitempty"`
+	AssetType      string `json:"assetType,omitempty"`
+	// Properties is a JSON object, with its keys sorted and its numbers as they were written.
+	Properties json.RawMessage `json:"properties,omitempty"`
+}
+
+// DetailedRelation is a line of an entity's list, with what is stored about that relation.
+type DetailedRelation struct {
+	Relation
+	Properties json.RawMessage `json:"properties,omitempty"`
+}
