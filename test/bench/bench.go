@@ -72,7 +72,7 @@ func (b *bench) open(ctx context.Context) error {
 	}
 	b.report.Notef("%d cores, %s/%s, %s, NATS %s, Postgres %s.",
 		runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version(), b.bus.ServerVersion(), postgresVersion)
-	b.report.Notef("The estate has %d relations, and armp's cache size is %s. Figures are medians of %d rounds of %s: twice that for writes, half for churn.",
+	b.report.Notef("The estate has %d relations, and armp's cache size is %s. Figures are medians of %d rounds of %s: twice that for writes.",
 		b.estate.Size(), b.cacheSize, b.rounds, b.round)
 	b.report.Notef("The peers' reads are easier than armp's: endpoints alone, as a flat list. Memory is resident, " +
 		"without Postgres, and only armp is restarted for each work.")
@@ -122,6 +122,8 @@ func (b *bench) startPostgres(ctx context.Context, dir string) (version string, 
 	// Commits stay durable. The data fits the buffers, and no checkpoint falls in a round.
 	server, err := devstack.StartPostgres(ctx, devstack.PostgresOptions{Dir: dir, Settings: map[string]string{
 		"shared_buffers": "2GB", "max_connections": "300", "max_wal_size": "8GB", "checkpoint_timeout": "1h",
+		// Statements are counted only in the databases that ask for it.
+		"shared_preload_libraries": "pg_stat_statements", "pg_stat_statements.track": "none",
 	}})
 	if err != nil {
 		return "", err

@@ -26,6 +26,8 @@ var works = []work{
 	{"tenants", (*bench).measureSmallTenants},
 	{"churn", (*bench).measureChurn},
 	{"wide", (*bench).measureWideTree},
+	{"find", (*bench).measureFind},
+	{"watch", (*bench).measureWatch},
 }
 
 type options struct {

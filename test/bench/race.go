@@ -45,9 +45,7 @@ func (t task) enterAll(contenders []contender) []*entry {
 // noisy moment costs each one round and not one of them all of its rounds.
 func (b *bench) race(ctx context.Context, work string, length time.Duration, entries ...*entry) error {
 	present := slices.DeleteFunc(slices.Clone(entries), func(e *entry) bool { return e.store == nil })
-	// A short round that does not count opens connections and prepares statements.
-	lengths := append([]time.Duration{length / 3}, slices.Repeat([]time.Duration{length}, b.rounds)...)
-	for round, length := range lengths {
+	for round, length := range b.roundsOf(length) {
 		for turn := range present {
 			e := present[(round+turn)%len(present)]
 			result, err := e.run(ctx, length)
@@ -55,7 +53,7 @@ func (b *bench) race(ctx context.Context, work string, length time.Duration, ent
 				return fmt.Errorf("%s: %w", e.name, err)
 			}
 			if round > 0 {
-				e.results, e.memory = append(e.results, result), append(e.memory, e.process.Memory().Now)
+				e.count(result)
 			}
 		}
 	}
@@ -63,6 +61,31 @@ func (b *bench) race(ctx context.Context, work string, length time.Duration, ent
 		b.report.Rows = append(b.report.Rows, e.row(work))
 	}
 	return nil
+}
+
+// duel is a race between two lone callers of one server, which take turns within each round.
+func (b *bench) duel(ctx context.Context, work string, one, other *entry) error {
+	for round, length := range b.roundsOf(b.round) {
+		results, err := load.Alternate(ctx, length, one.load, other.load)
+		if err != nil {
+			return err
+		}
+		if round > 0 {
+			one.count(results[0])
+			other.count(results[1])
+		}
+	}
+	b.report.Rows = append(b.report.Rows, one.row(work), other.row(work))
+	return nil
+}
+
+// roundsOf begins with a short round that does not count, to open connections and prepare statements.
+func (b *bench) roundsOf(length time.Duration) []time.Duration {
+	return append([]time.Duration{length / 3}, slices.Repeat([]time.Duration{length}, b.rounds)...)
+}
+
+func (e *entry) count(result load.Result) {
+	e.results, e.memory = append(e.results, result), append(e.memory, e.process.Memory().Now)
 }
 
 func (e *entry) run(ctx context.Context, length time.Duration) (load.Result, error) {

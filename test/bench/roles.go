@@ -17,6 +17,7 @@ import (
 	"github.com/armp/armp/test/bench/internal/echo"
 	"github.com/armp/armp/test/bench/internal/estate"
 	"github.com/armp/armp/test/bench/internal/plain"
+	"github.com/armp/armp/test/bench/internal/replica"
 )
 
 // The benchmark runs itself again as NATS, echo and plain, so that each has a process
@@ -80,6 +81,11 @@ func serveNATS(address string) error {
 	broker, err := server.NewServer(&server.Options{Host: at.Addr().String(), Port: int(at.Port()), NoSigs: true})
 	if err != nil {
 		return err
+	}
+	for from, to := range replica.Mappings() {
+		if err := broker.GlobalAccount().AddMapping(from, to); err != nil {
+			return err
+		}
 	}
 	broker.ConfigureLogger()
 	broker.Start()

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/armp/armp/test/bench/internal/estate"
+import (
+	"time"
+
+	"github.com/armp/armp/test/bench/internal/estate"
+)
 
 // sizes says how much data each work has.
 type sizes struct {
@@ -8,11 +12,14 @@ type sizes struct {
 	smallTenants    int
 	pastLives       int // Of the churned relation.
 	wideChildren    int
+	idleWatchers    int
+	// idleTime is as long as the client's long poll, so that every watcher asks again within it.
+	idleTime time.Duration
 }
 
 var (
-	fullSizes  = sizes{sites: 9, children: 10, smallTenants: 1_000, pastLives: 100_000, wideChildren: 6_500}
-	briefSizes = sizes{sites: 2, children: 3, smallTenants: 20, pastLives: 100, wideChildren: 65}
+	fullSizes  = sizes{sites: 9, children: 10, smallTenants: 1_000, pastLives: 100_000, wideChildren: 6_500, idleWatchers: 1_000, idleTime: 5 * time.Second}
+	briefSizes = sizes{sites: 2, children: 3, smallTenants: 20, pastLives: 100, wideChildren: 65, idleWatchers: 20, idleTime: 200 * time.Millisecond}
 )
 
 // estateOf returns the estate that most works use, or a multiple of it.

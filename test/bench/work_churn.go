@@ -5,7 +5,6 @@ import (
 
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/test/bench/internal/estate"
-	"github.com/armp/armp/test/bench/internal/load"
 	"github.com/armp/armp/test/bench/internal/replica"
 	"github.com/armp/armp/test/bench/internal/report"
 )
@@ -48,7 +47,6 @@ func (b *bench) raceChurn(ctx context.Context, c churn, how, cacheSize string) e
 	}
 	defer r.Stop()
 	sameEndpoint := func() relations.Entity { return c.endpoint }
-	awaitEvents := func(load.Result) error { return r.AwaitPublished(ctx) }
 	for _, kind := range []struct {
 		name           string
 		churned, quiet task
@@ -57,13 +55,11 @@ func (b *bench) raceChurn(ctx context.Context, c churn, how, cacheSize string) e
 		{"write", writesIn(c.churned, sameEndpoint, alone), writesIn(c.quiet, newEndpoint, alone)},
 	} {
 		quiet, churned := kind.quiet.enter(armpAs("armp, another room", r)), kind.churned.enter(armpAs("armp", r))
-		quiet.afterRound, churned.afterRound = awaitEvents, awaitEvents
 		name := "A churned room, " + kind.name + ", " + how
-		// A median of lone calls settles quickly.
-		if err := b.race(ctx, name, b.round/2, quiet, churned); err != nil {
+		if err := b.duel(ctx, name, quiet, churned); err != nil {
 			return err
 		}
 		b.report.Judge(name+": p50 over another's", ratio(churned.p50(), quiet.p50()), report.AtMost(1.1))
 	}
-	return nil
+	return r.AwaitPublished(ctx)
 }

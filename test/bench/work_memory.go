@@ -10,6 +10,8 @@ import (
 	"github.com/armp/armp/test/bench/internal/report"
 )
 
+var aboutTenfold = report.AtMost(11)
+
 // footprint is what it cost a fresh replica to cache an estate.
 type footprint struct {
 	warmUp    time.Duration // From the first read until the tenant was cached.
@@ -45,7 +47,7 @@ func (b *bench) measureMemory(ctx context.Context) error {
 	}
 	one, ten := b.noteFootprint(b.estate, ones), b.noteFootprint(tenfold, tens)
 
-	aboutTenfold, budget := report.AtMost(11), report.AtMost(300)
+	budget := report.AtMost(300)
 	b.report.Judge("Ten times the estate: time to warm up, over the estate's", ratio(ten.warmUp, one.warmUp), aboutTenfold)
 	b.report.Judge("Ten times the estate: growth in memory, over the estate's", ratio(ten.warm-ten.idle, one.warm-one.idle), aboutTenfold)
 	// The slope between the two estates leaves out what a replica needs whatever it holds.

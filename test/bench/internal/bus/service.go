@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/armp/armp/avro"
+	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/test/bench/internal/estate"
@@ -20,6 +21,11 @@ type Service struct {
 	Instance string
 	// FixedAnswer says that, whichever place is asked about, the answer is the first one's.
 	FixedAnswer bool
+}
+
+// Client returns armp's own client, for the operations that page or poll.
+func (s Service) Client(tenant string) (*client.Client, error) {
+	return client.New(s.Bus.conn, client.Options{Instance: s.Instance, Tenant: tenant, Timeout: load.CallTimeout})
 }
 
 // Lists returns a call that gets the relations of one of the places, at random.

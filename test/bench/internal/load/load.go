@@ -58,8 +58,38 @@ func (l Load) Run(ctx context.Context, length time.Duration) (Result, error) {
 	if err := callers.Wait(); err != nil {
 		return Result{}, err
 	}
-	ended := time.Now()
+	return summarize(time.Since(began), records...)
+}
 
+// Alternate applies loads of one caller each, two calls at a time in turn. Whatever else the machine
+// does then slows them all alike. The rate of each counts only the time of its own calls.
+func Alternate(ctx context.Context, length time.Duration, loads ...Load) ([]Result, error) {
+	ctx, cancel := context.WithTimeout(ctx, length+2*CallTimeout)
+	defer cancel()
+	records, spent := make([]record, len(loads)), make([]time.Duration, len(loads))
+	for end := time.Now().Add(length); time.Now().Before(end); {
+		for turn := range 2 * len(loads) {
+			i, sent := turn/2, time.Now()
+			answered, err := records[i].call(ctx, loads[i].Call, 0, sent)
+			if err != nil {
+				return nil, err
+			}
+			spent[i] += answered.Sub(sent)
+		}
+	}
+	results := make([]Result, len(loads))
+	for i := range loads {
+		var err error
+		if results[i], err = summarize(spent[i], records[i]); err != nil {
+			return nil, err
+		}
+	}
+	return results, nil
+}
+
+// summarize checks the sample of calls that have just ended.
+func summarize(spent time.Duration, records ...record) (Result, error) {
+	ended := time.Now()
 	var latencies []time.Duration
 	for _, r := range records {
 		latencies = append(latencies, r.latencies...)
@@ -74,7 +104,7 @@ func (l Load) Run(ctx context.Context, length time.Duration) (Result, error) {
 	}
 	slices.Sort(latencies)
 	return Result{
-		Rate:  float64(len(latencies)) / ended.Sub(began).Seconds(),
+		Rate:  float64(len(latencies)) / spent.Seconds(),
 		P50:   latencies[len(latencies)/2],
 		P99:   latencies[len(latencies)*99/100],
 		Ended: ended,
@@ -87,23 +117,28 @@ type record struct {
 	sample    []Check
 }
 
-func (l Load) callUntil(ctx context.Context, caller int, end time.Time) (r record, _ error) {
-	for sent := time.Now(); sent.Before(end) || l.Paired && len(r.latencies)%2 == 1; {
-		if ctx.Err() != nil {
-			return r, context.Cause(ctx)
-		}
-		check, err := l.Call(ctx, caller)
-		if err != nil {
-			return r, err
-		}
-		answered := time.Now()
-		r.latencies, sent = append(r.latencies, answered.Sub(sent)), answered
-		// Calls 1, 2, 4, 8 and so on make a sample of much the same size at any rate.
-		if check != nil && bits.OnesCount(uint(len(r.latencies))) == 1 {
-			r.sample = append(r.sample, check)
-		}
+func (l Load) callUntil(ctx context.Context, caller int, end time.Time) (r record, err error) {
+	for now := time.Now(); err == nil && (now.Before(end) || l.Paired && len(r.latencies)%2 == 1); {
+		now, err = r.call(ctx, l.Call, caller, now)
 	}
-	return r, nil
+	return r, err
+}
+
+func (r *record) call(ctx context.Context, call Call, caller int, sent time.Time) (answered time.Time, _ error) {
+	if ctx.Err() != nil {
+		return answered, context.Cause(ctx)
+	}
+	check, err := call(ctx, caller)
+	if err != nil {
+		return answered, err
+	}
+	answered = time.Now()
+	r.latencies = append(r.latencies, answered.Sub(sent))
+	// Calls 1, 2, 4, 8 and so on make a sample of much the same size at any rate.
+	if check != nil && bits.OnesCount(uint(len(r.latencies))) == 1 {
+		r.sample = append(r.sample, check)
+	}
+	return answered, nil
 }
 
 // Pick returns an item at random.

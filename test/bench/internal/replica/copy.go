@@ -22,10 +22,28 @@ func (i *Instance) Copy(ctx context.Context, estates ...*estate.Estate) error {
 	if err := i.Pool.SendBatch(ctx, batch).Close(); err != nil {
 		return err
 	}
-	next, stop := iter.Pull(rowsOf(estates))
-	defer stop()
 	columns := []string{"tenant_id", "source_type", "source_id", "relation_type", "target_type", "target_id", "added_revision", "added_ordinal"}
-	_, err := i.Pool.CopyFrom(ctx, pgx.Identifier{"relations"}, columns, pgx.CopyFromFunc(func() ([]any, error) {
+	return i.copyRows(ctx, "relations", columns, rowsOf(estates))
+}
+
+// CopyRecords adds a record for every entity to the write that [Instance.Copy] stored.
+func (i *Instance) CopyRecords(ctx context.Context, e *estate.Estate) error {
+	columns := []string{"tenant_id", "entity_type", "entity_id", "generation", "asset_type", "properties", "added_revision", "added_ordinal"}
+	return i.copyRows(ctx, "records", columns, func(yield func([]any) bool) {
+		ordinal := e.Size()
+		for place := range e.All() {
+			ordinal++
+			if entity := place.Entity(); !yield([]any{e.Tenant, entity.Type, entity.ID, 0, "", string(place.Properties()), 1, ordinal}) {
+				return
+			}
+		}
+	})
+}
+
+func (i *Instance) copyRows(ctx context.Context, table string, columns []string, rows iter.Seq[[]any]) error {
+	next, stop := iter.Pull(rows)
+	defer stop()
+	_, err := i.Pool.CopyFrom(ctx, pgx.Identifier{table}, columns, pgx.CopyFromFunc(func() ([]any, error) {
 		row, _ := next() // A nil row ends the copy.
 		return row, nil
 	}))

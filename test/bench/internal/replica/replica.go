@@ -3,6 +3,7 @@ package replica
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"time"
@@ -24,12 +25,15 @@ type Instance struct {
 	LogDir  string
 	NATSURL string
 	Pool    *pgxpool.Pool
+	// ReplicaID, if set, is [First] or [Second]. A replica started with it is called alone, though others run.
+	ReplicaID string
 }
 
 // Replica is one running process of an [Instance].
 type Replica struct {
 	*Instance
 	*child.Process
+	bus.Service
 }
 
 // Migrate makes the tables.
@@ -40,7 +44,7 @@ func (i *Instance) Migrate(ctx context.Context) error {
 
 // Start returns a replica that is ready, and has read nothing yet.
 func (i *Instance) Start(ctx context.Context, cacheSize string) (*Replica, error) {
-	process, err := i.command("serve", "ARMP_CACHE_SIZE="+cacheSize).Start()
+	process, err := i.command("serve", "ARMP_CACHE_SIZE="+cacheSize, "REPLICA_ID="+i.ReplicaID).Start()
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +52,8 @@ func (i *Instance) Start(ctx context.Context, cacheSize string) (*Replica, error
 		process.Stop()
 		return nil, err
 	}
-	return &Replica{Instance: i, Process: process}, nil
+	service := bus.Service{Bus: i.Bus, Instance: cmp.Or(i.ReplicaID, i.Instance)}
+	return &Replica{Instance: i, Process: process, Service: service}, nil
 }
 
 func (i *Instance) command(name string, env ...string) child.Command {

@@ -13,6 +13,8 @@ type Report struct {
 	Notes   []string
 	Rows    []Row
 	Targets []Target
+	// measures are the cells of figures that have no rate and no goal.
+	measures [][]string
 	// Unjudged leaves out the verdicts, for a run too small to earn them.
 	Unjudged bool
 }
@@ -58,12 +60,17 @@ func (r *Report) Notef(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }
 
+// Measure adds a figure that stands alone.
+func (r *Report) Measure(name string, value float64, unit string) {
+	r.measures = append(r.measures, []string{name, figure(value), unit})
+}
+
 // Judge adds a target. A value that is no finite number, as a ratio to a missing figure is, counts as not run.
 func (r *Report) Judge(name string, value float64, goal Goal) {
 	r.Targets = append(r.Targets, Target{Name: name, Value: value, Goal: goal})
 }
 
-// String returns the notes and the two tables.
+// String returns the notes and the tables.
 func (r *Report) String() string {
 	var text strings.Builder
 	for _, note := range r.Notes {
@@ -77,6 +84,7 @@ func (r *Report) String() string {
 		targets = append(targets, target.cells(r.Unjudged))
 	}
 	writeTable(&text, []string{"Work", "Contender", "Rate, /s", "p50, ms", "p99, ms", "Memory, MiB"}, rows)
+	writeTable(&text, []string{"Measure", "Value", "Unit"}, r.measures)
 	writeTable(&text, []string{"Target", "Measured", "Goal", "Verdict"}, targets)
 	return text.String()
 }

@@ -1,0 +1,48 @@
+package estate
+
+import (
+	"encoding/json"
+	"fmt"
+	"iter"
+)
+
+// All yields every entity, from the top down.
+func (e *Estate) All() iter.Seq[Place] {
+	return func(yield func(Place) bool) {
+		for _, entityType := range Types[e.rootLevel():] {
+			for _, place := range e.Places(entityType) {
+				if !yield(place) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Endpoints returns those at or under the place.
+func (p Place) Endpoints() (endpoints []Place) {
+	if Types[p.level] == Endpoint {
+		return []Place{p}
+	}
+	for _, child := range p.Children() {
+		endpoints = append(endpoints, child.Endpoints()...)
+	}
+	return endpoints
+}
+
+// Battery is an endpoint's charge. Each value from 0 to 99 is as common, and the first endpoint's is 0.
+func (p Place) Battery() int { return p.index * 37 % 100 }
+
+// Properties is the place's record, spelled as armp stores it. Only an endpoint has a battery.
+func (p Place) Properties() json.RawMessage {
+	if Types[p.level] == Endpoint {
+		return p.PropertiesWith(p.Battery())
+	}
+	return fmt.Appendf(nil, `{"name":"%s %d"}`, Types[p.level], p.index)
+}
+
+// PropertiesWith is an endpoint's record with another charge.
+func (p Place) PropertiesWith(battery int) json.RawMessage {
+	return fmt.Appendf(nil, `{"battery":%d,"firmware":{"version":"2.%d.0"},"model":"TH-%d","serial":"%08d","tags":["indoor","climate"]}`,
+		battery, p.index%7, p.index%5, p.index)
+}
