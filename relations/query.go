@@ -4,8 +4,8 @@ import "strings"
 
 // Query selects entities: those that meet all of its parts. The zero Query selects every one.
 type Query struct {
-	// Patterns keeps the entities that match any of them.
-	Patterns []Pattern `json:"patterns,omitempty"`
+	// Patterns keeps the entities that match any of them. Nil keeps all, and an empty list is refused.
+	Patterns []Pattern `json:"patterns,omitzero"`
 	// Filter keeps those whose properties match, as in (&(battery<20)(model=TH-*)).
 	Filter string `json:"filter,omitempty"`
 	// Roots keeps those with nothing above them.
@@ -15,7 +15,7 @@ type Query struct {
 	Under *Entity `json:"under,omitempty"`
 	Above *Entity `json:"above,omitempty"`
 	// Via limits those two to some relation types, named in either form.
-	Via []string `json:"via,omitempty"`
+	Via []string `json:"via,omitzero"`
 
 	// From and Path keep what some steps lead to, as in IS_CONTAINED_BY+,IS_MANAGED_BY.
 	// A step with + is taken once or more, and one with * any number of times.

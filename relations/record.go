@@ -2,6 +2,9 @@ package relations
 
 import "encoding/json"
 
+// MaxGeneration is the highest generation of a [Record].
+const MaxGeneration = maxCounter
+
 // Record is an entity with what is stored about it. An entity that has only
 // relations has a RecordRevision of 0, and none of the other fields.
 type Record struct {

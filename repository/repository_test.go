@@ -1,6 +1,8 @@
 package repository_test
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -53,11 +55,13 @@ func replay(t *testing.T, snapshot *repository.Snapshot) model.Graph {
 			return graph
 		}
 		for _, entry := range entries {
+			if after = entry.Position; entry.Renamed {
+				continue
+			}
 			require.Equal(t, entry.Removed, graph[entry.Link], "%+v changes nothing", entry)
 			if graph[entry.Link] = true; entry.Removed {
 				delete(graph, entry.Link)
 			}
-			after = entry.Position
 		}
 	}
 }
@@ -72,16 +76,16 @@ func TestGroupsOfRandomWritesMatchTheModel(t *testing.T) {
 
 func checkRandomGroups(t *testing.T, repo *repository.Repository, rng *rand.Rand) {
 	t.Parallel()
-	history := []model.Graph{{}}
-	for range testkit.Size(100, 700) {
+	history := []model.Tenant{{}}
+	for range testkit.Size(150, 1500) {
 		var writes []repository.Write
 		var want []repository.Outcome
-		for range 1 + rng.IntN(6) {
-			graph := history[len(history)-1]
-			write := writeOf(graph.RandomChanges(rng)...)
+		for range 1 + rng.IntN(12) {
+			before := history[len(history)-1]
+			write := writeOf(before.RandomChanges(rng)...)
 			write.Batch.DryRun = rng.IntN(8) == 0
-			next, err := graph.Apply(write.Batch.Changes)
-			changed := !maps.Equal(graph, next)
+			next, err := before.Apply(write.Batch.Changes)
+			changed := next.Revision > before.Revision
 			if changed && !write.Batch.DryRun {
 				history = append(history, next)
 			}
@@ -89,24 +93,48 @@ func checkRandomGroups(t *testing.T, repo *repository.Repository, rng *rand.Rand
 			want = append(want, repository.Outcome{Result: relations.Result{Revision: int64(len(history) - 1), Changed: changed}, Err: err})
 		}
 		for i, got := range commit(t, repo, writes...) {
-			require.ErrorIs(t, got.Err, want[i].Err, "%+v", writes[i].Batch)
-			if got.Err == nil {
-				require.Equal(t, writes[i].Batch.DryRun && got.Result.Changed, len(got.Result.Changes) > 0)
-				got.Result.Changes = nil
-				require.Equal(t, want[i].Result, got.Result, "%+v", writes[i].Batch)
+			if refusal, ok := errors.AsType[*relations.Error](got.Err); ok {
+				require.ErrorIs(t, want[i].Err, refusal.Code, "%v: %+v", refusal, writes[i].Batch)
+				continue
 			}
+			require.Equal(t, writes[i].Batch.DryRun && got.Result.Changed, len(got.Result.Changes) > 0)
+			got.Result.Changes = nil
+			require.Equal(t, want[i], got, "%+v", writes[i].Batch)
 		}
-		read(t, repo, nil, func(snapshot *repository.Snapshot) { model.CheckSource(t, rng, history[len(history)-1], snapshot) })
+		read(t, repo, nil, func(snapshot *repository.Snapshot) { checkContents(t, rng, history[len(history)-1], snapshot) })
 	}
 
 	for range testkit.Size(40, 200) {
-		revision := rng.IntN(len(history))
-		read(t, repo, new(int64(revision)), func(snapshot *repository.Snapshot) {
-			model.CheckSource(t, rng, history[revision], snapshot)
-			model.CheckLinks(t, rng, history[revision], snapshot)
-			require.Equal(t, history[revision], replay(t, snapshot))
+		want := history[rng.IntN(len(history))]
+		read(t, repo, &want.Revision, func(snapshot *repository.Snapshot) {
+			checkContents(t, rng, want, snapshot)
+			model.CheckLinks(t, rng, want.Links, snapshot)
+			require.True(t, maps.Equal(want.Links, replay(t, snapshot)))
 		})
 	}
+}
+
+func checkContents(t *testing.T, rng *rand.Rand, want model.Tenant, snapshot *repository.Snapshot) {
+	model.CheckSource(t, rng, want.Links, snapshot)
+
+	var wanted, described []repository.Description
+	for _, entity := range model.Entities {
+		record, exists := want.Get(entity)
+		wanted = append(wanted, repository.Description{Record: record, Exists: exists})
+	}
+	require.NoError(t, snapshot.Describe(t.Context(), repository.Lookup{Entities: model.Entities}, func(d repository.Description) { described = append(described, d) }))
+	require.Equal(t, wanted, described)
+
+	links := slices.Collect(maps.Keys(want.Links))
+	properties := make([]json.RawMessage, len(links))
+	require.NoError(t, snapshot.Properties(t.Context(), links, func(i int, text []byte) { properties[i] = text }))
+	for i, link := range links {
+		require.Equal(t, string(want.Properties[link]), string(properties[i]), link)
+	}
+
+	declarations, err := snapshot.Declarations(t.Context(), repository.DeclarationScan{Limit: 100})
+	require.NoError(t, err)
+	require.Equal(t, want.Declarations(), append([]relations.Declaration(nil), declarations...))
 }
 
 func TestRevisionThatNeverWasIsGone(t *testing.T) {

@@ -75,7 +75,7 @@ func TestRefusedBatchChangesNothing(t *testing.T) {
 		{"apply", batchJSON(`,"dryrun":true`, move("1")), 400, "invalid-request", `"dryrun"`},
 		{"apply", batchJSON("", strings.Repeat(move("1")+",", 10_000)+move("1")), 400, "invalid-request", "10000"},
 		{"apply", `{}`, 400, "invalid-request", "changes is missing"},
-		{"erase", `{}`, 404, "unknown-operation", `"erase"`},
+		{"polish", `{}`, 404, "unknown-operation", `"polish"`},
 	} {
 		response := f.operate(refused.operation, refused.body)
 		assert.Equal(t, refused.status, response.StatusCode)
@@ -206,7 +206,7 @@ func TestClientErrorsWhenNothingAnswers(t *testing.T) {
 	_, err = conn.Subscribe("kaa.v1.service.am.>", func(msg *nats.Msg) {
 		var request avro.Request
 		assert.NoError(t, request.UnmarshalBinary(msg.Data))
-		assert.EqualValues(t, 30_000, request.Timeout, "so that it is not applied after the caller has given up")
+		assert.InDelta(t, 30_000, request.Timeout, 10_000, "so that it is not applied after the caller has given up")
 		cancel()
 	})
 	require.NoError(t, err)

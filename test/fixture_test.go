@@ -3,12 +3,15 @@ package test
 import (
 	"encoding"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"strconv"
 	"testing"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/avro"
@@ -16,6 +19,7 @@ import (
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -92,6 +96,45 @@ func (f *fixture) operate(operation, body string) avro.Response {
 	var response avro.Response
 	ask(f, f.Conn, "kaa.v1.service.am.armpx."+operation+"-request", &avro.Request{TenantID: "acme", Body: []byte(body)}, &response)
 	return response
+}
+
+// callOn runs an armpx operation on one replica. Any goroutine may call it.
+func (f *fixture) callOn(replicaID, operation string, in, out any) error {
+	request := avro.Request{TenantID: "acme", Body: []byte(asJSON(f, in))}
+	reply, err := f.Conn.Request(avro.OperationRoute(operation).ReplicaSubject(replicaID), encode(f, &request), testkit.Patience)
+	if err != nil {
+		return err
+	}
+	var response avro.Response
+	if err := response.UnmarshalBinary(reply.Data); err != nil || response.StatusCode == 200 {
+		return errors.Join(err, json.Unmarshal(response.Body, out))
+	}
+	refusal := &relations.Error{Status: response.StatusCode}
+	return errors.Join(json.Unmarshal(response.Body, refusal), refusal)
+}
+
+func asJSON(t testing.TB, value any) string {
+	text, err := wire.Marshal(value)
+	assert.NoError(t, err)
+	return string(text)
+}
+
+// answer returns the body of an operation that must succeed.
+func (f *fixture) answer(operation, body string) string {
+	f.Helper()
+	response := f.operate(operation, body)
+	require.Equal(f, 200, response.StatusCode, "%s", response.Body)
+	return string(response.Body)
+}
+
+// assertRefusal checks an operation's status and code, written as "409 conflict", and a part of its message.
+func (f *fixture) assertRefusal(operation, body, want, message string) {
+	f.Helper()
+	response := f.operate(operation, body)
+	var refusal relations.Error
+	require.NoError(f, json.Unmarshal(response.Body, &refusal))
+	assert.Equal(f, want, fmt.Sprint(response.StatusCode, " ", refusal.Code), "%.300s", body)
+	assert.Contains(f, refusal.Message, message)
 }
 
 // refusalIn returns the code in an armpx response, which is empty for a success.

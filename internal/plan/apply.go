@@ -22,16 +22,19 @@ func IsRefusal(err error) bool {
 // Prepare loads, in one query, what the normalized changes depend on. Calling it
 // with the changes of several writes saves each of them a query of its own.
 func (d *Draft) Prepare(ctx context.Context, changes []relations.Change) error {
-	return d.prepare(ctx, d.Vocabulary, changes)
+	resolved := make([]relations.Change, 0, len(changes))
+	for _, change := range changes {
+		if change, err := d.Vocabulary.Resolve(change); err == nil { // Or else its write is refused in its turn.
+			resolved = append(resolved, change)
+		}
+	}
+	return d.prepare(ctx, d.Vocabulary, resolved)
 }
 
+// prepare takes changes whose types are in the active form.
 func (d *Draft) prepare(ctx context.Context, rules vocab.Vocabulary, changes []relations.Change) error {
 	var query Query
 	for _, change := range changes {
-		change, err := rules.Resolve(change)
-		if err != nil {
-			continue // Its write is refused in its turn.
-		}
 		link := change.Link()
 		switch change.Op {
 		case relations.OpLink:
@@ -95,6 +98,8 @@ type write struct {
 	addedBy       map[relations.Link]int
 	newProperties map[relations.Link]string
 	newRecords    map[relations.Entity]recordChange
+	// mergedBytes counts the properties that merges have gone through.
+	mergedBytes int
 }
 
 func (w *write) run(ctx context.Context, changes []relations.Change) (Effect, error) {

@@ -65,7 +65,7 @@ func (t *Types) auditLinks(ctx context.Context, contents Contents,
 	declaredAt := func(relationType string) int { return t.positions[typeKey{relations.KindRelation, relationType}] }
 	err := contents.EachLink(ctx, func(link relations.Link) error {
 		if position, taken := passive[link.Type]; taken {
-			return blame(position, relations.Errorf(relations.ErrConflict, "%s cannot be a passive name, because it is in use as a type: %s", link.Type, link))
+			return blame(position, passiveInUse(link))
 		}
 		if finder := acyclic[link.Type]; finder != nil {
 			finder.Add(link)

@@ -47,6 +47,8 @@ func (r *Rewrite) Take(change relations.Change) error {
 		next.Generation, r.named = change.Generation, true
 	case same:
 		return nil
+	case exists(old) && *old.Generation == relations.MaxGeneration:
+		return relations.Errorf(relations.ErrConflict, "the record of %s is at the last generation, %d; clear it to start again", next.Entity, *old.Generation)
 	case exists(old):
 		next.Generation = new(*old.Generation + 1)
 	default:
@@ -93,6 +95,11 @@ func (w *write) changeRecord(position int, change relations.Change) error {
 	pending, ok := w.newRecords[change.Entity()]
 	if !ok {
 		pending.Rewrite = NewRewrite(w.records[change.Entity()].Record)
+	}
+	if change.Op == relations.OpMerge {
+		if w.mergedBytes += len(pending.current.Properties); w.mergedBytes > MaxBytes {
+			return errTooManyBytes
+		}
 	}
 	pending.position = position
 	err := pending.Take(change)

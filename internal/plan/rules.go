@@ -10,9 +10,15 @@ import (
 // checkRules judges the batch's result. What the batch adds is held to every rule, and
 // all that the tenant has is held to the rules that are new.
 func (w *write) checkRules(ctx context.Context, effect Effect) error {
+	if err := w.loadAboveForNewRules(ctx, effect.Types); err != nil {
+		return err
+	}
 	cleared := map[relations.Span]bool{}
 	for _, link := range effect.Added {
 		rules := w.Types.After
+		if rules.IsPassive(link.Type) { // It was not, at the link's place in the batch.
+			return blame(w.addedBy[link], passiveInUse(link))
+		}
 		if rules.Acyclic(link.Type) {
 			// The graph had no loop before, so any lies above the source of an added link, where Prepare has loaded it all.
 			if loop := findLoop(sources(link.Source, link.Type), w.sourcesOf, cleared); loop != nil {
@@ -37,6 +43,24 @@ func (w *write) checkRules(ctx context.Context, effect Effect) error {
 		}
 	}
 	return w.Types.Audit(ctx, effect.Types, w)
+}
+
+// loadAboveForNewRules makes up for what the draft's earlier writes had no need to load, when their types could still loop.
+func (w *write) loadAboveForNewRules(ctx context.Context, changes []TypeChange) error {
+	if len(changes) == 0 {
+		return nil
+	}
+	var query Query
+	for link, state := range w.known {
+		if state.present && w.Types.After.Acyclic(link.Type) && !w.Types.Before.Acyclic(link.Type) {
+			query.Above = append(query.Above, sources(link.Source, link.Type))
+		}
+	}
+	return w.load(ctx, query)
+}
+
+func passiveInUse(link relations.Link) error {
+	return relations.Errorf(relations.ErrConflict, "%s cannot be a passive name, because it is in use as a type: %s", link.Type, link)
 }
 
 func severalSources(link relations.Link, names string) error {

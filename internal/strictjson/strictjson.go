@@ -36,7 +36,7 @@ var errEmptyPattern = relations.Errorf(relations.ErrInvalid, "patterns: entityTy
 
 // decodePattern keeps a caller's unset variable from matching everything.
 func decodePattern(decoder *jsontext.Decoder, pattern *relations.Pattern) error {
-	const absent = "\x00absent"
+	const absent = "\xff" // No JSON string decodes to it.
 	fields := struct {
 		Type string `json:"entityType"`
 		ID   string `json:"entityId"`

@@ -30,7 +30,7 @@ func (g Graph) Apply(changes []relations.Change) (Graph, error) {
 			next.delete(change)
 		}
 	}
-	if next.hasContainmentLoop() {
+	if next.hasLoop(relations.Contains) {
 		return g, relations.ErrLoop
 	}
 	return next, nil
@@ -59,7 +59,8 @@ func (g Graph) move(change relations.Change) error {
 	return nil
 }
 
-func (g Graph) delete(change relations.Change) {
+// delete returns the entities that it has deleted.
+func (g Graph) delete(change relations.Change) map[relations.Entity]bool {
 	doomed := map[relations.Entity]bool{change.Entity(): true}
 	for size := 0; change.Cascade && size != len(doomed); {
 		size = len(doomed)
@@ -76,12 +77,13 @@ func (g Graph) delete(change relations.Change) {
 		}
 	}
 	maps.DeleteFunc(g, func(link relations.Link, _ bool) bool { return doomed[link.Source] || doomed[link.Target] })
+	return doomed
 }
 
-// hasContainmentLoop peels off the links whose source has no container. Only loops resist.
-func (g Graph) hasContainmentLoop() bool {
+// hasLoop peels off a type's links whose source is the target of none. Only loops resist.
+func (g Graph) hasLoop(relationType string) bool {
 	left := maps.Clone(g)
-	maps.DeleteFunc(left, func(link relations.Link, _ bool) bool { return link.Type != relations.Contains })
+	maps.DeleteFunc(left, func(link relations.Link, _ bool) bool { return link.Type != relationType })
 	for size := 0; size != len(left); {
 		size = len(left)
 		contained := map[relations.Entity]bool{}
