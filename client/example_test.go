@@ -92,3 +92,74 @@ func ExampleClient_Subscribe() {
 	// work-order-12 ROOM/101 CONTAINS ENDPOINT/t-7
 	// work-order-12 ENDPOINT/t-7 IS_CONTAINED_BY ROOM/101
 }
+
+func ExampleClient_Put() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "records"}))
+
+	must(armp.Put(ctx, sensor, []byte(`{"model":"TH-200","battery":80}`), client.PutOptions{}))
+	record := must(armp.Get(ctx, sensor, client.GetOptions{}))
+
+	// This changes the record only if no one else has since it was read.
+	ifUnchanged := client.PutOptions{Merge: true, IfRecordRevision: new(record.RecordRevision)}
+	must(armp.Put(ctx, sensor, []byte(`{"battery":17}`), ifUnchanged))
+	if _, err := armp.Put(ctx, sensor, []byte(`{"battery":79}`), ifUnchanged); errors.Is(err, relations.ErrRevisionMismatch) {
+		fmt.Println("too late")
+	}
+
+	record = must(armp.Get(ctx, sensor, client.GetOptions{}))
+	fmt.Printf("generation %d: %s\n", *record.Generation, record.Properties)
+	// Output:
+	// too late
+	// generation 1: {"battery":17,"model":"TH-200"}
+}
+
+func ExampleClient_Find() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "searches"}))
+
+	must(armp.Apply(ctx, relations.Batch{Changes: []relations.Change{
+		relations.NewLink(floor, relations.Contains, room),
+		relations.NewLink(room, relations.Contains, sensor),
+		relations.NewPut(sensor, []byte(`{"battery":17}`)),
+	}}))
+
+	for match, err := range armp.Find(ctx, relations.Query{Under: &floor, Filter: "(battery<20)"}, client.FindOptions{}) {
+		if err != nil {
+			panic(err)
+		}
+		fmt.Printf("%s, %d levels down: %s\n", match.Entity, *match.Distance, match.Properties)
+	}
+	// Output:
+	// ENDPOINT/t-7, 2 levels down: {"battery":17}
+}
+
+func ExampleClient_Watch() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "watchers"}))
+
+	must(armp.Link(ctx, room, relations.Contains, sensor))
+	must(armp.Put(ctx, sensor, []byte(`{"battery":17}`), client.PutOptions{}))
+
+	for notice, err := range armp.Watch(ctx, relations.Query{Under: &floor, Filter: "(battery<20)"}, client.WatchOptions{}) {
+		if err != nil {
+			panic(err)
+		}
+		if notice.Change != relations.Synced {
+			fmt.Println(notice.Entity, notice.Change, "at revision", notice.Revision)
+			break
+		}
+		// Keep this revision, to resume from with WatchOptions.After.
+		fmt.Println("up to date at revision", notice.Revision)
+		must(armp.Move(ctx, room, floor, client.MoveOptions{})) // The sensor comes along.
+	}
+	// Output:
+	// up to date at revision 2
+	// ENDPOINT/t-7 appeared at revision 3
+}

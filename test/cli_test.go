@@ -103,17 +103,12 @@ func TestApplyCommand(t *testing.T) {
 	}
 	file := filepath.Join(t.TempDir(), "chain.jsonl")
 	require.NoError(t, os.WriteFile(file, []byte(chain.String()), 0o600))
-	piped := func(input, line string) commandResult {
-		cmd := term.armp(line)
-		cmd.Stdin = strings.NewReader(input)
-		return term.run(cmd)
-	}
 
 	assert.Contains(t, term.succeed("apply --dry-run", file).stdout, "101 relations would change")
-	assert.Contains(t, piped(`{"dryRun":true,"changes":[{"op":"move","entityType":"A","entityId":"a","toType":"B","toId":"b"}]}`, "apply -").stdout, "Nothing was written")
+	assert.Contains(t, term.pipe(`{"dryRun":true,"changes":[{"op":"move","entityType":"A","entityId":"a","toType":"B","toId":"b"}]}`, "apply -").stdout, "Nothing was written")
 	assert.Contains(t, term.fail("apply --if-revision 3", file), "revision")
-	assert.Equal(t, commandResult{stdout: "Applied 101 changes (revision 1).\n"}, piped(chain.String(), "apply - --if-revision 0"))
-	assert.Contains(t, piped(`[{"op":"link"}]`, "apply -").stderr, "changes[0]: sourceType is missing")
+	assert.Equal(t, commandResult{stdout: "Applied 101 changes (revision 1).\n"}, term.pipe(chain.String(), "apply - --if-revision 0"))
+	assert.Contains(t, term.pipe(`[{"op":"link"}]`, "apply -").stderr, "changes[0]: sourceType is missing")
 	assert.Contains(t, term.fail("apply", file+".absent"), "chain.jsonl.absent")
 
 	deep := term.succeed("tree N/0")

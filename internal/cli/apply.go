@@ -1,10 +1,7 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
-	"os"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -25,7 +22,12 @@ or none. The file holds this JSON, or its bare array, or one change a line:
     {"op":"link","sourceType":"ROOM","sourceId":"102","relationType":"CONTAINS","targetType":"ENDPOINT","targetId":"t-7"},
     {"op":"unlink","sourceType":"ROOM","sourceId":"101","relationType":"CONTAINS","targetType":"ENDPOINT","targetId":"t-7"},
     {"op":"move","entityType":"ROOM","entityId":"102","toType":"FLOOR","toId":"2"},
-    {"op":"delete","entityType":"ROOM","entityId":"101","cascade":false}]}
+    {"op":"delete","entityType":"ROOM","entityId":"101","cascade":false},
+    {"op":"put","entityType":"ENDPOINT","entityId":"t-7","properties":{"battery":17,"tags":["roof"]}},
+    {"op":"merge","entityType":"ENDPOINT","entityId":"t-7","properties":{"tags":null}},
+    {"op":"clear","entityType":"ROOM","entityId":"102"},
+    {"op":"declare","relationType":"FEEDS","passive":"IS_FED_BY","acyclic":true},
+    {"op":"undeclare","assetType":"THERMOMETER"}]}
 
 A batch has at most %d changes, and must fit the NATS server's max_payload.
 A refusal names a change by its position from 0, as in changes[2].`, relations.MaxChanges),
@@ -34,7 +36,7 @@ A refusal names a change by its position from 0, as in changes[2].`, relations.M
 		Args:              takes("FILE"),
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			batch, err := p.readBatch(args[0])
+			batch, err := readFile(p, args[0], batchfile.Read)
 			if err != nil {
 				return err
 			}
@@ -49,30 +51,6 @@ A refusal names a change by its position from 0, as in changes[2].`, relations.M
 		},
 	}
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "list what would change, and write nothing")
-	cmd.Flags().Func("if-revision", "refuse unless the tenant is at revision `N`", func(text string) error {
-		revision, err := strconv.ParseInt(text, 10, 64)
-		if err != nil || revision < 0 {
-			return errors.New("expected a whole number, 0 or more")
-		}
-		ifRevision = &revision
-		return nil
-	})
+	addCounterFlag(cmd, "if-revision", &ifRevision, "refuse unless the tenant is at revision `N`")
 	return cmd
-}
-
-func (p *program) readBatch(path string) (relations.Batch, error) {
-	name, source := "standard input", p.stdin
-	if path != "-" {
-		file, err := os.Open(path) //nolint:gosec // Reading the file that the user names is the job.
-		if err != nil {
-			return relations.Batch{}, err
-		}
-		defer file.Close()
-		name, source = path, file
-	}
-	batch, err := batchfile.Read(source)
-	if err != nil {
-		return relations.Batch{}, fmt.Errorf("%s: %w", name, err)
-	}
-	return batch, nil
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -19,27 +20,45 @@ func run(t *testing.T, args ...string) (status int, stdout, stderr string) {
 
 func TestWrongUsageExitsWith2(t *testing.T) {
 	for line, want := range map[string]string{
-		"lnik":                            "did you mean link?",
-		"help lnik":                       `unknown command "lnik"`,
-		"tree A/a --colour":               "unknown flag: --colour",
-		"tree":                            "missing ENTITY",
-		"tree A/a B/b":                    `unexpected argument "B/b"`,
-		"tree ROOM":                       "write TYPE/ID",
-		"tree A/a --depth 0":              "1 or more",
-		"tree A/a --format svg":           "text, json, dot, mermaid",
-		"tree A/a --format dot --json":    "cannot go together",
-		"tree A/a --timeout 5":            "such as 5s",
-		"link A/a":                        "missing TYPE TARGET",
-		"link A/a what? B/b":              `relationType "what?"`,
-		"unlink A/a CONTAINS B/":          "TARGET: entityId is missing",
-		"link A/a CONTAINS B/b --tenant=": "tenantId is missing",
-		"move A/a":                        "missing --to",
-		"move A/a --to B/b --from=":       `"--from"`,
-		"relations A/a --type=":           "relationType is missing",
-		"apply - --if-revision=-1":        "0 or more",
-		"events --all-tenants --tenant a": "cannot go together",
-		"dev --nats-port 70000":           `"--nats-port"`,
-		"completion csh":                  `unknown shell "csh"`,
+		"lnik":                              "did you mean link?",
+		"help lnik":                         `unknown command "lnik"`,
+		"tree A/a --colour":                 "unknown flag: --colour",
+		"tree":                              "missing ENTITY",
+		"tree A/a B/b":                      `unexpected argument "B/b"`,
+		"tree ROOM":                         "write TYPE/ID",
+		"tree A/a --depth 0":                "1 or more",
+		"tree A/a --format svg":             "text, json, dot, mermaid",
+		"tree A/a --format dot --json":      "cannot go together",
+		"tree A/a --timeout 5":              "such as 5s",
+		"link A/a":                          "missing TYPE TARGET",
+		"link A/a what? B/b":                `relationType "what?"`,
+		"unlink A/a CONTAINS B/":            "TARGET: entityId is missing",
+		"link A/a CONTAINS B/b --tenant=":   "tenantId is missing",
+		"move A/a":                          "missing --to",
+		"move A/a --to B/b --from=":         `"--from"`,
+		"relations A/a --type=":             "relationType is missing",
+		"apply - --if-revision=-1":          "0 or more",
+		"events --all-tenants --tenant a":   "cannot go together",
+		"dev --nats-port 70000":             `"--nats-port"`,
+		"put A/a":                           "missing JSON",
+		"put A/a {} --generation -1":        "0 or more",
+		"link A/a X B/b --properties=":      "it is empty",
+		"find room":                         "write 'ROOM/*'",
+		"find (a=1)":                        "after --filter",
+		"find --filter=":                    "it is empty",
+		"find --filter a --filter b":        "one filter",
+		"find --under A/a --above B/b":      "only one of",
+		"find --under A/a --via X,":         "relationType is missing",
+		"find --via X":                      "--via goes with",
+		"watch --depth 2":                   "--depth goes with",
+		"watch --from A/a":                  "go together",
+		"types relatoin":                    "did you mean relation?",
+		"types asset A":                     "missing --schema",
+		"types relation IS_MANAGED_BY":      "declare MANAGES",
+		"types delete a?":                   "NAME is",
+		"types delete thing A":              "unknown kind",
+		"types delete asset A --kind alias": "differ",
+		"completion csh":                    `unknown shell "csh"`,
 	} {
 		t.Run(line, func(t *testing.T) {
 			status, stdout, stderr := run(t, strings.Fields(line)...)
@@ -76,10 +95,25 @@ func TestMessagesShowInvisibleCharacters(t *testing.T) {
 	assert.Equal(t, `armp: A/\u202ea cannot be related to itself`+"\n", stderr)
 }
 
+func TestOnlyATreeThatMayHaveDeclaredNamesNeedsThem(t *testing.T) {
+	for chain, want := range map[string]bool{
+		"CONTAINS FEEDS":                   false,
+		"IS_CONTAINED_BY INVERSE_OF_FEEDS": false,
+		"FEEDS":                            true,
+		"IS_CONTAINED_BY IS_FED_BY":        true,
+	} {
+		var nodes []relations.Node
+		for _, name := range slices.Backward(strings.Fields(chain)) {
+			nodes = []relations.Node{{Relation: relations.Relation{RelationType: name}, Relations: nodes}}
+		}
+		assert.Equal(t, want, mayHaveDeclaredNames(nodes), chain)
+	}
+}
+
 func TestDryRunCountsWhatItCouldNotList(t *testing.T) {
 	unlink := relations.NewUnlink(relations.Entity{Type: "A", ID: "a"}, relations.Contains, relations.Entity{Type: "B", ID: "b c"})
 	assert.Equal(t, `unlink A/a CONTAINS "B/b c"
 ... and 2 more changes, too many to list
-Dry run: 3 relations would change. Nothing was written.
+Dry run: 3 items would change. Nothing was written.
 `, describeDryRun(relations.Result{Changed: true, Changes: []relations.Change{unlink}, Omitted: 2}))
 }

@@ -19,6 +19,7 @@ const maxConnectWait = 5 * time.Second
 // service is a client, and what messages need to say where it points.
 type service struct {
 	*client.Client
+	conn   *nats.Conn
 	bus    app.Bus
 	tenant string
 }
@@ -59,7 +60,7 @@ func (p *program) withServiceOn(bus app.Bus, use func(service) error, options ..
 	}
 	defer conn.Close()
 
-	s := service{bus: bus, tenant: tenant}
+	s := service{conn: conn, bus: bus, tenant: tenant}
 	if s.Client, err = client.New(conn, client.Options{Instance: bus.Instance, Tenant: tenant, Timeout: p.timeout}); err != nil {
 		return err
 	}

@@ -11,8 +11,8 @@ func (p *program) deleteCommand() *cobra.Command {
 	var cascade, dryRun bool
 	cmd := &cobra.Command{
 		Use:   "delete ENTITY",
-		Short: "Remove all of an entity's relations",
-		Long: `Remove all of an entity's relations, in both directions.
+		Short: "Remove an entity: its relations and its record",
+		Long: `Remove an entity's record and all of its relations, in both directions.
 
 --cascade also deletes each entity whose containers have all been deleted, however
 deep. A room that is also in a zone outlives its floor.`,
@@ -28,7 +28,7 @@ deep. A room that is also in a zone outlives its floor.`,
 			change.Cascade = cascade
 			return p.writeOne(cmd.Context(), change, dryRun, outcomes{
 				changed:   "Deleted " + render.Entity(entity),
-				unchanged: render.Entity(entity) + " has no relations",
+				unchanged: render.Entity(entity) + " has no relations and no record",
 			})
 		},
 	}

@@ -83,6 +83,7 @@ func (p *program) followEvents(ctx context.Context, s service, options client.Su
 	}
 	p.notef("listening to %s of %s; Ctrl-C stops", scope, s.where())
 
+	names := &eventNames{service: s, warn: func(err error) { p.notef("warning: cannot tell above from below for now: %v", err) }}
 	for {
 		event, err := subscription.Next(ctx)
 		if errors.Is(err, client.ErrEventsMissed) || errors.Is(err, client.ErrMalformedEvent) {
@@ -92,7 +93,7 @@ func (p *program) followEvents(ctx context.Context, s service, options client.Su
 		if err != nil {
 			return err
 		}
-		if err := p.printEvent(event, options.AllTenants); err != nil {
+		if err := p.printEvent(ctx, event, names, options.AllTenants); err != nil {
 			return err
 		}
 	}
@@ -107,7 +108,7 @@ type eventJSON struct {
 	Tree          json.RawMessage `json:"tree"`
 }
 
-func (p *program) printEvent(event client.Event, showTenant bool) error {
+func (p *program) printEvent(ctx context.Context, event client.Event, names *eventNames, showTenant bool) error {
 	if p.json {
 		return p.printJSON(eventJSON{
 			TenantID: event.TenantID, Entity: event.Entity, Revision: event.Tree.Revision,
@@ -119,12 +120,15 @@ func (p *program) printEvent(event client.Event, showTenant bool) error {
 		subject = render.Word(event.TenantID) + "  " + subject
 	}
 	return p.printf("%s  revision %d  %s  %s\n",
-		event.Time.Format(clockLayout), event.Tree.Revision, subject, summarize(event.Tree.Tree))
+		event.Time.Format(clockLayout), event.Tree.Revision, subject, summarize(names.resolve(ctx, event)))
 }
 
-func summarize(tree relations.Tree) string {
+func summarize(tree relations.Tree, sidesKnown bool) string {
 	above, below := render.Halves(tree)
 	summary := fmt.Sprintf("%s above, %d below", count(countNodes(above), "relation"), countNodes(below))
+	if !sidesKnown {
+		summary = count(countNodes(tree.Relations), "relation")
+	}
 	switch {
 	case tree.Partial:
 		return summary + " (cut)"

@@ -10,27 +10,37 @@ import (
 )
 
 func (p *program) linkCommand() *cobra.Command {
-	return &cobra.Command{
+	var properties string
+	cmd := &cobra.Command{
 		Use:   "link SOURCE TYPE TARGET",
 		Short: "Add a relation",
 		Long: `Add a relation. Its entities need not exist first.
 
 TYPE is CONTAINS, MANAGES, SUPPORTS, CONTROLS or a name of your own, in any letter
-case. A passive name, such as IS_CONTAINED_BY or INVERSE_OF_FEEDS, reads the other way.`,
+case. A passive name, such as IS_CONTAINED_BY or INVERSE_OF_FEEDS, reads the other way.
+
+--properties replaces the relation's properties, and {} removes them. Without it, they stay.`,
 		Example: `  armp link ROOM/101 CONTAINS ENDPOINT/t-7
-  armp link ENDPOINT/t-7 is-managed-by ENDPOINT/gateway-1`,
+  armp link ENDPOINT/t-7 is-managed-by ENDPOINT/gateway-1
+  armp link RACK/a SUPPORTS ENDPOINT/gateway-1 --properties '{"slot":4}'`,
 		Args: takes("SOURCE", "TYPE", "TARGET"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			link, err := parseLink(args)
 			if err != nil {
 				return err
 			}
-			return p.writeOne(cmd.Context(), relations.NewLink(link.Source, link.Type, link.Target), false, outcomes{
-				changed:   "Linked " + render.Link(link),
-				unchanged: render.Link(link) + " is linked already",
+			change := relations.NewLink(link.Source, link.Type, link.Target)
+			if change.Properties, err = p.objectArgument(properties); err != nil {
+				return err
+			}
+			return p.writeOne(cmd.Context(), change, false, outcomes{
+				changed:   "Linked " + describeLink(link),
+				unchanged: describeLink(link) + " is linked already",
 			})
 		},
 	}
+	addTextFlag(cmd, "properties", &properties, "the relation's properties, as a `JSON` object; - is standard input")
+	return cmd
 }
 
 func (p *program) unlinkCommand() *cobra.Command {
@@ -46,23 +56,29 @@ func (p *program) unlinkCommand() *cobra.Command {
 				return err
 			}
 			return p.writeOne(cmd.Context(), relations.NewUnlink(link.Source, link.Type, link.Target), false, outcomes{
-				changed:   "Unlinked " + render.Link(link),
-				unchanged: render.Link(link) + " is not linked",
+				changed:   "Unlinked " + describeLink(link),
+				unchanged: describeLink(link) + " is not linked",
 			})
 		},
 	}
 }
 
-// parseLink reads SOURCE TYPE TARGET, and turns a passive form round.
+// parseLink reads SOURCE TYPE TARGET. It keeps the type's form, which only the tenant's declarations can settle.
 func parseLink(args []string) (relations.Link, error) {
 	source, sourceErr := parseEntity("SOURCE", args[0])
 	target, targetErr := parseEntity("TARGET", args[2])
-	form, formErr := relations.ParseForm(args[1])
+	_, formErr := relations.ParseForm(args[1])
 	if formErr != nil {
 		formErr = usageError{formErr}
 	}
-	if form.Direction == relations.Up {
-		source, target = target, source
+	return relations.Link{Source: source, Type: args[1], Target: target}, cmp.Or(sourceErr, formErr, targetErr)
+}
+
+// describeLink shows a link from parseLink, turned round if its type is passive in every tenant.
+func describeLink(link relations.Link) string {
+	form, _ := relations.ParseForm(link.Type)
+	if link.Type = form.Type; form.Direction == relations.Up {
+		link.Source, link.Target = link.Target, link.Source
 	}
-	return relations.Link{Source: source, Type: form.Type, Target: target}, cmp.Or(sourceErr, formErr, targetErr)
+	return render.Link(link)
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"io"
 	"strings"
 	"text/tabwriter"
 
@@ -37,7 +38,7 @@ func printList[T any](p *program, list []T, header string, cells func(T) []any) 
 		}
 		return nil
 	}
-	table := tabwriter.NewWriter(p.stdout, 0, 0, 2, ' ', 0)
+	table := newTable(p.stdout)
 	fmt.Fprintln(table, header)
 	row := strings.Repeat("%v\t", strings.Count(header, "\t")) + "%v\n"
 	for _, item := range list {
@@ -45,6 +46,8 @@ func printList[T any](p *program, list []T, header string, cells func(T) []any) 
 	}
 	return table.Flush()
 }
+
+func newTable(w io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0) }
 
 // notef writes a message on standard error. Errors repeat users' text, so all of it is made visible.
 func (p *program) notef(format string, args ...any) {

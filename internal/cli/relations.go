@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,8 +17,9 @@ func (p *program) relationsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "relations ENTITY",
 		Short: "List an entity's direct relations",
-		Long: `List an entity's direct relations, in both directions. The list is whole and shows
-one revision, however long it is. --json prints one relation a line.`,
+		Long: `List an entity's direct relations, in both directions, with any properties that they
+have. The list is whole and shows one revision, however long it is.
+--json prints one relation a line.`,
 		Example: `  armp relations ROOM/101
   armp relations ROOM/101 --type IS_CONTAINED_BY --json`,
 		Args: takes("ENTITY"),
@@ -26,7 +29,7 @@ one revision, however long it is. --json prints one relation a line.`,
 				return err
 			}
 			return p.withService(func(s service) error {
-				list, err := s.Relations(cmd.Context(), entity, options)
+				list, err := s.DetailedRelations(cmd.Context(), entity, options)
 				if err != nil {
 					return err
 				}
@@ -34,14 +37,22 @@ one revision, however long it is. --json prints one relation a line.`,
 					p.noteNoRelations(s, entity, options.Type)
 					return nil
 				}
-				return printList(p, list.Relations, "RELATION\tENTITY", func(r relations.Relation) []any {
-					return []any{render.Word(r.RelationType), render.Entity(r.Entity())}
-				})
+				return p.printRelations(list.Relations)
 			})
 		},
 	}
 	addTypeFlag(cmd, &options.Type, "list only this `TYPE`, such as CONTAINS or IS_CONTAINED_BY")
 	return cmd
+}
+
+func (p *program) printRelations(list []relations.DetailedRelation) error {
+	header, columns := "RELATION\tENTITY", 2
+	if slices.ContainsFunc(list, func(r relations.DetailedRelation) bool { return r.Properties != nil }) {
+		header, columns = header+"\tPROPERTIES", 3
+	}
+	return printList(p, list, header, func(r relations.DetailedRelation) []any {
+		return []any{render.Word(r.RelationType), render.Entity(r.Entity()), cmp.Or(render.JSON(r.Properties), "-")}[:columns]
+	})
 }
 
 // noteNoRelations explains an empty answer, which is no error.

@@ -29,7 +29,8 @@ in Kaa's Asset Relation Management Protocol.
 An entity is written TYPE/ID, as in ROOM/101. Commands find the service through
 NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 		Example: `  armp dev --demo
-  armp tree BUILDING/hq`,
+  armp tree BUILDING/hq
+  armp find --under BUILDING/hq --filter '(battery<20)'`,
 		Args: refuseUnknownCommand,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if showVersion {
@@ -47,8 +48,9 @@ NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 	p.addGlobalFlags(root)
 
 	addGroup(root, "Run the service:", p.serveCommand(), p.devCommand(), p.migrateCommand())
-	addGroup(root, "Read:", p.treeCommand(), p.relationsCommand(), p.eventsCommand())
-	addGroup(root, "Write:", p.linkCommand(), p.unlinkCommand(), p.moveCommand(), p.deleteCommand(), p.applyCommand())
+	addGroup(root, "Read:", p.treeCommand(), p.relationsCommand(), p.getCommand(), p.findCommand(), p.watchCommand(), p.eventsCommand())
+	addGroup(root, "Write:", p.linkCommand(), p.unlinkCommand(), p.moveCommand(), p.putCommand(), p.clearCommand(), p.deleteCommand(),
+		p.applyCommand(), p.typesCommand())
 	addGroup(root, "Operate:", p.statusCommand(), p.tenantsCommand())
 	root.AddCommand(p.versionCommand(), p.completionCommand())
 	root.SetHelpCommand(helpCommand())

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -58,16 +57,18 @@ and what is below it is a tree. A relation is CONTAINS unless it is named.
 				if len(tree.Relations) == 0 && !tree.Partial {
 					defer p.noteNoRelations(s, entity, "")
 				}
+				if format != formatJSON && mayHaveDeclaredNames(tree.Relations) {
+					names, err := fetchVocabulary(cmd.Context(), s.Client)
+					if err != nil {
+						return err
+					}
+					tree.Tree = withBuiltInNames(tree.Tree, names)
+				}
 				return p.printTree(entity, tree, depth, format)
 			})
 		},
 	}
-	cmd.Flags().Func("depth", "show at most `N` levels above, and N below", func(text string) (err error) {
-		if depth, err = strconv.Atoi(text); err != nil || depth < 1 {
-			return errors.New("expected a whole number, 1 or more")
-		}
-		return nil
-	})
+	addDepthFlag(cmd, &depth, "show at most `N` levels above, and N below")
 	cmd.Flags().Func("format", "print as `FORMAT`: "+strings.Join(treeFormats, ", ")+" (default text)", func(text string) error {
 		if format = strings.ToLower(text); !slices.Contains(treeFormats, format) {
 			return errors.New("expected one of " + strings.Join(treeFormats, ", "))

@@ -37,12 +37,3 @@ func parseEntity(name, text string) (relations.Entity, error) {
 	}
 	return entity, nil
 }
-
-// addTypeFlag adds --type, which leaves a relation type's canonical name in target.
-func addTypeFlag(cmd *cobra.Command, target *string, usage string) {
-	cmd.Flags().Func("type", usage, func(name string) error {
-		form, err := relations.ParseForm(name)
-		*target = form.String()
-		return err
-	})
-}

@@ -47,11 +47,35 @@ func (p *program) writeOne(ctx context.Context, change relations.Change, dryRun 
 func describeDryRun(result relations.Result) string {
 	var b strings.Builder
 	for _, change := range result.Changes {
-		b.WriteString(render.Word(string(change.Op)) + " " + render.Link(change.Link()) + "\n")
+		b.WriteString(render.Change(change) + "\n")
 	}
 	if result.Omitted > 0 {
 		b.WriteString("... and " + count(result.Omitted, "more change") + ", too many to list\n")
 	}
-	b.WriteString("Dry run: " + count(len(result.Changes)+result.Omitted, "relation") + " would change. Nothing was written.\n")
+	b.WriteString("Dry run: " + tally(result) + " would change. Nothing was written.\n")
 	return b.String()
+}
+
+// tally counts a dry run's changes by what they are to, as in "2 relations and 1 record".
+func tally(result relations.Result) string {
+	if result.Omitted > 0 { // Their kinds are unknown.
+		return count(len(result.Changes)+result.Omitted, "item")
+	}
+	counts := map[relations.Op]int{}
+	for _, change := range result.Changes {
+		counts[change.Op]++
+	}
+	var parts []string
+	add := func(n int, noun string) {
+		if n > 0 {
+			parts = append(parts, count(n, noun))
+		}
+	}
+	add(counts[relations.OpLink]+counts[relations.OpUnlink], "relation")
+	add(counts[relations.OpPut]+counts[relations.OpClear], "record")
+	add(counts[relations.OpDeclare]+counts[relations.OpUndeclare], "declaration")
+	if last := len(parts) - 1; last > 0 {
+		return strings.Join(parts[:last], ", ") + " and " + parts[last]
+	}
+	return strings.Join(parts, "")
 }

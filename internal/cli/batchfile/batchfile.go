@@ -28,7 +28,7 @@ func Read(r io.Reader) (relations.Batch, error) {
 	if len(data) > MaxBytes {
 		return relations.Batch{}, fmt.Errorf("it is over the limit of %d MiB: split it into several batches", MaxBytes>>20)
 	}
-	text, err := toUTF8(data)
+	text, err := ToUTF8(data)
 	if err != nil {
 		return relations.Batch{}, err
 	}

@@ -10,8 +10,8 @@ import (
 	"unicode/utf8"
 )
 
-// toUTF8 undoes what Windows tools do to a text file: UTF-16, and a byte order mark.
-func toUTF8(data []byte) (_ []byte, err error) {
+// ToUTF8 undoes what Windows tools do to a text file: UTF-16, and a byte order mark.
+func ToUTF8(data []byte) (_ []byte, err error) {
 	// JSON starts with an ASCII character, so a zero byte gives away UTF-16 that has no mark.
 	switch {
 	case len(data) < 2:

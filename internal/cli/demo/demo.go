@@ -10,7 +10,7 @@ var (
 	TrackerRooms = [2]relations.Entity{room("hq-101"), room("hq-201")}
 )
 
-// Changes returns the links of the estate: an office and a depot. Like a real one
+// Changes returns the links and records of the estate: an office and a depot. Like a real one
 // it is no strict tree: rooms are also in HVAC zones, and gateways manage sensors.
 func Changes() []relations.Change {
 	var changes []relations.Change
@@ -36,7 +36,7 @@ func Changes() []relations.Change {
 	link(room("loading-bay"), relations.Contains, endpoint("gateway-depot"), endpoint("door-bay"))
 	link(endpoint("gateway-depot"), relations.Manages, endpoint("temp-cold"), endpoint("door-cold"), endpoint("door-bay"))
 
-	return changes
+	return append(changes, records()...)
 }
 
 func building(id string) relations.Entity { return relations.Entity{Type: "BUILDING", ID: id} }

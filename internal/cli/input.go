@@ -1,0 +1,56 @@
+package cli
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/armp/armp/internal/cli/batchfile"
+)
+
+// maxObjectBytes only bounds memory. It is far over the service's limit, which leaves out indentation.
+const maxObjectBytes = 1 << 20
+
+// readFile decodes the file at path, or standard input if that is -. Its errors name the source.
+func readFile[T any](p *program, path string, decode func(io.Reader) (T, error)) (value T, err error) {
+	name, source := "standard input", p.stdin
+	if path != "-" {
+		file, err := os.Open(path) //nolint:gosec // Reading the file that the user names is the job.
+		if err != nil {
+			return value, err
+		}
+		defer file.Close()
+		name, source = path, file
+	}
+	if value, err = decode(source); err != nil {
+		err = fmt.Errorf("%s: %w", name, err)
+	}
+	return value, err
+}
+
+// readObject returns the text of some properties or a schema, for the change that holds it to check.
+func readObject(r io.Reader) (json.RawMessage, error) {
+	data, err := io.ReadAll(io.LimitReader(r, maxObjectBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(data) > maxObjectBytes {
+		return nil, fmt.Errorf("it is over the limit of %d MiB", maxObjectBytes>>20)
+	}
+	text, err := batchfile.ToUTF8(data)
+	if err == nil && len(bytes.TrimSpace(text)) == 0 {
+		err = errors.New("it is empty: expected a JSON object")
+	}
+	return text, err
+}
+
+// objectArgument returns JSON from the command line, or from standard input if it is -.
+func (p *program) objectArgument(text string) (json.RawMessage, error) {
+	if text == "-" {
+		return readFile(p, text, readObject)
+	}
+	return json.RawMessage(text), nil
+}

@@ -1,0 +1,99 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/armp/armp/relations"
+)
+
+// queryHelp explains what find and watch share.
+const queryHelp = `A PATTERN is TYPE/*, */ID, */* (the default) or an entity. Quote it, or the shell may
+expand it. An entity is selected if it matches any pattern, and every flag.
+
+A filter tests properties. Dots reach into objects, and an array matches if an element does.
+
+  (model=TH-2)  (model=TH-*)  (model=*)    equals, is like, is present
+  (battery<20)  (position.height>2.5)      compares numbers
+  (&(a=1)(b=2))  (|(a=1)(b=2))  (!(a=1))   and, or, not
+
+A path is relation types in either form, joined by commas. After a step, + means once
+or more, and * any number of times.`
+
+// addQueryFlags adds the flags that fill in a query. finishQuery does the rest.
+func addQueryFlags(cmd *cobra.Command, query *relations.Query) {
+	flags := cmd.Flags()
+	flags.Func("filter", "keep those whose properties match `FILTER`", func(text string) error {
+		if query.Filter != "" { // The user expects both to hold.
+			return errors.New("give one filter, and join several as (&(...)(...))")
+		}
+		if query.Filter = text; text == "" {
+			return errEmptyFlag
+		}
+		return nil
+	})
+	flags.BoolVar(&query.Roots, "roots", false, "keep those with nothing above them")
+	addEntityFlag(cmd, "under", &query.Under, "keep those below `ENTITY`, however deep")
+	addEntityFlag(cmd, "above", &query.Above, "keep those above `ENTITY`, however high")
+	flags.Func("via", "go under or above only by this relation `TYPE`; repeat it, or use commas", func(text string) error {
+		for name := range strings.SplitSeq(text, ",") {
+			if _, err := relations.ParseForm(name); err != nil {
+				return err
+			}
+			query.Via = append(query.Via, name)
+		}
+		return nil
+	})
+	addEntityFlag(cmd, "from", &query.From, "the `ENTITY` at which --path starts")
+	addTextFlag(cmd, "path", &query.Path, "keep those that these `STEPS` lead to")
+	addDepthFlag(cmd, &query.Depth, "go at most `N` relations from --under, --above or --from")
+}
+
+// finishQuery adds the patterns, and checks that the flags go together.
+func finishQuery(query *relations.Query, patterns []string) error {
+	for _, text := range patterns {
+		pattern, err := relations.ParsePattern(text)
+		if err != nil {
+			return usageErrorf("%w%s", err, patternHint(text))
+		}
+		query.Patterns = append(query.Patterns, pattern)
+	}
+	switch start := startOf(*query); {
+	case query.Under != nil && query.Above != nil, query.From != nil && start != query.From:
+		return usageErrorf("give only one of --under, --above and --from")
+	case (query.From == nil) != (query.Path == ""):
+		return usageErrorf("--from and --path go together")
+	case query.Via != nil && query.Under == nil && query.Above == nil:
+		return usageErrorf("--via goes with --under or --above")
+	case query.Depth > 0 && start == nil:
+		return usageErrorf("--depth goes with --under, --above or --from")
+	}
+	return nil
+}
+
+func patternHint(text string) string {
+	if strings.HasPrefix(text, "(") {
+		return "\nA filter goes after --filter"
+	}
+	if name, err := parseTypeName(text); err == nil {
+		return "\nFor every entity of that type, write '" + name + "/*'"
+	}
+	return ""
+}
+
+// startOf returns the entity that distances count from, or nil.
+func startOf(query relations.Query) *relations.Entity {
+	return cmp.Or(query.Under, query.Above, query.From)
+}
+
+// explainFilter adds an example to the refusal of a filter.
+func explainFilter(err error) error {
+	if errors.Is(err, relations.ErrFilterSyntax) {
+		return fmt.Errorf("%w\nA filter looks like '(&(battery<20)(model=TH-*))'; 'armp help find' has more", err)
+	}
+	return err
+}

@@ -1,0 +1,69 @@
+package render
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/armp/armp/relations"
+)
+
+// Change returns one line for a change in the net effect of a write, which has no move, delete or merge.
+func Change(c relations.Change) string {
+	words := []string{Word(string(c.Op))}
+	switch d := c.Declaration(); c.Op {
+	case relations.OpLink, relations.OpUnlink:
+		words = append(words, Link(c.Link()))
+	case relations.OpDeclare, relations.OpUndeclare:
+		words = append(words, Declared(d), aside(Rules(d)...))
+	default:
+		var about []string
+		if c.AssetType != "" {
+			about = append(about, "asset type "+Word(c.AssetType))
+		}
+		if c.Generation != nil {
+			about = append(about, fmt.Sprint("generation ", *c.Generation))
+		}
+		words = append(words, Entity(c.Entity()), aside(about...))
+	}
+	words = append(words, JSON(c.Properties))
+	return strings.Join(slices.DeleteFunc(words, func(word string) bool { return word == "" }), " ")
+}
+
+func aside(parts ...string) string {
+	if len(parts) == 0 {
+		return ""
+	}
+	return "(" + strings.Join(parts, ", ") + ")"
+}
+
+// Declared returns a declaration's kind and name, as in "relation type FEEDS".
+func Declared(d relations.Declaration) string {
+	if d.Kind() == relations.KindAlias {
+		return "alias " + Word(d.Name())
+	}
+	return string(d.Kind()) + " type " + Word(d.Name())
+}
+
+// Rules returns a phrase for each thing that a declaration says. A long schema is cut.
+func Rules(d relations.Declaration) (rules []string) {
+	if d.Alias != "" && d.RelationType != "" {
+		rules = append(rules, "a passive name of "+Word(d.RelationType))
+	}
+	if d.Passive != "" {
+		rules = append(rules, "passive "+Word(d.Passive))
+	}
+	if d.Acyclic {
+		rules = append(rules, "acyclic")
+	}
+	if d.SingleSource {
+		rules = append(rules, "single-source")
+	}
+	const shown = 80
+	if schema := []rune(string(d.Schema)); len(schema) > shown {
+		rules = append(rules, "schema "+Visible(string(schema[:shown]))+"...")
+	} else if len(schema) > 0 {
+		rules = append(rules, "schema "+JSON(d.Schema))
+	}
+	return rules
+}

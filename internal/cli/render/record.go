@@ -1,0 +1,33 @@
+package render
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/armp/armp/relations"
+)
+
+// JSON returns compact JSON as part of a line.
+func JSON(text json.RawMessage) string { return Visible(string(text)) }
+
+// Record returns a line about the record, and then its properties, indented.
+func Record(record relations.Record) string {
+	if record.Generation == nil {
+		return Entity(record.Entity) + " has relations, but no record.\n"
+	}
+	var b strings.Builder
+	b.WriteString(Entity(record.Entity) + " (")
+	if record.AssetType != "" {
+		b.WriteString("asset type " + Word(record.AssetType) + ", ")
+	}
+	fmt.Fprintf(&b, "generation %d, record revision %d)\n", *record.Generation, record.RecordRevision)
+
+	var indented bytes.Buffer
+	_ = json.Indent(&indented, record.Properties, "", "  ") // It was decoded as JSON.
+	for line := range strings.SplitSeq(indented.String(), "\n") {
+		b.WriteString(Visible(line) + "\n")
+	}
+	return b.String()
+}

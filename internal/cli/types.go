@@ -1,0 +1,121 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/relations"
+)
+
+func (p *program) typesCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "types",
+		Short: "List the declared types, or declare one",
+		Long: `List the tenant's declarations. A type needs none to be used: a declaration only adds
+rules to it. Long schemas are cut, but not with --json.`,
+		Example: `  armp types
+  armp types asset THERMOMETER --schema thermometer.json
+  armp types relation FEEDS --passive IS_FED_BY --acyclic
+  armp types delete FEEDS`,
+		Args:                       refuseUnknownCommand,
+		SuggestionsMinimumDistance: 2,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return p.withService(func(s service) error {
+				list, err := s.Types(cmd.Context(), client.TypesOptions{})
+				if err != nil {
+					return err
+				}
+				if len(list) == 0 {
+					p.notef("%s has declared no types", s.scope())
+					return nil
+				}
+				return printList(p, list, "KIND\tNAME\tRULES", func(d relations.Declaration) []any {
+					return []any{d.Kind(), render.Word(d.Name()), cmp.Or(strings.Join(render.Rules(d), ", "), "-")}
+				})
+			})
+		},
+	}
+	cmd.AddCommand(p.assetTypeCommand(), p.relationTypeCommand(), p.deleteTypeCommand())
+	return cmd
+}
+
+func (p *program) assetTypeCommand() *cobra.Command {
+	var path string
+	cmd := &cobra.Command{
+		Use:   "asset NAME --schema FILE",
+		Short: "Declare an asset type, with a JSON Schema",
+		Long: `Declare an asset type, or replace its schema. The schema holds for each record of that
+asset type, and for each with none whose entity type is NAME. It is refused if an
+existing record breaks it.`,
+		Example: `  armp types asset THERMOMETER --schema thermometer.json
+  echo '{"required":["name"]}' | armp types asset ROOM --schema -`,
+		Args: takes("NAME"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			name, err := parseTypeName(args[0])
+			if err != nil {
+				return err
+			}
+			if path == "" {
+				return usageErrorf("missing --schema FILE")
+			}
+			schema, err := readFile(p, path, readObject)
+			if err != nil {
+				return err
+			}
+			return p.declare(cmd.Context(), relations.Declaration{AssetType: name, Schema: schema})
+		},
+	}
+	cmd.Flags().StringVar(&path, "schema", "", "the `FILE` with the JSON Schema; - is standard input")
+	_ = cmd.MarkFlagFilename("schema") // It fails only for a flag that does not exist.
+	return cmd
+}
+
+func (p *program) relationTypeCommand() *cobra.Command {
+	var d relations.Declaration
+	cmd := &cobra.Command{
+		Use:   "relation NAME",
+		Short: "Declare a relation type's passive name and rules",
+		Long: `Declare a relation type. This replaces any earlier declaration whole, so repeat the flags
+that should stay. It is refused if existing relations break it.
+
+INVERSE_OF_NAME and earlier passive names stay as aliases, so that no old caller writes a
+relation backwards.`,
+		Example: `  armp types relation FEEDS --passive IS_FED_BY --acyclic
+  armp types relation CONTAINS --single-source`,
+		Args: takes("NAME"),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if d.RelationType, err = parseTypeName(args[0]); err != nil {
+				return err
+			}
+			if _, err := relations.NewDeclare(d).Normalize(); err != nil {
+				return usageError{err}
+			}
+			return p.declare(cmd.Context(), d)
+		},
+	}
+	addTextFlag(cmd, "passive", &d.Passive, "the `NAME` that it has when read from its target")
+	cmd.Flags().BoolVar(&d.Acyclic, "acyclic", false, "refuse a loop of this type")
+	cmd.Flags().BoolVar(&d.SingleSource, "single-source", false, "give a target at most one source of this type")
+	return cmd
+}
+
+func (p *program) declare(ctx context.Context, d relations.Declaration) error {
+	return p.writeOne(ctx, relations.NewDeclare(d), false, outcomes{
+		changed:   "Declared " + render.Declared(d),
+		unchanged: render.Declared(d) + " is declared so already",
+	})
+}
+
+// parseTypeName folds a name of any kind, since all follow the rules of an entity type.
+func parseTypeName(text string) (string, error) {
+	entity, err := relations.Entity{Type: text, ID: "any"}.Normalize()
+	if err != nil {
+		return "", usageErrorf("NAME is %.80q, but must be 1 to 64 ASCII letters, digits, underscores, hyphens and spaces", text)
+	}
+	return entity.Type, nil
+}
