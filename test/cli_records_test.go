@@ -8,6 +8,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/testkit"
 )
 
 func newTerminal(t *testing.T) (terminal, *fixture) {
@@ -46,6 +49,7 @@ func TestRecordCommands(t *testing.T) {
 	assert.Contains(t, term.fail("put E/1 {} --if-record-revision 1"), "at revision 2")
 	assert.Contains(t, term.fail("clear E/1 --if-record-revision 1"), "at revision 2")
 	assert.Contains(t, term.fail("put E/1 [1]"), "must be a JSON object")
+	assert.Regexp(t, `^armp: properties.a: .*duplicate`, term.fail(`put E/1 {"a":1,"a":2}`))
 	assert.Contains(t, term.fail("put E/1 -"), "standard input: it is empty")
 
 	term.succeed("put E/1 {}")
@@ -124,4 +128,24 @@ func TestCommandsKnowDeclaredPassiveNames(t *testing.T) {
 	assert.Contains(t, term.fail("link AHU/a INVERSE_OF_IS_FED_BY ROOM/r"), "passive name already")
 	assert.Contains(t, term.fail("unlink AHU/a INVERSE_OF_IS_FED_BY ROOM/r"), "passive name already")
 	term.expect("unlink ROOM/r is-fed-by AHU/a", "Unlinked ROOM/r IS_FED_BY AHU/a (revision 4).\n")
+}
+
+func TestEventsCommandGuessesNoSidesWithoutTheService(t *testing.T) {
+	term, f := newTerminal(t)
+	published, err := f.Conn.SubscribeSync(avro.TreeUpdatedSubject("am"))
+	require.NoError(t, err)
+	require.NoError(t, f.Conn.Flush())
+	term.succeed("link A/a FEEDS B/b")
+	f.events()
+	f.Stop()
+
+	events := term.start(term.armp("events"))
+	events.stderr.await("listening")
+	for range 2 {
+		event, err := published.NextMsg(testkit.Patience)
+		require.NoError(t, err)
+		require.NoError(t, f.Conn.PublishMsg(event))
+	}
+	assert.Regexp(t, "  1 relation\n$", events.stdout.await("A/a"))
+	events.stderr.await("cannot tell above from below")
 }

@@ -13,7 +13,7 @@ import (
 
 // queryHelp explains what find and watch share.
 const queryHelp = `A PATTERN is TYPE/*, */ID, */* (the default) or an entity. Quote it, or the shell may
-expand it. An entity is selected if it matches any pattern, and every flag.
+expand it. An entity is selected if it matches one of the patterns and all of the flags.
 
 A filter tests properties. Dots reach into objects, and an array matches if an element does.
 

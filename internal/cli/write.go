@@ -39,7 +39,7 @@ func (p *program) write(ctx context.Context, batch relations.Batch, say outcomes
 func (p *program) writeOne(ctx context.Context, change relations.Change, dryRun bool, say outcomes) error {
 	err := p.write(ctx, relations.Batch{Changes: []relations.Change{change}, DryRun: dryRun}, say)
 	if refusal, ok := errors.AsType[*relations.Error](err); ok {
-		refusal.Message = strings.TrimPrefix(refusal.Message, "changes[0]: ")
+		refusal.Message = strings.TrimPrefix(strings.TrimPrefix(refusal.Message, "changes[0]: "), "changes[0].")
 	}
 	return err
 }
