@@ -9,6 +9,7 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/testkit/fuzzkit"
+	"github.com/armp/armp/internal/wire"
 )
 
 func FuzzEvent(f *testing.F) {
@@ -21,5 +22,18 @@ func FuzzEvent(f *testing.F) {
 		if fuzzkit.BoundAllocation(t, data, func() { event, err = decodeEvent(msg) }); err == nil {
 			require.True(t, json.Valid(event.Tree.JSON))
 		}
+	})
+}
+
+func FuzzPing(f *testing.F) {
+	f.Add([]byte(`{"id":"r1","metadata":{"` + wire.MetadataInstance + `":"am"}}`))
+	f.Add([]byte(`{"id":"r1","metadata":null}`))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var ours, theirs bool
+		fuzzkit.BoundAllocation(t, data, func() {
+			_, ours = decodePing(data, "am")
+			_, theirs = decodePing(data, "other")
+		})
+		require.False(t, ours && theirs, "a replica is of one instance")
 	})
 }

@@ -49,9 +49,9 @@ func (c *Client) Replicas(ctx context.Context) ([]Replica, error) {
 	ctx, cancel = context.WithTimeout(ctx, max(minStragglerWait, 3*time.Since(start)))
 	defer cancel()
 	for ; err == nil; msg, err = answers.NextMsgWithContext(ctx) {
-		var ping micro.Ping
-		if json.Unmarshal(msg.Data, &ping) == nil && ping.Metadata[wire.MetadataInstance] == c.instance {
-			replicas = append(replicas, Replica{ID: ping.ID, Version: ping.Metadata[wire.MetadataVersion], RoundTrip: time.Since(start)})
+		if replica, ok := decodePing(msg.Data, c.instance); ok {
+			replica.RoundTrip = time.Since(start)
+			replicas = append(replicas, replica)
 		}
 	}
 	if len(replicas) == 0 {
@@ -59,4 +59,11 @@ func (c *Client) Replicas(ctx context.Context) ([]Replica, error) {
 	}
 	slices.SortFunc(replicas, func(a, b Replica) int { return cmp.Compare(a.ID, b.ID) })
 	return replicas, nil
+}
+
+// decodePing reports whether an answer is from a replica of the instance.
+func decodePing(data []byte, instance string) (Replica, bool) {
+	var ping micro.Ping
+	err := json.Unmarshal(data, &ping)
+	return Replica{ID: ping.ID, Version: ping.Metadata[wire.MetadataVersion]}, err == nil && ping.Metadata[wire.MetadataInstance] == instance
 }

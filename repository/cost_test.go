@@ -1,6 +1,7 @@
 package repository_test
 
 import (
+	"context"
 	"fmt"
 	"sync/atomic"
 	"testing"
@@ -30,6 +31,22 @@ func mixedBatch(parent string, size int) []relations.Change {
 	return changes
 }
 
+// contentBatch gives Fan's links properties and their rooms records, or with a later value changes and removes those.
+func contentBatch(parent string, size, value int) []relations.Change {
+	var changes []relations.Change
+	for i, link := range model.Fan(parent, "ROOM", size) {
+		room := link.Link().Target
+		link.Properties = fmt.Appendf(nil, `{"value":%d}`, value)
+		changes = append(changes, [...]relations.Change{
+			link, relations.NewPut(room, link.Properties), relations.NewMerge(room, link.Properties), relations.NewPut(room, link.Properties),
+		}[i%4])
+		if i%4 == 3 && value > 1 {
+			changes[i] = relations.NewClear(room)
+		}
+	}
+	return changes
+}
+
 func TestBatchCostsAFixedNumberOfStatements(t *testing.T) {
 	t.Parallel()
 	var counter atomic.Int64
@@ -39,9 +56,15 @@ func TestBatchCostsAFixedNumberOfStatements(t *testing.T) {
 		parent := fmt.Sprintf("FLOOR/%d", size)
 		commit(t, repo, writeOf(model.Fan(parent, "ROOM", size)...))
 		counter.Store(0)
+		for value := range 2 {
+			require.True(t, commit(t, repo, writeOf(contentBatch(parent, size, value+1)...))[0].Result.Changed)
+		}
 		require.True(t, commit(t, repo, writeOf(mixedBatch(parent, size)...))[0].Result.Changed)
 		return counter.Load()
 	}
+	commit(t, repo, writeOf(
+		relations.NewDeclare(relations.Declaration{RelationType: relations.Contains, SingleSource: true}),
+		relations.NewDeclare(relations.Declaration{AssetType: "ROOM", Schema: []byte(`{"required":["value"]}`)})))
 	small := cost(4)
 	assert.Positive(t, small)
 	assert.Equal(t, small, cost(relations.MaxChanges))
@@ -58,9 +81,11 @@ func TestPlansSurviveStaleStatistics(t *testing.T) {
 				_, err := pool.Exec(t.Context(), sql)
 				require.NoError(t, err)
 			}
-			exec(`ALTER TABLE relations SET (autovacuum_enabled = off); ALTER TABLE past_relations SET (autovacuum_enabled = off)`)
+			for _, table := range testkit.TenantTables(t, pool) {
+				exec(`ALTER TABLE ` + table + ` SET (autovacuum_enabled = off)`)
+			}
 			if sample >= 0 {
-				commit(t, repo, writeOf(model.Chain(sample)...))
+				commit(t, repo, writeOf(model.Chain(sample)...), writeOf(contentBatch("N/0", sample, 1)...))
 				exec(`VACUUM ANALYZE`)
 			}
 			pagesRead := func() (pages int) {
@@ -69,10 +94,24 @@ func TestPlansSurviveStaleStatistics(t *testing.T) {
 					SELECT sum(heap_blks_hit + heap_blks_read + idx_blks_hit + idx_blks_read) FROM pg_statio_user_tables`).Scan(&pages))
 				return pages
 			}
-			cost := func(parent string) int {
-				before := pagesRead()
+			cost := func(parent string) map[string]int {
+				pages, before := map[string]int{}, pagesRead()
+				note := func(what string, err error) {
+					require.NoError(t, err)
+					now := pagesRead()
+					pages[what], before = now-before, now
+				}
 				commit(t, repo, writeOf(model.Fan(parent, "ROOM", 8)...))
+				for value := range 2 {
+					commit(t, repo, writeOf(contentBatch(parent, 8, value+1)...))
+				}
 				revision := commit(t, repo, writeOf(mixedBatch(parent, 8)...))[0].Result.Revision
+				note("writes", nil)
+				for what, ask := range contentReads(t.Context(), model.Fan(parent, "ROOM", 8)) {
+					var err error
+					read(t, repo, new(revision-2), func(snapshot *repository.Snapshot) { err = ask(snapshot) })
+					note(what, err)
+				}
 				read(t, repo, new(revision-1), func(snapshot *repository.Snapshot) {
 					room := model.Fan(parent, "ROOM", 1)[0].Link().Target
 					_, err := snapshot.Neighbors(t.Context(), nil, []relations.Span{
@@ -85,15 +124,54 @@ func TestPlansSurviveStaleStatistics(t *testing.T) {
 					_, err = snapshot.Log(t.Context(), repository.Position{Revision: revision - 1}, 100)
 					require.NoError(t, err)
 				})
-				return pagesRead() - before
+				note("relations", nil)
+				return pages
 			}
 
 			small := cost("FLOOR/first")
 			for i := range 2 {
 				bulk := fmt.Sprintf("FLOOR/bulk%d", i)
-				commit(t, repo, writeOf(model.Fan(bulk, "ROOM", 10_000)...), writeOf(mixedBatch(bulk, 10_000)...))
+				commit(t, repo, writeOf(model.Fan(bulk, "ROOM", 10_000)...), writeOf(contentBatch(bulk, 10_000, 1)...))
+				commit(t, repo, writeOf(contentBatch(bulk, 10_000, 2)...), writeOf(mixedBatch(bulk, 10_000)...))
 			}
-			assert.Less(t, cost("FLOOR/last"), 4*small, "pages touched, with indexes two levels deeper")
+			for what, pages := range cost("FLOOR/last") {
+				assert.Less(t, pages, 4*small[what], "pages touched for %s, with indexes two levels deeper", what)
+			}
 		})
 	}
+}
+
+// contentReads has each query about records and properties, near some links.
+func contentReads(ctx context.Context, near []relations.Change) map[string]func(*repository.Snapshot) error {
+	var links []relations.Link
+	var rooms []relations.Entity
+	for _, change := range near {
+		links, rooms = append(links, change.Link()), append(rooms, change.Link().Target)
+	}
+	scan := repository.Scan{After: rooms[0], Type: "ROOM", Limit: 4}
+	return map[string]func(*repository.Snapshot) error{
+		"describe": func(s *repository.Snapshot) error {
+			return s.Describe(ctx, repository.Lookup{Entities: rooms, Roots: true}, func(repository.Description) {})
+		},
+		"records":    func(s *repository.Snapshot) error { return s.Records(ctx, scan, func(relations.Record) {}) },
+		"properties": func(s *repository.Snapshot) error { return s.Properties(ctx, links, func(int, []byte) {}) },
+		"entities":   func(s *repository.Snapshot) error { return errorOf(s.Entities(ctx, scan)) },
+		"types":      func(s *repository.Snapshot) error { return errorOf(s.EntityTypes(ctx, "", 10)) },
+		"since": func(s *repository.Snapshot) error {
+			return errorOf(s.Since(ctx, repository.Version{Revision: s.Version().Revision - 1}, 100))
+		},
+	}
+}
+
+func errorOf[T any](_ T, err error) error { return err }
+
+func TestFullPoolIsAnOverloadAndNoOutage(t *testing.T) {
+	t.Parallel()
+	pool := testkit.Pool(t, testkit.Database(t), func(config *pgxpool.Config) { config.MaxConns = 1 })
+	repo := repository.New(pool)
+	read(t, repo, nil, func(*repository.Snapshot) {
+		assert.ErrorIs(t, errorOf(repo.Latest(t.Context(), []string{"acme"})), relations.ErrOverloaded)
+	})
+	commit(t, repo, writeOf(model.Chain(1)...))
+	assert.EqualValues(t, 1, pool.Stat().NewConnsCount(), "the connection was kept")
 }

@@ -163,3 +163,36 @@ func preload(t testing.TB, pool *pgxpool.Pool, tenant string, rooms int) {
 		tenant, rooms))
 	require.NoError(t, err)
 }
+
+func TestFloodOfChoresIsRefusedAndStarvesNoOne(t *testing.T) {
+	f := newFixture(t)
+	requireLinked(t, f.Client(t, "noisy"), "A/a > B/b")
+	f.events()
+	// Each republish that is let in keeps its connection, waiting for this lock.
+	tx, err := f.pool.Begin(t.Context())
+	require.NoError(t, err)
+	defer func() { _ = tx.Rollback(t.Context()) }()
+	_, err = tx.Exec(t.Context(), `SELECT FROM outbox_cursors WHERE tenant_id = 'noisy' FOR UPDATE`)
+	require.NoError(t, err)
+
+	const each = 200
+	replies := map[string]*nats.Subscription{}
+	for _, operation := range []string{"republish", "status", "tenants"} {
+		replies[operation], err = f.Conn.SubscribeSync("replies." + operation)
+		require.NoError(t, err)
+		for range each {
+			require.NoError(t, f.Conn.PublishRequest(avro.OperationRoute(operation).ServiceSubject("am"), replies[operation].Subject, encode(t, &avro.Request{TenantID: "noisy"})))
+		}
+	}
+	requireServed(t, f.acme)
+	assert.Equal(t, "acme", f.listener.Next(t).Tenant)
+
+	for operation, sub := range replies {
+		reply, err := sub.NextMsg(testkit.Patience)
+		for ; err == nil && refusalIn(t, reply.Data) == ""; reply, err = sub.NextMsg(testkit.Patience) {
+			assert.NotEqual(t, "republish", operation)
+		}
+		require.NoError(t, err)
+		assert.Equal(t, relations.ErrOverloaded, refusalIn(t, reply.Data), operation)
+	}
+}

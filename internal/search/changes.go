@@ -78,11 +78,15 @@ func reachOf(entities map[relations.Entity]bool) reach {
 }
 
 // Changes returns a page of the difference between the selected sets at an earlier version, whose stamp may be 0, and in view.
-func (s *Searcher) Changes(ctx context.Context, view graph.View, from repository.Version, request Request) (page Page[relations.Notice], err error) {
+func (s *Searcher) Changes(ctx context.Context, view graph.View, from repository.Version, request Request) (Page[relations.Notice], error) {
+	return s.changes(ctx, view, from, request, maxListed)
+}
+
+func (s *Searcher) changes(ctx context.Context, view graph.View, from repository.Version, request Request, listed int) (page Page[relations.Notice], err error) {
 	if from == view.Version() {
 		return page, nil
 	}
-	v, err := newInterval(ctx, view, from, maxListed)
+	v, err := newInterval(ctx, view, from, listed)
 	if err != nil {
 		return page, err
 	}

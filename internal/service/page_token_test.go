@@ -1,7 +1,9 @@
 package service
 
 import (
+	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/require"
 
@@ -20,5 +22,19 @@ func FuzzPageToken(f *testing.F) {
 			return
 		}
 		require.NotContains(t, token.After.Entity().String(), "\x00", "Postgres would refuse it")
+	})
+}
+
+func FuzzTenantsToken(f *testing.F) {
+	f.Add("YWNtZQ")
+	f.Add("AA")
+	f.Add("_w")
+	f.Fuzz(func(t *testing.T, token string) {
+		after, err := tenantAfter(token)
+		if err != nil {
+			require.ErrorIs(t, err, relations.ErrInvalid)
+			return
+		}
+		require.True(t, utf8.ValidString(after) && !strings.Contains(after, "\x00"), "Postgres would refuse %q", after)
 	})
 }

@@ -33,11 +33,11 @@ func (s *Service) tenantsPage(ctx context.Context, call Call, request wire.Tenan
 	if err != nil {
 		return page, 0, err
 	}
-	after, err := base64.RawURLEncoding.DecodeString(request.PageToken)
-	if err != nil || relations.CheckTenantID(cmp.Or(string(after), "any")) != nil {
-		return page, 0, errForeignToken
+	after, err := tenantAfter(request.PageToken)
+	if err != nil {
+		return page, 0, err
 	}
-	list, err := s.tenants.List(ctx, string(after), limit+1)
+	list, err := s.tenants.List(ctx, after, limit+1)
 	if err != nil {
 		return page, 0, err
 	}
@@ -45,4 +45,13 @@ func (s *Service) tenantsPage(ctx context.Context, call Call, request wire.Tenan
 		return base64.RawURLEncoding.EncodeToString([]byte(last.ID))
 	})
 	return page, 0, err
+}
+
+// tenantAfter reads the token of a page of tenants.
+func tenantAfter(token string) (string, error) {
+	after, err := base64.RawURLEncoding.DecodeString(token)
+	if err != nil || relations.CheckTenantID(cmp.Or(string(after), "any")) != nil {
+		return "", errForeignToken
+	}
+	return string(after), nil
 }

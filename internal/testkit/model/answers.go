@@ -45,7 +45,9 @@ func (t Tenant) half(entity relations.Entity, direction relations.Direction) []r
 }
 
 // List returns an entity's relations.
-func (g Graph) List(entity relations.Entity) []relations.Relation { return Tenant{Links: g}.List(entity) }
+func (g Graph) List(entity relations.Entity) []relations.Relation {
+	return Tenant{Links: g}.List(entity)
+}
 
 // List is [Graph.List] with the tenant's passive names.
 func (t Tenant) List(entity relations.Entity) []relations.Relation {
