@@ -1,0 +1,138 @@
+package edgefile
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/armp/armp/relations"
+)
+
+const (
+	// maxUnpackedBytes limits a workbook, most of which is only streamed.
+	maxUnpackedBytes = 512 << 20
+	// maxHeldBytes and maxHeldElements limit the parts that excelize holds in memory. A distinct text is two elements.
+	maxHeldBytes    = 64 << 20
+	maxHeldElements = 1_000_000
+	// maxDirectoryBytes limits the list of parts, which archive/zip holds in memory.
+	maxDirectoryBytes = 1 << 20
+)
+
+const (
+	workbookPart  = "xl/workbook.xml"
+	sheetListPart = "xl/_rels/workbook.xml.rels"
+)
+
+// archive has a workbook's parts, by their names in lower case.
+type archive map[string]*zip.File
+
+func openArchive(src *source) (archive, error) {
+	errUnpacked := tooLargef("the workbook unpacks to more than the limit of %d MiB: save the sheet as CSV", maxUnpackedBytes>>20)
+	if src.size > maxUnpackedBytes {
+		return nil, errUnpacked
+	}
+	directory := &rationedFile{ReaderAt: src, left: maxDirectoryBytes}
+	reader, err := zip.NewReader(directory, src.size)
+	if err != nil {
+		return nil, damagedWorkbook(err)
+	}
+	directory.lifted = true
+	parts := archive{}
+	var unpacked uint64
+	for _, part := range reader.File {
+		// archive/zip fails a part that is longer than it claims.
+		if part.UncompressedSize64 > maxUnpackedBytes-unpacked {
+			return nil, errUnpacked
+		}
+		unpacked += part.UncompressedSize64
+		parts[strings.ToLower(strings.ReplaceAll(part.Name, `\`, "/"))] = part
+	}
+	switch {
+	case parts[workbookPart] != nil:
+		return parts, nil
+	case parts["xl/workbook.bin"] != nil:
+		return nil, invalidf("the file is a binary Excel workbook (.xlsb): save it as xlsx or CSV")
+	case parts["mimetype"] != nil:
+		return nil, invalidf("the file is an OpenDocument file (.ods): save it as xlsx or CSV")
+	}
+	return nil, invalidf("the file is a zip archive, but no xlsx workbook: unpack it, or save it as xlsx or CSV")
+}
+
+type rationedFile struct {
+	io.ReaderAt
+	left   int
+	lifted bool
+}
+
+func (f *rationedFile) ReadAt(p []byte, offset int64) (int, error) {
+	if f.left -= len(p); f.left < 0 && !f.lifted {
+		return 0, tooLargef("the archive's list of parts is over the limit of %d MiB", maxDirectoryBytes>>20)
+	}
+	return f.ReaderAt.ReadAt(p, offset)
+}
+
+// withoutSheets returns a workbook that has only the parts that describe cells, so that
+// excelize unpacks no sheet, picture or cache.
+func (a archive) withoutSheets() (*bytes.Buffer, error) {
+	const root = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="rId1" ` +
+		`Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument" Target="` + workbookPart + `"/></Relationships>`
+	contents := map[string][]byte{"_rels/.rels": []byte(root)}
+	errHeld := tooLargef("the workbook's texts and styles are over the limit of %d MiB, or of about %d distinct texts: save the sheet as CSV", maxHeldBytes>>20, maxHeldElements/2)
+	var heldBytes uint64
+	var heldElements int
+	for _, name := range []string{workbookPart, sheetListPart, "xl/styles.xml", "xl/sharedstrings.xml"} {
+		if a[name] == nil {
+			continue
+		}
+		if heldBytes += a[name].UncompressedSize64; heldBytes > maxHeldBytes {
+			return nil, errHeld
+		}
+		content, err := a.read(name)
+		if err != nil {
+			return nil, err
+		}
+		if heldElements += bytes.Count(content, []byte("<")) - bytes.Count(content, []byte("</")); heldElements > maxHeldElements {
+			return nil, errHeld
+		}
+		contents[name] = content
+	}
+	var packed bytes.Buffer
+	writer := zip.NewWriter(&packed)
+	for name, content := range contents {
+		part, err := writer.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Store})
+		if err != nil {
+			return nil, err
+		}
+		if _, err := part.Write(content); err != nil {
+			return nil, err
+		}
+	}
+	return &packed, writer.Close()
+}
+
+func (a archive) read(name string) ([]byte, error) {
+	part, err := a.open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer part.Close()
+	return io.ReadAll(part)
+}
+
+func (a archive) open(name string) (io.ReadCloser, error) {
+	if a[name] == nil {
+		return nil, errors.New("it has no " + name)
+	}
+	return a[name].Open()
+}
+
+// damagedWorkbook makes a refusal of a decoder's error.
+func damagedWorkbook(err error) error {
+	if refusal, ok := errors.AsType[*relations.Error](err); ok {
+		return refusal
+	}
+	const shown = 200
+	return invalidf("the workbook is damaged or cut short: %s", oneLine(err.Error(), shown))
+}

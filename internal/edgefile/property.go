@@ -1,0 +1,134 @@
+package edgefile
+
+import (
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// propertyColumn is a column that holds a property, as text or as numbers.
+type propertyColumn struct {
+	column int
+	// key is the name in JSON, with its colon.
+	key []byte
+	// numbers is how the column writes them, or 0 if it is text.
+	numbers notation
+}
+
+func newPropertyColumn(column int, name string) *propertyColumn {
+	return &propertyColumn{column: column, key: append(appendJSONString(nil, name), ':')}
+}
+
+// appendMember appends a filled cell to a JSON object.
+func (p *propertyColumn) appendMember(object []byte, c cell) []byte {
+	object = append(object, p.key...)
+	switch {
+	case p.numbers == 0 && c.shown != "":
+		return appendJSONString(object, c.shown)
+	case p.numbers == 0:
+		return appendJSONString(object, unmark(c.text, mistakenInProperty))
+	case c.kind == numberCell:
+		return append(object, c.text...)
+	}
+	if number, ok := p.numbers.parse(c.text); ok {
+		return append(object, number...)
+	}
+	return appendJSONString(object, strings.TrimPrefix(c.text, textMark))
+}
+
+func appendJSONString(to []byte, text string) []byte {
+	to, _ = jsontext.AppendQuote(to, text) // Only broken UTF-8 fails, which is a bad cell.
+	return to
+}
+
+// tally gathers what a column's cells say of its numbers.
+type tally struct {
+	// ruledOut are the notations in which some cell is no number.
+	ruledOut notation
+	// fractional are those in which some cell has a decimal mark.
+	fractional notation
+	hasNumber  bool
+	// example is the first number that has a point or a comma.
+	example     string
+	exampleLine int
+}
+
+func (t *tally) count(line int, c cell) {
+	switch {
+	case t.ruledOut == anyNotation, c.text == "", c.kind == badCell, strings.HasPrefix(c.text, textMark):
+	case c.kind == numberCell && !hasLeadingZero(c.shown):
+		t.hasNumber = true
+	case c.kind != textCell:
+		t.ruledOut = anyNotation
+	default:
+		r := readingsOf(c.text)
+		t.hasNumber = true
+		t.ruledOut |= anyNotation &^ r.valid
+		t.fractional |= r.fractional
+		if t.example == "" && r.valid != 0 && r.valid != anyNotation {
+			t.example, t.exampleLine = strings.Clone(c.text), line
+		}
+	}
+}
+
+func hasLeadingZero(text string) bool { return len(text) > 1 && text[0] == '0' && text[1] != '.' }
+
+func (t *tally) possible() notation {
+	if !t.hasNumber {
+		return 0
+	}
+	return anyNotation &^ t.ruledOut
+}
+
+// proven returns the notation that a cell such as 1,5 has shown the column to be in, if any.
+func (t *tally) proven() notation {
+	if possible := t.possible(); possible == decimalPoint || possible == decimalComma {
+		return possible & t.fractional
+	}
+	return 0
+}
+
+// findNumberColumns reads the table to learn which columns hold only numbers. Cells marked as text do not count.
+func (t *table) findNumberColumns(named notation) error {
+	if len(t.properties) == 0 {
+		return nil
+	}
+	tallies := make([]tally, len(t.properties))
+	err := t.dataRows(func(r row) error {
+		for i, p := range t.properties {
+			if p.column >= len(r.cells) {
+				break
+			}
+			tallies[i].count(r.line, r.cells[p.column])
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	var usual notation
+	for _, tally := range tallies {
+		usual |= tally.proven()
+	}
+	// Semicolons come from places where 1.234 may be over a thousand.
+	if usual == 0 && t.delimiter != ';' {
+		usual = decimalPoint
+	}
+	for i, p := range t.properties {
+		switch tally, possible := tallies[i], tallies[i].possible(); {
+		case named != 0:
+			p.numbers = possible & named
+		case possible == 0, possible == anyNotation:
+			p.numbers = possible & wholeNumbers
+		case tally.proven() != 0:
+			p.numbers = tally.proven()
+		case tally.fractional == usual && possible&usual != 0:
+			p.numbers = usual
+		default:
+			return invalidf(`%s: %.40q is ambiguous, as its mark may separate thousands, decimals or items: `+
+				`name the decimal mark with --decimal "." or --decimal ",", or keep such cells as text with --decimal none`,
+				t.place(tally.exampleLine, p.column), tally.example)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,137 @@
+package edgefile
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/armp/armp/relations"
+)
+
+// WriteCSV writes links as an edge list. It calls each twice, first to learn the property
+// columns, and must be given the same links both times.
+//
+// IDs, names, text and numbers come back unchanged through [Open]. A null is an empty cell,
+// and any other value is written as JSON and comes back as text.
+func WriteCSV(w io.Writer, each func(visit func(link relations.Change) error) error) error {
+	columns, err := surveyColumns(each)
+	if err != nil {
+		return err
+	}
+	names := slices.Sorted(maps.Keys(columns))
+	var cells []string
+	for _, f := range edgeFields {
+		cells = append(cells, f.String())
+	}
+	for _, name := range names {
+		cells = append(cells, mark(name, mistakenInHeader))
+	}
+	out := bufio.NewWriterSize(w, writeBufferBytes)
+	if err := writeRow(out, cells); err != nil {
+		return err
+	}
+	err = each(func(link relations.Change) error {
+		properties, err := decodeProperties(link)
+		if err != nil {
+			return err
+		}
+		cells = append(cells[:0], link.SourceType, mark(link.SourceID, runsAsFormula), link.RelationType, link.TargetType, mark(link.TargetID, runsAsFormula))
+		for _, name := range names {
+			cells = append(cells, columns[name].cell(properties[name]))
+		}
+		return writeRow(out, cells)
+	})
+	if err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+// exportColumn has what decides how an import will type the column.
+type exportColumn struct {
+	hasNumber bool
+	// hasWords is set by a cell that would make the whole column text.
+	hasWords bool
+}
+
+func surveyColumns(each func(visit func(relations.Change) error) error) (map[string]exportColumn, error) {
+	columns := map[string]exportColumn{}
+	nameBytes := 0
+	return columns, each(func(link relations.Change) error {
+		properties, err := decodeProperties(link)
+		for name, value := range properties {
+			column, known := columns[name]
+			if !known {
+				nameBytes += len(name)
+			}
+			column.hasNumber = column.hasNumber || value.isNumber
+			column.hasWords = column.hasWords || !value.isNumber && value.filled && !strings.HasPrefix(value.text, textMark) && !mistakenInProperty(value.text)
+			columns[name] = column
+		}
+		// A quarter of a line leaves room for any quoting.
+		if maxNames := maxColumns - len(edgeFields); len(columns) > maxNames || nameBytes > maxLineBytes/4 {
+			return tooLargef("the relations' property names are over CSV's limit of %d, or of %d KiB in all: use --format jsonl", maxNames, maxLineBytes/4>>10)
+		}
+		return err
+	})
+}
+
+func (c exportColumn) cell(value exportValue) string {
+	switch {
+	case !value.filled, value.isNumber:
+		return value.text
+	case c.hasNumber: // Unmarked text would turn the numbers into text.
+		return textMark + value.text
+	case c.hasWords && readingsOf(value.text).valid != 0 && !runsAsFormula(value.text):
+		return value.text
+	}
+	return mark(value.text, mistakenInProperty)
+}
+
+type exportValue struct {
+	text             string
+	filled, isNumber bool
+}
+
+func (v *exportValue) UnmarshalJSON(value []byte) error {
+	switch value[0] {
+	case 'n':
+		return nil
+	case '"':
+		v.filled = true
+		return json.Unmarshal(value, &v.text)
+	}
+	*v = exportValue{text: string(value), filled: true, isNumber: strings.IndexByte("-"+digits, value[0]) >= 0}
+	return nil
+}
+
+func decodeProperties(link relations.Change) (map[string]exportValue, error) {
+	if len(link.Properties) == 0 {
+		return nil, nil
+	}
+	var properties map[string]exportValue
+	if err := json.Unmarshal(link.Properties, &properties); err != nil {
+		return nil, fmt.Errorf("decode a relation's properties: %w", err)
+	}
+	return properties, nil
+}
+
+// writeRow also quotes a cell that ends in a space, which encoding/csv would leave to be taken for padding.
+func writeRow(out *bufio.Writer, cells []string) error {
+	line := out.AvailableBuffer()
+	for i, text := range cells {
+		if i > 0 {
+			line = append(line, ',')
+		}
+		if strings.ContainsAny(text, "\",;\t\r\n") || trimPadding(text) != text {
+			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+		}
+		line = append(line, text...)
+	}
+	_, err := out.Write(append(line, '\n'))
+	return err
+}
