@@ -87,13 +87,23 @@ func (c *Client) bounded(ctx context.Context) (context.Context, context.CancelFu
 	return context.WithTimeout(ctx, c.timeout)
 }
 
+// attached is a body with an attachment. As a pointer, it takes those of an answer.
+type attached struct {
+	body any
+	data []byte
+}
+
 // call runs an armpx operation.
 func (c *Client) call(ctx context.Context, operation string, in, out any) error {
+	var attachment []byte
+	if with, ok := in.(attached); ok {
+		in, attachment = with.body, with.data
+	}
 	body, err := wire.Marshal(in)
 	if err != nil {
 		return err
 	}
-	request := avro.Request{TenantID: c.tenant, Body: body}
+	request := avro.Request{TenantID: c.tenant, Body: body, Attachment: attachment}
 	var response avro.Response
 	if _, err := c.exchange(ctx, avro.OperationRoute(operation), &request.Header, &request, &response); err != nil {
 		return err
@@ -101,6 +111,9 @@ func (c *Client) call(ctx context.Context, operation string, in, out any) error 
 	if refusal := refusalOf(response.Status); refusal != nil {
 		_ = json.Unmarshal(response.Body, refusal) // Without the body's code, the status and reason still tell.
 		return refusal
+	}
+	if with, ok := out.(*attached); ok {
+		out, with.data = with.body, response.Attachment
 	}
 	if err := json.Unmarshal(response.Body, out); err != nil {
 		return fmt.Errorf("read the answer to %s: %w", operation, err)

@@ -12,12 +12,21 @@ import (
 const (
 	minRetryDelay = 20 * time.Millisecond
 	maxRetryDelay = 2 * time.Second
+	// firstPatience covers a long poll, and a lock's wait after it.
+	firstPatience = pollTime + 5*time.Second
 )
 
-// retry repeats a step of a longer call for as long as its failure is one that passes, and goOn agrees.
-func retry(ctx context.Context, step func() error, goOn func(error) bool) error {
+// retry is [Client.call] for one step of many. It goes on for as long as the failure is one that passes, and goOn agrees.
+// It soon gives a silent replica up, and then allows the client's whole timeout, in case the step is just slow.
+func (c *Client) retry(ctx context.Context, operation string, in, out any, goOn func(error) bool) error {
+	limit := min(firstPatience, c.timeout+pollTime)
 	for delay := minRetryDelay; ; delay = min(2*delay, maxRetryDelay) {
-		err := step()
+		attempt, cancel := context.WithTimeout(ctx, limit)
+		err := c.call(attempt, operation, in, out)
+		if attempt.Err() != nil {
+			limit = max(limit, c.timeout)
+		}
+		cancel()
 		passing := errors.Is(err, relations.ErrUnavailable) || errors.Is(err, relations.ErrExpired)
 		if !passing || ctx.Err() != nil || !goOn(err) {
 			return err
@@ -30,11 +39,11 @@ func retry(ctx context.Context, step func() error, goOn func(error) bool) error 
 	}
 }
 
-// persist is [Client.call] for one step of many, which it repeats for up to the client's
-// timeout. Before any step has succeeded, an absent service is more likely a mistake than an outage.
+// persist retries for up to the client's timeout.
+// Before any step has succeeded, an absent service is more likely a mistake than an outage.
 func (c *Client) persist(ctx context.Context, first bool, operation string, in, out any) error {
 	start := time.Now()
-	return retry(ctx, func() error { return c.call(ctx, operation, in, out) }, func(err error) bool {
+	return c.retry(ctx, operation, in, out, func(err error) bool {
 		return time.Since(start) < c.timeout && (!first || !errors.Is(err, ErrNoService))
 	})
 }

@@ -9,12 +9,8 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// pollTime is how long each request of a watch waits for a change. A replica that dies with
-// one in hand is given up pollGrace later.
-const (
-	pollTime  = 5 * time.Second
-	pollGrace = 5 * time.Second
-)
+// pollTime is how long each request of a watch waits for a change.
+const pollTime = 5 * time.Second
 
 // WatchOptions refines [Client.Watch].
 type WatchOptions struct {
@@ -60,13 +56,7 @@ func (c *Client) Watch(ctx context.Context, query relations.Query, options Watch
 func (c *Client) poll(ctx context.Context, operation string, in, out any, interrupted func(error) error) (err error) {
 	var failed bool
 	var stop error
-	limit := pollTime + pollGrace
-	err = retry(ctx, func() error {
-		attempt, cancel := context.WithTimeout(ctx, limit)
-		defer cancel()
-		limit = max(limit, c.timeout) // The silence may have been a large difference, rather than a dead replica.
-		return c.call(attempt, operation, in, out)
-	}, func(err error) bool {
+	err = c.retry(ctx, operation, in, out, func(err error) bool {
 		if failed = interrupted != nil; failed {
 			stop = interrupted(err)
 		}

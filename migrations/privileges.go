@@ -10,6 +10,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/armp/armp/internal/postgres"
 )
 
 // A table that does not exist yet gives NULL, and so is passed over.
@@ -60,7 +62,7 @@ func tableNames() ([]string, error) {
 
 // leaveToOwner says what to do if err is a refusal to change the schema, whose state it is given.
 func leaveToOwner(err error, role, state string) error {
-	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && pgErr.Code == "42501" { // insufficient_privilege
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && postgres.IsDenial(err) {
 		return fmt.Errorf("%s, and the role %s may not change that; run 'armp migrate' as the database's owner: %w", state, role, pgErr)
 	}
 	return err

@@ -29,6 +29,8 @@ const (
 	ErrOldGeneration    Code = "old-generation"                // 409
 	ErrSameGeneration   Code = "same-generation-but-different" // 409
 	ErrSeveralSources   Code = "several-sources"               // 409
+	ErrCancelled        Code = "cancelled"                     // 409
+	ErrIncomplete       Code = "transfer-incomplete"           // 409
 	ErrErasing          Code = "tenant-erasing"                // 409
 	ErrOverloaded       Code = "overloaded"                    // 503
 	ErrOutcomeUnknown   Code = "outcome-unknown"               // 503; the write may have been applied
@@ -54,7 +56,7 @@ func (c Code) status() int {
 		return 400
 	case ErrUnknownOperation:
 		return 404
-	case ErrLoop, ErrOldGeneration, ErrSameGeneration, ErrSeveralSources, ErrErasing:
+	case ErrLoop, ErrOldGeneration, ErrSameGeneration, ErrSeveralSources, ErrCancelled, ErrIncomplete, ErrErasing:
 		return 409
 	case ErrOverloaded, ErrOutcomeUnknown:
 		return 503

@@ -66,6 +66,8 @@ type checkedWrite struct {
 	refusal error
 }
 
+var errErasing = relations.Errorf(relations.ErrErasing, "the tenant is being erased, and takes no write until that is done")
+
 var errWithdrawn = relations.Errorf(relations.ErrExpired, "the write expired before it could be committed, and was not applied")
 
 // tryCommit returns errWithdrawn if a write was withdrawn that later ones may have built on.
@@ -95,7 +97,7 @@ func (r *Repository) tryCommit(ctx context.Context, tenant string, writes []chec
 	}
 
 	if graph.erasing {
-		return nil, relations.Errorf(relations.ErrErasing, "the tenant is being erased, and takes no write until that is done")
+		return nil, errErasing
 	}
 
 	// The first reads had to guess that the tenant has no declarations.
@@ -152,7 +154,7 @@ func apply(ctx context.Context, draft *plan.Draft, journal *journal, write check
 	result := relations.Result{Changed: effect.Changed()}
 	if write.Batch.DryRun {
 		result.Changes = effect.Changes()
-	} else if effect.Changed() {
+	} else if journal.graph.queueClaims(effect); effect.Changed() {
 		journal.append(write.CorrelationID, effect)
 	}
 	result.Revision = journal.version.Revision

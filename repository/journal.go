@@ -42,13 +42,17 @@ func newJournal(graph *lockedGraph) *journal {
 
 func (j *journal) nextRevision() int64 { return max(j.version.Revision, j.graph.floor) + 1 }
 
-// append gives an effect the next revision. Its entries are in the order of [plan.Effect.Changes].
-func (j *journal) append(correlationID string, effect plan.Effect) {
+// open starts the next revision, which changes the number of relations by growth.
+func (j *journal) open(correlationID string, growth int) {
 	j.version = Version{Revision: j.nextRevision(), Stamp: rand.Int64()} //nolint:gosec // A stamp is no secret.
 	j.revisions, j.stamps = append(j.revisions, j.version.Revision), append(j.stamps, j.version.Stamp)
 	j.correlationIDs = append(j.correlationIDs, correlationID)
-	j.at, j.growth = Position{Revision: j.version.Revision}, j.growth+len(effect.Added)-len(effect.Removed)
+	j.at, j.growth = Position{Revision: j.version.Revision}, j.growth+growth
+}
 
+// append gives an effect the next revision. Its entries are in the order of [plan.Effect.Changes].
+func (j *journal) append(correlationID string, effect plan.Effect) {
+	j.open(correlationID, len(effect.Added)-len(effect.Removed))
 	for _, link := range effect.Removed {
 		j.at.Ordinal++
 		j.end(relationsTable, linkKey(link))

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/plan"
+	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 )
 
@@ -45,6 +46,10 @@ const (
 
 // store is a tenant's latest state, as a [plan.Store].
 type store struct{ *Snapshot }
+
+func latestOf(tx *postgres.Tx, tenant string) store {
+	return store{&Snapshot{tx: tx, tenant: tenant, version: Version{Revision: maxRevision}}}
+}
 
 // Load takes one round trip for all but the largest deletes.
 func (s store) Load(ctx context.Context, query plan.Query, limit int) (stored plan.Stored, err error) {

@@ -80,6 +80,16 @@ func (s *Snapshot) Describe(ctx context.Context, lookup Lookup, visit func(Descr
 	return s.tx.Send(ctx)
 }
 
+// Get returns an entity's record. One that does not exist is a [relations.ErrNotFound].
+func (s *Snapshot) Get(ctx context.Context, entity relations.Entity) (relations.Record, error) {
+	var found Description
+	err := s.Describe(ctx, Lookup{Entities: []relations.Entity{entity}}, func(d Description) { found = d })
+	if err == nil && !found.Exists {
+		err = relations.Errorf(relations.ErrNotFound, "%s has no record and no relations", entity)
+	}
+	return found.Record, err
+}
+
 // Records visits the records in a scan, by entity. For a past revision it may also visit,
 // and count toward the limit, entities that had none then.
 func (s *Snapshot) Records(ctx context.Context, scan Scan, visit func(relations.Record)) error {

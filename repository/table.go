@@ -31,19 +31,28 @@ var (
 
 func newTable(name string, keys []string, values ...string) *table {
 	t := &table{name: name, keys: keys, values: values}
-	// Rows are deleted by address, because a join could be planned as a scan of the tenant.
-	t.endSQL = t.sql(`
+	t.endSQL, t.beginSQL = t.end("{given}"), t.begin("{given}")
+	t.briefSQL = t.sql(`INSERT INTO past_{table} (tenant_id, {columns}, {lifetime}) SELECT $1, {casts}, {lifetime} FROM {given}`)
+	return t
+}
+
+// end moves to the past those stored rows that have the keys of a relation named given. They are
+// deleted by address, because a join could be planned as a scan of the tenant.
+func (t *table) end(given string) string {
+	return t.sql(`
 	WITH ended AS (
-		SELECT stored.*, given.removed_revision, given.removed_ordinal FROM {given},
+		SELECT stored.*, given.removed_revision, given.removed_ordinal FROM ` + given + `,
 		LATERAL (SELECT ctid AS address, * FROM {table} WHERE tenant_id = $1 AND ({keys}) = ({given.keys}) LIMIT 1) stored
 	), deleted AS (
 		DELETE FROM {table} WHERE ctid = ANY (ARRAY(SELECT address FROM ended))
 	)
 	INSERT INTO past_{table} (tenant_id, {columns}, {lifetime}) SELECT tenant_id, {columns}, {lifetime} FROM ended`)
-	t.briefSQL = t.sql(`INSERT INTO past_{table} (tenant_id, {columns}, {lifetime}) SELECT $1, {casts}, {lifetime} FROM {given}`)
-	t.beginSQL = t.sql(`
-	INSERT INTO {table} (tenant_id, {columns}, added_revision, added_ordinal) SELECT $1, {casts}, added_revision, added_ordinal FROM {given}`)
-	return t
+}
+
+// begin stores the rows of a relation named given.
+func (t *table) begin(given string) string {
+	return t.sql(`
+	INSERT INTO {table} (tenant_id, {columns}, added_revision, added_ordinal) SELECT $1, {casts}, added_revision, added_ordinal FROM ` + given)
 }
 
 // sql fills a template in with the table's names. {given} is the rows of [table.args].

@@ -18,6 +18,7 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/wire"
 )
 
@@ -36,6 +37,8 @@ type Config struct {
 	TraceProtocol string
 	// CacheBytes is 0 for no cache.
 	CacheBytes int
+	// TransferBytes limits a file that is imported or exported.
+	TransferBytes int64
 	// These say which of Kaa's lifecycle events are acted on.
 	EndpointLifecycle, TenantLifecycle bool
 }
@@ -43,12 +46,13 @@ type Config struct {
 // serviceVariables holds only strings: envconfig's own parsing repeats a bad value
 // in its error, and takes an empty variable for a set one.
 type serviceVariables struct {
-	ReplicaID   string `envconfig:"REPLICA_ID"`
-	OpsAddr     string `envconfig:"ARMP_OPS_ADDR"`
-	EventSchema string `envconfig:"ARMP_EVENT_SCHEMA"`
-	EventStream string `envconfig:"ARMP_EVENT_STREAM"`
-	LogLevel    string `envconfig:"ARMP_LOG_LEVEL"`
-	CacheSize   string `envconfig:"ARMP_CACHE_SIZE"`
+	ReplicaID     string `envconfig:"REPLICA_ID"`
+	OpsAddr       string `envconfig:"ARMP_OPS_ADDR"`
+	EventSchema   string `envconfig:"ARMP_EVENT_SCHEMA"`
+	EventStream   string `envconfig:"ARMP_EVENT_STREAM"`
+	LogLevel      string `envconfig:"ARMP_LOG_LEVEL"`
+	CacheSize     string `envconfig:"ARMP_CACHE_SIZE"`
+	TransferLimit string `envconfig:"ARMP_TRANSFER_LIMIT"`
 
 	EndpointLifecycle string `envconfig:"ARMP_ENDPOINT_LIFECYCLE"`
 	TenantLifecycle   string `envconfig:"ARMP_TENANT_LIFECYCLE"`
@@ -99,6 +103,7 @@ func LoadConfig() (Config, error) {
 	}
 	problems = append(problems,
 		parseCacheSize(env.CacheSize, &config.CacheBytes),
+		parseTransferLimit(env.TransferLimit, &config.TransferBytes),
 		parseSwitch("ARMP_ENDPOINT_LIFECYCLE", env.EndpointLifecycle, &config.EndpointLifecycle),
 		parseSwitch("ARMP_TENANT_LIFECYCLE", env.TenantLifecycle, &config.TenantLifecycle))
 	return config, errors.Join(problems...)
@@ -120,6 +125,16 @@ func parseCacheSize(value string, bytes *int) error {
 		return errors.New("ARMP_CACHE_SIZE must be a size such as 512MiB, or 0 for no cache")
 	}
 	*bytes = int(size)
+	return nil
+}
+
+func parseTransferLimit(value string, bytes *int64) error {
+	const largest = 16 << 30
+	size, err := humanize.ParseBytes(cmp.Or(value, strconv.Itoa(transfer.DefaultMaxBytes)))
+	if err != nil || size == 0 || size > largest {
+		return errors.New("ARMP_TRANSFER_LIMIT must be a size such as 1GiB, up to 16GiB")
+	}
+	*bytes = int64(size)
 	return nil
 }
 

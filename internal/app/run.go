@@ -13,13 +13,16 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/jobs"
 	"github.com/armp/armp/internal/natsapi"
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/telemetry"
 	"github.com/armp/armp/internal/tenants"
+	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/watch"
+	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
 
@@ -115,9 +118,18 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	defer background(all.Run)()
 	defer background(func(ctx context.Context) { postgres.EvictStalled(ctx, r.pool, r.log) })()
 
+	transfers := transfer.New(r.pool, r.config.TransferBytes)
+	work := jobs.New(jobs.Options{
+		Pool: r.pool, Transfers: transfers, Log: r.log, Committed: committed,
+		Notify: func(ctx context.Context, subject, correlationID string, job relations.Job) error {
+			return natsapi.SendOutcome(ctx, r.requests, subject, correlationID, job)
+		},
+	})
+	defer background(work.Run)()
+
 	server, err := natsapi.Start(natsapi.Options{
 		Conn:      r.requests,
-		Service:   service.New(service.Parts{Graph: g, Publisher: publisher, Tenants: all, Watches: watches}),
+		Service:   service.New(service.Parts{Graph: g, Publisher: publisher, Tenants: all, Watches: watches, Jobs: work, Transfers: transfers}),
 		Instance:  r.config.Bus.Instance,
 		ReplicaID: r.config.ReplicaID,
 		Version:   Version(),

@@ -94,7 +94,7 @@ func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 		ctx, cancel = context.WithDeadline(ctx, expiry.Add(-min(time.Until(expiry)/5, maxReplyLead)))
 		defer cancel()
 	}
-	call := service.Call{Tenant: x.account.Tenant, CorrelationID: x.header.CorrelationID, MaxBytes: s.room(x.header.CorrelationID)}
+	call := service.Call{Tenant: x.account.Tenant, CorrelationID: x.header.CorrelationID, MaxBytes: s.room(x.header.CorrelationID), ReplyTo: x.msg.Reply}
 	if call.MaxBytes < 0 {
 		return relations.Errorf(relations.ErrInvalid, "correlationId leaves no room for an answer within max_payload")
 	}

@@ -36,8 +36,9 @@ type response struct {
 }
 
 var (
-	statusOK  = avro.Status{StatusCode: 200}
-	statusCut = avro.Status{StatusCode: 206, ReasonPhrase: "the tree is cut at 100 levels, or to fit the NATS server's max_payload"}
+	statusOK       = avro.Status{StatusCode: 200}
+	statusAccepted = avro.Status{StatusCode: 202, ReasonPhrase: "the job has not ended yet"}
+	statusCut      = avro.Status{StatusCode: 206, ReasonPhrase: "the tree is cut at 100 levels, or to fit the NATS server's max_payload"}
 )
 
 func statusOf(refusal *relations.Error) avro.Status {
@@ -119,8 +120,12 @@ func (r *operation) envelope() (string, avro.Header, string) {
 func (r *operation) lane() service.Lane { return service.LaneOf(r.name) }
 
 func (r *operation) answer(ctx context.Context, svc *service.Service, call service.Call, _ *buffers) (response, error) {
+	call.Attachment = r.Attachment
 	answer, err := svc.Operate(ctx, r.name, call, r.Body)
-	message := &avro.Response{Header: replyHeader(r.CorrelationID), Status: statusOK, Body: answer.JSON}
+	message := &avro.Response{Header: replyHeader(r.CorrelationID), Status: statusOK, Body: answer.JSON, Attachment: answer.Attachment}
+	if answer.Accepted {
+		message.Status = statusAccepted
+	}
 	return response{message, message.StatusCode, answer.Revision}, err
 }
 

@@ -72,11 +72,7 @@ func (d *Draft) prepare(ctx context.Context, rules vocab.Vocabulary, changes []r
 // Apply runs a normalized batch, which takes the given revision if it has an effect.
 // A refusal or a dry run leaves the draft as it was.
 func (d *Draft) Apply(ctx context.Context, batch relations.Batch, revision int64) (Effect, error) {
-	w := write{
-		Draft: d, revision: revision, Types: NewTypes(d.Vocabulary),
-		before: map[relations.Link]bool{}, addedBy: map[relations.Link]int{},
-		newProperties: map[relations.Link]string{}, newRecords: map[relations.Entity]recordChange{},
-	}
+	w := d.begin(revision)
 	effect, err := w.run(ctx, batch.Changes)
 	if err != nil || batch.DryRun {
 		for link, present := range w.before {
@@ -100,6 +96,16 @@ type write struct {
 	newRecords    map[relations.Entity]recordChange
 	// mergedBytes counts the properties that merges have gone through.
 	mergedBytes int
+	// observe is told of the unlinks and clears that moves and deletes come to.
+	observe func(relations.Change)
+}
+
+func (d *Draft) begin(revision int64) *write {
+	return &write{
+		Draft: d, revision: revision, Types: NewTypes(d.Vocabulary), observe: func(relations.Change) {},
+		before: map[relations.Link]bool{}, addedBy: map[relations.Link]int{},
+		newProperties: map[relations.Link]string{}, newRecords: map[relations.Entity]recordChange{},
+	}
 }
 
 func (w *write) run(ctx context.Context, changes []relations.Change) (Effect, error) {
@@ -185,13 +191,14 @@ func (r Refusal) Unwrap() error {
 func (w *write) add(position int, link relations.Link) {
 	if !w.has(link) {
 		w.addedBy[link] = position
-		w.change(link, true)
 	}
+	w.change(link, true)
 }
 
 func (w *write) remove(link relations.Link) {
 	w.change(link, false)
 	w.newProperties[link] = ""
+	w.observe(relations.NewUnlink(link.Source, link.Type, link.Target))
 }
 
 func (w *write) change(link relations.Link, present bool) {
@@ -208,11 +215,13 @@ func (w *write) effect(ctx context.Context) (effect Effect, err error) {
 			effect.Added = append(effect.Added, link)
 		case was && !is:
 			effect.Removed = append(effect.Removed, link)
+		case is:
+			effect.Reasserted = append(effect.Reasserted, link)
 		}
 	}
 	slices.SortFunc(effect.Added, relations.Link.Compare)
 	slices.SortFunc(effect.Removed, relations.Link.Compare)
-	effect.Cleared, effect.Records = w.recordsEffect()
+	w.addRecordsEffect(&effect)
 	effect.Types = w.Types.Effect(w.assetTypes)
 
 	maps.DeleteFunc(w.newProperties, func(link relations.Link, _ string) bool { return !w.has(link) })

@@ -65,14 +65,14 @@ func (t *Types) auditLinks(ctx context.Context, contents Contents,
 	declaredAt := func(relationType string) int { return t.positions[typeKey{relations.KindRelation, relationType}] }
 	err := contents.EachLink(ctx, func(link relations.Link) error {
 		if position, taken := passive[link.Type]; taken {
-			return blame(position, passiveInUse(link))
+			return blame(position, PassiveInUse(link))
 		}
 		if finder := acyclic[link.Type]; finder != nil {
 			finder.Add(link)
 		}
 		if targets := single[link.Type]; targets != nil {
 			if _, met := targets[digestOf(link.Target)]; met {
-				return blame(declaredAt(link.Type), severalSources(link, link.Source.String()+" and another"))
+				return blame(declaredAt(link.Type), SeveralSources(link, link.Source.String()+" and another"))
 			}
 			targets[digestOf(link.Target)] = struct{}{}
 		}

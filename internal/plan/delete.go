@@ -18,6 +18,7 @@ func (w *write) delete(ctx context.Context, change relations.Change) error {
 		for _, link := range w.linksOf(entity) {
 			w.remove(link)
 		}
+		w.observe(relations.NewClear(entity))
 		if err := w.changeRecord(0, relations.NewClear(entity)); err != nil {
 			return err
 		}

@@ -16,6 +16,8 @@ type Effect struct {
 	Cleared    []relations.Entity
 	Records    []relations.Record
 	Types      []TypeChange
+	// Reasserted is what the write asserts that was there before it, which is no change in itself. A record is a link with only a source.
+	Reasserted []relations.Link
 }
 
 // LinkProperties is a link's properties, which are empty if it has none.

@@ -107,16 +107,19 @@ func (w *write) changeRecord(position int, change relations.Change) error {
 	return err
 }
 
-func (w *write) recordsEffect() (cleared []relations.Entity, put []relations.Record) {
+func (w *write) addRecordsEffect(effect *Effect) {
 	for _, entity := range slices.SortedFunc(maps.Keys(w.newRecords), relations.Entity.Compare) {
 		pending := w.newRecords[entity]
-		switch record, changed := pending.Result(); {
+		record, changed := pending.Result()
+		if exists(record) && exists(pending.stored) {
+			effect.Reasserted = append(effect.Reasserted, relations.Link{Source: entity})
+		}
+		switch {
 		case changed && exists(record):
 			record.RecordRevision = w.revision
-			put = append(put, record)
+			effect.Records = append(effect.Records, record)
 		case changed:
-			cleared = append(cleared, entity)
+			effect.Cleared = append(effect.Cleared, entity)
 		}
 	}
-	return cleared, put
 }

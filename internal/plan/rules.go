@@ -17,7 +17,7 @@ func (w *write) checkRules(ctx context.Context, effect Effect) error {
 	for _, link := range effect.Added {
 		rules := w.Types.After
 		if rules.IsPassive(link.Type) { // It was not, at the link's place in the batch.
-			return blame(w.addedBy[link], passiveInUse(link))
+			return blame(w.addedBy[link], PassiveInUse(link))
 		}
 		if rules.Acyclic(link.Type) {
 			// The graph had no loop before, so any lies above the source of an added link, where Prepare has loaded it all.
@@ -26,7 +26,7 @@ func (w *write) checkRules(ctx context.Context, effect Effect) error {
 			}
 		}
 		if all := w.ends[sources(link.Target, link.Type)]; rules.SingleSource(link.Type) && len(all) > 1 {
-			return blame(w.lastToAdd(link, all), severalSources(link, nameSorted(all)))
+			return blame(w.lastToAdd(link, all), SeveralSources(link, nameSorted(all)))
 		}
 	}
 
@@ -59,11 +59,13 @@ func (w *write) loadAboveForNewRules(ctx context.Context, changes []TypeChange) 
 	return w.load(ctx, query)
 }
 
-func passiveInUse(link relations.Link) error {
+// PassiveInUse refuses a link whose type is now a passive name.
+func PassiveInUse(link relations.Link) *relations.Error {
 	return relations.Errorf(relations.ErrConflict, "%s cannot be a passive name, because it is in use as a type: %s", link.Type, link)
 }
 
-func severalSources(link relations.Link, names string) error {
+// SeveralSources refuses a link whose target would have the named sources.
+func SeveralSources(link relations.Link, names string) *relations.Error {
 	return relations.Errorf(relations.ErrSeveralSources, "%s is single-source, and %s would have several: %s", link.Type, link.Target, names)
 }
 

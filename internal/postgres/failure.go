@@ -61,6 +61,12 @@ func (tx *Tx) failure(ctx context.Context, err error) error {
 	return fmt.Errorf("postgres: %w", err)
 }
 
+// IsDenial reports whether the role lacks a privilege.
+func IsDenial(err error) bool {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && pgErr.Code == "42501"
+}
+
 // IsRejection reports whether Postgres answered and turned the login down, which waiting won't mend.
 func IsRejection(err error) bool {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)

@@ -59,7 +59,7 @@ type Tx struct {
 	mu        sync.Mutex
 	conn      *pgxpool.Conn
 	heartbeat *time.Timer
-	// lastUsed is the start of the owner's last round trip, and lastHeard that of anyone's.
+	// lastUsed is the end of the owner's last round trip, and lastHeard the start of anyone's.
 	lastUsed, lastHeard time.Time
 	// broken is the error that a heartbeat met.
 	broken error
@@ -98,21 +98,37 @@ func (tx *Tx) QueueRows(sql string, args, dest []any, visit func()) {
 	})
 }
 
+// QueueCount adds a statement to the next Send, which stores the number of rows that it affects.
+func (tx *Tx) QueueCount(sql string, args []any, count *int64) {
+	tx.Queue(sql, args...).Exec(func(tag pgconn.CommandTag) error {
+		*count = tag.RowsAffected()
+		return nil
+	})
+}
+
 // Send runs the queued statements. An outage is a [relations.ErrUnavailable].
-func (tx *Tx) Send(ctx context.Context) error {
+func (tx *Tx) Send(ctx context.Context) error { return tx.send(ctx, RoundTripTimeout) }
+
+func (tx *Tx) send(ctx context.Context, timeout time.Duration) error {
 	if tx.batch.Len() == 0 {
 		return nil
 	}
+	batch := tx.batch
+	tx.batch = new(pgx.Batch)
+	return tx.roundTrip(ctx, timeout, func(trip context.Context) error { return tx.conn.SendBatch(trip, batch).Close() })
+}
+
+func (tx *Tx) roundTrip(ctx context.Context, timeout time.Duration, exchange func(context.Context) error) error {
 	defer tracing.Step(ctx, "query Postgres")()
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
 	if tx.broken != nil {
 		return tx.broken
 	}
-	batch, now := tx.batch, time.Now()
-	tx.batch, tx.lastUsed, tx.lastHeard = new(pgx.Batch), now, now
+	tx.lastHeard = time.Now()
+	defer func() { tx.lastUsed = time.Now() }()
 
-	trip, cancel := context.WithTimeout(ctx, RoundTripTimeout)
+	trip, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	if tx.conn == nil {
 		var err error
@@ -120,7 +136,7 @@ func (tx *Tx) Send(ctx context.Context) error {
 			return tx.failure(ctx, err)
 		}
 	}
-	if err := tx.conn.SendBatch(trip, batch).Close(); err != nil {
+	if err := exchange(trip); err != nil {
 		return tx.failure(ctx, err)
 	}
 	if tx.heartbeat == nil && tx.conn.Conn().PgConn().TxStatus() == 'T' {

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
@@ -64,18 +65,23 @@ func (s *Searcher) reach(ctx context.Context, at *state, request Request) (reach
 	if kept, ok := s.recall(key); ok {
 		return kept, nil
 	}
-	r, err := t.route(at.vocabulary)
+	found, err := t.follow(ctx, at.vocabulary, at.expand)
+	if len(found) > min(request.Limit, request.Selection.chunk) {
+		s.keep(key, found)
+	}
+	return found, err
+}
+
+func (t *trip) follow(ctx context.Context, vocabulary vocab.Vocabulary, expand expander) (reach, error) {
+	r, err := t.route(vocabulary)
 	if err != nil {
 		return nil, err
 	}
-	found, err := r.walk(ctx, at.expand, t.start, new(maxFollowed))
+	found, err := r.walk(ctx, expand, t.start, new(maxFollowed))
 	if errors.Is(err, errTooFar) {
 		return nil, relations.Errorf(relations.ErrTooLarge, "the search would follow over %d relations; narrow it with via or depth", maxFollowed)
 	}
 	slices.SortFunc(found, func(a, b place) int { return a.Compare(b.Entity) })
-	if len(found) > min(request.Limit, request.Selection.chunk) {
-		s.keep(key, found)
-	}
 	return found, err
 }
 

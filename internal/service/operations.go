@@ -41,6 +41,17 @@ var operations = map[string]operation{
 	wire.Types:     {lane: Reads, run: withJSON((*Service).typesPage)},
 	wire.Find:      {lane: Reads, run: withJSON((*Service).find)},
 	wire.Watch:     {lane: Waits, run: withJSON((*Service).watch)},
+
+	wire.TransferPrepare: {lane: Writes, chore: true, run: withJSON((*Service).prepare)},
+	wire.TransferPut:     {lane: Writes, chore: true, run: withJSON((*Service).putChunk)},
+	wire.TransferGet:     {lane: Reads, chore: true, run: withJSON((*Service).getChunk)},
+	wire.TransferReset:   {lane: Writes, chore: true, run: withJSON((*Service).reset)},
+	wire.Import:          {lane: Writes, run: withJSON((*Service).importFile)},
+	wire.Export:          {lane: Waits, run: withJSON((*Service).exportFile)},
+	wire.Jobs:            {lane: Reads, chore: true, run: withJSON((*Service).jobsPage)},
+	wire.Job:             {lane: Waits, run: withJSON((*Service).job)},
+	wire.JobCancel:       {lane: Writes, chore: true, run: withJSON((*Service).cancelJob)},
+
 	wire.Republish: {lane: Writes, chore: true, run: withJSON((*Service).republish)},
 	wire.Status:    {lane: Reads, chore: true, run: withJSON((*Service).status)},
 	wire.Tenants:   {lane: Reads, chore: true, allTenants: true, run: withJSON((*Service).tenantsPage)},
@@ -57,7 +68,7 @@ func Has(name string) bool { return operations[name].run != nil }
 func LaneOf(name string) Lane { return cmp.Or(operations[name].lane, Reads) }
 
 // Operate runs the named armpx operation.
-func (s *Service) Operate(ctx context.Context, name string, call Call, body []byte) (Answer, error) {
+func (s *Service) Operate(ctx context.Context, name string, call Call, body []byte) (answer Answer, err error) {
 	op, ok := operations[name]
 	if !ok {
 		return Answer{}, relations.Errorf(relations.ErrUnknownOperation, "there is no operation %.80q; there are %s",
@@ -68,15 +79,31 @@ func (s *Service) Operate(ctx context.Context, name string, call Call, body []by
 	} else if err := relations.CheckTenantID(call.Tenant); err != nil {
 		return Answer{}, err
 	}
-	if op.chore {
-		leave, err := s.chores.Enter(ctx, call.Tenant)
-		if err != nil {
-			return Answer{}, err
-		}
-		defer leave()
+	if len(call.Attachment) > 0 && name != wire.TransferPut {
+		return Answer{}, relations.Errorf(relations.ErrInvalid, "%s takes no attachment; %s does", name, wire.TransferPut)
 	}
-	return op.run(s, ctx, call, body)
+	if !op.chore {
+		return op.run(s, ctx, call, body)
+	}
+	err = s.chore(ctx, call, func() error {
+		answer, err = op.run(s, ctx, call, body)
+		return err
+	})
+	return answer, err
 }
+
+// chore does work that takes a connection of its own, in its turn.
+func (s *Service) chore(ctx context.Context, call Call, work func() error) error {
+	leave, err := s.chores.Enter(ctx, call.Tenant)
+	if err != nil {
+		return err
+	}
+	defer leave()
+	return work()
+}
+
+// noRevision is that of an answer that shows none.
+const noRevision = 0
 
 func withJSON[In, Out any](
 	run func(*Service, context.Context, Call, In) (out Out, revision int64, err error),
@@ -96,6 +123,10 @@ func withJSON[In, Out any](
 		if len(json) > call.MaxBytes {
 			return Answer{}, relations.Errorf(relations.ErrTooLarge, "the answer is %d bytes, and the NATS server's max_payload leaves room for %d", len(json), call.MaxBytes)
 		}
-		return Answer{JSON: json, Revision: revision}, err
+		answer := Answer{JSON: json, Revision: revision}
+		if more, ok := any(out).(interface{ complete(*Answer) }); ok {
+			more.complete(&answer)
+		}
+		return answer, err
 	}
 }

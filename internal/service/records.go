@@ -9,20 +9,17 @@ import (
 	"github.com/armp/armp/repository"
 )
 
-func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (_ relations.Record, revision int64, err error) {
+func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (record relations.Record, revision int64, err error) {
 	entity, err := request.Normalize()
 	if err != nil {
 		return relations.Record{}, 0, err
 	}
-	var found repository.Description
 	err = s.graph.ReadStored(ctx, repository.Moment{Tenant: call.Tenant}, func(snapshot *repository.Snapshot) error {
 		revision = snapshot.Version().Revision
-		return snapshot.Describe(ctx, repository.Lookup{Entities: []relations.Entity{entity}}, func(d repository.Description) { found = d })
+		record, err = snapshot.Get(ctx, entity)
+		return err
 	})
-	if err == nil && !found.Exists {
-		err = relations.Errorf(relations.ErrNotFound, "%s has no record and no relations", entity)
-	}
-	return found.Record, revision, err
+	return record, revision, err
 }
 
 // maxTypesPerPage bounds the memory of a page of the largest schemas.

@@ -2,11 +2,15 @@
 package service
 
 import (
+	"context"
+
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/jobs"
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/tenants"
+	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/watch"
 )
 
@@ -17,7 +21,12 @@ type Service struct {
 	publisher *outbox.Publisher
 	tenants   *tenants.Tenants
 	watches   *watch.Hub
+	jobs      *jobs.Jobs
+	transfers *transfer.Store
 	searcher  *search.Searcher
+	// waits ends when requests must wait for nothing more.
+	waits    context.Context
+	endWaits context.CancelFunc
 	// chores shares out the connections of operations that go around the graph.
 	chores *guard.Gate
 }
@@ -28,13 +37,17 @@ type Parts struct {
 	Publisher *outbox.Publisher
 	Tenants   *tenants.Tenants
 	Watches   *watch.Hub
+	Jobs      *jobs.Jobs
+	Transfers *transfer.Store
 }
 
 const choreConnections = 2
 
 // New returns the service of a graph.
 func New(parts Parts) *Service {
+	waits, endWaits := context.WithCancel(context.Background())
 	return &Service{
+		jobs: parts.Jobs, transfers: parts.Transfers, waits: waits, endWaits: endWaits,
 		graph: parts.Graph, publisher: parts.Publisher, tenants: parts.Tenants, watches: parts.Watches,
 		searcher: new(search.Searcher), chores: guard.NewGate(choreConnections),
 	}
@@ -44,18 +57,27 @@ func New(parts Parts) *Service {
 func (s *Service) Hint(tenant string) { s.watches.Wake(tenant) }
 
 // EndWaits makes requests that wait for something answer now, and from now on.
-func (s *Service) EndWaits() { s.watches.Release() }
+func (s *Service) EndWaits() {
+	s.endWaits()
+	s.watches.Release()
+}
 
 // Call is what a transport knows of any request.
 type Call struct {
 	Tenant        string
 	CorrelationID string
 	// MaxBytes is the room that the transport has for the answer.
-	MaxBytes int
+	MaxBytes   int
+	Attachment []byte
+	// ReplyTo is where the caller can be reached later, if it can.
+	ReplyTo string
 }
 
 // Answer is an encoded answer, and the revision that it shows.
 type Answer struct {
-	JSON     []byte
-	Revision int64
+	JSON       []byte
+	Revision   int64
+	Attachment []byte
+	// Accepted is set if the work goes on after the answer, which is a 202.
+	Accepted bool
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
@@ -22,7 +23,7 @@ import (
 var tables = []string{
 	"relations", "past_relations", "relation_properties", "past_relation_properties", "records", "past_records",
 	"declarations", "past_declarations", "renamings", "revisions",
-	"outbox_debts", "outbox_walks", "outbox_holds", "outbox_cursors",
+	"claims", "jobs", "transfer_chunks", "transfers", "outbox_debts", "outbox_walks", "outbox_holds", "outbox_cursors",
 }
 
 const (
@@ -49,23 +50,13 @@ func (t *Tenants) Erase(ctx context.Context, tenant, correlationID string) error
 		return relations.Errorf(relations.ErrNotFound, "there is no tenant %q: it has never been written to", tenant)
 	}
 	t.log.Info("erasing a tenant", "tenantId", tenant, "correlationId", correlationID)
-	select {
-	case t.wake <- struct{}{}:
-	default:
-	}
+	t.wake.Send()
 	return nil
 }
 
 // Run carries out erasures until ctx ends.
 func (t *Tenants) Run(ctx context.Context) {
-	for {
-		select {
-		case <-time.After(t.stepEach(ctx)):
-		case <-t.wake:
-		case <-ctx.Done():
-			return
-		}
-	}
+	guard.Repeat(ctx, t.wake, func() time.Duration { return t.stepEach(ctx) })
 }
 
 // stepEach takes each erasure one step on, and returns how long to wait before the next.
@@ -139,10 +130,13 @@ func (t *Tenants) step(ctx context.Context, erasure repository.Emptying) (advanc
 // purge deletes some rows or, if there are none, ends the erasure.
 func (t *Tenants) purge(ctx context.Context, tx *postgres.Tx, tenant string) error {
 	for _, table := range tables {
-		var deleted int
+		deleted, limit := 0, rowsPerStep
+		if table == "transfer_chunks" {
+			limit = transfer.ChunksPerDelete
+		}
 		tx.QueueRows(`
 			WITH deleted AS (DELETE FROM `+table+` WHERE ctid = ANY (ARRAY(SELECT ctid FROM `+table+` WHERE tenant_id = $1 LIMIT $2)) RETURNING true)
-			SELECT count(*) FROM deleted`, []any{tenant, rowsPerStep}, []any{&deleted}, nil)
+			SELECT count(*) FROM deleted`, []any{tenant, limit}, []any{&deleted}, nil)
 		if err := tx.Send(ctx); err != nil {
 			return err
 		}
@@ -150,7 +144,7 @@ func (t *Tenants) purge(ctx context.Context, tx *postgres.Tx, tenant string) err
 			return tx.Finish(ctx)
 		}
 	}
-	tx.Queue(`UPDATE tenants SET erasure = NULL WHERE tenant_id = $1`, tenant)
+	tx.Queue(`UPDATE tenants SET erasure = NULL, has_claims = false WHERE tenant_id = $1`, tenant)
 	if err := tx.Finish(ctx); err != nil {
 		return err
 	}

@@ -18,10 +18,10 @@ type Tenants struct {
 	log      *slog.Logger
 	warnings *guard.Throttle
 	// wake tells [Tenants.Run] of a new erasure.
-	wake chan struct{}
+	wake guard.Signal
 }
 
 // New returns the tenants in a database. Erasures make progress only while some replica calls Run.
 func New(pool *pgxpool.Pool, g *graph.Graph, log *slog.Logger) *Tenants {
-	return &Tenants{pool: pool, graph: g, log: log, warnings: guard.NewThrottle(log), wake: make(chan struct{}, 1)}
+	return &Tenants{pool: pool, graph: g, log: log, warnings: guard.NewThrottle(log), wake: guard.NewSignal()}
 }

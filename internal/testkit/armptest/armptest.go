@@ -13,6 +13,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/testkit"
+	"github.com/armp/armp/internal/transfer"
 )
 
 // Service is one replica, and the servers that it uses.
@@ -31,7 +32,7 @@ func Start(t testing.TB, configure ...func(*app.Config)) *Service {
 	t.Helper()
 	config := app.Config{
 		Bus: app.Bus{Instance: "am"}, ReplicaID: "r1", OpsAddr: "127.0.0.1:0", EventSchema: avro.SchemaRFC,
-		EndpointLifecycle: true, TenantLifecycle: true, CacheBytes: 256 << 20,
+		EndpointLifecycle: true, TenantLifecycle: true, CacheBytes: 256 << 20, TransferBytes: transfer.DefaultMaxBytes,
 	}
 	for _, change := range configure {
 		change(&config)

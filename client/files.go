@@ -1,0 +1,146 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// ImportOptions refines [Client.Import].
+type ImportOptions struct {
+	relations.ImportOptions
+	// Progress, if set, is told of the upload and then of the job.
+	Progress func(relations.Progress)
+}
+
+// Import uploads a file of the given size, and waits for it to be applied: all of it as one revision, or
+// none. A refusal has a line for each fault. If ctx ends first, the job goes on; see [Client.StartImport].
+func (c *Client) Import(ctx context.Context, file io.Reader, size int64, options ImportOptions) (result relations.ImportResult, err error) {
+	transferID, job, err := c.startImport(ctx, file, size, options)
+	if err != nil {
+		return result, err
+	}
+	defer c.discard(ctx, transferID)
+	err = c.awaitResult(ctx, job, options.Progress, &result)
+	return result, err
+}
+
+// StartImport is [Client.Import] that returns as soon as the job is queued.
+func (c *Client) StartImport(ctx context.Context, file io.Reader, size int64, options ImportOptions) (relations.Job, error) {
+	_, job, err := c.startImport(ctx, file, size, options)
+	return job, err
+}
+
+func (c *Client) startImport(ctx context.Context, file io.Reader, size int64, options ImportOptions) (transferID string, job relations.Job, err error) {
+	if options.Dataset != "" {
+		if err := relations.CheckDataset(options.Dataset); err != nil {
+			return "", job, err
+		}
+	}
+	var upload wire.Transfer
+	if err := c.persist(ctx, true, wire.TransferPrepare, wire.PrepareRequest{Size: &size}, &upload); err != nil {
+		return "", job, err
+	}
+	if err = c.upload(ctx, upload, file, options.Progress); err == nil {
+		request := wire.ImportRequest{TransferRequest: wire.TransferRequest{TransferID: upload.ID}, ImportOptions: options.ImportOptions, Running: newRunning()}
+		if err = c.persist(ctx, false, wire.Import, request, &job); errors.Is(err, relations.ErrUnavailable) {
+			err = fmt.Errorf("%w; job %s may have been queued (%w)", err, request.JobID, relations.ErrOutcomeUnknown)
+		}
+	}
+	if err != nil {
+		c.discard(ctx, upload.ID)
+	}
+	return upload.ID, job, err
+}
+
+func (c *Client) upload(ctx context.Context, to wire.Transfer, file io.Reader, progress func(relations.Progress)) error {
+	const maxChunkBytes, envelopeBytes = 1 << 20, 1024
+	room := min(c.conn.MaxPayload(), maxChunkBytes)
+	buf := make([]byte, min(max(room-envelopeBytes, room/4), to.Size))
+	request := wire.ChunkRequest{TransferRequest: wire.TransferRequest{TransferID: to.ID}}
+	for request.Offset < to.Size {
+		n, err := io.ReadFull(file, buf[:min(int64(len(buf)), to.Size-request.Offset)])
+		if err != nil {
+			return fmt.Errorf("read the file at byte %d of %d: %w", request.Offset+int64(n), to.Size, err)
+		}
+		if err := c.persist(ctx, false, wire.TransferPut, attached{request, buf[:n]}, &to); err != nil {
+			return err
+		}
+		request.Offset += int64(n)
+		report(progress, relations.Progress{Phase: "uploading", Done: request.Offset, Total: to.Size})
+	}
+	return nil
+}
+
+// discard frees a transfer if it can. Otherwise that expires.
+func (c *Client) discard(ctx context.Context, transferID string) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	defer cancel()
+	_ = c.call(ctx, wire.TransferReset, wire.TransferRequest{TransferID: transferID}, new(struct{}))
+}
+
+// ExportOptions refines [Client.Export].
+type ExportOptions struct {
+	relations.ExportOptions
+	// Progress, if set, is told of the job and then of the download.
+	Progress func(relations.Progress)
+}
+
+// Export writes one revision of the tenant, sorted. It writes nothing until the whole file has been made.
+func (c *Client) Export(ctx context.Context, w io.Writer, options ExportOptions) (result relations.ExportResult, err error) {
+	job, err := c.StartExport(ctx, options)
+	if err != nil {
+		return result, err
+	}
+	if err = c.awaitResult(ctx, job, options.Progress, &result); err != nil {
+		if ctx.Err() != nil {
+			ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+			defer cancel()
+			_, _ = c.CancelJob(ctx, job.ID) // No one is left to fetch its file.
+		}
+		return result, err
+	}
+	return result, c.Download(ctx, w, result, options.Progress)
+}
+
+// StartExport queues an export. Its result is for [Client.Download].
+func (c *Client) StartExport(ctx context.Context, options ExportOptions) (job relations.Job, err error) {
+	if err := checkText(relations.Query{Under: options.Under, Filter: options.Dataset}); err != nil {
+		return job, err
+	}
+	err = c.persist(ctx, true, wire.Export, wire.ExportRequest{ExportOptions: options.ExportOptions, Running: newRunning()}, &job)
+	return job, err
+}
+
+// Download writes an export's file, which the service then discards. progress may be nil.
+func (c *Client) Download(ctx context.Context, w io.Writer, export relations.ExportResult, progress func(relations.Progress)) error {
+	defer c.discard(ctx, export.TransferID)
+	request := wire.ChunkRequest{TransferRequest: wire.TransferRequest{TransferID: export.TransferID}}
+	for request.Offset < export.Size {
+		answer := &attached{body: new(json.RawMessage)}
+		if err := c.persist(ctx, false, wire.TransferGet, request, answer); err != nil {
+			return err
+		}
+		if len(answer.data) == 0 {
+			return io.ErrUnexpectedEOF
+		}
+		if _, err := w.Write(answer.data); err != nil {
+			return err
+		}
+		request.Offset += int64(len(answer.data))
+		report(progress, relations.Progress{Phase: "downloading", Done: request.Offset, Total: export.Size})
+	}
+	return nil
+}
+
+func report(to func(relations.Progress), progress relations.Progress) {
+	if to != nil {
+		to(progress)
+	}
+}

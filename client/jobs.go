@@ -1,0 +1,68 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// newRunning names the job beforehand, so that its request can be repeated.
+func newRunning() wire.Running {
+	return wire.Running{JobID: strings.ToLower(rand.Text()[:16]), NonBlocking: true}
+}
+
+// Jobs returns the tenant's jobs, newest first. Long results and errors are left to [Client.Job].
+func (c *Client) Jobs(ctx context.Context) ([]relations.Job, error) {
+	var all []relations.Job
+	for request := (wire.JobsRequest{}); ; {
+		var page wire.JobsPage
+		if err := c.call(ctx, wire.Jobs, request, &page); err != nil {
+			return nil, err
+		}
+		all = append(all, page.Jobs...)
+		if request.PageToken = page.NextPageToken; page.NextPageToken == "" {
+			return all, nil
+		}
+	}
+}
+
+// Job returns a job as it is now. One that has failed is no error; see [relations.Job.Err].
+func (c *Client) Job(ctx context.Context, id string) (job relations.Job, err error) {
+	err = c.call(ctx, wire.Job, wire.JobRequest{JobID: id}, &job)
+	return job, err
+}
+
+// CancelJob stops a job, and returns it. One that has ended already stays as it is.
+func (c *Client) CancelJob(ctx context.Context, id string) (job relations.Job, err error) {
+	err = c.call(ctx, wire.JobCancel, wire.JobCancelRequest{JobID: id}, &job)
+	return job, err
+}
+
+// AwaitJob returns a job once it has ended. It sits out an outage of up to the client's timeout. progress may be nil.
+func (c *Client) AwaitJob(ctx context.Context, id string, progress func(relations.Progress)) (relations.Job, error) {
+	for request := (wire.JobRequest{JobID: id, WaitSeconds: 0.25}); ; {
+		var job relations.Job
+		if err := c.persist(ctx, false, wire.Job, request, &job); err != nil || job.Ended() {
+			return job, err
+		}
+		job.Progress.Phase = cmp.Or(job.Progress.Phase, string(job.State))
+		report(progress, job.Progress)
+	}
+}
+
+func (c *Client) awaitResult(ctx context.Context, queued relations.Job, progress func(relations.Progress), result any) error {
+	job, err := c.AwaitJob(ctx, queued.ID, progress)
+	if err != nil {
+		return fmt.Errorf("follow job %s, which goes on: %w", queued.ID, err)
+	}
+	if err := job.Err(); err != nil {
+		return err
+	}
+	return json.Unmarshal(job.Result, result)
+}

@@ -1,0 +1,67 @@
+package jobs
+
+import (
+	"context"
+	"time"
+
+	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/relations"
+)
+
+const (
+	// keptFor is how long a job is kept after it ends.
+	keptFor      = 7 * 24 * time.Hour
+	tidyInterval = 10 * time.Second
+)
+
+const notifySQL = `
+UPDATE jobs SET notify = NULL
+FROM (SELECT tenant_id AS tenant, job_id AS job, notify AS address FROM jobs
+	WHERE notify IS NOT NULL AND ended_at IS NOT NULL ORDER BY ended_at LIMIT 1 FOR UPDATE SKIP LOCKED) due
+WHERE tenant_id = tenant AND job_id = job
+RETURNING ` + jobColumns + `, result, error, address, correlation_id`
+
+// notify sends the outcomes that callers have asked for, each at least once.
+func (j *Jobs) notify(ctx context.Context) error {
+	for {
+		if sent, err := j.notifyNext(ctx); err != nil || !sent {
+			return err
+		}
+	}
+}
+
+func (j *Jobs) notifyNext(ctx context.Context) (bool, error) {
+	var ended relations.Job
+	var address []byte
+	var correlationID string
+	tx := postgres.Begin(j.Pool, postgres.Locking)
+	defer tx.Close()
+	queueJobs(tx, notifySQL, nil, func(job relations.Job) { ended = job }, &address, &correlationID)
+	if err := tx.Send(ctx); err != nil || ended.ID == "" {
+		return false, err
+	}
+	if err := j.Notify(ctx, string(address), correlationID, ended); err != nil {
+		j.warnings.Warn("cannot send a job's outcome; it stays owed", "jobId", ended.ID, "error", err)
+		return false, nil // Jobs can run without NATS.
+	}
+	return true, tx.Finish(ctx)
+}
+
+const forgetSQL = `DELETE FROM jobs WHERE ctid = ANY (ARRAY(SELECT ctid FROM jobs WHERE ended_at < now() - $1::interval LIMIT 1000 FOR UPDATE SKIP LOCKED))`
+
+// tidy deletes some of what has expired, and returns how long to wait before the next time.
+func (j *Jobs) tidy(ctx context.Context) time.Duration {
+	var forgotten int64
+	more, err := j.Transfers.Sweep(ctx)
+	if err == nil && !more {
+		tx := postgres.Begin(j.Pool, postgres.Locking)
+		tx.QueueCount(forgetSQL, []any{keptFor}, &forgotten)
+		err = tx.Finish(ctx)
+	}
+	if err != nil {
+		j.Log.Debug("cannot delete old jobs and transfers", "error", err) // Everything else reports an outage.
+	} else if more || forgotten > 0 {
+		return 0
+	}
+	return tidyInterval
+}

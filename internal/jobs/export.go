@@ -1,0 +1,69 @@
+package jobs
+
+import (
+	"context"
+	"encoding/json"
+
+	"github.com/armp/armp/internal/edgefile"
+	"github.com/armp/armp/internal/export"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+// The formats of an export.
+const (
+	CSV   = "csv"
+	JSONL = "jsonl"
+)
+
+func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult, err error) {
+	var options relations.ExportOptions
+	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
+		return result, err
+	}
+	snapshot, err := a.repository.Read(ctx, repository.Moment{Tenant: a.Tenant})
+	if err != nil {
+		return result, err
+	}
+	defer snapshot.Close()
+	part, err := export.Select(ctx, snapshot, options)
+	if err != nil {
+		return result, err
+	}
+	file, err := a.Transfers.Create(ctx, a.Tenant)
+	if err != nil {
+		return result, err
+	}
+
+	each := func(visit func(relations.Change) error) error {
+		result = relations.ExportResult{Revision: snapshot.Version().Revision, TransferID: file.Key.ID}
+		counting := func(change relations.Change) error {
+			switch change.Op {
+			case relations.OpLink:
+				result.Relations++
+			case relations.OpPut:
+				result.Records++
+			}
+			if done := result.Relations + result.Records; done%1000 == 0 {
+				a.report("exporting", done, 0)
+			}
+			return visit(change)
+		}
+		if options.Format == JSONL {
+			return part.Everything(ctx, counting)
+		}
+		return part.Links(ctx, counting)
+	}
+	if options.Format == JSONL {
+		err = edgefile.WriteJSONL(file, each)
+	} else {
+		err = edgefile.WriteCSV(file, each)
+	}
+	if err == nil {
+		err = file.Flush()
+	}
+	if result.Size = file.Size; err != nil {
+		_ = a.Transfers.Reset(context.WithoutCancel(ctx), file.Key) // Or else it expires.
+	}
+	return result, err
+}

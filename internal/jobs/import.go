@@ -1,0 +1,80 @@
+package jobs
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+
+	"github.com/armp/armp/internal/edgefile"
+	"github.com/armp/armp/internal/transfer"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+// An import's file is of no more use once the job is done. A dry run's may be imported next.
+const receiptSQL = `
+WITH spent AS (UPDATE transfers SET expires_at = '-infinity' WHERE tenant_id = $1 AND transfer_id = $7)` + endSQL
+
+func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult, err error) {
+	var options relations.ImportOptions
+	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
+		return result, err
+	}
+	a.report("opening", 0, 0)
+	upload, err := a.Transfers.Open(ctx, transfer.Key{Tenant: a.Tenant, ID: a.TransferID})
+	if err != nil {
+		return result, err
+	}
+	file, err := edgefile.Open(ctx, upload, upload.Size, options.FileOptions)
+	if err != nil {
+		return result, err
+	}
+	result, err = a.repository.Import(ctx, repository.Import{
+		Tenant: a.Tenant, CorrelationID: a.CorrelationID, Options: options, Source: &source{File: file, attempt: a},
+		Receipt: func(result relations.ImportResult) (string, []any) {
+			json, _ := wire.Marshal(result) // Numbers cannot fail.
+			return receiptSQL, a.args(relations.JobDone, json, "", "", a.TransferID)
+		},
+	})
+	if result.Changed && !options.DryRun {
+		a.Committed(a.Tenant)
+	}
+	return result, err
+}
+
+// source is a file as a [repository.ImportSource].
+type source struct {
+	*edgefile.File
+	attempt  *attempt
+	problems edgefile.Problems
+}
+
+var errEnough = errors.New("enough faults have been found")
+
+func (s *source) Read(ctx context.Context, visit func(int, relations.Change) error) error {
+	const changesPerReport = 1000
+	changes := 0
+	err := s.File.Read(ctx, &s.problems, func(line int, change relations.Change) error {
+		if changes%changesPerReport == 0 {
+			done, total := s.Progress()
+			s.attempt.report("reading", done, total)
+		}
+		if changes++; s.problems.Full() {
+			return errEnough
+		}
+		return visit(line, change)
+	})
+	if s.problems.Full() {
+		return s.problems.Err()
+	}
+	return err
+}
+
+func (s *source) Refuse(line int, fault *relations.Error) {
+	s.problems.Add(line, fault.Code, fault.Message)
+}
+
+func (s *source) Err() error { return s.problems.Err() }
+
+func (s *source) Phase(name string) { s.attempt.report(name, 0, 0) }

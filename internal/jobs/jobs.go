@@ -1,0 +1,165 @@
+// Package jobs runs imports and exports. A job is a row in Postgres, which a replica holds
+// for as long as it keeps saying so. An import marks its job done in its own transaction, so
+// it is applied once, however many replicas have tried.
+package jobs
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/transfer"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+// The actions.
+const (
+	Import = wire.Import
+	Export = wire.Export
+)
+
+// maxOpen is how many of a tenant's jobs may be queued or running.
+const maxOpen = 100
+
+// Options is what [Jobs] works with.
+type Options struct {
+	Pool      *pgxpool.Pool
+	Transfers *transfer.Store
+	Log       *slog.Logger
+	// Committed is called after an import that may have changed a tenant.
+	Committed func(tenant string)
+	// Notify sends an ended job to a caller's address, and returns once that is on its way.
+	Notify func(ctx context.Context, address, correlationID string, job relations.Job) error
+}
+
+// Jobs is every tenant's jobs. They make progress only while some replica calls Run. It is safe for concurrent use.
+type Jobs struct {
+	Options
+	repository *repository.Repository
+	warnings   *guard.Throttle
+	wake       guard.Signal
+}
+
+// New returns the jobs in a database.
+func New(options Options) *Jobs {
+	return &Jobs{Options: options, repository: repository.New(options.Pool), warnings: guard.NewThrottle(options.Log), wake: guard.NewSignal()}
+}
+
+// Key names a job.
+type Key struct{ Tenant, ID string }
+
+func (k Key) args(more ...any) []any { return append([]any{k.Tenant, k.ID}, more...) }
+
+// Order is a job to be run.
+type Order struct {
+	Key
+	Action string
+	// Options is the JSON of the action's options.
+	Options       string
+	TransferID    string
+	CorrelationID string
+	// NotifyAddress, if set, is where the outcome is to be sent.
+	NotifyAddress string
+}
+
+const (
+	sameOrderSQL = `SELECT (action, options, transfer_id) = ($3, $4, $5) FROM jobs WHERE tenant_id = $1 AND job_id = $2`
+
+	submitSQL = `
+	INSERT INTO jobs (tenant_id, job_id, action, options, transfer_id, correlation_id, notify) SELECT $1, $2, $3, $4, $5, $6, nullif($7::bytea, '')
+	WHERE (SELECT count(*) FROM jobs WHERE tenant_id = $1 AND ended_at IS NULL) < $8`
+)
+
+// Submit queues a job, unless it has been already.
+func (j *Jobs) Submit(ctx context.Context, order Order) error {
+	tx := postgres.Begin(j.Pool, postgres.Locking)
+	defer tx.Close()
+	var same *bool
+	tx.Queue(`SELECT pg_advisory_xact_lock(2, hashtext($1))`, order.Tenant)
+	tx.QueueRows(sameOrderSQL, order.args(order.Action, order.Options, order.TransferID), []any{&same}, nil)
+	switch err := tx.Send(ctx); {
+	case err != nil, same != nil && *same:
+		return err
+	case same != nil:
+		return relations.Errorf(relations.ErrConflict, "there is a job %s already, with another request", order.ID)
+	}
+	if order.Action == Import {
+		if err := transfer.Hold(ctx, tx, transfer.Key{Tenant: order.Tenant, ID: order.TransferID}); err != nil {
+			return err
+		}
+	}
+	var added int64
+	tx.QueueCount(submitSQL, order.args(order.Action, order.Options, order.TransferID, order.CorrelationID, []byte(order.NotifyAddress), maxOpen), &added)
+	if err := tx.Commit(ctx); err != nil {
+		return err
+	}
+	if added == 0 {
+		return relations.Errorf(relations.ErrOverloaded, "the tenant has %d jobs waiting, which is the limit", maxOpen)
+	}
+	j.wake.Send()
+	return nil
+}
+
+const jobColumns = `job_id, action, state, coalesce(progress, '{}'), created_at, started_at, ended_at, error_code`
+
+func queueJobs(tx *postgres.Tx, sql string, args []any, visit func(relations.Job), more ...any) {
+	var job relations.Job
+	var start, end *time.Time
+	fields := []any{&job.ID, &job.Action, &job.State, &job.Progress, &job.Created, &start, &end, &job.ErrorCode, (*[]byte)(&job.Result), &job.ExecutionError}
+	tx.QueueRows(sql, args, append(fields, more...), func() {
+		job.Created = job.Created.UTC()
+		if start != nil {
+			job.Start = start.UTC()
+		}
+		if end != nil {
+			job.End = end.UTC()
+		}
+		visit(job)
+		job = relations.Job{}
+	})
+}
+
+// Get returns a job.
+func (j *Jobs) Get(ctx context.Context, key Key) (relations.Job, error) {
+	return j.get(ctx, postgres.Begin(j.Pool, postgres.Snapshot), key)
+}
+
+func (j *Jobs) get(ctx context.Context, tx *postgres.Tx, key Key) (found relations.Job, err error) {
+	queueJobs(tx, `SELECT `+jobColumns+`, result, error FROM jobs WHERE tenant_id = $1 AND job_id = $2`, key.args(), func(job relations.Job) { found = job })
+	if err = tx.Finish(ctx); err == nil && found.ID == "" {
+		err = relations.Errorf(relations.ErrNotFound, "the tenant has no job %s; one is kept for %d days after it ends", key.ID, keptFor/(24*time.Hour))
+	}
+	return found, err
+}
+
+// Cancel ends a job unless it has ended, and returns it. An import that is cancelled changes nothing.
+func (j *Jobs) Cancel(ctx context.Context, key Key) (relations.Job, error) {
+	defer j.wake.Send()
+	tx := postgres.Begin(j.Pool, postgres.Locking)
+	tx.Queue(endSQL, key.args(relations.JobCancelled, nil, "", "")...)
+	return j.get(ctx, tx, key)
+}
+
+// A list leaves out a dry run's lines and all but the start of an error.
+const listSQL = `
+SELECT ` + jobColumns + `, CASE WHEN octet_length(result::text) < 1000 THEN result END, left(error, 500) FROM jobs
+WHERE tenant_id = $1 AND attempt >= 0 AND (created_at, job_id) < (coalesce($3::timestamptz, 'infinity'), $2) ORDER BY created_at DESC, job_id DESC LIMIT $4`
+
+// List returns, newest first, the first limit jobs that are older than a given one. The zero Job is newer than all.
+func (j *Jobs) List(ctx context.Context, tenant string, after relations.Job, limit int) ([]relations.Job, error) {
+	list := []relations.Job{}
+	var before *time.Time
+	if after.ID != "" {
+		before = &after.Created
+	}
+	tx := postgres.Begin(j.Pool, postgres.Snapshot)
+	queueJobs(tx, listSQL, []any{tenant, after.ID, before, limit}, func(job relations.Job) { list = append(list, job) })
+	err := tx.Finish(ctx)
+	return list, err
+}

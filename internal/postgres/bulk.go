@@ -1,0 +1,41 @@
+package postgres
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// Scratch is [Snapshot] for a transaction that fills temporary tables.
+const Scratch Isolation = "BEGIN ISOLATION LEVEL REPEATABLE READ"
+
+// bulkTimeout is the longest that one statement on a whole file may take.
+const bulkTimeout = 30 * time.Minute
+
+var bulkSettings = fmt.Sprintf(`SELECT
+	set_config('lock_timeout', '%d', true),
+	set_config('statement_timeout', '%[1]d', true),
+	set_config('enable_seqscan', 'on', true),
+	set_config('work_mem', '64MB', true)`, bulkTimeout.Milliseconds())
+
+// SendBulk runs what is queued, and then the statements that queue adds. Those may take long,
+// and are planned to read whole tables. Silence is no sign of an outage here, so ctx must end if there is one.
+func (tx *Tx) SendBulk(ctx context.Context, queue func()) error {
+	tx.Queue(bulkSettings)
+	queue()
+	tx.Queue(settings)
+	return tx.send(ctx, bulkTimeout)
+}
+
+// Copy runs what is queued, and then adds rows to a table, in the order of its columns.
+func (tx *Tx) Copy(ctx context.Context, table string, columns []string, rows [][]any) error {
+	if err := tx.Send(ctx); err != nil || len(rows) == 0 {
+		return err
+	}
+	return tx.roundTrip(ctx, RoundTripTimeout, func(trip context.Context) error {
+		_, err := tx.conn.CopyFrom(trip, pgx.Identifier{table}, columns, pgx.CopyFromRows(rows))
+		return err
+	})
+}

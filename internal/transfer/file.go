@@ -1,0 +1,113 @@
+package transfer
+
+import (
+	"context"
+	"io"
+	"slices"
+	"sync"
+
+	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/relations"
+)
+
+// blockBytes is how much of a file the service itself reads or writes at a time.
+const blockBytes = 1 << 20
+
+// Reader is a whole transfer as an [io.ReaderAt].
+type Reader struct {
+	ctx   context.Context
+	store *Store
+	key   Key
+	Size  int64
+
+	mu sync.Mutex
+	// recent has the last blocks read, since a workbook's reader jumps between a few places.
+	recent []block
+}
+
+type block struct {
+	start int64
+	data  []byte
+}
+
+// Open returns a reader that lasts as long as ctx.
+func (s *Store) Open(ctx context.Context, key Key) (*Reader, error) {
+	found, data, err := s.Get(ctx, key, 0, blockBytes)
+	return &Reader{ctx: ctx, store: s, key: key, Size: found.Size, recent: []block{{0, data}}}, err
+}
+
+// ReadAt implements [io.ReaderAt].
+func (r *Reader) ReadAt(p []byte, offset int64) (n int, err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for n < len(p) && err == nil {
+		var data []byte
+		data, err = r.from(offset + int64(n))
+		n += copy(p[n:], data)
+	}
+	return n, err
+}
+
+func (r *Reader) from(offset int64) ([]byte, error) {
+	const maxRecent = 4
+	if offset < 0 || offset >= r.Size {
+		return nil, io.EOF
+	}
+	if i := slices.IndexFunc(r.recent, func(b block) bool { return b.start <= offset && offset < b.start+int64(len(b.data)) }); i >= 0 {
+		return r.recent[i].data[offset-r.recent[i].start:], nil
+	}
+	_, data, err := r.store.Get(r.ctx, r.key, offset, blockBytes)
+	r.recent = append(r.recent[max(len(r.recent)+1-maxRecent, 0):], block{offset, data})
+	return data, err
+}
+
+// Writer fills a transfer whose size is not known beforehand.
+type Writer struct {
+	ctx   context.Context
+	store *Store
+	Key   Key
+	// Size is what has been stored so far.
+	Size int64
+	buf  []byte
+}
+
+// Create returns a writer that lasts as long as ctx. The caller must Flush it.
+func (s *Store) Create(ctx context.Context, tenant string) (*Writer, error) {
+	made, err := s.Prepare(ctx, tenant, 0)
+	return &Writer{ctx: ctx, store: s, Key: Key{tenant, made.ID}}, err
+}
+
+func (w *Writer) Write(p []byte) (int, error) {
+	if w.buf = append(w.buf, p...); len(w.buf) < blockBytes {
+		return len(p), nil
+	}
+	return len(p), w.Flush()
+}
+
+// Flush stores what has been written.
+func (w *Writer) Flush() error {
+	if w.Size+int64(len(w.buf)) > w.store.maxBytes {
+		return w.store.tooLarge()
+	}
+	if len(w.buf) == 0 {
+		return nil
+	}
+	tx := postgres.Begin(w.store.pool, postgres.Locking)
+	defer tx.Close()
+	if _, err := touch(w.ctx, tx, w.Key, func() { tx.Queue(addChunkSQL, w.Key.args(w.Size, w.buf)...) }); err != nil {
+		return err
+	}
+	w.Size, w.buf = w.Size+int64(len(w.buf)), w.buf[:0]
+	return tx.Finish(w.ctx)
+}
+
+// CheckID refuses what cannot be the ID of a transfer or a job.
+func CheckID(field, id string) error {
+	foreign := func(r byte) bool {
+		return r != '-' && r != '_' && (r < '0' || r > '9') && (r|0x20 < 'a' || r|0x20 > 'z')
+	}
+	if id == "" || len(id) > 64 || slices.ContainsFunc([]byte(id), foreign) {
+		return relations.Errorf(relations.ErrInvalid, "%s must be 1 to 64 ASCII letters, digits, hyphens and underscores", field)
+	}
+	return nil
+}

@@ -1,0 +1,92 @@
+package wire
+
+import "github.com/armp/armp/relations"
+
+const (
+	// TransferPrepare takes a [PrepareRequest] and answers with a [Transfer].
+	TransferPrepare = "transfer-prepare"
+	// TransferPut takes a [ChunkRequest] and an attachment, and answers with a [Transfer].
+	TransferPut = "transfer-put"
+	// TransferGet takes a [ChunkRequest], and answers with a [Transfer] and an attachment.
+	TransferGet = "transfer-get"
+	// TransferReset takes a [TransferRequest] and answers with nothing.
+	TransferReset = "transfer-reset"
+
+	// Import takes an [ImportRequest] and answers with a [relations.Job].
+	Import = "import"
+	// Export takes an [ExportRequest] and answers with a [relations.Job].
+	Export = "export"
+	// Jobs takes a [JobsRequest] and answers with a [JobsPage].
+	Jobs = "jobs"
+	// Job takes a [JobRequest] and answers with a [relations.Job].
+	Job = "job"
+	// JobCancel takes a [JobCancelRequest] and answers with a [relations.Job].
+	JobCancel = "job-cancel"
+)
+
+// PrepareRequest begins an upload.
+type PrepareRequest struct {
+	Size *int64 `json:"size"`
+}
+
+// TransferRequest names a transfer.
+type TransferRequest struct {
+	TransferID string `json:"transferId"`
+}
+
+// ChunkRequest names a place in a transfer.
+type ChunkRequest struct {
+	TransferRequest
+	Offset int64 `json:"offset"`
+}
+
+// Transfer is a file in Postgres.
+type Transfer struct {
+	ID       string `json:"transferId"`
+	Size     int64  `json:"size"`
+	Received int64  `json:"received"`
+}
+
+// Running is how a job is to be run.
+type Running struct {
+	// JobID, if the caller chooses it, makes a repeat of the request harmless.
+	JobID string `json:"jobId,omitempty"`
+	// NonBlocking asks for a 202 at once. Otherwise that comes only if the request's time runs out.
+	NonBlocking bool `json:"nonBlocking,omitempty"`
+	// NotifyOutcome has the outcome sent to the request's reply subject when the job ends.
+	NotifyOutcome bool `json:"notifyOutcome,omitempty"`
+}
+
+// ImportRequest asks for an uploaded file to be imported.
+type ImportRequest struct {
+	TransferRequest
+	relations.ImportOptions
+	Running
+}
+
+// ExportRequest asks for a file to be made.
+type ExportRequest struct {
+	relations.ExportOptions
+	Running
+}
+
+// JobsRequest asks for one page of the tenant's jobs.
+type JobsRequest struct{ Paging }
+
+// JobsPage is some jobs, newest first. Their results and errors are shortened.
+type JobsPage struct {
+	Jobs          []relations.Job `json:"jobs"`
+	NextPageToken string          `json:"nextPageToken,omitempty"`
+}
+
+// JobRequest asks about a job.
+type JobRequest struct {
+	JobID string `json:"jobId"`
+	// WaitSeconds is how long to wait for it to end.
+	WaitSeconds float64 `json:"waitSeconds,omitempty"`
+}
+
+// JobCancelRequest asks for a job to be stopped, unless it has ended.
+type JobCancelRequest struct {
+	JobID string `json:"jobId"`
+}

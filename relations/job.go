@@ -1,0 +1,106 @@
+package relations
+
+import (
+	"encoding/json"
+	"time"
+)
+
+// ImportOptions says how a file is to be imported.
+type ImportOptions struct {
+	// DryRun reports what the import would do, and writes nothing.
+	DryRun bool `json:"dryRun,omitempty"`
+	// Dataset remembers, under that name, which relations and records the file asserts.
+	Dataset string `json:"dataset,omitempty"`
+	// Replace also removes what the dataset alone has asserted, and the file now lacks.
+	Replace bool `json:"replace,omitempty"`
+	FileOptions
+}
+
+// ImportResult is the net effect of an import.
+type ImportResult struct {
+	Result
+	Linked         int64 `json:"linked"`
+	Unlinked       int64 `json:"unlinked"`
+	RecordsPut     int64 `json:"recordsPut"`
+	RecordsDeleted int64 `json:"recordsDeleted"`
+	// RelationsUpdated counts the relations that were there already, and have other properties now.
+	RelationsUpdated int64 `json:"relationsUpdated,omitempty"`
+	TypesChanged     int64 `json:"typesChanged,omitempty"`
+	// Warnings is what a dry run finds suspect.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// ExportOptions says what is to be exported.
+type ExportOptions struct {
+	// Format is "csv", the default, or "jsonl".
+	Format string `json:"format,omitempty"`
+	// Under keeps that entity and all below it, with the relations that lead down from them.
+	Under *Entity `json:"under,omitempty"`
+	// Dataset keeps what that dataset has asserted.
+	Dataset string `json:"dataset,omitempty"`
+}
+
+// ExportResult is an export's file.
+type ExportResult struct {
+	Revision  int64 `json:"revision"`
+	Relations int64 `json:"relations"`
+	Records   int64 `json:"records"`
+	// TransferID is where the file waits to be fetched.
+	TransferID string `json:"transferId"`
+	Size       int64  `json:"size"`
+}
+
+// CheckDataset refuses a name that is not 1 to 128 bytes of UTF-8 without control characters.
+func CheckDataset(name string) error { return checkText("dataset", name, maxTenantIDBytes) }
+
+// JobState is how far a [Job] has come.
+type JobState string
+
+// The states of a job. The last three are final.
+const (
+	JobQueued    JobState = "queued"
+	JobRunning   JobState = "running"
+	JobDone      JobState = "done"
+	JobFailed    JobState = "failed"
+	JobCancelled JobState = "cancelled"
+)
+
+// Job is an import or an export.
+type Job struct {
+	ID string `json:"jobId"`
+	// Action is "import" or "export".
+	Action   string    `json:"action"`
+	State    JobState  `json:"state"`
+	Progress Progress  `json:"progress,omitzero"`
+	Created  time.Time `json:"created"`
+	Start    time.Time `json:"start,omitzero"`
+	End      time.Time `json:"end,omitzero"`
+	// Result is the JSON of an [ImportResult] or an [ExportResult], once the job is done.
+	Result json.RawMessage `json:"result,omitempty"`
+	// ExecutionError and ErrorCode say why the job failed. The text has a line for each fault in a file.
+	ExecutionError string `json:"executionError,omitempty"`
+	ErrorCode      Code   `json:"errorCode,omitempty"`
+}
+
+// Ended reports whether the job's state is final.
+func (j Job) Ended() bool { return j.State != JobQueued && j.State != JobRunning }
+
+// Err returns the refusal of a job that has failed or been cancelled, and otherwise nil.
+func (j Job) Err() error {
+	switch j.State {
+	case JobFailed:
+		return Errorf(j.ErrorCode, "%s", j.ExecutionError)
+	case JobCancelled:
+		return Errorf(ErrCancelled, "the job was cancelled, and changed nothing")
+	}
+	return nil
+}
+
+// Progress is how far some work has come within its present phase.
+type Progress struct {
+	// Phase is a word for people, such as "reading".
+	Phase string `json:"phase"`
+	Done  int64  `json:"done"`
+	// Total is 0 if it is not known.
+	Total int64 `json:"total"`
+}
