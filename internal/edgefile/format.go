@@ -48,6 +48,8 @@ func refuseForeignText(start string) error {
 		return errBinary
 	case jsonArrayStart.MatchString(start):
 		return invalidf("the file is a JSON array: write one change a line, with no brackets or commas between them")
+	case strings.Contains(start, "\n{\""):
+		return invalidf("the file has other text above its JSON: JSON Lines has one change a line, and no comments")
 	case strings.HasPrefix(start, "<"):
 		return invalidf("the file is XML or HTML, not %s", formatsRead)
 	}

@@ -41,6 +41,9 @@ func readingsOf(text string) (r readings) {
 // code or a telephone number, which is not one.
 func (n notation) parse(text string) (_ string, ok bool) {
 	text = trimPadding(text)
+	if rest, ok := strings.CutPrefix(text, "\u2212"); ok { // The minus sign of Nordic locales.
+		text = "-" + rest
+	}
 	mantissa, negative := strings.CutPrefix(text, "-")
 	if mantissa == "" || !strings.Contains(digits+".,", mantissa[:1]) {
 		return "", false
@@ -54,12 +57,18 @@ func (n notation) parse(text string) (_ string, ok bool) {
 	if isWhole(mantissa) {
 		return text, true
 	}
-	if n == wholeNumbers {
+	if n == wholeNumbers && strings.ContainsAny(mantissa, ".,") {
 		return "", false
 	}
 	decimal, thousands := ".", ","
 	if n == decimalComma {
 		decimal, thousands = ",", "."
+	}
+	// A spreadsheet groups by a no-break space. A typed space is as likely to be in a telephone number.
+	for _, space := range [...]string{"\u00a0", "\u202f"} {
+		if strings.Contains(mantissa, space) {
+			thousands = space
+		}
 	}
 	whole, fraction, fractional := strings.Cut(mantissa, decimal)
 	switch {

@@ -10,9 +10,6 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-// maxSheets bounds the search for a header, as many sheets may share one large part.
-const maxSheets = 256
-
 // workbook is an xlsx file. excelize reads its sheet list, texts and number formats.
 type workbook struct {
 	source  *source
@@ -40,11 +37,8 @@ func openWorkbook(src *source, named string) (*table, error) {
 	candidates := slices.DeleteFunc(slices.Clone(w.sheets), func(s sheet) bool {
 		return named == "" && s.hidden || named != "" && !strings.EqualFold(trimPadding(s.name), trimPadding(named))
 	})
-	switch {
-	case named != "" && len(candidates) == 0:
+	if named != "" && len(candidates) == 0 {
 		return nil, invalidf("the workbook has no sheet %.40q: give --sheet one of %s", named, listSheets(w.sheets))
-	case len(candidates) > maxSheets:
-		return nil, tooLargef("the workbook has more than %d sheets to search: choose one with --sheet", maxSheets)
 	}
 	return w.chooseTable(candidates)
 }
@@ -146,7 +140,16 @@ func (w *workbook) loadSheets(book *excelize.File) error {
 		}
 		parts[entry.ID] = target[1:]
 	}
+	taken := map[string]bool{}
 	for _, s := range book.WorkBook.Sheets.Sheet {
+		if parts[s.ID] == "" && s.State == "veryHidden" {
+			continue // A macro module, which has no cells.
+		}
+		// Sheets that shared a part would get round the limit on unpacked size.
+		if taken[parts[s.ID]] {
+			return fmt.Errorf("sheet %.40q has no cells of its own", s.Name)
+		}
+		taken[parts[s.ID]] = true
 		w.sheets = append(w.sheets, sheet{name: s.Name, part: parts[s.ID], hidden: s.State != "" && s.State != "visible"})
 	}
 	return nil
