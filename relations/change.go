@@ -61,6 +61,9 @@ type Change struct {
 	SingleSource bool            `json:"singleSource,omitempty"`
 	Alias        string          `json:"alias,omitempty"`
 	Schema       json.RawMessage `json:"schema,omitempty"`
+	DisplayName  string          `json:"displayName,omitempty"`
+	Description  string          `json:"description,omitempty"`
+	UISchema     json.RawMessage `json:"uiSchema,omitempty"`
 }
 
 // NewLink returns the change that adds a relation.
@@ -111,7 +114,7 @@ func NewDeclare(d Declaration) Change {
 		Op:           OpDeclare,
 		RelationType: d.RelationType, Passive: d.Passive, Acyclic: d.Acyclic, SingleSource: d.SingleSource,
 		Alias:     d.Alias,
-		AssetType: d.AssetType, Schema: d.Schema,
+		AssetType: d.AssetType, Schema: d.Schema, DisplayName: d.DisplayName, Description: d.Description, UISchema: d.UISchema,
 	}
 }
 
@@ -147,6 +150,6 @@ func (c Change) Declaration() Declaration {
 	return Declaration{
 		RelationType: c.RelationType, Passive: c.Passive, Acyclic: c.Acyclic, SingleSource: c.SingleSource,
 		Alias:     c.Alias,
-		AssetType: c.AssetType, Schema: c.Schema,
+		AssetType: c.AssetType, Schema: c.Schema, DisplayName: c.DisplayName, Description: c.Description, UISchema: c.UISchema,
 	}
 }

@@ -35,6 +35,10 @@ type Declaration struct {
 	// Schema is the JSON Schema of the properties of its records, and of records
 	// with no asset type whose entity type has this name.
 	Schema json.RawMessage `json:"schema,omitempty"`
+	// These describe an asset type to people and their forms. armp only keeps them.
+	DisplayName string          `json:"displayName,omitempty"`
+	Description string          `json:"description,omitempty"`
+	UISchema    json.RawMessage `json:"uiSchema,omitempty"`
 }
 
 // Kind returns what is declared.

@@ -12,6 +12,8 @@ const (
 	maxEntityIDBytes      = 512
 	maxTenantIDBytes      = 128
 	maxCorrelationIDBytes = 256
+	maxDisplayNameBytes   = 256
+	maxDescriptionBytes   = 4096
 )
 
 // CheckTenantID refuses an ID that is not 1 to 128 bytes of UTF-8 without control characters.
@@ -26,6 +28,14 @@ func CheckCorrelationID(id string) error {
 		return nil
 	}
 	return checkText("correlationId", id, maxCorrelationIDBytes)
+}
+
+// checkProse is checkText for text that is optional, and may have tabs and line ends.
+func checkProse(field, text string, maxBytes int) error {
+	if text == "" {
+		return nil
+	}
+	return checkText(field, strings.NewReplacer("\t", " ", "\r", " ", "\n", " ").Replace(text), maxBytes)
 }
 
 func checkText(field, text string, maxBytes int) error {

@@ -95,10 +95,11 @@ func (c *Change) normalizeDeclaration() error {
 		return Errorf(ErrInvalid, "assetType cannot go with relationType or alias")
 	case kind != KindRelation && (c.Passive != "" || c.Acyclic || c.SingleSource):
 		return Errorf(ErrInvalid, "only a relation type has passive, acyclic or singleSource")
-	case kind != KindAsset && len(c.Schema) > 0:
-		return Errorf(ErrInvalid, "only an asset type has a schema")
+	case kind != KindAsset && len(c.Schema)+len(c.DisplayName)+len(c.Description)+len(c.UISchema) > 0:
+		return Errorf(ErrInvalid, "only an asset type has a schema, displayName, description or uiSchema")
 	case kind == KindAsset:
-		return cmp.Or(normalizeOptionalType("assetType", &c.AssetType), normalizeObject("schema", &c.Schema))
+		return cmp.Or(normalizeOptionalType("assetType", &c.AssetType), normalizeObject("schema", &c.Schema), normalizeObject("uiSchema", &c.UISchema),
+			checkProse("displayName", c.DisplayName, maxDisplayNameBytes), checkProse("description", c.Description, maxDescriptionBytes))
 	case c.Op == OpUndeclare && c.RelationType == "":
 		return normalizePassiveName("alias", &c.Alias, "")
 	}
@@ -184,6 +185,9 @@ func (c *Change) checkStrayFields() error {
 		{"singleSource", c.SingleSource, declare},
 		{"alias", c.Alias != "", declaration},
 		{"schema", len(c.Schema) > 0, declare},
+		{"displayName", c.DisplayName != "", declare},
+		{"description", c.Description != "", declare},
+		{"uiSchema", len(c.UISchema) > 0, declare},
 	} {
 		if field.set && !field.allowed {
 			return Errorf(ErrInvalid, "%s has no field %s", c.Op, field.name)

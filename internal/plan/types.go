@@ -1,8 +1,8 @@
 package plan
 
 import (
-	"bytes"
 	"context"
+	"reflect"
 	"slices"
 
 	"github.com/armp/armp/internal/schema"
@@ -83,7 +83,7 @@ func (t *Types) Effect(stored map[string]relations.Declaration) (changes []TypeC
 	}
 
 	for key, d := range after {
-		if old, had := before[key]; !had || !sameDeclaration(old, d) {
+		if old, had := before[key]; !had || !reflect.DeepEqual(old, d) {
 			changes = append(changes, TypeChange{Declaration: d, Renames: d.Passive != old.Passive})
 		}
 	}
@@ -94,11 +94,6 @@ func (t *Types) Effect(stored map[string]relations.Declaration) (changes []TypeC
 	}
 	slices.SortFunc(changes, TypeChange.compare)
 	return changes
-}
-
-func sameDeclaration(a, b relations.Declaration) bool {
-	return a.RelationType == b.RelationType && a.Passive == b.Passive && a.Acyclic == b.Acyclic && a.SingleSource == b.SingleSource &&
-		bytes.Equal(a.Schema, b.Schema)
 }
 
 // CheckRecord refuses a record that breaks the schema of its type. stored must have that type if there is one.

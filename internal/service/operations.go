@@ -24,9 +24,21 @@ const (
 	Waits Lane = "waits"
 )
 
+// Access is what a credential must allow.
+type Access int
+
+// The levels of access, each of which includes those before it.
+const (
+	Read Access = iota + 1
+	Write
+	// Operate reaches beyond one tenant's contents, so no tenant's credential has it.
+	Operate
+)
+
 // operation is an armpx operation: JSON in, and JSON out.
 type operation struct {
-	lane Lane
+	access Access
+	lane   Lane
 	// allTenants marks one that is about the whole instance, and ignores the call's tenant.
 	allTenants bool
 	// chore marks one that takes a connection of its own, and so must wait its turn.
@@ -35,27 +47,27 @@ type operation struct {
 }
 
 var operations = map[string]operation{
-	wire.Apply:     {lane: Writes, run: withJSON((*Service).apply)},
-	wire.Relations: {lane: Reads, run: withJSON((*Service).relationsPage)},
-	wire.Get:       {lane: Reads, run: withJSON((*Service).get)},
-	wire.Types:     {lane: Reads, run: withJSON((*Service).typesPage)},
-	wire.Find:      {lane: Reads, run: withJSON((*Service).find)},
-	wire.Watch:     {lane: Waits, run: withJSON((*Service).watch)},
+	wire.Apply:     {access: Write, lane: Writes, run: withJSON((*Service).apply)},
+	wire.Relations: {access: Read, lane: Reads, run: withJSON((*Service).relationsPage)},
+	wire.Get:       {access: Read, lane: Reads, run: withJSON((*Service).get)},
+	wire.Types:     {access: Read, lane: Reads, run: withJSON((*Service).typesPage)},
+	wire.Find:      {access: Read, lane: Reads, run: withJSON((*Service).find)},
+	wire.Watch:     {access: Read, lane: Waits, run: withJSON((*Service).watch)},
 
-	wire.TransferPrepare: {lane: Writes, chore: true, run: withJSON((*Service).prepare)},
-	wire.TransferPut:     {lane: Writes, chore: true, run: withJSON((*Service).putChunk)},
-	wire.TransferGet:     {lane: Reads, chore: true, run: withJSON((*Service).getChunk)},
-	wire.TransferReset:   {lane: Writes, chore: true, run: withJSON((*Service).reset)},
-	wire.Import:          {lane: Writes, run: withJSON((*Service).importFile)},
-	wire.Export:          {lane: Waits, run: withJSON((*Service).exportFile)},
-	wire.Jobs:            {lane: Reads, chore: true, run: withJSON((*Service).jobsPage)},
-	wire.Job:             {lane: Waits, run: withJSON((*Service).job)},
-	wire.JobCancel:       {lane: Writes, chore: true, run: withJSON((*Service).cancelJob)},
+	wire.TransferPrepare: {access: Write, lane: Writes, chore: true, run: withJSON((*Service).prepare)},
+	wire.TransferPut:     {access: Write, lane: Writes, chore: true, run: withJSON((*Service).putChunk)},
+	wire.TransferGet:     {access: Read, lane: Reads, chore: true, run: withJSON((*Service).getChunk)},
+	wire.TransferReset:   {access: Write, lane: Writes, chore: true, run: withJSON((*Service).reset)},
+	wire.Import:          {access: Write, lane: Writes, run: withJSON((*Service).importFile)},
+	wire.Export:          {access: Read, lane: Waits, run: withJSON((*Service).exportFile)},
+	wire.Jobs:            {access: Read, lane: Reads, chore: true, run: withJSON((*Service).jobsPage)},
+	wire.Job:             {access: Read, lane: Waits, run: withJSON((*Service).job)},
+	wire.JobCancel:       {access: Write, lane: Writes, chore: true, run: withJSON((*Service).cancelJob)},
 
-	wire.Republish: {lane: Writes, chore: true, run: withJSON((*Service).republish)},
-	wire.Status:    {lane: Reads, chore: true, run: withJSON((*Service).status)},
-	wire.Tenants:   {lane: Reads, chore: true, allTenants: true, run: withJSON((*Service).tenantsPage)},
-	wire.Erase:     {lane: Writes, chore: true, run: withJSON((*Service).erase)},
+	wire.Republish: {access: Write, lane: Writes, chore: true, run: withJSON((*Service).republish)},
+	wire.Status:    {access: Read, lane: Reads, chore: true, run: withJSON((*Service).status)},
+	wire.Tenants:   {access: Operate, lane: Reads, chore: true, allTenants: true, run: withJSON((*Service).tenantsPage)},
+	wire.Erase:     {access: Operate, lane: Writes, chore: true, run: withJSON((*Service).erase)},
 }
 
 // Operations returns the names of the armpx operations, sorted.
@@ -63,6 +75,9 @@ func Operations() []string { return slices.Sorted(maps.Keys(operations)) }
 
 // Has reports whether there is such an operation.
 func Has(name string) bool { return operations[name].run != nil }
+
+// AccessOf returns what an operation needs. One that does not exist needs nothing.
+func AccessOf(name string) Access { return operations[name].access }
 
 // LaneOf returns an operation's lane.
 func LaneOf(name string) Lane { return cmp.Or(operations[name].lane, Reads) }

@@ -66,6 +66,8 @@ func (s *Service) EndWaits() {
 type Call struct {
 	Tenant        string
 	CorrelationID string
+	// Caller is who has sent it, if the transport knows. History keeps it.
+	Caller string
 	// MaxBytes is the room that the transport has for the answer.
 	MaxBytes   int
 	Attachment []byte
