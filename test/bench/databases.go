@@ -83,7 +83,7 @@ func startWarm(ctx context.Context, instance *replica.Instance, cacheSize string
 	if err != nil || cacheSize == replica.NoCache {
 		return r, err
 	}
-	if _, err := r.Warm(ctx, estates...); err != nil {
+	if err := r.Warm(ctx, estates...); err != nil {
 		r.Stop()
 		return nil, err
 	}

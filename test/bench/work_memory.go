@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/armp/armp/test/bench/internal/estate"
@@ -65,20 +64,20 @@ func (b *bench) takeFootprint(ctx context.Context, instance *replica.Instance, e
 	}
 	defer r.Stop()
 	idle, began := r.Memory().Now, time.Now()
-	tenants, err := r.Warm(ctx, e)
-	if err != nil {
+	if err := r.Warm(ctx, e); err != nil {
 		return footprint{}, err
 	}
-	cached, warm := tenants[e.Tenant], r.Memory().Now
-	if cached.Relations != e.Size() {
-		return footprint{}, fmt.Errorf("armp cached %d relations, not %d", cached.Relations, e.Size())
+	warmUp, warm := time.Since(began), r.Memory().Now
+	accounted, err := r.CachedBytes(ctx)
+	if err != nil {
+		return footprint{}, err
 	}
 	for _, reads := range []task{listsOf(e.Places(estate.Room), readsInFlight), treesOf(e.Places(estate.Floor), readsInFlight)} {
 		if _, err := reads(r.Service).Run(ctx, b.round); err != nil {
 			return footprint{}, err
 		}
 	}
-	return footprint{warmUp: cached.Time.Sub(began), accounted: cached.Bytes, idle: idle, warm: warm, peak: r.Memory().Peak}, nil
+	return footprint{warmUp: warmUp, accounted: accounted, idle: idle, warm: warm, peak: r.Memory().Peak}, nil
 }
 
 // noteFootprint reports the median of each figure, and returns them.

@@ -2,11 +2,8 @@
 package replica
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
-	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
@@ -34,6 +31,7 @@ type Replica struct {
 	*Instance
 	*child.Process
 	bus.Service
+	opsAddress string
 }
 
 // Migrate makes the tables.
@@ -44,7 +42,11 @@ func (i *Instance) Migrate(ctx context.Context) error {
 
 // Start returns a replica that is ready, and has read nothing yet.
 func (i *Instance) Start(ctx context.Context, cacheSize string) (*Replica, error) {
-	process, err := i.command("serve", "ARMP_CACHE_SIZE="+cacheSize, "REPLICA_ID="+i.ReplicaID).Start()
+	opsAddress, err := child.FreeAddress()
+	if err != nil {
+		return nil, err
+	}
+	process, err := i.command("serve", "ARMP_OPS_ADDR="+opsAddress, "ARMP_CACHE_SIZE="+cacheSize, "REPLICA_ID="+i.ReplicaID).Start()
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +55,7 @@ func (i *Instance) Start(ctx context.Context, cacheSize string) (*Replica, error
 		return nil, err
 	}
 	service := bus.Service{Bus: i.Bus, Instance: cmp.Or(i.ReplicaID, i.Instance)}
-	return &Replica{Instance: i, Process: process, Service: service}, nil
+	return &Replica{Instance: i, Process: process, Service: service, opsAddress: opsAddress}, nil
 }
 
 func (i *Instance) command(name string, env ...string) child.Command {
@@ -63,8 +65,6 @@ func (i *Instance) command(name string, env ...string) child.Command {
 			"INSTANCE_NAME="+i.Instance,
 			"NATS_URLS="+i.NATSURL,
 			"DATABASE_URL="+i.Pool.Config().ConnString(),
-			"ARMP_OPS_ADDR=127.0.0.1:0",
-			"ARMP_LOG_LEVEL=debug", // Only the log tells when a tenant is cached.
 		),
 	}
 }
@@ -91,49 +91,4 @@ func (r *Replica) AwaitPublished(ctx context.Context) error {
 		err := r.Pool.QueryRow(ctx, owedSQL).Scan(&owed)
 		return !owed, err
 	})
-}
-
-// Cached is the line that a replica logs when it has loaded a tenant.
-type Cached struct {
-	Time      time.Time `json:"time"`
-	Tenant    string    `json:"tenantId"`
-	Relations int       `json:"relations"`
-	Bytes     int64     `json:"bytes"`
-}
-
-// Warm reads from each estate until it is cached, and returns the log's word on each tenant.
-func (r *Replica) Warm(ctx context.Context, estates ...*estate.Estate) (cached map[string]Cached, _ error) {
-	err := r.Await(ctx, "cache its tenants", func() (done bool, err error) {
-		if cached, err = r.cachedTenants(); err != nil {
-			return false, err
-		}
-		done = true
-		for _, e := range estates {
-			if _, ok := cached[e.Tenant]; ok {
-				continue
-			}
-			done = false
-			if _, err := r.Lists(e.Places(e.RootType)[:1])(ctx, 0); err != nil {
-				return false, err
-			}
-		}
-		return done, nil
-	})
-	return cached, err
-}
-
-func (r *Replica) cachedTenants() (map[string]Cached, error) {
-	log, err := r.Log()
-	if err != nil {
-		return nil, err
-	}
-	tenants := map[string]Cached{}
-	for line := range bytes.Lines(log) {
-		var cached Cached
-		// A line that does not parse is still being written.
-		if bytes.Contains(line, []byte(`"msg":"cached a tenant"`)) && json.Unmarshal(line, &cached) == nil {
-			tenants[cached.Tenant] = cached
-		}
-	}
-	return tenants, nil
 }
