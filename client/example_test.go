@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"strings"
 
 	"github.com/nats-io/nats.go"
 
@@ -162,4 +164,41 @@ func ExampleClient_Watch() {
 	// Output:
 	// up to date at revision 2
 	// ENDPOINT/t-7 appeared at revision 3
+}
+
+func ExampleClient_Import() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "imports"}))
+
+	// Each file takes the place of the last one that was sent as this dataset.
+	options := client.ImportOptions{ImportOptions: relations.ImportOptions{Dataset: "north", Replace: true}}
+	for _, register := range []string{
+		"type,id,parentType,parentId,seats\nROOM,101,FLOOR,1,8\nROOM,102,FLOOR,1,4\n",
+		"type,id,parentType,parentId,seats\nROOM,101,FLOOR,1,12\n",
+	} {
+		file := strings.NewReader(register)
+		result := must(armp.Import(ctx, file, file.Size(), options))
+		fmt.Printf("revision %d: %d linked, %d unlinked, %d records put\n", result.Revision, result.Linked, result.Unlinked, result.RecordsPut)
+	}
+	// Output:
+	// revision 1: 2 linked, 0 unlinked, 2 records put
+	// revision 2: 0 linked, 1 unlinked, 1 records put
+}
+
+func ExampleClient_Export() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "exports"}))
+
+	must(armp.Link(ctx, room, relations.Contains, sensor))
+	must(armp.Link(ctx, floor, relations.Contains, room))
+
+	must(armp.Export(ctx, os.Stdout, client.ExportOptions{ExportOptions: relations.ExportOptions{Under: &floor}}))
+	// Output:
+	// sourceType,sourceId,relationType,targetType,targetId
+	// FLOOR,1,CONTAINS,ROOM,101
+	// ROOM,101,CONTAINS,ENDPOINT,t-7
 }

@@ -58,6 +58,17 @@ func TestWrongUsageExitsWith2(t *testing.T) {
 		"types delete a?":                   "NAME is",
 		"types delete thing A":              "unknown kind",
 		"types delete asset A --kind alias": "differ",
+		"import":                            "missing FILE",
+		"import a.csv --replace":            "--replace needs --dataset",
+		"import a.csv --dataset=":           "it is empty",
+		"import a.csv --encoding klingon":   `--encoding "klingon" is unknown`,
+		"export --dataset=":                 "it is empty",
+		"export --output=":                  "it is empty",
+		"export a.csv":                      `unexpected argument "a.csv"`,
+		"export --format xlsx":              "csv, jsonl",
+		"export --format csv --json":        "without -o",
+		"jobs --cancel":                     "missing ID",
+		"jobs a b":                          `unexpected argument "b"`,
 		"completion csh":                    `unknown shell "csh"`,
 	} {
 		t.Run(line, func(t *testing.T) {

@@ -1,8 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,12 +16,34 @@ import (
 var errEmptyFlag = errors.New("it is empty")
 
 func addTextFlag(cmd *cobra.Command, name string, target *string, usage string) {
-	cmd.Flags().Func(name, usage, func(text string) error {
+	cmd.Flags().Func(name, usage, setText(target))
+}
+
+func setText(target *string) func(string) error {
+	return func(text string) error {
 		if *target = text; text == "" {
 			return errEmptyFlag
 		}
 		return nil
+	}
+}
+
+func addDatasetFlag(cmd *cobra.Command, target *string, usage string) {
+	cmd.Flags().Func("dataset", usage, func(name string) error {
+		return cmp.Or(setText(target)(name), relations.CheckDataset(name))
 	})
+}
+
+func addFormatFlag(cmd *cobra.Command, target *string, formats []string, fallback string) {
+	choices := strings.Join(formats, ", ")
+	cmd.Flags().Func("format", "print as `FORMAT`: "+choices+" (default "+fallback+")", func(text string) error {
+		if *target = strings.ToLower(text); !slices.Contains(formats, *target) {
+			return errors.New("expected one of " + choices)
+		}
+		return nil
+	})
+	// It fails only for a flag that does not exist.
+	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp))
 }
 
 // addCounterFlag adds a flag for a revision or a generation, where 0 differs from none.

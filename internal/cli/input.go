@@ -14,17 +14,26 @@ import (
 // maxObjectBytes only bounds memory. It is far over the service's limit, which leaves out indentation.
 const maxObjectBytes = 1 << 20
 
-// readFile decodes the file at path, or standard input if that is -. Its errors name the source.
-func readFile[T any](p *program, path string, decode func(io.Reader) (T, error)) (value T, err error) {
-	name, source := "standard input", p.stdin
+// openInput opens the file at path, or standard input if that is -. The name is for messages.
+func (p *program) openInput(path string) (name string, _ io.ReadCloser, _ error) {
 	if path != "-" {
 		file, err := os.Open(path) //nolint:gosec // Reading the file that the user names is the job.
-		if err != nil {
-			return value, err
-		}
-		defer file.Close()
-		name, source = path, file
+		return path, file, err
 	}
+	source, ok := p.stdin.(io.ReadCloser)
+	if !ok {
+		source = io.NopCloser(p.stdin)
+	}
+	return "standard input", source, nil
+}
+
+// readFile decodes the file at path, or standard input if that is -. Its errors name the source.
+func readFile[T any](p *program, path string, decode func(io.Reader) (T, error)) (value T, err error) {
+	name, source, err := p.openInput(path)
+	if err != nil {
+		return value, err
+	}
+	defer source.Close()
 	if value, err = decode(source); err != nil {
 		err = fmt.Errorf("%s: %w", name, err)
 	}

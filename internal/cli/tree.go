@@ -2,9 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"errors"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -69,14 +66,7 @@ and what is below it is a tree. A relation is CONTAINS unless it is named.
 		},
 	}
 	addDepthFlag(cmd, &depth, "show at most `N` levels above, and N below")
-	cmd.Flags().Func("format", "print as `FORMAT`: "+strings.Join(treeFormats, ", ")+" (default text)", func(text string) error {
-		if format = strings.ToLower(text); !slices.Contains(treeFormats, format) {
-			return errors.New("expected one of " + strings.Join(treeFormats, ", "))
-		}
-		return nil
-	})
-	// It fails only for a flag that does not exist.
-	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(treeFormats, cobra.ShellCompDirectiveNoFileComp))
+	addFormatFlag(cmd, &format, treeFormats, formatText)
 	return cmd
 }
 

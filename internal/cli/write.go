@@ -45,6 +45,10 @@ func (p *program) writeOne(ctx context.Context, change relations.Change, dryRun 
 }
 
 func describeDryRun(result relations.Result) string {
+	return listChanges(result) + "Dry run: " + tally(result) + " would change. Nothing was written.\n"
+}
+
+func listChanges(result relations.Result) string {
 	var b strings.Builder
 	for _, change := range result.Changes {
 		b.WriteString(render.Change(change) + "\n")
@@ -52,7 +56,6 @@ func describeDryRun(result relations.Result) string {
 	if result.Omitted > 0 {
 		b.WriteString("... and " + count(result.Omitted, "more change") + ", too many to list\n")
 	}
-	b.WriteString("Dry run: " + tally(result) + " would change. Nothing was written.\n")
 	return b.String()
 }
 
@@ -74,6 +77,10 @@ func tally(result relations.Result) string {
 	add(counts[relations.OpLink]+counts[relations.OpUnlink], "relation")
 	add(counts[relations.OpPut]+counts[relations.OpClear], "record")
 	add(counts[relations.OpDeclare]+counts[relations.OpUndeclare], "declaration")
+	return joinWithAnd(parts)
+}
+
+func joinWithAnd(parts []string) string {
 	if last := len(parts) - 1; last > 0 {
 		return strings.Join(parts[:last], ", ") + " and " + parts[last]
 	}

@@ -1,0 +1,135 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/internal/jobs"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+func (p *program) exportCommand() *cobra.Command {
+	var options relations.ExportOptions
+	var path string
+	cmd := &cobra.Command{
+		Use:   "export",
+		Short: "Write the tenant, or part of it, as a file that import takes",
+		Long: `Write one revision of the tenant, sorted, to standard output or to a file.
+
+  csv    an edge list: the relations and their properties
+  jsonl  JSON Lines: records and declarations too, so importing it clones the tenant
+
+A file is replaced only once the export is whole. --json prints the counts if
+there is a file, and otherwise means --format jsonl.`,
+		Example: `  armp export -o estate.csv
+  armp export --format jsonl --under BUILDING/hq > hq.jsonl`,
+		Args: takes(),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			toFile := path != "" && !p.isStandardOutput(path)
+			if p.json && !toFile && options.Format == jobs.CSV {
+				return usageErrorf("--json and --format csv cannot go together without -o")
+			}
+			if p.json && !toFile || strings.EqualFold(filepath.Ext(path), "."+jobs.JSONL) {
+				options.Format = cmp.Or(options.Format, jobs.JSONL)
+			}
+			if toFile {
+				return p.exportToFile(cmd.Context(), path, options)
+			}
+			// Dying of a closed pipe, as in "| head", would leave the file in the service until it expires.
+			signal.Ignore(syscall.SIGPIPE)
+			_, err := p.export(cmd.Context(), p.stdout, options)
+			if errors.Is(err, syscall.EPIPE) {
+				return errReported
+			}
+			return err
+		},
+	}
+	addFormatFlag(cmd, &options.Format, []string{jobs.CSV, jobs.JSONL}, "csv, or jsonl for -o FILE.jsonl")
+	addEntityFlag(cmd, "under", &options.Under, "only this `ENTITY` and all below it")
+	addDatasetFlag(cmd, &options.Dataset, "only the rows of dataset `NAME`")
+	cmd.Flags().FuncP("output", "o", "write to `FILE`", setText(&path))
+	_ = cmd.MarkFlagFilename("output") // It fails only for a flag that does not exist.
+	return cmd
+}
+
+func (p *program) isStandardOutput(path string) bool {
+	file, ok := p.stdout.(*os.File)
+	return path == "-" || ok && isSameFile(path, file.Name())
+}
+
+func (p *program) exportToFile(ctx context.Context, path string, options relations.ExportOptions) error {
+	file, err := createOutFile(path)
+	if err != nil {
+		return err
+	}
+	defer file.discard()
+	result, err := p.export(ctx, file.File, options)
+	if err == nil {
+		err = file.commit()
+	}
+	switch {
+	case err != nil:
+		return err
+	case p.json:
+		return p.printJSON(struct {
+			relations.ExportResult
+			TransferID string `json:"transferId,omitempty"` // That transfer is gone.
+		}{ExportResult: result})
+	}
+	return p.printf("Exported %s to %s (revision %d).\n", tallyExport(result), render.Word(path), result.Revision)
+}
+
+func (p *program) export(ctx context.Context, w io.Writer, options relations.ExportOptions) (result relations.ExportResult, err error) {
+	ctx, stop := untilInterrupted(ctx)
+	defer stop()
+	err = p.withService(func(s service) error {
+		bar := p.newProgress()
+		if isTerminal(w) {
+			bar = new(progress) // It would be drawn among the rows.
+		}
+		result, err = s.Export(ctx, w, client.ExportOptions{ExportOptions: options, Progress: bar.show})
+		bar.clear()
+		if err == nil && options.Format != jobs.JSONL && options.Dataset == "" && seesRecord(ctx, s, options.Under) {
+			p.notef("CSV leaves out the entities' records; --format jsonl has them")
+		}
+		return err
+	}, p.stayConnected()...)
+	if err != nil && ignoreInterrupt(ctx, err) == nil {
+		err = errors.New("the export was interrupted")
+	}
+	return result, err
+}
+
+// seesRecord looks only briefly, at the first entities, since it is for a hint.
+func seesRecord(ctx context.Context, s service, under *relations.Entity) bool {
+	const maxEntities, patience = wire.MaxPageSize, 2 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	seen := 0
+	for match, err := range s.Find(ctx, relations.Query{Under: under}, client.FindOptions{}) {
+		if seen++; err != nil || match.Generation != nil || seen == maxEntities {
+			return match.Generation != nil
+		}
+	}
+	return false
+}
+
+func tallyExport(result relations.ExportResult) string {
+	if result.Records == 0 {
+		return count(result.Relations, "relation")
+	}
+	return count(result.Relations, "relation") + " and " + count(result.Records, "record")
+}
