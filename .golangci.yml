@@ -56,11 +56,12 @@ linters:
             - { pkg: github.com/nats-io, desc: the core knows no transport }
             - { pkg: github.com/armp/armp/avro, desc: the core knows no transport }
             - { pkg: github.com/armp/armp/client, desc: the core knows no transport }
+            - { pkg: github.com/armp/armp/internal/httpapi, desc: the core knows no transport }
             - { pkg: github.com/armp/armp/internal/natsapi, desc: the core knows no transport }
             - { pkg: github.com/armp/armp/internal/app, desc: wiring imports the core }
             - { pkg: github.com/armp/armp/internal/cli, desc: wiring imports the core }
         transports:
-          files: ["**/internal/natsapi/*.go", "!$test"]
+          files: ["**/internal/natsapi/*.go", "**/internal/httpapi/*.go", "**/internal/auth/*.go", "**/internal/admission/*.go", "!$test"]
           deny:
             - { pkg: github.com/jackc/pgx, desc: a transport only translates }
             - { pkg: github.com/armp/armp/repository, desc: a transport only translates }

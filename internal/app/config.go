@@ -25,6 +25,7 @@ import (
 // Config is the service's settings, checked and with their defaults.
 type Config struct {
 	Bus       Bus
+	HTTP      HTTP
 	ReplicaID string
 	// DatabaseURL is empty if no variable names a database.
 	DatabaseURL string
@@ -86,6 +87,7 @@ func LoadConfig() (Config, error) {
 	}
 
 	problems := []error{busErr, databaseErr, traceErr}
+	problems = append(problems, config.HTTP.load())
 	if err := wire.CheckToken(config.ReplicaID); err != nil {
 		problems = append(problems, fmt.Errorf("REPLICA_ID %w", err))
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/nats-io/nats.go"
 
+	"github.com/armp/armp/internal/admission"
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/jobs"
 	"github.com/armp/armp/internal/natsapi"
@@ -127,9 +128,17 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	})
 	defer background(work.Run)()
 
+	svc, lanes := service.New(service.Parts{Graph: g, Publisher: publisher, Tenants: all, Watches: watches, Jobs: work, Transfers: transfers}), admission.New()
+	stopHTTP, err := r.startHTTP(svc, lanes)
+	if err != nil {
+		return err
+	}
+	defer stopHTTP()
+
 	server, err := natsapi.Start(natsapi.Options{
 		Conn:      r.requests,
-		Service:   service.New(service.Parts{Graph: g, Publisher: publisher, Tenants: all, Watches: watches, Jobs: work, Transfers: transfers}),
+		Service:   svc,
+		Admission: lanes,
 		Instance:  r.config.Bus.Instance,
 		ReplicaID: r.config.ReplicaID,
 		Version:   Version(),

@@ -17,6 +17,8 @@ import (
 	"github.com/armp/armp/internal/devstack"
 )
 
+const devHTTPAddr = "127.0.0.1:8081"
+
 type devFlags struct {
 	demo     bool
 	dataDir  string
@@ -31,7 +33,8 @@ func (p *program) devCommand() *cobra.Command {
 		Long: `Start NATS and Postgres on loopback, and serve on them until Ctrl-C. Data lasts from
 one run to the next. With DATABASE_URL set, that database is used instead.
 
-INSTANCE_NAME and the ARMP_ settings work as in 'armp serve'.`,
+The explorer and the REST API are at http://` + devHTTPAddr + `, or on a free port if that
+one is taken. INSTANCE_NAME and the ARMP_ settings work as in 'armp serve'.`,
 		Example: `  armp dev --demo
   armp dev --data-dir /tmp/armp --nats-port 4333`,
 		Args: takes(),
@@ -51,7 +54,7 @@ INSTANCE_NAME and the ARMP_ settings work as in 'armp serve'.`,
 
 func (p *program) runDev(ctx context.Context, flags devFlags) (err error) {
 	config, configErr := app.LoadConfig()
-	_, tenantErr := p.tenant()
+	tenant, tenantErr := p.tenant()
 	if err := errors.Join(configErr, tenantErr); err != nil {
 		return err
 	}
@@ -71,9 +74,14 @@ func (p *program) runDev(ctx context.Context, flags devFlags) (err error) {
 	}
 	config.Bus = app.Bus{Instance: config.Bus.Instance, URLs: []string{stack.NATSURL}}
 	config.DatabaseURL = stack.DatabaseURL
-	if config.OpsAddr, err = chooseOpsAddr(config.OpsAddr, os.Getenv("ARMP_OPS_ADDR") != ""); err != nil {
+	if config.OpsAddr, err = chooseAddr("ARMP_OPS_ADDR", config.OpsAddr); err != nil {
 		return err
 	}
+	if config.HTTP.Addr, err = chooseAddr("ARMP_HTTP_ADDR", cmp.Or(config.HTTP.Addr, devHTTPAddr)); err != nil {
+		return err
+	}
+	config.HTTP.Tenant = tenant
+	config.HTTP.Listening = func(addr string) { place.HTTPAddr = addr }
 	place.OpsAddr = config.OpsAddr
 
 	ready := make(chan struct{})
@@ -92,16 +100,16 @@ func (p *program) runDev(ctx context.Context, flags devFlags) (err error) {
 	return group.Wait()
 }
 
-// chooseOpsAddr returns an address that was free a moment ago. Many programs want
+// chooseAddr returns an address that was free a moment ago. Many programs want
 // port 8080, so only an address that the user chose is worth failing for.
-func chooseOpsAddr(wanted string, chosen bool) (string, error) {
+func chooseAddr(variable, wanted string) (string, error) {
 	listener, err := net.Listen("tcp", wanted)
-	if err != nil && chosen {
-		return "", fmt.Errorf("cannot use ARMP_OPS_ADDR %s: %w; choose another, or unset it", wanted, cmp.Or(errors.Unwrap(err), err))
+	if err != nil && os.Getenv(variable) != "" {
+		return "", fmt.Errorf("cannot use %s %s: %w; choose another, or unset it", variable, wanted, cmp.Or(errors.Unwrap(err), err))
 	}
 	if err != nil {
 		if listener, err = net.Listen("tcp", "127.0.0.1:0"); err != nil {
-			return "", fmt.Errorf("find a free port for health checks: %w", err)
+			return "", fmt.Errorf("find a free port for %s: %w", variable, err)
 		}
 	}
 	return listener.Addr().String(), listener.Close()

@@ -23,6 +23,7 @@ type devPlace struct {
 	NATSURL  string `json:"natsUrl"`
 	Instance string `json:"instance"`
 	OpsAddr  string `json:"opsAddr"`
+	HTTPAddr string `json:"httpAddr"`
 	DataDir  string `json:"dataDir,omitempty"` // Empty if the database is the user's own.
 }
 
@@ -61,15 +62,17 @@ func (p *program) welcome(ctx context.Context, s service, place devPlace, wantDe
 	return p.printf(`
 armp is ready. Ctrl-C stops it, and keeps the data.
 
-  NATS    %s
-  health  http://%s/readyz
-  data    %s
+  explorer  http://%s/
+  REST      http://%[1]s/am/api/v1
+  NATS      %s
+  health    http://%s/readyz
+  data      %s
 
 Try these in another terminal:
 
   %s
 
-`, place.NATSURL, place.OpsAddr, render.Visible(cmp.Or(place.DataDir, "in your own database")), strings.Join(commands, "\n  "))
+`, place.HTTPAddr, place.NATSURL, place.OpsAddr, render.Visible(cmp.Or(place.DataDir, "in your own database")), strings.Join(commands, "\n  "))
 }
 
 func (p *program) loadDemo(ctx context.Context, s service) error {

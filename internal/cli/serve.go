@@ -21,6 +21,8 @@ The main settings, from the environment:
   NATS_URLS          comma-separated (default nats://127.0.0.1:4222)
   INSTANCE_NAME      the service's name in subjects (default am)
   ARMP_OPS_ADDR      where health and metrics are served (default 127.0.0.1:8080)
+  ARMP_HTTP_ADDR     where the REST API and the explorer are served (default nowhere);
+                     beyond loopback it needs ARMP_API_KEYS_FILE or ARMP_OIDC_ISSUER
   ARMP_EVENT_SCHEMA  which of Kaa's event schemas to send: rfc (default) or avsc
   ARMP_EVENT_STREAM  a JetStream stream that must store each event (default none)
   ARMP_LOG_LEVEL     debug, info (default), warn or error`,

@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/admission"
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/telemetry"
@@ -36,7 +37,6 @@ type exchange struct {
 // receive runs on a subscription's one goroutine, so it never waits: it refuses a request or hands it on.
 func (s *Server) receive(msg *nats.Msg, parse func(*nats.Msg) (request, error)) {
 	req, err := parse(msg)
-	lane := s.lanes[req.lane()]
 	if msg.Reply == "" && req.lane() != service.Writes {
 		return
 	}
@@ -46,17 +46,18 @@ func (s *Server) receive(msg *nats.Msg, parse func(*nats.Msg) (request, error)) 
 	}}
 	ctx := s.Requests.Begin(context.Background(), &x.account)
 
+	var ticket admission.Ticket
 	if err != nil {
 		err = relations.Errorf(relations.ErrInvalid, "%v", err)
-	} else if err = checkExpiry(header); err == nil && !lane.enter(tenant, len(msg.Data)) {
-		err = errOverloaded
+	} else if err = checkExpiry(header); err == nil {
+		ticket, err = s.Admission[req.lane()].Enter(tenant, len(msg.Data))
 	}
 	if err != nil {
 		s.refuse(ctx, x, err)
 		return
 	}
 	s.handlers.run(func() {
-		defer lane.leave(tenant, len(msg.Data))
+		defer ticket.Leave()
 		if err := s.handle(ctx, x); err != nil {
 			s.refuse(ctx, x, err)
 		}
@@ -126,14 +127,7 @@ func (s *Server) room(correlationID string) int {
 }
 
 func (s *Server) refuse(ctx context.Context, x *exchange, err error) {
-	refusal, ok := errors.AsType[*relations.Error](err)
-	if !ok {
-		s.Log.Error("a request failed", x.account.LogArgs("error", err)...)
-		refusal = relations.Errorf(relations.ErrInternal, "internal error; the service's log has the cause")
-	} else if refusal.Status == 503 {
-		s.warnings.Warn("refusing requests with 503", x.account.LogArgs("error", err)...)
-	}
-	s.Requests.End(ctx, &x.account, refusal.Status, refusal)
+	refusal := s.Requests.Refuse(ctx, &x.account, err)
 
 	// A refusal must get through even where the answer could not, so it is shortened until it fits.
 	for short, correlationID := *refusal, x.header.CorrelationID; ; {

@@ -12,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/admission"
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/telemetry"
@@ -32,6 +33,7 @@ const (
 type Options struct {
 	Conn      *nats.Conn
 	Service   *service.Service
+	Admission admission.Lanes
 	Instance  string
 	ReplicaID string
 	Version   string
@@ -45,7 +47,6 @@ type Options struct {
 type Server struct {
 	Options
 	warnings      *guard.Throttle
-	lanes         map[service.Lane]*admission
 	subscriptions []subscription
 	intake        sync.WaitGroup
 	handlers      *workers
@@ -57,7 +58,6 @@ type Server struct {
 // Start subscribes, and returns a server that the caller must Stop.
 func Start(options Options) (*Server, error) {
 	s := &Server{Options: options, warnings: guard.NewThrottle(options.Log), handlers: newWorkers()}
-	s.lanes = map[service.Lane]*admission{service.Reads: newAdmission(places), service.Writes: newAdmission(places), service.Waits: newAdmission(waitingPlaces)}
 	s.retrying, s.endRetrying = context.WithCancel(context.Background())
 	err := errors.Join(s.subscribeLifecycle(), s.subscribeDiscovery(), s.subscribeHints())
 	for route, parse := range map[avro.Route]func(*nats.Msg) (request, error){

@@ -15,8 +15,9 @@ type Queue struct{ Depth, Capacity int }
 // since one that is full drops messages whatever room the others have.
 func (s *Server) Stats() Stats {
 	stats := Stats{Queues: map[string]Queue{}}
-	for name, lane := range s.lanes {
-		stats.Queues[string(name)] = lane.queue()
+	for name, lane := range s.Admission {
+		taken, size := lane.Load()
+		stats.Queues[string(name)] = Queue{taken, size}
 	}
 	for _, sub := range s.subscriptions {
 		// Each is -1, with an error, once the subscription has ended.

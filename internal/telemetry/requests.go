@@ -13,12 +13,14 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"go.opentelemetry.io/otel/trace"
 
+	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/relations"
 )
 
 // Requests accounts for a replica's requests. It is safe for concurrent use.
 type Requests struct {
-	log *slog.Logger
+	log      *slog.Logger
+	warnings *guard.Throttle
 	// tracer is nil when tracing is off.
 	tracer trace.Tracer
 
@@ -43,9 +45,10 @@ type series struct {
 func NewRequests(registry prometheus.Registerer, tracer trace.Tracer, log *slog.Logger) *Requests {
 	metrics, labels := promauto.With(registry), []string{"operation", "status"}
 	r := &Requests{
-		log:    log,
-		tracer: tracer,
-		count:  metrics.NewCounterVec(prometheus.CounterOpts{Name: "armp_requests_total", Help: "Requests answered."}, labels),
+		log:      log,
+		warnings: guard.NewThrottle(log),
+		tracer:   tracer,
+		count:    metrics.NewCounterVec(prometheus.CounterOpts{Name: "armp_requests_total", Help: "Requests answered."}, labels),
 		refusals: metrics.NewCounterVec(prometheus.CounterOpts{
 			Name: "armp_refusals_total", Help: "Requests refused or failed, by the error's code.",
 		}, []string{"code"}),

@@ -12,6 +12,7 @@ import (
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/auth"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/transfer"
 )
@@ -20,6 +21,8 @@ import (
 type Service struct {
 	NATSURL, DatabaseURL string
 	Config               app.Config
+	// HTTPURL is where the explorer is, with no slash at its end, if [WithHTTP] has turned it on.
+	HTTPURL string
 	// Conn is a connection for the test's own use.
 	Conn *nats.Conn
 	// Stop ends the replica before the test does.
@@ -43,6 +46,8 @@ func Start(t testing.TB, configure ...func(*app.Config)) *Service {
 	if config.DatabaseURL == "" {
 		config.DatabaseURL = testkit.Database(t)
 	}
+	var httpURL string
+	config.HTTP.Listening = func(addr string) { httpURL = "http://" + addr }
 
 	ctx, cancel := context.WithCancel(context.WithoutCancel(t.Context()))
 	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
@@ -55,7 +60,7 @@ func Start(t testing.TB, configure ...func(*app.Config)) *Service {
 		t.Fatalf("start the service: %v", err)
 	}
 
-	s := &Service{NATSURL: config.Bus.URLs[0], DatabaseURL: config.DatabaseURL, Config: config}
+	s := &Service{NATSURL: config.Bus.URLs[0], DatabaseURL: config.DatabaseURL, Config: config, HTTPURL: httpURL}
 	s.Stop = sync.OnceFunc(func() {
 		cancel()
 		if err := <-ended; err != nil {
@@ -65,6 +70,21 @@ func Start(t testing.TB, configure ...func(*app.Config)) *Service {
 	t.Cleanup(s.Stop)
 	s.Conn = testkit.Connect(t, s.NATSURL)
 	return s
+}
+
+// WithHTTP turns the REST API and the explorer on. They are open, with acme as the
+// default tenant, unless there is the text of a keys file.
+func WithHTTP(t testing.TB, keysFile string) func(*app.Config) {
+	return func(config *app.Config) {
+		config.HTTP.Addr, config.HTTP.Tenant = "127.0.0.1:0", "acme"
+		if keysFile == "" {
+			return
+		}
+		var err error
+		if config.HTTP.Credentials.Keys, err = auth.ParseKeys([]byte(keysFile)); err != nil {
+			t.Fatal(err)
+		}
+	}
 }
 
 // Beside configures another replica of the same instance.

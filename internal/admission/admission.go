@@ -1,0 +1,99 @@
+// Package admission bounds the requests that a replica has in hand, whatever their transport.
+package admission
+
+import (
+	"sync"
+
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/relations"
+)
+
+// A replica holds this many places for reads, as many for writes, and more for requests that only
+// wait. A request takes one, and one more for each bytesPerPlace of its size, which bounds their memory too.
+const (
+	places        = 4096
+	waitingPlaces = 16_384
+	bytesPerPlace = 16 << 10
+)
+
+var errOverloaded = relations.Errorf(relations.ErrOverloaded, "this replica is overloaded; try again shortly")
+
+// Lanes is a replica's places. It is safe for concurrent use.
+type Lanes map[service.Lane]*Lane
+
+// New returns lanes that are empty.
+func New() Lanes {
+	return Lanes{service.Reads: newLane(places), service.Writes: newLane(places), service.Waits: newLane(waitingPlaces)}
+}
+
+// Lane lets a tenant in only while it holds fewer places than are free, so no
+// flood can take more than half of what the others leave.
+type Lane struct {
+	size int
+
+	mu   sync.Mutex
+	free int
+	held map[string]int
+}
+
+func newLane(size int) *Lane { return &Lane{size: size, free: size, held: map[string]int{}} }
+
+// Ticket is the places of one request. The zero Ticket holds none.
+type Ticket struct {
+	lane   *Lane
+	tenant string
+	places int
+}
+
+// Enter admits a request of some size, which must Leave.
+func (l *Lane) Enter(tenant string, bytes int) (Ticket, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.held[tenant] >= l.free {
+		return Ticket{}, errOverloaded
+	}
+	ticket := Ticket{l, tenant, 1 + bytes/bytesPerPlace}
+	l.take(tenant, ticket.places)
+	return ticket, nil
+}
+
+// Grow counts more bytes that the request holds. Its error says that the tenant had its share
+// already, and the request should end if it still can.
+func (t *Ticket) Grow(bytes int) (err error) {
+	more := bytes / bytesPerPlace
+	if t.lane == nil || more == 0 {
+		return nil
+	}
+	t.lane.mu.Lock()
+	defer t.lane.mu.Unlock()
+	if t.lane.held[t.tenant] >= t.lane.free {
+		err = errOverloaded
+	}
+	t.places += more
+	t.lane.take(t.tenant, more)
+	return err
+}
+
+// Leave gives the places back.
+func (t Ticket) Leave() {
+	if t.lane == nil {
+		return
+	}
+	t.lane.mu.Lock()
+	defer t.lane.mu.Unlock()
+	t.lane.take(t.tenant, -t.places)
+}
+
+func (l *Lane) take(tenant string, places int) {
+	l.free -= places
+	if l.held[tenant] += places; l.held[tenant] == 0 {
+		delete(l.held, tenant)
+	}
+}
+
+// Load returns the places that are taken, and those that there are.
+func (l *Lane) Load() (taken, size int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.size - l.free, l.size
+}

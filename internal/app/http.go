@@ -1,0 +1,104 @@
+package app
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"time"
+
+	"github.com/kelseyhightower/envconfig"
+
+	"github.com/armp/armp/internal/admission"
+	"github.com/armp/armp/internal/auth"
+	"github.com/armp/armp/internal/explorer"
+	"github.com/armp/armp/internal/httpapi"
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/relations"
+)
+
+// DefaultTenant is the tenant of a command, or of a request to an open API, that names none.
+const DefaultTenant = "default"
+
+// HTTP is the settings of the REST API and the explorer.
+type HTTP struct {
+	// Addr is empty if they are off.
+	Addr        string
+	Credentials auth.Credentials
+	// Tenant is an open API's default.
+	Tenant string
+
+	// Listening, if set, is told the address that Addr has come to.
+	Listening func(addr string)
+	// Patience, if set, replaces the time that a slow client is given.
+	Patience time.Duration
+}
+
+type httpVariables struct {
+	Addr     string `envconfig:"ARMP_HTTP_ADDR"`
+	Tenant   string `envconfig:"ARMP_TENANT"`
+	KeysFile string `envconfig:"ARMP_API_KEYS_FILE"`
+}
+
+func (h *HTTP) load() error {
+	var env httpVariables
+	if err := envconfig.Process("", &env); err != nil {
+		return err
+	}
+	h.Addr, h.Tenant = env.Addr, cmp.Or(env.Tenant, DefaultTenant)
+	var keysErr error
+	h.Credentials.Keys, keysErr = env.keys()
+	return errors.Join(keysErr, env.checkAddr())
+}
+
+func (env httpVariables) checkAddr() error {
+	if env.Addr == "" {
+		return nil
+	}
+	open := env.KeysFile == ""
+	switch _, port, err := net.SplitHostPort(env.Addr); {
+	case err != nil || !isPort(port):
+		return errors.New("ARMP_HTTP_ADDR must be HOST:PORT, as in 127.0.0.1:8081")
+	case open && !httpapi.IsLoopback(env.Addr):
+		return errors.New("ARMP_HTTP_ADDR must be on loopback, as in 127.0.0.1:8081, unless ARMP_API_KEYS_FILE or ARMP_OIDC_ISSUER is set")
+	case open && relations.CheckTenantID(cmp.Or(env.Tenant, DefaultTenant)) != nil:
+		return errors.New("ARMP_TENANT must be 1 to 128 bytes of UTF-8, with no control character")
+	}
+	return nil
+}
+
+func (env httpVariables) keys() (auth.Keys, error) {
+	if env.KeysFile == "" {
+		return nil, nil
+	}
+	file, err := os.ReadFile(env.KeysFile)
+	if err != nil { // It repeats the path, which may be the keys themselves.
+		return nil, fmt.Errorf("ARMP_API_KEYS_FILE does not name a readable file: %w", errors.Unwrap(err))
+	}
+	keys, err := auth.ParseKeys(file)
+	if err != nil {
+		return nil, fmt.Errorf("ARMP_API_KEYS_FILE: %w", err)
+	}
+	return keys, nil
+}
+
+// startHTTP serves the REST API and the explorer, if they are on.
+func (r *replica) startHTTP(svc *service.Service, lanes admission.Lanes) (stop func(), err error) {
+	settings := r.config.HTTP
+	if settings.Addr == "" {
+		return func() {}, nil
+	}
+	server, err := httpapi.Start(httpapi.Options{
+		Addr: settings.Addr, Credentials: settings.Credentials, Tenant: settings.Tenant, Patience: settings.Patience,
+		Service: svc, Admission: lanes, Requests: r.accounts, Log: r.log, Pages: explorer.Handler(),
+	})
+	if err != nil {
+		return nil, fmt.Errorf("ARMP_HTTP_ADDR: %w", err)
+	}
+	r.log.Info("serving HTTP", "httpAddr", server.Address(), "open", settings.Credentials.None())
+	if settings.Listening != nil {
+		settings.Listening(server.Address())
+	}
+	return server.Stop, nil
+}

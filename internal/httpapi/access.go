@@ -1,0 +1,109 @@
+package httpapi
+
+import (
+	"cmp"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+
+	"github.com/armp/armp/internal/auth"
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/relations"
+)
+
+const (
+	headerAPIKey    = "X-Iamcore-Api-Key" //nolint:gosec // It is the header's name.
+	parameterTenant = "tenantId"
+)
+
+// IsLoopback reports whether a host, with or without a port, is this machine whatever DNS says.
+func IsLoopback(host string) bool {
+	name := (&url.URL{Host: host}).Hostname()
+	address, err := netip.ParseAddr(name)
+	return strings.EqualFold(name, "localhost") || err == nil && address.IsLoopback()
+}
+
+// checkHost keeps a web page from reaching an open API by pointing its own name at this machine.
+func (s *Server) checkHost(r *http.Request) error {
+	if s.Credentials.None() && !IsLoopback(r.Host) {
+		return auth.Forbidden("this API has no credentials, so it answers only to localhost or a loopback address, and not to %.80q", r.Host)
+	}
+	return nil
+}
+
+// checkOrigin keeps other sites' pages from using an open API. It judges every
+// request as it would a POST, since a GET can start an export.
+func checkOrigin(r *http.Request) error {
+	if new(http.CrossOriginProtection).Check(&http.Request{Method: http.MethodPost, Host: r.Host, Header: r.Header, URL: r.URL}) != nil {
+		return auth.Forbidden("this API has no credentials, so it refuses requests from other sites' pages")
+	}
+	return nil
+}
+
+func (s *Server) identify(r *http.Request, query url.Values) (auth.Identity, error) {
+	if s.Credentials.None() {
+		anyone := auth.Identity{Tenant: s.Tenant, Access: service.Operate}
+		if query.Has(parameterTenant) { // An empty one is someone's unset variable, and not a wish for the default.
+			anyone.Tenant = query.Get(parameterTenant)
+		}
+		return anyone, cmp.Or(checkOrigin(r), relations.CheckTenantID(anyone.Tenant))
+	}
+	credential, err := credentialOf(r.Header)
+	if err != nil {
+		return auth.Identity{}, err
+	}
+	caller, err := s.Credentials.Identify(r.Context(), credential)
+	if err != nil {
+		return auth.Identity{}, err
+	}
+	for _, tenant := range query[parameterTenant] {
+		if tenant != caller.Tenant {
+			return auth.Identity{}, auth.Forbidden("the credential is for tenant %q, and not for %.80q", caller.Tenant, tenant)
+		}
+	}
+	return caller, nil
+}
+
+func credentialOf(header http.Header) (string, error) {
+	credential := header.Get(headerAPIKey)
+	if scheme, bearer, _ := strings.Cut(header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		if bearer = strings.TrimSpace(bearer); credential != "" && credential != bearer {
+			return "", auth.Unauthenticated("the request has two credentials; send one")
+		}
+		credential = bearer
+	}
+	if credential == "" {
+		return "", auth.Unauthenticated("a credential is needed, as a bearer token or in the x-iamcore-api-key header")
+	}
+	return credential, nil
+}
+
+func checkAccess(caller auth.Identity, needed service.Access) error {
+	switch {
+	case caller.Access >= needed:
+		return nil
+	case needed == service.Operate:
+		return auth.Forbidden("no tenant's credential may list or erase tenants; that is done over NATS")
+	}
+	return auth.Forbidden("the credential may only read")
+}
+
+// session says who the caller is.
+type session struct {
+	TenantID string `json:"tenantId"`
+	// Access is read or write.
+	Access string `json:"access"`
+	// Name is the key's name or the token's subject.
+	Name string `json:"name,omitempty"`
+	// Open is set if the API needs no credential.
+	Open bool `json:"open"`
+}
+
+func (x *exchange) session() error {
+	answer := session{TenantID: x.caller.Tenant, Access: "read", Name: x.caller.Name, Open: x.server.Credentials.None()}
+	if x.caller.Access >= service.Write {
+		answer.Access = "write"
+	}
+	return x.sendJSON(http.StatusOK, answer)
+}

@@ -1,0 +1,171 @@
+package httpapi
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+const chunkBytes = 1 << 20
+
+var (
+	importParameters = []string{"dryRun", "dataset", "replace", "nonBlocking", "jobId", "delimiter", "encoding", "decimal", "sheet"}
+	exportParameters = []string{"format", "under", "dataset", "at"}
+
+	errLengthRequired = &relations.Error{
+		Status: http.StatusLengthRequired, Code: "length-required",
+		Message: "a file of over " + strconv.Itoa(maxBodyBytes) + " bytes needs a Content-Length",
+	}
+)
+
+func (x *exchange) importFile() error {
+	var request wire.ImportRequest
+	request.Dataset, request.JobID = x.query.Get("dataset"), x.query.Get("jobId")
+	request.FileOptions = relations.FileOptions{
+		Delimiter: x.query.Get("delimiter"), Encoding: x.query.Get("encoding"), Decimal: x.query.Get("decimal"), Sheet: x.query.Get("sheet"),
+	}
+	err := cmp.Or(x.flag("dryRun", &request.DryRun), x.flag("replace", &request.Replace), x.flag("nonBlocking", &request.NonBlocking))
+	if err != nil {
+		return err
+	}
+	size, read, err := x.openFile()
+	if err != nil {
+		return err
+	}
+	upload, err := ask[wire.Transfer](x, wire.TransferPrepare, wire.PrepareRequest{Size: &size})
+	if err != nil {
+		return err
+	}
+	request.TransferID = upload.ID
+	var answer service.Answer
+	if err = x.upload(upload, read); err == nil {
+		answer, err = x.operate(wire.Import, request)
+	}
+	if !answer.Accepted {
+		x.tidy(wire.TransferReset, request.TransferRequest)
+	}
+	if err != nil {
+		return err
+	}
+	return x.relay(answer)
+}
+
+// openFile returns the body's size, which a transfer must know first. A body that does not say is measured in memory.
+func (x *exchange) openFile() (size int64, read func([]byte) (int, error), err error) {
+	if x.r.ContentLength >= 0 {
+		return x.r.ContentLength, x.read, nil
+	}
+	file, err := x.readAll()
+	if errors.Is(err, errBodyTooLarge) {
+		err = errLengthRequired
+	}
+	return int64(len(file)), bytes.NewReader(file).Read, err
+}
+
+func (x *exchange) upload(to wire.Transfer, read func([]byte) (int, error)) error {
+	size := int(min(to.Size, chunkBytes))
+	if err := x.ticket.Grow(size); err != nil {
+		return err
+	}
+	defer func() { x.call.Attachment = nil }()
+	buf := make([]byte, size)
+	for request := chunkOf(to.ID); request.Offset < to.Size; {
+		n, err := read(buf)
+		if err != nil {
+			return err
+		}
+		x.call.Attachment = buf[:n]
+		if _, err := x.moveChunk(wire.TransferPut, request); err != nil {
+			return err
+		}
+		request.Offset += int64(n)
+	}
+	return nil
+}
+
+func (x *exchange) exportFile() error {
+	request := struct {
+		wire.ExportRequest
+		At any `json:"at,omitempty"`
+	}{At: x.moment()}
+	request.Format, request.Dataset = cmp.Or(x.query.Get("format"), "csv"), x.query.Get("dataset")
+	if text := x.query.Get("under"); text != "" {
+		under, err := relations.ParseEntity(text)
+		if err != nil {
+			return err
+		}
+		request.Under = &under
+	}
+	job, err := ask[relations.Job](x, wire.Export, request)
+	if err != nil {
+		return err
+	}
+	if !job.Ended() { // No one will be left to fetch its file.
+		x.tidy(wire.JobCancel, wire.JobCancelRequest{JobID: job.ID})
+		return relations.Errorf(relations.ErrUnavailable, "the export was given up before its file was ready; try again")
+	}
+	var file relations.ExportResult
+	if err := json.Unmarshal(job.Result, &file); err != nil {
+		return err
+	}
+	defer x.tidy(wire.TransferReset, wire.TransferRequest{TransferID: file.TransferID})
+	return x.download(file, request.Format)
+}
+
+var fileTypes = map[string]string{"csv": "text/csv; charset=utf-8", "jsonl": "application/jsonl"}
+
+// download states the file's length, so that a client can tell if it breaks off.
+func (x *exchange) download(file relations.ExportResult, format string) error {
+	if err := x.ticket.Grow(int(min(file.Size, chunkBytes))); err != nil {
+		return err
+	}
+	for request := chunkOf(file.TransferID); x.status == 0 || request.Offset < file.Size; {
+		chunk, err := x.moveChunk(wire.TransferGet, request)
+		if err != nil {
+			return err
+		}
+		if x.status == 0 {
+			x.showRevision(file.Revision)
+			x.w.Header().Set("Content-Type", fileTypes[format])
+			x.w.Header().Set("Content-Length", strconv.FormatInt(file.Size, 10))
+			x.w.Header().Set("Content-Disposition", `attachment; filename="export.`+format+`"`)
+			x.begin(http.StatusOK)
+		}
+		if err := x.write(chunk.Attachment); err != nil {
+			return err
+		}
+		request.Offset += int64(len(chunk.Attachment))
+	}
+	return nil
+}
+
+func chunkOf(transferID string) wire.ChunkRequest {
+	return wire.ChunkRequest{TransferRequest: wire.TransferRequest{TransferID: transferID}}
+}
+
+// moveChunk sits out a short 503, since the client could only start the whole file again.
+func (x *exchange) moveChunk(operation string, request wire.ChunkRequest) (answer service.Answer, err error) {
+	err = x.repeatOn(relations.ErrUnavailable, func() error {
+		answer, err = x.operate(operation, request)
+		return err
+	})
+	return answer, err
+}
+
+// tidy frees what the request has made, even if its client has gone. What it cannot free expires.
+func (x *exchange) tidy(operation string, request any) {
+	detached := *x
+	var cancel context.CancelFunc
+	detached.ctx, cancel = context.WithTimeout(context.WithoutCancel(x.ctx), time.Second)
+	defer cancel()
+	_, _ = detached.operate(operation, request)
+}
