@@ -14,7 +14,7 @@ const (
 	// maxUnpackedBytes limits a workbook, most of which is only streamed.
 	maxUnpackedBytes = 512 << 20
 	// maxHeldBytes and maxHeldElements limit the parts that excelize holds in memory. A distinct text is two elements.
-	maxHeldBytes    = 64 << 20
+	maxHeldBytes    = 32 << 20
 	maxHeldElements = 1_000_000
 	// maxDirectoryBytes limits the list of parts, which archive/zip holds in memory.
 	maxDirectoryBytes = 1 << 20

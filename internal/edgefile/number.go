@@ -45,7 +45,7 @@ func (n notation) parse(text string) (_ string, ok bool) {
 		text = "-" + rest
 	}
 	mantissa, negative := strings.CutPrefix(text, "-")
-	if mantissa == "" || !strings.Contains(digits+".,", mantissa[:1]) {
+	if mantissa == "" || strings.IndexByte(digits+".,", mantissa[0]) < 0 {
 		return "", false
 	}
 	var exponent string

@@ -57,7 +57,7 @@ func parseDelimiter(name string) (byte, bool) {
 	if strings.EqualFold(name, "tab") || name == `\t` {
 		return '\t', true
 	}
-	if len(name) != 1 || !strings.Contains("\t!#$%&()*+,-./:;<=>?@[\\]^_`{|}~", name) {
+	if len(name) != 1 || strings.IndexByte("\t!#$%&()*+,-./:;<=>?@[\\]^_`{|}~", name[0]) < 0 {
 		return 0, false
 	}
 	return name[0], true
