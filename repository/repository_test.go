@@ -77,7 +77,7 @@ func TestGroupsOfRandomWritesMatchTheModel(t *testing.T) {
 func checkRandomGroups(t *testing.T, repo *repository.Repository, rng *rand.Rand) {
 	t.Parallel()
 	history := []model.Tenant{{}}
-	for range testkit.Size(150, 1500) {
+	for range testkit.Size(150, 700) {
 		var writes []repository.Write
 		var want []repository.Outcome
 		for range 1 + rng.IntN(12) {

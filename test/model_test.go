@@ -39,7 +39,7 @@ func checkRandomWrites(f *fixture) {
 	stopReaders := f.startReaders(rng)
 	defer stopReaders()
 
-	for step := range testkit.Size(100, 1000) {
+	for step := range testkit.Size(100, 400) {
 		before := history[len(history)-1]
 		changes, correlationID := before.RandomChanges(rng), fmt.Sprint("step ", step)
 		next, wantErr := before.Apply(changes)

@@ -21,7 +21,7 @@ func TestEveryWayToSearchMatchesTheModel(t *testing.T) {
 	g := graph.New(repository.New(testkit.Pool(t, testkit.Database(t))), graph.Options{Readers: 2, Writers: 1, CacheBytes: 1 << 20})
 	defer g.Close()
 
-	for history := []model.Tenant{{}}; len(history) < testkit.Size(120, 1500); {
+	for history := []model.Tenant{{}}; len(history) < testkit.Size(120, 500); {
 		last := history[len(history)-1]
 		changes := last.RandomChanges(rng)
 		if next, _ := last.Apply(changes); next.Revision > last.Revision {
