@@ -86,11 +86,7 @@ func (m *importer) run(ctx context.Context) error {
 	}
 
 	var graph *lockedGraph
-	err := m.tx.SendBulk(ctx, func() {
-		m.tx.Queue(`SET LOCAL enable_seqscan = off`) // Every write shares these statements' plans.
-		graph = lockIn(m.tx, m.Tenant)
-	})
-	if err != nil {
+	if err := m.tx.SendBulk(ctx, func() { graph = lockIn(m.tx, m.Tenant) }); err != nil {
 		return err
 	}
 	if graph.erasing {
@@ -147,7 +143,7 @@ var scratchTables = []string{
 
 	// What the file wants in the end. A record with no generation is none.
 	`wanted_links (` + scratchLink + `, line int4, present bool)`,
-	`wanted_properties (` + scratchLink + `, properties text)`,
+	`wanted_properties (` + scratchLink + `, line int4, properties text)`,
 	`wanted_records (` + scratchEntity + `, changed bool, asserted bool, existed bool, generation int8, asset_type text, properties text)`,
 
 	// The effect, each part numbered from 1.
@@ -161,14 +157,17 @@ var scratchTables = []string{
 // scan calls visit for each row of a query, between round trips, so it may use the transaction too.
 // The cursor's name must stand for one shape of row, since statements are cached by their text.
 func scan[Row any](ctx context.Context, tx *postgres.Tx, cursor, query string, args []any, rowsPerFetch string, fields func(*Row) []any, visit func(Row) error) error {
+	// All the work is done for the first row, which comes alone. A statement that is both slow and
+	// long in the sending would look to [postgres.EvictStalled] like that of a frozen replica.
+	query = `WITH found AS MATERIALIZED (` + query + `) SELECT * FROM found WHERE (SELECT count(*) FROM found) > 0`
 	if err := tx.SendBulk(ctx, func() { tx.Queue(`DECLARE `+cursor+` NO SCROLL CURSOR FOR `+query, args...) }); err != nil {
 		return err
 	}
-	for {
+	for count := "1"; ; count = rowsPerFetch {
 		var rows []Row
 		var row Row
 		err := tx.SendBulk(ctx, func() {
-			tx.QueueRows(`FETCH `+rowsPerFetch+` FROM `+cursor, nil, fields(&row), func() { rows = append(rows, row) })
+			tx.QueueRows(`FETCH `+count+` FROM `+cursor, nil, fields(&row), func() { rows = append(rows, row) })
 		})
 		for i := 0; i < len(rows) && err == nil; i++ {
 			err = visit(rows[i])

@@ -3,6 +3,7 @@ package repository
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/relations"
@@ -34,12 +35,12 @@ const (
 		SELECT entity_type, entity_id FROM wanted_records WHERE changed AND generation IS NULL
 		UNION SELECT source_type, source_id FROM released WHERE sole AND relation_type = '') gone`
 
-	// wanted_links was filled in order.
+	// wanted_links is nearly in order, which will do for the log, and saves a sort.
 	addedLinksSQL = `
 	INSERT INTO added_links SELECT ` + keyColumns + `, line, row_number() OVER () FROM wanted_links given WHERE present AND NOT ` + isStoredSQL
 
 	changedPropertiesSQL = `
-	INSERT INTO changed_properties SELECT given.*, added.n, row_number() OVER ()
+	INSERT INTO changed_properties SELECT ` + givenKey + `, given.properties, added.n, row_number() OVER ()
 	FROM wanted_properties given LEFT JOIN added_links added USING (` + keyColumns + `) LEFT JOIN removed_links removed USING (` + keyColumns + `)
 	WHERE removed.n IS NULL AND given.properties <> coalesce((SELECT properties FROM relation_properties
 		WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) LIMIT 1), '')`
@@ -102,6 +103,7 @@ func (m *importer) preview(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	slices.SortFunc(effect.Added, relations.Link.Compare)
 	effect.Types = m.types.Effect(m.assetTypes)
 	effect.Types = effect.Types[:min(len(effect.Types), previewChanges)]
 	for _, change := range effect.Changes() {

@@ -122,7 +122,8 @@ const (
 		UNION ALL
 		(SELECT source_type, source_id, target_type, target_id FROM past_relations
 		WHERE tenant_id = $1 AND removed_ordinal > 0 AND removed_revision > $2 OFFSET 0)
-	) entry WHERE (source_type, source_id) IN (SELECT * FROM consulted) OR (target_type, target_id) IN (SELECT * FROM consulted))`
+	) entry, LATERAL (VALUES (source_type, source_id), (target_type, target_id)) touched (entity_type, entity_id)
+	WHERE (entity_type, entity_id) IN (SELECT * FROM consulted))`
 
 	forgetStaleSQL = `DELETE FROM wanted_records WHERE (entity_type, entity_id) IN (` + changedRecordsSQL + `)`
 )

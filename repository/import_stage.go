@@ -71,19 +71,42 @@ func (m *importer) loadAssetType(ctx context.Context, name string) error {
 	return err
 }
 
-func (m *importer) flush(ctx context.Context) (err error) {
+func (m *importer) flush(ctx context.Context) error {
 	s := &m.stage
-	if slices.ContainsFunc(s.pending, func(c relations.Change) bool { return c.Op == relations.OpMove || c.Op == relations.OpDelete }) {
-		for i, change := range s.pending {
-			if change.IfRecordRevision != nil && (change.Op == relations.OpMove || change.Op == relations.OpDelete) {
-				s.add(i, change)
+	err := m.stageChanges(ctx, s.pending, s.lines)
+	s.pending, s.lines, s.pendingBytes = s.pending[:0], s.lines[:0], 0
+	return err
+}
+
+// stageChanges takes changes in halves if together they involve more relations than a write may.
+func (m *importer) stageChanges(ctx context.Context, changes []relations.Change, lines []int) (err error) {
+	s := &m.stage
+	s.links, s.records = s.links[:0], s.records[:0]
+	add := func(position int, change relations.Change) { s.add(lines[position], change) }
+	var refusals []plan.Refusal
+	if slices.ContainsFunc(changes, plan.Unfolds) {
+		for i, change := range changes {
+			if change.IfRecordRevision != nil && plan.Unfolds(change) {
+				add(i, change)
 			}
 		}
-		err = plan.Unfold(ctx, stagedStore{m.latest, m}, s.pending, s.add, func(r plan.Refusal) { m.Source.Refuse(s.lines[r.Position], r.Cause) })
+		err = plan.Unfold(ctx, stagedStore{m.latest, m}, changes, add, func(r plan.Refusal) { refusals = append(refusals, r) })
 	} else {
-		for i, change := range s.pending {
-			s.add(i, change)
+		for i, change := range changes {
+			add(i, change)
 		}
+	}
+	if half := len(changes) / 2; errors.Is(err, relations.ErrTooLarge) {
+		if half == 0 {
+			return plan.Refusal{Position: lines[0], Cause: relations.Errorf(relations.ErrTooLarge, "%v", err)}
+		}
+		if err := m.stageChanges(ctx, changes[:half], lines[:half]); err != nil {
+			return err
+		}
+		return m.stageChanges(ctx, changes[half:], lines[half:])
+	}
+	for _, r := range refusals {
+		m.Source.Refuse(lines[r.Position], r.Cause)
 	}
 	for rows := range slices.Chunk(s.links, rowsPerTrip) {
 		if err == nil {
@@ -95,7 +118,6 @@ func (m *importer) flush(ctx context.Context) (err error) {
 			err = m.tx.Copy(ctx, "staged_records", stagedRecordColumns, rows)
 		}
 	}
-	s.pending, s.lines, s.links, s.records, s.pendingBytes = s.pending[:0], s.lines[:0], s.links[:0], s.records[:0], 0
 	return err
 }
 
@@ -104,12 +126,12 @@ var (
 	stagedRecordColumns = []string{"entity_type", "entity_id", "seq", "line", "op", "generation", "if_revision", "asset_type", "properties"}
 )
 
-// add stages what the pending change at a position comes to. A move or delete stands only for its ifRecordRevision.
-func (s *stage) add(position int, c relations.Change) {
+// add stages a change that a line comes to. A move or delete stands only for its ifRecordRevision.
+func (s *stage) add(line int, c relations.Change) {
 	s.seq++
 	if c.Op != relations.OpLink && c.Op != relations.OpUnlink {
 		s.records = append(s.records, []any{
-			c.EntityType, c.EntityID, s.seq, s.lines[position], string(c.Op), c.Generation, c.IfRecordRevision, c.AssetType, string(c.Properties),
+			c.EntityType, c.EntityID, s.seq, line, string(c.Op), c.Generation, c.IfRecordRevision, c.AssetType, string(c.Properties),
 		})
 		return
 	}
@@ -120,7 +142,7 @@ func (s *stage) add(position int, c relations.Change) {
 		properties = string(c.Properties)
 	}
 	s.links = append(s.links, []any{
-		c.SourceType, c.SourceID, c.RelationType, c.TargetType, c.TargetID, s.seq, s.lines[position], c.Op == relations.OpLink, properties,
+		c.SourceType, c.SourceID, c.RelationType, c.TargetType, c.TargetID, s.seq, line, c.Op == relations.OpLink, properties,
 	})
 }
 
@@ -184,14 +206,12 @@ const (
 
 	// A link that ends up absent was last given empty properties, by its unlink.
 	wantedPropertiesSQL = `
-	INSERT INTO wanted_properties SELECT DISTINCT ON (1, 2, 3, 4, 5) ` + keyColumns + `, properties FROM staged_links
+	INSERT INTO wanted_properties SELECT DISTINCT ON (1, 2, 3, 4, 5) ` + keyColumns + `, line, properties FROM staged_links
 	WHERE properties IS NOT NULL ORDER BY 1, 2, 3, 4, 5, seq DESC`
 
 	rivalPropertiesSQL = `
-	SELECT ` + keyColumns + `, staged.line, (SELECT max(line) FROM staged_links last WHERE (` + keyColumns + `) = (
-		staged.source_type, staged.source_id, staged.relation_type, staged.target_type, staged.target_id) AND properties IS NOT NULL)
-	FROM (SELECT ` + keyColumns + `, line FROM staged_links JOIN wanted_properties wanted USING (` + keyColumns + `)
-		WHERE staged_links.properties <> wanted.properties ORDER BY line LIMIT 100) staged`
+	SELECT ` + keyColumns + `, staged.line, wanted.line FROM staged_links staged JOIN wanted_properties wanted USING (` + keyColumns + `)
+	WHERE staged.properties <> wanted.properties ORDER BY staged.line LIMIT 100`
 )
 
 // reduce keeps the last word on each link.

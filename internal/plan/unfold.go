@@ -2,16 +2,24 @@ package plan
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"github.com/armp/armp/relations"
 )
 
+// Unfolds reports whether what a change comes to depends on the stored relations.
+func Unfolds(c relations.Change) bool { return c.Op == relations.OpMove || c.Op == relations.OpDelete }
+
 // Unfold visits resolved changes in order, with each move and delete turned into the unlinks,
 // link and clears that it comes to. It checks no rule, and asks the store for nothing that
 // matters but spans. The changes that it refuses go to refused, and the rest carry on.
+// If the changes involve too many relations, it stops with a [relations.ErrTooLarge].
 func Unfold(ctx context.Context, store Store, changes []relations.Change, visit func(position int, c relations.Change), refused func(Refusal)) error {
 	w := NewDraft(store).begin(0)
-	if err := w.prepare(ctx, w.Vocabulary, changes); err != nil {
+	// Asking about a link would have the draft take the store's silence for its absence.
+	unfolding := slices.DeleteFunc(slices.Clone(changes), func(c relations.Change) bool { return !Unfolds(c) })
+	if err := w.prepare(ctx, w.Vocabulary, unfolding); err != nil {
 		return err
 	}
 	if err := w.prepareCascades(ctx, changes); err != nil {
@@ -33,7 +41,7 @@ func Unfold(ctx context.Context, store Store, changes []relations.Change, visit 
 		default:
 			visit(i, change)
 		}
-		if refusal, ok := blame(i, err).(Refusal); ok { //nolint:errorlint // blame does not wrap it.
+		if refusal, ok := blame(i, err).(Refusal); ok && !errors.Is(err, relations.ErrTooLarge) { //nolint:errorlint // blame does not wrap it.
 			refused(refusal)
 		} else if err != nil {
 			return err
