@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -123,17 +122,17 @@ func (c *Client) Download(ctx context.Context, w io.Writer, export relations.Exp
 	defer c.discard(ctx, export.TransferID)
 	request := wire.ChunkRequest{TransferRequest: wire.TransferRequest{TransferID: export.TransferID}}
 	for request.Offset < export.Size {
-		answer := &attached{body: new(json.RawMessage)}
+		answer := new(verbatim)
 		if err := c.persist(ctx, false, wire.TransferGet, request, answer); err != nil {
 			return err
 		}
-		if len(answer.data) == 0 {
+		if len(answer.attachment) == 0 {
 			return io.ErrUnexpectedEOF
 		}
-		if _, err := w.Write(answer.data); err != nil {
+		if _, err := w.Write(answer.attachment); err != nil {
 			return err
 		}
-		request.Offset += int64(len(answer.data))
+		request.Offset += int64(len(answer.attachment))
 		report(progress, relations.Progress{Phase: "downloading", Done: request.Offset, Total: export.Size})
 	}
 	return nil

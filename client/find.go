@@ -17,13 +17,15 @@ type Match struct {
 }
 
 // FindOptions refines [Client.Find].
-type FindOptions struct{}
+type FindOptions struct {
+	At relations.At
+}
 
 // Find yields the entities that a query selects, by type and ID and all at one revision. It
 // fetches pages as they are needed, and repeats one that an outage fails. An error ends it.
-func (c *Client) Find(ctx context.Context, query relations.Query, _ FindOptions) iter.Seq2[Match, error] {
+func (c *Client) Find(ctx context.Context, query relations.Query, options FindOptions) iter.Seq2[Match, error] {
 	return func(yield func(Match, error) bool) {
-		request := wire.FindRequest{Query: query, Paging: wire.Paging{Limit: wire.MaxPageSize}}
+		request := wire.FindRequest{Query: query, At: options.At, Paging: wire.Paging{Limit: wire.MaxPageSize}}
 		err := checkText(query)
 		for err == nil {
 			var page wire.FindPage
@@ -45,7 +47,7 @@ func (c *Client) Find(ctx context.Context, query relations.Query, _ FindOptions)
 
 // checkText refuses invalid UTF-8, which JSON would turn into another, valid, query.
 func checkText(query relations.Query) error {
-	texts := []string{query.Filter}
+	texts := []string{query.Filter, query.Text}
 	for _, pattern := range query.Patterns {
 		texts = append(texts, pattern.ID)
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/wire"
@@ -21,11 +22,15 @@ type List struct {
 type RelationsOptions struct {
 	// Type keeps one form, such as CONTAINS or IS_CONTAINED_BY. Empty keeps all.
 	Type string
+	At   relations.At
 }
 
 // Relations returns an entity's direct relations, sorted. The list is always whole:
 // one that is too long for a message is fetched in pages, all at one revision.
 func (c *Client) Relations(ctx context.Context, entity relations.Entity, options RelationsOptions) (List, error) {
+	if !options.At.IsZero() { // ARMP's own request knows only the present.
+		return c.pagedRelations(ctx, entity, options)
+	}
 	request := avro.RelationGetRequest{TenantID: c.tenant, Entity: entity, RelationType: options.Type}
 	var response avro.RelationGetResponse
 	revision, err := c.exchange(ctx, avro.RouteRelationGet, &request.Header, &request, &response)
@@ -36,15 +41,19 @@ func (c *Client) Relations(ctx context.Context, entity relations.Entity, options
 	case refusal == nil:
 		return List{Revision: revision, Relations: response.Relations}, nil
 	case errors.Is(refusal, relations.ErrTooLarge):
-		detailed, err := c.DetailedRelations(ctx, entity, options)
-		list := List{Revision: detailed.Revision, Relations: make([]relations.Relation, len(detailed.Relations))}
-		for i, relation := range detailed.Relations {
-			list.Relations[i] = relation.Relation
-		}
-		return list, err
+		return c.pagedRelations(ctx, entity, options)
 	default:
 		return List{}, refusal
 	}
+}
+
+func (c *Client) pagedRelations(ctx context.Context, entity relations.Entity, options RelationsOptions) (List, error) {
+	detailed, err := c.DetailedRelations(ctx, entity, options)
+	list := List{Revision: detailed.Revision, Relations: make([]relations.Relation, len(detailed.Relations))}
+	for i, relation := range detailed.Relations {
+		list.Relations[i] = relation.Relation
+	}
+	return list, err
 }
 
 // DetailedList is a [List] with each relation's properties.
@@ -55,10 +64,22 @@ type DetailedList struct {
 
 // DetailedRelations is [Client.Relations] with each relation's properties, which takes Postgres and so is slower.
 func (c *Client) DetailedRelations(ctx context.Context, entity relations.Entity, options RelationsOptions) (DetailedList, error) {
-	if _, err := entity.Normalize(); err != nil {
+	return c.relationsPages(ctx, wire.RelationsRequest{Entity: entity, RelationType: options.Type, At: options.At})
+}
+
+// RelationsDuring returns every relation that an entity had at some time within a period, with its start and end, earliest first.
+func (c *Client) RelationsDuring(ctx context.Context, entity relations.Entity, period relations.Period, options RelationsOptions) (DetailedList, error) {
+	if period == (relations.Period{}) { // All that is kept, which an absent period would not ask for.
+		period.Until.Revision = new(int64(math.MaxInt64))
+	}
+	return c.relationsPages(ctx, wire.RelationsRequest{Entity: entity, RelationType: options.Type, At: options.At, Period: period})
+}
+
+func (c *Client) relationsPages(ctx context.Context, request wire.RelationsRequest) (DetailedList, error) {
+	if _, err := request.Normalize(); err != nil {
 		return DetailedList{}, err
 	}
-	request := wire.RelationsRequest{Entity: entity, RelationType: options.Type, Paging: wire.Paging{Limit: wire.MaxPageSize}}
+	request.Limit = wire.MaxPageSize
 	var list DetailedList
 	for {
 		var page wire.RelationsPage

@@ -9,16 +9,18 @@ import (
 )
 
 // Get returns an entity's record. An entity with neither a record nor a relation is a [relations.ErrNotFound].
-func (c *Client) Get(ctx context.Context, entity relations.Entity, _ GetOptions) (record relations.Record, err error) {
+func (c *Client) Get(ctx context.Context, entity relations.Entity, options GetOptions) (record relations.Record, err error) {
 	if _, err := entity.Normalize(); err != nil {
 		return record, err
 	}
-	err = c.call(ctx, wire.Get, wire.GetRequest{Entity: entity}, &record)
+	err = c.call(ctx, wire.Get, wire.GetRequest{Entity: entity, At: options.At}, &record)
 	return record, err
 }
 
 // GetOptions refines [Client.Get].
-type GetOptions struct{}
+type GetOptions struct {
+	At relations.At
+}
 
 // PutOptions refines [Client.Put]. Its fields are explained in [relations.Change].
 type PutOptions struct {

@@ -87,10 +87,16 @@ func (c *Client) bounded(ctx context.Context) (context.Context, context.CancelFu
 	return context.WithTimeout(ctx, c.timeout)
 }
 
-// attached is a body with an attachment. As a pointer, it takes those of an answer.
+// attached is a body with an attachment.
 type attached struct {
 	body any
 	data []byte
+}
+
+// verbatim takes an answer as it was sent.
+type verbatim struct {
+	body, attachment []byte
+	revision         int64
 }
 
 // call runs an armpx operation.
@@ -105,15 +111,17 @@ func (c *Client) call(ctx context.Context, operation string, in, out any) error 
 	}
 	request := avro.Request{TenantID: c.tenant, Body: body, Attachment: attachment}
 	var response avro.Response
-	if _, err := c.exchange(ctx, avro.OperationRoute(operation), &request.Header, &request, &response); err != nil {
+	revision, err := c.exchange(ctx, avro.OperationRoute(operation), &request.Header, &request, &response)
+	if err != nil {
 		return err
 	}
 	if refusal := refusalOf(response.Status); refusal != nil {
 		_ = json.Unmarshal(response.Body, refusal) // Without the body's code, the status and reason still tell.
 		return refusal
 	}
-	if with, ok := out.(*attached); ok {
-		out, with.data = with.body, response.Attachment
+	if answer, ok := out.(*verbatim); ok {
+		*answer = verbatim{response.Body, response.Attachment, revision}
+		return nil
 	}
 	if err := json.Unmarshal(response.Body, out); err != nil {
 		return fmt.Errorf("read the answer to %s: %w", operation, err)

@@ -11,12 +11,13 @@ import (
 type TypesOptions struct {
 	// Kind keeps one kind of declaration. Empty keeps all.
 	Kind relations.Kind
+	At   relations.At
 }
 
 // Types returns the tenant's declarations, by kind and name.
 func (c *Client) Types(ctx context.Context, options TypesOptions) ([]relations.Declaration, error) {
 	var all []relations.Declaration
-	for request := (wire.TypesRequest{Kind: options.Kind}); ; {
+	for request := (wire.TypesRequest{Kind: options.Kind, At: options.At}); ; {
 		var page wire.TypesPage
 		if err := c.call(ctx, wire.Types, request, &page); err != nil {
 			return nil, err

@@ -28,7 +28,7 @@ type WatchOptions struct {
 func (c *Client) Watch(ctx context.Context, query relations.Query, options WatchOptions) iter.Seq2[relations.Notice, error] {
 	return func(yield func(relations.Notice, error) bool) {
 		// The first answer comes at once, so that the caller learns that it is up to date.
-		request := wire.WatchRequest{Query: query, After: options.After, WaitSeconds: new(0.0), Paging: wire.Paging{Limit: wire.MaxPageSize}}
+		request := wire.WatchRequest{Query: query, Polling: wire.Polling{After: options.After, WaitSeconds: new(0.0)}, Paging: wire.Paging{Limit: wire.MaxPageSize}}
 		err := checkText(query)
 		for unsynced := true; err == nil; {
 			var page wire.WatchPage

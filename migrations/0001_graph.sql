@@ -27,6 +27,7 @@ CREATE TABLE revisions (
     caller         text,
     PRIMARY KEY (tenant_id, revision)
 );
+CREATE INDEX revisions_by_time ON revisions (tenant_id, written_at, revision) WHERE written_at > '-infinity';
 
 -- The relations alive now, in their active form. A revision and an ordinal
 -- within it give each addition and removal its place in the tenant's log.

@@ -41,6 +41,7 @@ CREATE TABLE relation_properties (
     PRIMARY KEY (tenant_id, source_type, source_id, relation_type, target_type, target_id)
 );
 CREATE INDEX relation_properties_by_addition ON relation_properties (tenant_id, added_revision, added_ordinal) WHERE added_ordinal > 0;
+CREATE INDEX relation_properties_by_target ON relation_properties (tenant_id, target_type, target_id, relation_type) WHERE target_type <> '';
 
 CREATE TABLE past_relation_properties (
     LIKE relation_properties,
@@ -48,6 +49,8 @@ CREATE TABLE past_relation_properties (
     removed_ordinal  integer NOT NULL,
     PRIMARY KEY (tenant_id, source_type, source_id, relation_type, target_type, target_id, removed_revision)
 );
+CREATE INDEX past_relation_properties_by_target
+    ON past_relation_properties (tenant_id, target_type, target_id, removed_revision) WHERE target_type <> '';
 CREATE INDEX past_relation_properties_by_addition
     ON past_relation_properties (tenant_id, added_revision, added_ordinal) WHERE added_ordinal > 0;
 CREATE INDEX past_relation_properties_by_removal

@@ -48,6 +48,7 @@ CREATE TABLE jobs (
     -- What an import reads. It does not expire until the job has ended.
     transfer_id     text COLLATE "C" NOT NULL,
     correlation_id  text NOT NULL,
+    caller          text NOT NULL,
     state           text NOT NULL DEFAULT 'queued',
     -- A replica holds a job by moving held_until on. One that finds a later attempt has lost it.
     attempt         integer NOT NULL DEFAULT 0,

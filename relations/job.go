@@ -16,7 +16,7 @@ type ImportOptions struct {
 	FileOptions
 }
 
-// ImportResult is the net effect of an import.
+// ImportResult is the net effect of an import, or of a revert.
 type ImportResult struct {
 	Result
 	Linked         int64 `json:"linked"`
@@ -36,8 +36,9 @@ type ExportOptions struct {
 	Format string `json:"format,omitempty"`
 	// Under keeps that entity and all below it, with the relations that lead down from them.
 	Under *Entity `json:"under,omitempty"`
-	// Dataset keeps what that dataset has asserted.
+	// Dataset keeps what that dataset has asserted. That is known only for the present.
 	Dataset string `json:"dataset,omitempty"`
+	At      At     `json:"at,omitzero"`
 }
 
 // ExportResult is an export's file.
@@ -65,10 +66,10 @@ const (
 	JobCancelled JobState = "cancelled"
 )
 
-// Job is an import or an export.
+// Job is an import, an export or a revert.
 type Job struct {
 	ID string `json:"jobId"`
-	// Action is "import" or "export".
+	// Action is "import", "export" or "revert".
 	Action   string    `json:"action"`
 	State    JobState  `json:"state"`
 	Progress Progress  `json:"progress,omitzero"`

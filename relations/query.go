@@ -8,6 +8,8 @@ type Query struct {
 	Patterns []Pattern `json:"patterns,omitzero"`
 	// Filter keeps those whose properties match, as in (&(battery<20)(model=TH-*)).
 	Filter string `json:"filter,omitempty"`
+	// Text keeps those whose ID or name property holds it, in any letter case.
+	Text string `json:"text,omitempty"`
 	// Roots keeps those with nothing above them.
 	Roots bool `json:"roots,omitempty"`
 

@@ -22,4 +22,6 @@ type Record struct {
 type DetailedRelation struct {
 	Relation
 	Properties json.RawMessage `json:"properties,omitempty"`
+	// Lifetime is set, in place of Properties, in a list over a [Period].
+	Lifetime
 }

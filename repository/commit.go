@@ -21,6 +21,8 @@ const (
 type Write struct {
 	Batch         relations.Batch
 	CorrelationID string
+	// Caller is who has made it, if that is known. It follows the rules of a correlation ID.
+	Caller string
 	// Confirm, if set, is asked at the last moment before a commit that would include
 	// the write, perhaps more than once. False withdraws the write, as [relations.ErrExpired].
 	Confirm func() bool
@@ -50,7 +52,7 @@ func (r *Repository) Commit(ctx context.Context, group Group) ([]Outcome, error)
 	for i, write := range group.Writes {
 		batch, err := write.Batch.Normalize()
 		write.Batch = batch
-		writes[i] = checkedWrite{Write: write, refusal: cmp.Or(err, relations.CheckCorrelationID(write.CorrelationID))}
+		writes[i] = checkedWrite{Write: write, refusal: cmp.Or(err, relations.CheckCorrelationID(write.CorrelationID), relations.CheckCorrelationID(write.Caller))}
 	}
 	for {
 		outcomes, err := r.tryCommit(ctx, group.Tenant, writes)
@@ -155,7 +157,7 @@ func apply(ctx context.Context, draft *plan.Draft, journal *journal, write check
 	if write.Batch.DryRun {
 		result.Changes = effect.Changes()
 	} else if journal.graph.queueClaims(effect); effect.Changed() {
-		journal.append(write.CorrelationID, effect)
+		journal.append(author{write.CorrelationID, write.Caller}, effect)
 	}
 	result.Revision = journal.version.Revision
 	return Outcome{Result: result}, nil

@@ -40,6 +40,15 @@ func keysSQL(table, prefix, condition string) string {
 	SELECT * FROM hop LIMIT $7)`)
 }
 
+// scanKeysSQL is keysSQL that reads straight through the two indexes in which an entity seldom has many rows.
+func scanKeysSQL(table, prefix, condition string) string {
+	if table != "records" && (table != "relations" || prefix != "target_") {
+		return keysSQL(table, prefix, condition)
+	}
+	return strings.ReplaceAll(`(SELECT DISTINCT key_type, key_id FROM `+table+`
+	WHERE tenant_id = $1 AND (key_type, key_id) > ($4, $5) AND key_type <= $6 ORDER BY 1, 2 LIMIT $7)`, "key_", prefix)
+}
+
 // eachEntityIndex joins a query for each index that has entities in order. Those of the past are read only if $3 is set.
 func eachEntityIndex(query func(table, prefix, condition string) string) string {
 	var queries []string
@@ -53,7 +62,7 @@ func eachEntityIndex(query func(table, prefix, condition string) string) string 
 }
 
 var (
-	entitiesSQL = `SELECT * FROM (` + eachEntityIndex(keysSQL) + `) found WHERE $2::int8 >= 0 ORDER BY 1, 2 LIMIT $7`
+	entitiesSQL = `SELECT * FROM (` + eachEntityIndex(scanKeysSQL) + `) found WHERE $2::int8 >= 0 ORDER BY 1, 2 LIMIT $7`
 
 	entityTypesSQL = `
 	WITH RECURSIVE hop (entity_type) AS (

@@ -12,8 +12,8 @@ import (
 
 // Import is any number of changes that take one revision, all or none.
 type Import struct {
-	Tenant        string
-	CorrelationID string
+	Tenant                string
+	CorrelationID, Caller string
 	// Options are checked already. Those of the file are not used.
 	Options relations.ImportOptions
 	Source  ImportSource
@@ -53,18 +53,29 @@ type importer struct {
 	assetTypes map[string]relations.Declaration
 	stage      stage
 	result     relations.ImportResult
+
+	// undoes is the revision that a revert takes back, and redeclared the declarations among that.
+	undoes     int64
+	redeclared []relations.Declaration
 }
 
 // Import reads and stages the changes first, and holds the tenant's lock only while Postgres
 // checks and applies them. It waits long for Postgres, so ctx must end if that is away.
 func (r *Repository) Import(ctx context.Context, request Import) (relations.ImportResult, error) {
+	return r.newImporter(request).finish(ctx)
+}
+
+func (r *Repository) newImporter(request Import) *importer {
 	isolation := postgres.Locking
 	if request.Options.DryRun {
 		isolation = postgres.Scratch
 	}
 	tx := postgres.Begin(r.pool, isolation)
-	defer tx.Close()
-	m := &importer{Import: request, tx: tx, latest: latestOf(tx, request.Tenant), assetTypes: map[string]relations.Declaration{}}
+	return &importer{Import: request, tx: tx, latest: latestOf(tx, request.Tenant), assetTypes: map[string]relations.Declaration{}}
+}
+
+func (m *importer) finish(ctx context.Context) (relations.ImportResult, error) {
+	defer m.tx.Close()
 	err := m.run(ctx)
 	if refusal, ok := errors.AsType[plan.Refusal](err); ok {
 		m.Source.Refuse(refusal.Position, refusal.Cause)
@@ -74,7 +85,7 @@ func (r *Repository) Import(ctx context.Context, request Import) (relations.Impo
 }
 
 func (m *importer) run(ctx context.Context) error {
-	if err := m.steps(ctx, m.begin, m.read, m.reduce, m.planRecords); err != nil {
+	if err := m.steps(ctx, m.begin, m.read, m.reduce, m.checkUntouched, m.planRecords); err != nil {
 		return err
 	}
 	if m.Options.Replace && m.stage.changes == 0 {
@@ -93,7 +104,7 @@ func (m *importer) run(ctx context.Context) error {
 		return errErasing
 	}
 	if graph.version.Revision != m.start {
-		if err := m.steps(ctx, m.catchUp); err != nil {
+		if err := m.steps(ctx, m.checkUntouched, m.catchUp); err != nil {
 			return err
 		}
 	}

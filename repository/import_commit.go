@@ -55,7 +55,7 @@ func (m *importer) commit(ctx context.Context, graph *lockedGraph) error {
 // queueEffect writes the entries in the order of a batch's.
 func (m *importer) queueEffect(j *journal) {
 	r := m.result
-	j.open(m.CorrelationID, int(r.Linked-r.Unlinked))
+	j.open(author{m.CorrelationID, m.Caller}, int(r.Linked-r.Unlinked))
 	part := func(entries int64, statements ...string) {
 		for i := 0; i < len(statements) && entries > 0; i++ {
 			m.tx.Queue(statements[i], m.Tenant, j.at.Revision, j.at.Ordinal)

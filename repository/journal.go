@@ -24,9 +24,12 @@ type journal struct {
 	edits   map[*table]*edits
 	growth  int
 
-	revisions, stamps []int64
-	correlationIDs    []string
+	revisions, stamps       []int64
+	correlationIDs, callers []string
 }
+
+// author is what the log keeps of who made a revision.
+type author struct{ correlationID, caller string }
 
 // edits is what a transaction does to one table.
 type edits struct {
@@ -43,16 +46,16 @@ func newJournal(graph *lockedGraph) *journal {
 func (j *journal) nextRevision() int64 { return max(j.version.Revision, j.graph.floor) + 1 }
 
 // open starts the next revision, which changes the number of relations by growth.
-func (j *journal) open(correlationID string, growth int) {
+func (j *journal) open(by author, growth int) {
 	j.version = Version{Revision: j.nextRevision(), Stamp: rand.Int64()} //nolint:gosec // A stamp is no secret.
 	j.revisions, j.stamps = append(j.revisions, j.version.Revision), append(j.stamps, j.version.Stamp)
-	j.correlationIDs = append(j.correlationIDs, correlationID)
+	j.correlationIDs, j.callers = append(j.correlationIDs, by.correlationID), append(j.callers, by.caller)
 	j.at, j.growth = Position{Revision: j.version.Revision}, j.growth+growth
 }
 
 // append gives an effect the next revision. Its entries are in the order of [plan.Effect.Changes].
-func (j *journal) append(correlationID string, effect plan.Effect) {
-	j.open(correlationID, len(effect.Added)-len(effect.Removed))
+func (j *journal) append(by author, effect plan.Effect) {
+	j.open(by, len(effect.Added)-len(effect.Removed))
 	for _, link := range effect.Removed {
 		j.at.Ordinal++
 		j.end(relationsTable, linkKey(link))
@@ -131,8 +134,8 @@ WITH advanced AS (
 	UPDATE tenants SET revision = $2, stamp = $3, written_at = greatest(written_at, clock_timestamp()),
 		relation_count = relation_count + $7
 	WHERE tenant_id = $1 RETURNING written_at)
-INSERT INTO revisions (tenant_id, revision, stamp, correlation_id, written_at)
-SELECT $1, added.*, written_at FROM unnest($4::int8[], $5::int8[], $6::text[]) AS added, advanced`
+INSERT INTO revisions (tenant_id, revision, stamp, correlation_id, caller, written_at)
+SELECT $1, added.*, written_at FROM unnest($4::int8[], $5::int8[], $6::text[], $8::text[]) AS added, advanced`
 
 // store writes the journal's rows, short of committing them.
 func (j *journal) store(ctx context.Context) error {
@@ -178,6 +181,6 @@ func (j *journal) store(ctx context.Context) error {
 			}
 		}
 	}
-	tx.Queue(reviseSQL, tenant, j.version.Revision, j.version.Stamp, j.revisions, j.stamps, j.correlationIDs, j.growth)
+	tx.Queue(reviseSQL, tenant, j.version.Revision, j.version.Stamp, j.revisions, j.stamps, j.correlationIDs, j.growth, j.callers)
 	return tx.Send(ctx)
 }

@@ -40,7 +40,7 @@ func lockIn(tx *postgres.Tx, tenant string) *lockedGraph {
 func (g *lockedGraph) commit(ctx context.Context, correlationID string, effect plan.Effect) error {
 	g.queueClaims(effect)
 	journal := newJournal(g)
-	journal.append(correlationID, effect)
+	journal.append(author{correlationID: correlationID}, effect)
 	if err := journal.store(ctx); err != nil {
 		return err
 	}

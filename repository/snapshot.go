@@ -3,6 +3,7 @@ package repository
 import (
 	"context"
 	"strings"
+	"time"
 
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
@@ -13,6 +14,8 @@ type Moment struct {
 	Tenant string
 	// Revision is nil for the latest: one that includes every write acknowledged so far.
 	Revision *int64
+	// Time, unless it is zero, stands for the last revision that had been written by then.
+	Time time.Time
 	// Since, unless it is zero, is a version that the tenant must have been through.
 	// After a restore, it may not have been.
 	Since Version
@@ -24,6 +27,8 @@ type Snapshot struct {
 	tx      *postgres.Tx
 	tenant  string
 	version Version
+	// oldest is the earliest revision that can be read.
+	oldest int64
 	// past is set if later revisions exist.
 	past          bool
 	relationTypes []relations.Declaration
@@ -56,12 +61,22 @@ func (r *Repository) Read(ctx context.Context, at Moment) (opened *Snapshot, _ e
 	return open(ctx, tx, at)
 }
 
+func errPruned(oldest int64) error {
+	return relations.Errorf(relations.ErrRevisionGone, "the tenant keeps nothing from before revision %d", oldest)
+}
+
 func errNotReached(wanted, latest int64) error {
 	return relations.Errorf(relations.ErrRevisionGone, "the tenant has no revision %d; it is at %d", wanted, latest)
 }
 
 func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
 	s := &Snapshot{tx: tx, tenant: at.Tenant}
+	if at.Revision == nil && !at.Time.IsZero() {
+		revision, err := revisionAt(ctx, s, at.Time)
+		if at.Revision = &revision; err != nil {
+			return nil, err
+		}
+	}
 	s.queueDeclarations(namesSQL, []any{at.Tenant, at.Revision}, &s.relationTypes)
 	var latest Version
 	var oldest int64
@@ -75,7 +90,7 @@ func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
 
 	switch {
 	case at.Revision != nil && *at.Revision < oldest, at.Since != Version{} && at.Since.Revision < oldest:
-		return nil, relations.Errorf(relations.ErrRevisionGone, "the tenant keeps nothing from before revision %d; start again", oldest)
+		return nil, errPruned(oldest)
 	case at.Since != Version{} && !continuous:
 		return nil, relations.Errorf(relations.ErrRevisionGone, "revision %d was lost when the database was restored; start again", at.Since.Revision)
 	case at.Revision == nil:
@@ -85,7 +100,7 @@ func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
 	case *at.Revision != 0:
 		return nil, errNotReached(*at.Revision, latest.Revision)
 	}
-	s.past = s.version != latest
+	s.past, s.oldest = s.version != latest, oldest
 	return s, nil
 }
 

@@ -172,7 +172,7 @@ func (f *fixture) startReaders(seeds *rand.Rand) (stop func() []sighting) {
 	for range 24 {
 		query := model.RandomQuery(seeds)
 		start(func(rng *rand.Rand, last sighting) sighting {
-			request := wire.WatchRequest{Query: query, Stamp: last.stamp, WaitSeconds: new(0.3)}
+			request := wire.WatchRequest{Query: query, Polling: wire.Polling{Stamp: last.stamp, WaitSeconds: new(0.3)}}
 			if last.stamp != "" {
 				request.After = &last.revision
 			}
@@ -184,7 +184,7 @@ func (f *fixture) startReaders(seeds *rand.Rand) (stop func() []sighting) {
 			return f.sight(rng, wire.Find, wire.WatchRequest{Query: model.RandomQuery(rng)})
 		}
 		after := max(last.revision-rng.Int64N(1<<rng.IntN(8)), 0)
-		return f.sight(rng, wire.Watch, wire.WatchRequest{Query: model.RandomQuery(rng), After: &after, WaitSeconds: new(0.0)})
+		return f.sight(rng, wire.Watch, wire.WatchRequest{Query: model.RandomQuery(rng), Polling: wire.Polling{After: &after, WaitSeconds: new(0.0)}})
 	})
 	return func() []sighting {
 		stopped.Store(true)

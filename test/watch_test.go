@@ -147,11 +147,11 @@ func TestHintWakesAWatcher(t *testing.T) {
 	conn := serveWithTripwire(t, func(string) {})
 	f := &fixture{T: t, Service: &armptest.Service{Conn: conn}, acme: clientOf(t, conn, "acme")}
 	var page wire.WatchPage
-	require.NoError(t, f.callOn("r1", wire.Watch, wire.WatchRequest{After: new(int64(0)), WaitSeconds: new(0.2)}, &page))
+	require.NoError(t, f.callOn("r1", wire.Watch, wire.WatchRequest{Polling: wire.Polling{After: new(int64(0)), WaitSeconds: new(0.2)}}, &page))
 	f.write(putOf("A/a", `{}`))
 
 	answered := make(chan error)
-	go func() { answered <- f.callOn("r1", wire.Watch, wire.WatchRequest{After: new(int64(0))}, &page) }()
+	go func() { answered <- f.callOn("r1", wire.Watch, wire.WatchRequest{Polling: wire.Polling{After: new(int64(0))}}, &page) }()
 	require.NoError(t, errors.Join(conn.Publish("armp.hint.am", []byte("r2 acme")), await(t, answered)))
 	assert.Len(t, page.Changes, 1)
 }

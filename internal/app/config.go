@@ -12,6 +12,7 @@ import (
 	"runtime/debug"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/kelseyhightower/envconfig"
@@ -39,7 +40,8 @@ type Config struct {
 	// CacheBytes is 0 for no cache.
 	CacheBytes int
 	// TransferBytes limits a file that is imported or exported.
-	TransferBytes int64
+	TransferBytes    int64
+	HistoryRetention time.Duration
 	// These say which of Kaa's lifecycle events are acted on.
 	EndpointLifecycle, TenantLifecycle bool
 }
@@ -47,13 +49,14 @@ type Config struct {
 // serviceVariables holds only strings: envconfig's own parsing repeats a bad value
 // in its error, and takes an empty variable for a set one.
 type serviceVariables struct {
-	ReplicaID     string `envconfig:"REPLICA_ID"`
-	OpsAddr       string `envconfig:"ARMP_OPS_ADDR"`
-	EventSchema   string `envconfig:"ARMP_EVENT_SCHEMA"`
-	EventStream   string `envconfig:"ARMP_EVENT_STREAM"`
-	LogLevel      string `envconfig:"ARMP_LOG_LEVEL"`
-	CacheSize     string `envconfig:"ARMP_CACHE_SIZE"`
-	TransferLimit string `envconfig:"ARMP_TRANSFER_LIMIT"`
+	ReplicaID        string `envconfig:"REPLICA_ID"`
+	OpsAddr          string `envconfig:"ARMP_OPS_ADDR"`
+	EventSchema      string `envconfig:"ARMP_EVENT_SCHEMA"`
+	EventStream      string `envconfig:"ARMP_EVENT_STREAM"`
+	LogLevel         string `envconfig:"ARMP_LOG_LEVEL"`
+	CacheSize        string `envconfig:"ARMP_CACHE_SIZE"`
+	TransferLimit    string `envconfig:"ARMP_TRANSFER_LIMIT"`
+	HistoryRetention string `envconfig:"ARMP_HISTORY_RETENTION"`
 
 	EndpointLifecycle string `envconfig:"ARMP_ENDPOINT_LIFECYCLE"`
 	TenantLifecycle   string `envconfig:"ARMP_TENANT_LIFECYCLE"`
@@ -106,6 +109,7 @@ func LoadConfig() (Config, error) {
 	problems = append(problems,
 		parseCacheSize(env.CacheSize, &config.CacheBytes),
 		parseTransferLimit(env.TransferLimit, &config.TransferBytes),
+		parseDuration("ARMP_HISTORY_RETENTION", cmp.Or(env.HistoryRetention, "365d"), &config.HistoryRetention),
 		parseSwitch("ARMP_ENDPOINT_LIFECYCLE", env.EndpointLifecycle, &config.EndpointLifecycle),
 		parseSwitch("ARMP_TENANT_LIFECYCLE", env.TenantLifecycle, &config.TenantLifecycle))
 	return config, errors.Join(problems...)
@@ -137,6 +141,21 @@ func parseTransferLimit(value string, bytes *int64) error {
 		return errors.New("ARMP_TRANSFER_LIMIT must be a size such as 1GiB, up to 16GiB")
 	}
 	*bytes = int64(size)
+	return nil
+}
+
+// parseDuration takes Go's units, or whole days.
+func parseDuration(name, value string, duration *time.Duration) (err error) {
+	const day, maxDays = 24 * time.Hour, 36_500
+	*duration, err = time.ParseDuration(value)
+	if days, ok := strings.CutSuffix(value, "d"); ok {
+		var count uint64
+		count, err = strconv.ParseUint(days, 10, 16)
+		*duration = time.Duration(uint16(count)) * day
+	}
+	if err != nil || *duration < time.Second || *duration > maxDays*day {
+		return fmt.Errorf("%s must be a duration such as 15s, 12h or 90d, from 1s to %dd", name, maxDays)
+	}
 	return nil
 }
 

@@ -117,6 +117,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 
 	all := tenants.New(r.pool, g, r.log)
 	defer background(all.Run)()
+	defer background(func(ctx context.Context) { all.Prune(ctx, r.config.HistoryRetention) })()
 	defer background(func(ctx context.Context) { postgres.EvictStalled(ctx, r.pool, r.log) })()
 
 	transfers := transfer.New(r.pool, r.config.TransferBytes)

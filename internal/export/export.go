@@ -21,6 +21,7 @@ const (
 type Part struct {
 	snapshot *repository.Snapshot
 	dataset  string
+	past     bool
 	// under is nil for every entity, and otherwise sorted.
 	under []relations.Entity
 }
@@ -29,7 +30,7 @@ type visitor = func(relations.Change) error
 
 // Select takes normalized options. An entity or a dataset that does not exist is a [relations.ErrNotFound].
 func Select(ctx context.Context, snapshot *repository.Snapshot, options relations.ExportOptions) (_ Part, err error) {
-	p := Part{snapshot: snapshot, dataset: options.Dataset}
+	p := Part{snapshot: snapshot, dataset: options.Dataset, past: !options.At.IsZero()}
 	if p.dataset != "" {
 		first, err := snapshot.Dataset(ctx, repository.DatasetScan{Dataset: p.dataset, Limit: 1})
 		if err == nil && len(first) == 0 {
@@ -84,7 +85,18 @@ func (p Part) Links(ctx context.Context, visit visitor) error {
 	case p.dataset != "":
 		return p.datasetPages(ctx, false, visitPage)
 	case p.under != nil:
-		return p.subtreePages(ctx, visitPage)
+		return p.pagesFrom(ctx, p.under, visitPage)
+	case p.past: // Each page of a whole tenant's links would read all that has been removed since.
+		for scan := (repository.Scan{Limit: rowsPerPage}); ; {
+			sources, err := p.snapshot.Entities(ctx, scan)
+			if err == nil {
+				err = p.pagesFrom(ctx, sources, visitPage)
+			}
+			if err != nil || len(sources) < rowsPerPage {
+				return err
+			}
+			scan.After = sources[rowsPerPage-1]
+		}
 	}
 	return pages(func(after relations.Link) ([]relations.Link, error) { return p.snapshot.Links(ctx, after, rowsPerPage) }, visitPage)
 }
@@ -164,8 +176,9 @@ func (p Part) datasetPages(ctx context.Context, records bool, visit func([]relat
 	})
 }
 
-func (p Part) subtreePages(ctx context.Context, visit func([]relations.Link) error) error {
-	for sources := range slices.Chunk(p.under, rowsPerPage) {
+// pagesFrom visits the links that lead down from some sorted entities.
+func (p Part) pagesFrom(ctx context.Context, entities []relations.Entity, visit func([]relations.Link) error) error {
+	for sources := range slices.Chunk(entities, rowsPerPage) {
 		err := pages(func(after relations.Link) ([]relations.Link, error) {
 			first, resumed := slices.BinarySearchFunc(sources, after.Source, relations.Entity.Compare)
 			spans := make([]relations.Span, len(sources)-first)

@@ -67,7 +67,7 @@ func (g *Graph) read(ctx context.Context, at repository.Moment, connections *gua
 		return err
 	}
 	if view != nil {
-		if (at.Revision == nil || *at.Revision == view.version.Revision) && (at.Since == repository.Version{} || at.Since == view.version) {
+		if (at.Revision == nil && at.Time.IsZero() || at.Revision != nil && *at.Revision == view.version.Revision) && (at.Since == repository.Version{} || at.Since == view.version) {
 			defer view.close()
 			g.cache.hits.Add(1)
 			view.allowance = allowance

@@ -21,7 +21,7 @@ func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult
 	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
 		return result, err
 	}
-	snapshot, err := a.repository.Read(ctx, repository.Moment{Tenant: a.Tenant})
+	snapshot, err := a.repository.Read(ctx, repository.Moment{Tenant: a.Tenant, Revision: options.At.Revision, Time: options.At.Time})
 	if err != nil {
 		return result, err
 	}

@@ -30,8 +30,26 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 	if err != nil {
 		return result, err
 	}
-	result, err = a.repository.Import(ctx, repository.Import{
-		Tenant: a.Tenant, CorrelationID: a.CorrelationID, Options: options, Source: &source{File: file, attempt: a},
+	return a.write(options, func(request repository.Import) (relations.ImportResult, error) {
+		request.Source = &source{File: file, attempt: a}
+		return a.repository.Import(ctx, request)
+	})
+}
+
+func (a *attempt) revert(ctx context.Context) (relations.ImportResult, error) {
+	var options relations.RevertOptions
+	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
+		return relations.ImportResult{}, err
+	}
+	return a.write(relations.ImportOptions{DryRun: options.DryRun}, func(request repository.Import) (relations.ImportResult, error) {
+		return a.repository.Revert(ctx, request, options.Revision)
+	})
+}
+
+// write has an import end the job, and tells of its commit.
+func (a *attempt) write(options relations.ImportOptions, run func(repository.Import) (relations.ImportResult, error)) (relations.ImportResult, error) {
+	result, err := run(repository.Import{
+		Tenant: a.Tenant, CorrelationID: a.CorrelationID, Caller: a.Caller, Options: options,
 		Receipt: func(result relations.ImportResult) (string, []any) {
 			json, _ := wire.Marshal(result) // Numbers cannot fail.
 			return receiptSQL, a.args(relations.JobDone, json, "", "", a.TransferID)

@@ -1,4 +1,4 @@
-// Package jobs runs imports and exports. A job is a row in Postgres, which a replica holds
+// Package jobs runs imports, exports and reverts. A job is a row in Postgres, which a replica holds
 // for as long as it keeps saying so. An import marks its job done in its own transaction, so
 // it is applied once, however many replicas have tried.
 package jobs
@@ -22,6 +22,7 @@ import (
 const (
 	Import = wire.Import
 	Export = wire.Export
+	Revert = wire.Revert
 )
 
 // maxOpen is how many of a tenant's jobs may be queued or running.
@@ -61,9 +62,9 @@ type Order struct {
 	Key
 	Action string
 	// Options is the JSON of the action's options.
-	Options       string
-	TransferID    string
-	CorrelationID string
+	Options               string
+	TransferID            string
+	CorrelationID, Caller string
 	// NotifyAddress, if set, is where the outcome is to be sent.
 	NotifyAddress string
 }
@@ -72,7 +73,7 @@ const (
 	sameOrderSQL = `SELECT (action, options, transfer_id) = ($3, $4, $5) FROM jobs WHERE tenant_id = $1 AND job_id = $2`
 
 	submitSQL = `
-	INSERT INTO jobs (tenant_id, job_id, action, options, transfer_id, correlation_id, notify) SELECT $1, $2, $3, $4, $5, $6, nullif($7::bytea, '')
+	INSERT INTO jobs (tenant_id, job_id, action, options, transfer_id, correlation_id, notify, caller) SELECT $1, $2, $3, $4, $5, $6, nullif($7::bytea, ''), $9
 	WHERE (SELECT count(*) FROM jobs WHERE tenant_id = $1 AND ended_at IS NULL) < $8`
 )
 
@@ -95,7 +96,7 @@ func (j *Jobs) Submit(ctx context.Context, order Order) error {
 		}
 	}
 	var added int64
-	tx.QueueCount(submitSQL, order.args(order.Action, order.Options, order.TransferID, order.CorrelationID, []byte(order.NotifyAddress), maxOpen), &added)
+	tx.QueueCount(submitSQL, order.args(order.Action, order.Options, order.TransferID, order.CorrelationID, []byte(order.NotifyAddress), maxOpen, order.Caller), &added)
 	if err := tx.Commit(ctx); err != nil {
 		return err
 	}

@@ -32,7 +32,7 @@ const (
 		WHERE ended_at IS NULL AND held_until < now()
 			AND NOT EXISTS (SELECT FROM jobs WHERE tenant_id = job.tenant_id AND ended_at IS NULL AND created_at < job.created_at)
 		ORDER BY created_at LIMIT 1 FOR UPDATE SKIP LOCKED)
-	RETURNING tenant_id, job_id, action, options, transfer_id, correlation_id, attempt`
+	RETURNING tenant_id, job_id, action, options, transfer_id, correlation_id, caller, attempt`
 
 	renewSQL = `UPDATE jobs SET held_until = clock_timestamp() + $4, progress = $5 WHERE tenant_id = $1 AND job_id = $2 AND attempt = $3 AND ended_at IS NULL`
 
@@ -79,7 +79,7 @@ type attempt struct {
 func (j *Jobs) claim(ctx context.Context) (*attempt, error) {
 	a := &attempt{Jobs: j}
 	tx := postgres.Begin(j.Pool, postgres.Locking)
-	tx.QueueRows(claimSQL, []any{holdTime}, []any{&a.Tenant, &a.ID, &a.Action, &a.Order.Options, &a.TransferID, &a.CorrelationID, &a.number}, nil)
+	tx.QueueRows(claimSQL, []any{holdTime}, []any{&a.Tenant, &a.ID, &a.Action, &a.Order.Options, &a.TransferID, &a.CorrelationID, &a.Caller, &a.number}, nil)
 	if err := tx.Finish(ctx); err != nil || a.number == 0 {
 		return nil, err
 	}
@@ -134,6 +134,8 @@ func (a *attempt) work(ctx context.Context) (result any, err error) {
 		return nil, relations.Errorf(relations.ErrUnavailable, "the job was interrupted %d times, and changed nothing", maxAttempts)
 	case a.Action == Import:
 		return a.importFile(ctx)
+	case a.Action == Revert:
+		return a.revert(ctx)
 	default:
 		return a.exportFile(ctx)
 	}

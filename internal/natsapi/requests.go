@@ -38,8 +38,18 @@ type response struct {
 var (
 	statusOK       = avro.Status{StatusCode: 200}
 	statusAccepted = avro.Status{StatusCode: 202, ReasonPhrase: "the job has not ended yet"}
-	statusCut      = avro.Status{StatusCode: 206, ReasonPhrase: "the tree is cut at 100 levels, or to fit the NATS server's max_payload"}
+	statusCut      = avro.Status{StatusCode: 206, ReasonPhrase: "the tree is cut at 100 levels or the depth asked for, or to fit the NATS server's max_payload"}
 )
+
+func successOf(answer service.Answer) avro.Status {
+	switch {
+	case answer.Accepted:
+		return statusAccepted
+	case answer.Partial:
+		return statusCut
+	}
+	return statusOK
+}
 
 func statusOf(refusal *relations.Error) avro.Status {
 	return avro.Status{StatusCode: refusal.Status, ReasonPhrase: refusal.Message}
@@ -81,13 +91,9 @@ func (r *treeGet) envelope() (string, avro.Header, string) { return nameTreeGet,
 func (r *treeGet) lane() service.Lane { return service.Reads }
 
 func (r *treeGet) answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (response, error) {
-	tree, partial, err := svc.Tree(ctx, call, r.Entity, buf.tree)
+	tree, err := svc.Tree(ctx, call, wire.TreeRequest{Entity: r.Entity}, buf.tree)
 	buf.tree = tree.JSON
-	status := statusOK
-	if partial {
-		status = statusCut
-	}
-	message := &avro.RelationTreeGetResponse{Header: replyHeader(r.CorrelationID), Status: status, RelationTree: tree.JSON}
+	message := &avro.RelationTreeGetResponse{Header: replyHeader(r.CorrelationID), Status: successOf(tree), RelationTree: tree.JSON}
 	return response{message, message.StatusCode, tree.Revision}, err
 }
 
@@ -122,10 +128,7 @@ func (r *operation) lane() service.Lane { return service.LaneOf(r.name) }
 func (r *operation) answer(ctx context.Context, svc *service.Service, call service.Call, _ *buffers) (response, error) {
 	call.Attachment = r.Attachment
 	answer, err := svc.Operate(ctx, r.name, call, r.Body)
-	message := &avro.Response{Header: replyHeader(r.CorrelationID), Status: statusOK, Body: answer.JSON, Attachment: answer.Attachment}
-	if answer.Accepted {
-		message.Status = statusAccepted
-	}
+	message := &avro.Response{Header: replyHeader(r.CorrelationID), Status: successOf(answer), Body: answer.JSON, Attachment: answer.Attachment}
 	return response{message, message.StatusCode, answer.Revision}, err
 }
 

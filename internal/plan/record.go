@@ -64,7 +64,15 @@ func (r *Rewrite) Result() (_ relations.Record, changed bool) {
 	if !exists(was) || !exists(is) {
 		return is, exists(was) != exists(is)
 	}
-	return is, !sameContent(was, is) || r.named && *was.Generation != *is.Generation
+	changed = !sameContent(was, is) || r.named && *is.Generation > *was.Generation
+	// A clear in between does not start the count again, since only the net effect counts.
+	if changed && *is.Generation <= *was.Generation {
+		is.Generation = new(min(*was.Generation+1, relations.MaxGeneration))
+	}
+	if !changed {
+		is.Generation = was.Generation
+	}
+	return is, changed
 }
 
 func exists(record relations.Record) bool { return record.Generation != nil }

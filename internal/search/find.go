@@ -86,7 +86,7 @@ func filterRecords(ctx context.Context, stored *repository.Snapshot, c *collecto
 			if rows++; rows == c.Selection.chunk {
 				last = new(record.Entity)
 			}
-			if c.Selection.filter.Match(record.Properties) {
+			if c.Selection.admits(repository.Description{Record: record, Exists: true}) {
 				c.add(relations.Match{Record: record}, record)
 			}
 		})

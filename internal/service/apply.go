@@ -26,7 +26,7 @@ func (s *Service) apply(ctx context.Context, call Call, batch relations.Batch) (
 		return relations.Result{}, 0, err
 	}
 
-	result, err := s.graph.Write(ctx, call.Tenant, repository.Write{Batch: batch, CorrelationID: call.CorrelationID})
+	result, err := s.graph.Write(ctx, call.Tenant, repository.Write{Batch: batch, CorrelationID: call.CorrelationID, Caller: call.Caller})
 	if err != nil {
 		return relations.Result{}, 0, err
 	}

@@ -18,15 +18,15 @@ type inquiry struct {
 	at    repository.Moment
 }
 
-func openInquiry(call Call, query relations.Query, paging wire.Paging, more ...any) (q inquiry, err error) {
+func openInquiry(call Call, query relations.Query, paging wire.Paging, when relations.At, more ...any) (q inquiry, err error) {
 	selection, selectionErr := search.Compile(query)
-	token, at, limit, err := openPage(call, paging, append(more, query)...)
+	token, at, limit, err := openPage(call, paging, when, append(more, query)...)
 	request := search.Request{Tenant: call.Tenant, Selection: selection, After: token.After.Entity(), Limit: limit, MaxBytes: call.MaxBytes}
 	return inquiry{request, token, at}, cmp.Or(selectionErr, err)
 }
 
 func (s *Service) find(ctx context.Context, call Call, request wire.FindRequest) (page wire.FindPage, _ int64, err error) {
-	q, err := openInquiry(call, request.Query, request.Paging, wire.Find)
+	q, err := openInquiry(call, request.Query, request.Paging, request.At, wire.Find)
 	if err != nil {
 		return page, 0, err
 	}

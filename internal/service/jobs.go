@@ -35,6 +35,9 @@ func (s *Service) exportFile(ctx context.Context, call Call, request wire.Export
 	if options.Format = cmp.Or(options.Format, jobs.CSV); options.Format != jobs.CSV && options.Format != jobs.JSONL {
 		err = relations.Errorf(relations.ErrInvalid, "format must be %s or %s", jobs.CSV, jobs.JSONL)
 	}
+	if options.Dataset != "" && !options.At.IsZero() {
+		err = relations.Errorf(relations.ErrInvalid, "dataset cannot go with at, since a dataset is known only as it is now")
+	}
 	if err == nil && options.Under != nil {
 		*options.Under, err = options.Under.Normalize()
 	}
@@ -58,6 +61,7 @@ func (j submitted) complete(answer *Answer) { answer.Accepted = !j.Ended() }
 
 func (s *Service) submit(ctx context.Context, call Call, order jobs.Order, options any, how wire.Running) (submitted, int64, error) {
 	order.Key, order.CorrelationID = jobs.Key{Tenant: call.Tenant, ID: cmp.Or(how.JobID, transfer.NewID())}, call.CorrelationID
+	order.Caller = call.Caller
 	encoded, err := wire.Marshal(options)
 	if order.Options = string(encoded); how.NotifyOutcome {
 		if order.NotifyAddress = call.ReplyTo; call.ReplyTo == "" {
@@ -125,7 +129,7 @@ func (s *Service) cancelJob(ctx context.Context, call Call, request wire.JobCanc
 }
 
 func (s *Service) jobsPage(ctx context.Context, call Call, request wire.JobsRequest) (page wire.JobsPage, _ int64, err error) {
-	token, _, limit, err := openPage(call, request.Paging, wire.Jobs)
+	token, _, limit, err := openPage(call, request.Paging, relations.At{}, wire.Jobs)
 	if err != nil {
 		return page, 0, err
 	}

@@ -54,6 +54,10 @@ var operations = map[string]operation{
 	wire.Find:      {access: Read, lane: Reads, run: withJSON((*Service).find)},
 	wire.Watch:     {access: Read, lane: Waits, run: withJSON((*Service).watch)},
 
+	wire.Tree:    {access: Read, lane: Reads, run: (*Service).treeOperation},
+	wire.History: {access: Read, lane: Waits, run: withJSON((*Service).history)},
+	wire.Revert:  {access: Write, lane: Writes, run: withJSON((*Service).revert)},
+
 	wire.TransferPrepare: {access: Write, lane: Writes, chore: true, run: withJSON((*Service).prepare)},
 	wire.TransferPut:     {access: Write, lane: Writes, chore: true, run: withJSON((*Service).putChunk)},
 	wire.TransferGet:     {access: Read, lane: Reads, chore: true, run: withJSON((*Service).getChunk)},

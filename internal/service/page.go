@@ -15,7 +15,10 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 	if err != nil {
 		return page, 0, err
 	}
-	token, at, limit, err := openPage(call, request.Paging, wire.Relations, entity, request.RelationType)
+	if request.Period != (relations.Period{}) {
+		return s.livesPage(ctx, call, entity, request)
+	}
+	token, at, limit, err := openPage(call, request.Paging, request.At, wire.Relations, entity, request.RelationType)
 	if err != nil {
 		return page, 0, err
 	}

@@ -14,7 +14,7 @@ func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (
 	if err != nil {
 		return relations.Record{}, 0, err
 	}
-	err = s.graph.ReadStored(ctx, repository.Moment{Tenant: call.Tenant}, func(snapshot *repository.Snapshot) error {
+	err = s.graph.ReadStored(ctx, momentOf(call, request.At), func(snapshot *repository.Snapshot) error {
 		revision = snapshot.Version().Revision
 		record, err = snapshot.Get(ctx, entity)
 		return err
@@ -29,7 +29,7 @@ func (s *Service) typesPage(ctx context.Context, call Call, request wire.TypesRe
 	if !slices.Contains([]relations.Kind{"", relations.KindAlias, relations.KindAsset, relations.KindRelation}, request.Kind) {
 		return page, 0, relations.Errorf(relations.ErrInvalid, "kind must be alias, asset or relation")
 	}
-	token, at, limit, err := openPage(call, request.Paging, wire.Types, request.Kind)
+	token, at, limit, err := openPage(call, request.Paging, request.At, wire.Types, request.Kind)
 	if err != nil {
 		return page, 0, err
 	}

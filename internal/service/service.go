@@ -82,4 +82,6 @@ type Answer struct {
 	Attachment []byte
 	// Accepted is set if the work goes on after the answer, which is a 202.
 	Accepted bool
+	// Partial is set for a tree that is cut, which is a 206.
+	Partial bool
 }

@@ -5,21 +5,36 @@ import (
 	"context"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/strictjson"
 	"github.com/armp/armp/internal/tree"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
-// Tree returns an entity's tree, built in buf, and whether it is cut.
-func (s *Service) Tree(ctx context.Context, call Call, entity relations.Entity, buf []byte) (answer Answer, partial bool, err error) {
-	entity, err = entity.Normalize()
+// Tree returns an entity's tree, built in buf.
+func (s *Service) Tree(ctx context.Context, call Call, request wire.TreeRequest, buf []byte) (answer Answer, err error) {
+	entity, err := request.Normalize()
 	if err := cmp.Or(relations.CheckTenantID(call.Tenant), err); err != nil {
-		return Answer{}, false, err
+		return Answer{}, err
 	}
-	err = s.graph.Read(ctx, repository.Moment{Tenant: call.Tenant}, func(view graph.View) (err error) {
+	if request.Depth < 0 {
+		return Answer{}, relations.Errorf(relations.ErrInvalid, "depth is %d, but must be 1 or more", request.Depth)
+	}
+	err = s.graph.Read(ctx, momentOf(call, request.At), func(view graph.View) (err error) {
 		answer.Revision = view.Version().Revision
-		answer.JSON, partial, err = tree.Append(ctx, buf[:0], view, tree.Request{Tenant: call.Tenant, Root: entity, Vocabulary: view.Vocabulary(), MaxBytes: call.MaxBytes})
+		answer.JSON, answer.Partial, err = tree.Append(ctx, buf[:0], view, tree.Request{
+			Tenant: call.Tenant, Root: entity, Depth: request.Depth, Vocabulary: view.Vocabulary(), MaxBytes: call.MaxBytes,
+		})
 		return err
 	})
-	return answer, partial, err
+	return answer, err
+}
+
+// treeOperation passes the builder's own bytes on.
+func (s *Service) treeOperation(ctx context.Context, call Call, body []byte) (Answer, error) {
+	var request wire.TreeRequest
+	if err := strictjson.Unmarshal(body, &request); err != nil {
+		return Answer{}, err
+	}
+	return s.Tree(ctx, call, request, nil)
 }

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"strconv"
 	"time"
@@ -14,20 +15,13 @@ import (
 )
 
 func (s *Service) watch(ctx context.Context, call Call, request wire.WatchRequest) (page wire.WatchPage, _ int64, err error) {
-	q, err := openInquiry(call, request.Query, request.Paging, wire.Watch, request.After)
+	q, err := openInquiry(call, request.Query, request.Paging, relations.At{}, wire.Watch, request.After)
 	if err != nil {
 		return page, 0, err
 	}
-	from, err := parseVersion(request.After, request.Stamp)
+	from, wait, err := parsePolling(request.Polling, request.Paging)
 	if err != nil {
 		return page, 0, err
-	}
-	wait, err := parseWait(request.WaitSeconds)
-	if err != nil {
-		return page, 0, err
-	}
-	if request.PageToken != "" {
-		wait = 0
 	}
 
 	var found watch.Outcome
@@ -40,7 +34,7 @@ func (s *Service) watch(ctx context.Context, call Call, request wire.WatchReques
 		return page, 0, err
 	}
 	q.token.Version = found.Version
-	page = wire.WatchPage{PriorRevision: request.After, Revision: found.Version.Revision, Stamp: strconv.FormatInt(found.Version.Stamp, 16)}
+	page = wire.WatchPage{PriorRevision: request.After, Revision: found.Version.Revision, Stamp: formatStamp(found.Version)}
 	page.Changes, page.NextPageToken, err = cutFound(q, found.Page, func(notice relations.Notice) relations.Entity { return notice.Entity })
 	return page, page.Revision, err
 }
@@ -72,6 +66,17 @@ func (s *Service) awaitChanges(ctx context.Context, q inquiry, from repository.V
 	})
 	return found, err
 }
+
+// parsePolling gives no wait for any page but the first.
+func parsePolling(polling wire.Polling, paging wire.Paging) (from repository.Version, wait time.Duration, err error) {
+	from, versionErr := parseVersion(polling.After, polling.Stamp)
+	if wait, err = parseWait(polling.WaitSeconds); paging.PageToken != "" {
+		wait = 0
+	}
+	return from, wait, cmp.Or(versionErr, err)
+}
+
+func formatStamp(version repository.Version) string { return strconv.FormatInt(version.Stamp, 16) }
 
 // parseVersion leaves the stamp 0 if the caller has none.
 func parseVersion(revision *int64, stamp string) (version repository.Version, err error) {

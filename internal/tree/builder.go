@@ -2,6 +2,7 @@
 package tree
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -19,8 +20,10 @@ type Source interface {
 
 // Request names a tree, and the room that there is for it.
 type Request struct {
-	Tenant     string
-	Root       relations.Entity
+	Tenant string
+	Root   relations.Entity
+	// Depth, if above 0, cuts the tree after fewer levels than usual.
+	Depth      int
 	Vocabulary vocab.Vocabulary
 	MaxBytes   int
 }
@@ -32,7 +35,7 @@ func Append(ctx context.Context, buf []byte, source Source, request Request) (_ 
 	defer b.release()
 
 	b.start(request)
-	for depth := 0; depth < relations.MaxDepth && len(b.spans) > 0; depth++ {
+	for depth := 0; depth < min(cmp.Or(request.Depth, relations.MaxDepth), relations.MaxDepth) && len(b.spans) > 0; depth++ {
 		// One more than could fit is enough to learn that the level does not.
 		limit := max(request.MaxBytes-b.size, 0)/minNodeBytes + 1
 		if b.neighbors, err = source.Neighbors(ctx, b.neighbors[:0], b.spans, limit); err != nil {

@@ -68,6 +68,7 @@ func New(g *graph.Graph) *Hub {
 }
 
 // Await waits for a set to differ from what it was at a version, whose stamp may be 0. When the time is up, or ctx ends, its outcome has no changes.
+// A request with no selection waits for any revision, and is then unsettled.
 func (h *Hub) Await(ctx context.Context, request search.Request, from repository.Version, wait time.Duration) (Outcome, error) {
 	w := &watcher{request: request, done: make(chan struct{}), outcome: Outcome{Version: from, Unsettled: true}}
 	t := h.join(w)

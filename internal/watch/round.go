@@ -3,6 +3,7 @@ package watch
 import (
 	"context"
 	"errors"
+	"sync"
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
@@ -97,11 +98,14 @@ func lookSince(ctx context.Context, view graph.View, from repository.Version, gr
 	if isAt(from, view.Version()) {
 		return nil
 	}
-	step, stepErr := search.NewStep(ctx, view, from)
+	sharedStep := sync.OnceValues(func() (search.Step, error) { return search.NewStep(ctx, view, from) })
 	for i := range group {
-		f, err := &group[i], stepErr
-		if err == nil {
-			f.outcome.Page, err = step.Changes(ctx, f.watcher.request)
+		f, err := &group[i], search.ErrTooMuch
+		if f.watcher.request.Selection != nil {
+			var step search.Step
+			if step, err = sharedStep(); err == nil {
+				f.outcome.Page, err = step.Changes(ctx, f.watcher.request)
+			}
 		}
 		switch {
 		case errors.Is(err, search.ErrTooMuch):

@@ -29,7 +29,10 @@ const (
 // RelationsRequest asks for one page of an entity's relations.
 type RelationsRequest struct {
 	relations.Entity
-	RelationType string `json:"relationType,omitempty"`
+	RelationType string       `json:"relationType,omitempty"`
+	At           relations.At `json:"at,omitzero"`
+	// Period asks for every relation that was there at some time within it, in the order in which they began.
+	relations.Period
 	Paging
 }
 
@@ -41,12 +44,16 @@ type RelationsPage struct {
 }
 
 // GetRequest asks for an entity's record.
-type GetRequest struct{ relations.Entity }
+type GetRequest struct {
+	relations.Entity
+	At relations.At `json:"at,omitzero"`
+}
 
 // TypesRequest asks for one page of the tenant's declarations.
 type TypesRequest struct {
 	// Kind, if set, keeps that kind.
 	Kind relations.Kind `json:"kind,omitempty"`
+	At   relations.At   `json:"at,omitzero"`
 	Paging
 }
 

@@ -9,6 +9,7 @@ import (
 // FindRequest asks for one page of the entities that a query selects.
 type FindRequest struct {
 	relations.Query
+	At relations.At `json:"at,omitzero"`
 	Paging
 }
 
@@ -22,15 +23,20 @@ type FindPage struct {
 // MaxWait is the longest that a watch waits for a change, and its default.
 const MaxWait = 20 * time.Second
 
-// WatchRequest asks how the set that a query selects has changed.
-type WatchRequest struct {
-	relations.Query
-	// After is the last revision that the caller has. Without it, the answer is the whole set.
+// Polling is the part of a request that asks what has changed.
+type Polling struct {
+	// After is the last revision that the caller has.
 	After *int64 `json:"after,omitempty"`
 	// Stamp is the one that came with that revision. It tells a restored database's reuse of the number.
 	Stamp string `json:"stamp,omitempty"`
 	// WaitSeconds is how long to wait for a change, within the request's own timeout.
 	WaitSeconds *float64 `json:"waitSeconds,omitempty"`
+}
+
+// WatchRequest asks how the set that a query selects has changed. Without After, the answer is the whole set.
+type WatchRequest struct {
+	relations.Query
+	Polling
 	Paging
 }
 

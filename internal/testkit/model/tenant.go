@@ -55,8 +55,10 @@ func (t Tenant) Apply(changes []relations.Change) (Tenant, error) {
 
 	for entity, record := range next.Records {
 		old, had := t.Records[entity]
-		if record.RecordRevision = t.Revision + 1; had && sameContent(old, record) && (!named[entity] || *old.Generation == *record.Generation) {
+		if record.RecordRevision = t.Revision + 1; had && sameContent(old, record) && (!named[entity] || *old.Generation >= *record.Generation) {
 			record = old
+		} else if had {
+			record.Generation = new(max(*record.Generation, *old.Generation+1))
 		}
 		next.Records[entity] = record
 	}

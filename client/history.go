@@ -1,0 +1,100 @@
+package client
+
+import (
+	"context"
+	"iter"
+
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// HistoryOptions narrows [Client.History].
+type HistoryOptions struct {
+	// Entity keeps the changes to its record and its own relations.
+	Entity relations.Entity
+	relations.Period
+	// After keeps the changes after a revision, and has them come oldest first.
+	After *int64
+	// Follow, with After, waits for new changes, and outlasts any outage as [Client.Watch] does.
+	Follow bool
+	// Interrupted is as in [WatchOptions], for Follow.
+	Interrupted func(error) error
+}
+
+// HistoryEntry is a change that a write made.
+type HistoryEntry struct {
+	relations.HistoryEntry
+	// Last is set on the last entry of each revision. With After, a revision's entries are a batch that has its effect.
+	Last bool `json:"-"`
+}
+
+// History yields the tenant's changes, newest first. What is no longer kept is a [relations.ErrRevisionGone]. An error ends it.
+func (c *Client) History(ctx context.Context, options HistoryOptions) iter.Seq2[HistoryEntry, error] {
+	return func(yield func(HistoryEntry, error) bool) {
+		request := wire.HistoryRequest{Entity: options.Entity, Period: options.Period}
+		if request.After = options.After; options.After != nil {
+			request.WaitSeconds = new(0.0)
+		}
+		err := checkText(relations.Query{Under: &options.Entity})
+		if options.Follow && (options.After == nil || !options.Until.IsZero()) {
+			err = relations.Errorf(relations.ErrInvalid, "follow needs after, and cannot go with until")
+		}
+		// Each entry is held back until the next shows whether it was the last of its revision.
+		var held *relations.HistoryEntry
+		release := func(last bool) bool { return held == nil || yield(HistoryEntry{*held, last}, nil) }
+		for err == nil {
+			var page wire.HistoryPage
+			if options.Follow {
+				err = c.poll(ctx, wire.History, request, &page, options.Interrupted)
+			} else {
+				err = c.persist(ctx, request.PageToken == "", wire.History, request, &page)
+			}
+			if err != nil {
+				break
+			}
+			for _, entry := range page.Changes {
+				if !release(held != nil && held.Revision != entry.Revision) {
+					return
+				}
+				held = &entry
+			}
+			if request.PageToken = page.NextPageToken; page.NextPageToken != "" {
+				continue
+			}
+			if !release(true) || !options.Follow {
+				return
+			}
+			held, request.Polling = nil, wire.Polling{After: &page.Revision, Stamp: page.Stamp, WaitSeconds: new(pollTime.Seconds())}
+		}
+		yield(HistoryEntry{}, err)
+	}
+}
+
+// Revert undoes a write, of any size, by a new one. It is a [relations.ErrConflict] if later
+// writes have changed the same rows, or if the result would break today's rules.
+func (c *Client) Revert(ctx context.Context, options relations.RevertOptions) (result relations.ImportResult, err error) {
+	var job relations.Job
+	if err = c.persist(ctx, true, wire.Revert, wire.RevertRequest{RevertOptions: options, Running: newRunning()}, &job); err == nil {
+		err = c.awaitResult(ctx, job, nil, &result)
+	}
+	return result, err
+}
+
+// TreeOptions refines [Client.TreeAt].
+type TreeOptions struct {
+	At relations.At
+	// Depth, if above 0, cuts the tree after that many levels.
+	Depth int
+}
+
+// TreeAt is [Client.Tree] for a point in the past, or to a depth.
+func (c *Client) TreeAt(ctx context.Context, entity relations.Entity, options TreeOptions) (Tree, error) {
+	if _, err := entity.Normalize(); err != nil {
+		return Tree{}, err
+	}
+	var answer verbatim
+	if err := c.call(ctx, wire.Tree, wire.TreeRequest{Entity: entity, Depth: options.Depth, At: options.At}, &answer); err != nil {
+		return Tree{}, err
+	}
+	return decodeTree(answer.body, answer.revision)
+}

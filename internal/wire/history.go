@@ -1,0 +1,43 @@
+package wire
+
+import "github.com/armp/armp/relations"
+
+const (
+	// Tree takes a [TreeRequest] and answers with a [relations.Tree].
+	Tree = "tree"
+	// History takes a [HistoryRequest] and answers with a [HistoryPage].
+	History = "history"
+	// Revert takes a [RevertRequest] and answers with a [relations.Job].
+	Revert = "revert"
+)
+
+// TreeRequest asks for an entity's tree.
+type TreeRequest struct {
+	relations.Entity
+	// Depth, if above 0, cuts it after that many levels.
+	Depth int          `json:"depth,omitempty"`
+	At    relations.At `json:"at,omitzero"`
+}
+
+// HistoryRequest asks for one page of the changes to a tenant, or to one entity. They come
+// newest first, unless After is set.
+type HistoryRequest struct {
+	relations.Entity
+	relations.Period
+	Polling
+	Paging
+}
+
+// HistoryPage is some changes. The last page has them all up to Revision.
+type HistoryPage struct {
+	Revision      int64                    `json:"revision"`
+	Stamp         string                   `json:"stamp"`
+	Changes       []relations.HistoryEntry `json:"changes"`
+	NextPageToken string                   `json:"nextPageToken,omitempty"`
+}
+
+// RevertRequest asks for a write to be undone by a new one.
+type RevertRequest struct {
+	relations.RevertOptions
+	Running
+}
