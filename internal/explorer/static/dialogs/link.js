@@ -1,0 +1,77 @@
+// Adds, edits and removes relations.
+
+import { apply } from "../data/api.js";
+import { linkChange } from "../data/entity.js";
+import { store } from "../data/store.js";
+import { hint } from "../ui/controls.js";
+import { h } from "../ui/dom.js";
+import { nameplate } from "../ui/entity.js";
+import { editable } from "../ui/properties.js";
+import { words } from "../ui/text.js";
+import { toast } from "../ui/toast.js";
+import { field, jsonInput, openDialog, textInput } from "./dialog.js";
+import { entityPicker } from "./picker.js";
+
+/** @typedef {import("../data/estate.js").Named} Named */
+
+/** @param {Named} [subject] Without it, the dialog asks for both ends. */
+export function openLink(subject) {
+  const source = subject ? { element: h("div", { class: "tile boxed" }, nameplate(subject)), entity: () => subject } : entityPicker("Entity", "source");
+  const type = textInput({ name: "relationType", list: "relation-types", placeholder: "CONTAINS" });
+  const target = entityPicker("Other entity", "target");
+  const properties = jsonInput("", 3);
+  openDialog({
+    title: "Link",
+    body: [
+      source.element,
+      field("Relation", type, "CONTAINS, unless you name another. A name that leads up, such as IS_MANAGED_BY, works too."),
+      h("datalist", { id: "relation-types" }, store.present?.vocabulary.names().map((value) => h("option", { value }))),
+      target.element,
+      h("details", {}, h("summary", {}, "Properties"), field("The relation's properties, as JSON", properties)),
+    ],
+    action: "Link",
+    async submit() {
+      const change = linkChange("link", source.entity(), { ...target.entity(), relationType: type.value.trim() || "CONTAINS" });
+      toast(await apply(change, properties.value.trim()), "Linked");
+    },
+  });
+}
+
+/**
+ * @param {Named} subject
+ * @param {Relation & Named} relation
+ */
+export function openLinkProperties(subject, relation) {
+  const properties = jsonInput(editable(relation.properties), 8);
+  openDialog({
+    title: "Edit the relation's properties",
+    body: [statement(subject, relation), field("Properties, as JSON", properties)],
+    action: "Save",
+    submit: async () => toast(await apply(linkChange("link", subject, relation), properties.value.trim() || "{}"), "Saved"),
+  });
+}
+
+/**
+ * @param {Named} subject
+ * @param {Relation & Named} relation
+ */
+export function openUnlink(subject, relation) {
+  openDialog({
+    title: "Remove this relation?",
+    body: [statement(subject, relation), hint("You can undo this from the history.")],
+    action: "Unlink",
+    kind: "danger",
+    submit: async () => toast(await apply(linkChange("unlink", subject, relation)), "Unlinked"),
+  });
+}
+
+/**
+ * @param {Named} subject
+ * @param {Relation & Named} relation
+ */
+function statement(subject, relation) {
+  return h("div", { class: "statement" },
+    h("div", { class: "tile boxed" }, nameplate(subject)),
+    h("span", { class: "relation" }, words(relation.relationType)),
+    h("div", { class: "tile boxed" }, nameplate(relation)));
+}

@@ -1,0 +1,61 @@
+// How an entity looks, wherever it appears.
+
+import { refOf } from "../data/entity.js";
+import { href } from "../data/route.js";
+import { h } from "./dom.js";
+import { icon } from "./icons.js";
+import { titleOf, visible } from "./text.js";
+
+/** @typedef {import("../data/estate.js").Named} Named */
+
+/** @type {[RegExp, import("./icons.js").IconName, hue: number][]} */
+const FAMILIAR = [
+  [/(^|_)(BUILDING|SITE)$/, "building", 275],
+  [/(^|_)FLOOR$/, "floor", 240],
+  [/(^|_)ROOM$/, "room", 165],
+  [/(^|_)ZONE$/, "zone", 330],
+  [/^(ENDPOINT|DEVICE)$/, "device", 60],
+];
+
+/**
+ * Returns a type's badge: a picture if the type is familiar, and otherwise its initials.
+ * @param {string} type
+ */
+export function glyph(type) {
+  const [, name, hue] = FAMILIAR.find(([pattern]) => pattern.test(type)) ?? [];
+  const parts = type.split("_").filter(Boolean);
+  const initials = parts.length > 1 ? parts[0][0] + parts[parts.length - 1][0] : type.slice(0, 2);
+  const badge = h("span", { class: "glyph", "aria-hidden": "true", "data-initials": !name && initials }, name && icon(name));
+  badge.style.setProperty("--hue", String(hue ?? [...type].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 359, 0)));
+  return badge;
+}
+
+/**
+ * Returns an entity's badge, with its title over whatever else identifies it.
+ * @param {Named} entity
+ */
+export function nameplate(entity) {
+  return [
+    glyph(entity.entityType),
+    h("span", { class: "lines" },
+      h("bdi", { class: "name" }, titleOf(entity)),
+      h("bdi", { class: "ref" }, entity.name ? visible(refOf(entity)) : entity.entityType)),
+  ];
+}
+
+/**
+ * @param {Named} entity
+ * @param {string} [look] A class.
+ */
+export function entityTile(entity, look = "") {
+  return h("a", { class: `tile ${look}`, href: href({ entity }), title: visible(refOf(entity)) }, nameplate(entity));
+}
+
+/**
+ * Returns a link that fits in a line of text.
+ * @param {Named} entity
+ */
+export function entityLink(entity) {
+  return h("a", { class: "mention", href: href({ entity }), title: visible(refOf(entity)) },
+    glyph(entity.entityType), h("bdi", { class: "name" }, titleOf(entity)));
+}
