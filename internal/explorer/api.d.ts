@@ -84,7 +84,7 @@ interface Session {
 interface Answers {
   apply: Outcome;
   find: Page & { entities: EntityRecord[] };
-  history: Page & { changes: PastChange[] };
+  history: Page & { changes: PastChange[]; stamp: string };
   job: Job;
   "job-cancel": Job;
   relations: Page & { relations: Relation[] };

@@ -43,17 +43,18 @@ export const key = {
  * Returns the body of a successful answer.
  * @param {string} path
  * @param {Params} params Those that are undefined, empty or false are left out.
- * @param {RequestInit & {headers?: Record<string, string>}} init
+ * @param {RequestInit} init
  * @returns {Promise<Blob>}
  */
 export async function request(path, params, init) {
   const url = new URL(`am/api/v1/${path}`, location.href);
   const tenantId = new URLSearchParams(location.search).get("tenantId");
-  for (const [name, value] of Object.entries({ tenantId, ...params })) {
+  if (tenantId) url.searchParams.set("tenantId", tenantId);
+  for (const [name, value] of Object.entries(params)) {
     if (value || value === 0) url.searchParams.set(name, String(value));
   }
-  const headers = { ...init.headers };
-  if (key.get()) headers.Authorization = `Bearer ${key.get()}`;
+  const headers = new Headers(init.headers);
+  if (key.get()) headers.set("Authorization", `Bearer ${key.get()}`);
 
   let response, body;
   try {

@@ -1,6 +1,6 @@
 // Reads history a write at a time.
 
-import { operate } from "./api.js";
+import { hasStatus, operate } from "./api.js";
 
 const PAGE = 100;
 
@@ -21,7 +21,10 @@ export async function latestWrites(entity, count) {
   /** @type {number | undefined} */
   let until;
   while (writes.length < count && until !== 0) {
-    const page = await operate("history", { ...entity, until, limit: PAGE });
+    const page = await operate("history", { ...entity, until, limit: PAGE }).catch((error) => {
+      if (!hasStatus(error, 410)) throw error;
+    });
+    if (!page) break; // The rest has been pruned.
     const groups = [...Map.groupBy(page.changes, ({ revision }) => revision).values()];
     const cut = !!page.nextPageToken && groups.length === 1;
     // The page's last write may go on in the next, so it is read again from its start.

@@ -48,8 +48,11 @@ async function connect() {
  * @param {Estate} present
  */
 async function follow(present) {
+  /** @type {string | undefined} */
+  let stamp;
   for (;;) {
-    const page = await poll(present.revision);
+    const page = await poll(present.revision, stamp);
+    stamp = page?.stamp ?? stamp;
     if (!page || page.revision === present.revision) continue;
     const declares = page.changes.some((change) => entitiesOf(change).length === 0);
     if (page.nextPageToken || declares) return pause(REST_MS);
@@ -63,13 +66,14 @@ async function follow(present) {
 /**
  * A browser opens only six connections to a host, so a hidden tab gives up its poll, and returns nothing.
  * @param {number} after
+ * @param {string | undefined} stamp
  */
-async function poll(after) {
+async function poll(after, stamp) {
   const toggled = new AbortController();
   const onToggle = () => toggled.abort();
   document.addEventListener("visibilitychange", onToggle);
   try {
-    if (!document.hidden) return await operate("history", { after, waitSeconds: 20, limit: MAX_CHANGES }, toggled.signal);
+    if (!document.hidden) return await operate("history", { after, stamp, waitSeconds: 20, limit: MAX_CHANGES }, toggled.signal);
     await new Promise((resolve) => toggled.signal.addEventListener("abort", resolve));
   } catch (error) {
     if (!toggled.signal.aborted) throw error;

@@ -20,6 +20,7 @@ export function openDialog({ title, body, action, submit, alternative, kind }) {
   const refusal = h("div", { class: "refusal" });
   const confirm = h("button", { class: `button ${kind === "danger" ? "danger" : "primary"}` }, action);
   const dismissable = kind !== "required";
+  /** @type {() => void} */
   const close = () => dialog.close();
 
   /** @param {typeof submit} work */

@@ -20,6 +20,7 @@ export function historyPanel(entity) {
   /** @type {Set<number>} */
   const unfolded = new Set();
 
+  /** @type {import("./panel.js").Panel} */
   const self = panel("card history", async (estate) => {
     const writes = await latestWrites(entity, shown + 1);
     const known = writes.flatMap(({ changes }) => changes);

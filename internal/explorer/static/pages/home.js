@@ -21,6 +21,7 @@ export function homePage() {
 
 function topPanel() {
   let shown = STEP;
+  /** @type {import("./panel.js").Panel} */
   const self = panel("top", async (estate) => {
     const { listing, rootless } = await estate.top();
     const entities = await listing.fill(shown + 1, SLICE_MS);

@@ -10,6 +10,7 @@ import { moreButton, panel } from "./panel.js";
 /** @param {Entity} entity */
 export function pathsPanel(entity) {
   let shown = 4;
+  /** @type {import("./panel.js").Panel} */
   const self = panel("paths", async (estate) => {
     const paths = await pathsTo(estate, entity, shown + 1);
     return {

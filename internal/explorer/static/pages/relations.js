@@ -15,6 +15,7 @@ import { moreButton, panel } from "./panel.js";
 /** @param {Entity} entity */
 export function relationsPanel(entity) {
   let shown = 12;
+  /** @type {import("./panel.js").Panel} */
   const self = panel("card relations", async (estate) => {
     const { above, below, cut } = await estate.neighbours(entity);
     const all = above.concat(below);

@@ -40,6 +40,7 @@ function resultsPanel(typed, under) {
   let search;
   let searching = false;
 
+  /** @type {import("./panel.js").Panel} */
   const self = panel("results", async (estate) => {
     // A search that is under way is finished first, or a busy tenant's would never be.
     const stale = search && (search.at !== estate.at || (search.revision !== estate.revision && !searching));

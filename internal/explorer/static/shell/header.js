@@ -43,6 +43,7 @@ function drawerButton() {
     if (open) byId("tree").focus();
     else if (wasOpen && document.activeElement === byId("tree")) byId("main").focus();
   }
+  /** @type {HTMLElement} */
   const toggle = set(iconButton("menu", "Tree", () => show(toggle.ariaExpanded !== "true")), { id: "drawer", "aria-expanded": "false" });
   window.addEventListener("hashchange", () => show(false));
   byId("sidebar").addEventListener("click", (event) => event.defaultPrevented || show(false));

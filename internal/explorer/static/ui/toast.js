@@ -6,6 +6,7 @@ import { byId, fill, h } from "./dom.js";
  * @param {string} done
  */
 export function toast({ changed, revision }, done) {
-  const message = h("p", { onanimationend: () => message.remove() }, changed ? `${done}, as revision ${revision}` : "That was so already");
+  const message = h("p", {}, changed ? `${done}, as revision ${revision}` : "That was so already");
+  message.addEventListener("animationend", () => message.remove());
   fill(byId("toast"), message);
 }
