@@ -29,7 +29,7 @@ export async function latestWrites(entity, count) {
     const cut = !!page.nextPageToken && groups.length === 1;
     // The page's last write may go on in the next, so it is read again from its start.
     if (page.nextPageToken && groups.length > 1) groups.pop();
-    writes.push(...groups.map((changes) => ({ changes, cut })));
+    writes.push(...groups.map((changes) => ({ changes: changes.toReversed(), cut })));
     until = page.nextPageToken && groups.length > 0 ? groups[groups.length - 1][0].revision - 1 : 0;
   }
   return writes;

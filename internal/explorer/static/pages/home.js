@@ -46,7 +46,7 @@ function topPanel() {
       rootless && warning("Nothing is at the top, because the relations form loops. Start from any entity."),
       h("div", { class: "tiles" }, tiles.map((tile) =>
         h("a", { class: "tile boxed", href: href({ entity: tile }) }, nameplate(tile),
-          tile.count > 0 && h("span", { class: "count" }, `${tile.count.toLocaleString()}${tile.exact ? "" : "+"} below`)))),
+          tile.count > 0 && h("span", { class: "count" }, tile.exact ? plural(tile.count, "relation") : `${tile.count.toLocaleString()}+ relations`)))),
       searching && busy("Looking for more"),
       total > shown && moreButton(self, () => (shown += 4 * STEP)),
     ];

@@ -41,5 +41,5 @@ function row(subject, relation) {
     h("span", { class: "subject" }, entityLink(relation), propertySummary(relation.properties)),
     canWrite() && h("span", { class: "row-actions" },
       iconButton("edit", `Edit properties: ${phrase}`, () => openLinkProperties(subject, relation)),
-      iconButton("unlink", `Unlink: ${phrase}`, () => openUnlink(subject, relation))));
+      iconButton("close", `Unlink: ${phrase}`, () => openUnlink(subject, relation))));
 }

@@ -6,13 +6,15 @@ import { shownEstate } from "../data/store.js";
 import { fill, h, set } from "../ui/dom.js";
 import { glyph } from "../ui/entity.js";
 import { icon } from "../ui/icons.js";
-import { debounced } from "../ui/pace.js";
+import { coalesced, debounced } from "../ui/pace.js";
 import { titleOf, visible, words } from "../ui/text.js";
 
 /** @typedef {import("./tree-rows.js").Row} Row */
 
 const ROW_PX = 30;
 const SPARE_ROWS = 6;
+/** Leaves most of the browser's connections to the page. */
+const PROBES_AT_ONCE = 2;
 
 export class TreeView {
   /** @type {Row[]} */
@@ -89,26 +91,35 @@ export class TreeView {
     set(this.element, { "aria-activedescendant": this.elementAt(this.cursor)?.id });
   }
 
-  /** Gives the drawn rows their names, and their marks for opening. */
+  /** Gives the drawn rows their names, and finds out which can be opened. A row works without either. */
   describe() {
-    for (const { row, element } of this.#drawn.values()) {
-      // Without them a row still works, and opening it explains the failure.
-      this.#describe(row, element).catch(() => {});
-    }
+    this.#name().catch(() => {});
+    this.#probe().catch(() => {});
   }
 
-  /**
-   * @param {Row} row
-   * @param {HTMLElement} element
-   */
-  async #describe({ entity, loop, path }, element) {
+  async #name() {
     const estate = await shownEstate();
-    const [named, { count, exact }] = await Promise.all([estate.named(entity), estate.countBelow(entity)]);
-    const [name, id] = element.querySelectorAll("bdi");
-    if (name.textContent !== titleOf(named)) name.textContent = titleOf(named);
-    id.textContent = named.name ? visible(entity.entityId) : "";
-    element.ariaExpanded = !loop && (count > 0 || !exact) ? String(!!this.#drawn.get(path)?.row.open) : null;
+    await Promise.all([...this.#drawn.values()].map(async ({ row: { entity }, element }) => {
+      const named = await estate.named(entity);
+      const [name, id] = element.querySelectorAll("bdi");
+      if (name.textContent !== titleOf(named)) name.textContent = titleOf(named);
+      id.textContent = named.name ? visible(entity.entityId) : "";
+    }));
   }
+
+  #probe = coalesced(async () => {
+    const estate = await shownEstate();
+    const paths = [...this.#drawn.keys()].values();
+    await Promise.all(Array.from({ length: PROBES_AT_ONCE }, async () => {
+      for (const path of paths) {
+        const drawn = this.#drawn.get(path);
+        if (!drawn || drawn.row.loop) continue;
+        const { count, exact } = await estate.countBelow(drawn.row.entity);
+        drawn.element.classList.remove("unprobed");
+        drawn.element.ariaExpanded = count > 0 || !exact ? String(!!this.#drawn.get(path)?.row.open) : null;
+      }
+    }));
+  });
 
   /** @param {Row} row */
   #create({ entity, level, loop }) {
@@ -119,7 +130,7 @@ export class TreeView {
       h("bdi", { class: "name" }, titleOf(entity)),
       h("bdi", { class: "ref" }),
       relationType !== "CONTAINS" && h("span", { class: "relation" }, words(relationType)));
-    element.classList.toggle("loop", loop);
+    set(element, { class: loop ? "loop" : "unprobed", "aria-expanded": !loop && "false" });
     element.style.setProperty("--level", String(level - 1));
     return element;
   }

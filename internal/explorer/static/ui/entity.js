@@ -24,9 +24,10 @@ const FAMILIAR = [
 export function glyph(type) {
   const [, name, hue] = FAMILIAR.find(([pattern]) => pattern.test(type)) ?? [];
   const parts = type.split("_").filter(Boolean);
-  const initials = parts.length > 1 ? parts[0][0] + parts[parts.length - 1][0] : type.slice(0, 2);
+  const initials = parts.length > 1 ? parts[0][0] + parts[parts.length - 1][0] : type.slice(0, type.length === 3 ? 3 : 2);
   const badge = h("span", { class: "glyph", "aria-hidden": "true", "data-initials": !name && initials }, name && icon(name));
-  badge.style.setProperty("--hue", String(hue ?? [...type].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 359, 0)));
+  const hash = [...type].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 281, 0);
+  badge.style.setProperty("--hue", String(hue ?? 55 + hash)); // Never red, which would look like a fault.
   return badge;
 }
 
