@@ -17,6 +17,7 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/admission"
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/natsapi"
 	"github.com/armp/armp/internal/service"
@@ -43,7 +44,7 @@ func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 	log := slog.New(slog.DiscardHandler)
 	server, err := natsapi.Start(natsapi.Options{
 		Conn: testkit.Connect(t, url), Service: service.New(service.Parts{Graph: g, Watches: watch.New(g)}), Instance: "am", ReplicaID: "r1",
-		Log: log, Requests: telemetry.NewRequests(prometheus.NewRegistry(), nil, log),
+		Admission: admission.New(), Log: log, Requests: telemetry.NewRequests(prometheus.NewRegistry(), nil, log),
 	})
 	require.NoError(t, err)
 	t.Cleanup(server.Stop)

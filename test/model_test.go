@@ -39,7 +39,7 @@ func checkRandomWrites(f *fixture) {
 	stopReaders := f.startReaders(rng)
 	defer stopReaders()
 
-	for step := range testkit.Size(100, 400) {
+	for step := range testkit.Size(60, 400) {
 		before := history[len(history)-1]
 		changes, correlationID := before.RandomChanges(rng), fmt.Sprint("step ", step)
 		next, wantErr := before.Apply(changes)
@@ -169,7 +169,7 @@ func (f *fixture) startReaders(seeds *rand.Rand) (stop func() []sighting) {
 			}
 		})
 	}
-	for range 24 {
+	for range testkit.Size(12, 24) {
 		query := model.RandomQuery(seeds)
 		start(func(rng *rand.Rand, last sighting) sighting {
 			request := wire.WatchRequest{Query: query, Polling: wire.Polling{Stamp: last.stamp, WaitSeconds: new(0.3)}}
