@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -99,13 +100,21 @@ func (c *Client) Export(ctx context.Context, w io.Writer, options ExportOptions)
 	}
 	if err = c.awaitResult(ctx, job, options.Progress, &result); err != nil {
 		if ctx.Err() != nil {
-			ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
-			defer cancel()
-			_, _ = c.CancelJob(ctx, job.ID) // No one is left to fetch its file.
+			c.abandonExport(ctx, job.ID)
 		}
 		return result, err
 	}
 	return result, c.Download(ctx, w, result, options.Progress)
+}
+
+// abandonExport stops a job whose file no one is left to fetch, or frees that file if it has been made.
+func (c *Client) abandonExport(ctx context.Context, jobID string) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	defer cancel()
+	var made relations.ExportResult
+	if job, err := c.CancelJob(ctx, jobID); err == nil && json.Unmarshal(job.Result, &made) == nil {
+		c.discard(ctx, made.TransferID)
+	}
 }
 
 // StartExport queues an export. Its result is for [Client.Download].

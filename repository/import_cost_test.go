@@ -102,12 +102,7 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 				// A scan that is repeated also passes over rows that it cannot see yet, which no count shows.
 				assert.False(t, n.Kind == "Seq Scan" && (n.Loops > 1 || slices.Contains(tables, n.Table)), "%s: %v scans of %s in %s", step, n.Loops, n.Table, sql)
 			}
-			disturb := testkit.Tracer{Before: func(trip testkit.Trip) {
-				if step == "moves" && trip.Has("FOR NO KEY UPDATE") {
-					mustImport(t, repository.New(plain), relations.ImportOptions{}, append(model.Fan("YARD/y", "SHED", rooms), put("ROOM/0", `{"value":9}`))...)
-				}
-			}}
-			repo := repository.New(testkit.Pool(t, url, explaining(check), disturb.Install))
+			repo := repository.New(testkit.Pool(t, url, explaining(check)))
 			run := func(name string, options relations.ImportOptions, changes []relations.Change) {
 				step = name
 				mustImport(t, repo, options, changes...)
@@ -128,7 +123,11 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 			for i := range rooms / 2 {
 				moves = append(moves, relations.NewMove(model.Entity(fmt.Sprint("ROOM/", i)), model.Entity("FLOOR/new")))
 			}
-			run("moves", relations.ImportOptions{}, moves)
+			step = "moves, while others write"
+			_, err = repo.Import(t.Context(), repository.Import{Tenant: t.Name(), Source: &file{changes: moves, atEnd: func() {
+				commit(t, repository.New(plain), writeOf(append(model.Fan("YARD/y", "SHED", min(rooms, 5000)), put("ROOM/0", `{"value":9}`))...))
+			}}})
+			require.NoError(t, err)
 			assert.Greater(t, mostRows, float64(rooms), "the plans were seen")
 
 			// The connection keeps the plans that the imports have made.

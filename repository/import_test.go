@@ -24,6 +24,8 @@ type file struct {
 	changes []relations.Change
 	table   bool
 	faults  []error
+	// atEnd, if set, is called after the last line.
+	atEnd func()
 }
 
 func (f *file) Read(_ context.Context, visit func(int, relations.Change) error) error {
@@ -35,6 +37,9 @@ func (f *file) Read(_ context.Context, visit func(int, relations.Change) error) 
 		if err != nil {
 			return err
 		}
+	}
+	if f.atEnd != nil {
+		f.atEnd()
 	}
 	return nil
 }

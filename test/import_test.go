@@ -2,6 +2,9 @@ package test
 
 import (
 	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -96,4 +99,145 @@ func TestImportedLoopNamesItsRows(t *testing.T) {
 	require.ErrorIs(t, err, relations.ErrLoop)
 	assert.ErrorContains(t, err, "lines 2 and 4")
 	assert.Equal(t, edgeHeader+"A,c,CONTAINS,A,a\n", exportText(t, f.acme, relations.ExportOptions{}))
+}
+
+// edgeRows writes links whose IDs need no quotes.
+func edgeRows(links ...relations.Change) string {
+	var text strings.Builder
+	for _, c := range links {
+		fmt.Fprintf(&text, "%s,%s,%s,%s,%s\n", c.SourceType, c.SourceID, c.RelationType, c.TargetType, c.TargetID)
+	}
+	return edgeHeader + text.String()
+}
+
+func sortedLinks(links []relations.Change) []relations.Change {
+	return slices.SortedFunc(slices.Values(links), func(a, b relations.Change) int { return a.Link().Compare(b.Link()) })
+}
+
+func TestShuffledEstateImportedTwiceChangesAndPublishesOnce(t *testing.T) {
+	f, rng := newFixture(t), rand.New(rand.NewPCG(*seed, 0))
+	links := model.Fan("BUILDING/b", "FLOOR", 8)
+	for _, floor := range links[:8] {
+		rooms := model.Fan("FLOOR/"+floor.TargetID, "ROOM", 120)
+		for _, room := range rooms {
+			links = append(links, room, model.Links("FAN/" + floor.TargetID + " FEEDS ROOM/" + room.TargetID)[0])
+		}
+	}
+	shuffled := func() string {
+		rng.Shuffle(len(links), func(i, j int) { links[i], links[j] = links[j], links[i] })
+		return edgeRows(links...)
+	}
+	assert.JSONEq(t, `{"revision":1,"changed":true,"linked":1928,"unlinked":0,"recordsPut":0,"recordsDeleted":0}`,
+		asJSON(t, f.mustImport(shuffled(), relations.ImportOptions{})))
+	assert.Len(t, f.events(), 1+8+8+8*120)
+
+	assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 1}}, f.mustImport(shuffled(), relations.ImportOptions{}))
+	assert.Empty(t, f.events())
+	assert.Equal(t, edgeRows(sortedLinks(links)...), exportText(t, f.acme, relations.ExportOptions{}))
+}
+
+func TestRefusedImportNamesItsLinesAndChangesNothing(t *testing.T) {
+	f := newFixture(t)
+	f.write(append(model.Links("TRUCK/1 CARRIES TRACKER/1"),
+		relations.NewDeclare(relations.Declaration{RelationType: "CARRIES", SingleSource: true}),
+		relations.NewDeclare(relations.Declaration{AssetType: "PUMP", Schema: []byte(`{"required":["flow"]}`)}))...)
+	const good = "A,a,CONTAINS,B,b\n"
+	replace := relations.ImportOptions{Dataset: "north", Replace: true}
+	for name, c := range map[string]struct {
+		text    string
+		options relations.ImportOptions
+		code    relations.Code
+		want    string
+	}{
+		"bad cells": {
+			text: edgeHeader + "A,,CONTAINS,B,b\n" + good + "A,a,CONTAINS,B?,b\nA,a,CONTAINS,A,a\n",
+			code: relations.ErrInvalid, want: `3 problems:\nline 2.*sourceId.*\nline 4.*targetType.*\nline 5.*$`,
+		},
+		"too many to list": {
+			text: edgeHeader + strings.Repeat("A,,CONTAINS,B,b\n", 150),
+			code: relations.ErrInvalid, want: `at least 100 problems.*(\nline .*){100}$`,
+		},
+		"a schema, and a bad cell": {
+			text: "type,id,flow,colour\nPUMP,1,,red\nPUMP,2,7,red\nPUMP,,7,red\nPUMP,0,,blue\n",
+			code: relations.ErrSchemaViolation, want: `3 problems:\nline 2: .*PUMP/1.*flow.*\nline 4.*\nline 5: .*PUMP/0`,
+		},
+		"a single source": {
+			text: edgeHeader + "TRUCK,2,CARRIES,TRACKER,1\n" + good + "TRUCK,2,CARRIES,TRACKER,2\nTRUCK,3,CARRIES,TRACKER,2\n",
+			code: relations.ErrSeveralSources, want: `2 problems:\nline 2: .*TRACKER/1.*TRUCK/1, TRUCK/2\nline 5: .*TRACKER/2.*TRUCK/2, TRUCK/3$`,
+		},
+		"rival properties of a relation": {
+			text: "sourceType,sourceId,relationType,targetType,targetId,volts\nA,a,FEEDS,B,b,110\nA,a,FEEDS,B,c,110\nB,b,INVERSE_OF_FEEDS,A,a,230\n",
+			code: relations.ErrInvalid, want: `1 problem:\nline 2: line 4 gives`,
+		},
+		"rival properties of a record": {
+			text: "type,id,colour\nROOM,1,red\nROOM,1,red\nROOM,1,blue\n",
+			code: relations.ErrInvalid, want: `1 problem:\nline 4: .*line 3.*ROOM/1`,
+		},
+		"replace with no dataset": {text: edgeHeader + good, options: relations.ImportOptions{Replace: true}, code: relations.ErrInvalid, want: `needs a dataset`},
+		"replace with no rows":    {text: edgeHeader + ",,,,\n", options: replace, code: relations.ErrInvalid, want: `no rows`},
+		"replace with no bytes":   {options: replace, code: relations.ErrInvalid, want: `empty`},
+	} {
+		_, err := importText(t, f.acme, c.text, c.options)
+		require.ErrorIs(t, err, c.code, name)
+		assert.Regexp(t, c.want, err.Error(), name)
+	}
+	assert.EqualValues(t, 1, f.write().Revision)
+}
+
+func TestRegisterKeepsPropertiesFromElsewhere(t *testing.T) {
+	f := newFixture(t)
+	f.write(relations.NewPut(model.Entity("ROOM/007"), []byte(`{"area":1,"owner":"kim"}`)))
+	const register = "type,id,parentType,parentId,area,use\nROOM,007,FLOOR,1,20,\nROOM,8,FLOOR,1,30,\nROOM,8,ZONE,z,,lab\n"
+	assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 2, Changed: true}, Linked: 3, RecordsPut: 2},
+		f.mustImport(register, relations.ImportOptions{}))
+	assert.False(t, f.mustImport(register, relations.ImportOptions{}).Changed)
+	for room, want := range map[string]string{"ROOM/007": `{"area":20,"owner":"kim"}`, "ROOM/8": `{"area":30,"use":"lab"}`} {
+		record, err := f.acme.Get(t.Context(), model.Entity(room), client.GetOptions{})
+		require.NoError(t, err)
+		assert.Equal(t, want, string(record.Properties))
+	}
+}
+
+func TestDryRunWarnsOfASecondContainerOfOneType(t *testing.T) {
+	f := newFixture(t)
+	f.mustImport(edgeRows(model.Links("BUILDING/north > FLOOR/1")...), relations.ImportOptions{Dataset: "north"})
+	south := edgeRows(model.Links("ZONE/z > FLOOR/1", "BUILDING/south > FLOOR/1", "BUILDING/south MANAGES FLOOR/2", "BUILDING/north MANAGES FLOOR/2")...)
+	assert.Equal(t, []string{"line 3: FLOOR/1 would have a second container of type BUILDING: BUILDING/north, BUILDING/south"},
+		f.mustImport(south, relations.ImportOptions{DryRun: true}).Warnings)
+	assert.Empty(t, f.mustImport(south, relations.ImportOptions{DryRun: true, Dataset: "north", Replace: true}).Warnings)
+	assert.EqualValues(t, 1, f.write().Revision)
+}
+
+func TestExportTakesASubtreeOrADatasetAcrossPages(t *testing.T) {
+	f := newFixture(t)
+	// The root is on a loop, and the hub's links span pages.
+	below := slices.Concat(model.Fan("HUB/h", "LEAF", 1500), model.Links("A/root > HUB/h", "A/root > Z/z", "Z/z FEEDS A/root", "LEAF/h-001400 > Z/deep"))
+	outside := model.Links("SITE/s > A/root", "SITE/s > LEAF/h-000001")
+	byHand := model.Links("HUB/h MANAGES Z/z")
+	record := func(entity string) relations.Change {
+		change := relations.NewPut(model.Entity(entity), []byte(`{"n":1}`))
+		change.Generation = new(int64(0))
+		return change
+	}
+	records := []relations.Change{record("A/root"), record("SITE/s"), record("Z/deep")}
+	f.mustImport(jsonLines(t, slices.Concat(below, outside, records[:2])...), relations.ImportOptions{Dataset: "north"})
+	f.write(byHand[0], records[2])
+
+	root := new(model.Entity("A/root"))
+	for name, c := range map[string]struct {
+		options        relations.ExportOptions
+		links, records []relations.Change
+	}{
+		"all":     {relations.ExportOptions{}, slices.Concat(below, outside, byHand), records},
+		"under":   {relations.ExportOptions{Under: root}, slices.Concat(below, byHand), []relations.Change{records[0], records[2]}},
+		"dataset": {relations.ExportOptions{Dataset: "north"}, slices.Concat(below, outside), records[:2]},
+		"both":    {relations.ExportOptions{Under: root, Dataset: "north"}, below, records[:1]},
+	} {
+		assert.Equal(t, edgeRows(sortedLinks(c.links)...), exportText(t, f.acme, c.options), name)
+		c.options.Format = "jsonl"
+		assert.Equal(t, jsonLines(t, append(sortedLinks(c.links), c.records...)...), exportText(t, f.acme, c.options), name)
+	}
+	f.assertRefusal("export", `{"dataset":"south"}`, "404 not-found", "south")
+	f.assertRefusal("export", `{"under":{"entityType":"A","entityId":"absent"}}`, "404 not-found", "A/absent")
+	f.assertRefusal("export", `{"format":"xlsx"}`, "400 invalid-request", "csv or jsonl")
 }

@@ -72,39 +72,46 @@ type Order struct {
 const (
 	sameOrderSQL = `SELECT (action, options, transfer_id) = ($3, $4, $5) FROM jobs WHERE tenant_id = $1 AND job_id = $2`
 
+	// A caller that repeats a request may no longer be listening where it was.
+	readdressSQL = `UPDATE jobs SET notify = $3 WHERE tenant_id = $1 AND job_id = $2`
+
 	submitSQL = `
 	INSERT INTO jobs (tenant_id, job_id, action, options, transfer_id, correlation_id, notify, caller) SELECT $1, $2, $3, $4, $5, $6, nullif($7::bytea, ''), $9
-	WHERE (SELECT count(*) FROM jobs WHERE tenant_id = $1 AND ended_at IS NULL) < $8`
+	WHERE (SELECT count(*) FROM jobs WHERE tenant_id = $1 AND ended_at IS NULL) < $8
+	RETURNING ` + jobColumns + `, result, error`
 )
 
-// Submit queues a job, unless it has been already.
-func (j *Jobs) Submit(ctx context.Context, order Order) error {
+// Submit queues a job, unless it has been already, and returns it as it is.
+func (j *Jobs) Submit(ctx context.Context, order Order) (job relations.Job, _ error) {
+	defer j.wake.Send()
 	tx := postgres.Begin(j.Pool, postgres.Locking)
 	defer tx.Close()
 	var same *bool
 	tx.Queue(`SELECT pg_advisory_xact_lock(2, hashtext($1))`, order.Tenant)
 	tx.QueueRows(sameOrderSQL, order.args(order.Action, order.Options, order.TransferID), []any{&same}, nil)
 	switch err := tx.Send(ctx); {
-	case err != nil, same != nil && *same:
-		return err
+	case err != nil:
+		return job, err
+	case same != nil && *same:
+		if order.NotifyAddress != "" {
+			tx.Queue(readdressSQL, order.args([]byte(order.NotifyAddress))...)
+		}
+		return j.get(ctx, tx, order.Key)
 	case same != nil:
-		return relations.Errorf(relations.ErrConflict, "there is a job %s already, with another request", order.ID)
+		return job, relations.Errorf(relations.ErrConflict, "there is a job %s already, with another request", order.ID)
 	}
 	if order.Action == Import {
 		if err := transfer.Hold(ctx, tx, transfer.Key{Tenant: order.Tenant, ID: order.TransferID}); err != nil {
-			return err
+			return job, err
 		}
 	}
-	var added int64
-	tx.QueueCount(submitSQL, order.args(order.Action, order.Options, order.TransferID, order.CorrelationID, []byte(order.NotifyAddress), maxOpen, order.Caller), &added)
-	if err := tx.Commit(ctx); err != nil {
-		return err
+	queueJobs(tx, submitSQL, order.args(order.Action, order.Options, order.TransferID, order.CorrelationID, []byte(order.NotifyAddress), maxOpen, order.Caller),
+		func(added relations.Job) { job = added })
+	err := tx.Commit(ctx)
+	if err == nil && job.ID == "" {
+		err = relations.Errorf(relations.ErrOverloaded, "the tenant has %d jobs waiting, which is the limit", maxOpen)
 	}
-	if added == 0 {
-		return relations.Errorf(relations.ErrOverloaded, "the tenant has %d jobs waiting, which is the limit", maxOpen)
-	}
-	j.wake.Send()
-	return nil
+	return job, err
 }
 
 const jobColumns = `job_id, action, state, coalesce(progress, '{}'), created_at, started_at, ended_at, error_code`

@@ -9,6 +9,7 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -109,7 +110,10 @@ func (a *attempt) run(replica context.Context) {
 	switch {
 	case err == nil:
 		json, _ := wire.Marshal(result) // It was built from checked changes.
-		a.update(ctx, endSQL, relations.JobDone, json, "", "")
+		overtaken := a.update(ctx, endSQL, relations.JobDone, json, "", "")
+		if export, ok := result.(relations.ExportResult); ok && overtaken {
+			_ = a.Transfers.Reset(ctx, transfer.Key{Tenant: a.Tenant, ID: export.TransferID}) // Or else it expires.
+		}
 		a.Log.Info("finished a job", about...)
 	case lost || errors.Is(err, relations.ErrCancelled):
 		a.update(ctx, renewSQL, a.number, time.Duration(0), nil)
@@ -159,10 +163,13 @@ func (a *attempt) hold(ctx context.Context) {
 	}
 }
 
-func (a *attempt) update(ctx context.Context, sql string, args ...any) {
-	if _, err := a.tryUpdate(ctx, sql, args...); err != nil {
+// update reports whether it is known to have come too late.
+func (a *attempt) update(ctx context.Context, sql string, args ...any) (overtaken bool) {
+	updated, err := a.tryUpdate(ctx, sql, args...)
+	if err != nil {
 		a.warnings.Warn("cannot update a job", "tenantId", a.Tenant, "jobId", a.ID, "error", err)
 	}
+	return err == nil && !updated
 }
 
 func (a *attempt) tryUpdate(ctx context.Context, sql string, args ...any) (bool, error) {

@@ -71,16 +71,18 @@ func (s *Service) submit(ctx context.Context, call Call, order jobs.Order, optio
 	if err := cmp.Or(err, transfer.CheckID("jobId", order.ID), relations.CheckCorrelationID(call.CorrelationID)); err != nil {
 		return submitted{}, 0, err
 	}
-	if err := s.chore(ctx, call, func() error { return s.jobs.Submit(ctx, order) }); err != nil {
-		return submitted{}, 0, err
+	var job relations.Job
+	err = s.chore(ctx, call, func() error {
+		job, err = s.jobs.Submit(ctx, order)
+		return err
+	})
+	if err != nil || how.NonBlocking {
+		return submitted{FitJob(job, call.MaxBytes)}, noRevision, err
 	}
 
 	// The job is durable now, so no trouble in following it may look like a refusal.
-	job := relations.Job{ID: order.ID, Action: order.Action, State: relations.JobQueued, Created: time.Now().UTC()}
-	if !how.NonBlocking {
-		if latest, err := s.awaitJob(ctx, call, order.Key, maxBlockingTime); err == nil {
-			job = latest
-		}
+	if latest, err := s.awaitJob(ctx, call, order.Key, maxBlockingTime); err == nil {
+		job = latest
 	}
 	return submitted{FitJob(job, call.MaxBytes)}, noRevision, job.Err()
 }

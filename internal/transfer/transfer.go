@@ -162,14 +162,14 @@ func Hold(ctx context.Context, tx *postgres.Tx, key Key) error {
 }
 
 const getSQL = `
-SELECT substring(data FROM ($3 - start + 1)::int4 FOR $4) FROM transfer_chunks
+SELECT substring(data FROM least($3 - start, octet_length(data))::int4 + 1 FOR $4) FROM transfer_chunks
 WHERE tenant_id = $1 AND transfer_id = $2 AND start <= $3 ORDER BY start DESC LIMIT 1`
 
 // Get returns up to maxBytes from an offset: at least one, unless that is the end.
 func (s *Store) Get(ctx context.Context, key Key, offset int64, maxBytes int) (_ wire.Transfer, data []byte, err error) {
 	tx := postgres.Begin(s.pool, postgres.Locking)
 	defer tx.Close()
-	found, err := touch(ctx, tx, key, func() { tx.QueueRows(getSQL, key.args(min(offset, s.maxBytes), maxBytes), []any{&data}, nil) })
+	found, err := touch(ctx, tx, key, func() { tx.QueueRows(getSQL, key.args(offset, maxBytes), []any{&data}, nil) })
 	switch {
 	case err != nil:
 		return wire.Transfer{}, nil, err
