@@ -39,6 +39,13 @@ type httpVariables struct {
 	Addr     string `envconfig:"ARMP_HTTP_ADDR"`
 	Tenant   string `envconfig:"ARMP_TENANT"`
 	KeysFile string `envconfig:"ARMP_API_KEYS_FILE"`
+
+	Issuer      string `envconfig:"ARMP_OIDC_ISSUER"`
+	Audience    string `envconfig:"ARMP_OIDC_AUDIENCE"`
+	TenantClaim string `envconfig:"ARMP_OIDC_TENANT_CLAIM"`
+	AccessClaim string `envconfig:"ARMP_OIDC_ACCESS_CLAIM"`
+	ReadValue   string `envconfig:"ARMP_OIDC_READ_VALUE"`
+	WriteValue  string `envconfig:"ARMP_OIDC_WRITE_VALUE"`
 }
 
 func (h *HTTP) load() error {
@@ -47,20 +54,21 @@ func (h *HTTP) load() error {
 		return err
 	}
 	h.Addr, h.Tenant = env.Addr, cmp.Or(env.Tenant, DefaultTenant)
-	var keysErr error
+	var keysErr, tokensErr error
 	h.Credentials.Keys, keysErr = env.keys()
-	return errors.Join(keysErr, env.checkAddr())
+	h.Credentials.Tokens, tokensErr = env.tokens()
+	return errors.Join(keysErr, tokensErr, env.checkAddr())
 }
 
 func (env httpVariables) checkAddr() error {
 	if env.Addr == "" {
 		return nil
 	}
-	open := env.KeysFile == ""
+	open := env.KeysFile == "" && env.Issuer == ""
 	switch _, port, err := net.SplitHostPort(env.Addr); {
 	case err != nil || !isPort(port):
 		return errors.New("ARMP_HTTP_ADDR must be HOST:PORT, as in 127.0.0.1:8081")
-	case open && !httpapi.IsLoopback(env.Addr):
+	case open && !auth.IsLoopback(env.Addr):
 		return errors.New("ARMP_HTTP_ADDR must be on loopback, as in 127.0.0.1:8081, unless ARMP_API_KEYS_FILE or ARMP_OIDC_ISSUER is set")
 	case open && relations.CheckTenantID(cmp.Or(env.Tenant, DefaultTenant)) != nil:
 		return errors.New("ARMP_TENANT must be 1 to 128 bytes of UTF-8, with no control character")
@@ -81,6 +89,18 @@ func (env httpVariables) keys() (auth.Keys, error) {
 		return nil, fmt.Errorf("ARMP_API_KEYS_FILE: %w", err)
 	}
 	return keys, nil
+}
+
+// tokens takes any one OIDC setting as a wish for OIDC, so that a forgotten issuer does not leave the API open.
+func (env httpVariables) tokens() (*auth.Tokens, error) {
+	settings := auth.OIDC{
+		Issuer: env.Issuer, Audience: env.Audience, TenantClaim: env.TenantClaim, AccessClaim: env.AccessClaim,
+		ReadValue: env.ReadValue, WriteValue: env.WriteValue,
+	}
+	if settings == (auth.OIDC{}) {
+		return nil, nil
+	}
+	return auth.NewTokens(settings)
 }
 
 // startHTTP serves the REST API and the explorer, if they are on.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/relations"
@@ -36,22 +37,26 @@ type Identity struct {
 
 // Credentials is the ways in. The zero value has none.
 type Credentials struct {
-	Keys Keys
+	Keys   Keys
+	Tokens *Tokens
 }
 
 // None reports whether no way in is configured.
-func (c Credentials) None() bool { return len(c.Keys) == 0 }
+func (c Credentials) None() bool { return len(c.Keys) == 0 && c.Tokens == nil }
 
 // Identify checks a key or a token.
-func (c Credentials) Identify(_ context.Context, credential string) (Identity, error) {
+func (c Credentials) Identify(ctx context.Context, credential string) (Identity, error) {
 	if identity, ok := c.Keys.find(credential); ok {
 		return identity, nil
 	}
-	return Identity{}, Unauthenticated("the API key is not known")
+	if c.Tokens != nil && strings.Count(credential, ".") == 2 {
+		return c.Tokens.identify(ctx, credential)
+	}
+	return Identity{}, Unauthenticated("the credential is not known")
 }
 
 // accessNames is what a credential can grant. service.Operate is left out on purpose.
 var accessNames = map[string]service.Access{"read": service.Read, "write": service.Write}
 
-// checkName refuses what history could not keep as a caller's name. It is stored as a correlation ID is.
-func checkName(name string) bool { return name != "" && relations.CheckCorrelationID(name) == nil }
+// isName reports whether history can keep a caller's name. It has the limits of a correlation ID.
+func isName(name string) bool { return name != "" && relations.CheckCorrelationID(name) == nil }

@@ -62,7 +62,7 @@ func parseKey(text []byte) (k key, err error) {
 	}
 	k.Identity = Identity{Name: entry.Name, Tenant: entry.TenantID, Access: accessNames[entry.Access]}
 	switch {
-	case !checkName(k.Name):
+	case !isName(k.Name):
 		return k, errors.New("name must be 1 to 256 bytes, with no control character")
 	case relations.CheckTenantID(k.Tenant) != nil:
 		return k, errors.New("tenantId must be 1 to 128 bytes, with no control character")

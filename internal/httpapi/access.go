@@ -3,7 +3,6 @@ package httpapi
 import (
 	"cmp"
 	"net/http"
-	"net/netip"
 	"net/url"
 	"strings"
 
@@ -17,16 +16,9 @@ const (
 	parameterTenant = "tenantId"
 )
 
-// IsLoopback reports whether a host, with or without a port, is this machine whatever DNS says.
-func IsLoopback(host string) bool {
-	name := (&url.URL{Host: host}).Hostname()
-	address, err := netip.ParseAddr(name)
-	return strings.EqualFold(name, "localhost") || err == nil && address.IsLoopback()
-}
-
 // checkHost keeps a web page from reaching an open API by pointing its own name at this machine.
 func (s *Server) checkHost(r *http.Request) error {
-	if s.Credentials.None() && !IsLoopback(r.Host) {
+	if s.Credentials.None() && !auth.IsLoopback(r.Host) {
 		return auth.Forbidden("this API has no credentials, so it answers only to localhost or a loopback address, and not to %.80q", r.Host)
 	}
 	return nil

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"net/http"
 	"net/url"
@@ -38,6 +37,8 @@ type exchange struct {
 	call      service.Call
 	ticket    admission.Ticket
 	bodyEnded bool
+	// revision is the one that the answer shows.
+	revision int64
 	// status is 0 until the answer has begun.
 	status int
 }
@@ -107,36 +108,26 @@ func (x *exchange) run(rt route) (err error) {
 	return rt.answer(x)
 }
 
-// operate runs an operation with a request of our own making.
-func (x *exchange) operate(name string, request any) (service.Answer, error) {
-	body, err := wire.Marshal(request)
-	if err != nil {
-		return service.Answer{}, err
-	}
-	return x.server.Service.Operate(x.ctx, name, x.call, body)
-}
-
-// ask is operate for an answer that is to be looked into.
-func ask[Out any](x *exchange, name string, request any) (out Out, err error) {
-	answer, err := x.operate(name, request)
-	if err == nil {
-		err = json.Unmarshal(answer.JSON, &out)
-	}
-	return out, err
-}
-
 // relay sends an operation's answer as it is.
 func (x *exchange) relay(answer service.Answer) error {
 	status := http.StatusOK
-	if answer.Accepted {
+	switch {
+	case answer.Accepted:
 		status = http.StatusAccepted
+	case answer.Partial:
+		status = http.StatusPartialContent
 	}
-	x.showRevision(answer.Revision)
+	x.revision = answer.Revision
 	return x.send(status, "application/json", answer.JSON)
 }
 
-func (x *exchange) showRevision(revision int64) {
-	x.w.Header().Set(headerRevision, strconv.FormatInt(revision, 10))
+// created answers with a new object, and where to find it.
+func (x *exchange) created(path string, value any) error {
+	if x.query.Has(parameterTenant) {
+		path += "?" + url.Values{parameterTenant: {x.call.Tenant}}.Encode()
+	}
+	x.w.Header().Set("Location", basePath+path)
+	return x.sendJSON(http.StatusCreated, value)
 }
 
 func (x *exchange) sendJSON(status int, value any) error {
@@ -156,7 +147,9 @@ func (x *exchange) send(status int, contentType string, body []byte) error {
 }
 
 func (x *exchange) begin(status int) {
-	x.status = status
+	if x.status = status; status < http.StatusBadRequest {
+		x.w.Header().Set(headerRevision, strconv.FormatInt(x.revision, 10))
+	}
 	x.awaitWrites(time.Now().Add(x.server.Patience))
 	x.w.WriteHeader(status)
 }

@@ -33,7 +33,7 @@ func (x *exchange) importFile() error {
 	request.FileOptions = relations.FileOptions{
 		Delimiter: x.query.Get("delimiter"), Encoding: x.query.Get("encoding"), Decimal: x.query.Get("decimal"), Sheet: x.query.Get("sheet"),
 	}
-	err := cmp.Or(x.flag("dryRun", &request.DryRun), x.flag("replace", &request.Replace), x.flag("nonBlocking", &request.NonBlocking))
+	err := cmp.Or(flagOf(x.query, "dryRun", &request.DryRun), flagOf(x.query, "replace", &request.Replace), flagOf(x.query, "nonBlocking", &request.NonBlocking))
 	if err != nil {
 		return err
 	}
@@ -93,16 +93,13 @@ func (x *exchange) upload(to wire.Transfer, read func([]byte) (int, error)) erro
 }
 
 func (x *exchange) exportFile() error {
-	request := struct {
-		wire.ExportRequest
-		At any `json:"at,omitempty"`
-	}{At: x.moment()}
+	var request wire.ExportRequest
+	var under relations.Entity
 	request.Format, request.Dataset = cmp.Or(x.query.Get("format"), "csv"), x.query.Get("dataset")
-	if text := x.query.Get("under"); text != "" {
-		under, err := relations.ParseEntity(text)
-		if err != nil {
-			return err
-		}
+	if err := cmp.Or(parameter(x.query, "under", relations.ParseEntity, &under), parameter(x.query, "at", parseAt, &request.At)); err != nil {
+		return err
+	}
+	if under.ID != "" {
 		request.Under = &under
 	}
 	job, err := ask[relations.Job](x, wire.Export, request)
@@ -134,7 +131,7 @@ func (x *exchange) download(file relations.ExportResult, format string) error {
 			return err
 		}
 		if x.status == 0 {
-			x.showRevision(file.Revision)
+			x.revision = file.Revision
 			x.w.Header().Set("Content-Type", fileTypes[format])
 			x.w.Header().Set("Content-Length", strconv.FormatInt(file.Size, 10))
 			x.w.Header().Set("Content-Disposition", `attachment; filename="export.`+format+`"`)

@@ -1,16 +1,49 @@
 package httpapi
 
 import (
-	"github.com/armp/armp/internal/service"
+	"encoding/json"
+
+	"github.com/armp/armp/internal/wire"
+)
+
+// What rides beside a body over NATS is a field of it here, in base64.
+type (
+	transferPutRequest struct {
+		wire.ChunkRequest
+		Attachment []byte `json:"attachment"`
+	}
+	transferChunk struct {
+		wire.Transfer
+		Attachment []byte `json:"attachment,omitempty"`
+	}
 )
 
 func (x *exchange) operation() error {
+	name := x.r.PathValue("operation")
+	if name == wire.TransferPut {
+		var request transferPutRequest
+		if err := x.readJSON(&request); err != nil {
+			return err
+		}
+		x.call.Attachment = request.Attachment
+		return x.forward(name, request.ChunkRequest)
+	}
+
 	body, err := x.readAll()
 	if err != nil {
 		return err
 	}
-	var answer service.Answer
-	if answer, err = x.server.Service.Operate(x.ctx, x.r.PathValue("operation"), x.call, body); err != nil {
+	if name == wire.TransferGet {
+		x.call.MaxBytes = chunkBytes
+	}
+	answer, err := x.server.Service.Operate(x.ctx, name, x.call, body)
+	if err == nil && len(answer.Attachment) > 0 {
+		chunk := transferChunk{Attachment: answer.Attachment}
+		if err = json.Unmarshal(answer.JSON, &chunk.Transfer); err == nil {
+			answer.JSON, err = wire.Marshal(chunk)
+		}
+	}
+	if err != nil {
 		return err
 	}
 	return x.relay(answer)

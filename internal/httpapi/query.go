@@ -1,7 +1,9 @@
 package httpapi
 
 import (
+	"fmt"
 	"maps"
+	"math"
 	"net/url"
 	"slices"
 	"strconv"
@@ -31,25 +33,36 @@ func parseQuery(raw string, known []string) (url.Values, error) {
 	return query, nil
 }
 
-// flag reads a parameter that is false if absent.
-func (x *exchange) flag(name string, value *bool) (err error) {
-	if !x.query.Has(name) {
+// parameter parses one of the query's into value, unless it is absent or empty.
+func parameter[T any](query url.Values, name string, parse func(string) (T, error), value *T) (err error) {
+	if text := query.Get(name); text != "" {
+		if *value, err = parse(text); err != nil {
+			return relations.Errorf(relations.ErrInvalid, "%s: %v", name, err)
+		}
+	}
+	return nil
+}
+
+// flagOf is parameter for true or false. It refuses an empty one, since ?dryRun alone must not write.
+func flagOf(query url.Values, name string, value *bool) (err error) {
+	if !query.Has(name) {
 		return nil
 	}
-	if *value, err = strconv.ParseBool(x.query.Get(name)); err != nil {
+	if *value, err = strconv.ParseBool(query.Get(name)); err != nil {
 		return relations.Errorf(relations.ErrInvalid, "%s must be true or false", name)
 	}
 	return nil
 }
 
-// moment returns the parameter at, as an operation's JSON has it: a revision, a time or nil.
-func (x *exchange) moment() any {
-	text := x.query.Get("at")
-	if revision, err := strconv.ParseInt(text, 10, 64); err == nil {
-		return revision
+func parseCount(text string) (int, error) {
+	count, err := strconv.ParseUint(text, 10, 31)
+	if err != nil {
+		return 0, fmt.Errorf("%.80q is not a whole number from 0 to %d", text, math.MaxInt32)
 	}
-	if text == "" {
-		return nil
-	}
-	return strings.ReplaceAll(text, " ", "+") // The + of an offset, if it was not escaped.
+	return int(count), nil
+}
+
+// parseAt gives an offset back the + that a query turns into a space.
+func parseAt(text string) (relations.At, error) {
+	return relations.ParseAt(strings.ReplaceAll(text, " ", "+"))
 }

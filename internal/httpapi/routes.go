@@ -29,7 +29,26 @@ const (
 )
 
 var routes = []route{
+	{"GET", "/openapi.json", "openapi", 0, "", nil, (*exchange).describe},
 	{"GET", "/session", "session", service.Read, service.Reads, nil, (*exchange).session},
+
+	{"POST", "/asset-types", "asset-type-create", service.Write, service.Writes, nil, (*exchange).createAssetType},
+	{"GET", "/asset-types", "asset-type-list", service.Read, service.Reads, listParameters, (*exchange).listAssetTypes},
+	{"GET", "/asset-types/{id}", "asset-type-get", service.Read, service.Reads, nil, (*exchange).getAssetType},
+	{"PUT", "/asset-types/{id}", "asset-type-put", service.Write, service.Writes, nil, (*exchange).replaceAssetType},
+	{"DELETE", "/asset-types/{id}", "asset-type-delete", service.Write, service.Writes, nil, (*exchange).deleteAssetType},
+
+	{"POST", "/assets", "asset-create", service.Write, service.Writes, nil, (*exchange).createAsset},
+	{"POST", "/assets/list", "asset-list", service.Read, service.Reads, listParameters, (*exchange).listAssets},
+	{"GET", "/assets/{id}", "asset-get", service.Read, service.Reads, nil, (*exchange).getAsset},
+	{"PUT", "/assets/{id}", "asset-put", service.Write, service.Writes, nil, (*exchange).replaceAsset},
+	{"PATCH", "/assets/{id}", "asset-patch", service.Write, service.Writes, nil, (*exchange).patchAsset},
+	{"DELETE", "/assets/{id}", "asset-delete", service.Write, service.Writes, nil, (*exchange).deleteAsset},
+
+	{"POST", "/relations/link", "link", service.Write, service.Writes, nil, (*exchange).link},
+	{"POST", "/relations/unlink", "unlink", service.Write, service.Writes, nil, (*exchange).unlink},
+	{"GET", "/relation-trees", "relation-tree", service.Read, service.Reads, treeParameters, (*exchange).tree},
+
 	{"POST", operationPath, nameUnknown, service.Read, service.Reads, nil, (*exchange).operation},
 	{"POST", "/imports", "file-import", service.Write, service.Writes, importParameters, (*exchange).importFile},
 	{"GET", "/exports", "file-export", service.Read, service.Waits, exportParameters, (*exchange).exportFile},

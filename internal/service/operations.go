@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -43,7 +44,17 @@ type operation struct {
 	allTenants bool
 	// chore marks one that takes a connection of its own, and so must wait its turn.
 	chore bool
-	run   func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error)
+	run   handler
+}
+
+// handler is an operation's work, and the Go types of its two bodies.
+type handler struct {
+	request, answer reflect.Type
+	call            func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error)
+}
+
+func typed[In, Out any](call func(*Service, context.Context, Call, []byte) (Answer, error)) handler {
+	return handler{reflect.TypeFor[In](), reflect.TypeFor[Out](), call}
 }
 
 var operations = map[string]operation{
@@ -54,7 +65,7 @@ var operations = map[string]operation{
 	wire.Find:      {access: Read, lane: Reads, run: withJSON((*Service).find)},
 	wire.Watch:     {access: Read, lane: Waits, run: withJSON((*Service).watch)},
 
-	wire.Tree:    {access: Read, lane: Reads, run: (*Service).treeOperation},
+	wire.Tree:    {access: Read, lane: Reads, run: typed[wire.TreeRequest, relations.Tree]((*Service).treeOperation)},
 	wire.History: {access: Read, lane: Waits, run: withJSON((*Service).history)},
 	wire.Revert:  {access: Write, lane: Writes, run: withJSON((*Service).revert)},
 
@@ -78,7 +89,12 @@ var operations = map[string]operation{
 func Operations() []string { return slices.Sorted(maps.Keys(operations)) }
 
 // Has reports whether there is such an operation.
-func Has(name string) bool { return operations[name].run != nil }
+func Has(name string) bool { return operations[name].run.call != nil }
+
+// BodiesOf returns the types whose JSON an operation takes and gives.
+func BodiesOf(name string) (request, answer reflect.Type) {
+	return operations[name].run.request, operations[name].run.answer
+}
 
 // AccessOf returns what an operation needs. One that does not exist needs nothing.
 func AccessOf(name string) Access { return operations[name].access }
@@ -102,10 +118,10 @@ func (s *Service) Operate(ctx context.Context, name string, call Call, body []by
 		return Answer{}, relations.Errorf(relations.ErrInvalid, "%s takes no attachment; %s does", name, wire.TransferPut)
 	}
 	if !op.chore {
-		return op.run(s, ctx, call, body)
+		return op.run.call(s, ctx, call, body)
 	}
 	err = s.chore(ctx, call, func() error {
-		answer, err = op.run(s, ctx, call, body)
+		answer, err = op.run.call(s, ctx, call, body)
 		return err
 	})
 	return answer, err
@@ -126,8 +142,8 @@ const noRevision = 0
 
 func withJSON[In, Out any](
 	run func(*Service, context.Context, Call, In) (out Out, revision int64, err error),
-) func(*Service, context.Context, Call, []byte) (Answer, error) {
-	return func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error) {
+) handler {
+	return typed[In, Out](func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error) {
 		var in In
 		if len(bytes.TrimSpace(body)) > 0 {
 			if err := strictjson.Unmarshal(body, &in); err != nil {
@@ -147,5 +163,5 @@ func withJSON[In, Out any](
 			more.complete(&answer)
 		}
 		return answer, err
-	}
+	})
 }

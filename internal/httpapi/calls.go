@@ -1,0 +1,78 @@
+package httpapi
+
+import (
+	"encoding/json"
+	"errors"
+	"math/rand/v2"
+	"strings"
+	"time"
+
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// operate runs an operation with a request of our own making.
+func (x *exchange) operate(name string, request any) (service.Answer, error) {
+	body, err := wire.Marshal(request)
+	if err != nil {
+		return service.Answer{}, err
+	}
+	return x.server.Service.Operate(x.ctx, name, x.call, body)
+}
+
+// forward answers with an operation's answer.
+func (x *exchange) forward(name string, request any) error {
+	answer, err := x.operate(name, request)
+	if err != nil {
+		return err
+	}
+	return x.relay(answer)
+}
+
+// ask returns an operation's answer, to be looked into. The request's own will show the revision of the last.
+func ask[Out any](x *exchange, name string, request any) (out Out, err error) {
+	answer, err := x.operate(name, request)
+	if err == nil {
+		x.revision = answer.Revision
+		err = json.Unmarshal(answer.JSON, &out)
+	}
+	return out, err
+}
+
+// apply writes one change.
+func (x *exchange) apply(change relations.Change, ifRevision *int64) (relations.Result, error) {
+	result, err := ask[relations.Result](x, wire.Apply, relations.Batch{Changes: []relations.Change{change}, IfRevision: ifRevision})
+	if refusal, ok := errors.AsType[*relations.Error](err); ok {
+		if message, placed := strings.CutPrefix(refusal.Message, "changes[0]: "); placed { // The caller has sent no batch.
+			err = relations.Errorf(refusal.Code, "%s", message)
+		}
+	}
+	return result, err
+}
+
+// readAndWrite repeats a read and a write that depends on it, until no other write has come between them.
+func (x *exchange) readAndWrite(try func() error) error {
+	err := x.repeatOn(relations.ErrRevisionMismatch, try)
+	if errors.Is(err, relations.ErrRevisionMismatch) {
+		return relations.Errorf(relations.ErrOverloaded, "other writes kept coming first, and nothing was written; try again")
+	}
+	return err
+}
+
+// repeatOn tries again while the refusal has that code, for a few seconds.
+func (x *exchange) repeatOn(code relations.Code, try func() error) error {
+	const limit, longestPause = 3 * time.Second, 100 * time.Millisecond
+	start := time.Now()
+	for pause := time.Millisecond; ; pause = min(2*pause, longestPause) {
+		err := try()
+		if !errors.Is(err, code) || time.Since(start) > limit {
+			return err
+		}
+		select {
+		case <-time.After(rand.N(pause)): //nolint:gosec // It only keeps rivals out of step.
+		case <-x.ctx.Done():
+			return err
+		}
+	}
+}
