@@ -56,8 +56,12 @@ func checkText(query relations.Query) error {
 			texts = append(texts, start.ID)
 		}
 	}
+	return checkUTF8(texts...)
+}
+
+func checkUTF8(texts ...string) error {
 	if slices.ContainsFunc(texts, func(text string) bool { return !utf8.ValidString(text) }) {
-		return relations.Errorf(relations.ErrInvalid, "the query has text that is not valid UTF-8")
+		return relations.Errorf(relations.ErrInvalid, "the request has text that is not valid UTF-8")
 	}
 	return nil
 }

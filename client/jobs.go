@@ -19,17 +19,8 @@ func newRunning() wire.Running {
 
 // Jobs returns the tenant's jobs, newest first. Long results and errors are left to [Client.Job].
 func (c *Client) Jobs(ctx context.Context) ([]relations.Job, error) {
-	var all []relations.Job
-	for request := (wire.JobsRequest{}); ; {
-		var page wire.JobsPage
-		if err := c.call(ctx, wire.Jobs, request, &page); err != nil {
-			return nil, err
-		}
-		all = append(all, page.Jobs...)
-		if request.PageToken = page.NextPageToken; page.NextPageToken == "" {
-			return all, nil
-		}
-	}
+	var request wire.JobsRequest
+	return collect(ctx, c, wire.Jobs, &request, &request.Paging, func(page wire.JobsPage) ([]relations.Job, string) { return page.Jobs, page.NextPageToken })
 }
 
 // Job returns a job as it is now. One that has failed is no error; see [relations.Job.Err].

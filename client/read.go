@@ -81,17 +81,12 @@ func (c *Client) relationsPages(ctx context.Context, request wire.RelationsReque
 	}
 	request.Limit = wire.MaxPageSize
 	var list DetailedList
-	for {
-		var page wire.RelationsPage
-		if err := c.call(ctx, wire.Relations, request, &page); err != nil {
-			return DetailedList{}, err
-		}
-		list = DetailedList{Revision: page.Revision, Relations: append(list.Relations, page.Relations...)}
-		if page.NextPageToken == "" {
-			return list, nil
-		}
-		request.PageToken = page.NextPageToken
-	}
+	var err error
+	list.Relations, err = collect(ctx, c, wire.Relations, &request, &request.Paging, func(page wire.RelationsPage) ([]relations.DetailedRelation, string) {
+		list.Revision = page.Revision
+		return page.Relations, page.NextPageToken
+	})
+	return list, err
 }
 
 // Tree is an entity's tree at one revision. Check Partial before taking it for the whole.

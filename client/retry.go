@@ -27,16 +27,25 @@ func (c *Client) retry(ctx context.Context, operation string, in, out any, goOn 
 			limit = max(limit, c.timeout)
 		}
 		cancel()
-		passing := errors.Is(err, relations.ErrUnavailable) || errors.Is(err, relations.ErrExpired)
-		if !passing || ctx.Err() != nil || !goOn(err) {
+		if !passes(err) || ctx.Err() != nil || !goOn(err) {
 			return err
 		}
 		select {
-		case <-time.After(delay/2 + rand.N(delay)): //nolint:gosec // It only spreads callers out.
+		case <-time.After(spread(delay)):
 		case <-ctx.Done():
 			return errors.Join(ctx.Err(), err)
 		}
 	}
+}
+
+// passes reports whether a failure is one that time may mend.
+func passes(err error) bool {
+	return errors.Is(err, relations.ErrUnavailable) || errors.Is(err, relations.ErrExpired)
+}
+
+// spread returns about delay, so that callers who failed together do not come back together.
+func spread(delay time.Duration) time.Duration {
+	return delay/2 + rand.N(delay+1) //nolint:gosec // It is no secret.
 }
 
 // persist retries for up to the client's timeout.

@@ -16,17 +16,10 @@ func (c *Client) Status(ctx context.Context) (status relations.TenantStatus, err
 
 // Tenants reports on all of the instance's tenants: the longest behind with its events first, and otherwise by ID.
 func (c *Client) Tenants(ctx context.Context) ([]relations.TenantStatus, error) {
-	var all []relations.TenantStatus
-	for request := (wire.TenantsRequest{}); ; {
-		var page wire.TenantsPage
-		if err := c.call(ctx, wire.Tenants, request, &page); err != nil {
-			return nil, err
-		}
-		all = append(all, page.Tenants...)
-		if request.PageToken = page.NextPageToken; page.NextPageToken == "" {
-			break
-		}
-	}
+	var request wire.TenantsRequest
+	all, err := collect(ctx, c, wire.Tenants, &request, &request.Paging, func(page wire.TenantsPage) ([]relations.TenantStatus, string) {
+		return page.Tenants, page.NextPageToken
+	})
 	slices.SortStableFunc(all, func(a, b relations.TenantStatus) int {
 		order := a.UnpublishedSince.Compare(b.UnpublishedSince)
 		if a.UnpublishedSince.IsZero() || b.UnpublishedSince.IsZero() {
@@ -34,7 +27,7 @@ func (c *Client) Tenants(ctx context.Context) ([]relations.TenantStatus, error) 
 		}
 		return order
 	})
-	return all, nil
+	return all, err
 }
 
 // Erase begins to remove the client's tenant for good, history included. confirm must

@@ -16,17 +16,10 @@ type TypesOptions struct {
 
 // Types returns the tenant's declarations, by kind and name.
 func (c *Client) Types(ctx context.Context, options TypesOptions) ([]relations.Declaration, error) {
-	var all []relations.Declaration
-	for request := (wire.TypesRequest{Kind: options.Kind, At: options.At}); ; {
-		var page wire.TypesPage
-		if err := c.call(ctx, wire.Types, request, &page); err != nil {
-			return nil, err
-		}
-		all = append(all, page.Types...)
-		if request.PageToken = page.NextPageToken; page.NextPageToken == "" {
-			return all, nil
-		}
-	}
+	request := wire.TypesRequest{Kind: options.Kind, At: options.At}
+	return collect(ctx, c, wire.Types, &request, &request.Paging, func(page wire.TypesPage) ([]relations.Declaration, string) {
+		return page.Types, page.NextPageToken
+	})
 }
 
 // Declare makes a declaration, in place of any of the same kind and name. One that

@@ -14,6 +14,7 @@ const (
 	OpPut       Op = "put"
 	OpMerge     Op = "merge"
 	OpClear     Op = "clear"
+	OpWithdraw  Op = "withdraw"
 	OpDeclare   Op = "declare"
 	OpUndeclare Op = "undeclare"
 )
@@ -54,6 +55,12 @@ type Change struct {
 	// Properties is a JSON object: the whole for a put or link, and an RFC 7396 patch for
 	// a merge. A link without it keeps those that the relation has.
 	Properties json.RawMessage `json:"properties,omitempty"`
+
+	// A put with an Owner and a TTL in seconds is leased, and Relations, as they read from its entity, are
+	// then all that belong to the lease. A put without them ends any lease, and a merge keeps it. A withdraw has an Owner.
+	Owner     string     `json:"owner,omitempty"`
+	TTL       *int64     `json:"ttl,omitempty"`
+	Relations []Relation `json:"relations,omitempty"`
 
 	// A declare has these, with RelationType or AssetType, as a [Declaration] does.
 	Passive      string          `json:"passive,omitempty"`

@@ -22,18 +22,21 @@ const (
 
 // The particular codes.
 const (
-	ErrFilterSyntax     Code = "invalid-filter-syntax"         // 400
-	ErrSchemaViolation  Code = "schema-violation"              // 400
-	ErrUnknownOperation Code = "unknown-operation"             // 404
-	ErrLoop             Code = "containment-loop"              // 409; also a loop of another acyclic type
-	ErrOldGeneration    Code = "old-generation"                // 409
-	ErrSameGeneration   Code = "same-generation-but-different" // 409
-	ErrSeveralSources   Code = "several-sources"               // 409
-	ErrCancelled        Code = "cancelled"                     // 409
-	ErrIncomplete       Code = "transfer-incomplete"           // 409
-	ErrErasing          Code = "tenant-erasing"                // 409
-	ErrOverloaded       Code = "overloaded"                    // 503
-	ErrOutcomeUnknown   Code = "outcome-unknown"               // 503; the write may have been applied
+	ErrFilterSyntax       Code = "invalid-filter-syntax"         // 400
+	ErrSchemaViolation    Code = "schema-violation"              // 400
+	ErrUnsupportedVersion Code = "unsupported-protocol-version"  // 400
+	ErrUnknownClient      Code = "unknown-client"                // 404
+	ErrClientExists       Code = "client-id-exists"              // 409
+	ErrUnknownOperation   Code = "unknown-operation"             // 404
+	ErrLoop               Code = "containment-loop"              // 409; also a loop of another acyclic type
+	ErrOldGeneration      Code = "old-generation"                // 409
+	ErrSameGeneration     Code = "same-generation-but-different" // 409
+	ErrSeveralSources     Code = "several-sources"               // 409
+	ErrCancelled          Code = "cancelled"                     // 409
+	ErrIncomplete         Code = "transfer-incomplete"           // 409
+	ErrErasing            Code = "tenant-erasing"                // 409
+	ErrOverloaded         Code = "overloaded"                    // 503
+	ErrOutcomeUnknown     Code = "outcome-unknown"               // 503; the write may have been applied
 )
 
 var generalCodes = map[int]Code{
@@ -52,11 +55,11 @@ func (c Code) Error() string { return string(c) }
 
 func (c Code) status() int {
 	switch c {
-	case ErrFilterSyntax, ErrSchemaViolation:
+	case ErrFilterSyntax, ErrSchemaViolation, ErrUnsupportedVersion:
 		return 400
-	case ErrUnknownOperation:
+	case ErrUnknownOperation, ErrUnknownClient:
 		return 404
-	case ErrLoop, ErrOldGeneration, ErrSameGeneration, ErrSeveralSources, ErrCancelled, ErrIncomplete, ErrErasing:
+	case ErrLoop, ErrOldGeneration, ErrSameGeneration, ErrSeveralSources, ErrCancelled, ErrIncomplete, ErrClientExists, ErrErasing:
 		return 409
 	case ErrOverloaded, ErrOutcomeUnknown:
 		return 503

@@ -59,6 +59,8 @@ type HistoryEntry struct {
 	CorrelationID string    `json:"correlationId"`
 	// Caller is the name of the HTTP credential that made the write, if one did.
 	Caller string `json:"caller,omitempty"`
+	// Lease is the one that a put left the record with. It is kept out of the change, since a copy has no such client.
+	Lease Lease `json:"lease,omitzero"`
 	Change
 }
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-const opNames = "link, unlink, move, delete, put, merge, clear, declare or undeclare"
+const opNames = "link, unlink, move, delete, put, merge, clear, withdraw, declare or undeclare"
 
 // Normalize checks everything about the change that needs no tenant, and returns it with
 // types in upper case and JSON in one spelling. A relation type keeps its form, which only
@@ -22,6 +22,8 @@ func (c Change) Normalize() (Change, error) {
 		normalize = (*Change).normalizeEntity
 	case OpPut, OpMerge:
 		normalize = (*Change).normalizeRecord
+	case OpWithdraw:
+		normalize = (*Change).normalizeWithdraw
 	case OpDeclare, OpUndeclare:
 		normalize = (*Change).normalizeDeclaration
 	case "":
@@ -82,7 +84,7 @@ func (c *Change) normalizeRecord() error {
 	if len(c.Properties) == 0 {
 		return Errorf(ErrInvalid, "properties is missing")
 	}
-	return cmp.Or(normalizeOptionalType("assetType", &c.AssetType), normalizeObject("properties", &c.Properties))
+	return cmp.Or(normalizeOptionalType("assetType", &c.AssetType), normalizeObject("properties", &c.Properties), c.normalizeLease())
 }
 
 func (c *Change) normalizeDeclaration() error {
@@ -159,7 +161,7 @@ func checkCounter(field string, value *int64) error {
 func (c *Change) checkStrayFields() error {
 	is := func(ops ...Op) bool { return slices.Contains(ops, c.Op) }
 	link, move, declare, declaration := is(OpLink, OpUnlink), is(OpMove), is(OpDeclare), is(OpDeclare, OpUndeclare)
-	content, entity := is(OpPut, OpMerge), is(OpMove, OpDelete, OpPut, OpMerge, OpClear)
+	content, entity := is(OpPut, OpMerge), is(OpMove, OpDelete, OpPut, OpMerge, OpClear, OpWithdraw)
 	for _, field := range [...]struct {
 		name         string
 		set, allowed bool
@@ -180,6 +182,9 @@ func (c *Change) checkStrayFields() error {
 		{"generation", c.Generation != nil, content || is(OpClear)},
 		{"assetType", c.AssetType != "", content || declaration},
 		{"properties", len(c.Properties) > 0, content || is(OpLink)},
+		{"owner", c.Owner != "", is(OpPut, OpWithdraw)},
+		{"ttl", c.TTL != nil, is(OpPut)},
+		{"relations", c.Relations != nil, is(OpPut)},
 		{"passive", c.Passive != "", declare},
 		{"acyclic", c.Acyclic, declare},
 		{"singleSource", c.SingleSource, declare},

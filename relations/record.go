@@ -16,6 +16,7 @@ type Record struct {
 	AssetType      string `json:"assetType,omitempty"`
 	// Properties is a JSON object, with its keys sorted and its numbers as they were written.
 	Properties json.RawMessage `json:"properties,omitempty"`
+	Lease
 }
 
 // DetailedRelation is a line of an entity's list, with what is stored about that relation.

@@ -11,7 +11,7 @@ import (
 // A claim is a claimant's word that a relation or record should exist. What a claimant
 // lets go of is removed only if no other has a claim on it. A record stands here as a link with only a source.
 
-const byHand = ""
+const byHand = plan.ByHand
 
 func datasetClaimant(name string) string {
 	if name == "" {
@@ -24,6 +24,17 @@ const (
 	keyColumns   = `source_type, source_id, relation_type, target_type, target_id`
 	givenKey     = `given.source_type, given.source_id, given.relation_type, given.target_type, given.target_id`
 	givenKeysSQL = `unnest($2::text[], $3::text[], $4::text[], $5::text[], $6::text[]) AS given (` + keyColumns + `)`
+
+	givenClaimsSQL = `unnest($2::text[], $3::text[], $4::text[], $5::text[], $6::text[], $7::text[]) AS given (` + keyColumns + `, claimant)`
+
+	// rivalClaimsSQL selects all claims on some links, and on those of some claimants.
+	rivalClaimsSQL = `
+	SELECT given.*, claimant FROM (
+		SELECT * FROM ` + givenKeysSQL + `
+		UNION
+		SELECT held.* FROM unnest($7::text[]) AS holder, LATERAL (
+			SELECT ` + keyColumns + ` FROM claims WHERE tenant_id = $1 AND claimant = holder AND claimant <> '' ORDER BY 1, 2 OFFSET 0) held
+	) given, LATERAL (` + claimsOnSQL + ` OFFSET 0) found LIMIT $8`
 
 	// claimsOnSQL selects the claims on the key in a relation named given.
 	claimsOnSQL = `SELECT ctid AS address, claimant FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `)`
@@ -44,17 +55,32 @@ func handClaimsSQL(given string, claimed bool) string {
 	return addClaimsSQL(given+` WHERE (SELECT true FROM (`+claimsOnSQL+`) found LIMIT 1) `+condition, "''")
 }
 
+func (g *lockedGraph) noteClaims() {
+	if !g.hasClaims {
+		g.hasClaims = true
+		g.tx.Queue(`UPDATE tenants SET has_claims = true WHERE tenant_id = $1`, g.tenant)
+	}
+}
+
 // queueClaims keeps the claims up with an ordinary write.
 func (g *lockedGraph) queueClaims(effect plan.Effect) {
-	if !g.hasClaims {
+	if !g.hasClaims && len(effect.Claims) == 0 {
 		return
 	}
-	dropped := append([]relations.Link{}, effect.Removed...)
+	g.noteClaims()
+	dropped := slices.Concat(effect.Removed, effect.Reclaimed)
 	for _, entity := range effect.Cleared {
 		dropped = append(dropped, relations.Link{Source: entity})
 	}
 	for links := range slices.Chunk(dropped, rowsPerTrip) {
 		g.tx.Queue(dropClaimsSQL(givenKeysSQL), append([]any{g.tenant}, linkColumns(links)...)...)
+	}
+	for claims := range slices.Chunk(effect.Claims, rowsPerTrip) {
+		links, claimants := make([]relations.Link, len(claims)), make([]string, len(claims))
+		for i, claim := range claims {
+			links[i], claimants[i] = claim.Link, claim.Claimant
+		}
+		g.tx.Queue(addClaimsSQL(givenClaimsSQL, "claimant"), slices.Concat([]any{g.tenant}, linkColumns(links), []any{claimants})...)
 	}
 	if len(effect.Reasserted) > 0 {
 		g.tx.Queue(handClaimsSQL(givenKeysSQL, true), append([]any{g.tenant}, linkColumns(effect.Reasserted)...)...)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"time"
 
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/vocab"
@@ -19,13 +20,26 @@ const (
 
 // Write is a batch, with what the log keeps about it.
 type Write struct {
-	Batch         relations.Batch
+	Batch relations.Batch
+	// Verdicts, if there are any, are the write, in place of Batch.
+	Verdicts      []Verdict
 	CorrelationID string
 	// Caller is who has made it, if that is known. It follows the rules of a correlation ID.
 	Caller string
 	// Confirm, if set, is asked at the last moment before a commit that would include
 	// the write, perhaps more than once. False withdraws the write, as [relations.ErrExpired].
 	Confirm func() bool
+}
+
+// Verdict marks a leased record as an orphan, clears that mark, or expires the lease. It has
+// no effect unless the record still has the Owner and the OrphanSince that it was judged by.
+type Verdict struct {
+	Entity      relations.Entity
+	Owner       string
+	OrphanSince time.Time
+	// Expired withdraws the lease. Otherwise Mark is its new OrphanSince.
+	Expired bool
+	Mark    time.Time
 }
 
 // Outcome is what became of one [Write].
@@ -145,7 +159,7 @@ func apply(ctx context.Context, draft *plan.Draft, journal *journal, write check
 	if want, have := write.Batch.IfRevision, journal.version.Revision; want != nil && *want != have {
 		return Outcome{Err: relations.Errorf(relations.ErrRevisionMismatch, "ifRevision is %d, but the tenant is at revision %d", *want, have)}, nil
 	}
-	effect, err := draft.Apply(ctx, write.Batch, journal.nextRevision())
+	effect, err := write.plan(ctx, draft, journal.nextRevision())
 	if plan.IsRefusal(err) {
 		return Outcome{Err: err}, nil
 	}
@@ -161,6 +175,17 @@ func apply(ctx context.Context, draft *plan.Draft, journal *journal, write check
 	}
 	result.Revision = journal.version.Revision
 	return Outcome{Result: result}, nil
+}
+
+func (w Write) plan(ctx context.Context, draft *plan.Draft, revision int64) (plan.Effect, error) {
+	if len(w.Verdicts) == 0 {
+		return draft.Apply(ctx, w.Batch, revision)
+	}
+	verdicts := make([]plan.Verdict, len(w.Verdicts))
+	for i, verdict := range w.Verdicts {
+		verdicts[i] = plan.Verdict(verdict)
+	}
+	return draft.Enforce(ctx, verdicts, revision)
 }
 
 // confirm reports whether every write that took a revision still stands.

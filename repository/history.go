@@ -10,6 +10,7 @@ import (
 
 	"github.com/armp/armp/internal/object"
 	"github.com/armp/armp/internal/plan"
+	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 )
 
@@ -40,18 +41,21 @@ type historyIndex struct{ prefix, live, past string }
 type historySource struct {
 	table   *table
 	columns string
+	lease   string
 	indexes []historyIndex
 }
 
+const noLease = `'', NULL::int8, NULL::timestamptz`
+
 var historySources = []historySource{
-	{relationsTable, keyColumns + `, NULL::int8, '', NULL`, []historyIndex{
+	{relationsTable, keyColumns + `, NULL::int8, '', NULL`, noLease, []historyIndex{
 		{"source_", "relation_type, target_type", "removed_revision"}, {"target_", "relation_type, source_type", "removed_revision"},
 	}},
-	{propertiesTable, keyColumns + `, NULL::int8, '', properties`, []historyIndex{
+	{propertiesTable, keyColumns + `, NULL::int8, '', properties`, noLease, []historyIndex{
 		{"source_", "relation_type, target_type", "relation_type, target_type"}, {"target_", "relation_type", "removed_revision"},
 	}},
-	{recordsTable, `entity_type, entity_id, '', '', '', generation, asset_type, properties`, []historyIndex{{"entity_", "entity_id", "removed_revision"}}},
-	{declarationsTable, `'', '', '', '', '', NULL::int8, '', definition`, nil},
+	{recordsTable, `entity_type, entity_id, '', '', '', generation, asset_type, properties`, `coalesce(owner, ''), ttl, orphan_since`, []historyIndex{{"entity_", "entity_id", "removed_revision"}}},
+	{declarationsTable, `'', '', '', '', '', NULL::int8, '', definition`, noLease, nil},
 }
 
 // rowsPerChange is the most rows that share a position: one that is added, and one that goes with it or that it replaces.
@@ -65,7 +69,7 @@ func historySQL(ofEntity bool, order string) string {
 			branch := func(from string) {
 				branches = append(branches, strings.NewReplacer("event_", place.event+"_", "{table}", place.era+source.table.name).Replace(fmt.Sprintf(
 					`(SELECT event_revision AS revision, event_ordinal AS ordinal, %d, %t, %s FROM %s ORDER BY 1 %s, 2 %[5]s LIMIT $6)`,
-					i, place.event == "removed", source.columns, from, order)))
+					i, place.event == "removed", source.columns+", "+source.lease, from, order)))
 			}
 			const within = `{table} WHERE tenant_id = $1 AND (event_revision, event_ordinal) > ($2, $3) AND (event_revision, event_ordinal) < ($4, $5)`
 			if !ofEntity {
@@ -129,7 +133,8 @@ func (s *Snapshot) History(ctx context.Context, scan HistoryScan) (changes []Log
 	var next Logged
 	bytes := 0
 	fields := append([]any{&next.Position.Revision, &next.Position.Ordinal, &row.source, &row.removed},
-		linkFields(&row.link, &row.content.Generation, &row.content.AssetType, (*[]byte)(&row.content.Properties), &next.Time, &next.CorrelationID, &next.Caller)...)
+		linkFields(&row.link, &row.content.Generation, &row.content.AssetType, (*[]byte)(&row.content.Properties),
+			&row.content.Owner, &row.content.TTL, postgres.Time(&row.content.OrphanSince), &next.Time, &next.CorrelationID, &next.Caller)...)
 	s.tx.QueueRows(historyQueries[[2]bool{ofEntity, scan.NewestFirst}], args, fields, func() {
 		if len(changes) == 0 || changes[len(changes)-1].Position != next.Position {
 			if len(changes) == scan.Limit || bytes > scan.MaxBytes {
@@ -171,7 +176,9 @@ func (l *Logged) take(row historyRow) {
 		*said, link.Properties = link, []byte(object.Empty)
 		guess(link)
 	case recordsTable:
-		row.content.Entity = row.link.Source
+		if row.content.Entity = row.link.Source; !row.removed {
+			l.Lease = row.content.Lease
+		}
 		*said = plan.PutOf(row.content)
 		guess(relations.NewClear(row.link.Source))
 	case declarationsTable:

@@ -77,7 +77,7 @@ func (r *Repository) newImporter(request Import) *importer {
 func (m *importer) finish(ctx context.Context) (relations.ImportResult, error) {
 	defer m.tx.Close()
 	err := m.run(ctx)
-	if refusal, ok := errors.AsType[plan.Refusal](err); ok {
+	if refusal, ok := errors.AsType[plan.ChangeError](err); ok {
 		m.Source.Refuse(refusal.Position, refusal.Cause)
 		err = m.Source.Err()
 	}
@@ -155,7 +155,8 @@ var scratchTables = []string{
 	// What the file wants in the end. A record with no generation is none.
 	`wanted_links (` + scratchLink + `, line int4, present bool)`,
 	`wanted_properties (` + scratchLink + `, line int4, properties text)`,
-	`wanted_records (` + scratchEntity + `, changed bool, asserted bool, existed bool, generation int8, asset_type text, properties text)`,
+	`wanted_records (` + scratchEntity + `, changed bool, asserted bool, existed bool, generation int8, asset_type text, properties text,
+		owner text, ttl int8, orphan_since timestamptz)`,
 
 	// The effect, each part numbered from 1.
 	`released (` + scratchLink + `, address tid, sole bool)`,

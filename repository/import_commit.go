@@ -90,7 +90,7 @@ func (m *importer) queueClaims(graph *lockedGraph) {
 	}
 	switch claimant := datasetClaimant(m.Options.Dataset); {
 	case claimant != byHand:
-		m.tx.Queue(`UPDATE tenants SET has_claims = true WHERE tenant_id = $1`, m.Tenant)
+		graph.noteClaims()
 		m.tx.Queue(handClaimsSQL(reassertedSQL, false), m.Tenant)
 		m.tx.Queue(addClaimsSQL(assertedSQL, "$2"), m.Tenant, claimant)
 	case graph.hasClaims:

@@ -97,7 +97,7 @@ func (m *importer) preview(ctx context.Context) error {
 			func() {
 				effect.Properties = append(effect.Properties, plan.LinkProperties{Link: link, JSON: properties})
 			})
-		m.tx.QueueRows(`SELECT entity_type, entity_id, generation, 0, asset_type, properties FROM `+putRecordsSQL+` put`+first, nil, recordFields(&record),
+		m.tx.QueueRows(`SELECT entity_type, entity_id, generation, 0, asset_type, '', ttl, orphan_since, properties FROM `+putRecordsSQL+` put`+first, nil, recordFields(&record),
 			func() { effect.Records = append(effect.Records, record) })
 	})
 	if err != nil {

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"context"
 
+	"github.com/jackc/pgx/v5/pgtype/zeronull"
+
 	"github.com/armp/armp/internal/object"
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/relations"
@@ -13,12 +15,13 @@ import (
 // only those are planned again that another write has changed meanwhile.
 
 const unplannedSQL = `
-SELECT entity_type, entity_id, stored.generation, coalesce(stored.added_revision, 0), coalesce(stored.asset_type, ''), stored.properties,
+SELECT entity_type, entity_id, stored.generation, coalesce(stored.added_revision, 0), coalesce(stored.asset_type, ''),
+	coalesce(owner, ''), ttl, orphan_since, stored.properties,
 	line, op, given.generation, if_revision, given.asset_type, given.properties
 FROM (SELECT * FROM staged_records WHERE NOT EXISTS (
 	SELECT FROM wanted_records WHERE (entity_type, entity_id) = (staged_records.entity_type, staged_records.entity_id))
 	ORDER BY entity_type, entity_id, seq) given
-LEFT JOIN LATERAL (SELECT generation, added_revision, asset_type, properties FROM records
+LEFT JOIN LATERAL (SELECT generation, added_revision, asset_type, owner, ttl, orphan_since, properties FROM records
 	WHERE tenant_id = $1 AND entity_type = given.entity_type AND entity_id = given.entity_id LIMIT 1) stored ON true
 ORDER BY entity_type, entity_id, seq`
 
@@ -39,7 +42,7 @@ type recordPlan struct {
 	asserted bool
 }
 
-var wantedRecordColumns = []string{"entity_type", "entity_id", "changed", "asserted", "existed", "generation", "asset_type", "properties"}
+var wantedRecordColumns = []string{"entity_type", "entity_id", "changed", "asserted", "existed", "generation", "asset_type", "properties", "owner", "ttl", "orphan_since"}
 
 func (m *importer) planRecords(ctx context.Context) error {
 	var current *recordPlan
@@ -54,6 +57,7 @@ func (m *importer) planRecords(ctx context.Context) error {
 			rows = append(rows, []any{
 				record.Type, record.ID, changed, current.asserted && record.Generation != nil, current.stored.Generation != nil,
 				record.Generation, record.AssetType, string(record.Properties),
+				zeronull.Text(record.Owner), record.TTL, zeronull.Timestamptz(record.OrphanSince),
 			})
 			size += len(record.Properties)
 		}

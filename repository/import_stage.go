@@ -11,8 +11,12 @@ import (
 	"github.com/armp/armp/relations"
 )
 
+// maxStagedBytes bounds what a file can come to, since every row repeats the names in its header.
+const maxStagedBytes int64 = 16 << 30
+
 // stage is changes on their way to the temporary tables.
 type stage struct {
+	bytes                 int64
 	changes, declarations int64
 	schemaBytes           int
 	// pending have been resolved, and lines has the line of each.
@@ -33,6 +37,8 @@ func (m *importer) read(ctx context.Context) error {
 		switch {
 		case err != nil:
 			return m.refuse(line, err)
+		case change.Owner != "":
+			return m.refuse(line, relations.Errorf(relations.ErrInvalid, "a file cannot have a lease, which needs a client that is there; use apply"))
 		case change.Op == relations.OpDeclare || change.Op == relations.OpUndeclare:
 			s.declarations, s.schemaBytes = s.declarations+1, s.schemaBytes+len(change.Schema)
 			if s.declarations > relations.MaxChanges || s.schemaBytes > plan.MaxBytes {
@@ -41,6 +47,9 @@ func (m *importer) read(ctx context.Context) error {
 			return m.loadAssetType(ctx, change.AssetType)
 		}
 		s.pending, s.lines = append(s.pending, change), append(s.lines, line)
+		if s.bytes += int64(len(change.Properties)); s.bytes > maxStagedBytes {
+			return relations.Errorf(relations.ErrTooLarge, "the file comes to over %d GiB of properties", maxStagedBytes>>30)
+		}
 		if s.pendingBytes += len(change.Properties); len(s.pending) < relations.MaxChanges && s.pendingBytes < bytesPerTrip {
 			return nil
 		}
@@ -83,14 +92,14 @@ func (m *importer) stageChanges(ctx context.Context, changes []relations.Change,
 	s := &m.stage
 	s.links, s.records = s.links[:0], s.records[:0]
 	add := func(position int, change relations.Change) { s.add(lines[position], change) }
-	var refusals []plan.Refusal
+	var refusals []plan.ChangeError
 	if slices.ContainsFunc(changes, plan.Unfolds) {
 		for i, change := range changes {
 			if change.IfRecordRevision != nil && plan.Unfolds(change) {
 				add(i, change)
 			}
 		}
-		err = plan.Unfold(ctx, stagedStore{m.latest, m}, changes, add, func(r plan.Refusal) { refusals = append(refusals, r) })
+		err = plan.Unfold(ctx, stagedStore{m.latest, m}, changes, add, func(r plan.ChangeError) { refusals = append(refusals, r) })
 	} else {
 		for i, change := range changes {
 			add(i, change)
@@ -98,7 +107,7 @@ func (m *importer) stageChanges(ctx context.Context, changes []relations.Change,
 	}
 	if half := len(changes) / 2; errors.Is(err, relations.ErrTooLarge) {
 		if half == 0 {
-			return plan.Refusal{Position: lines[0], Cause: relations.Errorf(relations.ErrTooLarge, "%v", err)}
+			return plan.ChangeError{Position: lines[0], Cause: relations.Errorf(relations.ErrTooLarge, "%v", err)}
 		}
 		if err := m.stageChanges(ctx, changes[:half], lines[:half]); err != nil {
 			return err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 	"strconv"
+	"time"
 
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/wire"
@@ -83,8 +84,19 @@ func (j *journal) append(by author, effect plan.Effect) {
 	for _, record := range effect.Records {
 		j.at.Ordinal++
 		j.end(recordsTable, key{record.Type, record.ID})
-		j.begin(recordsTable, key{record.Type, record.ID}, strconv.FormatInt(*record.Generation, 10), record.AssetType, string(record.Properties))
+		j.begin(recordsTable, key{record.Type, record.ID}, recordValues(record)...)
 	}
+}
+
+func recordValues(record relations.Record) []string {
+	var ttl, orphanSince string
+	if record.TTL != nil {
+		ttl = strconv.FormatInt(*record.TTL, 10)
+	}
+	if !record.OrphanSince.IsZero() {
+		orphanSince = record.OrphanSince.Format(time.RFC3339Nano)
+	}
+	return []string{strconv.FormatInt(*record.Generation, 10), record.AssetType, string(record.Properties), record.Owner, ttl, orphanSince}
 }
 
 func (j *journal) declare(change plan.TypeChange) {

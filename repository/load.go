@@ -65,6 +65,11 @@ func (s store) Load(ctx context.Context, query plan.Query, limit int) (stored pl
 		}
 		s.tx.QueueRows(aboveSQL, []any{s.tenant, types, ids, relationTypes, limit + 1}, linkFields(&link), collect)
 	}
+	if len(query.Claimants) > 0 {
+		var claim plan.Claim
+		s.tx.QueueRows(rivalClaimsSQL, slices.Concat([]any{s.tenant}, linkColumns(query.Claimed), []any{query.Claimants, limit + 1}),
+			linkFields(&claim.Link, &claim.Claimant), func() { stored.Claims = append(stored.Claims, claim) })
+	}
 	s.queueContent(query, &stored)
 
 	for rest := slices.Clone(query.Spans); len(rest) > 0 && len(stored.Links) <= limit; {

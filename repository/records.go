@@ -3,6 +3,7 @@ package repository
 import (
 	"context"
 
+	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 )
 
@@ -32,7 +33,8 @@ const hasLinkSQL = `EXISTS (
 		AND removed_revision > $2 AND added_revision <= $2
 	ORDER BY removed_revision LIMIT 1))`
 
-const recordColumnsSQL = `given.entity_type, given.entity_id, generation, coalesce(added_revision, 0), coalesce(asset_type, '')`
+const recordColumnsSQL = `given.entity_type, given.entity_id, generation, coalesce(added_revision, 0), coalesce(asset_type, ''),
+	coalesce(owner, ''), ttl, orphan_since`
 
 var (
 	describeSQL = `
@@ -45,7 +47,8 @@ var (
 	// A key that has had a record, but has none at the revision, comes with no generation.
 	recordsSQL = `
 	SELECT DISTINCT ON (1, 2) * FROM (
-		(SELECT entity_type, entity_id, CASE WHEN added_revision <= $2 THEN generation END, added_revision, asset_type, properties FROM records
+		(SELECT entity_type, entity_id, CASE WHEN added_revision <= $2 THEN generation END, added_revision, asset_type,
+			coalesce(owner, ''), ttl, orphan_since, properties FROM records
 		WHERE tenant_id = $1 AND (entity_type, entity_id) > ($4, $5) AND entity_type <= $6 ORDER BY 1, 2 LIMIT $7)
 		UNION ALL
 		SELECT ` + recordColumnsSQL + `, properties FROM ` + keysSQL("past_records", "entity_", "$3") + ` given
@@ -59,9 +62,9 @@ var (
 		LATERAL ` + propertiesTable.atSQL() + ` found ORDER BY position`
 )
 
-// recordFields returns where to scan a record's six columns, followed by more.
+// recordFields returns where to scan recordColumnsSQL and properties, followed by more.
 func recordFields(r *relations.Record, more ...any) []any {
-	return append([]any{&r.Type, &r.ID, &r.Generation, &r.RecordRevision, &r.AssetType, (*[]byte)(&r.Properties)}, more...)
+	return append([]any{&r.Type, &r.ID, &r.Generation, &r.RecordRevision, &r.AssetType, &r.Owner, &r.TTL, postgres.Time(&r.OrphanSince), (*[]byte)(&r.Properties)}, more...)
 }
 
 func entityColumns(entities []relations.Entity) (types, ids []string) {

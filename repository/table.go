@@ -8,7 +8,7 @@ import (
 // table is a pair of tables: one for the rows that are alive, and its namesake for those that were.
 type table struct {
 	name string
-	// keys are text. values are written as in "generation::int8", and travel as text.
+	// All columns travel as text. A value that is written with a type, as in "ttl::int8", is null if that text is empty.
 	keys, values []string
 
 	endSQL, briefSQL, beginSQL string
@@ -23,7 +23,7 @@ var (
 
 	relationsTable    = newTable("relations", linkKeys)
 	propertiesTable   = newTable("relation_properties", linkKeys, "properties")
-	recordsTable      = newTable("records", entityKeys, "generation::int8", "asset_type", "properties")
+	recordsTable      = newTable("records", entityKeys, "generation::int8", "asset_type", "properties", "owner::text", "ttl::int8", "orphan_since::timestamptz")
 	declarationsTable = newTable("declarations", []string{"kind", "name"}, "definition")
 
 	tables = []*table{relationsTable, propertiesTable, recordsTable, declarationsTable}
@@ -32,7 +32,7 @@ var (
 func newTable(name string, keys []string, values ...string) *table {
 	t := &table{name: name, keys: keys, values: values}
 	t.endSQL, t.beginSQL = t.end("{given}"), t.begin("{given}")
-	t.briefSQL = t.sql(`INSERT INTO past_{table} (tenant_id, {columns}, {lifetime}) SELECT $1, {casts}, {lifetime} FROM {given}`)
+	t.briefSQL = t.sql(`INSERT INTO past_{table} (tenant_id, {columns}, {lifetime}) SELECT $1, {columns}, {lifetime} FROM {given}`)
 	return t
 }
 
@@ -52,7 +52,7 @@ func (t *table) end(given string) string {
 // begin stores the rows of a relation named given.
 func (t *table) begin(given string) string {
 	return t.sql(`
-	INSERT INTO {table} (tenant_id, {columns}, added_revision, added_ordinal) SELECT $1, {casts}, added_revision, added_ordinal FROM ` + given)
+	INSERT INTO {table} (tenant_id, {columns}, added_revision, added_ordinal) SELECT $1, {columns}, added_revision, added_ordinal FROM ` + given)
 }
 
 // sql fills a template in with the table's names. {given} is the rows of [table.args].
@@ -60,14 +60,18 @@ func (t *table) sql(template string) string {
 	const lifetime = "added_revision, added_ordinal, removed_revision, removed_ordinal"
 	var columns, casts, arrays []string
 	for i, cast := range append(t.keys[:len(t.keys):len(t.keys)], t.values...) {
-		column, _, _ := strings.Cut(cast, "::")
+		column, columnType, typed := strings.Cut(cast, "::")
+		if typed {
+			cast = fmt.Sprintf("nullif(%s, '')::%s AS %[1]s", column, columnType)
+		}
 		columns, casts, arrays = append(columns, column), append(casts, cast), append(arrays, fmt.Sprintf("$%d::text[]", i+6))
 	}
 	list := func(items []string) string { return strings.Join(items, ", ") }
 	return strings.NewReplacer(
 		"{table}", t.name, "{keys}", list(t.keys), "{given.keys}", "given."+strings.Join(t.keys, ", given."),
-		"{columns}", list(columns), "{casts}", list(casts), "{lifetime}", lifetime,
-		"{given}", "unnest($2::int8[], $3::int4[], $4::int8[], $5::int4[], "+list(arrays)+") AS given ("+lifetime+", "+list(columns)+")",
+		"{columns}", list(columns), "{lifetime}", lifetime,
+		"{given}", "(SELECT "+lifetime+", "+list(casts)+" FROM unnest($2::int8[], $3::int4[], $4::int8[], $5::int4[], "+list(arrays)+
+			") AS sent ("+lifetime+", "+list(columns)+")) given",
 	).Replace(template)
 }
 

@@ -23,7 +23,7 @@ type Lanes map[service.Lane]*Lane
 
 // New returns lanes that are empty.
 func New() Lanes {
-	return Lanes{service.Reads: newLane(places), service.Writes: newLane(places), service.Waits: newLane(waitingPlaces)}
+	return Lanes{service.Reads: newLane(places), service.Writes: newLane(places), service.Waits: newLane(waitingPlaces), service.Pings: newLane(2 * waitingPlaces)}
 }
 
 // Lane lets a tenant in only while it holds fewer places than are free, so no

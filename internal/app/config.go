@@ -42,6 +42,8 @@ type Config struct {
 	// TransferBytes limits a file that is imported or exported.
 	TransferBytes    int64
 	HistoryRetention time.Duration
+	// ClientTimeout is how long a client may be silent.
+	ClientTimeout time.Duration
 	// These say which of Kaa's lifecycle events are acted on.
 	EndpointLifecycle, TenantLifecycle bool
 }
@@ -57,6 +59,7 @@ type serviceVariables struct {
 	CacheSize        string `envconfig:"ARMP_CACHE_SIZE"`
 	TransferLimit    string `envconfig:"ARMP_TRANSFER_LIMIT"`
 	HistoryRetention string `envconfig:"ARMP_HISTORY_RETENTION"`
+	ClientTimeout    string `envconfig:"ARMP_CLIENT_TIMEOUT"`
 
 	EndpointLifecycle string `envconfig:"ARMP_ENDPOINT_LIFECYCLE"`
 	TenantLifecycle   string `envconfig:"ARMP_TENANT_LIFECYCLE"`
@@ -110,6 +113,7 @@ func LoadConfig() (Config, error) {
 		parseCacheSize(env.CacheSize, &config.CacheBytes),
 		parseTransferLimit(env.TransferLimit, &config.TransferBytes),
 		parseDuration("ARMP_HISTORY_RETENTION", cmp.Or(env.HistoryRetention, "365d"), &config.HistoryRetention),
+		parseDuration("ARMP_CLIENT_TIMEOUT", cmp.Or(env.ClientTimeout, "15s"), &config.ClientTimeout),
 		parseSwitch("ARMP_ENDPOINT_LIFECYCLE", env.EndpointLifecycle, &config.EndpointLifecycle),
 		parseSwitch("ARMP_TENANT_LIFECYCLE", env.TenantLifecycle, &config.TenantLifecycle))
 	return config, errors.Join(problems...)

@@ -15,6 +15,7 @@ import (
 	"github.com/armp/armp/internal/admission"
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/jobs"
+	"github.com/armp/armp/internal/lease"
 	"github.com/armp/armp/internal/natsapi"
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/postgres"
@@ -129,7 +130,13 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	})
 	defer background(work.Run)()
 
-	svc, lanes := service.New(service.Parts{Graph: g, Publisher: publisher, Tenants: all, Watches: watches, Jobs: work, Transfers: transfers}), admission.New()
+	leases := lease.New(lease.Options{
+		Pool: r.pool, Graph: g, Log: r.log, Timeout: r.config.ClientTimeout,
+		SendPulse: func(ctx context.Context) error { return natsapi.SendPulse(ctx, r.requests, r.config.Bus.Instance) },
+	})
+	defer background(leases.Run)()
+
+	svc, lanes := service.New(service.Parts{Graph: g, Leases: leases, Publisher: publisher, Tenants: all, Watches: watches, Jobs: work, Transfers: transfers}), admission.New()
 	stopHTTP, err := r.startHTTP(svc, lanes)
 	if err != nil {
 		return err

@@ -142,9 +142,9 @@ func (g *Graph) takeGroup(tenant string) []*pendingWrite {
 		delete(g.queues, tenant)
 		return nil
 	}
-	taken, size := 1, weight(queue[0].Batch)
+	taken, size := 1, weight(queue[0].Write)
 	for ; taken < len(queue); taken++ {
-		if size += weight(queue[taken].Batch); size > relations.MaxChanges {
+		if size += weight(queue[taken].Write); size > relations.MaxChanges {
 			break
 		}
 	}
@@ -153,11 +153,12 @@ func (g *Graph) takeGroup(tenant string) []*pendingWrite {
 }
 
 // weight makes a cascade or a declaration, whose cost is unknown, commit alone.
-func weight(batch relations.Batch) int {
+func weight(write repository.Write) int {
+	batch := write.Batch
 	if slices.ContainsFunc(batch.Changes, func(c relations.Change) bool { return c.Cascade || c.Op == relations.OpDeclare }) {
 		return relations.MaxChanges
 	}
-	return max(len(batch.Changes), 1)
+	return max(len(batch.Changes), len(write.Verdicts), 1)
 }
 
 // failWaiting spares every waiting write from finding out in its turn that the database is away.

@@ -62,7 +62,7 @@ func (d *Draft) prepare(ctx context.Context, rules vocab.Vocabulary, changes []r
 		if (change.Op == relations.OpLink || change.Op == relations.OpMove) && rules.Acyclic(link.Type) {
 			query.Above = append(query.Above, sources(link.Source, link.Type))
 		}
-		if change.Op == relations.OpDelete || change.Op == relations.OpClear || change.IfRecordRevision != nil {
+		if change.Op == relations.OpDelete || change.Op == relations.OpClear || change.Op == relations.OpWithdraw || change.IfRecordRevision != nil {
 			query.RecordHeads = append(query.RecordHeads, change.Entity())
 		}
 	}
@@ -72,11 +72,14 @@ func (d *Draft) prepare(ctx context.Context, rules vocab.Vocabulary, changes []r
 // Apply runs a normalized batch, which takes the given revision if it has an effect.
 // A refusal or a dry run leaves the draft as it was.
 func (d *Draft) Apply(ctx context.Context, batch relations.Batch, revision int64) (Effect, error) {
-	w := d.begin(revision)
+	return d.begin(revision).finish(ctx, batch)
+}
+
+func (w *write) finish(ctx context.Context, batch relations.Batch) (Effect, error) {
 	effect, err := w.run(ctx, batch.Changes)
 	if err != nil || batch.DryRun {
 		for link, present := range w.before {
-			d.set(link, present)
+			w.set(link, present)
 		}
 	} else {
 		w.accept(effect)
@@ -96,6 +99,9 @@ type write struct {
 	newRecords    map[relations.Entity]recordChange
 	// mergedBytes counts the properties that merges have gone through.
 	mergedBytes int
+	// leased has the links of each put's lease, by its position.
+	leased map[int][]relations.Link
+	claims claims
 	// observe is told of the unlinks and clears that moves and deletes come to.
 	observe func(relations.Change)
 }
@@ -103,15 +109,18 @@ type write struct {
 func (d *Draft) begin(revision int64) *write {
 	return &write{
 		Draft: d, revision: revision, Types: NewTypes(d.Vocabulary), observe: func(relations.Change) {},
-		before: map[relations.Link]bool{}, addedBy: map[relations.Link]int{},
+		before: map[relations.Link]bool{}, addedBy: map[relations.Link]int{}, leased: map[int][]relations.Link{},
 		newProperties: map[relations.Link]string{}, newRecords: map[relations.Entity]recordChange{},
 	}
 }
 
 func (w *write) run(ctx context.Context, changes []relations.Change) (Effect, error) {
-	changes, err := w.resolve(changes)
+	changes, leasedLinks, err := w.resolve(changes)
 	if err == nil {
-		err = w.prepare(ctx, w.Types.After, changes)
+		err = w.prepare(ctx, w.Types.After, slices.Concat(changes, leasedLinks))
+	}
+	if err == nil {
+		err = w.loadClaims(ctx, changes)
 	}
 	if err == nil {
 		err = w.prepareCascades(ctx, changes)
@@ -133,15 +142,21 @@ func (w *write) run(ctx context.Context, changes []relations.Change) (Effect, er
 }
 
 // resolve makes the batch's declarations, and reads each name as it stands at its place.
-func (w *write) resolve(changes []relations.Change) ([]relations.Change, error) {
-	resolved := make([]relations.Change, len(changes))
+func (w *write) resolve(changes []relations.Change) (resolved, leasedLinks []relations.Change, err error) {
+	resolved = make([]relations.Change, len(changes))
 	for i, change := range changes {
-		var err error
 		if resolved[i], err = w.Types.Take(i, change); err != nil {
-			return nil, blame(i, err)
+			return nil, nil, blame(i, err)
+		}
+		for _, relation := range change.Relations {
+			link, err := w.Types.Take(i, relations.NewLink(change.Entity(), relation.RelationType, relation.Entity()))
+			if err != nil {
+				return nil, nil, blame(i, err)
+			}
+			leasedLinks, w.leased[i] = append(leasedLinks, link), append(w.leased[i], link.Link())
 		}
 	}
-	return resolved, nil
+	return resolved, leasedLinks, nil
 }
 
 func (w *write) step(ctx context.Context, position int, change relations.Change) (err error) {
@@ -150,7 +165,7 @@ func (w *write) step(ctx context.Context, position int, change relations.Change)
 	}
 	switch link := change.Link(); change.Op {
 	case relations.OpLink:
-		w.add(position, link)
+		w.assert(position, link, ByHand)
 		if properties := string(change.Properties); properties == object.Empty {
 			w.newProperties[link] = ""
 		} else if properties != "" {
@@ -163,40 +178,38 @@ func (w *write) step(ctx context.Context, position int, change relations.Change)
 	case relations.OpDelete:
 		err = w.delete(ctx, change)
 	case relations.OpPut, relations.OpMerge, relations.OpClear:
-		err = w.changeRecord(position, change)
+		if err = w.changeRecord(position, change); change.Owner != "" {
+			w.relink(position, change.Entity(), w.leased[position])
+		}
+	case relations.OpWithdraw:
+		err = w.withdraw(position, change)
 	}
 	return blame(position, err)
 }
 
-// Refusal is a refusal for which one change is to blame.
-type Refusal struct {
+// ChangeError is a refusal for which one change is to blame.
+type ChangeError struct {
 	Position int
 	Cause    *relations.Error
 }
 
 func blame(position int, err error) error {
 	if cause, ok := errors.AsType[*relations.Error](err); ok && IsRefusal(err) {
-		return Refusal{position, cause}
+		return ChangeError{position, cause}
 	}
 	return err
 }
 
-func (r Refusal) Error() string { return r.Unwrap().Error() }
+func (r ChangeError) Error() string { return r.Unwrap().Error() }
 
 // Unwrap returns the refusal as a caller sees it.
-func (r Refusal) Unwrap() error {
+func (r ChangeError) Unwrap() error {
 	return relations.Errorf(r.Cause.Code, "changes[%d]: %s", r.Position, r.Cause.Message)
-}
-
-func (w *write) add(position int, link relations.Link) {
-	if !w.has(link) {
-		w.addedBy[link] = position
-	}
-	w.change(link, true)
 }
 
 func (w *write) remove(link relations.Link) {
 	w.change(link, false)
+	clear(w.claims.on[link])
 	w.newProperties[link] = ""
 	w.observe(relations.NewUnlink(link.Source, link.Type, link.Target))
 }
@@ -221,6 +234,7 @@ func (w *write) effect(ctx context.Context) (effect Effect, err error) {
 	}
 	slices.SortFunc(effect.Added, relations.Link.Compare)
 	slices.SortFunc(effect.Removed, relations.Link.Compare)
+	w.claims.addEffect(&effect)
 	w.addRecordsEffect(&effect)
 	effect.Types = w.Types.Effect(w.assetTypes)
 

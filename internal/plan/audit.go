@@ -14,7 +14,7 @@ type Contents interface {
 	EachRecord(ctx context.Context, visit func(relations.Record) error) error
 }
 
-// Audit refuses, as a [Refusal] that names an offender, a new rule that the tenant's contents break.
+// Audit refuses, as a [ChangeError] that names an offender, a new rule that the tenant's contents break.
 func (t *Types) Audit(ctx context.Context, changes []TypeChange, contents Contents) error {
 	if len(changes) == 0 {
 		return nil

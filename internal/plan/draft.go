@@ -35,6 +35,7 @@ type Stored struct {
 	Properties           []LinkProperties
 	Records, RecordHeads []relations.Record
 	AssetTypes           []relations.Declaration
+	Claims               []Claim
 	// Bytes counts the properties and schemas.
 	Bytes int
 }
@@ -52,6 +53,9 @@ type Query struct {
 	// Records selects these entities' records, and RecordHeads the same without their properties.
 	Records, RecordHeads []relations.Entity
 	AssetTypes           []string
+	// Claimed selects all claims on these links, and on those that Claimants have a claim on.
+	Claimed   []relations.Link
+	Claimants []string
 }
 
 // Draft is the stored graph as the writes accepted so far have left it. It learns

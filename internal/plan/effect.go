@@ -18,6 +18,9 @@ type Effect struct {
 	Types      []TypeChange
 	// Reasserted is what the write asserts that was there before it, which is no change in itself. A record is a link with only a source.
 	Reasserted []relations.Link
+	// Reclaimed is links whose claims are now just those in Claims. That is no change either.
+	Reclaimed []relations.Link
+	Claims    []Claim
 }
 
 // LinkProperties is a link's properties, which are empty if it has none.

@@ -29,7 +29,7 @@ func (w *write) move(position int, change relations.Change) error {
 		return relations.Errorf(relations.ErrConflict, "%s cannot move from %s, because its sources of type %s are: %s",
 			link.Target, strings.TrimSuffix(change.FromType+"/"+change.FromID, "/"), link.Type, nameSorted(all))
 	}
-	w.add(position, link)
+	w.assert(position, link, ByHand)
 	return nil
 }
 

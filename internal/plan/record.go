@@ -3,6 +3,7 @@ package plan
 import (
 	"bytes"
 	"maps"
+	"reflect"
 	"slices"
 
 	"github.com/armp/armp/internal/object"
@@ -22,6 +23,7 @@ func NewRewrite(stored relations.Record) Rewrite { return Rewrite{stored: stored
 // Take makes a normalized put, merge or clear.
 func (r *Rewrite) Take(change relations.Change) error {
 	old, next := r.current, relations.Record{Entity: change.Entity(), AssetType: change.AssetType, Properties: change.Properties}
+	next.Owner, next.TTL = change.Owner, change.TTL
 	named := change.Generation != nil
 	if named && exists(old) && *change.Generation < *old.Generation {
 		return relations.Errorf(relations.ErrOldGeneration, "the record of %s is at generation %d, which is past %d", next.Entity, *old.Generation, *change.Generation)
@@ -35,7 +37,7 @@ func (r *Rewrite) Take(change relations.Change) error {
 		if next.Properties, err = object.Merge(old.Properties, change.Properties); err != nil {
 			return relations.Errorf(relations.ErrInvalid, "once merged, properties %v", err)
 		}
-		if next.AssetType == "" {
+		if next.Lease = old.Lease; next.AssetType == "" {
 			next.AssetType = old.AssetType
 		}
 	}
@@ -45,8 +47,8 @@ func (r *Rewrite) Take(change relations.Change) error {
 		return relations.Errorf(relations.ErrSameGeneration, "the record of %s is at generation %d already, with other content", next.Entity, *old.Generation)
 	case named:
 		next.Generation, r.named = change.Generation, true
-	case same:
-		return nil
+	case same: // Another owner, or one that is back, is no new generation.
+		next.Generation = old.Generation
 	case exists(old) && *old.Generation == relations.MaxGeneration:
 		return relations.Errorf(relations.ErrConflict, "the record of %s is at the last generation, %d; clear it to start again", next.Entity, *old.Generation)
 	case exists(old):
@@ -72,13 +74,13 @@ func (r *Rewrite) Result() (_ relations.Record, changed bool) {
 	if !changed {
 		is.Generation = was.Generation
 	}
-	return is, changed
+	return is, changed || was.Owner != is.Owner || !was.OrphanSince.Equal(is.OrphanSince)
 }
 
 func exists(record relations.Record) bool { return record.Generation != nil }
 
 func sameContent(a, b relations.Record) bool {
-	return a.AssetType == b.AssetType && bytes.Equal(a.Properties, b.Properties)
+	return a.AssetType == b.AssetType && reflect.DeepEqual(a.TTL, b.TTL) && bytes.Equal(a.Properties, b.Properties)
 }
 
 // CheckRecordRevision refuses a change whose ifRecordRevision is not that of the stored record.

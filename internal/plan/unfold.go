@@ -15,7 +15,7 @@ func Unfolds(c relations.Change) bool { return c.Op == relations.OpMove || c.Op 
 // link and clears that it comes to. It checks no rule, and asks the store for nothing that
 // matters but spans. The changes that it refuses go to refused, and the rest carry on.
 // If the changes involve too many relations, it stops with a [relations.ErrTooLarge].
-func Unfold(ctx context.Context, store Store, changes []relations.Change, visit func(position int, c relations.Change), refused func(Refusal)) error {
+func Unfold(ctx context.Context, store Store, changes []relations.Change, visit func(position int, c relations.Change), refused func(ChangeError)) error {
 	w := NewDraft(store).begin(0)
 	// Asking about a link would have the draft take the store's silence for its absence.
 	unfolding := slices.DeleteFunc(slices.Clone(changes), func(c relations.Change) bool { return !Unfolds(c) })
@@ -41,7 +41,7 @@ func Unfold(ctx context.Context, store Store, changes []relations.Change, visit 
 		default:
 			visit(i, change)
 		}
-		if refusal, ok := blame(i, err).(Refusal); ok && !errors.Is(err, relations.ErrTooLarge) { //nolint:errorlint // blame does not wrap it.
+		if refusal, ok := blame(i, err).(ChangeError); ok && !errors.Is(err, relations.ErrTooLarge) { //nolint:errorlint // blame does not wrap it.
 			refused(refusal)
 		} else if err != nil {
 			return err

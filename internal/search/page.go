@@ -30,6 +30,15 @@ type Page[T any] struct {
 // Empty reports whether the search has ended, and found nothing.
 func (p Page[T]) Empty() bool { return len(p.Items) == 0 && p.Horizon == nil }
 
+// Filled reports whether a page stopped because it has more than the request allows.
+func (r Request) Filled(page Page[relations.Match]) bool {
+	c := collector[relations.Match]{Request: r}
+	for _, match := range page.Items {
+		c.add(match, match.Record)
+	}
+	return c.full()
+}
+
 // collector fills a page.
 type collector[T any] struct {
 	Page[T]

@@ -22,6 +22,9 @@ func (s *Service) apply(ctx context.Context, call Call, batch relations.Batch) (
 	if err == nil {
 		err = plan.CheckSchemas(batch.Changes)
 	}
+	if err == nil {
+		err = s.checkOwners(ctx, call, batch.Changes)
+	}
 	if err != nil {
 		return relations.Result{}, 0, err
 	}

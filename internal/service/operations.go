@@ -23,6 +23,8 @@ const (
 	Writes Lane = "writes"
 	// Waits spend their time waiting for something to happen.
 	Waits Lane = "waits"
+	// Pings must get through whatever else floods the replica, or their clients would be lost.
+	Pings Lane = "pings"
 )
 
 // Access is what a credential must allow.
@@ -78,6 +80,15 @@ var operations = map[string]operation{
 	wire.Jobs:            {access: Read, lane: Reads, chore: true, run: withJSON((*Service).jobsPage)},
 	wire.Job:             {access: Read, lane: Waits, run: withJSON((*Service).job)},
 	wire.JobCancel:       {access: Write, lane: Writes, chore: true, run: withJSON((*Service).cancelJob)},
+
+	wire.Hello:         {access: Write, lane: Pings, chore: true, run: withJSON((*Service).hello)},
+	wire.Ping:          {access: Write, lane: Pings, run: withJSON((*Service).ping)},
+	wire.Goodbye:       {access: Write, lane: Writes, chore: true, run: withJSON((*Service).goodbye)},
+	wire.Pulse:         {access: Operate, lane: Pings, allTenants: true, run: withJSON((*Service).pulse)},
+	wire.Clients:       {access: Read, lane: Reads, chore: true, run: withJSON((*Service).clientsPage)},
+	wire.Subscriptions: {access: Read, lane: Reads, chore: true, run: withJSON((*Service).subscriptionsPage)},
+	wire.Services:      {access: Read, lane: Reads, run: withJSON((*Service).servicesPage)},
+	wire.Locate:        {access: Read, lane: Reads, run: withJSON((*Service).locate)},
 
 	wire.Republish: {access: Write, lane: Writes, chore: true, run: withJSON((*Service).republish)},
 	wire.Status:    {access: Read, lane: Reads, chore: true, run: withJSON((*Service).status)},

@@ -7,6 +7,7 @@ import (
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/jobs"
+	"github.com/armp/armp/internal/lease"
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/tenants"
@@ -24,6 +25,7 @@ type Service struct {
 	jobs      *jobs.Jobs
 	transfers *transfer.Store
 	searcher  *search.Searcher
+	leases    *lease.Leases
 	// waits ends when requests must wait for nothing more.
 	waits    context.Context
 	endWaits context.CancelFunc
@@ -37,6 +39,7 @@ type Parts struct {
 	Publisher *outbox.Publisher
 	Tenants   *tenants.Tenants
 	Watches   *watch.Hub
+	Leases    *lease.Leases
 	Jobs      *jobs.Jobs
 	Transfers *transfer.Store
 }
@@ -47,7 +50,7 @@ const choreConnections = 2
 func New(parts Parts) *Service {
 	waits, endWaits := context.WithCancel(context.Background())
 	return &Service{
-		jobs: parts.Jobs, transfers: parts.Transfers, waits: waits, endWaits: endWaits,
+		leases: parts.Leases, jobs: parts.Jobs, transfers: parts.Transfers, waits: waits, endWaits: endWaits,
 		graph: parts.Graph, publisher: parts.Publisher, tenants: parts.Tenants, watches: parts.Watches,
 		searcher: new(search.Searcher), chores: guard.NewGate(choreConnections),
 	}

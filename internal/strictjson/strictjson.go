@@ -13,6 +13,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -27,6 +28,12 @@ var options = json.JoinOptions(
 				return errTooManyChanges
 			}
 			return errors.ErrUnsupported // Which asks for the usual decoding.
+		}),
+		json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, _ *relations.Subscription) error {
+			if _, read := decoder.StackIndex(decoder.StackDepth()); read >= wire.MaxSubscriptions {
+				return relations.Errorf(relations.ErrInvalid, "a ping may report %d subscriptions", wire.MaxSubscriptions)
+			}
+			return errors.ErrUnsupported
 		}),
 		json.UnmarshalFromFunc(decodePattern),
 	)),

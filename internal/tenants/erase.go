@@ -23,7 +23,7 @@ import (
 var tables = []string{
 	"relations", "past_relations", "relation_properties", "past_relation_properties", "records", "past_records",
 	"declarations", "past_declarations", "renamings", "revisions",
-	"claims", "jobs", "transfer_chunks", "transfers", "outbox_debts", "outbox_walks", "outbox_holds", "outbox_cursors",
+	"claims", "clients", "jobs", "transfer_chunks", "transfers", "outbox_debts", "outbox_walks", "outbox_holds", "outbox_cursors",
 }
 
 const (

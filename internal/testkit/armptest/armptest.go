@@ -37,7 +37,7 @@ func Start(t testing.TB, configure ...func(*app.Config)) *Service {
 	config := app.Config{
 		Bus: app.Bus{Instance: "am"}, ReplicaID: "r1", OpsAddr: "127.0.0.1:0", EventSchema: avro.SchemaRFC,
 		EndpointLifecycle: true, TenantLifecycle: true, CacheBytes: 256 << 20, TransferBytes: transfer.DefaultMaxBytes,
-		HistoryRetention: 24 * time.Hour,
+		HistoryRetention: 24 * time.Hour, ClientTimeout: 15 * time.Second,
 	}
 	for _, change := range configure {
 		change(&config)

@@ -1,0 +1,107 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"github.com/armp/armp/relations"
+)
+
+// Announcement is a record that leaves when its owner does.
+type Announcement struct {
+	Entity relations.Entity
+	// Properties is a JSON object, and empty by default.
+	Properties json.RawMessage
+	AssetType  string
+	// TTL is how long the record outlives its owner, in whole seconds.
+	TTL time.Duration
+	// Relations read from the entity, as in its list. They go with it, unless someone else has written them too.
+	Relations []relations.Relation
+}
+
+func (a Announcement) change(owner string) (relations.Change, error) {
+	if a.TTL%time.Second != 0 {
+		return relations.Change{}, relations.Errorf(relations.ErrInvalid, "the TTL is %v, but must be whole seconds", a.TTL)
+	}
+	change := relations.NewPut(a.Entity, a.Properties)
+	if len(a.Properties) == 0 {
+		change.Properties = json.RawMessage("{}")
+	}
+	change.AssetType, change.Owner, change.TTL, change.Relations = a.AssetType, owner, new(int64(a.TTL/time.Second)), a.Relations
+	_, err := change.Normalize()
+	return change, err
+}
+
+// Publish writes a leased record, or takes one over, in place of anything that the session has published for that entity.
+func (s *Session) Publish(ctx context.Context, announcement Announcement) (result relations.Result, err error) {
+	change, err := announcement.change(s.ID())
+	if err != nil {
+		return result, err
+	}
+	entity, _ := announcement.Entity.Normalize() // It has been checked.
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	if result, err = s.client.applyOne(ctx, change); err == nil {
+		s.published[entity] = change
+	}
+	return result, err
+}
+
+// Withdraw removes a record and its lease's own relations at once, unless another client has taken it over.
+func (s *Session) Withdraw(ctx context.Context, entity relations.Entity) (relations.Result, error) {
+	entity, err := entity.Normalize()
+	if err != nil {
+		return relations.Result{}, err
+	}
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	delete(s.published, entity)
+	return s.client.applyOne(ctx, relations.NewWithdraw(entity, s.ID()))
+}
+
+// AnnounceOptions refines [Client.Announce].
+type AnnounceOptions struct {
+	HelloOptions
+	// Published, if set, is called once the record is there.
+	Published func(clientID string, result relations.Result)
+}
+
+// leaveTime is how long an announcement that ends may take to withdraw.
+const leaveTime = 5 * time.Second
+
+// Announce holds a lease until ctx ends, through any outage, and then withdraws it and returns nil.
+// If it cannot withdraw, it says so, and the record expires.
+func (c *Client) Announce(ctx context.Context, announcement Announcement, options AnnounceOptions) error {
+	if _, err := announcement.change("any"); err != nil {
+		return err
+	}
+	s, err := c.Hello(ctx, options.HelloOptions)
+	if err != nil {
+		return err
+	}
+	result, err := s.Publish(ctx, announcement)
+	for start := time.Now(); passes(err) && ctx.Err() == nil && time.Since(start) < c.timeout; {
+		time.Sleep(spread(10 * minRetryDelay))
+		result, err = s.Publish(ctx, announcement)
+	}
+	if err == nil {
+		if options.Published != nil {
+			options.Published(s.ID(), result)
+		}
+		select {
+		case <-ctx.Done():
+		case <-s.Done():
+			err = s.Err()
+		}
+	}
+
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaveTime)
+	defer cancel()
+	_, withdrawErr := s.Withdraw(ctx, announcement.Entity)
+	if closeErr := s.Close(ctx); err == nil && withdrawErr == nil {
+		return closeErr
+	}
+	return errors.Join(err, withdrawErr)
+}

@@ -1,0 +1,147 @@
+package lease
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+const (
+	// gatherTime is the least time between two statements, so that under load many pings share each.
+	gatherTime = 20 * time.Millisecond
+	// A statement takes this many pings, with this much JSON.
+	maxPings, maxPingBytes = 10_000, 8 << 20
+)
+
+// contacts gathers pings and pulses for the next statement. So no pulse is stored that has overtaken a ping.
+type contacts struct {
+	wake guard.Signal
+
+	mu   sync.Mutex
+	next *round
+}
+
+type caller struct {
+	tenant string
+	wire.Client
+}
+
+type round struct {
+	// pings has each caller's subscriptions, as JSON.
+	pings map[caller]string
+	bytes int
+	pulse bool
+
+	done  chan struct{}
+	known map[caller]bool
+	err   error
+}
+
+var (
+	errBusy   = relations.Errorf(relations.ErrOverloaded, "too many pings are waiting; try again shortly")
+	errTimeUp = relations.Errorf(relations.ErrUnavailable, "the database did not take the ping in time")
+)
+
+func (c *contacts) join(ctx context.Context, add func(*round)) (*round, error) {
+	c.mu.Lock()
+	if c.next == nil {
+		c.next = &round{pings: map[caller]string{}, known: map[caller]bool{}, done: make(chan struct{})}
+	}
+	r := c.next
+	full := len(r.pings) >= maxPings || r.bytes >= maxPingBytes
+	if !full {
+		add(r)
+	}
+	c.mu.Unlock()
+	if full {
+		return nil, errBusy
+	}
+	c.wake.Send()
+	select {
+	case <-r.done:
+		return r, r.err
+	case <-time.After(postgres.RoundTripTimeout):
+	case <-ctx.Done():
+	}
+	return nil, errTimeUp
+}
+
+// Ping notes that a client is there. subscriptions is a JSON array, by ID.
+func (l *Leases) Ping(ctx context.Context, tenant string, client wire.Client, subscriptions string) error {
+	who := caller{tenant, client}
+	r, err := l.contacts.join(ctx, func(r *round) { r.pings[who], r.bytes = subscriptions, r.bytes+len(subscriptions) })
+	if err == nil && !r.known[who] {
+		return Unknown(client.ClientID)
+	}
+	return err
+}
+
+// Pulse notes that a ping could have got through just now.
+func (l *Leases) Pulse(ctx context.Context) error {
+	_, err := l.contacts.join(ctx, func(r *round) { r.pulse = true })
+	return err
+}
+
+// pulseInterval is how often a replica pulses and sweeps.
+func (l *Leases) pulseInterval() time.Duration { return min(l.Timeout/15, time.Second) }
+
+// maxGap is the longest time between two pulses that is no outage. A client can lose that much, and still be in time.
+func (l *Leases) maxGap() time.Duration { return min(l.Timeout/3, 2500*time.Millisecond) }
+
+const (
+	// Unchanged subscriptions keep their stored copy, which may lie outside the row.
+	pingSQL = `
+	UPDATE clients SET last_contact = lease_clock(),
+		subscriptions = CASE WHEN clients.subscriptions = ping.subscriptions THEN clients.subscriptions ELSE ping.subscriptions END
+	FROM unnest($1::text[], $2::text[], $3::text[], $4::text[]) AS ping (tenant_id, client_id, token, subscriptions)
+	WHERE clients.tenant_id = ping.tenant_id AND clients.client_id = ping.client_id AND ping.token IN ('', clients.token)
+	RETURNING ping.tenant_id, ping.client_id, ping.token`
+
+	// A clock that has gone back is a gap too.
+	pulseSQL = `
+	INSERT INTO pulses AS old (open_since, last_pulse) VALUES (lease_clock(), lease_clock())
+	ON CONFLICT (only_row) DO UPDATE SET last_pulse = excluded.last_pulse, open_since = CASE
+		WHEN excluded.last_pulse BETWEEN old.last_pulse - $1::interval AND old.last_pulse + $1::interval THEN old.open_since ELSE excluded.open_since END`
+)
+
+func (l *Leases) storeContacts(ctx context.Context) time.Duration {
+	l.contacts.mu.Lock()
+	r := l.contacts.next
+	l.contacts.next = nil
+	l.contacts.mu.Unlock()
+	if r != nil {
+		r.err = l.store(ctx, r)
+		close(r.done)
+		time.Sleep(min(gatherTime, l.pulseInterval()/4))
+	}
+	return time.Hour
+}
+
+func (l *Leases) store(ctx context.Context, r *round) (err error) {
+	defer guard.Recover(&err)
+	tx := postgres.Begin(l.Pool, postgres.Locking)
+	if len(r.pings) > 0 {
+		var tenants, ids, tokens, subscriptions []string
+		// In one order, so that two replicas with the same clients do not deadlock.
+		for _, who := range slices.SortedFunc(maps.Keys(r.pings), func(a, b caller) int {
+			return cmp.Or(cmp.Compare(a.tenant, b.tenant), cmp.Compare(a.ClientID, b.ClientID))
+		}) {
+			tenants, ids = append(tenants, who.tenant), append(ids, who.ClientID)
+			tokens, subscriptions = append(tokens, who.Token), append(subscriptions, r.pings[who])
+		}
+		var who caller
+		tx.QueueRows(pingSQL, []any{tenants, ids, tokens, subscriptions}, []any{&who.tenant, &who.ClientID, &who.Token}, func() { r.known[who] = true })
+	}
+	if r.pulse {
+		tx.Queue(pulseSQL, l.maxGap())
+	}
+	return tx.Finish(ctx)
+}

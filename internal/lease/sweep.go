@@ -1,0 +1,137 @@
+package lease
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
+)
+
+const (
+	// A sweep takes up this many of each tenant's leases, and a write this many, which fit its limits at their largest.
+	verdictsPerSweep, verdictsPerWrite = 2000, 200
+	// sweepCorrelationID is that of the writes that mark and expire leases.
+	sweepCorrelationID = "armp lease sweep"
+)
+
+// Run stores pings, pulses and sweeps until ctx ends.
+func (l *Leases) Run(ctx context.Context) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	running.Go(func() { guard.Repeat(ctx, l.contacts.wake, func() time.Duration { return l.storeContacts(ctx) }) })
+
+	// Pulses have a goroutine of their own, or a long sweep would pass for an outage. An instance with no clients sends none.
+	var inUse atomic.Bool
+	running.Go(func() {
+		guard.Repeat(ctx, nil, func() time.Duration {
+			if inUse.Load() {
+				l.sendPulse(ctx)
+			}
+			return l.pulseInterval()
+		})
+	})
+	guard.Repeat(ctx, l.changed, func() time.Duration {
+		start := time.Now()
+		used, err := l.inUse(ctx)
+		if err == nil && !inUse.Swap(used) && used {
+			l.sendPulse(ctx)
+		}
+		var more bool
+		if used {
+			more, err = l.Sweep(ctx)
+		}
+		if err != nil && used && ctx.Err() == nil {
+			l.warnings.Warn("cannot sweep leases; it will be tried again", "error", err)
+		}
+		if more && err == nil {
+			return 0
+		}
+		// A stream of hellos must not keep it sweeping all the time.
+		time.Sleep(min(4*time.Since(start), l.pulseInterval()/2))
+		return l.pulseInterval()
+	})
+}
+
+func (l *Leases) sendPulse(ctx context.Context) {
+	attempt, cancel := context.WithTimeout(ctx, l.maxGap())
+	defer cancel()
+	if err := l.SendPulse(attempt); err != nil && ctx.Err() == nil {
+		l.warnings.Warn("a pulse did not get through; no client is lost and no lease expires until they do", "error", err)
+	}
+}
+
+func (l *Leases) inUse(ctx context.Context) (used bool, err error) {
+	tx := postgres.Begin(l.Pool, postgres.Snapshot)
+	tx.QueueRows(`SELECT EXISTS (SELECT FROM clients) OR EXISTS (SELECT FROM records WHERE owner IS NOT NULL)`, nil, []any{&used}, nil)
+	err = tx.Finish(ctx)
+	return used, err
+}
+
+const (
+	// One whose row is locked is pinging.
+	loseSQL = `
+	DELETE FROM clients WHERE ctid = ANY (ARRAY(
+		SELECT clients.ctid FROM clients, pulses WHERE last_pulse - greatest(last_contact, open_since) > timeout
+		LIMIT 10000 FOR UPDATE OF clients SKIP LOCKED))`
+
+	// A lease that was an orphan before the last gap ended has its owner's timeout again, and then its whole TTL.
+	verdictsSQL = `
+	WITH RECURSIVE hop (tenant_id) AS (
+		SELECT min(tenant_id) FROM records WHERE owner IS NOT NULL
+		UNION ALL
+		SELECT (SELECT min(tenant_id) FROM records WHERE owner IS NOT NULL AND tenant_id > hop.tenant_id) FROM hop WHERE tenant_id IS NOT NULL)
+	SELECT hop.tenant_id, entity_type, entity_id, owner, orphan_since, lost AND orphan_since IS NOT NULL, CASE WHEN lost THEN lease_clock() END
+	FROM hop LEFT JOIN pulses ON true, LATERAL (
+		SELECT * FROM (
+			SELECT entity_type, entity_id, owner, ttl, orphan_since,
+				(SELECT true FROM clients WHERE tenant_id = hop.tenant_id AND client_id = owner) IS NULL AS lost
+			FROM records WHERE tenant_id = hop.tenant_id AND owner IS NOT NULL ORDER BY owner OFFSET 0) lease
+		WHERE lost = (orphan_since IS NULL) OR lost
+			AND last_pulse >= CASE WHEN orphan_since < open_since THEN open_since + $1::interval ELSE orphan_since END + ttl * interval '1 second'
+		LIMIT $2) due`
+)
+
+// Sweep loses silent clients, and brings leases into line with who is there. It reports whether
+// there may be more to do. Any number of replicas may sweep at once: a verdict that is out of date has no effect.
+func (l *Leases) Sweep(ctx context.Context) (more bool, err error) {
+	defer guard.Recover(&err)
+	due := map[string][]repository.Verdict{}
+	var tenant string
+	var v repository.Verdict
+	tx := postgres.Begin(l.Pool, postgres.Locking)
+	tx.Queue(loseSQL)
+	if err := tx.Finish(ctx); err != nil {
+		return false, err
+	}
+	tx = postgres.Begin(l.Pool, postgres.Snapshot)
+	tx.QueueRows(verdictsSQL, []any{l.Timeout, verdictsPerSweep},
+		[]any{&tenant, &v.Entity.Type, &v.Entity.ID, &v.Owner, postgres.Time(&v.OrphanSince), &v.Expired, postgres.Time(&v.Mark)},
+		func() { due[tenant] = append(due[tenant], v) })
+	if err := tx.Finish(ctx); err != nil {
+		return false, err
+	}
+
+	for tenant, verdicts := range due {
+		failure := l.enforce(ctx, tenant, verdicts)
+		if more = more || failure == nil && len(verdicts) == verdictsPerSweep; !errors.Is(failure, relations.ErrErasing) {
+			err = errors.Join(err, failure)
+		}
+	}
+	return more, err
+}
+
+func (l *Leases) enforce(ctx context.Context, tenant string, verdicts []repository.Verdict) error {
+	for some := range slices.Chunk(verdicts, verdictsPerWrite) {
+		if _, err := l.Graph.Write(ctx, tenant, repository.Write{Verdicts: some, CorrelationID: sweepCorrelationID}); err != nil {
+			return err
+		}
+	}
+	return nil
+}

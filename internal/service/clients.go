@@ -1,0 +1,125 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/armp/armp/internal/search"
+	"github.com/armp/armp/internal/transfer"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+func checkClient(client wire.Client) error {
+	if client.Token != "" && relations.CheckClientID(client.Token) != nil {
+		return relations.Errorf(relations.ErrInvalid, "token must be up to 128 bytes of UTF-8 without control characters")
+	}
+	return relations.CheckClientID(client.ClientID)
+}
+
+func (s *Service) hello(ctx context.Context, call Call, request wire.HelloRequest) (terms wire.HelloResponse, _ int64, err error) {
+	if err := checkClient(request.Client); err != nil {
+		return terms, 0, err
+	}
+	if request.MinProtocolVersion > wire.ProtocolVersion || request.MaxProtocolVersion < wire.ProtocolVersion {
+		return terms, 0, relations.Errorf(relations.ErrUnsupportedVersion, "minProtocolVersion and maxProtocolVersion ask for %d to %d, and armp has version %d",
+			request.MinProtocolVersion, request.MaxProtocolVersion, wire.ProtocolVersion)
+	}
+	terms = wire.HelloResponse{
+		ProtocolVersion: wire.ProtocolVersion, PingIntervalSeconds: s.leases.PingInterval().Seconds(), TimeoutSeconds: s.leases.Timeout.Seconds(),
+	}
+	return terms, noRevision, s.leases.Hello(ctx, call.Tenant, request.Client)
+}
+
+func (s *Service) ping(ctx context.Context, call Call, request wire.PingRequest) (nothing struct{}, _ int64, err error) {
+	subscriptions, err := encodeSubscriptions(request.Subscriptions)
+	if err := cmp.Or(checkClient(request.Client), err); err != nil {
+		return nothing, 0, err
+	}
+	return nothing, noRevision, s.leases.Ping(ctx, call.Tenant, request.Client, subscriptions)
+}
+
+func encodeSubscriptions(reported []relations.Subscription) (string, error) {
+	if len(reported) == 0 {
+		return "[]", nil
+	}
+	slices.SortFunc(reported, func(a, b relations.Subscription) int { return strings.Compare(a.ID, b.ID) })
+	encoded, _ := wire.Marshal(reported) // It was decoded from JSON.
+	if len(encoded) > wire.MaxSubscriptionBytes {
+		return "", relations.Errorf(relations.ErrInvalid, "subscriptions is %d bytes long; the limit is %d", len(encoded), wire.MaxSubscriptionBytes)
+	}
+	for i, subscription := range reported {
+		_, err := search.Compile(subscription.Query)
+		if err := cmp.Or(transfer.CheckID("subscriptionId", subscription.ID), err); err != nil {
+			return "", err
+		}
+		if subscription.ClientID != "" || i > 0 && reported[i-1].ID == subscription.ID {
+			return "", relations.Errorf(relations.ErrInvalid, "subscription %s is reported twice, or has a clientId", subscription.ID)
+		}
+	}
+	return string(encoded), nil
+}
+
+func (s *Service) goodbye(ctx context.Context, call Call, client wire.Client) (nothing struct{}, _ int64, err error) {
+	if err = checkClient(client); err == nil {
+		err = s.leases.Goodbye(ctx, call.Tenant, client)
+	}
+	return nothing, noRevision, err
+}
+
+func (s *Service) pulse(ctx context.Context, call Call, nothing struct{}) (struct{}, int64, error) {
+	if call.ReplyTo == "" {
+		return nothing, 0, relations.Errorf(relations.ErrInvalid, "a pulse shows that NATS works, so it must be a request over NATS")
+	}
+	return nothing, noRevision, s.leases.Pulse(ctx)
+}
+
+// checkOwners refuses a lease for a client that is not there.
+func (s *Service) checkOwners(ctx context.Context, call Call, changes []relations.Change) error {
+	var owners []string
+	for _, change := range changes {
+		if change.Op == relations.OpPut && change.Owner != "" {
+			owners = append(owners, change.Owner)
+		}
+	}
+	if owners == nil {
+		return nil
+	}
+	return s.chore(ctx, call, func() error { return s.leases.CheckOwners(ctx, call.Tenant, owners) })
+}
+
+func (s *Service) clientsPage(ctx context.Context, call Call, paging wire.Paging) (page wire.ClientsPage, _ int64, err error) {
+	token, _, limit, err := openPage(call, paging, relations.At{}, wire.Clients)
+	if err != nil {
+		return page, 0, err
+	}
+	list, err := s.leases.Clients(ctx, call.Tenant, token.After.EntityID, limit+1)
+	if err != nil {
+		return page, 0, err
+	}
+	page.Clients, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.ClientStatus) string {
+		return token.after(relations.Entity{Type: "CLIENT", ID: last.ID})
+	})
+	return page, noRevision, err
+}
+
+// maxSubscriptionsPerPage bounds the memory of a page of the largest queries.
+const maxSubscriptionsPerPage = 500
+
+func (s *Service) subscriptionsPage(ctx context.Context, call Call, paging wire.Paging) (page wire.SubscriptionsPage, _ int64, err error) {
+	token, _, limit, err := openPage(call, paging, relations.At{}, wire.Subscriptions)
+	if err != nil {
+		return page, 0, err
+	}
+	limit = min(limit, maxSubscriptionsPerPage)
+	list, err := s.leases.Subscriptions(ctx, call.Tenant, relations.Subscription{ClientID: token.After.EntityID, ID: token.After.EntityType}, limit+1)
+	if err != nil {
+		return page, 0, err
+	}
+	page.Subscriptions, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.Subscription) string {
+		return token.after(relations.Entity{Type: last.ID, ID: last.ClientID})
+	})
+	return page, noRevision, err
+}
