@@ -26,6 +26,7 @@ COPY --from=build /out/armp /usr/local/bin/
 USER 65532:65532
 # The program's default is loopback, which nothing outside a container can reach.
 ENV ARMP_OPS_ADDR=:8080
-EXPOSE 8080
+# 8081 is for ARMP_HTTP_ADDR, which stays off until there are credentials.
+EXPOSE 8080 8081
 ENTRYPOINT ["/usr/local/bin/armp"]
 CMD ["serve"]

@@ -137,6 +137,13 @@ func TestBadValuesAreRefusedByName(t *testing.T) {
 		"{evaluation: {enabled: true}, migration: {existingSecret: owner}}": "need database.existingSecret",
 		"{evaluation: {enabled: true}, nats: {tls: {caSecret: ca}}}":        "need nats.urls",
 
+		"http: {enabled: true}":                                       "http.apiKeys.existingSecret or http.oidc.issuer",
+		"http: {apiKeys: {key: hunter2}}":                             "apiKeys",
+		"http: {oidc: {issuer: 'https://id'}}":                        "issuer and audience",
+		"http: {oidc: {issuer: 'http://id', audience: a}}":            "http.oidc.issuer",
+		"http: {oidc: {issuer: 'https://u:hunter2@id', audience: a}}": "http.oidc.issuer",
+		"ingress: {paths: [{path: /, pathType: Prefix, port: http}]}": "needs http.enabled",
+
 		"nats: {urls: ['nats://a', 'nats://u:hunter2@b']}":               "nats.auth.existingSecret",
 		"nats: {urls: 'hunter2@b'}":                                      "nats.auth.existingSecret",
 		"extraEnv: [{name: NATS_PASSWORD, value: hunter2}]":              "NATS_PASSWORD",

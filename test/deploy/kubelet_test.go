@@ -51,6 +51,8 @@ func (k kubelet) secretValue(name, key string) string {
 	return value
 }
 
+var portNames = map[string]string{"ARMP_OPS_ADDR": "ops", "ARMP_HTTP_ADDR": "http"}
+
 func (k kubelet) command(key string) *exec.Cmd {
 	pod := k.objects.pods()[key]
 	require.NotNil(k.t, pod.value, key)
@@ -66,8 +68,8 @@ func (k kubelet) command(key string) *exec.Cmd {
 			value = filepath.Base(key) + "-" + strings.ToLower(rand.Text()[:5])
 		case strings.HasPrefix(value, "/"):
 			value = root + value
-		case name == "ARMP_OPS_ADDR":
-			require.Equal(k.t, ":"+container.at("ports").named("ops").text("containerPort"), value)
+		case portNames[name] != "":
+			require.Equal(k.t, ":"+container.at("ports").named(portNames[name]).text("containerPort"), value)
 			value = "127.0.0.1:0"
 		}
 		for inCluster, local := range k.addresses {
@@ -96,21 +98,28 @@ func (k kubelet) mountVolumes(pod node) string {
 // replica is a process of `armp serve`.
 type replica struct {
 	*exec.Cmd
-	t *testing.T
+	t   *testing.T
+	log string
 	// started is the line of the log that gives its settings.
 	started node
 }
 
 func startReplica(t *testing.T, cmd *exec.Cmd) replica {
-	log := start(t, cmd)
+	r := replica{Cmd: cmd, t: t, log: start(t, cmd)}
+	r.started = r.logged("opsAddr")
+	return r
+}
+
+// logged waits for the line of the log that has a field.
+func (r replica) logged(field string) node {
 	var line string
-	testkit.Eventually(t, func() error {
-		if line = regexp.MustCompile(`.*"opsAddr".*\n`).FindString(readFile(t, log)); line == "" {
-			return fmt.Errorf("%v has not started", cmd.Args)
+	testkit.Eventually(r.t, func() error {
+		if line = regexp.MustCompile(`.*"` + field + `".*\n`).FindString(readFile(r.t, r.log)); line == "" {
+			return fmt.Errorf("%v has not logged %s", r.Args, field)
 		}
 		return nil
 	})
-	return replica{cmd, t, parse(t, line)[0]}
+	return parse(r.t, line)[0]
 }
 
 func (r replica) status(path string) int {

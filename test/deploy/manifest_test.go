@@ -23,6 +23,7 @@ var valueSets = map[string][]string{
 	"evaluation-with-extras": {"--values=testdata/evaluation.yaml", "--values=testdata/extras.yaml"},
 	"secured":                {"--values=testdata/secured.yaml"},
 	"secured-with-extras":    {"--values=testdata/secured.yaml", "--values=testdata/extras.yaml", "--set=nats.auth.method=creds"},
+	"http-with-extras":       {"--values=testdata/existing.yaml", "--values=testdata/http.yaml", "--values=testdata/extras.yaml"},
 	"token":                  {"--values=testdata/secured.yaml", "--set=nats.auth.method=token"},
 }
 

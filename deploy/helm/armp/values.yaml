@@ -63,6 +63,25 @@ events:
   # A JetStream stream that must store each event. Without one, a listener that is away misses events.
   stream: ""
 
+# The REST API and the explorer. They need apiKeys.existingSecret, oidc.issuer or both.
+http:
+  enabled: false
+  apiKeys:
+    # A Secret with a file such as [{"name":"ci","key":"...","tenantId":"acme","access":"read"}].
+    existingSecret: ""
+    fileKey: keys.json
+  oidc:
+    # An https URL, exactly as the tokens' iss has it.
+    issuer: ""
+    # What the tokens' aud must hold.
+    audience: ""
+    # A claim's name, or a path with dots. Empty means tenantId and access.
+    tenantClaim: ""
+    accessClaim: ""
+    # The words in the access claim that grant each access. Empty means read and write.
+    readValue: ""
+    writeValue: ""
+
 # debug, info, warn or error.
 logLevel: info
 
@@ -99,7 +118,8 @@ podDisruptionBudget:
   enabled: true
   maxUnavailable: 1
 
-# The Service has one port, named ops: 8080, with /health, /livez, /readyz and /metrics.
+# The Service's port named ops, 8080, has /health, /livez, /readyz and /metrics.
+# With http.enabled, the one named http, 8081, has the REST API and the explorer.
 service:
   annotations: {}
 
@@ -111,11 +131,9 @@ ingress:
   host: ""
   # A Secret with the host's tls.crt and tls.key.
   tlsSecret: ""
-  # port names one of the Service's. On ops, only the health paths are allowed, so /metrics stays inside.
-  paths:
-    - path: /health
-      pathType: Exact
-      port: ops
+  # Empty means / with http.enabled, and /health without. An entry is as in {path: /am, pathType: Prefix, port: http}.
+  # On the port ops, only the health paths are allowed, so /metrics stays inside.
+  paths: []
 
 networkPolicy:
   enabled: false
@@ -127,6 +145,10 @@ networkPolicy:
     - ports:
         - port: 4222
         - port: 5432
+  # Added to egress while OIDC is on, for fetching the issuer's keys.
+  oidcEgress:
+    - ports:
+        - port: 443
 
 # These two need the Prometheus Operator. Give them the labels that your Prometheus selects by.
 serviceMonitor:

@@ -29,7 +29,22 @@
   {{- end -}}
 {{- end -}}
 
+{{- with .Values.http -}}
+  {{- if and .enabled (not (or .apiKeys.existingSecret .oidc.issuer)) -}}
+    {{- fail "http.enabled needs http.apiKeys.existingSecret or http.oidc.issuer: armp serves HTTP beyond loopback only with credentials" -}}
+  {{- end -}}
+  {{- if and (compact (values .oidc)) (not (and .oidc.issuer .oidc.audience)) -}}
+    {{- fail "http.oidc needs both issuer and audience" -}}
+  {{- end -}}
+  {{- if and .oidc.issuer (not (regexMatch "^(https://[^/@?#]+|http://(localhost|127[.]0[.]0[.]1)(:[0-9]+)?)(/[^@?#]*)?$" .oidc.issuer)) -}}
+    {{- fail "http.oidc.issuer must be an https URL, with no login or query" -}}
+  {{- end -}}
+{{- end -}}
+
 {{- range .Values.ingress.paths -}}
+  {{- if and (eq .port "http") (not $.Values.http.enabled) -}}
+    {{- fail (printf "ingress.paths routes %s to the http port, which needs http.enabled" .path) -}}
+  {{- end -}}
   {{- if and (eq .port "ops") (not (has .path (list "/health" "/livez" "/readyz"))) -}}
     {{- fail (printf "ingress.paths routes %s to the ops port, where only /health, /livez and /readyz may be exposed" .path) -}}
   {{- end -}}

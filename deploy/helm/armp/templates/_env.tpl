@@ -8,7 +8,7 @@
 {{- end }}
 
 {{/*
-Each of the next three says what a container needs for one purpose: "env", and "files",
+Each of the next four says what a container needs for one purpose: "env", and "files",
 which maps a variable to the key of a Secret that is mounted for it.
 */}}
 {{- define "armp.natsSettings" -}}
@@ -66,6 +66,25 @@ files:
   {{- end }}
 {{- end }}
 
+{{/* Takes the values under "http". */}}
+{{- define "armp.httpSettings" -}}
+env:
+  {{- if .enabled }}
+  - name: ARMP_HTTP_ADDR
+    value: ":8081"
+  {{- range $name, $value := .oidc }}
+  {{- if $value }}
+  - name: ARMP_OIDC_{{ snakecase $name | upper }}
+    value: {{ quote $value }}
+  {{- end }}
+  {{- end }}
+  {{- end }}
+files:
+  {{- if and .enabled .apiKeys.existingSecret }}
+  ARMP_API_KEYS_FILE: { secret: {{ quote .apiKeys.existingSecret }}, key: {{ quote .apiKeys.fileKey }}, path: http/keys.json }
+  {{- end }}
+{{- end }}
+
 {{- define "armp.replicaSettings" -}}
 env:
   - name: REPLICA_ID
@@ -110,7 +129,7 @@ leaves nothing for the memory that Go does not count.
   {{- if include "armp.ownPostgres" $ -}}
     {{- $database = merge (dict "existingSecret" (printf "%s-postgres" (include "armp.fullname" $)) "urlKey" "url") $database -}}
   {{- end -}}
-  {{- $parts = concat $parts (list (include "armp.databaseSettings" $database) (include "armp.replicaSettings" $)) -}}
+  {{- $parts = concat $parts (list (include "armp.databaseSettings" $database) (include "armp.httpSettings" $.Values.http) (include "armp.replicaSettings" $)) -}}
 {{- else if eq $component "migration" -}}
   {{- $parts = list (include "armp.databaseSettings" (merge (deepCopy $.Values.migration) $database)) -}}
   {{- /* A URL among the extras is the replicas', whose user may not migrate. */ -}}

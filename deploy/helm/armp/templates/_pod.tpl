@@ -40,7 +40,7 @@ volumes:
         {{- range . }}
         - secret:
             name: {{ quote .secret }}
-            items: [{ key: {{ .key }}, path: {{ .path }} }]
+            items: [{ key: {{ quote .key }}, path: {{ .path }} }]
         {{- end }}
   {{- end }}
   {{- with $.Values.extraVolumes }}{{ toYaml . | nindent 2 }}{{ end }}

@@ -42,6 +42,10 @@ spec:
           ports:
             - name: ops
               containerPort: 8080
+            {{- if .Values.http.enabled }}
+            - name: http
+              containerPort: 8081
+            {{- end }}
           # Not /readyz: a restart would mend no outage, and would cut a long migration short.
           startupProbe:
             httpGet: { path: /livez, port: ops }

@@ -11,8 +11,11 @@ spec:
   {{- /* A rule with no peers would let everyone in. */}}
   {{- with .Values.networkPolicy.from }}
   ingress:
-    - ports: [{ port: ops }]
+    - ports: [{ port: ops }{{ if $.Values.http.enabled }}, { port: http }{{ end }}]
       from: {{- toYaml . | nindent 8 }}
   {{- end }}
   egress: {{- include "armp.egress" . | nindent 4 }}
+    {{- if and .Values.http.enabled .Values.http.oidc.issuer }}
+    {{- with .Values.networkPolicy.oidcEgress }}{{ toYaml . | nindent 4 }}{{ end }}
+    {{- end }}
 {{- end }}

@@ -11,3 +11,8 @@ spec:
     - name: ops
       port: 8080
       targetPort: ops
+    {{- if .Values.http.enabled }}
+    - name: http
+      port: 8081
+      targetPort: http
+    {{- end }}
