@@ -68,7 +68,7 @@ func TestRESTTransfersCarryChunksInBase64(t *testing.T) {
 	r := newREST(t, "")
 	chunk := base64.StdEncoding.EncodeToString([]byte(restCSV))
 	id := `"transferId":"` + r.expect(200, "POST /operations/transfer-prepare", fmt.Sprintf(`{"size":%d}`, len(restCSV))).text("transferId") + `"`
-	r.refused("POST /operations/transfer-put", `{`+id+`,"offset":0,"attachment":"?"}`, "400 invalid-request", "attachment")
+	r.refused("POST /operations/transfer-put", `{`+id+`,"offset":0,"attachment":"?"}`, "400 invalid-request", "attachment must be in base64")
 	r.expect(200, "POST /operations/transfer-put", `{`+id+`,"offset":0,"attachment":"`+chunk+`"}`)
 	job := `{"jobId":"` + r.expect(202, "POST /operations/import", `{`+id+`,"nonBlocking":true}`).text("jobId") + `"`
 	assert.Equal(t, "1", r.expect(200, "POST /operations/job", job+`,"waitSeconds":20}`).text("result", "linked"))

@@ -93,6 +93,8 @@ func (s *schemas) ofField(name string, goType reflect.Type) fields {
 		return fields{"anyOf": []fields{s.of(typeOf[relations.ImportResult]()), s.of(typeOf[relations.ExportResult]())}}
 	case name == "PatchOperation.value":
 		return fields{"type": []string{"object", "array", "string", "number", "boolean", "null"}}
+	case key == "attachment":
+		return s.of(typeOf[[]byte]())
 	case key == "definition" || strings.HasSuffix(key, "JsonSchema"):
 		return fields{"type": "string", "contentMediaType": "application/json"}
 	}

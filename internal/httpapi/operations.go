@@ -1,16 +1,18 @@
 package httpapi
 
 import (
+	"encoding/base64"
 	"encoding/json"
 
 	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
 )
 
 // What rides beside a body over NATS is a field of it here, in base64.
 type (
 	transferPutRequest struct {
 		wire.ChunkRequest
-		Attachment []byte `json:"attachment"`
+		Attachment string `json:"attachment"`
 	}
 	transferChunk struct {
 		wire.Transfer
@@ -25,7 +27,10 @@ func (x *exchange) operation() error {
 		if err := x.readJSON(&request); err != nil {
 			return err
 		}
-		x.call.Attachment = request.Attachment
+		var err error
+		if x.call.Attachment, err = base64.StdEncoding.DecodeString(request.Attachment); err != nil {
+			return relations.Errorf(relations.ErrInvalid, "attachment must be in base64: %v", err)
+		}
 		return x.forward(name, request.ChunkRequest)
 	}
 
