@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go"
 
@@ -201,4 +202,56 @@ func ExampleClient_Export() {
 	// sourceType,sourceId,relationType,targetType,targetId
 	// FLOOR,1,CONTAINS,ROOM,101
 	// ROOM,101,CONTAINS,ENDPOINT,t-7
+}
+
+func ExampleClient_History() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "history"}))
+
+	linked := must(armp.Link(ctx, room, relations.Contains, sensor))
+	must(armp.Unlink(ctx, room, relations.Contains, sensor))
+
+	for entry, err := range armp.History(ctx, client.HistoryOptions{Entity: sensor}) {
+		if err != nil {
+			panic(err)
+		}
+		fmt.Println(entry.Revision, entry.Op, entry.Link())
+	}
+
+	then := must(armp.TreeAt(ctx, sensor, client.TreeOptions{At: relations.At{Revision: &linked.Revision}}))
+	fmt.Println("it was in", then.Relations[0].Entity())
+	// Output:
+	// 2 unlink ROOM/101 CONTAINS ENDPOINT/t-7
+	// 1 link ROOM/101 CONTAINS ENDPOINT/t-7
+	// it was in ROOM/101
+}
+
+func ExampleClient_Announce() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "discovery"}))
+
+	billing := client.Announcement{
+		Entity:     relations.Entity{Type: relations.ServiceType, ID: "billing"},
+		Properties: []byte(`{"address":"10.0.0.7:9000","interfaces":["invoices"]}`),
+		TTL:        30 * time.Second,
+	}
+	// Announce returns when its context ends, which in a real service is at shutdown.
+	running, shutDown := context.WithCancel(ctx)
+	defer shutDown()
+	err := armp.Announce(running, billing, client.AnnounceOptions{Published: func(string, relations.Result) {
+		fmt.Println("invoices are at", must(armp.Locate(ctx, "invoices", client.LocateOptions{})).Address)
+		shutDown()
+	}})
+	if err != nil {
+		panic(err)
+	}
+
+	fmt.Println(len(must(armp.Services(ctx, client.ServicesOptions{}))), "services are left")
+	// Output:
+	// invoices are at 10.0.0.7:9000
+	// 0 services are left
 }

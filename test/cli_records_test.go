@@ -107,6 +107,18 @@ relation  FEEDS     passive IS_FED_BY, acyclic, single-source
 	term.expect("types --json", `{"relationType":"FEEDS","alias":"IS_FED_BY"}`+"\n")
 }
 
+func TestAssetTypeCommandKeepsWhatItIsNotGiven(t *testing.T) {
+	term, _ := newTerminal(t)
+	assert.Contains(t, term.fail("types asset T --display-name Tag"), "needs --schema")
+	term.pipe(`{"type":"object"}`, "types asset T --schema - --display-name Tag")
+	term.pipe(`{"order":["n"]}`, "types asset T --ui-schema - --description Small")
+	term.expect("types", "KIND   NAME  RULES\nasset  T     display name Tag, description Small, schema {\"type\":\"object\"}, a UI schema\n")
+	term.pipe(`{"required":["n"]}`, "types asset T --schema -")
+	term.expect("types --json", `{"assetType":"T","schema":{"required":["n"]},"displayName":"Tag","description":"Small","uiSchema":{"order":["n"]}}`+"\n")
+	term.pipe(`{"required":["n"]}`, "types asset T --schema - --replace")
+	term.expect("types --json", `{"assetType":"T","schema":{"required":["n"]}}`+"\n")
+}
+
 func TestCommandsKnowDeclaredPassiveNames(t *testing.T) {
 	term, f := newTerminal(t)
 	term.succeed("link GRID/g FEEDS AHU/a")

@@ -11,6 +11,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/relations"
 )
 
 // maxConnectWait keeps one dead server in NATS_URLS from using up all of --timeout.
@@ -31,6 +32,25 @@ func (s service) where() string {
 
 // scope names the tenant, which is the usual reason for an answer that is empty.
 func (s service) scope() string { return "tenant " + render.Word(s.tenant) }
+
+// scopeAt is scope for a read that may be of the past.
+func (s service) scopeAt(at relations.At) string {
+	switch {
+	case at.IsZero():
+		return s.scope()
+	case at.Revision != nil:
+		return fmt.Sprintf("%s at revision %d", s.scope(), *at.Revision)
+	}
+	return s.scope() + " at " + at.Time.Format(time.RFC3339Nano)
+}
+
+// explainAbsence adds the scope to the refusal of something that is not there.
+func explainAbsence(err error, scope string) error {
+	if errors.Is(err, relations.ErrNotFound) && !errors.Is(err, relations.ErrUnknownOperation) {
+		return fmt.Errorf("%w in %s", err, scope)
+	}
+	return err
+}
 
 // withService runs use on a connection to the service that the environment names.
 func (p *program) withService(use func(service) error, options ...nats.Option) error {

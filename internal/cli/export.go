@@ -35,7 +35,8 @@ func (p *program) exportCommand() *cobra.Command {
 A file is replaced only once the export is whole. --json prints the counts if
 there is a file, and otherwise means --format jsonl.`,
 		Example: `  armp export -o estate.csv
-  armp export --format jsonl --under BUILDING/hq > hq.jsonl`,
+  armp export --format jsonl --under BUILDING/hq > hq.jsonl
+  armp export --at 2026-03-01T00:00:00Z -o march.jsonl`,
 		Args: takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			toFile := path != "" && !p.isStandardOutput(path)
@@ -60,6 +61,7 @@ there is a file, and otherwise means --format jsonl.`,
 	addFormatFlag(cmd, &options.Format, []string{jobs.CSV, jobs.JSONL}, "csv, or jsonl for -o FILE.jsonl")
 	addEntityFlag(cmd, "under", &options.Under, "only this `ENTITY` and all below it")
 	addDatasetFlag(cmd, &options.Dataset, "only the rows of dataset `NAME`")
+	addAtFlag(cmd, &options.At)
 	cmd.Flags().FuncP("output", "o", "write to `FILE`", setText(&path))
 	_ = cmd.MarkFlagFilename("output") // It fails only for a flag that does not exist.
 	return cmd
@@ -102,7 +104,7 @@ func (p *program) export(ctx context.Context, w io.Writer, options relations.Exp
 		}
 		result, err = s.Export(ctx, w, client.ExportOptions{ExportOptions: options, Progress: bar.show})
 		bar.clear()
-		if err == nil && options.Format != jobs.JSONL && options.Dataset == "" && seesRecord(ctx, s, options.Under) {
+		if err == nil && options.Format != jobs.JSONL && options.Dataset == "" && seesRecord(ctx, s, options) {
 			p.notef("CSV leaves out the entities' records; --format jsonl has them")
 		}
 		return err
@@ -114,12 +116,12 @@ func (p *program) export(ctx context.Context, w io.Writer, options relations.Exp
 }
 
 // seesRecord looks only briefly, at the first entities, since it is for a hint.
-func seesRecord(ctx context.Context, s service, under *relations.Entity) bool {
+func seesRecord(ctx context.Context, s service, options relations.ExportOptions) bool {
 	const maxEntities, patience = wire.MaxPageSize, 2 * time.Second
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	seen := 0
-	for match, err := range s.Find(ctx, relations.Query{Under: under}, client.FindOptions{}) {
+	for match, err := range s.Find(ctx, relations.Query{Under: options.Under}, client.FindOptions{At: options.At}) {
 		if seen++; err != nil || match.Generation != nil || seen == maxEntities {
 			return match.Generation != nil
 		}

@@ -14,6 +14,7 @@ import (
 
 func (p *program) findCommand() *cobra.Command {
 	var query relations.Query
+	var options client.FindOptions
 	cmd := &cobra.Command{
 		Use:   "find [PATTERN...]",
 		Short: "List entities by their names, properties and places",
@@ -24,6 +25,7 @@ revision, however long it is. --json prints one entity a line.
 		Example: `  armp find --under BUILDING/hq --filter '(battery<20)'
   armp find 'ROOM/*' --above ENDPOINT/t-7 --via CONTAINS
   armp find --from ENDPOINT/t-7 --path 'IS_CONTAINED_BY+,IS_MANAGED_BY'
+  armp find --text boiler --at 41
   armp find --roots --json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := finishQuery(&query, args); err != nil {
@@ -31,21 +33,22 @@ revision, however long it is. --json prints one entity a line.
 			}
 			return p.withService(func(s service) error {
 				out := newStream(p.stdout)
-				return cmp.Or(explainFilter(p.find(cmd.Context(), s, query, out)), out.flush())
+				return cmp.Or(explainFilter(p.find(cmd.Context(), s, query, options, out)), out.flush())
 			})
 		},
 	}
 	addQueryFlags(cmd, &query)
+	addAtFlag(cmd, &options.At)
 	return cmd
 }
 
-func (p *program) find(ctx context.Context, s service, query relations.Query, out *stream) error {
+func (p *program) find(ctx context.Context, s service, query relations.Query, options client.FindOptions, out *stream) error {
 	header := "ENTITY\tASSET TYPE\tPROPERTIES\n"
 	if startOf(query) != nil {
 		header = "ENTITY\tDISTANCE\tASSET TYPE\tPROPERTIES\n"
 	}
 	found := false
-	for match, err := range s.Find(ctx, query, client.FindOptions{}) {
+	for match, err := range s.Find(ctx, query, options) {
 		switch {
 		case err != nil:
 		case p.json:
@@ -59,7 +62,7 @@ func (p *program) find(ctx context.Context, s service, query relations.Query, ou
 		found, header = true, ""
 	}
 	if !found {
-		p.notef("nothing matches in %s", s.scope())
+		p.notef("nothing matches in %s", s.scopeAt(options.At))
 	}
 	return nil
 }
@@ -69,5 +72,13 @@ func matchRow(match relations.Match) string {
 	if match.Distance != nil {
 		row += strconv.Itoa(*match.Distance) + "\t"
 	}
-	return row + cmp.Or(render.Visible(match.AssetType), "-") + "\t" + cmp.Or(render.JSON(match.Properties), "-")
+	return row + cmp.Or(render.Visible(match.AssetType), "-") + "\t" + cmp.Or(render.JSON(match.Properties), "-") + leaseSuffix(match.Lease)
+}
+
+// leaseSuffix ends a line about a record. It is no column, since a stream's header comes before any lease is seen.
+func leaseSuffix(lease relations.Lease) string {
+	if lease.Owner == "" {
+		return ""
+	}
+	return "  (" + render.Lease(lease) + ")"
 }

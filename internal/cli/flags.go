@@ -58,12 +58,34 @@ func addCounterFlag(cmd *cobra.Command, name string, target **int64, usage strin
 	})
 }
 
-func addDepthFlag(cmd *cobra.Command, target *int, usage string) {
-	cmd.Flags().Func("depth", usage, func(text string) (err error) {
+func addCountFlag(cmd *cobra.Command, name string, target *int, usage string) {
+	cmd.Flags().Func(name, usage, func(text string) (err error) {
 		if *target, err = strconv.Atoi(text); err != nil || *target < 1 {
 			return errors.New("expected a whole number, 1 or more")
 		}
 		return nil
+	})
+}
+
+func addAtFlag(cmd *cobra.Command, target *relations.At) {
+	cmd.Flags().Func("at", "answer as it was `WHEN`: a revision, or an RFC 3339 time", setAt(target))
+}
+
+func addPeriodFlags(cmd *cobra.Command, target *relations.Period) {
+	cmd.Flags().Func("since", "look from `WHEN` on: a revision, or an RFC 3339 time", setAt(&target.Since))
+	cmd.Flags().Func("until", "look up to `WHEN`, and include it", setAt(&target.Until))
+}
+
+func setAt(target *relations.At) func(string) error {
+	return func(text string) (err error) {
+		*target, err = relations.ParseAt(text)
+		return err
+	}
+}
+
+func addClientIDFlag(cmd *cobra.Command, target *string, usage string) {
+	cmd.Flags().Func("client-id", usage, func(id string) error {
+		return cmp.Or(setText(target)(id), relations.CheckClientID(id))
 	})
 }
 

@@ -1,23 +1,21 @@
 package cli
 
 import (
-	"errors"
-	"fmt"
-
 	"github.com/spf13/cobra"
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/cli/render"
-	"github.com/armp/armp/relations"
 )
 
 func (p *program) getCommand() *cobra.Command {
-	return &cobra.Command{
+	var options client.GetOptions
+	cmd := &cobra.Command{
 		Use:   "get ENTITY",
 		Short: "Show an entity's record",
-		Long: `Show an entity's record: its properties, asset type, generation and the revision
+		Long: `Show an entity's record: its properties, asset type, generation, lease and the revision
 that last changed it. An entity with neither a record nor a relation is an error.`,
 		Example: `  armp get ENDPOINT/t-7
+  armp get ENDPOINT/t-7 --at 2026-03-01T09:30:00Z
   armp get ENDPOINT/t-7 --json | jq .properties.battery`,
 		Args: takes("ENTITY"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -26,12 +24,10 @@ that last changed it. An entity with neither a record nor a relation is an error
 				return err
 			}
 			return p.withService(func(s service) error {
-				record, err := s.Get(cmd.Context(), entity, client.GetOptions{})
+				record, err := s.Get(cmd.Context(), entity, options)
 				switch {
-				case errors.Is(err, relations.ErrNotFound) && !errors.Is(err, relations.ErrUnknownOperation):
-					return fmt.Errorf("%w in %s", err, s.scope())
 				case err != nil:
-					return err
+					return explainAbsence(err, s.scopeAt(options.At))
 				case p.json:
 					return p.printJSON(record)
 				}
@@ -39,4 +35,6 @@ that last changed it. An entity with neither a record nor a relation is an error
 			})
 		},
 	}
+	addAtFlag(cmd, &options.At)
+	return cmd
 }

@@ -122,16 +122,21 @@ func (p *program) settleImport(ctx context.Context, s service, cause error, dryR
 }
 
 func (p *program) printImport(result relations.ImportResult, dryRun bool) error {
+	return p.printEffect(result, dryRun, outcomes{changed: "Imported", unchanged: "the file has no net effect"})
+}
+
+// printEffect prints the result of an import or a revert.
+func (p *program) printEffect(result relations.ImportResult, dryRun bool, say outcomes) error {
 	defer p.noteWarnings(result) // Last, where a long list does not push them off the screen.
 	switch {
 	case p.json:
 		return p.printJSON(result)
 	case !result.Changed:
-		return p.printf("Nothing to change: the file has no net effect (revision %d).\n", result.Revision)
+		return p.printf("Nothing to change: %s (revision %d).\n", say.unchanged, result.Revision)
 	case dryRun:
 		return p.printf("%sDry run: there would be %s. Nothing was written.\n", listChanges(result.Result), tallyImport(result))
 	}
-	return p.printf("Imported: %s (revision %d).\n", tallyImport(result), result.Revision)
+	return p.printf("%s: %s (revision %d).\n", say.changed, tallyImport(result), result.Revision)
 }
 
 func (p *program) noteWarnings(result relations.ImportResult) {

@@ -19,9 +19,9 @@ func (p *program) jobsCommand() *cobra.Command {
 	var wait, cancel bool
 	cmd := &cobra.Command{
 		Use:   "jobs [ID]",
-		Short: "List imports and exports, or show, follow or cancel one",
-		Long: `List the tenant's imports and exports, newest first, or show one in full.
-A job is queued, running, done, failed or cancelled. An import that has failed
+		Short: "List imports, exports and reverts, or show, follow or cancel one",
+		Long: `List the tenant's imports, exports and reverts, newest first, or show one in full.
+A job is queued, running, done, failed or cancelled. One that has failed
 or been cancelled has changed nothing.`,
 		Example: `  armp jobs
   armp jobs 4kq2xzp7wn6d5f7c --wait`,
@@ -42,12 +42,8 @@ or been cancelled has changed nothing.`,
 
 func (p *program) listJobs(ctx context.Context, s service) error {
 	list, err := s.Jobs(ctx)
-	if err != nil {
+	if err != nil || p.noteIfNone(len(list), s.scope()+" has no jobs") {
 		return err
-	}
-	if len(list) == 0 {
-		p.notef("%s has no jobs", s.scope())
-		return nil
 	}
 	return p.printJobs(list...)
 }
@@ -93,7 +89,7 @@ func (p *program) awaitJob(ctx context.Context, s service, id string) (relations
 
 // printJob adds a dry run's changes and warnings to the job's row.
 func (p *program) printJob(job relations.Job) error {
-	if err := p.printJobs(job); err != nil || job.Action != jobs.Import || job.State != relations.JobDone {
+	if err := p.printJobs(job); err != nil || job.Action == jobs.Export || job.State != relations.JobDone {
 		return err
 	}
 	result, err := resultOf[relations.ImportResult](job)

@@ -58,6 +58,29 @@ func (p *program) notef(format string, args ...any) {
 	p.messages.Print(strings.Join(lines, "\n"))
 }
 
+// noteIfNone explains a list that is empty, which is no error, and reports whether it is.
+func (p *program) noteIfNone(length int, explanation string) bool {
+	if length == 0 {
+		p.notef("%s", explanation)
+	}
+	return length == 0
+}
+
+// noteOutages returns an Interrupted for the client's options, which tells of each outage once, and of its end.
+func (p *program) noteOutages(subject, recovery string) func(error) error {
+	var interrupted bool
+	return func(err error) error {
+		switch {
+		case err == nil:
+			p.notef("%s %s", subject, recovery)
+		case !interrupted:
+			p.notef("%s is interrupted, and will resume by itself: %v", subject, err)
+		}
+		interrupted = err != nil
+		return nil
+	}
+}
+
 // count returns "1 relation" or "2 relations".
 func count[N int | int64](n N, noun string) string {
 	if n == 1 {

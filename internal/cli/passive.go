@@ -25,8 +25,13 @@ func mayHaveDeclaredNames(nodes []relations.Node) bool {
 	})
 }
 
-func fetchVocabulary(ctx context.Context, c *client.Client) (vocab.Vocabulary, error) {
-	declared, err := c.Types(ctx, client.TypesOptions{Kind: relations.KindRelation})
+// fetchVocabulary returns the names that a tree was written with. asked is the point that it was asked for at.
+func fetchVocabulary(ctx context.Context, c *client.Client, tree client.Tree, asked relations.At) (vocab.Vocabulary, error) {
+	at := relations.At{Revision: &tree.Revision}
+	if tree.Revision == 0 { // The NATS server has no headers.
+		at = asked
+	}
+	declared, err := c.Types(ctx, client.TypesOptions{Kind: relations.KindRelation, At: at})
 	if err != nil {
 		return vocab.Vocabulary{}, fmt.Errorf("read the tenant's passive names: %w", err)
 	}
@@ -92,7 +97,7 @@ func (e *eventNames) fetch(ctx context.Context, event client.Event) error {
 	if err != nil {
 		return err
 	}
-	names, err := fetchVocabulary(ctx, c)
+	names, err := fetchVocabulary(ctx, c, event.Tree, relations.At{})
 	if err == nil {
 		e.tenant, e.revision, e.names = event.TenantID, event.Tree.Revision, names
 	}

@@ -36,6 +36,7 @@ func addQueryFlags(cmd *cobra.Command, query *relations.Query) {
 		}
 		return nil
 	})
+	addTextFlag(cmd, "text", &query.Text, "keep those whose ID or name property holds `TEXT`, in any letter case")
 	flags.BoolVar(&query.Roots, "roots", false, "keep those with nothing above them")
 	addEntityFlag(cmd, "under", &query.Under, "keep those below `ENTITY`, however deep")
 	addEntityFlag(cmd, "above", &query.Above, "keep those above `ENTITY`, however high")
@@ -50,7 +51,7 @@ func addQueryFlags(cmd *cobra.Command, query *relations.Query) {
 	})
 	addEntityFlag(cmd, "from", &query.From, "the `ENTITY` at which --path starts")
 	addTextFlag(cmd, "path", &query.Path, "keep those that these `STEPS` lead to")
-	addDepthFlag(cmd, &query.Depth, "go at most `N` relations from --under, --above or --from")
+	addCountFlag(cmd, "depth", &query.Depth, "go at most `N` relations from --under, --above or --from")
 }
 
 // finishQuery adds the patterns, and checks that the flags go together.

@@ -2,8 +2,11 @@ package cli
 
 import (
 	"cmp"
+	"context"
+	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,19 +17,30 @@ import (
 
 func (p *program) relationsCommand() *cobra.Command {
 	var options client.RelationsOptions
+	var period relations.Period
 	cmd := &cobra.Command{
 		Use:   "relations ENTITY",
 		Short: "List an entity's direct relations",
 		Long: `List an entity's direct relations, in both directions, with any properties that they
 have. The list is whole and shows one revision, however long it is.
---json prints one relation a line.`,
+--json prints one relation a line.
+
+With --since or --until, list every relation that was there at some time in that span,
+earliest first, with its start and end.`,
 		Example: `  armp relations ROOM/101
-  armp relations ROOM/101 --type IS_CONTAINED_BY --json`,
+  armp relations ROOM/101 --type IS_CONTAINED_BY --json
+  armp relations TRAILER/12 --since 2026-03-03T00:00:00Z --until 2026-03-04T00:00:00Z`,
 		Args: takes("ENTITY"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			entity, err := parseEntity("ENTITY", args[0])
 			if err != nil {
 				return err
+			}
+			if period != (relations.Period{}) {
+				if !options.At.IsZero() {
+					return usageErrorf("--at cannot go with --since or --until")
+				}
+				return p.withService(func(s service) error { return p.listLifetimes(cmd.Context(), s, entity, period, options) })
 			}
 			return p.withService(func(s service) error {
 				list, err := s.DetailedRelations(cmd.Context(), entity, options)
@@ -34,7 +48,7 @@ have. The list is whole and shows one revision, however long it is.
 					return err
 				}
 				if len(list.Relations) == 0 {
-					p.noteNoRelations(s, entity, options.Type)
+					p.noteNoRelations(entity, options.Type, s.scopeAt(options.At))
 					return nil
 				}
 				return p.printRelations(list.Relations)
@@ -42,6 +56,8 @@ have. The list is whole and shows one revision, however long it is.
 		},
 	}
 	addTypeFlag(cmd, &options.Type, "list only this `TYPE`, such as CONTAINS or IS_CONTAINED_BY")
+	addAtFlag(cmd, &options.At)
+	addPeriodFlags(cmd, &period)
 	return cmd
 }
 
@@ -55,7 +71,32 @@ func (p *program) printRelations(list []relations.DetailedRelation) error {
 	})
 }
 
+func (p *program) listLifetimes(ctx context.Context, s service, entity relations.Entity, period relations.Period, options client.RelationsOptions) error {
+	list, err := s.RelationsDuring(ctx, entity, period, options)
+	if err != nil {
+		return err
+	}
+	if len(list.Relations) == 0 {
+		p.noteNoRelations(entity, options.Type, s.scope()+" in that span")
+		return nil
+	}
+	return printList(p, list.Relations, "RELATION\tENTITY\tSTART\tEND", func(r relations.DetailedRelation) []any {
+		return []any{render.Word(r.RelationType), render.Entity(r.Entity()), momentCell(r.Start, r.StartRevision), momentCell(r.End, r.EndRevision)}
+	})
+}
+
+// momentCell has no revision for a relation that has not ended, and no time for a start from before the history that is kept.
+func momentCell(t time.Time, revision int64) string {
+	switch {
+	case revision == 0:
+		return timeCell(t)
+	case t.IsZero():
+		return fmt.Sprint("revision ", revision)
+	}
+	return fmt.Sprintf("%s (revision %d)", timeCell(t), revision)
+}
+
 // noteNoRelations explains an empty answer, which is no error.
-func (p *program) noteNoRelations(s service, entity relations.Entity, relationType string) {
-	p.notef("%s has no %s in %s", render.Entity(entity), strings.TrimSpace(relationType+" relations"), s.scope())
+func (p *program) noteNoRelations(entity relations.Entity, relationType, scope string) {
+	p.notef("%s has no %s in %s", render.Entity(entity), strings.TrimSpace(relationType+" relations"), scope)
 }

@@ -26,12 +26,8 @@ The one whose events are longest overdue comes first.`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return p.withService(func(s service) error {
 				list, err := s.Tenants(cmd.Context())
-				if err != nil {
+				if err != nil || p.noteIfNone(len(list), "no tenant has been written to") {
 					return err
-				}
-				if len(list) == 0 {
-					p.notef("no tenant has been written to")
-					return nil
 				}
 				return p.printTenants(list)
 			})

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 
 	"github.com/spf13/cobra"
 
@@ -20,7 +21,7 @@ const (
 var treeFormats = []string{formatText, formatJSON, formatDOT, formatMermaid}
 
 func (p *program) treeCommand() *cobra.Command {
-	var depth int // 0 for all.
+	var options client.TreeOptions
 	var format string
 	cmd := &cobra.Command{
 		Use:   "tree ENTITY",
@@ -31,9 +32,10 @@ and what is below it is a tree. A relation is CONTAINS unless it is named.
   (repeated)  the entity's relations are shown at another of its places
   (cut)       the entity's relations were left out
 
---json without --depth prints the tree exactly as the service sent it.`,
+--json prints the tree exactly as the service sent it.`,
 		Example: `  armp tree ROOM/101
   armp tree BUILDING/hq --depth 2
+  armp tree ENDPOINT/t-7 --at 2026-03-01T09:30:00Z
   armp tree BUILDING/hq --format dot | dot -Tsvg > hq.svg`,
 		Args: takes("ENTITY"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -47,55 +49,65 @@ and what is below it is a tree. A relation is CONTAINS unless it is named.
 				}
 			}
 			return p.withService(func(s service) error {
-				tree, err := s.Tree(cmd.Context(), entity)
+				tree, err := fetchTree(cmd.Context(), s, entity, options)
 				if err != nil {
 					return err
 				}
 				if len(tree.Relations) == 0 && !tree.Partial {
-					defer p.noteNoRelations(s, entity, "")
+					defer p.noteNoRelations(entity, "", s.scopeAt(options.At))
 				}
 				if format != formatJSON && mayHaveDeclaredNames(tree.Relations) {
-					names, err := fetchVocabulary(cmd.Context(), s.Client)
+					names, err := fetchVocabulary(cmd.Context(), s.Client, tree, options.At)
 					if err != nil {
 						return err
 					}
 					tree.Tree = withBuiltInNames(tree.Tree, names)
 				}
-				return p.printTree(entity, tree, depth, format)
+				return p.printTree(entity, tree, options.Depth, format)
 			})
 		},
 	}
-	addDepthFlag(cmd, &depth, "show at most `N` levels above, and N below")
+	addAtFlag(cmd, &options.At)
+	addCountFlag(cmd, "depth", &options.Depth, "show at most `N` levels above, and N below")
 	addFormatFlag(cmd, &format, treeFormats, formatText)
 	return cmd
 }
 
-func (p *program) printTree(root relations.Entity, sent client.Tree, depth int, format string) (err error) {
-	tree, pruned := sent.Tree, false
-	if depth > 0 {
-		tree, pruned = render.Prune(tree, depth)
+// fetchTree uses Kaa's own request where that will do, since a NATS user may be allowed no other.
+func fetchTree(ctx context.Context, s service, entity relations.Entity, options client.TreeOptions) (client.Tree, error) {
+	if options.At.IsZero() && options.Depth == 0 {
+		return s.Tree(ctx, entity)
 	}
-	switch {
-	case format == formatJSON && pruned:
-		err = p.printJSON(tree)
-	case format == formatJSON:
+	return s.TreeAt(ctx, entity, options)
+}
+
+func (p *program) printTree(root relations.Entity, sent client.Tree, depth int, format string) (err error) {
+	switch format {
+	case formatJSON:
 		err = p.printf("%s\n", sent.JSON)
-	case format == formatDOT:
-		err = p.printf("%s", render.DOT(root, tree))
-	case format == formatMermaid:
-		err = p.printf("%s", render.Mermaid(root, tree))
+	case formatDOT:
+		err = p.printf("%s", render.DOT(root, sent.Tree))
+	case formatMermaid:
+		err = p.printf("%s", render.Mermaid(root, sent.Tree))
 	default:
-		err = p.printf("%s", render.Text(root, tree))
+		err = p.printf("%s", render.Text(root, sent.Tree))
 	}
 
 	// The note comes last, where a long tree does not push it off the screen.
 	switch {
-	case pruned: // The service cuts whole levels, so any cut of its own lies deeper.
-		p.notef("the tree is cut at --depth %d", depth)
 	case sent.Truncated:
 		p.notef("the tree is cut: its first level does not fit one NATS message\n'armp relations' lists any number of relations")
+	case sent.Partial && countLevels(sent.Relations) == depth: // Any other cut would have left fewer.
+		p.notef("the tree is cut at --depth %d", depth)
 	case sent.Partial:
 		p.notef("the tree is cut: it is over %d levels deep, or does not fit one NATS message\nAsk for the tree of a cut entity to see more", relations.MaxDepth)
 	}
 	return err
+}
+
+func countLevels(nodes []relations.Node) (levels int) {
+	for _, node := range nodes {
+		levels = max(levels, 1+countLevels(node.Relations))
+	}
+	return levels
 }

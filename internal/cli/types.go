@@ -13,11 +13,12 @@ import (
 )
 
 func (p *program) typesCommand() *cobra.Command {
+	var options client.TypesOptions
 	cmd := &cobra.Command{
 		Use:   "types",
 		Short: "List the declared types, or declare one",
 		Long: `List the tenant's declarations. A type needs none to be used: a declaration only adds
-rules to it. Long schemas are cut, but not with --json.`,
+rules to it. Long texts are cut, but not with --json.`,
 		Example: `  armp types
   armp types asset THERMOMETER --schema thermometer.json
   armp types relation FEEDS --passive IS_FED_BY --acyclic
@@ -26,13 +27,9 @@ rules to it. Long schemas are cut, but not with --json.`,
 		SuggestionsMinimumDistance: 2,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return p.withService(func(s service) error {
-				list, err := s.Types(cmd.Context(), client.TypesOptions{})
-				if err != nil {
+				list, err := s.Types(cmd.Context(), options)
+				if err != nil || p.noteIfNone(len(list), s.scopeAt(options.At)+" has declared no types") {
 					return err
-				}
-				if len(list) == 0 {
-					p.notef("%s has declared no types", s.scope())
-					return nil
 				}
 				return printList(p, list, "KIND\tNAME\tRULES", func(d relations.Declaration) []any {
 					return []any{d.Kind(), render.Word(d.Name()), cmp.Or(strings.Join(render.Rules(d), ", "), "-")}
@@ -40,38 +37,8 @@ rules to it. Long schemas are cut, but not with --json.`,
 			})
 		},
 	}
+	addAtFlag(cmd, &options.At)
 	cmd.AddCommand(p.assetTypeCommand(), p.relationTypeCommand(), p.deleteTypeCommand())
-	return cmd
-}
-
-func (p *program) assetTypeCommand() *cobra.Command {
-	var path string
-	cmd := &cobra.Command{
-		Use:   "asset NAME --schema FILE",
-		Short: "Declare an asset type, with a JSON Schema",
-		Long: `Declare an asset type, or replace its schema. The schema holds for each record of that
-asset type, and for each with none whose entity type is NAME. It is refused if an
-existing record breaks it.`,
-		Example: `  armp types asset THERMOMETER --schema thermometer.json
-  echo '{"required":["name"]}' | armp types asset ROOM --schema -`,
-		Args: takes("NAME"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			name, err := parseTypeName(args[0])
-			if err != nil {
-				return err
-			}
-			if path == "" {
-				return usageErrorf("missing --schema FILE")
-			}
-			schema, err := readFile(p, path, readObject)
-			if err != nil {
-				return err
-			}
-			return p.declare(cmd.Context(), relations.Declaration{AssetType: name, Schema: schema})
-		},
-	}
-	cmd.Flags().StringVar(&path, "schema", "", "the `FILE` with the JSON Schema; - is standard input")
-	_ = cmd.MarkFlagFilename("schema") // It fails only for a flag that does not exist.
 	return cmd
 }
 

@@ -17,11 +17,14 @@ func usageErrorf(format string, args ...any) error {
 }
 
 // takes accepts exactly the named arguments.
-func takes(names ...string) cobra.PositionalArgs {
+func takes(names ...string) cobra.PositionalArgs { return takesOptional(len(names), names...) }
+
+// takesOptional accepts the named arguments, of which only the first few are required.
+func takesOptional(required int, names ...string) cobra.PositionalArgs {
 	return func(_ *cobra.Command, args []string) error {
 		switch {
-		case len(args) < len(names):
-			return usageErrorf("missing %s", strings.Join(names[len(args):], " "))
+		case len(args) < required:
+			return usageErrorf("missing %s", strings.Join(names[len(args):required], " "))
 		case len(args) > len(names):
 			return usageErrorf("unexpected argument %q", args[len(names)])
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,6 +18,7 @@ import (
 func (p *program) watchCommand() *cobra.Command {
 	var query relations.Query
 	var after *int64
+	var clientID string
 	cmd := &cobra.Command{
 		Use:   "watch [PATTERN...]",
 		Short: "Follow the entities that find would list",
@@ -38,7 +40,13 @@ It sits out an outage, and misses and repeats nothing.
 			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
 			out := newStream(p.stdout)
-			err := p.withService(func(s service) error { return p.watch(ctx, s, query, after, out) }, p.stayConnected()...)
+			options := client.WatchOptions{After: after}
+			err := p.withService(func(s service) error {
+				if clientID != "" {
+					return p.watchAsClient(ctx, s, clientID, query, options, out)
+				}
+				return p.watch(ctx, s.Client, query, options, out)
+			}, p.stayConnected()...)
 			if errors.Is(err, relations.ErrRevisionGone) {
 				err = fmt.Errorf("%w\nDrop what you hold, and watch without --after", err)
 			}
@@ -47,24 +55,51 @@ It sits out an outage, and misses and repeats nothing.
 	}
 	addQueryFlags(cmd, &query)
 	addCounterFlag(cmd, "after", &after, "skip the opening list, and print what has changed since `REVISION`")
+	addClientIDFlag(cmd, &clientID, "say hello with this `ID`, so that 'armp subscriptions' lists the watch")
 	return cmd
 }
 
-func (p *program) watch(ctx context.Context, s service, query relations.Query, after *int64, out *stream) error {
-	var begun, interrupted bool
-	options := client.WatchOptions{After: after, Interrupted: func(err error) error {
-		switch {
-		case !begun && errors.Is(err, client.ErrNoService): // More likely a mistake than an outage.
+// goodbyeWait is short, since a client that cannot say goodbye is soon lost anyway.
+const goodbyeWait = 2 * time.Second
+
+// watchAsClient ends the watch if its session ends, as it does when another client takes its ID during an outage.
+func (p *program) watchAsClient(ctx context.Context, s service, id string, query relations.Query, options client.WatchOptions, out *stream) error {
+	session, err := s.Hello(ctx, client.HelloOptions{ClientID: id})
+	if err != nil {
+		return err
+	}
+	watching, stop := context.WithCancel(ctx)
+	go func() {
+		<-session.Done()
+		stop()
+	}()
+	err = p.watch(watching, session, query, options, out)
+	err = cmp.Or(session.Err(), err)
+
+	leaving, cancel := context.WithTimeout(context.WithoutCancel(ctx), goodbyeWait)
+	defer cancel()
+	if err := session.Close(leaving); err != nil {
+		p.notef("could not say goodbye, so the client's ID stays taken until it is lost: %v", err)
+	}
+	return err
+}
+
+// watcher is a client or a session.
+type watcher interface {
+	Watch(context.Context, relations.Query, client.WatchOptions) iter.Seq2[relations.Notice, error]
+}
+
+func (p *program) watch(ctx context.Context, source watcher, query relations.Query, options client.WatchOptions, out *stream) error {
+	var begun bool
+	note := p.noteOutages("the watch", "has resumed, and missed nothing")
+	options.Interrupted = func(err error) error {
+		if !begun && errors.Is(err, client.ErrNoService) { // More likely a mistake than an outage.
 			return err
-		case err == nil:
-			p.notef("the watch has resumed, and missed nothing")
-		case !interrupted:
-			p.notef("the watch is interrupted, and will resume by itself: %v", err)
 		}
-		begun, interrupted = true, err != nil
-		return nil
-	}}
-	for notice, err := range s.Watch(ctx, query, options) {
+		begun = true
+		return note(err)
+	}
+	for notice, err := range source.Watch(ctx, query, options) {
 		if begun = true; err == nil {
 			err = p.printNotice(out, notice)
 		}
@@ -92,5 +127,5 @@ func (p *program) printNotice(out *stream, notice relations.Notice) error {
 			line += "  " + part
 		}
 	}
-	return out.println(line)
+	return out.println(line + leaseSuffix(notice.Lease))
 }

@@ -45,7 +45,7 @@ func Declared(d relations.Declaration) string {
 	return string(d.Kind()) + " type " + Word(d.Name())
 }
 
-// Rules returns a phrase for each thing that a declaration says. A long schema is cut.
+// Rules returns a phrase for each thing that a declaration says. Long texts are cut.
 func Rules(d relations.Declaration) (rules []string) {
 	if d.Alias != "" && d.RelationType != "" {
 		rules = append(rules, "a passive name of "+Word(d.RelationType))
@@ -59,11 +59,25 @@ func Rules(d relations.Declaration) (rules []string) {
 	if d.SingleSource {
 		rules = append(rules, "single-source")
 	}
-	const shown = 80
-	if schema := []rune(string(d.Schema)); len(schema) > shown {
-		rules = append(rules, "schema "+Visible(string(schema[:shown]))+"...")
-	} else if len(schema) > 0 {
-		rules = append(rules, "schema "+JSON(d.Schema))
+	if d.DisplayName != "" {
+		rules = append(rules, "display name "+Word(shortened(d.DisplayName)))
+	}
+	if d.Description != "" {
+		rules = append(rules, "description "+Word(shortened(d.Description)))
+	}
+	if len(d.Schema) > 0 {
+		rules = append(rules, "schema "+Visible(shortened(string(d.Schema))))
+	}
+	if len(d.UISchema) > 0 {
+		rules = append(rules, "a UI schema")
 	}
 	return rules
+}
+
+func shortened(text string) string {
+	const shown = 80
+	if runes := []rune(text); len(runes) > shown {
+		return string(runes[:shown]) + "..."
+	}
+	return text
 }

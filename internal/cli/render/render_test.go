@@ -91,32 +91,6 @@ func TestWord(t *testing.T) {
 	}
 }
 
-func TestPrune(t *testing.T) {
-	whole := func() relations.Tree {
-		return treeOf(
-			node("CONTAINS", "A", "1", node("CONTAINS", "A", "2", node("CONTAINS", "A", "3"))),
-			node("CONTAINS", "A", "leaf"),
-			node("IS_CONTAINED_BY", "B", "1", node("IS_CONTAINED_BY", "B", "2")),
-		)
-	}
-	tree := whole()
-
-	pruned, wasCut := render.Prune(tree, 1)
-	assert.True(t, wasCut)
-	assert.Equal(t, relations.Tree{Partial: true, Relations: []relations.Node{
-		cut(node("CONTAINS", "A", "1")), node("CONTAINS", "A", "leaf"), cut(node("IS_CONTAINED_BY", "B", "1")),
-	}}, pruned)
-
-	pruned, wasCut = render.Prune(tree, 2)
-	assert.True(t, wasCut)
-	assert.Equal(t, cut(node("CONTAINS", "A", "2")), pruned.Relations[0].Relations[0])
-
-	pruned, wasCut = render.Prune(tree, 3)
-	assert.False(t, wasCut)
-	assert.Equal(t, whole(), pruned)
-	assert.Equal(t, whole(), tree, "the original is left alone")
-}
-
 // loop has each of its two links in both halves.
 func loop() relations.Tree {
 	return treeOf(

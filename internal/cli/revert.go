@@ -1,0 +1,46 @@
+package cli
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/armp/armp/relations"
+)
+
+func (p *program) revertCommand() *cobra.Command {
+	var options relations.RevertOptions
+	cmd := &cobra.Command{
+		Use:   "revert REVISION",
+		Short: "Undo a write, by a new one",
+		Long: `Undo the changes of one revision, however many, as a new revision. It is refused if later
+writes have changed the same things, or if the result would break today's rules.
+The service runs it as a job, which Ctrl-C does not cancel.`,
+		Example: `  armp revert 41 --dry-run
+  armp revert 41`,
+		Args: takes("REVISION"),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if options.Revision, err = strconv.ParseInt(args[0], 10, 64); err != nil || options.Revision < 1 {
+				return usageErrorf("REVISION is %.80q, but must be a whole number, 1 or more", args[0])
+			}
+			ctx, stop := untilInterrupted(cmd.Context())
+			defer stop()
+			return p.withService(func(s service) error {
+				result, err := s.Revert(ctx, options)
+				if err != nil {
+					if ctx.Err() != nil {
+						p.notef("the revert may yet be applied; 'armp jobs' shows it, and can cancel it")
+					}
+					return err
+				}
+				return p.printEffect(result, options.DryRun, outcomes{
+					changed:   fmt.Sprint("Reverted revision ", options.Revision),
+					unchanged: fmt.Sprintf("revision %d has nothing to undo", options.Revision),
+				})
+			}, p.stayConnected()...)
+		},
+	}
+	cmd.Flags().BoolVar(&options.DryRun, "dry-run", false, "show what would change, and write nothing")
+	return cmd
+}
