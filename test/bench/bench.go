@@ -27,6 +27,7 @@ type bench struct {
 	estate *estate.Estate
 	report report.Report
 
+	dir         string // It is removed at the end.
 	natsAddress string
 	bus         *bus.Bus
 	postgres    *pgxpool.Pool
@@ -51,6 +52,7 @@ func (b *bench) open(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	b.dir = dir
 	b.onClose(func() { warnOf(os.RemoveAll(dir)) })
 	if b.logDir == "" {
 		b.logDir = dir

@@ -32,6 +32,10 @@ func (b *bench) newDatabase(ctx context.Context, name string, fill func(*pgxpool
 	if err := fill(pool); err != nil {
 		return fmt.Errorf("set up %s: %w", name, err)
 	}
+	return settle(ctx, pool)
+}
+
+func settle(ctx context.Context, pool *pgxpool.Pool) error {
 	// Without the checkpoint, the system would write the new pages out during some round.
 	for _, sql := range []string{"VACUUM ANALYZE", "CHECKPOINT"} {
 		if _, err := pool.Exec(ctx, sql); err != nil {
@@ -59,6 +63,22 @@ func (b *bench) instance(ctx context.Context, name string, fill func(*replica.In
 		}
 		return fill(instance)
 	})
+}
+
+// withScratchInstance lends an empty instance, and then drops its database with all the events and vacuuming that it owes.
+func (b *bench) withScratchInstance(ctx context.Context, use func(*replica.Instance) error) error {
+	const name = "scratch"
+	instance, err := b.instance(ctx, name, func(i *replica.Instance) error { return i.CountStatements(ctx) })
+	if err == nil {
+		err = use(instance)
+	}
+	if err != nil {
+		return err
+	}
+	delete(b.instances, name)
+	instance.Pool.Close()
+	_, err = b.postgres.Exec(ctx, "DROP DATABASE "+name+" WITH (FORCE)")
+	return err
 }
 
 // mainInstance holds what plain holds, and was given it through apply.

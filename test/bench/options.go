@@ -28,6 +28,7 @@ var works = []work{
 	{"wide", (*bench).measureWideTree},
 	{"find", (*bench).measureFind},
 	{"watch", (*bench).measureWatch},
+	{"import", (*bench).measureImport},
 }
 
 type options struct {

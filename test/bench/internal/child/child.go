@@ -59,23 +59,42 @@ func (c Command) Start() (*Process, error) {
 	return p, nil
 }
 
-// Run runs the process to its end, and returns its output.
-func (c Command) Run(ctx context.Context) ([]byte, error) {
+// Outcome is what a process wrote, and what it cost.
+type Outcome struct {
+	Output     []byte
+	Took       time.Duration
+	PeakMemory int64
+}
+
+// Run runs the process to its end, for as long as ctx allows.
+func (c Command) Run(ctx context.Context) (o Outcome, _ error) {
+	began := time.Now()
 	p, err := c.Start()
 	if err != nil {
-		return nil, err
+		return o, err
 	}
 	defer p.Stop()
-	if err := p.Await(ctx, "exit", func() (bool, error) { return p.hasExited() && p.err == nil, nil }); err != nil {
-		return nil, err
+	err = p.poll(ctx, "exit", func() (bool, error) {
+		// The peak is read while the process lives. The one that Linux reports at its exit includes the parent's.
+		o.PeakMemory = max(o.PeakMemory, p.Memory().Peak)
+		return p.hasExited() && p.err == nil, nil
+	})
+	if err != nil {
+		return o, err
 	}
-	return p.Log()
+	o.Took = time.Since(began)
+	o.Output, err = p.Log()
+	return o, err
 }
 
 // Await polls until done says so. It gives up if the process dies or takes too long.
 func (p *Process) Await(ctx context.Context, goal string, done func() (bool, error)) error {
 	ctx, cancel := context.WithTimeout(ctx, awaitTimeout)
 	defer cancel()
+	return p.poll(ctx, goal, done)
+}
+
+func (p *Process) poll(ctx context.Context, goal string, done func() (bool, error)) error {
 	for {
 		exited := p.hasExited() // Asked first, so that done sees all that the process did.
 		ok, err := done()

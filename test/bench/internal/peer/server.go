@@ -36,7 +36,7 @@ func (s *server) start(ctx context.Context, base child.Command, migrate, serve [
 	if err != nil {
 		return err
 	}
-	s.version = string(versionPattern.Find(about))
+	s.version = string(versionPattern.Find(about.Output))
 	if _, err := command(migrate...).Run(ctx); err != nil {
 		return err
 	}

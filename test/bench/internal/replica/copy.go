@@ -2,9 +2,14 @@ package replica
 
 import (
 	"context"
+	"fmt"
+	"io"
 	"iter"
+	"os"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/test/bench/internal/estate"
@@ -22,8 +27,40 @@ func (i *Instance) Copy(ctx context.Context, estates ...*estate.Estate) error {
 	if err := i.Pool.SendBatch(ctx, batch).Close(); err != nil {
 		return err
 	}
-	columns := []string{"tenant_id", "source_type", "source_id", "relation_type", "target_type", "target_id", "added_revision", "added_ordinal"}
-	return i.copyRows(ctx, "relations", columns, rowsOf(estates))
+	return i.copyRows(ctx, "relations", relationColumns, rowsOf(estates))
+}
+
+var relationColumns = []string{"tenant_id", "source_type", "source_id", "relation_type", "target_type", "target_id", "added_revision", "added_ordinal"}
+
+// WriteRows writes an estate as the CSV that [Instance.CopyFile] takes.
+func WriteRows(w io.Writer, e *estate.Estate) error {
+	rowFormat := strings.Repeat("%v,", len(relationColumns)-1) + "%v\n"
+	for row := range rowsOf([]*estate.Estate{e}) {
+		if _, err := fmt.Fprintf(w, rowFormat, row...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// CopyFile is a bare COPY into the relations. Its rows are made beforehand, so that its time is Postgres's alone.
+func (i *Instance) CopyFile(ctx context.Context, path string) error {
+	file, err := os.Open(path) //nolint:gosec // The path is the benchmark's own.
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return i.Pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
+		_, err := conn.Conn().PgConn().CopyFrom(ctx, file, `COPY relations (`+strings.Join(relationColumns, ", ")+`) FROM STDIN (FORMAT csv)`)
+		return err
+	})
+}
+
+// ForgiveEvents marks every write as published. No replica may be running.
+func (i *Instance) ForgiveEvents(ctx context.Context) error {
+	_, err := i.Pool.Exec(ctx, `TRUNCATE outbox_cursors, outbox_debts, outbox_walks, outbox_holds;
+		INSERT INTO outbox_cursors (tenant_id, revision, log_revision) SELECT tenant_id, revision, revision + 1 FROM tenants`)
+	return err
 }
 
 // CopyRecords adds a record for every entity to the write that [Instance.Copy] stored.

@@ -4,6 +4,8 @@ package replica
 import (
 	"cmp"
 	"context"
+	"encoding/json"
+	"fmt"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
@@ -67,6 +69,17 @@ func (i *Instance) command(name string, env ...string) child.Command {
 			"DATABASE_URL="+i.Pool.Config().ConnString(),
 		),
 	}
+}
+
+// Run runs one of armp's client commands for a tenant, and decodes what it prints into result.
+func (r *Replica) Run(ctx context.Context, tenant string, result any, name string, args ...string) (child.Outcome, error) {
+	command := r.command(name, "ARMP_TENANT="+tenant)
+	command.Args = append(append(command.Args, "--json"), args...)
+	outcome, err := command.Run(ctx)
+	if err == nil && json.Unmarshal(outcome.Output, result) != nil {
+		err = fmt.Errorf("armp %s printed %.300q", name, outcome.Output)
+	}
+	return outcome, err
 }
 
 // Apply writes an estate as a user would, and waits for its events.

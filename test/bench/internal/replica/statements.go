@@ -1,6 +1,10 @@
 package replica
 
-import "context"
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+)
 
 // CountStatements has Postgres count the statements of the replicas that start from now on.
 // The server must have loaded pg_stat_statements.
@@ -15,4 +19,13 @@ func (i *Instance) Statements(ctx context.Context) (count int64, err error) {
 		SELECT coalesce(sum(calls), 0) FROM pg_stat_statements JOIN pg_database ON oid = dbid
 		WHERE datname = current_database() AND query NOT LIKE '%pg_stat_statements%'`).Scan(&count)
 	return count, err
+}
+
+// SlowestStatements describes the few that have taken the most time so far, by their first words.
+func (i *Instance) SlowestStatements(ctx context.Context) ([]string, error) {
+	rows, _ := i.Pool.Query(ctx, `
+		SELECT format('%s s in "%s"', round(total_exec_time::numeric / 1000, 1), left(trim(regexp_replace(query, '\s+', ' ', 'g')), 30))
+		FROM pg_stat_statements JOIN pg_database ON oid = dbid
+		WHERE datname = current_database() ORDER BY total_exec_time DESC LIMIT 8`)
+	return pgx.CollectRows(rows, pgx.RowTo[string])
 }
