@@ -51,7 +51,7 @@ func parseOptions() (options, error) {
 	}
 	var o options
 	only := flag.String("only", strings.Join(names, ","), "the `works` to measure")
-	flag.IntVar(&o.rounds, "rounds", 3, "how many rounds each figure is the median of")
+	flag.IntVar(&o.rounds, "rounds", 3, "how many rounds each figure is the median of; import takes a third as many")
 	flag.DurationVar(&o.round, "round", 1500*time.Millisecond, "the length of a round; one of writes is twice as long")
 	flag.DurationVar(&o.timeout, "timeout", 30*time.Minute, "when to give the whole run up")
 	flag.BoolVar(&o.brief, "brief", false, "check the answers with tiny data and one short round, and judge no timing")

@@ -43,6 +43,7 @@ func (b *bench) raceImports(ctx context.Context, tenth, whole edgeList) error {
 	if err != nil {
 		return err
 	}
+	rounds := max(1, b.rounds/3) // One takes longer than most works.
 	var copies []time.Duration
 	var tenths, wholes []fileJob
 	var again, export fileJob
@@ -60,13 +61,13 @@ func (b *bench) raceImports(ctx context.Context, tenth, whole edgeList) error {
 		},
 		func(i *replica.Instance) error {
 			job, err := importAfresh(ctx, i, whole)
-			if wholes = append(wholes, job); err == nil && len(wholes) == b.rounds {
+			if wholes = append(wholes, job); err == nil && len(wholes) == rounds {
 				again, export, err = repeatAndExport(ctx, i, whole)
 			}
 			return err
 		},
 	}
-	for round := range b.rounds {
+	for round := range rounds {
 		for turn := range turns {
 			if err := b.withScratchInstance(ctx, turns[(round+turn)%len(turns)]); err != nil {
 				return err
@@ -79,7 +80,7 @@ func (b *bench) raceImports(ctx context.Context, tenth, whole edgeList) error {
 	ten := b.noteFileJob(fmt.Sprintf("Import of %d relations", whole.Size()), wholes...)
 	b.noteFileJob("The same file again", again)
 	b.noteFileJob("Export", export)
-	b.report.Notef("The last import's slowest statements: %s.", strings.Join(wholes[len(wholes)-1].statements, ", "))
+	b.report.Notef("Rounds of the import: %d. The last one's slowest statements: %s.", rounds, strings.Join(wholes[len(wholes)-1].statements, ", "))
 	b.report.Judge("Import: time over COPY's", ratio(ten.Took, median(copies)), report.AtMost(3))
 	b.report.Judge("Import: time over that of a tenth of the rows", ratio(ten.Took, one.Took), aboutTenfold)
 	b.report.Judge("Import: the client's peak memory, MiB", ratio(ten.PeakMemory, 1<<20), report.AtMost(512))
