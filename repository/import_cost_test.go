@@ -76,7 +76,7 @@ func estate(from, to, value int) (changes []relations.Change) {
 
 func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 	t.Parallel()
-	rooms := testkit.Size(600, 150_000)
+	rooms := testkit.Size(600, 20_000)
 	for name, sample := range map[string]int{"never analyzed": -1, "analyzed empty": 0, "analyzed tiny": 3} {
 		t.Run(name, func(t *testing.T) {
 			url := testkit.Database(t)

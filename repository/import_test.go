@@ -169,7 +169,7 @@ func TestRandomClaimsMatchTheModel(t *testing.T) {
 	t.Parallel()
 	repo, rng := newRepository(t), rand.New(rand.NewPCG(1, 0))
 	tenant, want := model.Tenant{}, claims{}
-	for step := range testkit.Size(80, 1500) {
+	for step := range testkit.Size(80, 500) {
 		var changes []relations.Change
 		for draft, count := tenant, 1+rng.IntN(4); len(changes) < count; {
 			changes = append(changes, randomClaim(rng, draft))

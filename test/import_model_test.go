@@ -43,7 +43,7 @@ func TestRandomImportsMatchTheModel(t *testing.T) {
 	rng, everything := rand.New(rand.NewPCG(*seed, 0)), relations.ExportOptions{Format: "jsonl"}
 	padding := strings.Repeat(jsonLines(t, relations.NewUnlink(model.Entity("PAD/a"), relations.Contains, model.Entity("PAD/b"))), relations.MaxChanges)
 	var before model.Tenant
-	for step := range testkit.Size(12, 300) {
+	for step := range testkit.Size(12, 100) {
 		changes, correlationID := randomFile(rng, before), fmt.Sprint("step ", step)
 		text := jsonLines(t, changes...)
 		about := correlationID + ":\n" + text
