@@ -53,7 +53,7 @@ export class Estate {
    */
   find(query, limit) {
     return new Listing(async (pageToken) => {
-      const page = await operate("find", { ...query, at: this.at, limit, pageToken });
+      const page = await operate("find", { at: this.at, ...query, limit, pageToken });
       return [page.entities, page.nextPageToken];
     });
   }
@@ -107,10 +107,11 @@ export class Estate {
   }
 
   /**
-   * Forgets what some changes to records and links have made stale.
+   * Moves on to a revision, forgetting what its changes to records and links have made stale.
+   * @param {number} revision
    * @param {Change[]} changes
    */
-  async absorb(changes) {
+  async advance(revision, changes) {
     for (const change of changes) {
       for (const entity of entitiesOf(change)) {
         this.#records.forget(entity);
@@ -119,6 +120,7 @@ export class Estate {
     }
     this.#everything = undefined;
     if (!(await this.#rootsOutlast(changes.flatMap(entitiesOf)))) this.#roots = undefined;
+    this.revision = revision;
   }
 
   /**
@@ -127,9 +129,11 @@ export class Estate {
    */
   async #rootsOutlast(touched) {
     const roots = this.#roots;
-    if (!roots?.done || touched.length === 0) return false;
-    const before = new Set(roots.items.map(refOf));
-    const after = new Set((await this.find({ roots: true, patterns: touched }, touched.length).fill(Infinity)).map(refOf));
+    if (!roots || touched.length === 0) return false;
+    /** @param {number} [at] */
+    const rootsAmongTouched = (at) => this.find({ roots: true, patterns: touched, at }, touched.length).fill(Infinity);
+    const found = await Promise.all([roots.done ? roots.items : rootsAmongTouched(this.revision), rootsAmongTouched()]);
+    const [before, after] = found.map((entities) => new Set(entities.map(refOf)));
     return touched.map(refOf).every((ref) => before.has(ref) === after.has(ref));
   }
 

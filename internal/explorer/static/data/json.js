@@ -32,7 +32,7 @@ export function withProperties(change, typed) {
   try {
     value = parse(typed);
   } catch (error) {
-    throw new Error(`The properties are not valid JSON. ${error instanceof Error ? error.message : ""}`);
+    throw new Error(`The properties are not valid JSON. ${error instanceof Error ? error.message.replace(/ is not valid JSON$/, "") : ""}`);
   }
   if (!isObject(value)) throw new Error('The properties must be a JSON object, as in {"name": "Board room"}.');
   return `${JSON.stringify(change).slice(0, -1)},"properties":${typed}}`;

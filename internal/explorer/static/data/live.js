@@ -56,8 +56,7 @@ async function follow(present) {
     if (!page || page.revision === present.revision) continue;
     const declares = page.changes.some((change) => entitiesOf(change).length === 0);
     if (page.nextPageToken || declares) return pause(REST_MS);
-    await present.absorb(page.changes);
-    present.revision = page.revision;
+    await present.advance(page.revision, page.changes);
     announce();
     await pause(REST_MS);
   }

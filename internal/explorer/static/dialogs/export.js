@@ -5,7 +5,7 @@ import { refOf } from "../data/entity.js";
 import { shownEstate, store } from "../data/store.js";
 import { hint } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { nameplate } from "../ui/entity.js";
+import { entityBox } from "../ui/entity.js";
 import { field, openDialog } from "./dialog.js";
 
 /** @param {import("../data/estate.js").Named} [under] */
@@ -14,7 +14,7 @@ export function openExport(under) {
   openDialog({
     title: "Export",
     body: [
-      under && h("div", { class: "tile boxed" }, nameplate(under)),
+      under && entityBox(under),
       hint(under ? "This entity and everything below it" : "Every relation and record", ", at the time that is shown."),
       field("Format", format),
     ],

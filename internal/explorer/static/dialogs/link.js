@@ -5,7 +5,7 @@ import { linkChange } from "../data/entity.js";
 import { store } from "../data/store.js";
 import { hint } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { nameplate } from "../ui/entity.js";
+import { entityBox } from "../ui/entity.js";
 import { editable } from "../ui/properties.js";
 import { words } from "../ui/text.js";
 import { toast } from "../ui/toast.js";
@@ -16,7 +16,7 @@ import { entityPicker } from "./picker.js";
 
 /** @param {Named} [subject] Without it, the dialog asks for both ends. */
 export function openLink(subject) {
-  const source = subject ? { element: h("div", { class: "tile boxed" }, nameplate(subject)), entity: () => subject } : entityPicker("Entity", "source");
+  const source = subject ? { element: entityBox(subject), entity: () => subject } : entityPicker("Entity", "source");
   const type = textInput({ name: "relationType", list: "relation-types", placeholder: "CONTAINS" });
   const target = entityPicker("Other entity", "target");
   const properties = jsonInput("", 3);
@@ -71,7 +71,7 @@ export function openUnlink(subject, relation) {
  */
 function statement(subject, relation) {
   return h("div", { class: "statement" },
-    h("div", { class: "tile boxed" }, nameplate(subject)),
+    entityBox(subject),
     h("span", { class: "relation" }, words(relation.relationType)),
-    h("div", { class: "tile boxed" }, nameplate(relation)));
+    entityBox(relation));
 }

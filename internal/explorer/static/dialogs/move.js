@@ -1,11 +1,11 @@
 // Gives an entity another source.
 
 import { apply } from "../data/api.js";
-import { bare, refOf } from "../data/entity.js";
+import { bare } from "../data/entity.js";
 import { shownEstate } from "../data/store.js";
 import { h } from "../ui/dom.js";
-import { nameplate } from "../ui/entity.js";
-import { visible, words } from "../ui/text.js";
+import { entityBox } from "../ui/entity.js";
+import { titleOf, words } from "../ui/text.js";
 import { toast } from "../ui/toast.js";
 import { field, openDialog } from "./dialog.js";
 import { entityPicker } from "./picker.js";
@@ -14,17 +14,17 @@ import { entityPicker } from "./picker.js";
 export async function openMove(subject) {
   const estate = await shownEstate();
   // The page has read these already. If it could not, the service refuses a move that is ambiguous.
-  const above = await estate.neighbours(subject).then(({ above }) => above, () => []);
+  const above = await estate.neighbours(subject).then(({ above }) => Promise.all(above.map((source) => estate.named(source)))).catch(() => []);
   const contained = above.some(({ relationType }) => relationType === "IS_CONTAINED_BY");
   const sources = contained ? above : [undefined, ...above];
   const from = h("select", { name: "from" }, sources.map((source) =>
-    h("option", {}, source ? `${visible(refOf(source))}, which ${words(estate.vocabulary.active(source.relationType))} it` : "No container")));
+    h("option", {}, source ? `${titleOf(source)} (${source.entityType}), which ${words(estate.vocabulary.active(source.relationType))} it` : "No container")));
   const to = entityPicker("To", "to");
   to.element.querySelector("input")?.toggleAttribute("autofocus");
 
   openDialog({
     title: "Move",
-    body: [h("div", { class: "tile boxed" }, nameplate(subject)), field("From", from, "Everything below it moves along."), to.element],
+    body: [entityBox(subject), field("From", from, "Everything below it moves along."), to.element],
     action: "Move",
     async submit() {
       const source = sources[from.selectedIndex];

@@ -55,16 +55,18 @@ export function entityPicker(label, name) {
       query.text ? estate.find(query, SUGGESTIONS).fill(SUGGESTIONS, 2000) : [],
       entity && estate.record(entity),
     ]);
-    if (input.value !== typed) return;
+    if (input.value !== typed || document.activeElement !== input) return;
     fill(help, entity && !existing ? "No entity has this type and ID yet, so it will be a new one." : HELP);
-    offer(existing || document.activeElement !== input ? [] : found.slice(0, SUGGESTIONS));
+    offer(existing ? [] : found.slice(0, SUGGESTIONS));
   }
 
   // Suggestions are a convenience. Whatever stops them will be explained when the form is sent.
   input.addEventListener("input", debounced(120, () => suggest().catch(() => offer([]))));
-  input.addEventListener("blur", () => offer([]));
+  // On blur the list would close while the mouse is down, and move the button that is being pressed.
+  input.addEventListener("blur", () => input.form?.addEventListener("click", () => offer([]), { once: true }));
   list.addEventListener("mousedown", (event) => event.preventDefault());
   input.addEventListener("keydown", (event) => {
+    if (event.key === "Tab") offer([]);
     if (list.hidden) return;
     const active = [...list.children].findIndex((option) => option.ariaSelected === "true");
     if (event.key === "ArrowDown") offer(options, (active + 1) % options.length);

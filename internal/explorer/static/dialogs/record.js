@@ -6,7 +6,7 @@ import { nameIn } from "../data/estate.js";
 import { shownEstate } from "../data/store.js";
 import { hint } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
-import { nameplate } from "../ui/entity.js";
+import { entityBox } from "../ui/entity.js";
 import { editable } from "../ui/properties.js";
 import { toast } from "../ui/toast.js";
 import { field, jsonInput, openDialog, textInput } from "./dialog.js";
@@ -40,7 +40,7 @@ export function openRecord(record) {
   openDialog({
     title: record.recordRevision ? "Edit the record" : "Add a record",
     body: [
-      h("div", { class: "tile boxed" }, nameplate({ ...entity, name: nameIn(record) })),
+      entityBox({ ...entity, name: nameIn(record) }),
       field("Properties, as JSON", properties),
       field("Asset type", assetType, "Optional. If the type has a schema, the properties must satisfy it."),
       theirs,

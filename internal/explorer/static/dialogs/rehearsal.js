@@ -1,9 +1,12 @@
 // A dialog for a job, which can be confirmed only once its dry run has been shown.
 
+import { entitiesOf } from "../data/entity.js";
 import { outcomeOf } from "../data/jobs.js";
+import { shownEstate } from "../data/store.js";
 import { changeLine } from "../ui/change.js";
 import { busy, hint, problem, warning } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
+import { mention } from "../ui/entity.js";
 import { explain, plural } from "../ui/text.js";
 import { toast } from "../ui/toast.js";
 import { openDialog } from "./dialog.js";
@@ -63,8 +66,9 @@ export function openRehearsal({ title, body, action, done, start }) {
     const signal = AbortSignal.any([rehearsal.signal, closed]);
     try {
       const outcome = await run(true, signal);
+      const shown = await preview(outcome);
       if (signal.aborted) return;
-      fill(report, preview(outcome));
+      fill(report, shown);
       confirm.disabled = !outcome.changed;
     } catch (error) {
       if (!signal.aborted) fill(report, problem(error));
@@ -76,16 +80,19 @@ export function openRehearsal({ title, body, action, done, start }) {
 }
 
 /** @param {Outcome} outcome */
-function preview(outcome) {
+async function preview(outcome) {
   const { changes = [], omitted = 0, warnings = [] } = outcome;
+  const estate = await shownEstate();
+  const sample = await Promise.all(changes.slice(0, SAMPLE).map(async (change) =>
+    changeLine(change, (await Promise.all(entitiesOf(change).map((entity) => estate.named(entity)))).map(mention))));
   /** @type {[number | undefined, string, string, string][]} */
   const counts = [
-    [outcome.linked, "relation", "added", "link"],
-    [outcome.relationsUpdated, "relation", "updated", "put"],
-    [outcome.unlinked, "relation", "removed", "unlink"],
-    [outcome.recordsPut, "record", "written", "put"],
-    [outcome.recordsDeleted, "record", "removed", "unlink"],
-    [outcome.typesChanged, "type", "changed", "put"],
+    [outcome.linked, "relation", "to add", "link"],
+    [outcome.relationsUpdated, "relation", "to update", "put"],
+    [outcome.unlinked, "relation", "to remove", "unlink"],
+    [outcome.recordsPut, "record", "to write", "put"],
+    [outcome.recordsDeleted, "record", "to remove", "unlink"],
+    [outcome.typesChanged, "type", "to change", "put"],
   ];
   const unlisted = Math.max(changes.length - SAMPLE, 0) + omitted;
   return [
@@ -93,7 +100,7 @@ function preview(outcome) {
     h("ul", { class: "counts" }, counts.map(([count, noun, verb, tone]) => !!count && h("li", { class: tone }, `${plural(count, noun)} ${verb}`))),
     warnings.map((text) => warning(explain(text))),
     changes.length > 0 && h("div", { class: "sample", tabindex: 0, role: "group", "aria-label": "Changes" },
-      h("ul", { inert: true }, changes.slice(0, SAMPLE).map((change) => changeLine(change))),
+      h("ul", {}, sample),
       unlisted > 0 && hint(`and ${unlisted.toLocaleString()} more`)),
   ];
 }

@@ -1,10 +1,10 @@
 // The drawing of an entity's neighbourhood. The style sheet places the boxes, and wires.js joins them.
 
-import { bare } from "../data/entity.js";
+import { bare, refOf } from "../data/entity.js";
 import { href } from "../data/route.js";
 import { h } from "../ui/dom.js";
-import { entityTile, nameplate } from "../ui/entity.js";
-import { words } from "../ui/text.js";
+import { nameplate } from "../ui/entity.js";
+import { plural, visible, words } from "../ui/text.js";
 import { panel } from "./panel.js";
 import { wired } from "./wires.js";
 
@@ -22,15 +22,10 @@ export function drawingPanel(entity) {
     return { centre, above, below };
   }, ({ centre, above, below }) => {
     if (above.bundles.length + below.bundles.length === 0) return undefined;
-    /** @param {string} text */
-    const listedBelow = (text) =>
-      h("button", { type: "button", class: "node rest", onclick: () => document.querySelector(".relations")?.scrollIntoView() }, text);
-    /** @param {string} text */
-    const searchedBelow = (text) => h("a", { class: "node rest", href: href({ search: "", under: entity }) }, text);
     return wired(h("div", { class: "neighbourhood", role: "group", "aria-label": "Neighbourhood" },
-      sideOf("above", above, listedBelow),
+      sideOf("above", above),
       h("div", { class: "tile boxed centre" }, nameplate(centre)),
-      sideOf("below", below, searchedBelow)));
+      sideOf("below", below)));
   });
 }
 
@@ -41,7 +36,7 @@ export function drawingPanel(entity) {
  */
 async function side(estate, relations) {
   const byType = [...Map.groupBy(relations, ({ relationType }) => estate.vocabulary.active(relationType))];
-  const share = Math.max(2, Math.floor(BOXES / byType.length));
+  const share = Math.max(2, Math.ceil(BOXES / byType.length));
   /** @type {Bundle[]} */
   const bundles = await Promise.all(byType.slice(0, TYPES).map(async ([type, all]) => {
     const drawn = relations.length <= BOXES || all.length <= share ? all : all.slice(0, share - 1);
@@ -53,14 +48,18 @@ async function side(estate, relations) {
 /**
  * @param {"above" | "below"} direction
  * @param {{bundles: Bundle[], omittedTypes: number}} content
- * @param {(text: string) => HTMLElement} rest Returns the box that stands for those left out.
  */
-function sideOf(direction, { bundles, omittedTypes }, rest) {
+function sideOf(direction, { bundles, omittedTypes }) {
   return bundles.length > 0 && h("div", { class: `side ${direction}` },
     bundles.map(({ type, entities, omitted }) => h("div", { class: type === "CONTAINS" ? "bundle" : "bundle other" },
       h("span", { class: "junction", title: type }, words(type)),
       h("div", { class: "nodes" },
-        entities.map((entity) => entityTile(entity, "boxed node")),
-        omitted > 0 && rest(`${omitted.toLocaleString()} more`)))),
-    omittedTypes > 0 && h("p", { class: "hint" }, `and ${omittedTypes} more of the relation types`));
+        entities.map((entity) => h("a", { class: "tile boxed node", href: href({ entity }), title: visible(refOf(entity)) }, nameplate(entity))),
+        omitted > 0 && h("button", { type: "button", class: "node rest", onclick: goToList }, `${omitted.toLocaleString()} more`)))),
+    omittedTypes > 0 && h("p", { class: "hint" }, `and ${plural(omittedTypes, "more type")} of relation`));
+}
+
+function goToList() {
+  document.querySelector(".relations")?.scrollIntoView();
+  /** @type {HTMLElement | null} */ (document.querySelector(".relations a"))?.focus();
 }

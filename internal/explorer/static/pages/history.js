@@ -8,6 +8,7 @@ import { openRevert } from "../dialogs/revert.js";
 import { changeLine } from "../ui/change.js";
 import { cardHeader, hint, iconButton } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
+import { entityLink } from "../ui/entity.js";
 import { dateTime, prose } from "../ui/text.js";
 import { moreButton, panel } from "./panel.js";
 
@@ -44,7 +45,7 @@ export function historyPanel(entity) {
           h("a", { href: href({ ...route(), at: String(revision) }), title: "Show the estate as it was after this write" }, `Revision ${revision}`),
           h("span", { class: "hint" }, h("time", { datetime: time }, dateTime(time)), caller && [" by ", h("bdi", {}, prose(caller))]),
           canWrite() && iconButton("undo", `Undo revision ${revision}`, () => openRevert(revision))),
-        h("ul", {}, lines.map(({ change, entities, earlier }) => changeLine(change, entities, earlier))),
+        h("ul", {}, lines.map(({ change, entities, earlier }) => changeLine(change, entities.map(entityLink), earlier))),
         folded > 0
           ? moreButton(self, () => unfolded.add(revision), `${folded}${cut ? "+" : ""} more in this write`)
           : cut && hint("The command armp history lists the rest.")))),

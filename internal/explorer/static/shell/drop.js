@@ -10,25 +10,28 @@ export function acceptDrops() {
   const overlay = byId("drop");
   /** @param {DragEvent} event */
   const hasFiles = (event) => event.dataTransfer?.types.includes("Files");
-  // Entering a child comes before leaving its parent.
-  let depth = 0;
+  const hide = () => (overlay.hidden = true);
 
-  document.addEventListener("dragenter", (event) => {
-    if (!hasFiles(event) || depth++ > 0) return;
+  /** @param {DragEvent} event */
+  function invite(event) {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    if (!overlay.hidden) return;
     fill(overlay, canWrite()
       ? blankSlate("upload", "Drop to import", "You will see a dry run first.")
       : blankSlate("alert", "Importing is not possible", route().at ? "The past cannot be changed." : "It needs a key that may write."));
+    // It covers the page, where a live redraw could remove the element that the file is about to land on.
     overlay.hidden = false;
-  });
-  document.addEventListener("dragleave", (event) => {
-    if (hasFiles(event)) overlay.hidden = (depth = Math.max(depth - 1, 0)) === 0;
-  });
-  document.addEventListener("dragover", (event) => hasFiles(event) && event.preventDefault());
+  }
+
+  document.addEventListener("dragenter", invite);
+  document.addEventListener("dragover", invite);
+  document.addEventListener("dragleave", (event) => event.relatedTarget || hide());
+  overlay.addEventListener("click", hide);
   document.addEventListener("drop", (event) => {
     if (!hasFiles(event)) return;
     event.preventDefault();
-    depth = 0;
-    overlay.hidden = true;
+    hide();
     if (canWrite()) openImport(event.dataTransfer?.files[0]);
   });
 }

@@ -41,3 +41,16 @@ export async function rowsOf(estate, opened, entities, parent) {
   }));
   return branches.flat();
 }
+
+/**
+ * Reports whether the relations that lead to a row are all still there.
+ * @param {import("../data/estate.js").Estate} estate
+ * @param {Row} row
+ * @returns {Promise<boolean>}
+ */
+export async function stillHolds(estate, { entity, parent }) {
+  const { above } = await estate.neighbours(entity);
+  if (!parent) return above.length === 0 || (await estate.top()).rootless;
+  const linked = above.some((source) => refOf(source) === refOf(parent.entity) && estate.vocabulary.active(source.relationType) === entity.relationType);
+  return linked && stillHolds(estate, parent);
+}

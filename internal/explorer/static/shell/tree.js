@@ -8,8 +8,11 @@ import { SLICE_MS } from "../pages/panel.js";
 import { busy, button, hint, problem } from "../ui/controls.js";
 import { byId, fill, h } from "../ui/dom.js";
 import { coalesced } from "../ui/pace.js";
-import { pathOf, rowsOf } from "./tree-rows.js";
+import { pathOf, rowsOf, stillHolds } from "./tree-rows.js";
 import { TreeView } from "./tree-view.js";
+
+/** A path may end in a loop, which the tree cannot be opened along. */
+const PATHS_TRIED = 4;
 
 const view = new TreeView();
 const footnote = h("div", { class: "footnote" });
@@ -20,6 +23,8 @@ let topWanted = 1;
 let topHasMore = false;
 /** The entity that the tree has last been opened at. */
 let revealed = "";
+/** The entity that was chosen in the tree, until the route has caught up. It needs no revealing. */
+let chosen = "";
 
 export function mountTree() {
   fill(byId("sidebar"), view.element, footnote);
@@ -64,16 +69,23 @@ function readOnAtEnd() {
 }
 
 /**
- * Opens a path to the route's entity, when that is new and was not chosen in the tree, and returns the path.
+ * Opens a path to the route's entity, and returns it, if the entity is newly shown or has left the cursor's row.
  * @param {import("../data/estate.js").Estate} estate
  */
 async function reveal(estate) {
   const { entity } = route();
   const previous = revealed;
   revealed = entity ? refOf(entity) : "";
-  const chosen = view.rows[view.cursor]?.entity;
-  if (!entity || revealed === previous || (chosen && refOf(chosen) === revealed)) return undefined;
-  const [{ steps } = { steps: [] }] = await pathsTo(estate, entity, 1);
+  if (!entity) return undefined;
+  if (revealed === chosen) {
+    chosen = "";
+    return undefined;
+  }
+  const row = view.rows[view.cursor];
+  const isSettled = row && refOf(row.entity) === revealed ? await stillHolds(estate, row) : revealed === previous;
+  if (isSettled) return undefined;
+  const paths = await pathsTo(estate, entity, PATHS_TRIED);
+  const steps = paths.find(({ start }) => start === "root")?.steps ?? [];
   let path = "";
   for (const [index, step] of [...steps, entity].entries()) {
     path = pathOf(path, step, steps[index - 1]?.relationType);
@@ -100,6 +112,7 @@ function onClick(event) {
   const row = view.rows[index];
   const toggles = target.closest("[aria-expanded] > .twisty") !== null;
   if (toggles) event.preventDefault();
+  else chosen = refOf(row.entity);
   view.moveTo(index);
   setOpen(row, !toggles || !row.open);
 }

@@ -1,8 +1,6 @@
 // Shows one change, in history or in a dry run.
 
-import { entitiesOf } from "../data/entity.js";
 import { h } from "./dom.js";
-import { entityLink } from "./entity.js";
 import { propertySummary } from "./properties.js";
 import { words } from "./text.js";
 
@@ -10,10 +8,10 @@ const VERBS = { link: "Link", unlink: "Unlink", put: "Record", clear: "Clear", d
 
 /**
  * @param {Change} change
- * @param {import("../data/estate.js").Named[]} [entities] The change's, with their names.
+ * @param {HTMLElement[]} entities What stands for each of the change's entities.
  * @param {Properties} [earlier] The properties that it replaced.
  */
-export function changeLine(change, entities = entitiesOf(change), earlier) {
+export function changeLine(change, entities, earlier) {
   return h("li", { class: "change" },
     h("span", { class: `verb ${change.op}` }, VERBS[change.op]),
     h("span", { class: "subject" }, subject(change, entities), "properties" in change && propertySummary(change.properties, earlier)));
@@ -21,13 +19,13 @@ export function changeLine(change, entities = entitiesOf(change), earlier) {
 
 /**
  * @param {Change} change
- * @param {import("../data/estate.js").Named[]} entities
+ * @param {HTMLElement[]} entities
  */
 function subject(change, entities) {
   if ("sourceType" in change) {
-    return [entityLink(entities[0]), " ", h("span", { class: "relation" }, words(change.relationType)), " ", entityLink(entities[1])];
+    return [entities[0], " ", h("span", { class: "relation" }, words(change.relationType)), " ", entities[1]];
   }
-  if ("entityType" in change) return entityLink(entities[0]);
+  if ("entityType" in change) return entities[0];
   if (change.alias) return `alias ${change.alias}`;
   return change.assetType ? `asset type ${change.assetType}` : `relation type ${change.relationType}`;
 }

@@ -26,7 +26,7 @@ export function glyph(type) {
   const parts = type.split("_").filter(Boolean);
   const initials = parts.length > 1 ? parts[0][0] + parts[parts.length - 1][0] : type.slice(0, type.length === 3 ? 3 : 2);
   const badge = h("span", { class: "glyph", "aria-hidden": "true", "data-initials": !name && initials }, name && icon(name));
-  const hash = [...type].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 281, 0);
+  const hash = [...type].reduce((sum, letter) => (sum * 47 + letter.charCodeAt(0)) % 281, 0);
   badge.style.setProperty("--hue", String(hue ?? 55 + hash)); // Never red, which would look like a fault.
   return badge;
 }
@@ -45,18 +45,22 @@ export function nameplate(entity) {
 }
 
 /**
+ * Returns a nameplate in a box.
  * @param {Named} entity
- * @param {string} [look] A class.
  */
-export function entityTile(entity, look = "") {
-  return h("a", { class: `tile ${look}`, href: href({ entity }), title: visible(refOf(entity)) }, nameplate(entity));
+export function entityBox(entity) {
+  return h("div", { class: "tile boxed" }, nameplate(entity));
 }
 
 /**
- * Returns a link that fits in a line of text.
+ * Returns an entity's badge and title, to fit in a line of text.
  * @param {Named} entity
  */
+export function mention(entity) {
+  return h("span", { class: "mention", title: visible(refOf(entity)) }, glyph(entity.entityType), h("bdi", { class: "name" }, titleOf(entity)));
+}
+
+/** @param {Named} entity */
 export function entityLink(entity) {
-  return h("a", { class: "mention", href: href({ entity }), title: visible(refOf(entity)) },
-    glyph(entity.entityType), h("bdi", { class: "name" }, titleOf(entity)));
+  return h("a", { href: href({ entity }) }, mention(entity));
 }

@@ -29,8 +29,13 @@ function valueOf(value) {
 }
 
 /** @param {unknown} value */
+function plain(value) {
+  return typeof value === "string" && value ? value : (JSON.stringify(value) ?? "none");
+}
+
+/** @param {unknown} value */
 function brief(value) {
-  const text = typeof value === "string" && value ? value : (JSON.stringify(value) ?? "none");
+  const text = Array.isArray(value) && value.length > 0 ? value.map(plain).join(", ") : plain(value);
   return h("bdi", {}, prose(text.length > 80 ? `${text.slice(0, 80).toWellFormed()}…` : text));
 }
 
