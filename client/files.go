@@ -3,7 +3,6 @@ package client
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"time"
@@ -20,7 +19,7 @@ type ImportOptions struct {
 }
 
 // Import uploads a file of the given size, and waits for it to be applied: all of it as one revision, or
-// none. A refusal has a line for each fault. If ctx ends first, the job goes on; see [Client.StartImport].
+// none. A refusal has a line for each fault. If ctx ends first, the job goes on, and the error is an [*UnsettledError].
 func (c *Client) Import(ctx context.Context, file io.Reader, size int64, options ImportOptions) (result relations.ImportResult, err error) {
 	transferID, job, err := c.startImport(ctx, file, size, options)
 	if err != nil {
@@ -49,9 +48,7 @@ func (c *Client) startImport(ctx context.Context, file io.Reader, size int64, op
 	}
 	if err = c.upload(ctx, upload, file, options.Progress); err == nil {
 		request := wire.ImportRequest{TransferRequest: wire.TransferRequest{TransferID: upload.ID}, ImportOptions: options.ImportOptions, Running: newRunning()}
-		if err = c.persist(ctx, false, wire.Import, request, &job); errors.Is(err, relations.ErrUnavailable) {
-			err = fmt.Errorf("%w; job %s may have been queued (%w)", err, request.JobID, relations.ErrOutcomeUnknown)
-		}
+		err = unsettled(request.JobID, c.persist(ctx, false, wire.Import, request, &job))
 	}
 	if err != nil {
 		c.discard(ctx, upload.ID)

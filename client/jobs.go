@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -15,6 +16,24 @@ import (
 // newRunning names the job beforehand, so that its request can be repeated.
 func newRunning() wire.Running {
 	return wire.Running{JobID: strings.ToLower(rand.Text()[:16]), NonBlocking: true}
+}
+
+// UnsettledError is a call that has lost sight of its job, which may go on. It matches [relations.ErrOutcomeUnknown].
+type UnsettledError struct {
+	JobID string
+	cause error
+}
+
+func (e *UnsettledError) Error() string { return fmt.Sprintf("%v; job %s may go on", e.cause, e.JobID) }
+
+func (e *UnsettledError) Unwrap() []error { return []error{e.cause, relations.ErrOutcomeUnknown} }
+
+// unsettled takes the error of a request to queue a job, which may have arrived all the same.
+func unsettled(jobID string, err error) error {
+	if errors.Is(err, relations.ErrUnavailable) {
+		return &UnsettledError{jobID, err}
+	}
+	return err
 }
 
 // Jobs returns the tenant's jobs, newest first. Long results and errors are left to [Client.Job].
@@ -50,7 +69,7 @@ func (c *Client) AwaitJob(ctx context.Context, id string, progress func(relation
 func (c *Client) awaitResult(ctx context.Context, queued relations.Job, progress func(relations.Progress), result any) error {
 	job, err := c.AwaitJob(ctx, queued.ID, progress)
 	if err != nil {
-		return fmt.Errorf("follow job %s, which goes on: %w", queued.ID, err)
+		return &UnsettledError{queued.ID, err}
 	}
 	if err := job.Err(); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package test
 
 import (
+	"errors"
 	"fmt"
 	"testing"
 
@@ -167,6 +168,21 @@ func TestErasureWaitsForListenersAndOutlivesItsReplica(t *testing.T) {
 	awaitStatus(t, f.acme, erased)
 	assert.Equal(t, map[string]string{"A/a": "{}", "B/b": "{}"}, testkit.LastTrees(f.events()))
 	assert.Equal(t, map[string]int{"tenants": 1}, rowsOf(t, f.pool, "acme"))
+}
+
+func TestErasureTakesTheJobsOfATenantThatNeverChanged(t *testing.T) {
+	f := newFixture(t)
+	f.mustImport(edgeHeader+"A,a,CONTAINS,B,b\n", relations.ImportOptions{DryRun: true})
+	_, err := f.acme.Erase(t.Context(), "acme")
+	require.NoError(t, err)
+	testkit.Eventually(t, func() error {
+		jobs, jobsErr := f.acme.Jobs(t.Context())
+		tenants, tenantsErr := f.acme.Tenants(t.Context())
+		if len(jobs)+len(tenants) > 0 {
+			return fmt.Errorf("%v and %v are left", jobs, tenants)
+		}
+		return errors.Join(jobsErr, tenantsErr)
+	})
 }
 
 func TestErasureNeedsItsConfirmationAndATenant(t *testing.T) {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 
 	"github.com/spf13/cobra"
 
@@ -91,19 +90,16 @@ func (p *program) awaitImport(ctx context.Context, s service, file upload, optio
 	return p.printImport(result, options.DryRun)
 }
 
-// unsettledJob finds the ID of a job that may outlive the call that began it. The client gives it only in its error.
-var unsettledJob = regexp.MustCompile(`follow job (\w+), which goes on|job (\w+) may have been queued`)
-
 // settleImport takes the error of an import. After Ctrl-C, it cancels the job and says how that ended.
 func (p *program) settleImport(ctx context.Context, s service, cause error, dryRun bool) error {
-	match := unsettledJob.FindStringSubmatch(cause.Error())
-	if match == nil {
+	unsettled, ok := errors.AsType[*client.UnsettledError](cause)
+	if !ok {
 		if ignoreInterrupt(ctx, cause) == nil {
 			return errors.New("the upload was interrupted, and nothing was changed")
 		}
 		return cause
 	}
-	id := cmp.Or(match[1], match[2])
+	id := unsettled.JobID
 	if ctx.Err() == nil {
 		p.notef("the import may yet be applied; 'armp jobs %s' shows it", id)
 		return cause

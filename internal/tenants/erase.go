@@ -36,10 +36,17 @@ const (
 	maxErasures = 100
 )
 
+// A tenant that has never changed has no row to mark, and may still have left files and their errors behind.
+const adoptSQL = `
+INSERT INTO tenants (tenant_id) SELECT $1 WHERE EXISTS (
+	SELECT FROM jobs WHERE tenant_id = $1 UNION ALL SELECT FROM transfers WHERE tenant_id = $1 UNION ALL SELECT FROM clients WHERE tenant_id = $1)
+ON CONFLICT DO NOTHING`
+
 // Erase begins to remove a tenant for good. It is safe to repeat.
 func (t *Tenants) Erase(ctx context.Context, tenant, correlationID string) error {
 	var found bool
 	tx := postgres.Begin(t.pool, postgres.Locking)
+	tx.Queue(adoptSQL, tenant)
 	tx.QueueRows(`UPDATE tenants SET erasure = coalesce(erasure, $2) WHERE tenant_id = $1 RETURNING true`,
 		[]any{tenant, correlationID}, []any{&found}, nil)
 	defer tx.Close()
@@ -144,6 +151,7 @@ func (t *Tenants) purge(ctx context.Context, tx *postgres.Tx, tenant string) err
 			return tx.Finish(ctx)
 		}
 	}
+	tx.Queue(`DELETE FROM tenants WHERE tenant_id = $1 AND revision = 0`, tenant)
 	tx.Queue(`UPDATE tenants SET erasure = NULL, has_claims = false WHERE tenant_id = $1`, tenant)
 	if err := tx.Finish(ctx); err != nil {
 		return err
