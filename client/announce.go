@@ -1,9 +1,11 @@
 package client
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/armp/armp/relations"
@@ -25,40 +27,47 @@ func (a Announcement) change(owner string) (relations.Change, error) {
 	if a.TTL%time.Second != 0 {
 		return relations.Change{}, relations.Errorf(relations.ErrInvalid, "the TTL is %v, but must be whole seconds", a.TTL)
 	}
-	change := relations.NewPut(a.Entity, a.Properties)
+	change := relations.NewPut(a.Entity, bytes.Clone(a.Properties)) // The session keeps it, and the caller may reuse its own.
 	if len(a.Properties) == 0 {
 		change.Properties = json.RawMessage("{}")
 	}
-	change.AssetType, change.Owner, change.TTL, change.Relations = a.AssetType, owner, new(int64(a.TTL/time.Second)), a.Relations
+	change.AssetType, change.Owner, change.TTL, change.Relations = a.AssetType, owner, new(int64(a.TTL/time.Second)), slices.Clone(a.Relations)
 	_, err := change.Normalize()
 	return change, err
 }
 
 // Publish writes a leased record, or takes one over, in place of anything that the session has published for that entity.
+// A [relations.ErrUnknownClient] means that the session was lost. It says hello again at once, and the call can be repeated.
 func (s *Session) Publish(ctx context.Context, announcement Announcement) (result relations.Result, err error) {
 	change, err := announcement.change(s.ID())
 	if err != nil {
 		return result, err
 	}
 	entity, _ := announcement.Entity.Normalize() // It has been checked.
-	s.writing.Lock()
-	defer s.writing.Unlock()
-	if result, err = s.client.applyOne(ctx, change); err == nil {
-		s.published[entity] = change
+	err = s.write(ctx, func() (err error) {
+		if result, err = s.client.applyOne(ctx, change); err == nil {
+			s.published[entity] = change
+		}
+		return err
+	})
+	if errors.Is(err, relations.ErrUnknownClient) {
+		s.pingNow()
 	}
 	return result, err
 }
 
 // Withdraw removes a record and its lease's own relations at once, unless another client has taken it over.
-func (s *Session) Withdraw(ctx context.Context, entity relations.Entity) (relations.Result, error) {
-	entity, err := entity.Normalize()
-	if err != nil {
-		return relations.Result{}, err
+// If it fails, repeat it: the record does not expire while the session lasts.
+func (s *Session) Withdraw(ctx context.Context, entity relations.Entity) (result relations.Result, err error) {
+	if entity, err = entity.Normalize(); err != nil {
+		return result, err
 	}
-	s.writing.Lock()
-	defer s.writing.Unlock()
-	delete(s.published, entity)
-	return s.client.applyOne(ctx, relations.NewWithdraw(entity, s.ID()))
+	err = s.write(ctx, func() (err error) {
+		delete(s.published, entity)
+		result, err = s.client.applyOne(ctx, relations.NewWithdraw(entity, s.ID()))
+		return err
+	})
+	return result, err
 }
 
 // AnnounceOptions refines [Client.Announce].
@@ -82,7 +91,7 @@ func (c *Client) Announce(ctx context.Context, announcement Announcement, option
 		return err
 	}
 	result, err := s.Publish(ctx, announcement)
-	for start := time.Now(); passes(err) && ctx.Err() == nil && time.Since(start) < c.timeout; {
+	for start := time.Now(); mends(err) && ctx.Err() == nil && time.Since(start) < c.timeout; {
 		time.Sleep(spread(10 * minRetryDelay))
 		result, err = s.Publish(ctx, announcement)
 	}
@@ -102,6 +111,9 @@ func (c *Client) Announce(ctx context.Context, announcement Announcement, option
 	_, withdrawErr := s.Withdraw(ctx, announcement.Entity)
 	if closeErr := s.Close(ctx); err == nil && withdrawErr == nil {
 		return closeErr
+	}
+	if errors.Is(err, withdrawErr) { // The session's end has stopped the withdrawal too.
+		return err
 	}
 	return errors.Join(err, withdrawErr)
 }

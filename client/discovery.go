@@ -33,7 +33,7 @@ func (c *Client) Services(ctx context.Context, options ServicesOptions) ([]relat
 	if err := checkUTF8(options.Service, options.Interface); err != nil {
 		return nil, err
 	}
-	request := wire.ServicesRequest{Service: options.Service, Interface: options.Interface}
+	request := wire.ServicesRequest{Service: options.Service, Interface: options.Interface, Paging: wire.Paging{Limit: wire.MaxPageSize}}
 	return collect(ctx, c, wire.Services, &request, &request.Paging, func(page wire.ServicesPage) ([]relations.Service, string) {
 		return page.Services, page.NextPageToken
 	})

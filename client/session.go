@@ -41,9 +41,13 @@ type Session struct {
 	// due asks for a ping now.
 	due chan struct{}
 
-	// writing keeps a withdrawal from being overtaken by a republication.
-	writing   sync.Mutex
+	// writing is a lock that keeps a withdrawal from being overtaken by a republication.
+	writing   chan struct{}
 	published map[relations.Entity]relations.Change
+
+	// missed says that a ping has failed, and stale is what has not been published again since. Both are the pinging goroutine's.
+	missed bool
+	stale  []relations.Entity
 
 	mu        sync.Mutex
 	watches   map[string]relations.Query
@@ -56,7 +60,7 @@ var ErrSessionClosed = errors.New("the session is closed")
 // Hello begins a session, which the caller must Close. The context bounds only this call.
 func (c *Client) Hello(ctx context.Context, options HelloOptions) (*Session, error) {
 	s := &Session{
-		client: c, interrupted: options.Interrupted, due: make(chan struct{}, 1),
+		client: c, interrupted: options.Interrupted, due: make(chan struct{}, 1), writing: make(chan struct{}, 1),
 		name:      wire.Client{ClientID: cmp.Or(options.ClientID, strings.ToLower(rand.Text()[:16])), Token: rand.Text()},
 		published: map[relations.Entity]relations.Change{}, watches: map[string]relations.Query{},
 	}
@@ -96,6 +100,9 @@ func (s *Session) Close(ctx context.Context) error {
 	return s.client.call(ctx, wire.Goodbye, s.name, new(struct{}))
 }
 
+// mends reports whether a failure is one that a session gets past by itself.
+func mends(err error) bool { return passes(err) || errors.Is(err, relations.ErrUnknownClient) }
+
 func (s *Session) keepAlive(ctx context.Context) error {
 	for troubled, wait := false, s.interval; ; {
 		select {
@@ -104,11 +111,11 @@ func (s *Session) keepAlive(ctx context.Context) error {
 		case <-ctx.Done():
 			return nil
 		}
-		err := s.checkIn(ctx, troubled)
+		err := s.checkIn(ctx)
 		if ctx.Err() != nil {
 			return nil
 		}
-		if err != nil && !passes(err) && !errors.Is(err, relations.ErrUnknownClient) {
+		if err != nil && !mends(err) {
 			return err
 		}
 		if s.interrupted != nil && (troubled || err != nil) {
@@ -123,30 +130,58 @@ func (s *Session) keepAlive(ctx context.Context) error {
 }
 
 // checkIn pings. No request waits longer than half an interval, so that a dead replica costs a client only part of its time.
-func (s *Session) checkIn(ctx context.Context, troubled bool) error {
+func (s *Session) checkIn(ctx context.Context) error {
 	call := func(operation string, in, out any) error {
 		ctx, cancel := context.WithTimeout(ctx, s.interval/2)
 		defer cancel()
 		return s.client.call(ctx, operation, in, out)
 	}
 	err := call(wire.Ping, wire.PingRequest{Client: s.name, Subscriptions: s.subscriptions()}, new(struct{}))
+	s.missed = s.missed || err != nil
 	if errors.Is(err, relations.ErrUnknownClient) {
-		troubled, err = true, s.hello(func(in, out any) error { return call(wire.Hello, in, out) })
+		err = s.hello(func(in, out any) error { return call(wire.Hello, in, out) })
 	}
-	if err != nil || !troubled {
+	if err != nil || !s.missed && len(s.stale) == 0 {
 		return err
 	}
+	return s.publishAgain(ctx)
+}
 
-	s.writing.Lock()
-	defer s.writing.Unlock()
+// publishAgain gives way to the next ping after an interval, however much is left or whoever holds the lock, and goes on from there the next time.
+func (s *Session) publishAgain(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, s.interval)
 	defer cancel()
-	for _, change := range s.published {
-		if _, err := s.client.applyOne(ctx, change); err != nil {
-			return err
+	err := s.write(ctx, func() error {
+		if s.missed {
+			s.missed, s.stale = false, slices.Collect(maps.Keys(s.published))
 		}
+		for ; len(s.stale) > 0; s.stale = s.stale[1:] {
+			if change, held := s.published[s.stale[0]]; held {
+				if _, err := s.client.applyOne(ctx, change); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+	if err != nil && ctx.Err() != nil {
+		return relations.Errorf(relations.ErrUnavailable, "not all that the session holds has been published again yet")
 	}
-	return nil
+	return err
+}
+
+// write runs work in its turn among the session's writes. Once another client has the session's ID, that one's leases are left alone.
+func (s *Session) write(ctx context.Context, work func() error) error {
+	select {
+	case s.writing <- struct{}{}:
+		defer func() { <-s.writing }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	if err := s.Err(); errors.Is(err, relations.ErrClientExists) {
+		return err
+	}
+	return work()
 }
 
 // subscriptions returns as many of the watches as a ping can report.
@@ -188,6 +223,10 @@ func (s *Session) report(change func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	change()
+	s.pingNow()
+}
+
+func (s *Session) pingNow() {
 	select {
 	case s.due <- struct{}{}:
 	default:

@@ -14,7 +14,8 @@ CREATE TABLE clients (
     timeout       interval NOT NULL,
     started_at    timestamptz NOT NULL,
     last_contact  timestamptz NOT NULL,
-    subscriptions text NOT NULL DEFAULT '[]',
+    -- A line for each, by ID: the ID, a space and its JSON, in which Postgres's own parser would refuse \u0000.
+    subscriptions text NOT NULL DEFAULT '',
     PRIMARY KEY (tenant_id, client_id)
 ) WITH (fillfactor = 50);
 

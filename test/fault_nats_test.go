@@ -164,7 +164,8 @@ func TestLeastPrivilegeConfiguration(t *testing.T) {
 	_, err = writer.Republish(t.Context(), client.RepublishOptions{})
 	require.NoError(t, err)
 	c.events()
-	assert.NotRegexp(t, "WARN|ERROR", r.log())
+	// That warning is about the test's one NATS server, and not about rights.
+	assert.NotRegexp(t, "WARN|ERROR", strings.Replace(r.log(), `"WARN","msg":"created the event stream with one replica`, "", 1))
 }
 
 func TestNATSDeniesOurEvents(t *testing.T) {

@@ -8,6 +8,9 @@ import (
 	"context"
 	"encoding/json"
 	"log/slog"
+	"slices"
+	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -19,7 +22,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// maxClients is the most that one tenant may have.
+// maxClients is the most that one tenant may have, once a sweep has seen them.
 const maxClients = 100_000
 
 // Options is what [Leases] works with.
@@ -40,6 +43,8 @@ type Leases struct {
 	contacts contacts
 	// changed says that a client has come or gone.
 	changed guard.Signal
+	// crowded is the tenants that the last sweep found at the limit. Only their hellos pay for a count.
+	crowded atomic.Pointer[[]string]
 }
 
 // New returns the leases in a database.
@@ -55,7 +60,10 @@ const (
 	INSERT INTO clients AS old (tenant_id, client_id, token, timeout, started_at, last_contact) VALUES ($1, $2, $3, $4, lease_clock(), lease_clock())
 	ON CONFLICT (tenant_id, client_id) DO UPDATE SET timeout = $4, last_contact = lease_clock() WHERE old.token = $3 AND $3 <> ''`
 
-	crowdedSQL = `SELECT count(*) > $2 FROM clients WHERE tenant_id = $1`
+	// The repeat of a hello adds no client, and leaves started_at behind.
+	crowdedSQL = `
+	SELECT (SELECT count(*) > $2 FROM clients WHERE tenant_id = $1) FROM clients
+	WHERE tenant_id = $1 AND client_id = $3 AND started_at = last_contact`
 )
 
 // Hello admits a client.
@@ -65,7 +73,9 @@ func (l *Leases) Hello(ctx context.Context, tenant string, client wire.Client) e
 	tx := postgres.Begin(l.Pool, postgres.Locking)
 	defer tx.Close()
 	tx.QueueCount(helloSQL, []any{tenant, client.ClientID, client.Token, l.Timeout}, &admitted)
-	tx.QueueRows(crowdedSQL, []any{tenant, maxClients}, []any{&crowded}, nil)
+	if suspects := l.crowded.Load(); suspects != nil && slices.Contains(*suspects, tenant) {
+		tx.QueueRows(crowdedSQL, []any{tenant, maxClients, client.ClientID}, []any{&crowded}, nil)
+	}
 	switch err := tx.Send(ctx); {
 	case err != nil:
 		return err
@@ -103,10 +113,20 @@ func (l *Leases) Clients(ctx context.Context, tenant, after string, limit int) (
 }
 
 const subscriptionsSQL = `
-SELECT client_id, subscription::text FROM (
-	SELECT client_id, subscriptions FROM clients WHERE tenant_id = $1 AND client_id >= $2 AND subscriptions <> '[]' ORDER BY client_id
-) client, json_array_elements(subscriptions::json) WITH ORDINALITY AS reported (subscription, place)
-WHERE (client_id, subscription ->> 'subscriptionId' COLLATE "C") > ($2, $3) ORDER BY client_id, place LIMIT $4`
+SELECT client_id, substr(line, strpos(line, ' ')) FROM (
+	SELECT client_id, subscriptions FROM clients WHERE tenant_id = $1 AND client_id >= $2 AND subscriptions <> '' ORDER BY client_id LIMIT $4::int + 1
+) client, unnest(string_to_array(subscriptions, chr(10))) WITH ORDINALITY AS reported (line, place)
+WHERE (client_id, split_part(line, ' ', 1) COLLATE "C") > ($2, $3) ORDER BY client_id, place LIMIT $4`
+
+// linesOf returns the stored form of subscriptions.
+func linesOf(subscriptions []relations.Subscription) string {
+	lines := make([]string, len(subscriptions))
+	for i, s := range subscriptions {
+		encoded, _ := wire.Marshal(s) // It was decoded from JSON.
+		lines[i] = s.ID + " " + string(encoded)
+	}
+	return strings.Join(lines, "\n")
+}
 
 // Subscriptions returns the first limit that sort after a given one, by client and ID.
 func (l *Leases) Subscriptions(ctx context.Context, tenant string, after relations.Subscription, limit int) ([]relations.Subscription, error) {

@@ -35,10 +35,12 @@ type caller struct {
 }
 
 type round struct {
-	// pings has each caller's subscriptions, as JSON.
+	// pings has each caller's subscriptions, as they are stored.
 	pings map[caller]string
 	bytes int
 	pulse bool
+	// overflowed is set once something has been turned away, after which a pulse would prove nothing.
+	overflowed bool
 
 	done  chan struct{}
 	known map[caller]bool
@@ -57,7 +59,7 @@ func (c *contacts) join(ctx context.Context, add func(*round)) (*round, error) {
 	}
 	r := c.next
 	full := len(r.pings) >= maxPings || r.bytes >= maxPingBytes
-	if !full {
+	if r.overflowed = full; !full {
 		add(r)
 	}
 	c.mu.Unlock()
@@ -74,10 +76,10 @@ func (c *contacts) join(ctx context.Context, add func(*round)) (*round, error) {
 	return nil, errTimeUp
 }
 
-// Ping notes that a client is there. subscriptions is a JSON array, by ID.
-func (l *Leases) Ping(ctx context.Context, tenant string, client wire.Client, subscriptions string) error {
-	who := caller{tenant, client}
-	r, err := l.contacts.join(ctx, func(r *round) { r.pings[who], r.bytes = subscriptions, r.bytes+len(subscriptions) })
+// Ping notes that a client is there. Its subscriptions must be sorted by ID, with no spaces in those.
+func (l *Leases) Ping(ctx context.Context, tenant string, client wire.Client, subscriptions []relations.Subscription) error {
+	who, lines := caller{tenant, client}, linesOf(subscriptions)
+	r, err := l.contacts.join(ctx, func(r *round) { r.pings[who], r.bytes = lines, r.bytes+len(lines) })
 	if err == nil && !r.known[who] {
 		return Unknown(client.ClientID)
 	}
@@ -86,7 +88,10 @@ func (l *Leases) Ping(ctx context.Context, tenant string, client wire.Client, su
 
 // Pulse notes that a ping could have got through just now.
 func (l *Leases) Pulse(ctx context.Context) error {
-	_, err := l.contacts.join(ctx, func(r *round) { r.pulse = true })
+	r, err := l.contacts.join(ctx, func(r *round) { r.pulse = true })
+	if err == nil && r.overflowed {
+		return errBusy
+	}
 	return err
 }
 
@@ -97,13 +102,20 @@ func (l *Leases) pulseInterval() time.Duration { return min(l.Timeout/15, time.S
 func (l *Leases) maxGap() time.Duration { return min(l.Timeout/3, 2500*time.Millisecond) }
 
 const (
+	// An UPDATE would leave the planner to join, perhaps by reading every client for each ping. This probes
+	// twice, and never inserts, since the row is locked. A client may be here both with its token and without.
 	// Unchanged subscriptions keep their stored copy, which may lie outside the row.
 	pingSQL = `
-	UPDATE clients SET last_contact = lease_clock(),
-		subscriptions = CASE WHEN clients.subscriptions = ping.subscriptions THEN clients.subscriptions ELSE ping.subscriptions END
-	FROM unnest($1::text[], $2::text[], $3::text[], $4::text[]) AS ping (tenant_id, client_id, token, subscriptions)
-	WHERE clients.tenant_id = ping.tenant_id AND clients.client_id = ping.client_id AND ping.token IN ('', clients.token)
-	RETURNING ping.tenant_id, ping.client_id, ping.token`
+	WITH heard AS (
+		SELECT ping.* FROM unnest($1::text[], $2::text[], $3::text[], $4::text[]) AS ping (tenant_id, client_id, token, subscriptions),
+			LATERAL (SELECT FROM clients WHERE tenant_id = ping.tenant_id AND client_id = ping.client_id AND ping.token IN ('', token)
+				LIMIT 1 FOR NO KEY UPDATE) known
+	), stored AS (
+		INSERT INTO clients AS old (tenant_id, client_id, token, timeout, started_at, last_contact, subscriptions)
+		SELECT DISTINCT ON (1, 2) tenant_id, client_id, token, interval '0', lease_clock(), lease_clock(), subscriptions FROM heard
+		ON CONFLICT (tenant_id, client_id) DO UPDATE SET last_contact = excluded.last_contact,
+			subscriptions = CASE WHEN old.subscriptions = excluded.subscriptions THEN old.subscriptions ELSE excluded.subscriptions END)
+	SELECT tenant_id, client_id, token FROM heard`
 
 	// A clock that has gone back is a gap too.
 	pulseSQL = `
@@ -140,7 +152,7 @@ func (l *Leases) store(ctx context.Context, r *round) (err error) {
 		var who caller
 		tx.QueueRows(pingSQL, []any{tenants, ids, tokens, subscriptions}, []any{&who.tenant, &who.ClientID, &who.Token}, func() { r.known[who] = true })
 	}
-	if r.pulse {
+	if r.pulse && !r.overflowed {
 		tx.Queue(pulseSQL, l.maxGap())
 	}
 	return tx.Finish(ctx)

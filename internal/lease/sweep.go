@@ -1,6 +1,7 @@
 package lease
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -9,13 +10,14 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
 
 const (
-	// A sweep takes up this many of each tenant's leases, and a write this many, which fit its limits at their largest.
+	// A sweep takes up this many of each tenant's leases, and a write this many.
 	verdictsPerSweep, verdictsPerWrite = 2000, 200
 	// sweepCorrelationID is that of the writes that mark and expire leases.
 	sweepCorrelationID = "armp lease sweep"
@@ -29,19 +31,13 @@ func (l *Leases) Run(ctx context.Context) {
 
 	// Pulses have a goroutine of their own, or a long sweep would pass for an outage. An instance with no clients sends none.
 	var inUse atomic.Bool
-	running.Go(func() {
-		guard.Repeat(ctx, nil, func() time.Duration {
-			if inUse.Load() {
-				l.sendPulse(ctx)
-			}
-			return l.pulseInterval()
-		})
-	})
+	begun := guard.NewSignal()
+	running.Go(func() { l.sendPulses(ctx, &inUse, begun) })
 	guard.Repeat(ctx, l.changed, func() time.Duration {
 		start := time.Now()
 		used, err := l.inUse(ctx)
 		if err == nil && !inUse.Swap(used) && used {
-			l.sendPulse(ctx)
+			begun.Send()
 		}
 		var more bool
 		if used {
@@ -59,22 +55,43 @@ func (l *Leases) Run(ctx context.Context) {
 	})
 }
 
-func (l *Leases) sendPulse(ctx context.Context) {
-	attempt, cancel := context.WithTimeout(ctx, l.maxGap())
-	defer cancel()
-	if err := l.SendPulse(attempt); err != nil && ctx.Err() == nil {
-		l.warnings.Warn("a pulse did not get through; no client is lost and no lease expires until they do", "error", err)
-	}
+// sendPulses warns only of a gap, since a pulse or two go unanswered whenever a replica starts or stops.
+func (l *Leases) sendPulses(ctx context.Context, inUse *atomic.Bool, wake guard.Signal) {
+	lastWell := time.Now()
+	guard.Repeat(ctx, wake, func() time.Duration {
+		var err error
+		if inUse.Load() {
+			attempt, cancel := context.WithTimeout(ctx, l.maxGap())
+			defer cancel()
+			err = l.SendPulse(attempt)
+		}
+		if err == nil {
+			lastWell = time.Now()
+		} else if time.Since(lastWell) > l.maxGap() && ctx.Err() == nil {
+			l.warnings.Warn("pulses do not get through; no client is lost and no lease expires until they do", "error", err)
+		}
+		return l.pulseInterval()
+	})
 }
 
 func (l *Leases) inUse(ctx context.Context) (used bool, err error) {
 	tx := postgres.Begin(l.Pool, postgres.Snapshot)
-	tx.QueueRows(`SELECT EXISTS (SELECT FROM clients) OR EXISTS (SELECT FROM records WHERE owner IS NOT NULL)`, nil, []any{&used}, nil)
+	tx.Queue(noSortSQL)
+	tx.QueueRows(inUseSQL, nil, []any{&used}, nil)
 	err = tx.Finish(ctx)
 	return used, err
 }
 
 const (
+	// With no sorting, each ORDER BY owner names the index of leases. A plan made for a tiny table could otherwise read all records.
+	noSortSQL = `SELECT set_config('enable_sort', 'off', true), set_config('enable_incremental_sort', 'off', true)`
+
+	firstTenantSQL = `(SELECT tenant_id FROM records WHERE owner IS NOT NULL ORDER BY tenant_id, owner LIMIT 1)`
+
+	inUseSQL = `SELECT EXISTS (SELECT FROM clients) OR ` + firstTenantSQL + ` IS NOT NULL`
+
+	crowdedTenantsSQL = `SELECT ARRAY(SELECT tenant_id FROM clients GROUP BY tenant_id HAVING count(*) >= $1)`
+
 	// One whose row is locked is pinging.
 	loseSQL = `
 	DELETE FROM clients WHERE ctid = ANY (ARRAY(
@@ -84,9 +101,10 @@ const (
 	// A lease that was an orphan before the last gap ended has its owner's timeout again, and then its whole TTL.
 	verdictsSQL = `
 	WITH RECURSIVE hop (tenant_id) AS (
-		SELECT min(tenant_id) FROM records WHERE owner IS NOT NULL
+		SELECT ` + firstTenantSQL + `
 		UNION ALL
-		SELECT (SELECT min(tenant_id) FROM records WHERE owner IS NOT NULL AND tenant_id > hop.tenant_id) FROM hop WHERE tenant_id IS NOT NULL)
+		SELECT (SELECT tenant_id FROM records WHERE owner IS NOT NULL AND tenant_id > hop.tenant_id ORDER BY tenant_id, owner LIMIT 1)
+		FROM hop WHERE tenant_id IS NOT NULL)
 	SELECT hop.tenant_id, entity_type, entity_id, owner, orphan_since, lost AND orphan_since IS NOT NULL, CASE WHEN lost THEN lease_clock() END
 	FROM hop LEFT JOIN pulses ON true, LATERAL (
 		SELECT * FROM (
@@ -110,7 +128,10 @@ func (l *Leases) Sweep(ctx context.Context) (more bool, err error) {
 	if err := tx.Finish(ctx); err != nil {
 		return false, err
 	}
+	var crowded []string
 	tx = postgres.Begin(l.Pool, postgres.Snapshot)
+	tx.QueueRows(crowdedTenantsSQL, []any{maxClients}, []any{&crowded}, func() { l.crowded.Store(&crowded) })
+	tx.Queue(noSortSQL)
 	tx.QueueRows(verdictsSQL, []any{l.Timeout, verdictsPerSweep},
 		[]any{&tenant, &v.Entity.Type, &v.Entity.ID, &v.Owner, postgres.Time(&v.OrphanSince), &v.Expired, postgres.Time(&v.Mark)},
 		func() { due[tenant] = append(due[tenant], v) })
@@ -119,7 +140,7 @@ func (l *Leases) Sweep(ctx context.Context) (more bool, err error) {
 	}
 
 	for tenant, verdicts := range due {
-		failure := l.enforce(ctx, tenant, verdicts)
+		failure := l.enforce(ctx, tenant, verdicts, verdictsPerWrite)
 		if more = more || failure == nil && len(verdicts) == verdictsPerSweep; !errors.Is(failure, relations.ErrErasing) {
 			err = errors.Join(err, failure)
 		}
@@ -127,11 +148,18 @@ func (l *Leases) Sweep(ctx context.Context) (more bool, err error) {
 	return more, err
 }
 
-func (l *Leases) enforce(ctx context.Context, tenant string, verdicts []repository.Verdict) error {
-	for some := range slices.Chunk(verdicts, verdictsPerWrite) {
-		if _, err := l.Graph.Write(ctx, tenant, repository.Write{Verdicts: some, CorrelationID: sweepCorrelationID}); err != nil {
+// enforce splits a write that is refused, as one of many large leases is, so that no lease holds up the others for ever.
+func (l *Leases) enforce(ctx context.Context, tenant string, verdicts []repository.Verdict, perWrite int) (refusal error) {
+	leaseAtFault := func(err error) bool { return plan.IsRefusal(err) && !errors.Is(err, relations.ErrErasing) }
+	for some := range slices.Chunk(verdicts, perWrite) {
+		_, err := l.Graph.Write(ctx, tenant, repository.Write{Verdicts: some, CorrelationID: sweepCorrelationID})
+		if leaseAtFault(err) && len(some) > 1 {
+			err = l.enforce(ctx, tenant, some, (len(some)+1)/2)
+		}
+		if err != nil && !leaseAtFault(err) {
 			return err
 		}
+		refusal = cmp.Or(refusal, err)
 	}
-	return nil
+	return refusal
 }

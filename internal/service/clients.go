@@ -34,32 +34,31 @@ func (s *Service) hello(ctx context.Context, call Call, request wire.HelloReques
 }
 
 func (s *Service) ping(ctx context.Context, call Call, request wire.PingRequest) (nothing struct{}, _ int64, err error) {
-	subscriptions, err := encodeSubscriptions(request.Subscriptions)
-	if err := cmp.Or(checkClient(request.Client), err); err != nil {
+	slices.SortFunc(request.Subscriptions, func(a, b relations.Subscription) int { return strings.Compare(a.ID, b.ID) })
+	if err := cmp.Or(checkClient(request.Client), checkSubscriptions(request.Subscriptions)); err != nil {
 		return nothing, 0, err
 	}
-	return nothing, noRevision, s.leases.Ping(ctx, call.Tenant, request.Client, subscriptions)
+	return nothing, noRevision, s.leases.Ping(ctx, call.Tenant, request.Client, request.Subscriptions)
 }
 
-func encodeSubscriptions(reported []relations.Subscription) (string, error) {
-	if len(reported) == 0 {
-		return "[]", nil
+func checkSubscriptions(sorted []relations.Subscription) error {
+	if len(sorted) == 0 {
+		return nil
 	}
-	slices.SortFunc(reported, func(a, b relations.Subscription) int { return strings.Compare(a.ID, b.ID) })
-	encoded, _ := wire.Marshal(reported) // It was decoded from JSON.
+	encoded, _ := wire.Marshal(sorted) // It was decoded from JSON.
 	if len(encoded) > wire.MaxSubscriptionBytes {
-		return "", relations.Errorf(relations.ErrInvalid, "subscriptions is %d bytes long; the limit is %d", len(encoded), wire.MaxSubscriptionBytes)
+		return relations.Errorf(relations.ErrInvalid, "subscriptions is %d bytes long; the limit is %d", len(encoded), wire.MaxSubscriptionBytes)
 	}
-	for i, subscription := range reported {
+	for i, subscription := range sorted {
 		_, err := search.Compile(subscription.Query)
 		if err := cmp.Or(transfer.CheckID("subscriptionId", subscription.ID), err); err != nil {
-			return "", err
+			return err
 		}
-		if subscription.ClientID != "" || i > 0 && reported[i-1].ID == subscription.ID {
-			return "", relations.Errorf(relations.ErrInvalid, "subscription %s is reported twice, or has a clientId", subscription.ID)
+		if subscription.ClientID != "" || i > 0 && sorted[i-1].ID == subscription.ID {
+			return relations.Errorf(relations.ErrInvalid, "subscription %s is reported twice, or has a clientId", subscription.ID)
 		}
 	}
-	return string(encoded), nil
+	return nil
 }
 
 func (s *Service) goodbye(ctx context.Context, call Call, client wire.Client) (nothing struct{}, _ int64, err error) {
@@ -90,6 +89,9 @@ func (s *Service) checkOwners(ctx context.Context, call Call, changes []relation
 	return s.chore(ctx, call, func() error { return s.leases.CheckOwners(ctx, call.Tenant, owners) })
 }
 
+// clientType lets a page token name a client as it would an entity.
+const clientType = "CLIENT"
+
 func (s *Service) clientsPage(ctx context.Context, call Call, paging wire.Paging) (page wire.ClientsPage, _ int64, err error) {
 	token, _, limit, err := openPage(call, paging, relations.At{}, wire.Clients)
 	if err != nil {
@@ -100,7 +102,7 @@ func (s *Service) clientsPage(ctx context.Context, call Call, paging wire.Paging
 		return page, 0, err
 	}
 	page.Clients, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.ClientStatus) string {
-		return token.after(relations.Entity{Type: "CLIENT", ID: last.ID})
+		return token.after(relations.Entity{Type: clientType, ID: last.ID})
 	})
 	return page, noRevision, err
 }
@@ -113,13 +115,18 @@ func (s *Service) subscriptionsPage(ctx context.Context, call Call, paging wire.
 	if err != nil {
 		return page, 0, err
 	}
+	after := relations.Subscription{ClientID: token.After.EntityID, ID: token.After.RelationType}
+	if after.ID != "" && transfer.CheckID("subscriptionId", after.ID) != nil {
+		return page, 0, errForeignToken
+	}
 	limit = min(limit, maxSubscriptionsPerPage)
-	list, err := s.leases.Subscriptions(ctx, call.Tenant, relations.Subscription{ClientID: token.After.EntityID, ID: token.After.EntityType}, limit+1)
+	list, err := s.leases.Subscriptions(ctx, call.Tenant, after, limit+1)
 	if err != nil {
 		return page, 0, err
 	}
 	page.Subscriptions, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.Subscription) string {
-		return token.after(relations.Entity{Type: last.ID, ID: last.ClientID})
+		token.After = relations.Relation{EntityType: clientType, EntityID: last.ClientID, RelationType: last.ID}
+		return token.String()
 	})
 	return page, noRevision, err
 }

@@ -48,7 +48,7 @@ func (s *Service) locate(ctx context.Context, call Call, request wire.LocateRequ
 	if request.Interface == "" {
 		return best, 0, relations.Errorf(relations.ErrInvalid, "interface is missing")
 	}
-	q, err := openInquiry(call, servicesNamed(request.Service), wire.Paging{}, relations.At{})
+	q, err := openInquiry(call, servicesNamed(request.Service), wire.Paging{Limit: wire.MaxPageSize}, relations.At{})
 	if err != nil {
 		return best, 0, err
 	}
@@ -93,9 +93,17 @@ func (s *Service) findServices(ctx context.Context, view graph.View, request sea
 func serviceOf(record relations.Record) (relations.Service, bool) {
 	service := relations.Service{Name: record.ID, OrphanSince: record.OrphanSince}
 	var properties map[string]json.RawMessage // A struct would take any letter case.
+	var interfaces []*string                  // A string would take null for an empty one.
 	ok := record.Owner != "" && json.Unmarshal(record.Properties, &properties) == nil &&
-		json.Unmarshal(properties["address"], &service.Address) == nil && json.Unmarshal(properties["interfaces"], &service.Interfaces) == nil
-	return service, ok && service.Interfaces != nil
+		json.Unmarshal(properties["address"], &service.Address) == nil && json.Unmarshal(properties["interfaces"], &interfaces) == nil
+	if !ok || interfaces == nil || slices.Contains(interfaces, nil) {
+		return service, false
+	}
+	service.Interfaces = make([]string, len(interfaces))
+	for i, name := range interfaces {
+		service.Interfaces[i] = *name
+	}
+	return service, true
 }
 
 // fromTheStart returns whether an expression matches a text from its start.
