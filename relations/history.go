@@ -3,6 +3,7 @@ package relations
 import (
 	"encoding/json"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -18,7 +19,9 @@ func ParseAt(text string) (At, error) {
 	if revision, err := strconv.ParseUint(text, 10, 63); err == nil {
 		return At{Revision: new(int64(revision))}, nil //nolint:gosec // It has 63 bits.
 	}
-	if t, err := time.Parse(time.RFC3339, text); err == nil && !t.IsZero() {
+	t, err := time.Parse(time.RFC3339, strings.ToUpper(text))
+	// Go reads offsets of 24 hours, which it then cannot write.
+	if _, unwritable := t.MarshalJSON(); err == nil && unwritable == nil && !t.IsZero() {
 		return At{Time: t}, nil
 	}
 	return At{}, Errorf(ErrInvalid, "%s is neither a revision nor an RFC 3339 time, such as 2026-03-01T09:30:00Z", quote(text))

@@ -46,7 +46,7 @@ func firstContents(ctx context.Context, latest *Snapshot) (effect plan.Effect, c
 	}
 	declarations, err := latest.Declarations(ctx, DeclarationScan{Limit: room})
 	for _, d := range declarations {
-		effect.Types = append(effect.Types, plan.TypeChange{Declaration: d, Removed: true})
+		effect.Types = append(effect.Types, plan.Removal(d)...)
 	}
 	return effect, relations.MaxChanges - room + len(declarations), err
 }

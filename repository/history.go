@@ -48,7 +48,7 @@ type historySource struct {
 const noLease = `'', NULL::int8, NULL::timestamptz`
 
 var historySources = []historySource{
-	{relationsTable, keyColumns + `, NULL::int8, '', NULL`, noLease, []historyIndex{
+	{relationsTable, keyColumns + `, NULL::int8, '', NULL AS content`, noLease, []historyIndex{
 		{"source_", "relation_type, target_type", "removed_revision"}, {"target_", "relation_type, source_type", "removed_revision"},
 	}},
 	{propertiesTable, keyColumns + `, NULL::int8, '', properties`, noLease, []historyIndex{
@@ -61,14 +61,19 @@ var historySources = []historySource{
 // rowsPerChange is the most rows that share a position: one that is added, and one that goes with it or that it replaces.
 const rowsPerChange = 2
 
+// nextRecordEndSQL is the end of the last of an entity's past records that can have begun by revision $4.
+const nextRecordEndSQL = `coalesce((SELECT removed_revision FROM past_records
+	WHERE tenant_id = $1 AND entity_type = $8 AND entity_id = $9 AND removed_revision > $4 ORDER BY removed_revision LIMIT 1), $4)`
+
 // historySQL reads the first $6 rows between two positions, from each place where a row's addition or removal is.
+// It leaves out those after the change whose content passes $7 bytes.
 func historySQL(ofEntity bool, order string) string {
 	var branches []string
 	for i, source := range historySources {
 		for _, place := range [...]struct{ era, event string }{{"", "added"}, {"past_", "added"}, {"past_", "removed"}} {
 			branch := func(from string) {
 				branches = append(branches, strings.NewReplacer("event_", place.event+"_", "{table}", place.era+source.table.name).Replace(fmt.Sprintf(
-					`(SELECT event_revision AS revision, event_ordinal AS ordinal, %d, %t, %s FROM %s ORDER BY 1 %s, 2 %[5]s LIMIT $6)`,
+					`(SELECT event_revision AS revision, event_ordinal AS ordinal, %d, %t AS removed, %s FROM %s ORDER BY 1 %s, 2 %[5]s LIMIT $6)`,
 					i, place.event == "removed", source.columns+", "+source.lease, from, order)))
 			}
 			const within = `{table} WHERE tenant_id = $1 AND (event_revision, event_ordinal) > ($2, $3) AND (event_revision, event_ordinal) < ($4, $5)`
@@ -77,13 +82,13 @@ func historySQL(ofEntity bool, order string) string {
 				continue
 			}
 			for _, index := range source.indexes {
-				from, rest, limit := within+strings.ReplaceAll(` AND key_type = $7 AND key_id = $8 AND key_type <> ''`, "key_", index.prefix), index.live, ` OFFSET 0`
+				from, rest, limit := within+strings.ReplaceAll(` AND key_type = $8 AND key_id = $9 AND key_type <> ''`, "key_", index.prefix), index.live, ` OFFSET 0`
 				if place.era != "" {
 					from, rest = from+` AND removed_revision >= $2`, index.past
 				}
 				// An entity's records end in the order in which they begin, so a long past need not be read through.
 				if place.era != "" && source.table == recordsTable {
-					limit = ` ` + order + ` LIMIT $6`
+					from, limit = from+` AND removed_revision <= `+nextRecordEndSQL, ` `+order+` LIMIT $6`
 				}
 				branch(`(SELECT * FROM ` + from + ` ORDER BY ` + rest + limit + `) of_entity`)
 			}
@@ -91,8 +96,11 @@ func historySQL(ofEntity bool, order string) string {
 	}
 	return `
 	SELECT entry.*, written_at, correlation_id, coalesce(caller, '')
-	FROM (` + strings.Join(branches, " UNION ALL ") + ` ORDER BY 1 ` + order + `, 2 ` + order + ` LIMIT $6) entry,
+	FROM (SELECT *, sum(CASE WHEN NOT removed THEN octet_length(content) END) OVER (ORDER BY revision ` + order + `, ordinal ` + order + `
+			GROUPS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before
+		FROM (` + strings.Join(branches, " UNION ALL ") + ` ORDER BY 1 ` + order + `, 2 ` + order + ` LIMIT $6) found) entry,
 		LATERAL (SELECT * FROM revisions WHERE tenant_id = $1 AND revision = entry.revision LIMIT 1) revision
+	WHERE coalesce(bytes_before, 0) <= $7
 	ORDER BY 1 ` + order + `, 2 ` + order
 }
 
@@ -114,16 +122,16 @@ type historyRow struct {
 // History returns the changes in a scan. Those of one revision, oldest first, are a batch that has its effect.
 func (s *Snapshot) History(ctx context.Context, scan HistoryScan) (changes []Logged, err error) {
 	low, high := Position{Revision: scan.First}, Position{Revision: scan.Last, Ordinal: math.MaxInt32}
-	if scan.After.Revision >= scan.First && scan.After.Revision <= scan.Last {
-		if scan.NewestFirst {
-			high = scan.After
-		} else {
-			low = scan.After
-		}
-	} else if scan.After != (Position{}) && (scan.After.Revision < scan.First) == scan.NewestFirst {
-		return nil, nil
+	switch {
+	case scan.After == Position{}:
+	case scan.After.Revision <= s.oldest: // To end here would pass part of a revision off as the whole.
+		return nil, errPruned(s.oldest)
+	case scan.NewestFirst && scan.After.Revision <= scan.Last:
+		high = scan.After
+	case !scan.NewestFirst && scan.After.Revision >= scan.First:
+		low = scan.After
 	}
-	args := []any{s.tenant, low.Revision, low.Ordinal, high.Revision, high.Ordinal, rowsPerChange * scan.Limit}
+	args := []any{s.tenant, low.Revision, low.Ordinal, high.Revision, high.Ordinal, rowsPerChange * scan.Limit, scan.MaxBytes}
 	ofEntity := scan.Entity != relations.Entity{}
 	if ofEntity {
 		args = append(args, scan.Entity.Type, scan.Entity.ID)
@@ -131,20 +139,16 @@ func (s *Snapshot) History(ctx context.Context, scan HistoryScan) (changes []Log
 
 	var row historyRow
 	var next Logged
-	bytes := 0
 	fields := append([]any{&next.Position.Revision, &next.Position.Ordinal, &row.source, &row.removed},
 		linkFields(&row.link, &row.content.Generation, &row.content.AssetType, (*[]byte)(&row.content.Properties),
-			&row.content.Owner, &row.content.TTL, postgres.Time(&row.content.OrphanSince), &next.Time, &next.CorrelationID, &next.Caller)...)
+			&row.content.Owner, &row.content.TTL, postgres.Time(&row.content.OrphanSince), nil, &next.Time, &next.CorrelationID, &next.Caller)...)
 	s.tx.QueueRows(historyQueries[[2]bool{ofEntity, scan.NewestFirst}], args, fields, func() {
 		if len(changes) == 0 || changes[len(changes)-1].Position != next.Position {
-			if len(changes) == scan.Limit || bytes > scan.MaxBytes {
+			if len(changes) == scan.Limit {
 				return
 			}
 			next.Revision, next.Time = next.Position.Revision, next.Time.UTC()
 			changes = append(changes, next)
-		}
-		if !row.removed {
-			bytes += len(row.content.Properties)
 		}
 		changes[len(changes)-1].take(row)
 	})
@@ -203,7 +207,7 @@ func revisionAt(ctx context.Context, s *Snapshot, t time.Time) (revision int64, 
 }
 
 // Resolve returns the revisions at which a period begins and ends, up to the snapshot's. A time gives the last
-// revision that had been written by then. One that the tenant no longer keeps is a [relations.ErrRevisionGone].
+// revision that had been written by then. One that the tenant no longer keeps, or a start that it has not reached, is a [relations.ErrRevisionGone].
 func (s *Snapshot) Resolve(ctx context.Context, period relations.Period) (since, until int64, err error) {
 	resolve := func(at relations.At, revision int64) (_ int64, err error) {
 		if at.Revision != nil {
@@ -218,6 +222,9 @@ func (s *Snapshot) Resolve(ctx context.Context, period relations.Period) (since,
 	}
 	if since, err = resolve(period.Since, s.oldest); err == nil {
 		until, err = resolve(period.Until, s.version.Revision)
+	}
+	if err == nil && period.Since.Revision != nil && since > s.version.Revision {
+		err = errNotReached(since, s.version.Revision)
 	}
 	return since, min(until, s.version.Revision), err
 }

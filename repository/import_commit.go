@@ -93,7 +93,7 @@ func (m *importer) queueClaims(graph *lockedGraph) {
 		graph.noteClaims()
 		m.tx.Queue(handClaimsSQL(reassertedSQL, false), m.Tenant)
 		m.tx.Queue(addClaimsSQL(assertedSQL, "$2"), m.Tenant, claimant)
-	case graph.hasClaims:
+	case graph.hasClaims && m.undoes == 0: // A revert asserts nothing of its own.
 		m.tx.Queue(handClaimsSQL(reassertedSQL, true), m.Tenant)
 	}
 }

@@ -135,9 +135,10 @@ const (
 // catchUp takes in what others have written since the import began.
 func (m *importer) catchUp(ctx context.Context) error {
 	var declared string
-	var disturbed bool
+	var disturbed, pruned bool
 	var stale int64
 	m.tx.QueueRows(declaredSQL, []any{m.Tenant}, []any{&declared}, nil)
+	m.tx.QueueRows(`SELECT oldest_revision > $2 FROM tenants WHERE tenant_id = $1`, []any{m.Tenant, m.start}, []any{&pruned}, nil)
 	err := m.tx.SendBulk(ctx, func() {
 		if m.stage.indexed {
 			m.tx.QueueRows(disturbedSQL, []any{m.Tenant, m.start}, []any{&disturbed}, nil)
@@ -147,6 +148,8 @@ func (m *importer) catchUp(ctx context.Context) error {
 	switch {
 	case err != nil:
 		return err
+	case pruned:
+		return relations.Errorf(relations.ErrUnavailable, "the job took longer than history is kept, and cannot tell what changed meanwhile, so nothing was written")
 	case disturbed || declared != m.declared:
 		return errDisturbed
 	case stale > 0:

@@ -101,9 +101,15 @@ func recordValues(record relations.Record) []string {
 
 func (j *journal) declare(change plan.TypeChange) {
 	name := key{string(change.Kind()), change.Name()}
+	definition, _ := wire.Marshal(change.Declaration) // Its schema has been checked.
+	if change.Passing {
+		// With no ordinal for its addition, only its removal is in the log.
+		e := j.editsOf(declarationsTable)
+		e.begun = append(e.begun, lifetime{key: name, values: []string{string(definition)}, added: Position{Revision: j.at.Revision}, removed: j.at})
+		return
+	}
 	j.end(declarationsTable, name)
 	if !change.Removed {
-		definition, _ := wire.Marshal(change.Declaration) // Its schema has been checked.
 		j.begin(declarationsTable, name, string(definition))
 	}
 	if change.Renames {

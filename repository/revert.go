@@ -1,6 +1,7 @@
 package repository
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -29,36 +30,59 @@ func (u *undoing) Read(ctx context.Context, visit func(int, relations.Change) er
 	if err := m.checkKept(ctx); err != nil {
 		return err
 	}
-	var declarations []relations.Change
-	for scan := (HistoryScan{First: u.revision, Last: u.revision, Limit: 500, MaxBytes: bytesPerTrip}); ; {
+	// Read backward, each link is named as it was at its place: before the revision's declarations, or after them.
+	var declarations []Logged
+	for scan := (HistoryScan{First: u.revision, Last: u.revision, NewestFirst: true, Limit: 500, MaxBytes: bytesPerTrip}); ; {
 		page, err := m.latest.History(ctx, scan)
 		if err != nil {
 			return err
 		}
 		if len(page) == 0 {
-			break
+			return u.undoDeclarations(declarations, visit)
 		}
 		for _, logged := range page {
-			switch undo := logged.undo; {
-			case undo.Op == relations.OpDeclare || undo.Op == relations.OpUndeclare:
-				declarations = append(declarations, undo)
-			case undo.Op == relations.OpLink && m.types.After.IsPassive(undo.RelationType):
+			if logged.Op == relations.OpDeclare || logged.Op == relations.OpUndeclare {
+				declarations = append(declarations, logged)
+				continue
+			}
+			if err := u.undoDeclarations(declarations, visit); err != nil {
+				return err
+			}
+			declarations = nil
+			undo := logged.undo
+			if logged.Op == relations.OpPut {
+				undo.Generation = nil // It goes on counting, or a late message could undo this.
+			}
+			if m.types.After.IsPassive(undo.RelationType) {
 				u.Refuse(0, relations.Errorf(relations.ErrConflict, "%s is a passive name now", undo.RelationType))
-			default:
-				if logged.Op == relations.OpPut {
-					undo.Generation = nil // It goes on counting, or a late message could undo this.
-				}
-				if err := visit(0, undo); err != nil {
-					return err
-				}
+			} else if err := visit(0, undo); err != nil {
+				return err
 			}
 		}
 		scan.After = page[len(page)-1].Position
 	}
-	// In this order an alias is freed before it is a passive name again.
-	for _, undo := range slices.Backward(declarations) {
-		m.redeclared = append(m.redeclared, undo.Declaration())
-		if err := visit(0, undo); err != nil {
+}
+
+// undoDeclarations frees every name that some entries took, and then declares what they replaced or removed.
+func (u *undoing) undoDeclarations(entries []Logged, visit func(int, relations.Change) error) error {
+	var types, aliases, restored []relations.Change
+	for _, logged := range entries {
+		d := logged.Declaration()
+		u.importer.redeclared = append(u.importer.redeclared, d)
+		if logged.undo.Op == relations.OpDeclare {
+			restored = append(restored, logged.undo)
+		}
+		if logged.Op == relations.OpDeclare && (d.Kind() != relations.KindAsset || logged.undo.Op == relations.OpUndeclare) {
+			if name := cmp.Or(d.Passive, d.Alias); name != "" {
+				aliases = append(aliases, relations.NewUndeclare(relations.Declaration{Alias: name}))
+			}
+			if d.Kind() != relations.KindAlias {
+				types = append(types, relations.NewUndeclare(d))
+			}
+		}
+	}
+	for _, change := range slices.Concat(types, aliases, restored) {
+		if err := visit(0, change); err != nil {
 			return err
 		}
 	}
@@ -91,24 +115,32 @@ func (m *importer) checkKept(ctx context.Context) error {
 }
 
 // touchedSinceSQL is the first revision after $2 that changed a table's row for the keys in given.
-func (t *table) touchedSinceSQL(pastCondition string) string {
+func (t *table) touchedSinceSQL() string {
 	return t.sql(`least(
 	(SELECT added_revision FROM {table} WHERE tenant_id = $1 AND ({keys}) = ({given.keys}) AND added_revision > $2 LIMIT 1),
 	(SELECT CASE WHEN added_revision > $2 THEN added_revision ELSE removed_revision END FROM past_{table}
-	WHERE tenant_id = $1 AND ` + pastCondition + ` AND removed_revision > $2 ORDER BY removed_revision LIMIT 1))`)
+	WHERE tenant_id = $1 AND ({keys}) = ({given.keys}) AND removed_revision > $2 ORDER BY removed_revision LIMIT 1))`)
 }
 
+const linkNameSQL = `concat_ws(' ', source_type || '/' || source_id, relation_type, target_type || '/' || target_id)`
+
+// No index finds one relation's past, so that of each target is read, once.
 var touchedSinceSQL = `
 SELECT * FROM (
-	SELECT concat_ws(' ', source_type || '/' || source_id, relation_type, target_type || '/' || target_id), least(` +
-	// Written so, the past is searched by target, of which few relations share one.
-	relationsTable.touchedSinceSQL(`target_type = given.target_type AND target_id = given.target_id
-		AND (source_type || '', source_id || '', relation_type) = (given.source_type, given.source_id, given.relation_type)`) + `, ` +
-	propertiesTable.touchedSinceSQL(`({keys}) = ({given.keys})`) + `) AS revision FROM wanted_links given
+	SELECT ` + linkNameSQL + `, least(
+		(SELECT added_revision FROM relations WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) AND added_revision > $2 LIMIT 1),
+		` + propertiesTable.touchedSinceSQL() + `) AS revision FROM wanted_links given
 	UNION ALL
-	SELECT 'the record of ' || entity_type || '/' || entity_id, ` + recordsTable.touchedSinceSQL(`({keys}) = ({given.keys})`) + ` FROM staged_records given
+	SELECT ` + linkNameSQL + `, CASE WHEN added_revision > $2 THEN added_revision ELSE removed_revision END
+	FROM wanted_links JOIN (
+		SELECT past.* FROM (SELECT DISTINCT target_type, target_id FROM wanted_links) given, LATERAL (
+			SELECT * FROM past_relations WHERE tenant_id = $1 AND target_type = given.target_type AND target_id = given.target_id AND removed_revision > $2
+			ORDER BY removed_revision OFFSET 0) past
+		OFFSET 0) past USING (` + keyColumns + `)
 	UNION ALL
-	SELECT 'the declaration of ' || name, ` + declarationsTable.touchedSinceSQL(`({keys}) = ({given.keys})`) + `
+	SELECT 'the record of ' || entity_type || '/' || entity_id, ` + recordsTable.touchedSinceSQL() + ` FROM staged_records given
+	UNION ALL
+	SELECT 'the declaration of ' || name, ` + declarationsTable.touchedSinceSQL() + `
 	FROM unnest($3::text[], $4::text[]) AS given (kind, name)
 	OFFSET 0
 ) touched WHERE revision IS NOT NULL LIMIT 1`

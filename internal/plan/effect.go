@@ -35,6 +35,17 @@ type TypeChange struct {
 	Removed bool
 	// Renames is set if trees now show the type under another passive name.
 	Renames bool
+	// Passing marks the removal of an alias that was never stored: the one that a removed passive name would leave.
+	Passing bool
+}
+
+// Removal returns the changes that leave nothing of a declaration, not even its passive name as an alias.
+func Removal(d relations.Declaration) []TypeChange {
+	changes := []TypeChange{{Declaration: d, Removed: true}}
+	if d.Passive != "" {
+		changes = append(changes, TypeChange{Declaration: relations.Declaration{RelationType: d.RelationType, Alias: d.Passive}, Removed: true, Passing: true})
+	}
+	return changes
 }
 
 func (c TypeChange) change() relations.Change {

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"reflect"
 	"slices"
@@ -61,7 +62,7 @@ func (t *Types) Take(position int, change relations.Change) (relations.Change, e
 	return change, err
 }
 
-// Effect returns the net changes. stored must have each asset type that a change has named.
+// Effect returns the net changes, such that they can be made one by one. stored must have each asset type that a change has named.
 func (t *Types) Effect(stored map[string]relations.Declaration) (changes []TypeChange) {
 	if !t.cloned {
 		return nil
@@ -88,8 +89,14 @@ func (t *Types) Effect(stored map[string]relations.Declaration) (changes []TypeC
 		}
 	}
 	for key, old := range before {
-		if _, has := after[key]; !has {
-			changes = append(changes, TypeChange{Declaration: old, Removed: true, Renames: old.Passive != ""})
+		_, has := after[key]
+		removal := Removal(old)
+		removal[0].Renames = !has && old.Passive != ""
+		switch name := cmp.Or(old.Passive, old.Alias); {
+		case name != "" && t.After.TypeOf(name) != old.RelationType: // No declare frees a name.
+			changes = append(changes, removal...)
+		case !has:
+			changes = append(changes, removal[0])
 		}
 	}
 	slices.SortFunc(changes, TypeChange.compare)

@@ -40,11 +40,19 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 		}
 	}
 	var list []repository.Logged
+	var reached repository.Version
 	err = s.graph.ReadStored(ctx, at, func(snapshot *repository.Snapshot) (err error) {
-		token.Version = snapshot.Version()
+		token.Version, reached = snapshot.Version(), snapshot.Version()
 		if scan.First, scan.Last, err = changedIn(ctx, snapshot, request.Period); err == nil && request.After != nil {
 			scan.First = from.Revision + 1
 			_, err = snapshot.Since(ctx, from, 0)
+		}
+		// A follower goes on from the page's revision, which must not be past what it was given.
+		if last := max(scan.Last, from.Revision); err == nil && request.After != nil && last < reached.Revision {
+			var delta repository.Delta
+			if delta, err = snapshot.Since(ctx, repository.Version{Revision: last}, 0); err == nil {
+				reached = delta.Before.Version()
+			}
 		}
 		if err == nil {
 			list, err = snapshot.History(ctx, scan)
@@ -55,7 +63,7 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 		return page, 0, err
 	}
 
-	page = wire.HistoryPage{Revision: token.Version.Revision, Stamp: formatStamp(token.Version)}
+	page = wire.HistoryPage{Revision: reached.Revision, Stamp: formatStamp(reached)}
 	page.Changes, page.NextPageToken, err = cutLog(token, list, limit, call.MaxBytes, func(l repository.Logged) (relations.HistoryEntry, repository.Position) {
 		return l.HistoryEntry, l.Position
 	})

@@ -2,10 +2,13 @@ package tenants
 
 import (
 	"context"
+	"errors"
+	"maps"
 	"time"
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/repository"
 )
 
 // Pruning first moves a tenant's oldest revision on, which makes all before it a 410 in one step.
@@ -37,34 +40,45 @@ const (
 	WHERE tenant_id = $1 AND oldest_revision < horizon.revision`
 )
 
-// outdated has, for each table in turn, what marks a row as older than oldest, and the index's order.
-var outdated = []struct{ table, condition, order string }{
-	{"past_relations", "removed_ordinal > 0 AND removed_revision <=", "removed_revision"},
-	{"past_relation_properties", "removed_ordinal > 0 AND removed_revision <=", "removed_revision"},
-	{"past_records", "removed_ordinal > 0 AND removed_revision <=", "removed_revision"},
-	{"past_declarations", "removed_ordinal > 0 AND removed_revision <=", "removed_revision"},
-	{"renamings", "revision <=", "revision"},
-	{"revisions", "revision <", "revision"},
+// outdated has, for each table in turn, the index's order, and what marks a row as older than revision $2.
+var outdated = []struct{ table, order, condition string }{
+	{"past_relations", byRemoval, removedByThen},
+	{"past_relation_properties", byRemoval, removedByThen},
+	{"past_records", byRemoval, removedByThen},
+	{"past_declarations", byRemoval, removedByThen},
+	{"renamings", "revision, ordinal", "revision <= $2"},
+	{"revisions", "revision, 0::int4", "revision < $2"},
 }
+
+const (
+	byRemoval     = "removed_revision, removed_ordinal"
+	removedByThen = "removed_ordinal > 0 AND removed_revision <= $2"
+)
+
+// swept is how far each table of a tenant has been deleted. Until a vacuum, the indexes
+// still have those rows, and a step that began at the start would go through them all again.
+type swept map[string]repository.Position
 
 // Prune deletes history that is older than retention, until ctx ends.
 func (t *Tenants) Prune(ctx context.Context, retention time.Duration) {
 	rest := min(max(retention/4, 250*time.Millisecond), time.Minute)
+	var unfinished map[string]swept
 	guard.Repeat(ctx, nil, func() time.Duration {
-		more, err := t.pruneEach(ctx, retention)
-		if err != nil && ctx.Err() == nil {
+		var err error
+		if unfinished, err = t.pruneEach(ctx, retention, unfinished); err != nil && ctx.Err() == nil {
 			t.warnings.Warn("cannot prune history; it will be tried again", "error", err)
 		}
-		if more && err == nil {
+		if len(unfinished) > 0 {
 			return 0
 		}
 		return rest
 	})
 }
 
-// pruneEach gives every tenant a turn, and reports whether any has more to delete.
-func (t *Tenants) pruneEach(ctx context.Context, retention time.Duration) (more bool, err error) {
+// pruneEach gives every tenant a turn, and returns those that have more to delete.
+func (t *Tenants) pruneEach(ctx context.Context, retention time.Duration, begun map[string]swept) (_ map[string]swept, err error) {
 	defer guard.Recover(&err)
+	unfinished := map[string]swept{}
 	for last, rows := "", tenantsPerPruning; rows == tenantsPerPruning; {
 		var due []string
 		var prunable *bool
@@ -76,51 +90,59 @@ func (t *Tenants) pruneEach(ctx context.Context, retention time.Duration) (more 
 			}
 		})
 		if err := tx.Finish(ctx); err != nil {
-			return false, err
+			return nil, err
 		}
 		for _, tenant := range due {
-			left, err := t.prune(ctx, tenant, retention)
-			if more = more || left; err != nil {
-				return false, err
+			done := swept{}
+			maps.Copy(done, begun[tenant])
+			switch more, err := t.prune(ctx, tenant, retention, done); {
+			case ctx.Err() != nil, errors.Is(err, postgres.ErrUnreachable):
+				return nil, err
+			case err != nil: // It must not keep the tenants after it from their turns.
+				t.warnings.Warn("cannot prune a tenant's history; it will be tried again", "tenantId", tenant, "error", err)
+			case more:
+				unfinished[tenant] = done
 			}
 		}
 	}
-	return more, nil
+	return unfinished, nil
 }
 
-func (t *Tenants) prune(ctx context.Context, tenant string, retention time.Duration) (more bool, err error) {
+func (t *Tenants) prune(ctx context.Context, tenant string, retention time.Duration, done swept) (more bool, err error) {
 	const stepsPerTurn = 25
 	tx := postgres.Begin(t.pool, postgres.Locking)
 	tx.Queue(advanceSQL, tenant, retention)
-	err = tx.Finish(ctx)
-	for step, more := 0, true; err == nil && more; step++ {
-		if step == stepsPerTurn {
-			return true, nil
-		}
-		more, err = t.deleteOutdated(ctx, tenant)
+	more, err = true, tx.Finish(ctx)
+	for step := 0; err == nil && more && step < stepsPerTurn; step++ {
+		more, err = t.deleteOutdated(ctx, tenant, done)
 	}
-	return false, err
+	return more, err
 }
 
-// deleteOutdated leaves the tenant to another replica that is at it.
-func (t *Tenants) deleteOutdated(ctx context.Context, tenant string) (more bool, err error) {
+// deleteOutdated leaves the tenant to an erasure, or to another replica that is at it. After an error, done is of no use.
+func (t *Tenants) deleteOutdated(ctx context.Context, tenant string, done swept) (more bool, err error) {
 	var oldest int64
 	var mine bool
 	tx := postgres.Begin(t.pool, postgres.Locking)
 	defer tx.Close()
-	tx.QueueRows(`SELECT oldest_revision, pg_try_advisory_xact_lock(3, hashtext($1)) FROM tenants WHERE tenant_id = $1`, []any{tenant}, []any{&oldest, &mine}, nil)
+	tx.QueueRows(`SELECT oldest_revision, pg_try_advisory_xact_lock(3, hashtext($1)) FROM tenants WHERE tenant_id = $1 AND erasure IS NULL`,
+		[]any{tenant}, []any{&oldest, &mine}, nil)
 	if err := tx.Send(ctx); err != nil || !mine {
 		return false, err
 	}
 	for i := 0; i < len(outdated) && !more; i++ {
-		var deleted int64
-		o := outdated[i]
-		tx.QueueCount(`DELETE FROM `+o.table+` WHERE ctid = ANY (ARRAY(
-			SELECT ctid FROM `+o.table+` WHERE tenant_id = $1 AND `+o.condition+` $2 ORDER BY `+o.order+` LIMIT $3))`, []any{tenant, oldest, rowsPerPruning}, &deleted)
+		o, deleted := outdated[i], 0
+		place := done[o.table]
+		tx.QueueRows(`
+			WITH deleted AS (DELETE FROM `+o.table+` WHERE ctid = ANY (ARRAY(
+				SELECT ctid FROM `+o.table+` WHERE tenant_id = $1 AND `+o.condition+` AND (`+o.order+`) >= ($4, $5) ORDER BY `+o.order+` LIMIT $3))
+			RETURNING `+o.order+`)
+			SELECT *, count(*) OVER () FROM deleted ORDER BY 1 DESC, 2 DESC LIMIT 1`,
+			[]any{tenant, oldest, rowsPerPruning, place.Revision, place.Ordinal}, []any{&place.Revision, &place.Ordinal, &deleted}, nil)
 		if err := tx.Send(ctx); err != nil {
 			return false, err
 		}
-		more = deleted == rowsPerPruning
+		done[o.table], more = place, deleted == rowsPerPruning
 	}
 	return more, tx.Finish(ctx)
 }

@@ -101,6 +101,9 @@ func (v Vocabulary) Name(form relations.Form) string {
 // IsPassive reports whether the tenant has given a name to the passive form of some type.
 func (v Vocabulary) IsPassive(name string) bool { return v.active[name] != "" }
 
+// TypeOf returns the type that has a passive name or alias, if any has.
+func (v Vocabulary) TypeOf(passive string) string { return v.active[passive] }
+
 // Acyclic reports whether a loop of one type is refused.
 func (v Vocabulary) Acyclic(relationType string) bool {
 	return relationType == relations.Contains || v.rules[relationType].acyclic

@@ -71,14 +71,17 @@ func (g Graph) Tree(tenant string, root relations.Entity) string {
 }
 
 // Tree is [Graph.Tree] with the tenant's passive names.
-func (t Tenant) Tree(tenant string, root relations.Entity) string { return t.tree(tenant, root, 100) }
+func (t Tenant) Tree(tenant string, root relations.Entity) string {
+	return t.TreeToDepth(tenant, root, 100)
+}
 
 // TreeToDepth returns the JSON of an entity's tree, cut after a number of levels.
 func (g Graph) TreeToDepth(tenant string, root relations.Entity, depth int) string {
-	return Tenant{Links: g}.tree(tenant, root, depth)
+	return Tenant{Links: g}.TreeToDepth(tenant, root, depth)
 }
 
-func (t Tenant) tree(tenant string, root relations.Entity, depth int) string {
+// TreeToDepth is [Graph.TreeToDepth] with the tenant's passive names.
+func (t Tenant) TreeToDepth(tenant string, root relations.Entity, depth int) string {
 	var tree relations.Tree
 	if len(t.List(root)) > 0 {
 		tree = relations.Tree{TenantID: tenant, EntityType: root.Type, EntityID: root.ID}
