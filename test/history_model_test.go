@@ -52,39 +52,10 @@ func (c *chronicle) advance() {
 		}
 	}
 	if c.states = append(c.states, next); c.rng.IntN(6) == 0 {
-		require.Equal(c, next.Revision, c.mustImport(linesOf(c, changes), relations.ImportOptions{}).Revision)
+		require.Equal(c, next.Revision, c.mustImport(jsonLines(c, changes...), relations.ImportOptions{}).Revision)
 	} else {
 		require.Equal(c, next.Revision, c.write(changes...).Revision)
 	}
-}
-
-func linesOf(t testing.TB, changes []relations.Change) (text string) {
-	for _, change := range changes {
-		text += asJSON(t, change) + "\n"
-	}
-	return text
-}
-
-func putOfRecord(record relations.Record) relations.Change {
-	put := relations.NewPut(record.Entity, record.Properties)
-	put.Generation, put.AssetType = record.Generation, record.AssetType
-	return put
-}
-
-// contentsOf returns what an export has.
-func contentsOf(state model.Tenant) (changes []relations.Change) {
-	for _, d := range state.Declarations() {
-		changes = append(changes, relations.NewDeclare(d))
-	}
-	for _, link := range slices.SortedFunc(maps.Keys(state.Links), relations.Link.Compare) {
-		change := relations.NewLink(link.Source, link.Type, link.Target)
-		change.Properties = state.Properties[link]
-		changes = append(changes, change)
-	}
-	for _, entity := range slices.SortedFunc(maps.Keys(state.Records), relations.Entity.Compare) {
-		changes = append(changes, putOfRecord(state.Records[entity]))
-	}
-	return changes
 }
 
 // rowOf names what a change is about.
@@ -200,7 +171,7 @@ func (c *chronicle) revert(revision int64) bool {
 }
 
 func (c *chronicle) requireContentsAt(at relations.At, want model.Tenant) {
-	require.Equal(c, linesOf(c, contentsOf(want)), exportText(c, c.acme, relations.ExportOptions{Format: "jsonl", At: at}), "at %s", asJSON(c, at))
+	require.Equal(c, jsonLines(c, contentsOf(want)...), exportText(c, c.acme, relations.ExportOptions{Format: "jsonl", At: at}), "at %s", asJSON(c, at))
 }
 
 // requireAnswersAt returns the first refusal, and fails on a wrong answer.
@@ -366,13 +337,13 @@ func TestHistoryListsEachChangeOnceAndMakesAnExactCopy(t *testing.T) {
 		}
 		require.Equal(t, c.touched(entry.Revision), rows, "revision %d", entry.Revision)
 		result, err := clone.Apply(t.Context(), batch)
-		require.NoError(t, err, "revision %d: %s", entry.Revision, linesOf(t, batch.Changes))
+		require.NoError(t, err, "revision %d: %s", entry.Revision, jsonLines(t, batch.Changes...))
 		require.Equal(t, entry.Revision, result.Revision)
 		types, err := clone.Types(t.Context(), client.TypesOptions{})
 		require.NoError(t, err)
 		require.Equal(t, c.states[entry.Revision].Declarations(), types)
 		if batch.Changes = nil; entry.Revision%10 == 0 || entry.Revision == c.now().Revision {
-			require.Equal(t, linesOf(t, contentsOf(c.states[entry.Revision])), exportText(t, clone, relations.ExportOptions{Format: "jsonl"}))
+			require.Equal(t, jsonLines(t, contentsOf(c.states[entry.Revision])...), exportText(t, clone, relations.ExportOptions{Format: "jsonl"}))
 		}
 	}
 }

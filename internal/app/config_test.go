@@ -4,6 +4,7 @@ import (
 	"runtime/debug"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -94,5 +95,18 @@ func TestCacheSizeFollowsGosMemoryLimit(t *testing.T) {
 		config, err := load(t, "ARMP_CACHE_SIZE="+setting)
 		require.NoError(t, err)
 		assert.Equal(t, want, config.CacheBytes, setting)
+	}
+}
+
+func TestHistoryRetentionTakesDaysAndGosUnits(t *testing.T) {
+	const day = 24 * time.Hour
+	for setting, want := range map[string]time.Duration{"": 365 * day, "90d": 90 * day, "36500d": 36_500 * day, "1h30m": 90 * time.Minute, "1s": time.Second} {
+		config, err := load(t, "ARMP_HISTORY_RETENTION="+setting)
+		require.NoError(t, err)
+		assert.Equal(t, want, config.HistoryRetention, setting)
+	}
+	for _, setting := range []string{"0", "0d", "365", "-1h", "-1d", "1.5d", "1d12h", "d", "999ms", "36501d", "65537d", "1y"} {
+		_, err := load(t, "ARMP_HISTORY_RETENTION="+setting)
+		assert.ErrorContains(t, err, "ARMP_HISTORY_RETENTION must be a duration", setting)
 	}
 }
