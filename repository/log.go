@@ -24,8 +24,9 @@ type Entry struct {
 	CorrelationID string
 }
 
+// A relation that is alive outlasts the row of the revision that added it.
 const logSQL = `
-SELECT entry.*, (SELECT correlation_id FROM revisions WHERE tenant_id = $1 AND revision = entry.revision)
+SELECT entry.*, coalesce((SELECT correlation_id FROM revisions WHERE tenant_id = $1 AND revision = entry.revision), '')
 FROM (
 	(SELECT source_type, source_id, relation_type, target_type, target_id,
 		added_revision AS revision, added_ordinal AS ordinal, false

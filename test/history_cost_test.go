@@ -143,6 +143,7 @@ func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 			costs["revert"] = m.revert(revision)
 			return costs
 		}
+		m.churn("first", 10) // Or else the oldest page would cross the rows that have been deleted, until a vacuum.
 		small := costs("small", 40)
 		const half = 1000
 		assert.Less(m, m.revert(m.churn("bulk", half)), int64(100*half), "a revert of relations that share a target")

@@ -221,7 +221,9 @@ func (f *fixture) assertGone(at, message string) {
 	_, err := f.acme.Export(f.Context(), new(strings.Builder), options)
 	assert.ErrorIs(f, err, relations.ErrRevisionGone)
 	if revision := options.At.Revision; revision != nil {
-		f.assertRefusal("history", `{"after":`+at+`}`, "410 revision-gone", message)
+		for _, operation := range []string{"history", "watch"} {
+			f.assertRefusal(operation, `{"after":`+at+`}`, "410 revision-gone", message)
+		}
 		_, err = f.acme.Revert(f.Context(), relations.RevertOptions{Revision: *revision})
 		assert.ErrorIs(f, err, relations.ErrRevisionGone)
 	}

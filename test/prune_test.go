@@ -100,7 +100,9 @@ func TestPruningKeepsWhatLaterRevisionsNeedAndNoMore(t *testing.T) {
 
 	const kept = 35
 	require.EqualValues(t, kept, c.pruneTo(kept))
-	c.assertGone(fmt.Sprint(kept-1), "keeps nothing from before revision 35")
+	for _, revision := range []string{"1", "34"} {
+		c.assertGone(revision, "keeps nothing from before revision 35")
+	}
 	c.assertGone(asJSON(t, timesOf(log)[kept].Add(-2*time.Hour-time.Microsecond)), "keeps nothing from before revision 35")
 	c.assertRefusal("history", `{"since":35}`, "410 revision-gone", "")
 	c.assertRefusal("relations", `{`+someEntity+`,"since":34}`, "410 revision-gone", "")
