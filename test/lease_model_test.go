@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -134,6 +133,6 @@ func TestLeasesDatasetsAndHandsFollowTheModel(t *testing.T) {
 				want = append(want, entity.String()+owner)
 			}
 		}
-		require.ElementsMatch(t, want, stored, "round %d, after %s", round, slices.Clone(story[max(0, len(story)-12):]))
+		require.ElementsMatch(t, want, stored, "round %d, after %s", round, story[max(0, len(story)-12):])
 	}
 }

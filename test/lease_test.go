@@ -15,6 +15,7 @@ import (
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
+	"github.com/armp/armp/repository"
 )
 
 func TestLeaseOfAKilledOwnerLeavesWithItsOwnRelations(t *testing.T) {
@@ -119,6 +120,15 @@ func TestLeasesSweptByManyReplicasChangeOnce(t *testing.T) {
 	}
 	f.call(wire.Goodbye, wire.Client{ClientID: "gw"})
 	sweepAtOnce()
+	marked := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
+	outcomes, err := repository.New(f.pool).Commit(t.Context(), repository.Group{Tenant: "acme", Writes: []repository.Write{{Verdicts: []repository.Verdict{
+		{Entity: model.Entity("E/0"), Owner: "gw", Mark: marked.Add(time.Hour)},
+		{Entity: model.Entity("E/1"), Owner: "gw", OrphanSince: marked.Add(-time.Hour), Expired: true},
+		{Entity: model.Entity("E/2"), Owner: "earlier", OrphanSince: marked},
+	}}}})
+	require.NoError(t, err)
+	require.NoError(t, outcomes[0].Err)
+	assert.False(t, outcomes[0].Result.Changed, "a slow replica's verdicts are out of date")
 	f.jump(time.Second)
 	sweepAtOnce()
 
