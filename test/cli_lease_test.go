@@ -24,6 +24,7 @@ func TestAnnounceAndDiscoveryCommands(t *testing.T) {
 	term.expect("tree SERVICE/billing", "HOST/h > SERVICE/billing\nZONE/z > SERVICE/billing\n")
 	assert.Regexp(t, `^CLIENT +START +LAST CONTACT\nb-1 +\S+Z +\S+Z\n$`, term.succeed("clients").stdout)
 	assert.Contains(t, term.fail("announce A/a --client-id b-1"), `a client "b-1" already`)
+	assert.Regexp(t, `^armp: containment would loop`, term.fail("announce HOST/h --under SERVICE/billing"))
 
 	term.expect("services --service bill --interface ref", "SERVICE  ADDRESS       INTERFACES        ORPHAN SINCE\nbilling  billing:9000  invoices refunds  -\n")
 	term.expect("services --interface voices", "")

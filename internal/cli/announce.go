@@ -78,7 +78,7 @@ func (p *program) announce(ctx context.Context, s service, announcement client.A
 		},
 	})
 	if !published {
-		return ignoreInterrupt(ctx, err)
+		return withoutPosition(ignoreInterrupt(ctx, err))
 	}
 	if err != nil && ctx.Err() != nil {
 		p.notef("%s may not have been withdrawn; if not, it expires by itself", render.Entity(announcement.Entity))
