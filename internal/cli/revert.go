@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
+	"github.com/armp/armp/client"
 	"github.com/armp/armp/relations"
 )
 
@@ -28,10 +30,10 @@ The service runs it as a job, which Ctrl-C does not cancel.`,
 			defer stop()
 			return p.withService(func(s service) error {
 				result, err := s.Revert(ctx, options)
+				if job, ok := errors.AsType[*client.UnsettledError](err); ok {
+					p.notef("the revert may yet be applied; 'armp jobs %s' shows it, and --cancel stops it", job.JobID)
+				}
 				if err != nil {
-					if ctx.Err() != nil {
-						p.notef("the revert may yet be applied; 'armp jobs' shows it, and can cancel it")
-					}
 					return err
 				}
 				return p.printEffect(result, options.DryRun, outcomes{
