@@ -68,7 +68,9 @@ func TestNamesThatMoveCanBeReplayedAndReverted(t *testing.T) {
 	alias := func(active, name string) relations.Change {
 		return relations.NewDeclare(relations.Declaration{RelationType: active, Alias: name})
 	}
-	drop := func(active string) relations.Change { return relations.NewUndeclare(relations.Declaration{RelationType: active}) }
+	drop := func(active string) relations.Change {
+		return relations.NewUndeclare(relations.Declaration{RelationType: active})
+	}
 	free := func(name string) relations.Change { return relations.NewUndeclare(relations.Declaration{Alias: name}) }
 	a, b := model.Entity("E/a"), model.Entity("E/b")
 	start := []relations.Change{passive("T", "P"), passive("U", "Q"), alias("V", "R"), relations.NewLink(a, "X", b)}
