@@ -62,8 +62,8 @@ func (s *Server) serve(rt route) http.HandlerFunc {
 			s.Requests.End(x.ctx, &account, x.status, nil)
 			return
 		}
-		if x.ctx.Err() != nil {
-			err = relations.Errorf(relations.ErrExpired, "the client went away, or was too slow: %v", err)
+		if x.ctx.Err() != nil && isGivenUp(err) { // That is no fault of ours, and should raise no alert.
+			err = relations.Errorf(relations.ErrExpired, "the client closed its connection before the answer")
 		}
 		refusal := s.Requests.Refuse(x.ctx, &account, err)
 		if x.status != 0 {
@@ -71,6 +71,11 @@ func (s *Server) serve(rt route) http.HandlerFunc {
 		}
 		x.refuse(refusal)
 	}
+}
+
+// isGivenUp reports whether an error is what a cancelled context makes of work that has changed nothing.
+func isGivenUp(err error) bool {
+	return !errors.Is(err, relations.ErrOutcomeUnknown) && (errors.Is(err, context.Canceled) || errors.Is(err, relations.ErrUnavailable))
 }
 
 // admit settles who is calling, and whether they may.
