@@ -33,6 +33,11 @@ func TestRESTEveryRouteKeepsToItsCredential(t *testing.T) {
 	owner.expect(201, "POST /asset-types", `{"type":"PUMP","description":"SECRET"}`)
 	asset := owner.expect(201, "POST /assets", assetBody(t, "PUMP", `{"name":"SECRET"}`)).text("id")
 	owner.expect(200, "POST /relations/link", linkBody(t, "a", secret))
+	owner.expect(200, "POST /operations/hello", `{"clientId":"SECRET","minProtocolVersion":1,"maxProtocolVersion":1}`)
+	const ping = `{"clientId":"SECRET","subscriptions":[{"subscriptionId":"SECRET"}]}`
+	owner.expect(200, "POST /operations/ping", ping)
+	owner.expect(200, "POST /operations/apply", `{"changes":[{"op":"put","entityType":"SERVICE","entityId":"SECRET","owner":"SECRET","ttl":600,
+		"properties":{"address":"a","interfaces":["i"]}}]}`)
 	transfer := `"transferId":"` + owner.expect(200, "POST /operations/export", `{"jobId":"SECRET"}`).text("result", "transferId") + `"`
 	before := owner.expect(200, "GET /exports?format=jsonl", "").body
 
@@ -79,6 +84,14 @@ func TestRESTEveryRouteKeepsToItsCredential(t *testing.T) {
 		"POST /operations/jobs":             {"", "", 200, 200},
 		"POST /operations/job":              {"", job, 200, 404},
 		"POST /operations/job-cancel":       {"", job, 403, 404},
+		"POST /operations/hello":            {"", `{"clientId":"own","minProtocolVersion":1,"maxProtocolVersion":1}`, 403, 200},
+		"POST /operations/ping":             {"", ping, 403, 404},
+		"POST /operations/goodbye":          {"", `{"clientId":"SECRET"}`, 403, 200},
+		"POST /operations/pulse":            {"", "", 403, 403},
+		"POST /operations/clients":          {"", "", 200, 200},
+		"POST /operations/subscriptions":    {"", "", 200, 200},
+		"POST /operations/services":         {"", "", 200, 200},
+		"POST /operations/locate":           {"", `{"interface":"i"}`, 200, 404},
 		"POST /operations/republish":        {"", "", 403, 200},
 		"POST /operations/status":           {"", "", 200, 200},
 		"POST /operations/tenants":          {"", "", 403, 403},
@@ -109,6 +122,7 @@ func TestRESTEveryRouteKeepsToItsCredential(t *testing.T) {
 	}
 	assert.Equal(t, before, owner.expect(200, "GET /exports?format=jsonl", "").body)
 	owner.expect(200, "POST /operations/transfer-get", `{`+transfer+`,"offset":0}`)
+	owner.expect(200, "POST /operations/ping", ping)
 }
 
 func TestRESTKnowsItsCallers(t *testing.T) {

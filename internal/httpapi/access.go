@@ -76,7 +76,7 @@ func checkAccess(caller auth.Identity, needed service.Access) error {
 	case caller.Access >= needed:
 		return nil
 	case needed == service.Operate:
-		return auth.Forbidden("no tenant's credential may list or erase tenants; that is done over NATS")
+		return auth.Forbidden("no tenant's credential may do this, since it reaches beyond a tenant's contents; it is done over NATS")
 	}
 	return auth.Forbidden("the credential may only read")
 }
