@@ -151,7 +151,9 @@ func TestHintWakesAWatcher(t *testing.T) {
 	f.write(putOf("A/a", `{}`))
 
 	answered := make(chan error)
-	go func() { answered <- f.callOn("r1", wire.Watch, wire.WatchRequest{Polling: wire.Polling{After: new(int64(0))}}, &page) }()
+	go func() {
+		answered <- f.callOn("r1", wire.Watch, wire.WatchRequest{Polling: wire.Polling{After: new(int64(0))}}, &page)
+	}()
 	require.NoError(t, errors.Join(conn.Publish("armp.hint.am", []byte("r2 acme")), await(t, answered)))
 	assert.Len(t, page.Changes, 1)
 }
