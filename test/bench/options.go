@@ -29,6 +29,7 @@ var works = []work{
 	{"find", (*bench).measureFind},
 	{"watch", (*bench).measureWatch},
 	{"import", (*bench).measureImport},
+	{"leases", (*bench).measureLeases},
 }
 
 type options struct {

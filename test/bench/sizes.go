@@ -15,12 +15,24 @@ type sizes struct {
 	idleWatchers    int
 	// idleTime is as long as the client's long poll, so that every watcher asks again within it.
 	idleTime time.Duration
+	owners   int
+	// clientTimeout is armp's default at full size.
+	clientTimeout, leaseTTL time.Duration
 }
 
 var (
-	fullSizes  = sizes{sites: 9, children: 10, smallTenants: 1_000, pastLives: 100_000, wideChildren: 6_500, idleWatchers: 1_000, idleTime: 5 * time.Second}
-	briefSizes = sizes{sites: 2, children: 3, smallTenants: 20, pastLives: 100, wideChildren: 65, idleWatchers: 20, idleTime: 200 * time.Millisecond}
+	fullSizes = sizes{
+		sites: 9, children: 10, smallTenants: 1_000, pastLives: 100_000, wideChildren: 6_500, idleWatchers: 1_000, idleTime: 5 * time.Second,
+		owners: 10_000, clientTimeout: 15 * time.Second, leaseTTL: 5 * time.Second,
+	}
+	briefSizes = sizes{
+		sites: 2, children: 3, smallTenants: 20, pastLives: 100, wideChildren: 65, idleWatchers: 20, idleTime: 200 * time.Millisecond,
+		owners: 60, clientTimeout: 2 * time.Second, leaseTTL: time.Second,
+	}
 )
+
+// pingInterval is how often armp tells a client to ping.
+func (s sizes) pingInterval() time.Duration { return s.clientTimeout / 3 }
 
 // estateOf returns the estate that most works use, or a multiple of it.
 func (s sizes) estateOf(multiple int) *estate.Estate {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -33,11 +34,12 @@ func (b *bench) importInCompany(ctx context.Context, i *replica.Instance, file e
 		{name: "another tenant's writes", call: writesIn(b.sizes.wideEstate().Places(estate.Room), newEndpoint, alone)(r.Service).Call},
 		{name: "the tenant's reads", call: r.Lists([]estate.Place{site})},
 	}
+	const pause = 10 * time.Millisecond // So that the callers take little from the import.
 	var callers errgroup.Group
 	done := make(chan struct{})
 	for caller := range company {
 		callers.Go(func() (err error) {
-			company[caller].tally, err = load.Trickle(ctx, done, company[caller].call, caller)
+			company[caller].tally, err = load.Meanwhile(ctx, done, company[caller].call, pause, caller)
 			return err
 		})
 	}
@@ -49,16 +51,21 @@ func (b *bench) importInCompany(ctx context.Context, i *replica.Instance, file e
 
 	b.report.Measure("Import in company", outcome.Took.Seconds(), "s")
 	for _, c := range company {
-		name := "Meanwhile, " + c.name
-		b.report.Measure(name+": answered", float64(c.tally.Answered), "calls")
-		b.report.Measure(name+": failed", float64(c.tally.Failed), "calls")
-		b.report.Measure(name+": p99", c.tally.P99.Seconds()*1000, "ms")
-		b.report.Measure(name+": the longest", c.tally.Longest.Seconds()*1000, "ms")
-		if c.tally.Failed > 0 {
-			err = errors.Join(err, fmt.Errorf("%s: %w", c.name, c.tally.FirstFailure))
-		}
+		err = errors.Join(err, b.noteTally("Meanwhile, "+c.name, c.tally))
 	}
 	return err
+}
+
+// noteTally reports calls that went on beside a work, and returns an error if any failed.
+func (b *bench) noteTally(name string, t load.Tally) error {
+	b.report.Measure(name+": answered", float64(t.Answered), "calls")
+	b.report.Measure(name+": failed", float64(t.Failed), "calls")
+	b.report.Measure(name+": p99", t.P99.Seconds()*1000, "ms")
+	b.report.Measure(name+": the longest", t.Longest.Seconds()*1000, "ms")
+	if t.Failed > 0 {
+		return fmt.Errorf("%s: %w", name, t.FirstFailure)
+	}
+	return nil
 }
 
 // addSite links one more site than the estate has to its buildings, so that a read has one right answer throughout the import.

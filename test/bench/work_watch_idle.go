@@ -40,7 +40,7 @@ func (b *bench) weighIdleWatchers(ctx context.Context, e *estate.Estate, r *repl
 	lists := r.Lists(e.Places(estate.Room))
 	reads := load.Load{InFlight: readsInFlight - 1, Call: func(ctx context.Context, caller int) (load.Check, error) { return lists(ctx, caller+1) }}
 	gauges := []gauge{
-		{"statements", 1, report.AtMost(1.5), i.statementRate},
+		{"statements", 1, report.AtMost(1.5), func(ctx context.Context) (float64, error) { return r.StatementRate(ctx, i.length) }},
 		{"relation-gets", 0, report.AtLeast(0.9), func(ctx context.Context) (float64, error) {
 			result, err := reads.Run(ctx, i.length)
 			return result.Rate, err
@@ -93,17 +93,6 @@ func (i idleness) gaugeWith(ctx context.Context, count int, g gauge) (figure flo
 		return err
 	})
 	return figure, err
-}
-
-func (i idleness) statementRate(ctx context.Context) (float64, error) {
-	before, err := i.replica.Statements(ctx)
-	if err != nil {
-		return 0, err
-	}
-	began := time.Now()
-	time.Sleep(i.length)
-	after, err := i.replica.Statements(ctx)
-	return float64(after-before) / time.Since(began).Seconds(), err
 }
 
 // writeElsewhere drains a battery in the last room and restores it, over and over. Only

@@ -26,6 +26,8 @@ type Instance struct {
 	Pool    *pgxpool.Pool
 	// ReplicaID, if set, is [First] or [Second]. A replica started with it is called alone, though others run.
 	ReplicaID string
+	// ClientTimeout, if set, replaces armp's default.
+	ClientTimeout string
 }
 
 // Replica is one running process of an [Instance].
@@ -48,7 +50,8 @@ func (i *Instance) Start(ctx context.Context, cacheSize string) (*Replica, error
 	if err != nil {
 		return nil, err
 	}
-	process, err := i.command("serve", "ARMP_OPS_ADDR="+opsAddress, "ARMP_CACHE_SIZE="+cacheSize, "REPLICA_ID="+i.ReplicaID).Start()
+	process, err := i.command("serve", "ARMP_OPS_ADDR="+opsAddress, "ARMP_CACHE_SIZE="+cacheSize, "REPLICA_ID="+i.ReplicaID,
+		"ARMP_CLIENT_TIMEOUT="+i.ClientTimeout).Start()
 	if err != nil {
 		return nil, err
 	}
