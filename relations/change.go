@@ -62,6 +62,8 @@ type Change struct {
 	TTL       *int64     `json:"ttl,omitempty"`
 	Relations []Relation `json:"relations,omitempty"`
 
+	// IfDeclared, on a declare, refuses the batch unless that name was declared before it, or was not.
+	IfDeclared *bool `json:"ifDeclared,omitempty"`
 	// A declare has these, with RelationType or AssetType, as a [Declaration] does.
 	Passive      string          `json:"passive,omitempty"`
 	Acyclic      bool            `json:"acyclic,omitempty"`

@@ -185,6 +185,7 @@ func (c *Change) checkStrayFields() error {
 		{"owner", c.Owner != "", is(OpPut, OpWithdraw)},
 		{"ttl", c.TTL != nil, is(OpPut)},
 		{"relations", c.Relations != nil, is(OpPut)},
+		{"ifDeclared", c.IfDeclared != nil, declare},
 		{"passive", c.Passive != "", declare},
 		{"acyclic", c.Acyclic, declare},
 		{"singleSource", c.SingleSource, declare},

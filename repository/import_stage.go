@@ -44,7 +44,10 @@ func (m *importer) read(ctx context.Context) error {
 			if s.declarations > relations.MaxChanges || s.schemaBytes > plan.MaxBytes {
 				return relations.Errorf(relations.ErrTooLarge, "a file may have up to %d declarations, with %d MiB of schemas", relations.MaxChanges, plan.MaxBytes>>20)
 			}
-			return m.loadAssetType(ctx, change.AssetType)
+			if err := m.loadAssetType(ctx, change.AssetType); err != nil {
+				return err
+			}
+			return m.refuse(line, m.types.CheckDeclared(change, m.assetTypes))
 		}
 		s.pending, s.lines = append(s.pending, change), append(s.lines, line)
 		if s.bytes += int64(len(change.Properties)); s.bytes > maxStagedBytes {

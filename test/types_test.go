@@ -35,6 +35,18 @@ func TestRecordMeetsTheSchemaOfItsAssetTypeOrElseItsEntityType(t *testing.T) {
 	f.assertRefusal("apply", declareJSON(`"assetType":"A","schema":{"$ref":"`+ref+`"}`), "400 invalid-request", "changes[0]")
 }
 
+func TestIfDeclaredOnlyCreatesOrOnlyReplaces(t *testing.T) {
+	f := newFixture(t)
+	for _, name := range []string{`"assetType":"PUMP"`, `"relationType":"PUMP"`} {
+		f.assertRefusal("apply", declareJSON(name+`,"ifDeclared":true`), "412 revision-mismatch", "PUMP")
+		f.answer("apply", declareJSON(name+`,"ifDeclared":false`))
+		f.assertRefusal("apply", declareJSON(name+`,"ifDeclared":false`), "412 revision-mismatch", "PUMP")
+		f.answer("apply", declareJSON(name+`,"ifDeclared":true`))
+		_, err := importText(t, f.acme, `{"op":"declare",`+name+`,"ifDeclared":false}`, relations.ImportOptions{})
+		require.ErrorIs(t, err, relations.ErrRevisionMismatch)
+	}
+}
+
 func TestDeclarationThatDataBreaksNamesAnOffender(t *testing.T) {
 	f := newFixture(t)
 	f.write(append(model.Links("A/1 FEEDS A/2", "A/2 FEEDS A/1", "FLOOR/1 > ROOM/1", "ZONE/1 > ROOM/1"), putOf("PUMP/p", `{"flow":"high"}`))...)

@@ -12,6 +12,9 @@ interface EntityRecord extends Entity {
   recordRevision?: number;
   assetType?: string;
   properties?: Properties;
+  owner?: string;
+  ttl?: number;
+  orphanSince?: string;
 }
 
 interface Relation extends Entity {

@@ -3,6 +3,7 @@ package httpapi
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"net/http"
 
 	"github.com/armp/armp/internal/object"
@@ -158,18 +159,15 @@ func (x *exchange) declare(name string, request assetTypeRequest, mustExist bool
 	if err != nil {
 		return assetType{}, err
 	}
-	return assetTypeOf(d), x.readAndWrite(func() error {
-		switch found, err := x.findAssetType(name); {
-		case err != nil:
-			return err
-		case found == nil && mustExist:
-			return noAssetType(name)
-		case found != nil && !mustExist:
-			return relations.Errorf(relations.ErrConflict, "there is an asset type %s already; PUT replaces it", name)
-		}
-		_, err := x.apply(relations.NewDeclare(d), new(x.revision))
-		return err
-	})
+	change := relations.NewDeclare(d)
+	change.IfDeclared = &mustExist
+	switch _, err = x.apply(change); {
+	case errors.Is(err, relations.ErrRevisionMismatch) && mustExist:
+		err = noAssetType(name)
+	case errors.Is(err, relations.ErrRevisionMismatch):
+		err = relations.Errorf(relations.ErrConflict, "there is an asset type %s already; PUT replaces it", name)
+	}
+	return assetTypeOf(d), err
 }
 
 func (x *exchange) deleteAssetType() error {
@@ -177,7 +175,7 @@ func (x *exchange) deleteAssetType() error {
 	if err != nil {
 		return err
 	}
-	result, err := x.apply(relations.NewUndeclare(relations.Declaration{AssetType: name}), nil)
+	result, err := x.apply(relations.NewUndeclare(relations.Declaration{AssetType: name}))
 	if err != nil || !result.Changed {
 		return cmp.Or(err, noAssetType(name))
 	}

@@ -102,7 +102,7 @@ func (x *exchange) changeAsset(edit func(relations.Record) (relations.Change, er
 
 func (x *exchange) writeAsset(change relations.Change, recordRevision int64) (relations.Record, error) {
 	change.IfRecordRevision = new(recordRevision)
-	result, err := x.apply(change, nil)
+	result, err := x.apply(change)
 	if result.Changed {
 		recordRevision = result.Revision
 	}

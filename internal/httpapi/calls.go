@@ -41,8 +41,8 @@ func ask[Out any](x *exchange, name string, request any) (out Out, err error) {
 }
 
 // apply writes one change.
-func (x *exchange) apply(change relations.Change, ifRevision *int64) (relations.Result, error) {
-	result, err := ask[relations.Result](x, wire.Apply, relations.Batch{Changes: []relations.Change{change}, IfRevision: ifRevision})
+func (x *exchange) apply(change relations.Change) (relations.Result, error) {
+	result, err := ask[relations.Result](x, wire.Apply, relations.Batch{Changes: []relations.Change{change}})
 	if refusal, ok := errors.AsType[*relations.Error](err); ok {
 		if message, placed := strings.CutPrefix(refusal.Message, "changes[0]: "); placed { // The caller has sent no batch.
 			err = relations.Errorf(refusal.Code, "%s", message)

@@ -27,7 +27,7 @@ func (x *exchange) changeLink(newChange func(relations.Entity, string, relations
 		return err
 	}
 	source, target := relations.Entity{Type: l.SourceType, ID: l.SourceID}, relations.Entity{Type: l.TargetType, ID: l.TargetID}
-	result, err := x.apply(newChange(source, l.RelationType, target), nil)
+	result, err := x.apply(newChange(source, l.RelationType, target))
 	if err != nil {
 		return err
 	}

@@ -160,7 +160,7 @@ func (w *write) resolve(changes []relations.Change) (resolved, leasedLinks []rel
 }
 
 func (w *write) step(ctx context.Context, position int, change relations.Change) (err error) {
-	if err := CheckRecordRevision(w.records[change.Entity()].Record, change); err != nil {
+	if err := cmp.Or(CheckRecordRevision(w.records[change.Entity()].Record, change), w.Types.CheckDeclared(change, w.assetTypes)); err != nil {
 		return blame(position, err)
 	}
 	switch link := change.Link(); change.Op {

@@ -103,6 +103,19 @@ func (t *Types) Effect(stored map[string]relations.Declaration) (changes []TypeC
 	return changes
 }
 
+// CheckDeclared refuses a change whose ifDeclared is not so. stored must have the asset type that it names, if there is one.
+func (t *Types) CheckDeclared(change relations.Change, stored map[string]relations.Declaration) error {
+	if change.IfDeclared == nil {
+		return nil
+	}
+	key := keyOf(change.Declaration())
+	declared := slices.ContainsFunc(append(t.Before.Declarations(), stored[change.AssetType]), func(d relations.Declaration) bool { return keyOf(d) == key })
+	if declared != *change.IfDeclared {
+		return relations.Errorf(relations.ErrRevisionMismatch, "ifDeclared is %t, which is not so of %s", *change.IfDeclared, key.name)
+	}
+	return nil
+}
+
 // CheckRecord refuses a record that breaks the schema of its type. stored must have that type if there is one.
 func (t *Types) CheckRecord(ctx context.Context, record relations.Record, stored map[string]relations.Declaration) error {
 	if ctx.Err() != nil {

@@ -4,17 +4,21 @@ package explorer
 
 import (
 	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/cli/demo"
 	"github.com/armp/armp/internal/testkit"
+	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -57,6 +61,19 @@ func TestLinkMoveUnlinkAndUndo(t *testing.T) {
 	assert.EqualValues(t, 5, f.revision())
 	f.submit("Undo")
 	f.lists(".above .name", "Second floor", "Ann Lee")
+}
+
+func TestLeaseIsShownAndEditingWarnsOfItsEnd(t *testing.T) {
+	f := newFixture(t)
+	session, err := f.acme.Hello(t.Context(), client.HelloOptions{ClientID: "gateway-7"})
+	require.NoError(t, err)
+	_, err = session.Publish(t.Context(), client.Announcement{Entity: model.Entity("METER/m"), TTL: time.Hour})
+	require.NoError(t, errors.Join(err, session.Close(t.Context())))
+
+	f.openEntity("METER/m")
+	f.sees(".record", "Leased to gateway-7, and kept for 3600 s without it. That client has been lost since")
+	f.click(".record button", "Edit")
+	f.sees("dialog", "Saving ends this record's lease")
 }
 
 func TestEditRecord(t *testing.T) {

@@ -43,6 +43,7 @@ export function openRecord(record) {
       entityBox({ ...entity, name: nameIn(record) }),
       field("Properties, as JSON", properties),
       field("Asset type", assetType, "Optional. If the type has a schema, the properties must satisfy it."),
+      !!record.owner && hint("Saving ends this record's lease, so it will stay when its owner leaves."),
       theirs,
     ],
     action: "Save",

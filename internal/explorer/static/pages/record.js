@@ -5,6 +5,7 @@ import { openRecord } from "../dialogs/record.js";
 import { button, cardHeader, hint } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { propertyTable } from "../ui/properties.js";
+import { dateTime, visible } from "../ui/text.js";
 import { panel } from "./panel.js";
 
 /** @param {Entity} entity */
@@ -16,6 +17,13 @@ export function recordPanel(entity) {
         !!recordRevision && h("span", { class: "hint" }, `revision ${recordRevision} · generation ${generation}`),
         canWrite() && button(recordRevision ? "Edit" : "Add", () => openRecord(record), { icon: "edit", kind: "quiet" })),
       Object.keys(properties).length > 0 ? propertyTable(properties) : hint(recordRevision ? "No properties." : "No record."),
+      !!record.owner && hint(describeLease(record)),
     ];
   });
+}
+
+/** @param {EntityRecord} record */
+function describeLease({ owner = "", ttl, orphanSince }) {
+  const lost = orphanSince ? ` That client has been lost since ${dateTime(orphanSince)}.` : "";
+  return `Leased to ${visible(owner)}, and kept for ${ttl} s without it.${lost}`;
 }
