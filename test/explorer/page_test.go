@@ -38,18 +38,24 @@ func newPage(t *testing.T) *page {
 	p := &page{t: t, ctx: ctx}
 	p.resize(1360, 860)
 
-	console, logged := chromedp.Console(ctx), make(chan []chromedp.ConsoleMessage)
+	console, logged := chromedp.Console(ctx), make(chan []chromedp.ConsoleMessage, 1)
+	const lastLine = "the test has ended"
 	go func() {
 		var messages []chromedp.ConsoleMessage
 		for message, err := range console {
-			if err == nil && message.Type != "debug" {
+			if err != nil || message.Text == lastLine {
+				break
+			}
+			if message.Type != "debug" {
 				messages = append(messages, message)
 			}
 		}
 		logged <- messages
 	}()
 	t.Cleanup(func() {
-		closeWindow()
+		defer closeWindow()
+		_, err := call[chromedp.Void](p, `(line) => console.log(line)`, lastLine)
+		require.NoError(t, err)
 		for _, message := range <-logged {
 			provoked := slices.ContainsFunc(p.tolerated, func(part string) bool { return strings.Contains(message.Text, part) })
 			assert.True(t, provoked, "in the console: %s (%s:%d)", message.Text, message.URL, message.Line+1)
@@ -114,24 +120,40 @@ func (p *page) lists(selector string, want ...string) {
 	p.awaitTexts(selector, fmt.Sprintf("%q", want), func(texts []string) bool { return slices.Equal(texts, want) })
 }
 
-// click clicks the first match that has the text, or has it in its label, once it has stopped moving and nothing covers it.
+// aim returns the middle of its target. The page may shift before the mouse gets there, so it also stops a click that misses.
+const aim = `(selector, text) => {
+	const target = ` + visibleMatches + `.find((e) => !e.disabled && (e.ariaLabel ?? e.textContent).includes(text));
+	if (!target) throw new Error("no " + selector + " with " + text);
+	target.scrollIntoView({block: "nearest"});
+	window.missed = true;
+	window.guard?.abort();
+	window.guard = new AbortController();
+	addEventListener("click", (event) => {
+		window.missed = !target.contains(event.target);
+		if (window.missed) {
+			event.preventDefault();
+			event.stopPropagation();
+		}
+	}, {capture: true, once: true, signal: window.guard.signal});
+	const {x, y, width, height} = target.getBoundingClientRect();
+	return [x + width / 2, y + height / 2];
+}`
+
+// click clicks the first match that has the text, or has it in its label.
 func (p *page) click(selector, text string) {
 	p.t.Helper()
-	var point [2]float64
-	testkit.Eventually(p.t, func() (err error) {
-		point, err = call[[2]float64](p, `async (selector, text) => {
-			const target = `+visibleMatches+`.find((e) => !e.disabled && (e.ariaLabel ?? e.textContent).includes(text));
-			if (!target) throw new Error("no " + selector + " with " + text);
-			target.scrollIntoView({block: "nearest"});
-			const {x, y, width, height} = target.getBoundingClientRect();
-			const middle = [x + width / 2, y + height / 2];
-			await new Promise(requestAnimationFrame);
-			if (document.querySelector("main .busy") || !target.contains(document.elementFromPoint(...middle))) throw new Error(selector + " is not ready");
-			return middle;
-		}`, selector, text)
-		return err
+	testkit.Eventually(p.t, func() error {
+		point, err := call[[2]float64](p, aim, selector, text)
+		if err != nil {
+			return err
+		}
+		p.do(chromedp.MouseClickXY(point[0], point[1]))
+		// The question fails if the click has led to another document.
+		if missed, _ := call[bool](p, `() => !!window.missed`); missed {
+			return fmt.Errorf("something else is in the place of %s with %s", selector, text)
+		}
+		return nil
 	})
-	p.do(chromedp.MouseClickXY(point[0], point[1]))
 }
 
 // press differs from chromedp.KeyEvent, which types a key's character even if the page has prevented that.
