@@ -49,6 +49,8 @@ type ExportResult struct {
 	// TransferID is where the file waits to be fetched.
 	TransferID string `json:"transferId"`
 	Size       int64  `json:"size"`
+	// Warnings is what an import of the file would not bring back as it is.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // CheckDataset refuses a name that is not 1 to 128 bytes of UTF-8 without control characters.

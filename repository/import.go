@@ -86,6 +86,10 @@ func (m *importer) finish(ctx context.Context) (relations.ImportResult, error) {
 
 func (m *importer) run(ctx context.Context) error {
 	if err := m.steps(ctx, m.begin, m.read, m.reduce, m.checkUntouched, m.planRecords); err != nil {
+		// Among rows that only add, a broken rule is one whatever the bad rows were meant to be. Finding it needs no lock.
+		if faults := m.Source.Err(); faults != nil && m.stage.planned && !m.Source.Ordered() && !m.Options.Replace {
+			return m.steps(ctx, m.findEffect, m.checkRules)
+		}
 		return err
 	}
 	if m.Options.Replace && m.stage.changes == 0 {

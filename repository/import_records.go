@@ -86,7 +86,9 @@ func (m *importer) planRecords(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return finish(true)
+	err = finish(true)
+	m.stage.planned = err == nil
+	return err
 }
 
 func (p *recordPlan) take(line int, change relations.Change, ordered bool) error {

@@ -26,7 +26,9 @@ type stage struct {
 
 	seq            int64
 	links, records [][]any
-	indexed        bool
+	// planned is set once the whole file has been taken in.
+	planned bool
+	indexed bool
 }
 
 func (m *importer) read(ctx context.Context) error {

@@ -3,6 +3,7 @@ package test
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -240,4 +241,23 @@ func TestExportTakesASubtreeOrADatasetAcrossPages(t *testing.T) {
 	f.assertRefusal("export", `{"dataset":"south"}`, "404 not-found", "south")
 	f.assertRefusal("export", `{"under":{"entityType":"A","entityId":"absent"}}`, "404 not-found", "A/absent")
 	f.assertRefusal("export", `{"format":"xlsx"}`, "400 invalid-request", "csv or jsonl")
+}
+
+func TestImportReportsALoopBesideBadRows(t *testing.T) {
+	f := newFixture(t)
+	_, err := importText(t, f.acme, edgeHeader+"A,a,CONTAINS,A,b\nA,,CONTAINS,A,y\nA,b,CONTAINS,A,a\n", relations.ImportOptions{})
+	assert.ErrorContains(t, err, "line 3, column 2")
+	assert.ErrorContains(t, err, "lines 2 and 4")
+}
+
+func TestCSVExportWarnsOfWhatItFlattens(t *testing.T) {
+	f := newFixture(t)
+	link := model.Links("A/a > B/b")[0]
+	for properties, warnings := range map[string]int{`{"n":1,"t":"true"}`: 0, `{"on":true}`: 1, `{"at":{"x":1}}`: 1, `{"none":null}`: 1} {
+		link.Properties = []byte(properties)
+		f.write(link)
+		result, err := f.acme.Export(t.Context(), io.Discard, client.ExportOptions{})
+		require.NoError(t, err)
+		assert.Len(t, result.Warnings, warnings, properties)
+	}
 }

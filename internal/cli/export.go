@@ -104,6 +104,9 @@ func (p *program) export(ctx context.Context, w io.Writer, options relations.Exp
 		}
 		result, err = s.Export(ctx, w, client.ExportOptions{ExportOptions: options, Progress: bar.show})
 		bar.clear()
+		for _, warning := range result.Warnings {
+			p.notef("warning: %s", warning)
+		}
 		if err == nil && options.Format != jobs.JSONL && options.Dataset == "" && seesRecord(ctx, s, options) {
 			p.notef("CSV leaves out the entities' records; --format jsonl has them")
 		}

@@ -135,3 +135,15 @@ func writeRow(out *bufio.Writer, cells []string) error {
 	_, err := out.Write(append(line, '\n'))
 	return err
 }
+
+// Flattens reports whether a link has a property that would not come back from CSV as it is.
+func Flattens(link relations.Change) bool {
+	var properties map[string]json.RawMessage
+	_ = json.Unmarshal(link.Properties, &properties) // Without any, there is nothing to lose.
+	for _, value := range properties {
+		if strings.IndexByte("tfn[{", value[0]) >= 0 {
+			return true
+		}
+	}
+	return false
+}

@@ -3,6 +3,7 @@ package jobs
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 
 	"github.com/armp/armp/internal/edgefile"
 	"github.com/armp/armp/internal/export"
@@ -41,6 +42,9 @@ func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult
 			switch change.Op {
 			case relations.OpLink:
 				result.Relations++
+				if options.Format == CSV && result.Warnings == nil && change.Properties != nil && edgefile.Flattens(change) {
+					result.Warnings = []string{fmt.Sprintf("CSV turns booleans, lists and objects into text, and drops nulls, as on %s; JSON Lines keeps them", change.Link())}
+				}
 			case relations.OpPut:
 				result.Records++
 			}

@@ -161,7 +161,7 @@ func FitJob(job relations.Job, maxBytes int) relations.Job {
 			return job
 		case len(job.ExecutionError) > 128:
 			job.ExecutionError = strings.ToValidUTF8(job.ExecutionError[:len(job.ExecutionError)/2], "") + "..."
-		case json.Unmarshal(job.Result, &result) == nil && len(result.Changes)+len(result.Warnings) > 0:
+		case job.Action != jobs.Export && json.Unmarshal(job.Result, &result) == nil && len(result.Changes)+len(result.Warnings) > 0:
 			kept := len(result.Changes) / 2
 			result.Changes, result.Omitted = result.Changes[:kept], result.Omitted+len(result.Changes)-kept
 			result.Warnings = result.Warnings[:len(result.Warnings)/2]
