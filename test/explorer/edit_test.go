@@ -63,6 +63,28 @@ func TestLinkMoveUnlinkAndUndo(t *testing.T) {
 	f.lists(".above .name", "Second floor", "Ann Lee")
 }
 
+func TestEditRelationThatSomeoneElseChanges(t *testing.T) {
+	contains := link("SITE/a", "CONTAINS", "ROOM/1")
+	f := newFixture(t, contains)
+	f.openEntity("ROOM/1")
+
+	f.click("button", "Edit properties")
+	f.fill("textarea", `{"by":"me"}`)
+	contains.Properties = json.RawMessage(`{"by":"them"}`)
+	f.write(contains)
+	f.click("dialog button", "Save")
+	f.sees(refusal, "Someone else changed this relation")
+	f.sees("dialog pre", "them")
+	f.submit("Save")
+	f.sees(".relations li", "by me")
+
+	f.click("button", "Edit properties")
+	f.write(relations.NewUnlink(entity("SITE/a"), "CONTAINS", entity("ROOM/1")))
+	f.click("dialog button", "Save")
+	f.sees(refusal, "Someone else removed this relation")
+	assert.EqualValues(t, 4, f.revision())
+}
+
 func TestLeaseIsShownAndEditingWarnsOfItsEnd(t *testing.T) {
 	f := newFixture(t)
 	session, err := f.acme.Hello(t.Context(), client.HelloOptions{ClientID: "gateway-7"})

@@ -115,7 +115,9 @@ export function operate(operation, body, signal) {
  * Writes one change.
  * @param {object} change
  * @param {string} [properties] JSON, as it was typed.
+ * @param {number} [ifRevision] The revision that the tenant must be at.
  */
-export function apply(change, properties) {
-  return operate("apply", `{"changes":[${properties ? withProperties(change, properties) : JSON.stringify(change)}]}`);
+export function apply(change, properties, ifRevision) {
+  const condition = ifRevision === undefined ? "" : `,"ifRevision":${ifRevision}`;
+  return operate("apply", `{"changes":[${properties ? withProperties(change, properties) : JSON.stringify(change)}]${condition}}`);
 }
