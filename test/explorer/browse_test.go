@@ -174,7 +174,7 @@ func TestNamesStayText(t *testing.T) {
 		{"a/../b?c=%2F&at=1+#d", "a/../b?c=%2F&at=1+#d"},
 		{markup, markup},
 		{"evil\u202egnp.exe", `evil\u202egnp.exe`},
-		{" __proto__ ", "__proto__"},
+		{" __proto__ ", `\u0020__proto__\u0020`},
 	}
 	properties, err := json.Marshal(map[string]string{"name": markup, "__proto__": markup})
 	require.NoError(t, err)

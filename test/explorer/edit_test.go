@@ -12,6 +12,7 @@ import (
 
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -61,6 +62,23 @@ func TestLinkMoveUnlinkAndUndo(t *testing.T) {
 	assert.EqualValues(t, 5, f.revision())
 	f.submit("Undo")
 	f.lists(".above .name", "Second floor", "Ann Lee")
+}
+
+func TestPickerPrefersWhatExists(t *testing.T) {
+	f := newFixture(t, put("SITE/a", `{}`), put("ROOM/2", `{"name":"Plain"}`), put("ROOM/3 ", `{"name":"Spaced"}`),
+		put("UNIT/u", `{"name":"A/C unit"}`))
+	f.openEntity("SITE/a")
+	for _, typed := range []string{"ROOM/2 ", "ROOM/3 "} {
+		f.click(".about button", "Link")
+		f.fill("[name=target]", typed)
+		f.submit("Link")
+	}
+	f.click(".about button", "Link")
+	f.fill("[name=target]", "A/C unit")
+	f.sees("[role=option]", "UNIT/u")
+	f.press(kb.Enter)
+	f.submit("Link")
+	f.lists(".relations .name", "Plain", "Spaced", "A/C unit")
 }
 
 func TestEditRelationThatSomeoneElseChanges(t *testing.T) {

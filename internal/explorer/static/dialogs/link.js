@@ -33,7 +33,7 @@ export function openLink(subject) {
     ],
     action: "Link",
     async submit() {
-      const change = linkChange("link", source.entity(), { ...target.entity(), relationType: type.value.trim() || "CONTAINS" });
+      const change = linkChange("link", await source.entity(), { ...(await target.entity()), relationType: type.value.trim() || "CONTAINS" });
       toast(await apply(change, properties.value.trim()), "Linked");
     },
   });

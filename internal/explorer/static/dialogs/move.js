@@ -28,7 +28,7 @@ export async function openMove(subject) {
     action: "Move",
     async submit() {
       const source = sources[from.selectedIndex];
-      const { entityType: toType, entityId: toId } = to.entity();
+      const { entityType: toType, entityId: toId } = await to.entity();
       const origin = source && { relationType: estate.vocabulary.active(source.relationType), fromType: source.entityType, fromId: source.entityId };
       toast(await apply({ op: "move", ...bare(subject), toType, toId, ...origin }), "Moved");
     },

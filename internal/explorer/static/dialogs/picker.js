@@ -24,6 +24,8 @@ export function entityPicker(label, name) {
   const help = h("span", {}, HELP);
   /** @type {EntityRecord[]} */
   let options = [];
+  /** Whether an entity's name or ID holds all that was typed, as the name "A/C unit" does. */
+  let matchesWhole = false;
 
   /**
    * @param {EntityRecord[]} entities
@@ -48,16 +50,19 @@ export function entityPicker(label, name) {
 
   async function suggest() {
     const typed = input.value;
-    const entity = parseRef(typed);
-    const query = entity ? { patterns: [{ entityType: entity.entityType }], text: entity.entityId } : { text: typed.trim() };
+    const entity = await spelledOut(typed);
     const estate = await shownEstate();
-    const [found, existing] = await Promise.all([
-      query.text ? estate.find(query, SUGGESTIONS).fill(SUGGESTIONS, 2000) : [],
-      entity && estate.record(entity),
+    const existing = entity && (await estate.record(entity));
+    /** @param {{text: string, patterns?: object[]}} query */
+    const search = async (query) => (query.text && !existing ? estate.find(query, SUGGESTIONS).fill(SUGGESTIONS, 2000) : []);
+    const [whole, ofType] = await Promise.all([
+      search({ text: typed.trim() }),
+      entity ? search({ patterns: [{ entityType: entity.entityType }], text: entity.entityId }) : [],
     ]);
     if (input.value !== typed || document.activeElement !== input) return;
     fill(help, entity && !existing ? "No entity has this type and ID yet, so it will be a new one." : HELP);
-    offer(existing ? [] : found.slice(0, SUGGESTIONS));
+    matchesWhole = whole.length > 0;
+    offer([...new Map([...whole, ...ofType].map((found) => [refOf(found), found])).values()].slice(0, SUGGESTIONS));
   }
 
   // Suggestions are a convenience. Whatever stops them will be explained when the form is sent.
@@ -71,7 +76,7 @@ export function entityPicker(label, name) {
     const active = [...list.children].findIndex((option) => option.ariaSelected === "true");
     if (event.key === "ArrowDown") offer(options, (active + 1) % options.length);
     else if (event.key === "ArrowUp") offer(options, (active > 0 ? active : options.length) - 1);
-    else if (event.key === "Enter" && (active >= 0 || !parseRef(input.value))) choose(options[Math.max(active, 0)]);
+    else if (event.key === "Enter" && (active >= 0 || matchesWhole)) choose(options[Math.max(active, 0)]);
     else if (event.key === "Escape") offer([]);
     else return;
     event.preventDefault();
@@ -79,10 +84,21 @@ export function entityPicker(label, name) {
 
   return {
     element: field(label, h("div", { class: "picker" }, input, list), help),
-    entity() {
-      const entity = parseRef(input.value);
+    async entity() {
+      const entity = await spelledOut(input.value);
       if (!entity) throw new Error(`“${input.value}” is not an entity. Choose a suggestion, or write TYPE/ID, as in ROOM/101.`);
       return entity;
     },
   };
+}
+
+/**
+ * Reads TYPE/ID. Spaces around the ID come with pasting, so they count only if such an entity exists.
+ * @param {string} typed
+ */
+async function spelledOut(typed) {
+  const exact = parseRef(typed);
+  const trimmed = parseRef(typed.trim().replace(/\/\s*/, "/"));
+  if (!exact || exact.entityId === trimmed?.entityId) return trimmed;
+  return (await (await shownEstate()).record(exact)) ? exact : trimmed;
 }

@@ -1,6 +1,6 @@
 // Wording. Users' text is shown so that no part of it can hide, or reorder what is around it.
 
-const INVISIBLE = /(?![ \n])[\p{Cc}\p{Cf}\p{Z}\p{Default_Ignorable_Code_Point}]/gu;
+const INVISIBLE = /^ | $|(?![ \n])[\p{Cc}\p{Cf}\p{Z}\p{Default_Ignorable_Code_Point}]/gu;
 const DISRUPTIVE = /(?!\n)[\p{Cc}\p{Bidi_Control}]/gu;
 
 /** @param {string} character */
@@ -9,7 +9,8 @@ function escape(character) {
 }
 
 /**
- * Writes each character that leaves no mark as JSON's escape. It is for IDs and JSON, where each one counts.
+ * Writes each character that leaves no mark, such as a space at either end, as JSON's escape.
+ * It is for IDs and JSON, where each one counts.
  * @param {string} text
  */
 export function visible(text) {
