@@ -191,6 +191,7 @@ func TestImportIntoAnEmptyTenantAndExport(t *testing.T) {
 	require.NoError(t, err)
 	f.open("/#entity=SITE/a&at=1")
 	f.click("button", "Export")
+	f.sees("dialog", "CSV has only relations")
 	f.submit("Download")
 	var exported []byte
 	testkit.Eventually(t, func() error {

@@ -10,13 +10,15 @@ import { field, openDialog } from "./dialog.js";
 
 /** @param {import("../data/estate.js").Named} [under] */
 export function openExport(under) {
-  const format = h("select", { name: "format" }, h("option", { value: "csv" }, "CSV, for spreadsheets"), h("option", { value: "jsonl" }, "JSON Lines"));
+  const format = h("select", { name: "format" },
+    h("option", { value: "csv" }, "CSV: relations only, for spreadsheets"),
+    h("option", { value: "jsonl" }, "JSON Lines: relations and records"));
   openDialog({
     title: "Export",
     body: [
       under && entityBox(under),
-      hint(under ? "This entity and everything below it" : "Every relation and record", ", at the time that is shown."),
-      field("Format", format),
+      hint(under ? "This entity and everything below it" : "The whole tenant", ", at the time that is shown."),
+      field("Format", format, "CSV has only relations and their properties. JSON Lines also has records, with their names, and declarations."),
     ],
     action: "Download",
     async submit(signal) {
