@@ -75,7 +75,7 @@ func TestKeyboard(t *testing.T) {
 }
 
 func TestSearch(t *testing.T) {
-	f := newFixture(t, append(demo.Changes(), put("ROOM/lab", `{"name":"Lab (north)"}`))...)
+	f := newFixture(t, append(demo.Changes(), put("ROOM/lab", `{"Name":"Lab (north)"}`))...)
 	f.tolerate("status of 400")
 	f.open("/")
 	for _, search := range []struct {

@@ -152,8 +152,19 @@ export class Estate {
 
 /** @param {EntityRecord | undefined} record */
 export function nameIn(record) {
-  const name = record?.properties?.name;
-  return typeof name === "string" && name.trim() ? name : undefined;
+  const key = nameKey(record);
+  return key && String(record?.properties?.[key]);
+}
+
+/**
+ * Returns which property names the entity, of the two that the service searches.
+ * @param {EntityRecord | undefined} record
+ */
+export function nameKey(record) {
+  return ["name", "Name"].find((key) => {
+    const value = record?.properties?.[key];
+    return typeof value === "string" && value.trim();
+  });
 }
 
 /**

@@ -1,7 +1,7 @@
 // The results of a search.
 
 import { parseRef, refOf } from "../data/entity.js";
-import { nameIn } from "../data/estate.js";
+import { nameIn, nameKey } from "../data/estate.js";
 import { parseQuery } from "../data/query.js";
 import { href } from "../data/route.js";
 import { blankSlate, busy, hint } from "../ui/controls.js";
@@ -69,7 +69,7 @@ function resultsPanel(typed, under) {
 /** @param {EntityRecord} match */
 function matchRow(match) {
   const name = nameIn(match);
-  const others = Object.entries(match.properties ?? {}).filter(([key]) => !name || key !== "name");
+  const others = Object.entries(match.properties ?? {}).filter(([key]) => key !== nameKey(match));
   return h("li", {}, h("a", { href: href({ entity: match }) },
     h("span", { class: "tile" }, nameplate({ ...match, name })),
     propertySummary(Object.fromEntries(others)),
