@@ -59,6 +59,7 @@ func TestThePast(t *testing.T) {
 	f.await(`document.activeElement.type === "range"`)
 	f.press(kb.ArrowLeft)
 	f.sees(".record", "battery 9")
+	f.lists(".history header a", "Revision 2", "Revision 1")
 	f.click(".history a", "Revision 1")
 	f.lists(".above .name", "Board room", "gateway-hq")
 	f.sees(treeNames, "temp-101") // The tree has followed it to its old room.

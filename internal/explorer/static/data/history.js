@@ -14,12 +14,11 @@ const PAGE = 100;
  * Returns the latest writes, newest first. It skips the rest of a large one, such as an import, without reading it.
  * @param {Entity | undefined} entity
  * @param {number} count
+ * @param {number} [until] The revision to start at. Without it, the present.
  */
-export async function latestWrites(entity, count) {
+export async function latestWrites(entity, count, until) {
   /** @type {Write[]} */
   const writes = [];
-  /** @type {number | undefined} */
-  let until;
   while (writes.length < count && until !== 0) {
     const page = await operate("history", { ...entity, until, limit: PAGE }).catch((error) => {
       if (!hasStatus(error, 410)) throw error;

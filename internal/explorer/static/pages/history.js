@@ -23,7 +23,7 @@ export function historyPanel(entity) {
 
   /** @type {import("./panel.js").Panel} */
   const self = panel("card history", async (estate) => {
-    const writes = await latestWrites(entity, shown + 1);
+    const writes = await latestWrites(entity, shown + 1, estate.at);
     const known = writes.flatMap(({ changes }) => changes);
     const entries = await Promise.all(writes.slice(0, shown).map(async ({ changes, cut }) => {
       const { revision, time, caller } = changes[0];
@@ -33,14 +33,14 @@ export function historyPanel(entity) {
         entities: await Promise.all(entitiesOf(change).map((mentioned) => estate.named(mentioned))),
         earlier: entity && propertiesBefore(change, known),
       })));
-      return { revision, time, caller, lines, cut, folded: changes.length - listed.length, later: revision > (estate.at ?? Infinity) };
+      return { revision, time, caller, lines, cut, folded: changes.length - listed.length };
     }));
     return { entries, more: writes.length > shown };
   }, ({ entries, more }) => (entity || entries.length > 0) && [
     cardHeader(entity ? "History" : "Latest changes"),
     entries.length === 0 && hint("No changes are in the history."),
-    h("ol", {}, entries.map(({ revision, time, caller, lines, cut, folded, later }) =>
-      h("li", { class: later && "later" },
+    h("ol", {}, entries.map(({ revision, time, caller, lines, cut, folded }) =>
+      h("li", {},
         h("header", {},
           h("a", { href: href({ ...route(), at: String(revision) }), title: "Show the estate as it was after this write" }, `Revision ${revision}`),
           h("span", { class: "hint" }, h("time", { datetime: time }, dateTime(time)), caller && [" by ", h("bdi", {}, prose(caller))]),
