@@ -103,6 +103,10 @@ func TestSearch(t *testing.T) {
 	f.sees(".results", "10 entities below Head office")
 	f.press("temp")
 	f.lists(".matches .name", "temp-101")
+	f.fill("#search", "ROOM/hq-102")
+	f.lists(".matches .name", "Server room")
+	f.fill("#search", "ROOM/lab")
+	f.sees(".results", "Nothing matches")
 }
 
 func TestLoopsAndDeclaredNames(t *testing.T) {

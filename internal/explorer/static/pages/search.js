@@ -34,7 +34,7 @@ export function searchPage(typed, under) {
  */
 function resultsPanel(typed, under) {
   const query = { ...parseQuery(typed), under };
-  const spelledOut = under || query.patterns || query.filter ? undefined : parseRef(typed);
+  const spelledOut = query.patterns || query.filter ? undefined : parseRef(typed);
   let shown = STEP;
   /** @type {{at?: number, revision: number, listing: import("../data/listing.js").Listing<EntityRecord>} | undefined} */
   let search;
@@ -48,7 +48,7 @@ function resultsPanel(typed, under) {
     const { listing } = search;
     const found = await listing.fill(shown + 1, stale ? Infinity : SLICE_MS);
     searching = !listing.has(shown + 1);
-    const exact = spelledOut && (await estate.record(spelledOut));
+    const exact = spelledOut && (await recordBelow(estate, spelledOut, under));
     const all = exact ? [exact, ...found.filter((match) => refOf(match) !== refOf(exact))] : found;
     const scope = under && (await estate.named(under));
     if (searching || search.revision !== estate.revision) readOn(self);
@@ -64,6 +64,18 @@ function resultsPanel(typed, under) {
     total > shown && moreButton(self, () => (shown += 2 * STEP)),
   ]);
   return self;
+}
+
+/**
+ * @param {import("../data/estate.js").Estate} estate
+ * @param {Entity} entity
+ * @param {Entity} [under]
+ */
+async function recordBelow(estate, entity, under) {
+  const record = await estate.record(entity);
+  if (!record || !under) return record;
+  const found = await estate.find({ patterns: [entity], under }, STEP).fill(Infinity);
+  return found.find((match) => refOf(match) === refOf(entity));
 }
 
 /** @param {EntityRecord} match */
