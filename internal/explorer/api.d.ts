@@ -7,14 +7,17 @@ interface Entity {
 
 type Properties = Record<string, unknown>;
 
-interface EntityRecord extends Entity {
+interface Lease {
+  owner?: string;
+  ttl?: number;
+  orphanSince?: string;
+}
+
+interface EntityRecord extends Entity, Lease {
   generation?: number;
   recordRevision?: number;
   assetType?: string;
   properties?: Properties;
-  owner?: string;
-  ttl?: number;
-  orphanSince?: string;
 }
 
 interface Relation extends Entity {
@@ -46,7 +49,7 @@ interface Declaration {
 /** Part of a write's net effect, which has no move, delete or merge. */
 type Change = LinkChange | RecordChange | (Declaration & { op: "declare" | "undeclare" });
 
-type PastChange = Change & { revision: number; time: string; caller?: string };
+type PastChange = Change & { revision: number; time: string; caller?: string; lease?: Lease };
 
 interface Page {
   revision: number;

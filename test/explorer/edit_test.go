@@ -112,8 +112,11 @@ func TestLeaseIsShownAndEditingWarnsOfItsEnd(t *testing.T) {
 
 	f.openEntity("METER/m")
 	f.sees(".record", "Leased to gateway-7, and kept for 3600 s without it. That client has been lost since")
+	f.sees(".history", "Leased to gateway-7, and kept for 3600 s without it. That client has been lost since")
 	f.click(".record button", "Edit")
 	f.sees("dialog", "Saving ends this record's lease")
+	f.submit("Save")
+	f.sees(".history", "The lease ended.")
 }
 
 func TestEditRecord(t *testing.T) {

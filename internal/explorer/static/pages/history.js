@@ -31,7 +31,7 @@ export function historyPanel(entity) {
       const lines = await Promise.all(listed.map(async (change) => ({
         change,
         entities: await Promise.all(entitiesOf(change).map((mentioned) => estate.named(mentioned))),
-        earlier: entity && propertiesBefore(change, known),
+        earlier: entity && recordBefore(change, known),
       })));
       return { revision, time, caller, lines, cut, folded: changes.length - listed.length };
     }));
@@ -55,12 +55,12 @@ export function historyPanel(entity) {
 }
 
 /**
- * Returns the properties that a put replaced, if the put before it is known.
+ * Returns the record that a put replaced, if the put before it is known.
  * @param {PastChange} change
  * @param {PastChange[]} known Newest first.
  */
-function propertiesBefore(change, known) {
+function recordBefore(change, known) {
   if (change.op !== "put") return undefined;
   const before = known.find((other) => other.revision < change.revision && "entityType" in other && refOf(other) === refOf(change));
-  return before?.op === "put" ? before.properties : undefined;
+  return before?.op === "put" ? before : undefined;
 }

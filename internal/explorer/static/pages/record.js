@@ -5,7 +5,7 @@ import { openRecord } from "../dialogs/record.js";
 import { button, cardHeader, hint } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { propertyTable } from "../ui/properties.js";
-import { dateTime, visible } from "../ui/text.js";
+import { describeLease } from "../ui/text.js";
 import { panel } from "./panel.js";
 
 /** @param {Entity} entity */
@@ -20,10 +20,4 @@ export function recordPanel(entity) {
       !!record.owner && hint(describeLease(record)),
     ];
   });
-}
-
-/** @param {EntityRecord} record */
-function describeLease({ owner = "", ttl, orphanSince }) {
-  const lost = orphanSince ? ` That client has been lost since ${dateTime(orphanSince)}.` : "";
-  return `Leased to ${visible(owner)}, and kept for ${ttl} s without it.${lost}`;
 }

@@ -2,19 +2,23 @@
 
 import { h } from "./dom.js";
 import { propertySummary } from "./properties.js";
-import { words } from "./text.js";
+import { describeLease, words } from "./text.js";
 
 const VERBS = { link: "Link", unlink: "Unlink", put: "Record", clear: "Clear", declare: "Declare", undeclare: "Undeclare" };
 
 /**
- * @param {Change} change
+ * @param {Change & {lease?: Lease}} change
  * @param {HTMLElement[]} entities What stands for each of the change's entities.
- * @param {Properties} [earlier] The properties that it replaced.
+ * @param {{properties?: Properties, lease?: Lease}} [earlier] The record that it replaced.
  */
 export function changeLine(change, entities, earlier) {
+  const lease = change.lease ? describeLease(change.lease) : earlier?.lease && "The lease ended.";
   return h("li", { class: "change" },
     h("span", { class: `verb ${change.op}` }, VERBS[change.op]),
-    h("span", { class: "subject" }, subject(change, entities), "properties" in change && propertySummary(change.properties, earlier)));
+    h("span", { class: "subject" },
+      subject(change, entities),
+      "properties" in change && propertySummary(change.properties, earlier?.properties),
+      lease && h("span", { class: "summary" }, lease)));
 }
 
 /**

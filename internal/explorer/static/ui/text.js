@@ -49,6 +49,12 @@ export function dateTime(time) {
   return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "medium" });
 }
 
+/** @param {Lease} lease */
+export function describeLease({ owner = "", ttl, orphanSince }) {
+  const lost = orphanSince ? ` That client has been lost since ${dateTime(orphanSince)}.` : "";
+  return `Leased to ${visible(owner)}, and kept for ${ttl} s without it.${lost}`;
+}
+
 /**
  * Returns an error as a sentence. The explorer writes one change at a time, so the change's number is left out.
  * @param {unknown} error
