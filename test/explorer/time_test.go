@@ -80,6 +80,11 @@ func TestThePast(t *testing.T) {
 	f.await(`(date => (date.focus(), date.value = "2001-02-03T04:05", date.dispatchEvent(new Event("change"))))(document.querySelector("[type=datetime-local]"))`)
 	f.sees(".notice", "did not exist at that time")
 
+	f.open("/#entity=ROOM/hq-101&at=2999-01-01T00:00:00Z")
+	f.lists("h1", "Renamed")
+	f.write(put("ROOM/hq-101", `{"name":"Still live"}`))
+	f.lists("h1", "Still live")
+
 	f.tolerate("status of 410")
 	f.open("/#at=99")
 	f.sees("main", "not in the history")

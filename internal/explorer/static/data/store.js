@@ -1,7 +1,7 @@
 // What every part of the page shares. Each part redraws itself when told that something has changed.
 
 import { Estate } from "./estate.js";
-import { route } from "./route.js";
+import { go, route } from "./route.js";
 
 /** @type {{session?: Session, present?: Estate, outage?: unknown}} */
 export const store = {};
@@ -10,6 +10,9 @@ const changes = new EventTarget();
 window.addEventListener("hashchange", announce);
 
 export function announce() {
+  // A time that has not come yet is the present. It leaves the URL, or the page would stop when it came.
+  const { at = "" } = route();
+  if (/^\d{4}-/.test(at) && Date.parse(at) > Date.now()) go({ ...route(), at: undefined }, true);
   changes.dispatchEvent(new Event("change"));
 }
 
