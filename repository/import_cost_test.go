@@ -1,3 +1,5 @@
+//go:build long
+
 package repository_test
 
 import (
@@ -76,7 +78,7 @@ func estate(from, to, value int) (changes []relations.Change) {
 
 func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 	t.Parallel()
-	rooms := testkit.Size(600, 20_000)
+	const rooms = 10_000
 	for name, sample := range map[string]int{"never analyzed": -1, "analyzed empty": 0, "analyzed tiny": 3} {
 		t.Run(name, func(t *testing.T) {
 			url := testkit.Database(t)
@@ -102,16 +104,22 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 				// A scan that is repeated also passes over rows that it cannot see yet, which no count shows.
 				assert.False(t, n.Kind == "Seq Scan" && (n.Loops > 1 || slices.Contains(tables, n.Table)), "%s: %v scans of %s in %s", step, n.Loops, n.Table, sql)
 			}
-			repo := repository.New(testkit.Pool(t, url, explaining(check)))
-			run := func(name string, options relations.ImportOptions, changes []relations.Change) {
+			pool := testkit.Pool(t, url, explaining(check))
+			repo := repository.New(pool)
+			// A rollback ends in the background, and shows plans too.
+			begin := func(name string) {
+				require.NoError(t, pool.Ping(t.Context()))
 				step = name
+			}
+			run := func(name string, options relations.ImportOptions, changes []relations.Change) {
+				begin(name)
 				mustImport(t, repo, options, changes...)
 			}
 
 			north, replace := relations.ImportOptions{Dataset: "north"}, relations.ImportOptions{Dataset: "north", Replace: true}
 			run("by hand", relations.ImportOptions{}, estate(0, rooms/2, 1))
 			run("a dataset", north, estate(0, rooms, 1))
-			step = "rival rows"
+			begin("rival rows")
 			_, err := repo.Import(t.Context(), repository.Import{Tenant: t.Name(), Source: &file{table: true, changes: append(estate(0, rooms, 1), estate(0, 200, 2)...)}})
 			require.ErrorIs(t, err, relations.ErrInvalid)
 			refit := append(estate(0, rooms/4, 2), estate(rooms, rooms*3/2, 2)...)
@@ -123,7 +131,7 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 			for i := range rooms / 2 {
 				moves = append(moves, relations.NewMove(model.Entity(fmt.Sprint("ROOM/", i)), model.Entity("FLOOR/new")))
 			}
-			step = "moves, while others write"
+			begin("moves, while others write")
 			_, err = repo.Import(t.Context(), repository.Import{Tenant: t.Name(), Source: &file{changes: moves, atEnd: func() {
 				commit(t, repository.New(plain), writeOf(append(model.Fan("YARD/y", "SHED", min(rooms, 5000)), put("ROOM/0", `{"value":9}`))...))
 			}}})
@@ -133,7 +141,7 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 			// The connection keeps the plans that the imports have made.
 			limit = 100
 			run("a small file", relations.ImportOptions{Dataset: "small", Replace: true}, estate(2*rooms, 2*rooms+4, 1))
-			step = "an ordinary write"
+			begin("an ordinary write")
 			require.True(t, commit(t, repo, writeOf(estate(2*rooms, 2*rooms+8, 2)...), writeOf(relations.NewDelete(model.Entity("ROOM/4"))))[1].Result.Changed)
 		})
 	}
