@@ -2,8 +2,8 @@ package repository
 
 import (
 	"context"
-	"time"
 
+	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 )
 
@@ -47,22 +47,15 @@ FROM (
 func (s *Snapshot) Lives(ctx context.Context, scan LifetimeScan) (lives []Life, err error) {
 	var l Life
 	var upward bool
-	var start, end *time.Time
 	s.tx.QueueRows(livesSQL,
 		[]any{
 			s.tenant, s.version.Revision, scan.Entity.Type, scan.Entity.ID, scan.Since, scan.Until,
 			scan.After.Revision, scan.After.Ordinal, scan.Form.Type, scan.Form.Direction == relations.Up, scan.Limit,
 		},
-		[]any{&upward, &l.Form.Type, &l.Entity.Type, &l.Entity.ID, &l.Position.Revision, &l.Position.Ordinal, &l.EndRevision, &start, &end},
+		[]any{&upward, &l.Form.Type, &l.Entity.Type, &l.Entity.ID, &l.Position.Revision, &l.Position.Ordinal, &l.EndRevision, postgres.Time(&l.Start), postgres.Time(&l.End)},
 		func() {
 			if l.StartRevision = l.Position.Revision; upward {
 				l.Form.Direction = relations.Up
-			}
-			if start != nil {
-				l.Start = start.UTC()
-			}
-			if end != nil {
-				l.End = end.UTC()
 			}
 			lives, l = append(lives, l), Life{}
 		})

@@ -118,16 +118,11 @@ const jobColumns = `job_id, action, state, coalesce(progress, '{}'), created_at,
 
 func queueJobs(tx *postgres.Tx, sql string, args []any, visit func(relations.Job), more ...any) {
 	var job relations.Job
-	var start, end *time.Time
-	fields := []any{&job.ID, &job.Action, &job.State, &job.Progress, &job.Created, &start, &end, &job.ErrorCode, (*[]byte)(&job.Result), &job.ExecutionError}
+	fields := []any{
+		&job.ID, &job.Action, &job.State, &job.Progress, postgres.Time(&job.Created), postgres.Time(&job.Start), postgres.Time(&job.End),
+		&job.ErrorCode, (*[]byte)(&job.Result), &job.ExecutionError,
+	}
 	tx.QueueRows(sql, args, append(fields, more...), func() {
-		job.Created = job.Created.UTC()
-		if start != nil {
-			job.Start = start.UTC()
-		}
-		if end != nil {
-			job.End = end.UTC()
-		}
 		visit(job)
 		job = relations.Job{}
 	})

@@ -46,12 +46,8 @@ func (t *Tenants) List(ctx context.Context, after string, limit int) ([]relation
 func (t *Tenants) statuses(ctx context.Context, sql string, args ...any) ([]relations.TenantStatus, error) {
 	found := []relations.TenantStatus{}
 	var s relations.TenantStatus
-	var since *time.Time
 	tx := postgres.Begin(t.pool, postgres.Snapshot)
-	tx.QueueRows(sql, args, []any{&s.ID, &s.Revision, &s.Relations, &s.Backlog, &s.OwedEvents, &since, &s.PublishError, &s.Erasing}, func() {
-		if s.UnpublishedSince = (time.Time{}); since != nil {
-			s.UnpublishedSince = since.UTC()
-		}
+	tx.QueueRows(sql, args, []any{&s.ID, &s.Revision, &s.Relations, &s.Backlog, &s.OwedEvents, postgres.Time(&s.UnpublishedSince), &s.PublishError, &s.Erasing}, func() {
 		found = append(found, s)
 	})
 	err := tx.Finish(ctx)
