@@ -39,7 +39,7 @@ linters:
             - github.com/armp/armp/relations
         storage:
           list-mode: strict
-          files: ["**/migrations/*.go", "**/repository/*.go", "**/internal/postgres/*.go", "!$test"]
+          files: ["**/migrations/*.go", "**/repository/*.go", "**/internal/storage/*.go", "**/internal/postgres/*.go", "!$test"]
           allow:
             - $gostd
             - github.com/jackc/pgx/v5
@@ -47,6 +47,7 @@ linters:
             - github.com/armp/armp/internal/object
             - github.com/armp/armp/internal/plan
             - github.com/armp/armp/internal/postgres
+            - github.com/armp/armp/internal/storage
             - github.com/armp/armp/internal/tracing
             - github.com/armp/armp/internal/vocab
             - github.com/armp/armp/internal/wire
@@ -65,7 +66,7 @@ linters:
           files: ["**/internal/natsapi/*.go", "**/internal/httpapi/*.go", "**/internal/auth/*.go", "**/internal/admission/*.go", "!$test"]
           deny:
             - { pkg: github.com/jackc/pgx, desc: a transport only translates }
-            - { pkg: github.com/armp/armp/repository, desc: a transport only translates }
+            - { pkg: github.com/armp/armp/internal/storage, desc: a transport only translates }
             - { pkg: github.com/armp/armp/internal/app, desc: wiring imports the transports }
             - { pkg: github.com/armp/armp/internal/cli, desc: wiring imports the transports }
   exclusions:

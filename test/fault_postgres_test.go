@@ -22,10 +22,10 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/devstack"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func always(fate verdict) inspector { return func([]byte) verdict { return fate } }
@@ -263,7 +263,7 @@ func TestRestoredUnderRunningReplicas(t *testing.T) {
 		assert.Equal(t, ahead, event.Revision)
 		assert.Equal(t, model.Of(kept).Tree("acme", event.Entity), event.Tree)
 	}
-	skipped, err := repository.New(c.pool).Read(t.Context(), repository.Moment{Tenant: "acme", Revision: new(int64(3))})
+	skipped, err := storage.New(c.pool).Read(t.Context(), storage.Moment{Tenant: "acme", Revision: new(int64(3))})
 	if err == nil {
 		skipped.Close()
 	}

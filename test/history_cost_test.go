@@ -10,18 +10,18 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // meter is a database with one connection, whose plans are made once, and a count of the work done in it.
 type meter struct {
 	*testing.T
-	url  string
-	pool *pgxpool.Pool
-	repo *repository.Repository
+	url   string
+	pool  *pgxpool.Pool
+	store *storage.Store
 }
 
 // withStaleStatistics runs a test on tables that were never analyzed, and on ones analyzed while tiny.
@@ -31,7 +31,7 @@ func withStaleStatistics(t *testing.T, test func(m meter)) {
 		t.Run(name, func(t *testing.T) {
 			m := meter{T: t, url: testkit.Database(t)}
 			m.pool = testkit.Pool(t, m.url, func(config *pgxpool.Config) { config.MaxConns = 1 })
-			m.repo = repository.New(m.pool)
+			m.store = storage.New(m.pool)
 			for _, table := range testkit.TenantTables(t, m.pool) {
 				runSQL(t, m.pool, `ALTER TABLE `+table+` SET (autovacuum_enabled = off)`)
 			}
@@ -46,7 +46,7 @@ func withStaleStatistics(t *testing.T, test func(m meter)) {
 }
 
 func (m meter) write(changes []relations.Change) int64 {
-	outcomes, err := m.repo.Commit(m.Context(), repository.Group{Tenant: "acme", Writes: []repository.Write{{Batch: relations.Batch{Changes: changes}}}})
+	outcomes, err := m.store.Commit(m.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{{Batch: relations.Batch{Changes: changes}}}})
 	require.NoError(m, err)
 	require.NoError(m, outcomes[0].Err)
 	return outcomes[0].Result.Revision
@@ -92,10 +92,10 @@ func (m meter) cost(work func()) int64 {
 	return soFar() - before
 }
 
-func (m meter) read(at repository.Moment, use func(*repository.Snapshot) error) int64 {
+func (m meter) read(at storage.Moment, use func(*storage.Snapshot) error) int64 {
 	return m.cost(func() {
 		at.Tenant = "acme"
-		snapshot, err := m.repo.Read(m.Context(), at)
+		snapshot, err := m.store.Read(m.Context(), at)
 		require.NoError(m, err)
 		defer snapshot.Close()
 		require.NoError(m, use(snapshot))
@@ -104,14 +104,14 @@ func (m meter) read(at repository.Moment, use func(*repository.Snapshot) error) 
 
 func (m meter) revert(revision int64) int64 {
 	return m.cost(func() {
-		_, err := m.repo.Revert(m.Context(), repository.Import{Tenant: "acme"}, revision)
+		_, err := m.store.Revert(m.Context(), storage.Import{Tenant: "acme"}, revision)
 		require.NoError(m, err)
 	})
 }
 
 func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 	withStaleStatistics(t, func(m meter) {
-		m.read(repository.Moment{Revision: new(int64(2))}, func(s *repository.Snapshot) error {
+		m.read(storage.Moment{Revision: new(int64(2))}, func(s *storage.Snapshot) error {
 			return s.Properties(m.Context(), []relations.Link{model.Links("E/seed0 FEEDS HUB/seed")[0].Link()}, func(int, []byte) {})
 		})
 		assert.Zero(m, numberFrom(m, m.pool, `
@@ -120,14 +120,14 @@ func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 		costs := func(name string, versions int) map[string]int64 {
 			revision := m.churn(name, 4)
 			m.lengthen(name, versions)
-			hub, record, middle := model.Entity("HUB/"+name), model.Entity("E/"+name), repository.Position{Revision: revision + int64(versions)/2, Ordinal: 1}
+			hub, record, middle := model.Entity("HUB/"+name), model.Entity("E/"+name), storage.Position{Revision: revision + int64(versions)/2, Ordinal: 1}
 			costs := map[string]int64{}
 			for what, entity := range map[string]relations.Entity{"tenant": {}, "hub": hub, "source": model.Entity("E/" + name + "0"), "record": record} {
-				for page, scan := range map[string]repository.HistoryScan{
+				for page, scan := range map[string]storage.HistoryScan{
 					"newest": {NewestFirst: true}, "older": {NewestFirst: true, After: middle}, "oldest": {}, "newer": {After: middle},
 				} {
 					scan.Entity, scan.First, scan.Last, scan.Limit, scan.MaxBytes = entity, 1, math.MaxInt64, 5, 1000
-					costs[page+" of "+what] = m.read(repository.Moment{}, func(s *repository.Snapshot) error {
+					costs[page+" of "+what] = m.read(storage.Moment{}, func(s *storage.Snapshot) error {
 						_, err := s.History(m.Context(), scan)
 						return err
 					})
@@ -135,9 +135,9 @@ func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 			}
 			var written time.Time
 			require.NoError(m, m.pool.QueryRow(m.Context(), `SELECT written_at FROM revisions WHERE tenant_id = 'acme' AND revision = $1`, middle.Revision).Scan(&written))
-			costs["time"] = m.read(repository.Moment{Time: written}, func(*repository.Snapshot) error { return nil })
-			costs["lives"] = m.read(repository.Moment{}, func(s *repository.Snapshot) error {
-				_, err := s.Lives(m.Context(), repository.LifetimeScan{Entity: hub, Until: math.MaxInt64, Limit: 10})
+			costs["time"] = m.read(storage.Moment{Time: written}, func(*storage.Snapshot) error { return nil })
+			costs["lives"] = m.read(storage.Moment{}, func(s *storage.Snapshot) error {
+				_, err := s.Lives(m.Context(), storage.LifetimeScan{Entity: hub, Until: math.MaxInt64, Limit: 10})
 				return err
 			})
 			costs["revert"] = m.revert(revision)
@@ -163,7 +163,7 @@ func TestPruningCostsWhatItDeletes(t *testing.T) {
 			UPDATE revisions SET written_at = written_at - interval '2 hours';
 			UPDATE outbox_cursors SET (revision, log_revision) = (SELECT revision, revision + 1 FROM tenants)`)
 		// As during a backup, Postgres cannot forget the rows that are deleted.
-		backup, err := repository.New(testkit.Pool(m, m.url)).Read(m.Context(), repository.Moment{Tenant: "acme"})
+		backup, err := storage.New(testkit.Pool(m, m.url)).Read(m.Context(), storage.Moment{Tenant: "acme"})
 		require.NoError(m, err)
 		assert.Less(m, m.cost(func() { pruneOnce(m, m.pool) }), int64(15*versions))
 		backup.Close()

@@ -12,12 +12,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func (f *fixture) history(options client.HistoryOptions) (entries []client.HistoryEntry) {
@@ -151,7 +151,7 @@ func (f *fixture) follow(after int64) func() (client.HistoryEntry, error) {
 func TestFollowerOutlastsItsReplica(t *testing.T) {
 	f := newFixture(t)
 	next, replica := f.follow(0), f.Service
-	writer := repository.New(f.pool)
+	writer := storage.New(f.pool)
 	for i, replicaID := range []string{"r1", "r2", "r1"} {
 		arrived := make(chan client.HistoryEntry, 2)
 		go func() {
@@ -164,7 +164,7 @@ func TestFollowerOutlastsItsReplica(t *testing.T) {
 		f.answer("status", `{}`)
 		replica.Stop()
 		links := model.Fan(fmt.Sprint("F/", i), "R", 2)
-		_, err := writer.Commit(t.Context(), repository.Group{Tenant: "acme", Writes: []repository.Write{
+		_, err := writer.Commit(t.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{
 			{Batch: relations.Batch{Changes: links}, CorrelationID: "away", Caller: "ci"},
 		}})
 		require.NoError(t, err)
@@ -240,7 +240,7 @@ func TestRevisionThatTheTenantLacksIsGone(t *testing.T) {
 	f.assertRefusal("relations", `{`+someEntity+`,"since":2}`, "410 revision-gone", "has no revision 2")
 	f.assertRefusal("history", `{"after":1,"stamp":"bad"}`, "410 revision-gone", "restored")
 
-	require.NoError(t, repository.New(f.pool).SkipRevisions(t.Context(), "restore", func(string) error { return nil }))
+	require.NoError(t, storage.New(f.pool).SkipRevisions(t.Context(), "restore", func(string) error { return nil }))
 	f.assertGone("2", "has no revision 2")
 	f.write(model.Links("E/1 > E/3")...)
 	log := f.wholeLog()

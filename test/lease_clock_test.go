@@ -14,11 +14,11 @@ import (
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/lease"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 const (
@@ -47,7 +47,7 @@ func stopClock(f *fixture) leaseFixture {
 }
 
 func (f *fixture) newSweeper() *lease.Leases {
-	g := graph.New(repository.New(f.pool), graph.Options{Readers: 1, Writers: 1})
+	g := graph.New(storage.New(f.pool), graph.Options{Readers: 1, Writers: 1})
 	f.Cleanup(g.Close)
 	return lease.New(lease.Options{Pool: f.pool, Graph: g, Log: slog.New(slog.DiscardHandler), Timeout: leaseTimeout})
 }

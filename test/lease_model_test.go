@@ -8,10 +8,10 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // claimModel is the rule itself: a relation is there for as long as anyone who has written it stands by it.
@@ -94,7 +94,7 @@ func randomClaimChange(rng *rand.Rand) relations.Change {
 func TestLeasesDatasetsAndHandsFollowTheModel(t *testing.T) {
 	f := newLeaseFixture(t)
 	f.hello("a", "b")
-	repo, rng := repository.New(f.pool), rand.New(rand.NewPCG(*seed, 9))
+	store, rng := storage.New(f.pool), rand.New(rand.NewPCG(*seed, 9))
 	m := claimModel{map[relations.Link]map[string]bool{}, map[relations.Entity]string{}}
 	var story []string
 	for round := range testkit.Size(150, 1000) {
@@ -105,7 +105,7 @@ func TestLeasesDatasetsAndHandsFollowTheModel(t *testing.T) {
 			story = append(story, dataset+" "+asJSON(t, link))
 		}
 
-		group := repository.Group{Tenant: "acme"}
+		group := storage.Group{Tenant: "acme"}
 		for range 1 + rng.IntN(3) {
 			batch, refused := relations.Batch{DryRun: rng.IntN(8) == 0}, rng.IntN(8) == 0
 			for range 1 + rng.IntN(3) {
@@ -117,9 +117,9 @@ func TestLeasesDatasetsAndHandsFollowTheModel(t *testing.T) {
 			if refused {
 				batch.Changes = append(batch.Changes, model.Links("X/1 > X/2", "X/2 > X/1")...)
 			}
-			group.Writes, story = append(group.Writes, repository.Write{Batch: batch}), append(story, asJSON(t, batch))
+			group.Writes, story = append(group.Writes, storage.Write{Batch: batch}), append(story, asJSON(t, batch))
 		}
-		_, err := repo.Commit(t.Context(), group)
+		_, err := store.Commit(t.Context(), group)
 		require.NoError(t, err)
 
 		var stored, want []string

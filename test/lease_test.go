@@ -11,11 +11,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func TestLeaseOfAKilledOwnerLeavesWithItsOwnRelations(t *testing.T) {
@@ -121,7 +121,7 @@ func TestLeasesSweptByManyReplicasChangeOnce(t *testing.T) {
 	f.call(wire.Goodbye, wire.Client{ClientID: "gw"})
 	sweepAtOnce()
 	marked := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
-	outcomes, err := repository.New(f.pool).Commit(t.Context(), repository.Group{Tenant: "acme", Writes: []repository.Write{{Verdicts: []repository.Verdict{
+	outcomes, err := storage.New(f.pool).Commit(t.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{{Verdicts: []storage.Verdict{
 		{Entity: model.Entity("E/0"), Owner: "gw", Mark: marked.Add(time.Hour)},
 		{Entity: model.Entity("E/1"), Owner: "gw", OrphanSince: marked.Add(-time.Hour), Expired: true},
 		{Entity: model.Entity("E/2"), Owner: "earlier", OrphanSince: marked},

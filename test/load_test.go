@@ -21,12 +21,12 @@ import (
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/natsapi"
 	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/telemetry"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/watch"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // serveWithTripwire calls wire with each text that is about to go to Postgres. It sets up the
@@ -39,7 +39,7 @@ func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 			wire(argument)
 		}
 	}}.Install)
-	g := graph.New(repository.New(pool), graph.Options{Readers: 2, Writers: 2})
+	g := graph.New(storage.New(pool), graph.Options{Readers: 2, Writers: 2})
 	t.Cleanup(g.Close)
 	log := slog.New(slog.DiscardHandler)
 	server, err := natsapi.Start(natsapi.Options{

@@ -14,10 +14,10 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 const (
@@ -120,8 +120,8 @@ func TestMetricsShowAnOutageAndTheEventsThatWait(t *testing.T) {
 	bus.Stop()
 	r.awaitMetrics(map[string]float64{`armp_ready`: 0, `armp_dependency_down{dependency="nats"}`: 1, `armp_dependency_down{dependency="postgres"}`: 0})
 	pool := testkit.Pool(t, databaseURL)
-	_, err := repository.New(pool).Commit(t.Context(), repository.Group{
-		Tenant: "acme", Writes: []repository.Write{{Batch: relations.Batch{Changes: model.Links("A/a > B/b")}}},
+	_, err := storage.New(pool).Commit(t.Context(), storage.Group{
+		Tenant: "acme", Writes: []storage.Write{{Batch: relations.Batch{Changes: model.Links("A/a > B/b")}}},
 	})
 	require.NoError(t, err)
 	_, err = pool.Exec(t.Context(), `UPDATE revisions SET written_at = written_at - interval '1 hour'`)

@@ -15,13 +15,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func runSQL(t testing.TB, pool *pgxpool.Pool, sql string, args ...any) {
@@ -193,7 +193,7 @@ func TestPruningGoesOnAfterAnInterruptionAndPastATenantThatFails(t *testing.T) {
 	close(killed)
 	stop()
 	assert.Equal(t, 3000, rowsOf(t, f.pool, "acme")["past_records"])
-	_, err := repository.New(f.pool).Read(t.Context(), repository.Moment{Tenant: "acme", Revision: new(int64(1))})
+	_, err := storage.New(f.pool).Read(t.Context(), storage.Moment{Tenant: "acme", Revision: new(int64(1))})
 	require.ErrorIs(t, err, relations.ErrRevisionGone)
 
 	runSQL(t, f.pool, `
@@ -236,18 +236,18 @@ func TestRevertOrImportThatPruningOvertakesWritesNothing(t *testing.T) {
 			f.write(putOf("E/1", `{"n":1}`))
 			f.write(putOf("E/1", `{"n":2}`))
 			overtaken := newTrigger()
-			repo := repository.New(testkit.Pool(t, f.DatabaseURL, testkit.Tracer{Before: func(trip testkit.Trip) {
+			store := storage.New(testkit.Pool(t, f.DatabaseURL, testkit.Tracer{Before: func(trip testkit.Trip) {
 				if trip.Has(race.before) && overtaken.fire() {
 					f.write(relations.NewClear(model.Entity("E/1")))
 					runSQL(t, f.pool, `UPDATE tenants SET oldest_revision = revision, oldest_stamp = stamp; DELETE FROM past_records`)
 				}
 			}}.Install))
-			request := repository.Import{Tenant: "acme", Source: oneChange(relations.NewMerge(model.Entity("E/1"), []byte(`{"m":1}`)))}
+			request := storage.Import{Tenant: "acme", Source: oneChange(relations.NewMerge(model.Entity("E/1"), []byte(`{"m":1}`)))}
 			var err error
 			if name == "import" {
-				_, err = repo.Import(t.Context(), request)
+				_, err = store.Import(t.Context(), request)
 			} else {
-				_, err = repo.Revert(t.Context(), request, 2)
+				_, err = store.Revert(t.Context(), request, 2)
 			}
 			assert.ErrorIs(t, err, race.want)
 			assert.Zero(t, rowsOf(t, f.pool, "acme")["records"])

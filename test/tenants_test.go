@@ -12,11 +12,11 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func awaitStatus(t testing.TB, c *client.Client, wanted func(relations.TenantStatus) bool) (status relations.TenantStatus) {
@@ -141,7 +141,7 @@ func TestErasedTenantKeepsOnlyItsCounter(t *testing.T) {
 	assert.EqualValues(t, 6, f.write(model.Links("A/1 > ROOM/new")...).Revision)
 	assert.Len(t, f.events(), 2)
 	for revision := range int64(7) {
-		snapshot, err := repository.New(f.pool).Read(t.Context(), repository.Moment{Tenant: "acme", Revision: &revision})
+		snapshot, err := storage.New(f.pool).Read(t.Context(), storage.Moment{Tenant: "acme", Revision: &revision})
 		if revision < last.Revision {
 			assert.ErrorIs(t, err, relations.ErrRevisionGone, revision)
 		} else if assert.NoError(t, err, revision) {
@@ -195,7 +195,7 @@ func TestErasureNeedsItsConfirmationAndATenant(t *testing.T) {
 	}
 
 	// A replica that wakes up late must not empty a tenant that is in use again.
-	removed, err := repository.New(f.pool).Empty(t.Context(), repository.Emptying{Tenant: "acme", OnlyIfErasing: true})
+	removed, err := storage.New(f.pool).Empty(t.Context(), storage.Emptying{Tenant: "acme", OnlyIfErasing: true})
 	require.NoError(t, err)
 	assert.Zero(t, removed)
 

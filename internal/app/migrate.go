@@ -8,7 +8,7 @@ import (
 	"github.com/kelseyhightower/envconfig"
 
 	"github.com/armp/armp/internal/outbox"
-	"github.com/armp/armp/repository"
+	"github.com/armp/armp/internal/storage"
 )
 
 const (
@@ -39,7 +39,7 @@ func Migrate(ctx context.Context, databaseURL string, restored bool, log *slog.L
 	if !restored {
 		return 0, nil
 	}
-	err = repository.New(pool).SkipRevisions(ctx, restoreCorrelationID, func(tenant string) error {
+	err = storage.New(pool).SkipRevisions(ctx, restoreCorrelationID, func(tenant string) error {
 		tenants++
 		_, err := outbox.Republish(ctx, pool, outbox.Republication{Tenant: tenant, CorrelationID: restoreCorrelationID})
 		return err

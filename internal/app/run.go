@@ -20,12 +20,12 @@ import (
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/telemetry"
 	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/watch"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // Run migrates and serves until ctx ends, and then finishes what it has in hand. It
@@ -92,7 +92,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 		natsapi.SendHint(r.requests, r.config.Bus.Instance, r.config.ReplicaID, tenant)
 		publisher.Wake(tenant)
 	}
-	g := graph.New(repository.New(r.pool), graph.Options{
+	g := graph.New(storage.New(r.pool), graph.Options{
 		Readers:    connections / 4,
 		Writers:    connections / 4,
 		CacheBytes: r.config.CacheBytes,

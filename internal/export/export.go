@@ -7,8 +7,8 @@ import (
 
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/search"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // These bound the memory of a page with the largest properties.
@@ -19,7 +19,7 @@ const (
 
 // Part is what an export takes from a snapshot.
 type Part struct {
-	snapshot *repository.Snapshot
+	snapshot *storage.Snapshot
 	dataset  string
 	past     bool
 	// under is nil for every entity, and otherwise sorted.
@@ -29,10 +29,10 @@ type Part struct {
 type visitor = func(relations.Change) error
 
 // Select takes normalized options. An entity or a dataset that does not exist is a [relations.ErrNotFound].
-func Select(ctx context.Context, snapshot *repository.Snapshot, options relations.ExportOptions) (_ Part, err error) {
+func Select(ctx context.Context, snapshot *storage.Snapshot, options relations.ExportOptions) (_ Part, err error) {
 	p := Part{snapshot: snapshot, dataset: options.Dataset, past: !options.At.IsZero()}
 	if p.dataset != "" {
-		first, err := snapshot.Dataset(ctx, repository.DatasetScan{Dataset: p.dataset, Limit: 1})
+		first, err := snapshot.Dataset(ctx, storage.DatasetScan{Dataset: p.dataset, Limit: 1})
 		if err == nil && len(first) == 0 {
 			err = relations.Errorf(relations.ErrNotFound, "the tenant has no dataset %q, or it has no rows left", p.dataset)
 		}
@@ -59,7 +59,7 @@ func (p Part) Everything(ctx context.Context, visit visitor) (err error) {
 }
 
 func (p Part) declarations(ctx context.Context, visit visitor) error {
-	for scan := (repository.DeclarationScan{Limit: typesPerPage}); ; {
+	for scan := (storage.DeclarationScan{Limit: typesPerPage}); ; {
 		page, err := p.snapshot.Declarations(ctx, scan)
 		for i := 0; i < len(page) && err == nil; i++ {
 			scan.AfterKind, scan.AfterName = page[i].Kind(), page[i].Name()
@@ -87,7 +87,7 @@ func (p Part) Links(ctx context.Context, visit visitor) error {
 	case p.under != nil:
 		return p.pagesFrom(ctx, p.under, visitPage)
 	case p.past: // Each page of a whole tenant's links would read all that has been removed since.
-		for scan := (repository.Scan{Limit: rowsPerPage}); ; {
+		for scan := (storage.Scan{Limit: rowsPerPage}); ; {
 			sources, err := p.snapshot.Entities(ctx, scan)
 			if err == nil {
 				err = p.pagesFrom(ctx, sources, visitPage)
@@ -110,7 +110,7 @@ func (p Part) records(ctx context.Context, visit visitor) error {
 	}
 	visitEntities := func(entities []relations.Entity) error {
 		changes = changes[:0]
-		err := p.snapshot.Describe(ctx, repository.Lookup{Entities: entities}, func(d repository.Description) { collect(d.Record) })
+		err := p.snapshot.Describe(ctx, storage.Lookup{Entities: entities}, func(d storage.Description) { collect(d.Record) })
 		return visitAll(changes, err, visit)
 	}
 	switch {
@@ -130,7 +130,7 @@ func (p Part) records(ctx context.Context, visit visitor) error {
 		}
 		return nil
 	}
-	for scan, rows := (repository.Scan{Limit: rowsPerPage}), rowsPerPage; rows == rowsPerPage; {
+	for scan, rows := (storage.Scan{Limit: rowsPerPage}), rowsPerPage; rows == rowsPerPage; {
 		changes, rows = changes[:0], 0
 		err := p.snapshot.Records(ctx, scan, func(record relations.Record) {
 			scan.After, rows = record.Entity, rows+1
@@ -167,7 +167,7 @@ func pages(read func(after relations.Link) ([]relations.Link, error), visit func
 // datasetPages visits the dataset's links, or its records as links with only a source.
 func (p Part) datasetPages(ctx context.Context, records bool, visit func([]relations.Link) error) error {
 	return pages(func(after relations.Link) ([]relations.Link, error) {
-		return p.snapshot.Dataset(ctx, repository.DatasetScan{Dataset: p.dataset, After: after, Limit: rowsPerPage})
+		return p.snapshot.Dataset(ctx, storage.DatasetScan{Dataset: p.dataset, After: after, Limit: rowsPerPage})
 	}, func(page []relations.Link) error {
 		return visit(slices.DeleteFunc(page, func(key relations.Link) bool {
 			_, below := slices.BinarySearchFunc(p.under, key.Source, relations.Entity.Compare)

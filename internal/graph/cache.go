@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/guard"
-	"github.com/armp/armp/repository"
+	"github.com/armp/armp/internal/storage"
 )
 
 const (
@@ -25,11 +25,11 @@ const (
 
 // cache holds copies of tenants' graphs, within a limit on their memory.
 type cache struct {
-	repository *repository.Repository
-	capacity   int
-	log        *slog.Logger
-	warnings   *guard.Throttle
-	loading    chan struct{}
+	store    *storage.Store
+	capacity int
+	log      *slog.Logger
+	warnings *guard.Throttle
+	loading  chan struct{}
 
 	// closing ends the loads, which running awaits.
 	closing context.Context

@@ -7,9 +7,9 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/memgraph"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // lightRows is how many relations a read may take from memory without waiting its turn.
@@ -22,7 +22,7 @@ var errHeavy = errors.New("the read must wait its turn")
 type cachedView struct {
 	graph      *Graph
 	tenant     string
-	version    repository.Version
+	version    storage.Version
 	vocabulary vocab.Vocabulary
 	memory     *memgraph.View
 
@@ -30,7 +30,7 @@ type cachedView struct {
 	allowance int
 
 	connections *guard.Gate
-	snapshot    *repository.Snapshot
+	snapshot    *storage.Snapshot
 	leave       func()
 }
 
@@ -56,7 +56,7 @@ func (v *cachedView) close() {
 	}
 }
 
-func (v *cachedView) Version() repository.Version { return v.version }
+func (v *cachedView) Version() storage.Version { return v.version }
 
 func (v *cachedView) InMemory() bool { return true }
 
@@ -75,7 +75,7 @@ func (v *cachedView) Forms(_ context.Context, entity relations.Entity) ([]relati
 
 func (v *cachedView) Vocabulary() vocab.Vocabulary { return v.vocabulary }
 
-func (v *cachedView) Stored(ctx context.Context) (*repository.Snapshot, error) {
+func (v *cachedView) Stored(ctx context.Context) (*storage.Snapshot, error) {
 	if v.snapshot != nil {
 		return v.snapshot, nil
 	}
@@ -83,7 +83,7 @@ func (v *cachedView) Stored(ctx context.Context) (*repository.Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	v.snapshot, err = v.graph.repository.Read(ctx, repository.Moment{Tenant: v.tenant, Revision: &v.version.Revision, Since: v.version})
+	v.snapshot, err = v.graph.store.Read(ctx, storage.Moment{Tenant: v.tenant, Revision: &v.version.Revision, Since: v.version})
 	if v.leave = leave; err != nil {
 		leave()
 	}
@@ -92,7 +92,7 @@ func (v *cachedView) Stored(ctx context.Context) (*repository.Snapshot, error) {
 
 // storedView is a [View] that Postgres answers.
 type storedView struct {
-	*repository.Snapshot
+	*storage.Snapshot
 	vocabulary vocab.Vocabulary
 }
 
@@ -100,4 +100,4 @@ func (storedView) InMemory() bool { return false }
 
 func (v storedView) Vocabulary() vocab.Vocabulary { return v.vocabulary }
 
-func (v storedView) Stored(context.Context) (*repository.Snapshot, error) { return v.Snapshot, nil }
+func (v storedView) Stored(context.Context) (*storage.Snapshot, error) { return v.Snapshot, nil }

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/memgraph"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 const (
@@ -43,18 +43,18 @@ type entry struct {
 type graphCopy struct {
 	graph      *memgraph.Graph
 	vocabulary vocab.Vocabulary
-	version    repository.Version
+	version    storage.Version
 	// asked is the start of the query that found version to be the latest.
 	asked time.Time
 }
 
-func copyOf(graph *memgraph.Graph, snapshot *repository.Snapshot, asked time.Time) graphCopy {
+func copyOf(graph *memgraph.Graph, snapshot *storage.Snapshot, asked time.Time) graphCopy {
 	return graphCopy{graph, vocab.New(snapshot.RelationTypes()), snapshot.Version(), asked}
 }
 
 // open opens a view if the copy is proven to be no older than a read: it is at the
 // version that the read was told, or Postgres was asked about it after the read arrived.
-func (e *entry) open(view *cachedView, latest repository.Version, arrived time.Time) (opened, present bool) {
+func (e *entry) open(view *cachedView, latest storage.Version, arrived time.Time) (opened, present bool) {
 	e.mu.RLock()
 	defer e.mu.RUnlock()
 	if e.copy.graph == nil {
@@ -102,7 +102,7 @@ func (e *entry) readChanges(ctx context.Context, old graphCopy) (graphCopy, []me
 		return graphCopy{}, nil, err
 	}
 	defer snapshot.Close()
-	entries, err := snapshot.Log(ctx, repository.Position{Revision: old.version.Revision + 1}, maxLag+1)
+	entries, err := snapshot.Log(ctx, storage.Position{Revision: old.version.Revision + 1}, maxLag+1)
 	if len(entries) > maxLag {
 		err = errFarBehind
 	}
@@ -110,8 +110,8 @@ func (e *entry) readChanges(ctx context.Context, old graphCopy) (graphCopy, []me
 }
 
 // snapshotSince fails with [relations.ErrRevisionGone] if the log does not lead from since to the present.
-func (e *entry) snapshotSince(ctx context.Context, since repository.Version) (*repository.Snapshot, error) {
-	snapshot, err := e.cache.repository.Read(ctx, repository.Moment{Tenant: e.tenant, Since: since})
+func (e *entry) snapshotSince(ctx context.Context, since storage.Version) (*storage.Snapshot, error) {
+	snapshot, err := e.cache.store.Read(ctx, storage.Moment{Tenant: e.tenant, Since: since})
 	if err == nil && snapshot.Version().Revision-since.Revision > maxGap {
 		snapshot.Close()
 		return nil, relations.ErrRevisionGone
@@ -143,7 +143,7 @@ func (e *entry) apply(graph *memgraph.Graph, changes []memgraph.Change) error {
 	return nil
 }
 
-func changesOf(entries []repository.Entry) []memgraph.Change {
+func changesOf(entries []storage.Entry) []memgraph.Change {
 	changes := make([]memgraph.Change, 0, len(entries))
 	for _, entry := range entries {
 		if !entry.Renamed {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/memgraph"
-	"github.com/armp/armp/repository"
+	"github.com/armp/armp/internal/storage"
 )
 
 // Options sizes a [Graph].
@@ -28,10 +28,10 @@ type Options struct {
 
 // Graph is every tenant's graph. It is safe for concurrent use.
 type Graph struct {
-	repository *repository.Repository
-	running    sync.WaitGroup
-	closing    context.Context
-	stop       context.CancelFunc
+	store   *storage.Store
+	running sync.WaitGroup
+	closing context.Context
+	stop    context.CancelFunc
 
 	versions *versions
 	cache    *cache
@@ -47,7 +47,7 @@ type Graph struct {
 }
 
 // New returns a graph, which the caller must Close.
-func New(repo *repository.Repository, options Options) *Graph {
+func New(store *storage.Store, options Options) *Graph {
 	if options.Committed == nil {
 		options.Committed = func(string) {}
 	}
@@ -56,7 +56,7 @@ func New(repo *repository.Repository, options Options) *Graph {
 	}
 	closing, stop := context.WithCancel(context.Background())
 	g := &Graph{
-		repository:   repo,
+		store:        store,
 		closing:      closing,
 		stop:         stop,
 		empty:        memgraph.NewBuilder().Finish(),
@@ -67,16 +67,16 @@ func New(repo *repository.Repository, options Options) *Graph {
 		committed:    options.Committed,
 		queues:       map[string][]*pendingWrite{},
 	}
-	g.versions = &versions{repository: repo, wake: make(chan struct{}, 1)}
+	g.versions = &versions{store: store, wake: make(chan struct{}, 1)}
 	g.cache = &cache{
-		repository: repo,
-		capacity:   options.CacheBytes,
-		log:        options.Log,
-		warnings:   guard.NewThrottle(options.Log),
-		loading:    make(chan struct{}, loaders),
-		closing:    closing,
-		running:    &g.running,
-		entries:    map[string]*entry{},
+		store:    store,
+		capacity: options.CacheBytes,
+		log:      options.Log,
+		warnings: guard.NewThrottle(options.Log),
+		loading:  make(chan struct{}, loaders),
+		closing:  closing,
+		running:  &g.running,
+		entries:  map[string]*entry{},
 	}
 	g.running.Go(func() { g.versions.run(closing) })
 	g.running.Go(g.cache.evictIdleUntilClosed)

@@ -14,10 +14,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
@@ -38,19 +38,19 @@ type fixture struct {
 func newFixture(t *testing.T, cacheBytes int, tracer testkit.Tracer) fixture {
 	t.Parallel()
 	url := testkit.Database(t)
-	g := New(repository.New(testkit.Pool(t, url, tracer.Install)), Options{Readers: 2, Writers: 2, CacheBytes: cacheBytes})
+	g := New(storage.New(testkit.Pool(t, url, tracer.Install)), Options{Readers: 2, Writers: 2, CacheBytes: cacheBytes})
 	t.Cleanup(g.Close)
 	return fixture{t, g, testkit.Pool(t, url)}
 }
 
 func (f fixture) writeElsewhere(tenant string, changes ...relations.Change) {
-	_, err := repository.New(f.elsewhere).Commit(f.Context(), repository.Group{Tenant: tenant, Writes: []repository.Write{{Batch: relations.Batch{Changes: changes}}}})
+	_, err := storage.New(f.elsewhere).Commit(f.Context(), storage.Group{Tenant: tenant, Writes: []storage.Write{{Batch: relations.Batch{Changes: changes}}}})
 	require.NoError(f, err)
 }
 
 // look returns how many relations lead down from A/a, and whether that came from memory.
 func (f fixture) look(tenant string) (count int, inMemory bool) {
-	assert.NoError(f, f.Read(f.Context(), repository.Moment{Tenant: tenant}, func(view View) error {
+	assert.NoError(f, f.Read(f.Context(), storage.Moment{Tenant: tenant}, func(view View) error {
 		neighbors, err := view.Neighbors(f.Context(), nil, []relations.Span{{Step: relations.Step{Entity: model.Entity("A/a")}}}, 1e6)
 		count, inMemory = len(neighbors), view.InMemory()
 		return err
@@ -102,7 +102,7 @@ func TestCacheAndPostgresConform(t *testing.T) {
 			}
 			want := model.Of(links)
 			for range testkit.Size(100, 500) {
-				require.NoError(t, f.Read(t.Context(), repository.Moment{Tenant: "acme"}, func(view View) error {
+				require.NoError(t, f.Read(t.Context(), storage.Moment{Tenant: "acme"}, func(view View) error {
 					require.Equal(t, cacheBytes > 0, view.InMemory())
 					// The view must not notice a write, nor another read that catches the cache up.
 					changes := want.RandomChanges(rng)
@@ -298,13 +298,13 @@ func TestWaitingWritesShareOneCommitAndWaitForIt(t *testing.T) {
 	batches := [][]relations.Change{
 		model.Links("X/x > Y/y"), model.Links("A/a > B/b"), model.Links("B/b > A/a"), model.Links("A/a > B/b"), model.Links("B/b > C/c"),
 	}
-	outcomes := make([]repository.Outcome, len(batches))
+	outcomes := make([]storage.Outcome, len(batches))
 	var answered atomic.Int64
 	var writers sync.WaitGroup
 	first.armed.Store(true)
 	for i, changes := range batches {
 		writers.Go(func() {
-			outcomes[i].Result, outcomes[i].Err = f.Write(t.Context(), "acme", repository.Write{Batch: relations.Batch{Changes: changes}})
+			outcomes[i].Result, outcomes[i].Err = f.Write(t.Context(), "acme", storage.Write{Batch: relations.Batch{Changes: changes}})
 			answered.Add(int64(min(i, 1)))
 		})
 		<-first.reached
@@ -326,7 +326,7 @@ func TestWaitingWritesShareOneCommitAndWaitForIt(t *testing.T) {
 
 	assert.EqualValues(t, 2, commits.Load())
 	assert.ErrorIs(t, outcomes[2].Err, relations.ErrLoop)
-	assert.Equal(t, []repository.Outcome{
+	assert.Equal(t, []storage.Outcome{
 		{Result: relations.Result{Revision: 1, Changed: true}},
 		{Result: relations.Result{Revision: 2, Changed: true}},
 		{Result: relations.Result{Revision: 2}},

@@ -6,20 +6,20 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
-// View is a tenant's graph at one revision, with some methods of a [repository.Snapshot].
+// View is a tenant's graph at one revision, with some methods of a [storage.Snapshot].
 // It serves one goroutine, until the function that it was given to returns.
 type View interface {
-	Version() repository.Version
+	Version() storage.Version
 	Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error)
 	Forms(ctx context.Context, entity relations.Entity) ([]relations.Form, error)
 	Vocabulary() vocab.Vocabulary
 	// Stored returns the same revision in Postgres, for all that is not kept in memory. The view closes it.
-	Stored(ctx context.Context) (*repository.Snapshot, error)
+	Stored(ctx context.Context) (*storage.Snapshot, error)
 	// InMemory reports whether Neighbors costs no query.
 	InMemory() bool
 }
@@ -27,12 +27,12 @@ type View interface {
 // Read calls read with a view, on behalf of a request. The view is from memory where
 // that is proven right, and otherwise from Postgres. read must return any error of the
 // view's, and may then be called again.
-func (g *Graph) Read(ctx context.Context, at repository.Moment, read func(View) error) error {
+func (g *Graph) Read(ctx context.Context, at storage.Moment, read func(View) error) error {
 	return g.read(ctx, at, g.readers, lightRows, read)
 }
 
 // Search is [Graph.Read] for a read that may take long, and so must not take the turns of short ones.
-func (g *Graph) Search(ctx context.Context, at repository.Moment, read func(View) error) error {
+func (g *Graph) Search(ctx context.Context, at storage.Moment, read func(View) error) error {
 	leave, err := g.searchers.Enter(ctx, at.Tenant)
 	if err != nil {
 		return err
@@ -42,32 +42,32 @@ func (g *Graph) Search(ctx context.Context, at repository.Moment, read func(View
 }
 
 // ReadStored is [Graph.Read] for a read that has no use for the cache.
-func (g *Graph) ReadStored(ctx context.Context, at repository.Moment, read func(*repository.Snapshot) error) error {
+func (g *Graph) ReadStored(ctx context.Context, at storage.Moment, read func(*storage.Snapshot) error) error {
 	return g.readStored(ctx, at, g.readers, read)
 }
 
 // Latest returns the versions of some tenants, from the query that all waiting reads share. The caller must not change the map.
-func (g *Graph) Latest(ctx context.Context, tenants []string) (map[string]repository.Version, error) {
+func (g *Graph) Latest(ctx context.Context, tenants []string) (map[string]storage.Version, error) {
 	return g.versions.latest(ctx, tenants...)
 }
 
 // ReadInBackground is [Graph.Read] for a worker that has connections set aside, and so need not queue behind requests.
-func (g *Graph) ReadInBackground(ctx context.Context, at repository.Moment, read func(View) error) error {
+func (g *Graph) ReadInBackground(ctx context.Context, at storage.Moment, read func(View) error) error {
 	return g.read(ctx, at, nil, math.MaxInt, read)
 }
 
 // TenantsWith returns the tenants in which an entity exists. It is for a worker, like [Graph.ReadInBackground].
 func (g *Graph) TenantsWith(ctx context.Context, entity relations.Entity) ([]string, error) {
-	return g.repository.TenantsWith(ctx, entity)
+	return g.store.TenantsWith(ctx, entity)
 }
 
-func (g *Graph) read(ctx context.Context, at repository.Moment, connections *guard.Gate, allowance int, read func(View) error) error {
+func (g *Graph) read(ctx context.Context, at storage.Moment, connections *guard.Gate, allowance int, read func(View) error) error {
 	view, err := g.openCached(ctx, at.Tenant, connections)
 	if err != nil {
 		return err
 	}
 	if view != nil {
-		if (at.Revision == nil && at.Time.IsZero() || at.Revision != nil && *at.Revision == view.version.Revision) && (at.Since == repository.Version{} || at.Since == view.version) {
+		if (at.Revision == nil && at.Time.IsZero() || at.Revision != nil && *at.Revision == view.version.Revision) && (at.Since == storage.Version{} || at.Since == view.version) {
 			defer view.close()
 			g.cache.hits.Add(1)
 			view.allowance = allowance
@@ -75,19 +75,19 @@ func (g *Graph) read(ctx context.Context, at repository.Moment, connections *gua
 		}
 		view.close()
 	}
-	return g.readStored(ctx, at, connections, func(snapshot *repository.Snapshot) error {
+	return g.readStored(ctx, at, connections, func(snapshot *storage.Snapshot) error {
 		g.cache.misses.Add(1)
 		return read(storedView{snapshot, vocab.New(snapshot.RelationTypes())})
 	})
 }
 
-func (g *Graph) readStored(ctx context.Context, at repository.Moment, connections *guard.Gate, read func(*repository.Snapshot) error) error {
+func (g *Graph) readStored(ctx context.Context, at storage.Moment, connections *guard.Gate, read func(*storage.Snapshot) error) error {
 	leave, err := connections.Enter(ctx, at.Tenant)
 	if err != nil {
 		return err
 	}
 	defer leave()
-	snapshot, err := g.repository.Read(ctx, at)
+	snapshot, err := g.store.Read(ctx, at)
 	if err != nil {
 		return err
 	}
@@ -126,7 +126,7 @@ func (g *Graph) openCached(ctx context.Context, tenant string, connections *guar
 }
 
 // catchUpAndOpen has one read at a time catch the copy up. Those that waited mostly find it done.
-func (g *Graph) catchUpAndOpen(ctx context.Context, e *entry, view *cachedView, latest repository.Version, arrived time.Time) (*cachedView, error) {
+func (g *Graph) catchUpAndOpen(ctx context.Context, e *entry, view *cachedView, latest storage.Version, arrived time.Time) (*cachedView, error) {
 	waiting, cancel := context.WithTimeout(ctx, guard.MaxGateWait) // For the turn and the connection together.
 	defer cancel()
 	select {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/memgraph"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 const (
@@ -80,7 +80,7 @@ func (e *entry) replay(ctx context.Context, old graphCopy) (graphCopy, error) {
 		return graphCopy{}, err
 	}
 	defer snapshot.Close()
-	for after := (repository.Position{Revision: old.version.Revision + 1}); ; {
+	for after := (storage.Position{Revision: old.version.Revision + 1}); ; {
 		entries, err := snapshot.Log(ctx, after, pageRows)
 		if err == nil {
 			err = e.apply(old.graph, changesOf(entries))
@@ -94,7 +94,7 @@ func (e *entry) replay(ctx context.Context, old graphCopy) (graphCopy, error) {
 
 func (e *entry) load(ctx context.Context) (graphCopy, error) {
 	asked := time.Now()
-	snapshot, err := e.cache.repository.Read(ctx, repository.Moment{Tenant: e.tenant})
+	snapshot, err := e.cache.store.Read(ctx, storage.Moment{Tenant: e.tenant})
 	if err != nil {
 		return graphCopy{}, err
 	}

@@ -11,9 +11,9 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/tracing"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // outageWait is how long a read waits for Postgres when the last query found it away.
@@ -29,7 +29,7 @@ var (
 // the read has asked. That is all that makes an answer from memory safe. While one query
 // runs, the reads that arrive gather for the next, so its cost is shared as load grows.
 type versions struct {
-	repository *repository.Repository
+	store *storage.Store
 	// wake holds a signal once next is set.
 	wake chan struct{}
 
@@ -42,11 +42,11 @@ type versions struct {
 type versionQuery struct {
 	tenants map[string]struct{}
 	done    chan struct{}
-	found   map[string]repository.Version
+	found   map[string]storage.Version
 	err     error
 }
 
-func (v *versions) latest(ctx context.Context, tenants ...string) (map[string]repository.Version, error) {
+func (v *versions) latest(ctx context.Context, tenants ...string) (map[string]storage.Version, error) {
 	defer tracing.Step(ctx, "learn the revision")()
 	query, away := v.join(tenants)
 	var impatience <-chan time.Time
@@ -111,7 +111,7 @@ func (v *versions) take() *versionQuery {
 
 func (v *versions) ask(query *versionQuery) (err error) {
 	defer guard.Recover(&err)
-	query.found, err = v.repository.Latest(context.Background(), slices.Collect(maps.Keys(query.tenants)))
+	query.found, err = v.store.Latest(context.Background(), slices.Collect(maps.Keys(query.tenants)))
 	return err
 }
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/tracing"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // maxWriteTime bounds a write from its arrival to its commit, however large it is.
@@ -26,19 +26,19 @@ const (
 )
 
 type pendingWrite struct {
-	repository.Write
+	storage.Write
 	state   atomic.Int32
-	outcome chan repository.Outcome
+	outcome chan storage.Outcome
 }
 
 // Write applies a batch, and returns once that is durable. If ctx ends first, the
 // write is never applied, unless the error is a [relations.ErrOutcomeUnknown].
-func (g *Graph) Write(ctx context.Context, tenant string, write repository.Write) (relations.Result, error) {
+func (g *Graph) Write(ctx context.Context, tenant string, write storage.Write) (relations.Result, error) {
 	defer tracing.Step(ctx, "commit")()
 	ctx, cancel := context.WithTimeout(ctx, maxWriteTime)
 	defer cancel()
 
-	pending := &pendingWrite{Write: write, outcome: make(chan repository.Outcome, 1)}
+	pending := &pendingWrite{Write: write, outcome: make(chan storage.Outcome, 1)}
 	pending.Confirm = func() bool {
 		// The clock is read too: after a freeze, the context's timer may not have fired yet.
 		if deadline, _ := ctx.Deadline(); ctx.Err() != nil || time.Now().After(deadline) {
@@ -62,11 +62,11 @@ func (g *Graph) Write(ctx context.Context, tenant string, write repository.Write
 		"the request's time ran out during the commit, so the write may or may not have been applied; it is safe to send it again")
 }
 
-// Empty is [repository.Repository.Empty], in its turn among the writes.
-func (g *Graph) Empty(ctx context.Context, emptying repository.Emptying) (removed int, err error) {
+// Empty is [storage.Store.Empty], in its turn among the writes.
+func (g *Graph) Empty(ctx context.Context, emptying storage.Emptying) (removed int, err error) {
 	g.writers <- struct{}{}
 	defer func() { <-g.writers }()
-	if removed, err = g.repository.Empty(ctx, emptying); removed > 0 {
+	if removed, err = g.store.Empty(ctx, emptying); removed > 0 {
 		g.committed(emptying.Tenant)
 	}
 	return removed, err
@@ -104,12 +104,12 @@ func (g *Graph) commitNext(tenant string) bool {
 	}
 
 	outcomes, err := g.commit(tenant, group)
-	if errors.Is(err, relations.ErrOutcomeUnknown) || slices.ContainsFunc(outcomes, func(o repository.Outcome) bool { return o.Result.Changed }) {
+	if errors.Is(err, relations.ErrOutcomeUnknown) || slices.ContainsFunc(outcomes, func(o storage.Outcome) bool { return o.Result.Changed }) {
 		g.committed(tenant)
 	}
 	for i, pending := range group {
 		if err != nil {
-			pending.outcome <- repository.Outcome{Err: err}
+			pending.outcome <- storage.Outcome{Err: err}
 		} else {
 			pending.outcome <- outcomes[i]
 		}
@@ -120,16 +120,16 @@ func (g *Graph) commitNext(tenant string) bool {
 	return true
 }
 
-func (g *Graph) commit(tenant string, group []*pendingWrite) (_ []repository.Outcome, err error) {
+func (g *Graph) commit(tenant string, group []*pendingWrite) (_ []storage.Outcome, err error) {
 	defer guard.Recover(&err)
-	writes := make([]repository.Write, len(group))
+	writes := make([]storage.Write, len(group))
 	for i, pending := range group {
 		writes[i] = pending.Write
 	}
 	// No one caller's context may cancel what the others share.
 	ctx, cancel := context.WithTimeout(g.closing, maxWriteTime)
 	defer cancel()
-	return g.repository.Commit(ctx, repository.Group{Tenant: tenant, Writes: writes})
+	return g.store.Commit(ctx, storage.Group{Tenant: tenant, Writes: writes})
 }
 
 // takeGroup takes waiting writes up to the size of the largest batch. When there are
@@ -153,7 +153,7 @@ func (g *Graph) takeGroup(tenant string) []*pendingWrite {
 }
 
 // weight makes a cascade or a declaration, whose cost is unknown, commit alone.
-func weight(write repository.Write) int {
+func weight(write storage.Write) int {
 	batch := write.Batch
 	if slices.ContainsFunc(batch.Changes, func(c relations.Change) bool { return c.Cascade || c.Op == relations.OpDeclare }) {
 		return relations.MaxChanges
@@ -167,7 +167,7 @@ func (g *Graph) failWaiting() {
 	defer g.mu.Unlock()
 	for tenant, queue := range g.queues {
 		for _, pending := range queue {
-			pending.outcome <- repository.Outcome{Err: errUnreachable}
+			pending.outcome <- storage.Outcome{Err: errUnreachable}
 		}
 		g.queues[tenant] = nil
 	}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/armp/armp/internal/edgefile"
 	"github.com/armp/armp/internal/export"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // The formats of an export.
@@ -22,7 +22,7 @@ func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult
 	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
 		return result, err
 	}
-	snapshot, err := a.repository.Read(ctx, repository.Moment{Tenant: a.Tenant, Revision: options.At.Revision, Time: options.At.Time})
+	snapshot, err := a.store.Read(ctx, storage.Moment{Tenant: a.Tenant, Revision: options.At.Revision, Time: options.At.Time})
 	if err != nil {
 		return result, err
 	}

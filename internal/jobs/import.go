@@ -6,10 +6,10 @@ import (
 	"errors"
 
 	"github.com/armp/armp/internal/edgefile"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // An import's file is of no more use once the job is done. A dry run's may be imported next.
@@ -30,9 +30,9 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 	if err != nil {
 		return result, err
 	}
-	return a.write(options, func(request repository.Import) (relations.ImportResult, error) {
+	return a.write(options, func(request storage.Import) (relations.ImportResult, error) {
 		request.Source = &source{File: file, attempt: a}
-		return a.repository.Import(ctx, request)
+		return a.store.Import(ctx, request)
 	})
 }
 
@@ -41,14 +41,14 @@ func (a *attempt) revert(ctx context.Context) (relations.ImportResult, error) {
 	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
 		return relations.ImportResult{}, err
 	}
-	return a.write(relations.ImportOptions{DryRun: options.DryRun}, func(request repository.Import) (relations.ImportResult, error) {
-		return a.repository.Revert(ctx, request, options.Revision)
+	return a.write(relations.ImportOptions{DryRun: options.DryRun}, func(request storage.Import) (relations.ImportResult, error) {
+		return a.store.Revert(ctx, request, options.Revision)
 	})
 }
 
 // write has an import end the job, and tells of its commit.
-func (a *attempt) write(options relations.ImportOptions, run func(repository.Import) (relations.ImportResult, error)) (relations.ImportResult, error) {
-	result, err := run(repository.Import{
+func (a *attempt) write(options relations.ImportOptions, run func(storage.Import) (relations.ImportResult, error)) (relations.ImportResult, error) {
+	result, err := run(storage.Import{
 		Tenant: a.Tenant, CorrelationID: a.CorrelationID, Caller: a.Caller, Options: options,
 		Receipt: func(result relations.ImportResult) (string, []any) {
 			json, _ := wire.Marshal(result) // Numbers cannot fail.
@@ -61,7 +61,7 @@ func (a *attempt) write(options relations.ImportOptions, run func(repository.Imp
 	return result, err
 }
 
-// source is a file as a [repository.ImportSource].
+// source is a file as a [storage.ImportSource].
 type source struct {
 	*edgefile.File
 	attempt  *attempt

@@ -12,10 +12,10 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // The actions.
@@ -42,14 +42,14 @@ type Options struct {
 // Jobs is every tenant's jobs. They make progress only while some replica calls Run. It is safe for concurrent use.
 type Jobs struct {
 	Options
-	repository *repository.Repository
-	warnings   *guard.Throttle
-	wake       guard.Signal
+	store    *storage.Store
+	warnings *guard.Throttle
+	wake     guard.Signal
 }
 
 // New returns the jobs in a database.
 func New(options Options) *Jobs {
-	return &Jobs{Options: options, repository: repository.New(options.Pool), warnings: guard.NewThrottle(options.Log), wake: guard.NewSignal()}
+	return &Jobs{Options: options, store: storage.New(options.Pool), warnings: guard.NewThrottle(options.Log), wake: guard.NewSignal()}
 }
 
 // Key names a job.

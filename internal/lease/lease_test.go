@@ -13,10 +13,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
@@ -155,14 +155,14 @@ func TestPlansReadOnlyLeasesAndEachOnce(t *testing.T) {
 
 func TestOtherWritesAndReadsCannotUseTheIndexOfLeases(t *testing.T) {
 	l, _ := newLeases(t)
-	repo, entity := repository.New(l.Pool), relations.Entity{Type: "E", ID: "1"}
+	store, entity := storage.New(l.Pool), relations.Entity{Type: "E", ID: "1"}
 	leased := relations.NewPut(entity, []byte(`{}`))
 	leased.Owner, leased.TTL = "gw", new(int64(1))
 	for _, change := range []relations.Change{leased, relations.NewMerge(entity, []byte(`{"a":1}`)), relations.NewWithdraw(entity, "gw"), leased} {
-		_, err := repo.Commit(t.Context(), repository.Group{Tenant: "acme", Writes: []repository.Write{{Batch: relations.Batch{Changes: []relations.Change{change}}}}})
+		_, err := store.Commit(t.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{{Batch: relations.Batch{Changes: []relations.Change{change}}}}})
 		require.NoError(t, err)
 	}
-	_, err := repo.Empty(t.Context(), repository.Emptying{Tenant: "acme"})
+	_, err := store.Empty(t.Context(), storage.Emptying{Tenant: "acme"})
 	require.NoError(t, err)
 
 	var used []string

@@ -12,8 +12,8 @@ import (
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 const (
@@ -120,9 +120,9 @@ const (
 // there may be more to do. Any number of replicas may sweep at once: a verdict that is out of date has no effect.
 func (l *Leases) Sweep(ctx context.Context) (more bool, err error) {
 	defer guard.Recover(&err)
-	due := map[string][]repository.Verdict{}
+	due := map[string][]storage.Verdict{}
 	var tenant string
-	var v repository.Verdict
+	var v storage.Verdict
 	tx := postgres.Begin(l.Pool, postgres.Locking)
 	tx.Queue(loseSQL)
 	if err := tx.Finish(ctx); err != nil {
@@ -149,10 +149,10 @@ func (l *Leases) Sweep(ctx context.Context) (more bool, err error) {
 }
 
 // enforce splits a write that is refused, as one of many large leases is, so that no lease holds up the others for ever.
-func (l *Leases) enforce(ctx context.Context, tenant string, verdicts []repository.Verdict, perWrite int) (refusal error) {
+func (l *Leases) enforce(ctx context.Context, tenant string, verdicts []storage.Verdict, perWrite int) (refusal error) {
 	leaseAtFault := func(err error) bool { return plan.IsRefusal(err) && !errors.Is(err, relations.ErrErasing) }
 	for some := range slices.Chunk(verdicts, perWrite) {
-		_, err := l.Graph.Write(ctx, tenant, repository.Write{Verdicts: some, CorrelationID: sweepCorrelationID})
+		_, err := l.Graph.Write(ctx, tenant, storage.Write{Verdicts: some, CorrelationID: sweepCorrelationID})
 		if leaseAtFault(err) && len(some) > 1 {
 			err = l.enforce(ctx, tenant, some, (len(some)+1)/2)
 		}

@@ -4,13 +4,13 @@ import (
 	"context"
 	"time"
 
-	"github.com/armp/armp/repository"
+	"github.com/armp/armp/internal/storage"
 )
 
 // cursor is a row of outbox_cursors, whose migration explains the columns.
 type cursor struct {
 	revision int64
-	log      repository.Position
+	log      storage.Position
 	epoch    int64
 	// hasWork is set if the tenant has rows in the other tables, or log left to read.
 	hasWork bool
@@ -21,7 +21,7 @@ type cursor struct {
 func (c cursor) idle() bool { return !c.hasWork && c.latest <= c.revision }
 
 // endOf returns the position after all of a revision's entries.
-func endOf(revision int64) repository.Position { return repository.Position{Revision: revision + 1} }
+func endOf(revision int64) storage.Position { return storage.Position{Revision: revision + 1} }
 
 const (
 	// A tenant with no log, such as one that has been erased, gets no cursor. The look

@@ -15,10 +15,10 @@ import (
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/natsapi"
 	"github.com/armp/armp/internal/outbox"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
@@ -27,7 +27,7 @@ func TestMain(m *testing.M) { testkit.Main(m) }
 type fixture struct {
 	*testing.T
 	pool       *pgxpool.Pool
-	repo       *repository.Repository
+	store      *storage.Store
 	broker     outbox.Broker
 	listener   *testkit.Listener
 	cacheBytes int
@@ -42,7 +42,7 @@ func newFixture(t *testing.T) *fixture {
 	return &fixture{
 		T:        t,
 		pool:     pool,
-		repo:     repository.New(pool),
+		store:    storage.New(pool),
 		broker:   &natsapi.Events{Conn: testkit.Connect(t, url, nats.ReconnectBufSize(-1)), Instance: "am"},
 		listener: testkit.Listen(t, testkit.Connect(t, url)),
 		history:  []model.Graph{{}},
@@ -54,7 +54,7 @@ func (f *fixture) latest() model.Graph { return f.history[len(f.history)-1] }
 // write names each write after the revision that it would take.
 func (f *fixture) write(changes ...relations.Change) {
 	f.Helper()
-	_, err := f.repo.Commit(f.Context(), repository.Group{Tenant: "acme", Writes: []repository.Write{
+	_, err := f.store.Commit(f.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{
 		{Batch: relations.Batch{Changes: changes}, CorrelationID: fmt.Sprint(len(f.history))},
 	}})
 	require.NoError(f, err)
@@ -64,7 +64,7 @@ func (f *fixture) write(changes ...relations.Change) {
 }
 
 func (f *fixture) newPublisher() *outbox.Publisher {
-	g := graph.New(f.repo, graph.Options{Readers: 1, Writers: 1, CacheBytes: f.cacheBytes})
+	g := graph.New(f.store, graph.Options{Readers: 1, Writers: 1, CacheBytes: f.cacheBytes})
 	f.Cleanup(g.Close)
 	return outbox.New(outbox.Options{
 		Pool: f.pool, Graph: g, Broker: f.broker, Workers: 2, Log: slog.New(slog.NewTextHandler(f.Output(), nil)),

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/tree"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // largeTreeBytes is the size above which an entity's tree is held to one in every holdTime.
@@ -115,7 +115,7 @@ func (r *round) send(ctx context.Context, source tree.Source, view graph.View, d
 	return event.Tree, r.delivery.Send(event)
 }
 
-func (r *round) eventID(entity relations.Entity, version repository.Version) string {
+func (r *round) eventID(entity relations.Entity, version storage.Version) string {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%s\x00%s\x00%s\x00%d %d %d",
 		r.tenant, entity.Type, entity.ID, version.Revision, version.Stamp, r.cursor.epoch))
 	return hex.EncodeToString(sum[:16])

@@ -8,7 +8,7 @@ import (
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
-	"github.com/armp/armp/repository"
+	"github.com/armp/armp/internal/storage"
 )
 
 // limits bound the memory and the time of one round, and with that other tenants' wait for a turn.
@@ -110,7 +110,7 @@ var errTooMany = errors.New("too many entities are affected to find them in memo
 // work does the next thing that the cursor calls for. Trees and walks always show the
 // cursor's revision, so each event names the right write and none is older than the last.
 func (r *round) work(ctx context.Context) error {
-	atCursor := repository.Moment{Tenant: r.tenant, Revision: new(r.cursor.revision)}
+	atCursor := storage.Moment{Tenant: r.tenant, Revision: new(r.cursor.revision)}
 	stored, err := r.loadBacklog(ctx, r.limits.rows)
 	if err != nil {
 		return err
@@ -120,7 +120,7 @@ func (r *round) work(ctx context.Context) error {
 	}
 
 	var latest int64
-	err = r.Graph.ReadInBackground(ctx, repository.Moment{Tenant: r.tenant}, func(view graph.View) error {
+	err = r.Graph.ReadInBackground(ctx, storage.Moment{Tenant: r.tenant}, func(view graph.View) error {
 		latest = view.Version().Revision
 		fresh, err := affected(ctx, view, r.cursor.log, r.limits.inMemory)
 		if err != nil {

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // The entities that a change affects lie up from its source and down from its target.
@@ -22,7 +22,7 @@ type visit struct {
 }
 
 // origins returns the visits with which each entry's effect starts.
-func origins(entries []repository.Entry) []visit {
+func origins(entries []storage.Entry) []visit {
 	visits := make([]visit, 0, 2*len(entries))
 	for _, entry := range entries {
 		if entry.Renamed {
@@ -59,7 +59,7 @@ func advance(ctx context.Context, view graph.View, visits []visit, limit int) ([
 
 // affected returns the entities that the log after a position affects, nearest to the
 // changes first. It returns errTooMany rather than read more than limit rows.
-func affected(ctx context.Context, view graph.View, after repository.Position, limit int) ([]debt, error) {
+func affected(ctx context.Context, view graph.View, after storage.Position, limit int) ([]debt, error) {
 	if after == endOf(view.Version().Revision) {
 		return nil, nil
 	}
@@ -67,7 +67,7 @@ func affected(ctx context.Context, view graph.View, after repository.Position, l
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(entries, func(entry repository.Entry) bool { return entry.Renamed }) {
+	if slices.ContainsFunc(entries, func(entry storage.Entry) bool { return entry.Renamed }) {
 		return nil, errTooMany
 	}
 	limit -= len(entries)
@@ -97,7 +97,7 @@ func affected(ctx context.Context, view graph.View, after repository.Position, l
 	return nil, errTooMany
 }
 
-func readLog(ctx context.Context, view graph.View, after repository.Position, limit int) ([]repository.Entry, error) {
+func readLog(ctx context.Context, view graph.View, after storage.Position, limit int) ([]storage.Entry, error) {
 	stored, err := view.Stored(ctx)
 	if err != nil {
 		return nil, err

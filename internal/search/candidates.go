@@ -3,8 +3,8 @@ package search
 import (
 	"context"
 
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // among offers those that the patterns name, in any of some reaches.
@@ -25,14 +25,14 @@ func (s *Selection) among(reaches ...reach) candidates {
 }
 
 // scanning offers those that the patterns name, in the whole tenant. Some may not exist.
-func (s *Selection) scanning(snapshot *repository.Snapshot) candidates {
+func (s *Selection) scanning(snapshot *storage.Snapshot) candidates {
 	wild, _ := s.wildTypes()
 	return func(ctx context.Context, after relations.Entity) ([]relations.Entity, *relations.Entity, error) {
 		found, err := s.spelledOut(ctx, snapshot, after)
 		for i, scanned := 0, 0; i < len(wild) && scanned < s.chunk && err == nil; i++ {
 			if wild[i] == "" || wild[i] >= after.Type {
 				var more []relations.Entity
-				more, err = snapshot.Entities(ctx, repository.Scan{After: after, Type: wild[i], Limit: s.chunk})
+				more, err = snapshot.Entities(ctx, storage.Scan{After: after, Type: wild[i], Limit: s.chunk})
 				found, scanned = append(found, more...), scanned+len(more)
 			}
 		}
@@ -42,7 +42,7 @@ func (s *Selection) scanning(snapshot *repository.Snapshot) candidates {
 }
 
 // spelledOut returns the entities of the patterns that have an ID: a chunk of them at least, if there are so many.
-func (s *Selection) spelledOut(ctx context.Context, snapshot *repository.Snapshot, after relations.Entity) (found []relations.Entity, err error) {
+func (s *Selection) spelledOut(ctx context.Context, snapshot *storage.Snapshot, after relations.Entity) (found []relations.Entity, err error) {
 	add := func(entity relations.Entity) {
 		if entity.Compare(after) > 0 {
 			found = append(found, entity)

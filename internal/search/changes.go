@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // maxListed is the most changes that guide a comparison. Past it, all that is selected is compared.
@@ -18,7 +18,7 @@ const maxListed = 50_000
 type interval struct {
 	before, after *state
 	// earlier is before in Postgres.
-	earlier *repository.Snapshot
+	earlier *storage.Snapshot
 	// listed is set if the rest is known.
 	listed         bool
 	added, removed []relations.Link
@@ -26,7 +26,7 @@ type interval struct {
 	touched reach
 }
 
-func newInterval(ctx context.Context, view graph.View, from repository.Version, limit int) (*interval, error) {
+func newInterval(ctx context.Context, view graph.View, from storage.Version, limit int) (*interval, error) {
 	stored, err := view.Stored(ctx)
 	if err != nil {
 		return nil, err
@@ -46,7 +46,7 @@ func newInterval(ctx context.Context, view graph.View, from repository.Version, 
 	return v, nil
 }
 
-func (v *interval) list(delta repository.Delta) {
+func (v *interval) list(delta storage.Delta) {
 	removed := map[relations.Link]bool{}
 	for _, entry := range delta.Log {
 		if _, undone := removed[entry.Link]; undone {
@@ -78,11 +78,11 @@ func reachOf(entities map[relations.Entity]bool) reach {
 }
 
 // Changes returns a page of the difference between the selected sets at an earlier version, whose stamp may be 0, and in view.
-func (s *Searcher) Changes(ctx context.Context, view graph.View, from repository.Version, request Request) (Page[relations.Notice], error) {
+func (s *Searcher) Changes(ctx context.Context, view graph.View, from storage.Version, request Request) (Page[relations.Notice], error) {
 	return s.changes(ctx, view, from, request, maxListed)
 }
 
-func (s *Searcher) changes(ctx context.Context, view graph.View, from repository.Version, request Request, listed int) (page Page[relations.Notice], err error) {
+func (s *Searcher) changes(ctx context.Context, view graph.View, from storage.Version, request Request, listed int) (page Page[relations.Notice], err error) {
 	if from == view.Version() {
 		return page, nil
 	}
@@ -130,7 +130,7 @@ func (v *interval) compare(ctx context.Context, request Request, next candidates
 		if len(chunk) == 0 {
 			return nil
 		}
-		return at.describe(ctx, repository.Lookup{Entities: chunk, Roots: selection.roots}, func(d repository.Description) {
+		return at.describe(ctx, storage.Lookup{Entities: chunk, Roots: selection.roots}, func(d storage.Description) {
 			if selection.admits(d) {
 				visit(d.Record)
 			}

@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // rowsPerQuery is how many relations a long walk reads at a time.
@@ -14,16 +14,16 @@ const rowsPerQuery = 10_000
 
 // state is a tenant at one version.
 type state struct {
-	version    repository.Version
+	version    storage.Version
 	vocabulary vocab.Vocabulary
 	expand     expander
-	describe   func(context.Context, repository.Lookup, func(repository.Description)) error
+	describe   func(context.Context, storage.Lookup, func(storage.Description)) error
 }
 
 func stateOf(view graph.View) *state {
 	return &state{
 		version: view.Version(), vocabulary: view.Vocabulary(), expand: paging(view, rowsPerQuery),
-		describe: func(ctx context.Context, lookup repository.Lookup, visit func(repository.Description)) error {
+		describe: func(ctx context.Context, lookup storage.Lookup, visit func(storage.Description)) error {
 			stored, err := view.Stored(ctx)
 			if err != nil {
 				return err
@@ -42,7 +42,7 @@ func (s *Searcher) Find(ctx context.Context, view graph.View, request Request) (
 		reached, err = s.reach(ctx, now, request)
 		next = selection.among(reached)
 	} else {
-		var stored *repository.Snapshot
+		var stored *storage.Snapshot
 		if stored, err = view.Stored(ctx); err != nil {
 			return page, err
 		}
@@ -62,7 +62,7 @@ func (s *Searcher) Find(ctx context.Context, view graph.View, request Request) (
 		if err != nil || len(chunk) == 0 {
 			return last, err
 		}
-		return last, now.describe(ctx, repository.Lookup{Entities: chunk, Roots: selection.roots}, func(d repository.Description) {
+		return last, now.describe(ctx, storage.Lookup{Entities: chunk, Roots: selection.roots}, func(d storage.Description) {
 			if !selection.admits(d) {
 				return
 			}
@@ -76,17 +76,17 @@ func (s *Searcher) Find(ctx context.Context, view graph.View, request Request) (
 }
 
 // filterRecords reads a chunk of records straight through, which is many times quicker than looking each up.
-func filterRecords(ctx context.Context, stored *repository.Snapshot, c *collector[relations.Match], types []string, after relations.Entity) (last *relations.Entity, err error) {
+func filterRecords(ctx context.Context, stored *storage.Snapshot, c *collector[relations.Match], types []string, after relations.Entity) (last *relations.Entity, err error) {
 	for _, entityType := range types {
 		if entityType != "" && entityType < after.Type {
 			continue
 		}
 		rows := 0
-		err := stored.Records(ctx, repository.Scan{After: after, Type: entityType, Limit: c.Selection.chunk}, func(record relations.Record) {
+		err := stored.Records(ctx, storage.Scan{After: after, Type: entityType, Limit: c.Selection.chunk}, func(record relations.Record) {
 			if rows++; rows == c.Selection.chunk {
 				last = new(record.Entity)
 			}
-			if c.Selection.admits(repository.Description{Record: record, Exists: true}) {
+			if c.Selection.admits(storage.Description{Record: record, Exists: true}) {
 				c.add(relations.Match{Record: record}, record)
 			}
 		})

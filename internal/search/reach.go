@@ -7,9 +7,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 const (
@@ -29,7 +29,7 @@ type Searcher struct {
 
 type walkKey struct {
 	tenant, trip string
-	version      repository.Version
+	version      storage.Version
 }
 
 type keptWalk struct {

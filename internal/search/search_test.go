@@ -7,10 +7,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
@@ -18,14 +18,14 @@ func TestMain(m *testing.M) { testkit.Main(m) }
 // With chunks and lists this short, a dozen entities take the ways that millions do.
 func TestEveryWayToSearchMatchesTheModel(t *testing.T) {
 	ctx, rng := t.Context(), rand.New(rand.NewPCG(1, 3))
-	g := graph.New(repository.New(testkit.Pool(t, testkit.Database(t))), graph.Options{Readers: 2, Writers: 1, CacheBytes: 1 << 20})
+	g := graph.New(storage.New(testkit.Pool(t, testkit.Database(t))), graph.Options{Readers: 2, Writers: 1, CacheBytes: 1 << 20})
 	defer g.Close()
 
 	for history := []model.Tenant{{}}; len(history) < testkit.Size(120, 500); {
 		last := history[len(history)-1]
 		changes := last.RandomChanges(rng)
 		if next, _ := last.Apply(changes); next.Revision > last.Revision {
-			_, err := g.Write(ctx, "acme", repository.Write{Batch: relations.Batch{Changes: changes}})
+			_, err := g.Write(ctx, "acme", storage.Write{Batch: relations.Batch{Changes: changes}})
 			require.NoError(t, err)
 			history = append(history, next)
 		}
@@ -33,8 +33,8 @@ func TestEveryWayToSearchMatchesTheModel(t *testing.T) {
 		back := func(from int64) model.Tenant { return history[max(from-rng.Int64N(2)*rng.Int64N(20), 0)] }
 		now := back(int64(len(history) - 1))
 		prior := back(now.Revision - 1)
-		require.NoError(t, g.Search(ctx, repository.Moment{Tenant: "acme", Revision: &now.Revision}, func(view graph.View) error {
-			from := repository.Version{Revision: prior.Revision}
+		require.NoError(t, g.Search(ctx, storage.Moment{Tenant: "acme", Revision: &now.Revision}, func(view graph.View) error {
+			from := storage.Version{Revision: prior.Revision}
 			step, stepErr := NewStep(ctx, view, from)
 			for range 4 {
 				query := model.RandomQuery(rng)

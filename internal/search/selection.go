@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/filter"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 const (
@@ -75,7 +75,7 @@ func (s *Selection) names(e relations.Entity) bool {
 }
 
 // admits judges all but the patterns and the trip.
-func (s *Selection) admits(d repository.Description) bool {
+func (s *Selection) admits(d storage.Description) bool {
 	return d.Exists && (d.Root || !s.roots) && (s.filter == nil || s.filter.Match(d.Properties)) && s.mentions(d.Record)
 }
 

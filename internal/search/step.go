@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 const (
@@ -25,7 +25,7 @@ var ErrTooMuch = errors.New("too much has changed for a step")
 type Step struct{ *interval }
 
 // NewStep returns the step from an earlier version, whose stamp may be 0, to view.
-func NewStep(ctx context.Context, view graph.View, from repository.Version) (Step, error) {
+func NewStep(ctx context.Context, view graph.View, from storage.Version) (Step, error) {
 	v, err := newInterval(ctx, view, from, maxStepChanges)
 	if err != nil {
 		return Step{}, err
@@ -41,11 +41,11 @@ func NewStep(ctx context.Context, view graph.View, from repository.Version) (Ste
 }
 
 func (s *state) rememberDescriptions() {
-	describe, known := s.describe, map[relations.Entity]repository.Description{}
-	s.describe = func(ctx context.Context, lookup repository.Lookup, visit func(repository.Description)) error {
+	describe, known := s.describe, map[relations.Entity]storage.Description{}
+	s.describe = func(ctx context.Context, lookup storage.Lookup, visit func(storage.Description)) error {
 		missing := slices.DeleteFunc(slices.Clone(lookup.Entities), func(e relations.Entity) bool { return known[e].Entity == e })
 		if len(missing) > 0 {
-			if err := describe(ctx, repository.Lookup{Entities: missing, Roots: true}, func(d repository.Description) { known[d.Entity] = d }); err != nil {
+			if err := describe(ctx, storage.Lookup{Entities: missing, Roots: true}, func(d storage.Description) { known[d.Entity] = d }); err != nil {
 				return err
 			}
 		}

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/armp/armp/internal/plan"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 const resultBytes = len(`{"revision":9223372036854775807,"changed":false,"changes":,"omitted":9223372036854775807}`)
@@ -14,7 +14,7 @@ func (s *Service) apply(ctx context.Context, call Call, batch relations.Batch) (
 	if batch.Changes == nil {
 		return relations.Result{}, 0, relations.Errorf(relations.ErrInvalid, "changes is missing")
 	}
-	// The repository checks these too, but a bad request should not have to queue, nor need the database.
+	// The store checks these too, but a bad request should not have to queue, nor need the database.
 	if err := relations.CheckCorrelationID(call.CorrelationID); err != nil {
 		return relations.Result{}, 0, err
 	}
@@ -29,7 +29,7 @@ func (s *Service) apply(ctx context.Context, call Call, batch relations.Batch) (
 		return relations.Result{}, 0, err
 	}
 
-	result, err := s.graph.Write(ctx, call.Tenant, repository.Write{Batch: batch, CorrelationID: call.CorrelationID, Caller: call.Caller})
+	result, err := s.graph.Write(ctx, call.Tenant, storage.Write{Batch: batch, CorrelationID: call.CorrelationID, Caller: call.Caller})
 	if err != nil {
 		return relations.Result{}, 0, err
 	}

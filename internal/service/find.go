@@ -6,16 +6,16 @@ import (
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/search"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // inquiry is a request for a page of a search.
 type inquiry struct {
 	search.Request
 	token pageToken
-	at    repository.Moment
+	at    storage.Moment
 }
 
 func openInquiry(call Call, query relations.Query, paging wire.Paging, when relations.At, more ...any) (q inquiry, err error) {

@@ -7,17 +7,17 @@ import (
 
 	"github.com/armp/armp/internal/jobs"
 	"github.com/armp/armp/internal/search"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // maxHistoryPerPage keeps a page of the largest records within a query's time.
 const maxHistoryPerPage = 1000
 
 func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRequest) (page wire.HistoryPage, _ int64, err error) {
-	scan := repository.HistoryScan{NewestFirst: request.After == nil, MaxBytes: call.MaxBytes}
+	scan := storage.HistoryScan{NewestFirst: request.After == nil, MaxBytes: call.MaxBytes}
 	var entityErr error
 	if request.Entity != (relations.Entity{}) {
 		scan.Entity, entityErr = request.Normalize()
@@ -39,9 +39,9 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 			return wire.HistoryPage{Revision: outcome.Version.Revision, Stamp: formatStamp(outcome.Version), Changes: []relations.HistoryEntry{}}, outcome.Version.Revision, err
 		}
 	}
-	var list []repository.Logged
-	var reached repository.Version
-	err = s.graph.ReadStored(ctx, at, func(snapshot *repository.Snapshot) (err error) {
+	var list []storage.Logged
+	var reached storage.Version
+	err = s.graph.ReadStored(ctx, at, func(snapshot *storage.Snapshot) (err error) {
 		token.Version, reached = snapshot.Version(), snapshot.Version()
 		if scan.First, scan.Last, err = changedIn(ctx, snapshot, request.Period); err == nil && request.After != nil {
 			scan.First = from.Revision + 1
@@ -49,8 +49,8 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 		}
 		// A follower goes on from the page's revision, which must not be past what it was given.
 		if last := max(scan.Last, from.Revision); err == nil && request.After != nil && last < reached.Revision {
-			var delta repository.Delta
-			if delta, err = snapshot.Since(ctx, repository.Version{Revision: last}, 0); err == nil {
+			var delta storage.Delta
+			if delta, err = snapshot.Since(ctx, storage.Version{Revision: last}, 0); err == nil {
 				reached = delta.Before.Version()
 			}
 		}
@@ -64,14 +64,14 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 	}
 
 	page = wire.HistoryPage{Revision: reached.Revision, Stamp: formatStamp(reached)}
-	page.Changes, page.NextPageToken, err = cutLog(token, list, limit, call.MaxBytes, func(l repository.Logged) (relations.HistoryEntry, repository.Position) {
+	page.Changes, page.NextPageToken, err = cutLog(token, list, limit, call.MaxBytes, func(l storage.Logged) (relations.HistoryEntry, storage.Position) {
 		return l.HistoryEntry, l.Position
 	})
 	return page, page.Revision, err
 }
 
 // changedIn returns the first and last revisions that were written within a period.
-func changedIn(ctx context.Context, snapshot *repository.Snapshot, period relations.Period) (first, last int64, err error) {
+func changedIn(ctx context.Context, snapshot *storage.Snapshot, period relations.Period) (first, last int64, err error) {
 	// They are those after the state just before it.
 	if since := &period.Since; since.Revision != nil {
 		since.Revision = new(max(*since.Revision-1, 0))
@@ -91,8 +91,8 @@ func checkPeriod(p relations.Period) error {
 }
 
 // cutLog is cutPage for a list in the order of the log.
-func cutLog[Row, Line any](token pageToken, rows []Row, limit, maxBytes int, lineOf func(Row) (Line, repository.Position)) ([]Line, string, error) {
-	lines, positions := make([]*Line, len(rows)), map[*Line]repository.Position{}
+func cutLog[Row, Line any](token pageToken, rows []Row, limit, maxBytes int, lineOf func(Row) (Line, storage.Position)) ([]Line, string, error) {
+	lines, positions := make([]*Line, len(rows)), map[*Line]storage.Position{}
 	for i, row := range rows {
 		line, position := lineOf(row)
 		lines[i], positions[&line] = &line, position
@@ -117,11 +117,11 @@ func (s *Service) livesPage(ctx context.Context, call Call, entity relations.Ent
 	if err := cmp.Or(checkPeriod(request.Period), err); err != nil {
 		return page, 0, err
 	}
-	var lives []repository.Life
+	var lives []storage.Life
 	var vocabulary vocab.Vocabulary
-	err = s.graph.ReadStored(ctx, at, func(snapshot *repository.Snapshot) (err error) {
+	err = s.graph.ReadStored(ctx, at, func(snapshot *storage.Snapshot) (err error) {
 		token.Version, vocabulary = snapshot.Version(), vocab.New(snapshot.RelationTypes())
-		scan := repository.LifetimeScan{Entity: entity, After: token.Position, Limit: limit + 1}
+		scan := storage.LifetimeScan{Entity: entity, After: token.Position, Limit: limit + 1}
 		if scan.Since, scan.Until, err = snapshot.Resolve(ctx, request.Period); err == nil && request.RelationType != "" {
 			scan.Form, err = vocabulary.ParseForm(request.RelationType)
 		}
@@ -134,7 +134,7 @@ func (s *Service) livesPage(ctx context.Context, call Call, entity relations.Ent
 		return page, 0, err
 	}
 	page.Revision = token.Version.Revision
-	page.Relations, page.NextPageToken, err = cutLog(token, lives, limit, call.MaxBytes, func(l repository.Life) (relations.DetailedRelation, repository.Position) {
+	page.Relations, page.NextPageToken, err = cutLog(token, lives, limit, call.MaxBytes, func(l storage.Life) (relations.DetailedRelation, storage.Position) {
 		relation := relations.Relation{RelationType: vocabulary.Name(l.Form), EntityType: l.Entity.Type, EntityID: l.Entity.ID}
 		return relations.DetailedRelation{Relation: relation, Lifetime: l.Lifetime}, l.Position
 	})

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // ForgetEndpoint deletes an endpoint from every tenant that has it. It is safe to repeat.
@@ -14,7 +14,7 @@ func (s *Service) ForgetEndpoint(ctx context.Context, correlationID, endpointID 
 	if err != nil {
 		return err
 	}
-	write := repository.Write{Batch: relations.Batch{Changes: []relations.Change{relations.NewDelete(endpoint)}}, CorrelationID: storable(correlationID)}
+	write := storage.Write{Batch: relations.Batch{Changes: []relations.Change{relations.NewDelete(endpoint)}}, CorrelationID: storable(correlationID)}
 	tenants, err := s.graph.TenantsWith(ctx, endpoint)
 	for _, tenant := range tenants {
 		if _, failure := s.graph.Write(ctx, tenant, write); !errors.Is(failure, relations.ErrErasing) {
@@ -28,7 +28,7 @@ func (s *Service) ForgetEndpoint(ctx context.Context, correlationID, endpointID 
 func (s *Service) EmptyTenant(ctx context.Context, correlationID, tenant string) (err error) {
 	// It stops once the tenant has been empty, or a caller that keeps writing could keep it here.
 	for removed := relations.MaxChanges; removed == relations.MaxChanges && err == nil; {
-		removed, err = s.graph.Empty(ctx, repository.Emptying{Tenant: tenant, CorrelationID: storable(correlationID)})
+		removed, err = s.graph.Empty(ctx, storage.Emptying{Tenant: tenant, CorrelationID: storable(correlationID)})
 	}
 	return err
 }

@@ -8,10 +8,10 @@ import (
 	"sync"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // listRows is how much of a list is read at a time, so that one far too long is found out early.
@@ -29,7 +29,7 @@ func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, 
 	if err := cmp.Or(relations.CheckTenantID(call.Tenant), err); err != nil {
 		return nil, 0, err
 	}
-	err = s.graph.Read(ctx, repository.Moment{Tenant: call.Tenant}, func(view graph.View) error {
+	err = s.graph.Read(ctx, storage.Moment{Tenant: call.Tenant}, func(view graph.View) error {
 		spans := []relations.Span{spanOf(entity, relations.Form{}), spanOf(entity, relations.Form{Direction: relations.Up})}
 		if relationType != "" {
 			form, err := view.Vocabulary().ParseForm(relationType)

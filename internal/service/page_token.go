@@ -5,9 +5,9 @@ import (
 	"encoding/json"
 	"hash/crc32"
 
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 var errForeignToken = relations.Errorf(relations.ErrInvalid, "pageToken is not from an earlier page of this same request")
@@ -17,14 +17,14 @@ var errForeignToken = relations.Errorf(relations.ErrInvalid, "pageToken is not f
 type pageToken struct {
 	// Query catches a token that is sent with another request, whose list it would cut short in silence.
 	Query   uint32             `json:"q"`
-	Version repository.Version `json:"v"`
+	Version storage.Version    `json:"v"`
 	After   relations.Relation `json:"a,omitzero"`
 	// Position stands in for After in a list that follows the log.
-	Position repository.Position `json:"p,omitzero"`
+	Position storage.Position `json:"p,omitzero"`
 }
 
 // openPage returns the place, the state and the size of the page that a request asks for. query is all of the request that its pages share.
-func openPage(call Call, paging wire.Paging, when relations.At, query ...any) (token pageToken, at repository.Moment, limit int, err error) {
+func openPage(call Call, paging wire.Paging, when relations.At, query ...any) (token pageToken, at storage.Moment, limit int, err error) {
 	shared, _ := wire.Marshal(append(query, call.Tenant, when)) // It was decoded from JSON.
 	token.Query, at = crc32.ChecksumIEEE(shared), momentOf(call, when)
 	if limit, err = paging.Size(); err == nil && paging.PageToken != "" {
@@ -34,8 +34,8 @@ func openPage(call Call, paging wire.Paging, when relations.At, query ...any) (t
 	return token, at, limit, err
 }
 
-func momentOf(call Call, at relations.At) repository.Moment {
-	return repository.Moment{Tenant: call.Tenant, Revision: at.Revision, Time: at.Time}
+func momentOf(call Call, at relations.At) storage.Moment {
+	return storage.Moment{Tenant: call.Tenant, Revision: at.Revision, Time: at.Time}
 }
 
 // after returns the token of the page that follows an entity.
@@ -56,7 +56,7 @@ func (t *pageToken) resume(text string) error {
 	if err == nil {
 		err = json.Unmarshal(data, &sent)
 	}
-	if err == nil && (sent.Position == repository.Position{} || sent.After != relations.Relation{}) {
+	if err == nil && (sent.Position == storage.Position{} || sent.After != relations.Relation{}) {
 		_, err = sent.After.Entity().Normalize()
 	}
 	if err != nil || sent.Query != t.Query {

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (record relations.Record, revision int64, err error) {
@@ -14,7 +14,7 @@ func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (
 	if err != nil {
 		return relations.Record{}, 0, err
 	}
-	err = s.graph.ReadStored(ctx, momentOf(call, request.At), func(snapshot *repository.Snapshot) error {
+	err = s.graph.ReadStored(ctx, momentOf(call, request.At), func(snapshot *storage.Snapshot) error {
 		revision = snapshot.Version().Revision
 		record, err = snapshot.Get(ctx, entity)
 		return err
@@ -34,9 +34,9 @@ func (s *Service) typesPage(ctx context.Context, call Call, request wire.TypesRe
 		return page, 0, err
 	}
 	limit = min(limit, maxTypesPerPage)
-	scan := repository.DeclarationScan{AfterKind: max(request.Kind, relations.Kind(token.After.EntityType)), AfterName: token.After.EntityID, Limit: limit + 1}
+	scan := storage.DeclarationScan{AfterKind: max(request.Kind, relations.Kind(token.After.EntityType)), AfterName: token.After.EntityID, Limit: limit + 1}
 	var list []relations.Declaration
-	err = s.graph.ReadStored(ctx, at, func(snapshot *repository.Snapshot) (err error) {
+	err = s.graph.ReadStored(ctx, at, func(snapshot *storage.Snapshot) (err error) {
 		token.Version = snapshot.Version()
 		list, err = snapshot.Declarations(ctx, scan)
 		return err

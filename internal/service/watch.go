@@ -8,10 +8,10 @@ import (
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/search"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/watch"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func (s *Service) watch(ctx context.Context, call Call, request wire.WatchRequest) (page wire.WatchPage, _ int64, err error) {
@@ -52,7 +52,7 @@ func (s *Service) openingList(ctx context.Context, q inquiry) (opening watch.Out
 }
 
 // awaitChanges leaves the wait to the hub, and works out for itself only a difference that is too large for that.
-func (s *Service) awaitChanges(ctx context.Context, q inquiry, from repository.Version, wait time.Duration) (found watch.Outcome, err error) {
+func (s *Service) awaitChanges(ctx context.Context, q inquiry, from storage.Version, wait time.Duration) (found watch.Outcome, err error) {
 	if wait > 0 {
 		if found, err = s.watches.Await(ctx, q.Request, from, wait); err != nil || !found.Unsettled {
 			return found, err
@@ -68,7 +68,7 @@ func (s *Service) awaitChanges(ctx context.Context, q inquiry, from repository.V
 }
 
 // parsePolling gives no wait for any page but the first.
-func parsePolling(polling wire.Polling, paging wire.Paging) (from repository.Version, wait time.Duration, err error) {
+func parsePolling(polling wire.Polling, paging wire.Paging) (from storage.Version, wait time.Duration, err error) {
 	from, versionErr := parseVersion(polling.After, polling.Stamp)
 	if wait, err = parseWait(polling.WaitSeconds); paging.PageToken != "" {
 		wait = 0
@@ -76,10 +76,10 @@ func parsePolling(polling wire.Polling, paging wire.Paging) (from repository.Ver
 	return from, wait, cmp.Or(versionErr, err)
 }
 
-func formatStamp(version repository.Version) string { return strconv.FormatInt(version.Stamp, 16) }
+func formatStamp(version storage.Version) string { return strconv.FormatInt(version.Stamp, 16) }
 
 // parseVersion leaves the stamp 0 if the caller has none.
-func parseVersion(revision *int64, stamp string) (version repository.Version, err error) {
+func parseVersion(revision *int64, stamp string) (version storage.Version, err error) {
 	switch {
 	case revision == nil && stamp != "":
 		return version, relations.Errorf(relations.ErrInvalid, "stamp goes with after")

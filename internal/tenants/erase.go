@@ -6,9 +6,9 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // An erasure is a mark on the tenant's row, which also keeps writers out. Each step takes
@@ -68,8 +68,8 @@ func (t *Tenants) Run(ctx context.Context) {
 
 // stepEach takes each erasure one step on, and returns how long to wait before the next.
 func (t *Tenants) stepEach(ctx context.Context) time.Duration {
-	var erasures []repository.Emptying
-	next := repository.Emptying{OnlyIfErasing: true}
+	var erasures []storage.Emptying
+	next := storage.Emptying{OnlyIfErasing: true}
 	tx := postgres.Begin(t.pool, postgres.Snapshot)
 	tx.QueueRows(`SELECT tenant_id, erasure FROM tenants WHERE erasure IS NOT NULL LIMIT $1`, []any{maxErasures},
 		[]any{&next.Tenant, &next.CorrelationID}, func() { erasures = append(erasures, next) })
@@ -109,7 +109,7 @@ const (
 	RETURNING true`
 )
 
-func (t *Tenants) step(ctx context.Context, erasure repository.Emptying) (advanced bool, err error) {
+func (t *Tenants) step(ctx context.Context, erasure storage.Emptying) (advanced bool, err error) {
 	defer guard.Recover(&err)
 	tx, tenant := postgres.Begin(t.pool, postgres.Locking), []any{erasure.Tenant}
 	defer tx.Close()

@@ -8,7 +8,7 @@ import (
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
-	"github.com/armp/armp/repository"
+	"github.com/armp/armp/internal/storage"
 )
 
 // Pruning first moves a tenant's oldest revision on, which makes all before it a 410 in one step.
@@ -57,7 +57,7 @@ const (
 
 // swept is how far each table of a tenant has been deleted. Until a vacuum, the indexes
 // still have those rows, and a step that began at the start would go through them all again.
-type swept map[string]repository.Position
+type swept map[string]storage.Position
 
 // Prune deletes history that is older than retention, until ctx ends.
 func (t *Tenants) Prune(ctx context.Context, retention time.Duration) {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/search"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 const (
@@ -38,7 +38,7 @@ type tenant struct {
 	watchers map[*watcher]struct{}
 	lastUsed time.Time
 	// latest is what the last round saw, unless it failed.
-	latest *repository.Version
+	latest *storage.Version
 	// running is set while a goroutine makes rounds, and due if it must make another.
 	running, due bool
 }
@@ -53,7 +53,7 @@ type watcher struct {
 
 // Outcome is the difference between a watcher's set and the one at a version.
 type Outcome struct {
-	Version repository.Version
+	Version storage.Version
 	Page    search.Page[relations.Notice]
 	// Unsettled means that the hub has not looked past Version, and the caller must.
 	Unsettled bool
@@ -69,7 +69,7 @@ func New(g *graph.Graph) *Hub {
 
 // Await waits for a set to differ from what it was at a version, whose stamp may be 0. When the time is up, or ctx ends, its outcome has no changes.
 // A request with no selection waits for any revision, and is then unsettled.
-func (h *Hub) Await(ctx context.Context, request search.Request, from repository.Version, wait time.Duration) (Outcome, error) {
+func (h *Hub) Await(ctx context.Context, request search.Request, from storage.Version, wait time.Duration) (Outcome, error) {
 	w := &watcher{request: request, done: make(chan struct{}), outcome: Outcome{Version: from, Unsettled: true}}
 	t := h.join(w)
 	select {
@@ -104,8 +104,8 @@ func (h *Hub) join(w *watcher) *tenant {
 	return t
 }
 
-func isAt(from, version repository.Version) bool {
-	return from == version || from == repository.Version{Revision: version.Revision}
+func isAt(from, version storage.Version) bool {
+	return from == version || from == storage.Version{Revision: version.Revision}
 }
 
 // Wake says that a tenant may have changed. It does not block.

@@ -12,10 +12,10 @@ import (
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/search"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
@@ -24,10 +24,10 @@ func TestWatchersShareTheirQueries(t *testing.T) {
 	const watchers = 1000
 	var trips atomic.Int64
 	pool := testkit.Pool(t, testkit.Database(t), testkit.Tracer{Before: func(testkit.Trip) { trips.Add(1) }}.Install)
-	g := graph.New(repository.New(pool), graph.Options{Readers: 2, Writers: 1})
+	g := graph.New(storage.New(pool), graph.Options{Readers: 2, Writers: 1})
 	defer g.Close()
 	write := func(changes ...relations.Change) {
-		_, err := g.Write(t.Context(), "acme", repository.Write{Batch: relations.Batch{Changes: changes}})
+		_, err := g.Write(t.Context(), "acme", storage.Write{Batch: relations.Batch{Changes: changes}})
 		require.NoError(t, err)
 	}
 	write(model.Links("SITE/s > ROOM/1", "ROOM/1 > SENSOR/a")...)
@@ -50,7 +50,7 @@ func TestWatchersShareTheirQueries(t *testing.T) {
 		selection, err := search.Compile(relations.Query{Under: new(model.Entity("SITE/s")), Filter: fmt.Sprintf("(battery<%d)", 10+i)})
 		require.NoError(t, err)
 		waiting.Go(func() {
-			outcome, err := h.Await(t.Context(), search.Request{Tenant: "acme", Selection: selection, Limit: 10, MaxBytes: 1000}, repository.Version{Revision: 1}, testkit.Patience)
+			outcome, err := h.Await(t.Context(), search.Request{Tenant: "acme", Selection: selection, Limit: 10, MaxBytes: 1000}, storage.Version{Revision: 1}, testkit.Patience)
 			assert.NoError(t, err)
 			assert.Len(t, outcome.Page.Items, 1)
 		})

@@ -8,8 +8,8 @@ import (
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/search"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
-	"github.com/armp/armp/repository"
 )
 
 // schedule has a round begin after this moment. The caller holds the lock.
@@ -59,7 +59,7 @@ func (h *Hub) round(id string, t *tenant) bool {
 }
 
 // begin returns the watchers by the version that they stand at, or nil if there is nothing to do.
-func (h *Hub) begin(t *tenant) map[repository.Version][]finding {
+func (h *Hub) begin(t *tenant) map[storage.Version][]finding {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if !t.due || len(t.watchers) == 0 {
@@ -70,16 +70,16 @@ func (h *Hub) begin(t *tenant) map[repository.Version][]finding {
 		return nil
 	}
 	t.due = false
-	groups := map[repository.Version][]finding{}
+	groups := map[storage.Version][]finding{}
 	for w := range t.watchers {
 		groups[w.outcome.Version] = append(groups[w.outcome.Version], finding{watcher: w})
 	}
 	return groups
 }
 
-func (h *Hub) look(id string, groups map[repository.Version][]finding) (latest repository.Version, err error) {
+func (h *Hub) look(id string, groups map[storage.Version][]finding) (latest storage.Version, err error) {
 	defer guard.Recover(&err)
-	err = h.graph.Read(h.stopped, repository.Moment{Tenant: id}, func(view graph.View) error {
+	err = h.graph.Read(h.stopped, storage.Moment{Tenant: id}, func(view graph.View) error {
 		latest = view.Version()
 		for from, group := range groups {
 			if err := lookSince(h.stopped, view, from, group); err != nil {
@@ -91,7 +91,7 @@ func (h *Hub) look(id string, groups map[repository.Version][]finding) (latest r
 	return latest, err
 }
 
-func lookSince(ctx context.Context, view graph.View, from repository.Version, group []finding) error {
+func lookSince(ctx context.Context, view graph.View, from storage.Version, group []finding) error {
 	for i := range group {
 		group[i].outcome, group[i].err = Outcome{Version: view.Version()}, nil
 	}

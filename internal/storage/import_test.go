@@ -1,0 +1,279 @@
+package storage_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/testkit"
+	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/relations"
+)
+
+// file is changes as a [storage.ImportSource], one a line.
+type file struct {
+	changes []relations.Change
+	table   bool
+	faults  []error
+	// atEnd, if set, is called after the last line.
+	atEnd func()
+}
+
+func (f *file) Read(_ context.Context, visit func(int, relations.Change) error) error {
+	for i, change := range f.changes {
+		change, err := change.Normalize()
+		if err == nil {
+			err = visit(i+1, change)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if f.atEnd != nil {
+		f.atEnd()
+	}
+	return nil
+}
+
+func (f *file) Ordered() bool { return !f.table }
+
+func (f *file) Refuse(line int, fault *relations.Error) {
+	f.faults = append(f.faults, fmt.Errorf("line %d: %w", line, fault))
+}
+
+func (f *file) Err() error { return errors.Join(f.faults...) }
+
+func (f *file) Phase(string) {}
+
+// importFile imports into the tenant that has the test's name.
+func importFile(t *testing.T, store *storage.Store, options relations.ImportOptions, changes ...relations.Change) (relations.ImportResult, error) {
+	return store.Import(t.Context(), storage.Import{Tenant: t.Name(), Options: options, Source: &file{changes: changes}})
+}
+
+func mustImport(t *testing.T, store *storage.Store, options relations.ImportOptions, changes ...relations.Change) relations.ImportResult {
+	t.Helper()
+	result, err := importFile(t, store, options, changes...)
+	require.NoError(t, err)
+	return result
+}
+
+// keysOf returns the tenant's links, and its records as links with only a source.
+func keysOf(t *testing.T, store *storage.Store) (keys model.Graph) {
+	read(t, store, nil, func(snapshot *storage.Snapshot) {
+		keys = replay(t, snapshot)
+		require.NoError(t, snapshot.Records(t.Context(), storage.Scan{Limit: 1000}, func(r relations.Record) { keys[relations.Link{Source: r.Entity}] = true }))
+	})
+	return keys
+}
+
+func cascade(entity string) relations.Change {
+	change := relations.NewDelete(model.Entity(entity))
+	change.Cascade = true
+	return change
+}
+
+func put(entity, properties string) relations.Change {
+	return relations.NewPut(model.Entity(entity), []byte(properties))
+}
+
+func TestImportedCascadeFollowsLinksThatLaterLinesName(t *testing.T) {
+	t.Parallel()
+	store := newStore(t)
+	commit(t, store, writeOf(append(model.Links("F/1 > R/1", "R/1 > E/1", "E/1 > P/1"), put("E/1", `{}`))...))
+	mustImport(t, store, relations.ImportOptions{}, cascade("F/1"), model.Links("R/1 > E/1")[0])
+	assert.Equal(t, model.Of(model.Links("R/1 > E/1")), keysOf(t, store))
+}
+
+// Postgres puts a short row in the gap that a long one has left, and so out of order.
+func TestDryRunListsEachLinkOnceWhateverItsLength(t *testing.T) {
+	t.Parallel()
+	var links []relations.Change
+	for i := range 100 {
+		long := strings.Repeat("x", 500*max(1-i/14, 0))
+		link := model.Links(fmt.Sprintf("A/%03d%s > B/b%s", i, long, long))[0]
+		link.Properties = fmt.Appendf(nil, `{"n":%d}`, i)
+		links = append(links, link)
+	}
+	result := mustImport(t, newStore(t), relations.ImportOptions{DryRun: true}, links...)
+	require.Zero(t, result.Omitted)
+	assert.True(t, assert.ObjectsAreEqual(links, result.Changes))
+}
+
+// claims is the naive model: who has asserted each key that exists. The hand is "".
+type claims map[relations.Link]map[string]bool
+
+// take runs changes one by one, and returns the keys that they leave asserted.
+func (c claims) take(tenant model.Tenant, changes []relations.Change, claimant string, replace bool) model.Tenant {
+	asserted := map[relations.Link]bool{}
+	for _, change := range changes {
+		tenant, _ = tenant.Apply([]relations.Change{change})
+		switch change.Op {
+		case relations.OpLink, relations.OpMove:
+			asserted[change.Link()] = true
+		case relations.OpPut, relations.OpMerge:
+			asserted[relations.Link{Source: change.Entity()}] = true
+		}
+	}
+	gone := func(key relations.Link) bool {
+		_, recorded := tenant.Records[key.Source]
+		return !tenant.Links[key] && (key.Type != "" || !recorded)
+	}
+	for key := range asserted {
+		if c[key] == nil {
+			c[key] = map[string]bool{}
+		}
+		c[key][claimant] = true
+	}
+	for key, claimants := range c {
+		if replace && !asserted[key] {
+			delete(claimants, claimant)
+		}
+		if len(claimants) == 0 || gone(key) {
+			delete(c, key)
+			if delete(tenant.Links, key); key.Type == "" {
+				delete(tenant.Records, key.Source)
+			}
+		}
+	}
+	return tenant
+}
+
+// randomClaim keeps to few keys, so that claimants meet. No line can make a loop.
+func randomClaim(rng *rand.Rand, tenant model.Tenant) relations.Change {
+	floor, room := model.Entity(fmt.Sprint("F/", rng.IntN(2))), model.Entity(fmt.Sprint("R/", rng.IntN(3)))
+	link, patch := relations.NewLink(floor, relations.Contains, room), fmt.Appendf(nil, `{"n":%d}`, rng.IntN(2))
+	move := relations.NewMove(room, floor)
+	move.RelationType = relations.Contains
+	choices := []relations.Change{
+		link, link, link, link, link, move, relations.NewPut(room, patch), relations.NewMerge(room, patch), relations.NewMerge(floor, patch),
+		relations.NewUnlink(floor, relations.Contains, room), relations.NewClear(room),
+		[]relations.Change{link, relations.NewDelete(room), cascade(floor.String())}[rng.IntN(3)],
+	}
+	change := choices[rng.IntN(len(choices))]
+	if _, err := tenant.Apply([]relations.Change{change}); err != nil {
+		return link
+	}
+	return change
+}
+
+func TestRandomClaimsMatchTheModel(t *testing.T) {
+	t.Parallel()
+	store, rng := newStore(t), rand.New(rand.NewPCG(1, 0))
+	tenant, want := model.Tenant{}, claims{}
+	for step := range testkit.Size(80, 500) {
+		var changes []relations.Change
+		for draft, count := tenant, 1+rng.IntN(4); len(changes) < count; {
+			changes = append(changes, randomClaim(rng, draft))
+			draft, _ = draft.Apply(changes[len(changes)-1:])
+		}
+		options := relations.ImportOptions{Dataset: []string{"", "", "north", "north", "south", "south"}[rng.IntN(6)]}
+		options.Replace = options.Dataset != "" && rng.IntN(3) > 0
+		if options.Dataset == "" && rng.IntN(3) > 0 {
+			require.NoError(t, commit(t, store, writeOf(changes...))[0].Err)
+		} else {
+			mustImport(t, store, options, changes...)
+		}
+		tenant = want.take(tenant, changes, options.Dataset, options.Replace)
+
+		about, keys := fmt.Sprintf("step %d, %+v: %+v", step, options, changes), slices.SortedFunc(maps.Keys(want), relations.Link.Compare)
+		require.Equal(t, keys, slices.SortedFunc(maps.Keys(keysOf(t, store)), relations.Link.Compare), about)
+		read(t, store, nil, func(snapshot *storage.Snapshot) {
+			for _, dataset := range []string{"north", "south"} {
+				have, err := snapshot.Dataset(t.Context(), storage.DatasetScan{Dataset: dataset, Limit: 100})
+				require.NoError(t, err)
+				require.ElementsMatch(t, slices.DeleteFunc(slices.Clone(keys), func(key relations.Link) bool { return !want[key][dataset] }), have, about)
+			}
+		})
+	}
+}
+
+func TestImportTakesInWhatOthersWroteWhileItWasStaged(t *testing.T) {
+	t.Parallel()
+	url := testkit.Database(t)
+	others := storage.New(testkit.Pool(t, url))
+	// race commits a write just before the import asks for the tenant's lock.
+	race := func(t *testing.T, meanwhile relations.Change, changes ...relations.Change) (relations.ImportResult, error) {
+		commit(t, others, writeOf(append(model.Links("F/1 > R/1", "F/9 > R/9"), put("R/1", `{"old":1}`))...))
+		tracer := testkit.Tracer{Before: func(trip testkit.Trip) {
+			if trip.Has("FOR NO KEY UPDATE") {
+				require.True(t, commit(t, others, writeOf(meanwhile))[0].Result.Changed)
+			}
+		}}
+		return importFile(t, storage.New(testkit.Pool(t, url, tracer.Install)), relations.ImportOptions{}, changes...)
+	}
+	room, floor := model.Entity("R/1"), model.Entity("F/2")
+	ours, theirs, move := relations.NewMerge(room, []byte(`{"ours":1}`)), relations.NewMerge(room, []byte(`{"theirs":1}`)), relations.NewMove(room, floor)
+
+	for name, c := range map[string]struct {
+		meanwhile relations.Change
+		want      string
+	}{
+		"a merge":        {theirs, `{"old":1,"ours":1,"theirs":1}`},
+		"a clear":        {relations.NewClear(room), `{"ours":1}`},
+		"another's move": {relations.NewMove(model.Entity("R/9"), floor), `{"old":1,"ours":1}`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			result, err := race(t, c.meanwhile, ours, move)
+			require.NoError(t, err)
+			assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 3, Changed: true}, Linked: 1, Unlinked: 1, RecordsPut: 1}, result)
+			read(t, others, nil, func(snapshot *storage.Snapshot) {
+				record, err := snapshot.Get(t.Context(), room)
+				require.NoError(t, err)
+				assert.Equal(t, c.want, string(record.Properties))
+			})
+		})
+	}
+
+	guarded := ours
+	guarded.IfRecordRevision = new(int64(1))
+	for name, c := range map[string]struct {
+		meanwhile, change relations.Change
+		want              relations.Code
+	}{
+		"a guarded record":     {theirs, guarded, relations.ErrRevisionMismatch},
+		"half of a loop":       {model.Links("R/1 > F/9")[0], model.Links("R/9 > F/1")[0], relations.ErrLoop},
+		"a second source":      {model.Links("F/3 > R/1")[0], move, relations.ErrUnavailable},
+		"a source removed":     {relations.NewDelete(model.Entity("F/1")), move, relations.ErrUnavailable},
+		"more below a cascade": {model.Links("R/1 > E/1")[0], cascade("F/1"), relations.ErrUnavailable},
+		"a schema":             {relations.NewDeclare(relations.Declaration{AssetType: "R", Schema: []byte(`{"maxProperties":1}`)}), ours, relations.ErrUnavailable},
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := race(t, c.meanwhile, c.change)
+			require.ErrorIs(t, err, c.want)
+			read(t, others, nil, func(snapshot *storage.Snapshot) { assert.EqualValues(t, 2, snapshot.Version().Revision) })
+		})
+	}
+}
+
+// padding fills a staging chunk with lines that change nothing.
+var padding = slices.Repeat([]relations.Change{relations.NewUnlink(model.Entity("PAD/a"), relations.Contains, model.Entity("PAD/b"))}, relations.MaxChanges)
+
+func TestMovesAndDeletesSeeEarlierChunks(t *testing.T) {
+	t.Parallel()
+	store := newStore(t)
+	commit(t, store, writeOf(model.Links("F/1 > R/stored", "F/1 > R/shared", "Z/1 > R/shared", "F/1 > R/freed", "F/1 > R/moved")...))
+	result := mustImport(t, store, relations.ImportOptions{}, slices.Concat(
+		model.Links("F/1 > R/new", "R/new > E/new", "Z/2 > R/stored", "R/shared > E/shared", "R/freed > E/freed", "F/3 > R/twice"),
+		[]relations.Change{
+			put("E/new", `{}`), put("E/freed", `{}`), relations.NewDelete(model.Entity("Z/1")),
+			relations.NewUnlink(model.Entity("F/1"), relations.Contains, model.Entity("R/freed")),
+		},
+		padding,
+		[]relations.Change{relations.NewMove(model.Entity("R/moved"), model.Entity("F/2")), relations.NewMove(model.Entity("R/twice"), model.Entity("F/4"))},
+		padding,
+		[]relations.Change{cascade("F/1"), relations.NewMove(model.Entity("R/twice"), model.Entity("F/5"))},
+	)...)
+	want := model.Of(model.Links("Z/2 > R/stored", "R/freed > E/freed", "F/2 > R/moved", "F/5 > R/twice"))
+	want[relations.Link{Source: model.Entity("E/freed")}] = true
+	assert.Equal(t, want, keysOf(t, store))
+	assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 2, Changed: true}, Linked: 4, Unlinked: 5, RecordsPut: 1}, result)
+}

@@ -1,0 +1,40 @@
+package storage
+
+import (
+	"context"
+
+	"github.com/armp/armp/internal/plan"
+	"github.com/armp/armp/internal/postgres"
+)
+
+// The floor is the time in microseconds. No tenant writes that fast, so it clears even
+// what an earlier restore of the same backup led to. JavaScript holds it exactly until 2255.
+const raiseFloorSQL = `
+INSERT INTO restores (revision_floor)
+SELECT greatest(extract(epoch FROM now()) * 1e6, (SELECT max(revision) + 1e9 FROM tenants), (SELECT max(revision_floor) + 1e9 FROM restores))`
+
+// SkipRevisions is for a database that has gone back in time. It moves every tenant, and
+// any that is made later, past all revisions that the lost future can have used.
+// It calls moved after each tenant, and may be run again if it fails.
+func (r *Store) SkipRevisions(ctx context.Context, correlationID string, moved func(tenant string) error) error {
+	tx := postgres.Begin(r.pool, postgres.Locking)
+	tx.Queue(raiseFloorSQL)
+	if err := tx.Finish(ctx); err != nil {
+		return err
+	}
+	return r.eachTenant(ctx, "true", nil, func(tenant string) error {
+		if err := r.commitEmptyRevision(ctx, tenant, correlationID); err != nil {
+			return err
+		}
+		return moved(tenant)
+	})
+}
+
+func (r *Store) commitEmptyRevision(ctx context.Context, tenant, correlationID string) error {
+	graph := r.lock(tenant)
+	defer graph.tx.Close()
+	if err := graph.tx.Send(ctx); err != nil {
+		return err
+	}
+	return graph.commit(ctx, correlationID, plan.Effect{})
+}

@@ -1,0 +1,168 @@
+package storage
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/armp/armp/relations"
+)
+
+// Revert undoes a revision, of any size, by importing its opposite. It uses none of request's
+// source and options but DryRun. If that cannot be done, it is a [relations.ErrConflict].
+func (r *Store) Revert(ctx context.Context, request Import, revision int64) (relations.ImportResult, error) {
+	undoing := &undoing{revision: revision}
+	request.Source, request.Options = undoing, relations.ImportOptions{DryRun: request.Options.DryRun}
+	undoing.importer = r.newImporter(request)
+	undoing.importer.undoes = revision
+	return undoing.importer.finish(ctx)
+}
+
+// undoing is a revision's opposite, as an [ImportSource].
+type undoing struct {
+	importer *importer
+	revision int64
+	fault    error
+}
+
+func (u *undoing) Read(ctx context.Context, visit func(int, relations.Change) error) error {
+	m := u.importer
+	if err := m.checkKept(ctx); err != nil {
+		return err
+	}
+	// Read backward, each link is named as it was at its place: before the revision's declarations, or after them.
+	var declarations []Logged
+	for scan := (HistoryScan{First: u.revision, Last: u.revision, NewestFirst: true, Limit: 500, MaxBytes: bytesPerTrip}); ; {
+		page, err := m.latest.History(ctx, scan)
+		if err != nil {
+			return err
+		}
+		if len(page) == 0 {
+			return u.undoDeclarations(declarations, visit)
+		}
+		for _, logged := range page {
+			if logged.Op == relations.OpDeclare || logged.Op == relations.OpUndeclare {
+				declarations = append(declarations, logged)
+				continue
+			}
+			if err := u.undoDeclarations(declarations, visit); err != nil {
+				return err
+			}
+			declarations = nil
+			undo := logged.undo
+			if logged.Op == relations.OpPut {
+				undo.Generation = nil // It goes on counting, or a late message could undo this.
+			}
+			if m.types.After.IsPassive(undo.RelationType) {
+				u.Refuse(0, relations.Errorf(relations.ErrConflict, "%s is a passive name now", undo.RelationType))
+			} else if err := visit(0, undo); err != nil {
+				return err
+			}
+		}
+		scan.After = page[len(page)-1].Position
+	}
+}
+
+// undoDeclarations frees every name that some entries took, and then declares what they replaced or removed.
+func (u *undoing) undoDeclarations(entries []Logged, visit func(int, relations.Change) error) error {
+	var types, aliases, restored []relations.Change
+	for _, logged := range entries {
+		d := logged.Declaration()
+		u.importer.redeclared = append(u.importer.redeclared, d)
+		if logged.undo.Op == relations.OpDeclare {
+			restored = append(restored, logged.undo)
+		}
+		if logged.Op == relations.OpDeclare && (d.Kind() != relations.KindAsset || logged.undo.Op == relations.OpUndeclare) {
+			if name := cmp.Or(d.Passive, d.Alias); name != "" {
+				aliases = append(aliases, relations.NewUndeclare(relations.Declaration{Alias: name}))
+			}
+			if d.Kind() != relations.KindAlias {
+				types = append(types, relations.NewUndeclare(d))
+			}
+		}
+	}
+	for _, change := range slices.Concat(types, aliases, restored) {
+		if err := visit(0, change); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (u *undoing) Ordered() bool { return true }
+
+func (u *undoing) Phase(string) {}
+
+func (u *undoing) Err() error { return u.fault }
+
+func (u *undoing) Refuse(_ int, fault *relations.Error) {
+	code := fault.Code
+	if fault.Status != 409 {
+		code = relations.ErrConflict
+	}
+	if u.fault == nil {
+		u.fault = relations.Errorf(code, "revision %d cannot be undone: %s", u.revision, fault.Message)
+	}
+}
+
+// checkKept refuses to undo a revision unless the state before it can still be read.
+func (m *importer) checkKept(ctx context.Context) error {
+	s, err := open(ctx, m.tx, Moment{Tenant: m.Tenant, Revision: &m.undoes})
+	if err == nil && m.undoes <= s.oldest {
+		err = errPruned(s.oldest)
+	}
+	return err
+}
+
+// touchedSinceSQL is the first revision after $2 that changed a table's row for the keys in given.
+func (t *table) touchedSinceSQL() string {
+	return t.sql(`least(
+	(SELECT added_revision FROM {table} WHERE tenant_id = $1 AND ({keys}) = ({given.keys}) AND added_revision > $2 LIMIT 1),
+	(SELECT CASE WHEN added_revision > $2 THEN added_revision ELSE removed_revision END FROM past_{table}
+	WHERE tenant_id = $1 AND ({keys}) = ({given.keys}) AND removed_revision > $2 ORDER BY removed_revision LIMIT 1))`)
+}
+
+const linkNameSQL = `concat_ws(' ', source_type || '/' || source_id, relation_type, target_type || '/' || target_id)`
+
+// No index finds one relation's past, so that of each target is read, once.
+var touchedSinceSQL = `
+SELECT * FROM (
+	SELECT ` + linkNameSQL + `, least(
+		(SELECT added_revision FROM relations WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) AND added_revision > $2 LIMIT 1),
+		` + propertiesTable.touchedSinceSQL() + `) AS revision FROM wanted_links given
+	UNION ALL
+	SELECT ` + linkNameSQL + `, CASE WHEN added_revision > $2 THEN added_revision ELSE removed_revision END
+	FROM wanted_links JOIN (
+		SELECT past.* FROM (SELECT DISTINCT target_type, target_id FROM wanted_links) given, LATERAL (
+			SELECT * FROM past_relations WHERE tenant_id = $1 AND target_type = given.target_type AND target_id = given.target_id AND removed_revision > $2
+			ORDER BY removed_revision OFFSET 0) past
+		OFFSET 0) past USING (` + keyColumns + `)
+	UNION ALL
+	SELECT 'the record of ' || entity_type || '/' || entity_id, ` + recordsTable.touchedSinceSQL() + ` FROM staged_records given
+	UNION ALL
+	SELECT 'the declaration of ' || name, ` + declarationsTable.touchedSinceSQL() + `
+	FROM unnest($3::text[], $4::text[]) AS given (kind, name)
+	OFFSET 0
+) touched WHERE revision IS NOT NULL LIMIT 1`
+
+// checkUntouched refuses to undo a revision whose rows a later one has changed.
+func (m *importer) checkUntouched(ctx context.Context) error {
+	if m.undoes == 0 {
+		return nil
+	}
+	var kinds, names []string
+	for _, d := range m.redeclared {
+		kinds, names = append(kinds, string(d.Kind())), append(names, d.Name())
+	}
+	var row string
+	var revision int64
+	err := m.tx.SendBulk(ctx, func() {
+		m.tx.QueueRows(touchedSinceSQL, []any{m.Tenant, m.undoes, kinds, names}, []any{&row, &revision}, func() {
+			m.Source.Refuse(0, relations.Errorf(relations.ErrConflict, "revision %d has changed %s since", revision, row))
+		})
+	})
+	if err != nil {
+		return err
+	}
+	return m.checkKept(ctx) // Had pruning passed it meanwhile, some of its rows would have been missed.
+}

@@ -1,0 +1,121 @@
+package storage
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/relations"
+)
+
+// Moment says which graph to read.
+type Moment struct {
+	Tenant string
+	// Revision is nil for the latest: one that includes every write acknowledged so far.
+	Revision *int64
+	// Time, unless it is zero, stands for the last revision that had been written by then.
+	Time time.Time
+	// Since, unless it is zero, is a version that the tenant must have been through.
+	// After a restore, it may not have been.
+	Since Version
+}
+
+// Snapshot is a tenant's graph at one revision. It holds a connection until it is
+// closed, serves one goroutine, and fails if it is left idle for twenty seconds.
+type Snapshot struct {
+	tx      *postgres.Tx
+	tenant  string
+	version Version
+	// oldest is the earliest revision that can be read.
+	oldest int64
+	// past is set if later revisions exist.
+	past          bool
+	relationTypes []relations.Declaration
+}
+
+// args returns the tenant, the revision and whether later ones exist, as $1 to $3, followed by more.
+func (s *Snapshot) args(more ...any) []any {
+	return append([]any{s.tenant, s.version.Revision, s.past}, more...)
+}
+
+// stampSQL gives the stamp of a revision, or null if it cannot be read.
+func stampSQL(revision string) string {
+	return strings.ReplaceAll(`CASE
+	WHEN wanted = oldest_revision THEN oldest_stamp
+	WHEN wanted > oldest_revision THEN (SELECT stamp FROM revisions WHERE tenant_id = $1 AND revision = wanted) END`, "wanted", revision)
+}
+
+var versionsSQL = `
+SELECT revision, stamp, oldest_revision, ` + stampSQL("$2") + `, coalesce(` + stampSQL("$3") + ` = $4, false)
+FROM tenants WHERE tenant_id = $1`
+
+// Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
+func (r *Store) Read(ctx context.Context, at Moment) (opened *Snapshot, _ error) {
+	tx := postgres.Begin(r.pool, postgres.Snapshot)
+	defer func() {
+		if opened == nil {
+			tx.Close()
+		}
+	}()
+	return open(ctx, tx, at)
+}
+
+func errPruned(oldest int64) error {
+	return relations.Errorf(relations.ErrRevisionGone, "the tenant keeps nothing from before revision %d", oldest)
+}
+
+func errNotReached(wanted, latest int64) error {
+	return relations.Errorf(relations.ErrRevisionGone, "the tenant has no revision %d; it is at %d", wanted, latest)
+}
+
+func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
+	s := &Snapshot{tx: tx, tenant: at.Tenant}
+	if at.Revision == nil && !at.Time.IsZero() {
+		revision, err := revisionAt(ctx, s, at.Time)
+		if at.Revision = &revision; err != nil {
+			return nil, err
+		}
+	}
+	s.queueDeclarations(namesSQL, []any{at.Tenant, at.Revision}, &s.relationTypes)
+	var latest Version
+	var oldest int64
+	var stamp *int64
+	var continuous bool
+	s.tx.QueueRows(versionsSQL, []any{at.Tenant, at.Revision, at.Since.Revision, at.Since.Stamp},
+		[]any{&latest.Revision, &latest.Stamp, &oldest, &stamp, &continuous}, nil)
+	if err := s.tx.Send(ctx); err != nil {
+		return nil, err
+	}
+
+	switch {
+	case at.Revision != nil && *at.Revision < oldest, at.Since != Version{} && at.Since.Revision < oldest:
+		return nil, errPruned(oldest)
+	case at.Since != Version{} && !continuous:
+		return nil, relations.Errorf(relations.ErrRevisionGone, "revision %d was lost when the database was restored; start again", at.Since.Revision)
+	case at.Revision == nil:
+		s.version = latest
+	case stamp != nil:
+		s.version = Version{Revision: *at.Revision, Stamp: *stamp}
+	case *at.Revision != 0:
+		return nil, errNotReached(*at.Revision, latest.Revision)
+	}
+	s.past, s.oldest = s.version != latest, oldest
+	return s, nil
+}
+
+// Latest returns each tenant's latest version, in one query. It leaves out those never written to.
+func (r *Store) Latest(ctx context.Context, tenants []string) (map[string]Version, error) {
+	found := make(map[string]Version, len(tenants))
+	var tenant string
+	var version Version
+	err := postgres.Query(ctx, r.pool, `SELECT tenant_id, revision, stamp FROM tenants WHERE tenant_id = ANY ($1)`,
+		[]any{tenants}, []any{&tenant, &version.Revision, &version.Stamp}, func() { found[tenant] = version })
+	return found, err
+}
+
+// Version returns the state that the snapshot shows.
+func (s *Snapshot) Version() Version { return s.version }
+
+// Close frees the snapshot's connection.
+func (s *Snapshot) Close() { s.tx.Close() }

@@ -1,0 +1,44 @@
+// Package storage keeps tenants' graphs in Postgres: it commits writes, reads
+// the graph at a revision, and lists the changes after one.
+//
+// The database must have been through [github.com/armp/armp/migrations.Up].
+// An outage is a [relations.ErrUnavailable], after four seconds of silence at most.
+package storage
+
+import (
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/armp/armp/relations"
+)
+
+// Store is every tenant's graph. It is safe for concurrent use, by any number of processes.
+type Store struct {
+	pool *pgxpool.Pool
+}
+
+// New returns a store on pool, which stays the caller's to close.
+func New(pool *pgxpool.Pool) *Store { return &Store{pool: pool} }
+
+// Version names one state of a tenant's graph. It is zero before the first write.
+type Version struct {
+	Revision int64
+	// Stamp is random. A database that was restored or failed over can use a revision
+	// again for another state, but not with the same stamp.
+	Stamp int64
+}
+
+// linkColumns returns links as five parallel arrays, so that any number take one statement.
+func linkColumns(links []relations.Link) []any {
+	var columns [5][]string
+	for _, link := range links {
+		for c, text := range linkKey(link) {
+			columns[c] = append(columns[c], text)
+		}
+	}
+	return []any{columns[0], columns[1], columns[2], columns[3], columns[4]}
+}
+
+// linkFields returns where to scan a link's five columns, followed by more.
+func linkFields(link *relations.Link, more ...any) []any {
+	return append([]any{&link.Source.Type, &link.Source.ID, &link.Type, &link.Target.Type, &link.Target.ID}, more...)
+}

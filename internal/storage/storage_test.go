@@ -1,0 +1,226 @@
+package storage_test
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/testkit"
+	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/relations"
+)
+
+func TestMain(m *testing.M) { testkit.Main(m) }
+
+func newStore(t *testing.T) *storage.Store {
+	return storage.New(testkit.Pool(t, testkit.Database(t)))
+}
+
+func writeOf(changes ...relations.Change) storage.Write {
+	return storage.Write{Batch: relations.Batch{Changes: changes}}
+}
+
+// commit writes to the tenant that has the test's name.
+func commit(t *testing.T, store *storage.Store, writes ...storage.Write) []storage.Outcome {
+	t.Helper()
+	outcomes, err := store.Commit(t.Context(), storage.Group{Tenant: t.Name(), Writes: writes})
+	require.NoError(t, err)
+	return outcomes
+}
+
+func read(t *testing.T, store *storage.Store, revision *int64, use func(*storage.Snapshot)) {
+	t.Helper()
+	snapshot, err := store.Read(t.Context(), storage.Moment{Tenant: t.Name(), Revision: revision})
+	require.NoError(t, err)
+	defer snapshot.Close()
+	use(snapshot)
+}
+
+// replay rebuilds a graph from the log, read in short pages.
+func replay(t *testing.T, snapshot *storage.Snapshot) model.Graph {
+	t.Helper()
+	graph := model.Graph{}
+	for after := (storage.Position{}); ; {
+		entries, err := snapshot.Log(t.Context(), after, 37)
+		require.NoError(t, err)
+		if len(entries) == 0 {
+			return graph
+		}
+		for _, entry := range entries {
+			if after = entry.Position; entry.Renamed {
+				continue
+			}
+			require.Equal(t, entry.Removed, graph[entry.Link], "%+v changes nothing", entry)
+			if graph[entry.Link] = true; entry.Removed {
+				delete(graph, entry.Link)
+			}
+		}
+	}
+}
+
+// The tenants share a database and their entities' names.
+func TestGroupsOfRandomWritesMatchTheModel(t *testing.T) {
+	store := newStore(t)
+	for seed := range uint64(2) {
+		t.Run(fmt.Sprint("tenant ", seed), func(t *testing.T) { checkRandomGroups(t, store, rand.New(rand.NewPCG(seed, 2))) })
+	}
+}
+
+func checkRandomGroups(t *testing.T, store *storage.Store, rng *rand.Rand) {
+	t.Parallel()
+	history := []model.Tenant{{}}
+	for range testkit.Size(150, 700) {
+		var writes []storage.Write
+		var want []storage.Outcome
+		for range 1 + rng.IntN(12) {
+			before := history[len(history)-1]
+			write := writeOf(before.RandomChanges(rng)...)
+			write.Batch.DryRun = rng.IntN(8) == 0
+			next, err := before.Apply(write.Batch.Changes)
+			changed := next.Revision > before.Revision
+			if changed && !write.Batch.DryRun {
+				history = append(history, next)
+			}
+			writes = append(writes, write)
+			want = append(want, storage.Outcome{Result: relations.Result{Revision: int64(len(history) - 1), Changed: changed}, Err: err})
+		}
+		for i, got := range commit(t, store, writes...) {
+			if refusal, ok := errors.AsType[*relations.Error](got.Err); ok {
+				require.ErrorIs(t, want[i].Err, refusal.Code, "%v: %+v", refusal, writes[i].Batch)
+				continue
+			}
+			require.Equal(t, writes[i].Batch.DryRun && got.Result.Changed, len(got.Result.Changes) > 0)
+			got.Result.Changes = nil
+			require.Equal(t, want[i], got, "%+v", writes[i].Batch)
+		}
+		read(t, store, nil, func(snapshot *storage.Snapshot) { checkContents(t, rng, history[len(history)-1], snapshot) })
+	}
+
+	for range testkit.Size(40, 200) {
+		want := history[rng.IntN(len(history))]
+		read(t, store, &want.Revision, func(snapshot *storage.Snapshot) {
+			checkContents(t, rng, want, snapshot)
+			model.CheckLinks(t, rng, want.Links, snapshot)
+			require.True(t, maps.Equal(want.Links, replay(t, snapshot)))
+		})
+	}
+}
+
+func checkContents(t *testing.T, rng *rand.Rand, want model.Tenant, snapshot *storage.Snapshot) {
+	model.CheckSource(t, rng, want.Links, snapshot)
+
+	var wanted, described []storage.Description
+	for _, entity := range model.Entities {
+		record, exists := want.Get(entity)
+		wanted = append(wanted, storage.Description{Record: record, Exists: exists})
+	}
+	require.NoError(t, snapshot.Describe(t.Context(), storage.Lookup{Entities: model.Entities}, func(d storage.Description) { described = append(described, d) }))
+	require.Equal(t, wanted, described)
+
+	links := slices.Collect(maps.Keys(want.Links))
+	properties := make([]json.RawMessage, len(links))
+	require.NoError(t, snapshot.Properties(t.Context(), links, func(i int, text []byte) { properties[i] = text }))
+	for i, link := range links {
+		require.Equal(t, string(want.Properties[link]), string(properties[i]), link)
+	}
+
+	declarations, err := snapshot.Declarations(t.Context(), storage.DeclarationScan{Limit: 100})
+	require.NoError(t, err)
+	require.Equal(t, want.Declarations(), append([]relations.Declaration(nil), declarations...))
+}
+
+func TestRevisionThatNeverWasIsGone(t *testing.T) {
+	t.Parallel()
+	store := newStore(t)
+	commit(t, store, writeOf(model.Links("A/a > B/b")...))
+	snapshot, err := store.Read(t.Context(), storage.Moment{Tenant: t.Name(), Revision: new(int64(2))})
+	if err == nil {
+		snapshot.Close()
+	}
+	assert.ErrorIs(t, err, relations.ErrRevisionGone)
+}
+
+func TestWithdrawnWriteLeavesNoTraceInItsGroup(t *testing.T) {
+	t.Parallel()
+	store := newStore(t)
+	withdrawn := writeOf(model.Links("A/a > B/b")...)
+	withdrawn.Confirm = func() bool { return false }
+	outcomes := commit(t, store, withdrawn, writeOf(model.Links("B/b > A/a")...))
+
+	assert.ErrorIs(t, outcomes[0].Err, relations.ErrExpired)
+	assert.Equal(t, storage.Outcome{Result: relations.Result{Revision: 1, Changed: true}}, outcomes[1], "no loop, without the first")
+	read(t, store, nil, func(snapshot *storage.Snapshot) {
+		assert.Equal(t, model.Of(model.Links("B/b > A/a")), replay(t, snapshot))
+	})
+}
+
+func TestRefusalsSayWhy(t *testing.T) {
+	t.Parallel()
+	store := newStore(t)
+	commit(t, store, writeOf(model.Links("A/a > B/b", "Z/z > B/b")...))
+	move := relations.NewMove(model.Entity("B/b"), model.Entity("C/c"))
+	moveFrom := move
+	moveFrom.FromType, moveFrom.FromID = "A", "other"
+	stale := writeOf()
+	stale.Batch.IfRevision = new(int64(0))
+
+	for want, write := range map[string]storage.Write{
+		"changes[2]: containment would loop: B/b > C/c > A/a > B/b": writeOf(model.Links("C/c > A/a", "X/x > Y/y", "B/b > C/c", "A/a > B/b")...),
+		"changes[0]: B/b has 2 sources of type CONTAINS: A/a, Z/z":  writeOf(move),
+		"changes[0]: B/b cannot move from A/other":                  writeOf(moveFrom),
+		"ifRevision is 0, but the tenant is at revision 1":          stale,
+	} {
+		assert.ErrorContains(t, commit(t, store, write)[0].Err, want)
+	}
+}
+
+func TestLoopIsFoundHoweverLong(t *testing.T) {
+	t.Parallel()
+	store := newStore(t)
+	commit(t, store, writeOf(model.Chain(3000)...))
+	err := commit(t, store, writeOf(model.Links("N/3000 > N/0")...))[0].Err
+	assert.ErrorIs(t, err, relations.ErrLoop)
+	assert.ErrorContains(t, err, "N/3000 > N/0 > N/1 > ")
+}
+
+func TestCascadeLargerThanOneRoundTrip(t *testing.T) {
+	t.Parallel()
+	store := newStore(t)
+	for floor := range 3 {
+		name := fmt.Sprintf("FLOOR/%d", floor)
+		commit(t, store, writeOf(slices.Concat(model.Links("SITE/s > "+name), model.Fan(name, "ROOM", 7000))...))
+	}
+	cascade := relations.NewDelete(model.Entity("SITE/s"))
+	cascade.Cascade = true
+	require.NoError(t, commit(t, store, writeOf(cascade))[0].Err)
+
+	read(t, store, nil, func(snapshot *storage.Snapshot) {
+		removals, err := snapshot.Log(t.Context(), storage.Position{Revision: 4}, 30_000)
+		require.NoError(t, err)
+		assert.Len(t, removals, 21_003)
+	})
+}
+
+func TestBatchesThatPileOntoOneEntity(t *testing.T) {
+	t.Parallel()
+	store := newStore(t)
+	var moves, links, cascades []relations.Change
+	for i := range relations.MaxChanges {
+		parent := relations.Entity{Type: "P", ID: fmt.Sprint(i)}
+		cascade := relations.NewDelete(parent)
+		cascade.Cascade = true
+		moves = append(moves, relations.NewMove(model.Entity("A/x"), parent))
+		links, cascades = append(links, relations.NewLink(parent, relations.Contains, model.Entity("A/x"))), append(cascades, cascade)
+	}
+	for i, changes := range [][]relations.Change{moves, links, cascades} {
+		assert.Equal(t, storage.Outcome{Result: relations.Result{Revision: int64(i + 1), Changed: true}}, commit(t, store, writeOf(changes...))[0])
+	}
+}
