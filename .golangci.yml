@@ -20,12 +20,13 @@ linters:
       rules:
         domain:
           list-mode: strict
-          files: ["**/relations/*.go", "**/internal/tree/*.go", "**/internal/plan/*.go", "**/internal/memgraph/*.go", "**/internal/wire/*.go", "**/internal/object/*.go", "**/internal/vocab/*.go", "!$test"]
+          files: ["**/relations/*.go", "**/internal/tree/*.go", "**/internal/plan/*.go", "**/internal/memgraph/*.go", "**/internal/wire/*.go", "**/internal/object/*.go", "**/internal/vocab/*.go", "**/internal/walk/*.go", "!$test"]
           allow:
             - $gostd
             - github.com/armp/armp/internal/object
             - github.com/armp/armp/internal/schema
             - github.com/armp/armp/internal/vocab
+            - github.com/armp/armp/internal/walk
             - github.com/armp/armp/relations
         client:
           list-mode: strict
@@ -50,6 +51,7 @@ linters:
             - github.com/armp/armp/internal/storage
             - github.com/armp/armp/internal/tracing
             - github.com/armp/armp/internal/vocab
+            - github.com/armp/armp/internal/walk
             - github.com/armp/armp/internal/wire
             - github.com/armp/armp/relations
         core:

@@ -90,11 +90,12 @@ func (c *Client) Announce(ctx context.Context, announcement Announcement, option
 	if err != nil {
 		return err
 	}
-	result, err := s.Publish(ctx, announcement)
-	for start := time.Now(); mends(err) && ctx.Err() == nil && time.Since(start) < c.timeout; {
-		time.Sleep(spread(10 * minRetryDelay))
+	var result relations.Result
+	start := time.Now()
+	err = repeat(ctx, func(err error) bool { return mends(err) && time.Since(start) < c.timeout }, func(ctx context.Context) (err error) {
 		result, err = s.Publish(ctx, announcement)
-	}
+		return err
+	})
 	if err == nil {
 		if options.Published != nil {
 			options.Published(s.ID(), result)

@@ -42,7 +42,7 @@ func Example() {
 	}
 
 	// A sensor has nothing below it, so its tree is the way up.
-	tree := must(armp.Tree(ctx, sensor))
+	tree := must(armp.Tree(ctx, sensor, client.TreeOptions{}))
 	for above := tree.Relations; len(above) > 0; above = above[0].Relations {
 		fmt.Println(sensor, "is in", above[0].Entity())
 	}
@@ -77,13 +77,13 @@ func ExampleClient_Apply() {
 	// changes[0]: containment would loop: ENDPOINT/t-7 > FLOOR/1 > ROOM/101 > ENDPOINT/t-7
 }
 
-func ExampleClient_Subscribe() {
+func ExampleClient_Listen() {
 	ctx := context.Background()
 	conn := must(nats.Connect(natsURL()))
 	defer conn.Close()
 	armp := must(client.New(conn, client.Options{Tenant: "listeners"}))
 
-	events := must(armp.Subscribe(ctx, client.SubscribeOptions{}))
+	events := must(armp.Listen(ctx, client.ListenOptions{}))
 	defer events.Close()
 	must(armp.Move(client.WithCorrelationID(ctx, "work-order-12"), sensor, room, client.MoveOptions{}))
 
@@ -174,7 +174,7 @@ func ExampleClient_Import() {
 	armp := must(client.New(conn, client.Options{Tenant: "imports"}))
 
 	// Each file takes the place of the last one that was sent as this dataset.
-	options := client.ImportOptions{ImportOptions: relations.ImportOptions{Dataset: "north", Replace: true}}
+	options := client.ImportOptions{Dataset: "north", Replace: true}
 	for _, register := range []string{
 		"type,id,parentType,parentId,seats\nROOM,101,FLOOR,1,8\nROOM,102,FLOOR,1,4\n",
 		"type,id,parentType,parentId,seats\nROOM,101,FLOOR,1,12\n",
@@ -197,7 +197,7 @@ func ExampleClient_Export() {
 	must(armp.Link(ctx, room, relations.Contains, sensor))
 	must(armp.Link(ctx, floor, relations.Contains, room))
 
-	must(armp.Export(ctx, os.Stdout, client.ExportOptions{ExportOptions: relations.ExportOptions{Under: &floor}}))
+	must(armp.Export(ctx, os.Stdout, client.ExportOptions{Under: &floor}))
 	// Output:
 	// sourceType,sourceId,relationType,targetType,targetId
 	// FLOOR,1,CONTAINS,ROOM,101
@@ -220,7 +220,7 @@ func ExampleClient_History() {
 		fmt.Println(entry.Revision, entry.Op, entry.Link())
 	}
 
-	then := must(armp.TreeAt(ctx, sensor, client.TreeOptions{At: relations.At{Revision: &linked.Revision}}))
+	then := must(armp.Tree(ctx, sensor, client.TreeOptions{At: relations.At{Revision: &linked.Revision}}))
 	fmt.Println("it was in", then.Relations[0].Entity())
 	// Output:
 	// 2 unlink ROOM/101 CONTAINS ENDPOINT/t-7

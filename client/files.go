@@ -13,7 +13,13 @@ import (
 
 // ImportOptions refines [Client.Import].
 type ImportOptions struct {
-	relations.ImportOptions
+	// DryRun reports what the import would do, and writes nothing.
+	DryRun bool
+	// Dataset remembers, under that name, which relations and records the file asserts.
+	Dataset string
+	// Replace also removes what the dataset alone has asserted, and the file now lacks.
+	Replace bool
+	relations.FileOptions
 	// Progress, if set, is told of the upload and then of the job.
 	Progress func(relations.Progress)
 }
@@ -47,8 +53,12 @@ func (c *Client) startImport(ctx context.Context, file io.Reader, size int64, op
 		return "", job, err
 	}
 	if err = c.upload(ctx, upload, file, options.Progress); err == nil {
-		request := wire.ImportRequest{TransferRequest: wire.TransferRequest{TransferID: upload.ID}, ImportOptions: options.ImportOptions, Running: newRunning()}
-		err = unsettled(request.JobID, c.persist(ctx, false, wire.Import, request, &job))
+		request := wire.ImportRequest{
+			TransferRequest: wire.TransferRequest{TransferID: upload.ID},
+			ImportOptions:   wire.ImportOptions{DryRun: options.DryRun, Dataset: options.Dataset, Replace: options.Replace, FileOptions: options.FileOptions},
+			Running:         newRunning(),
+		}
+		job, err = c.queue(ctx, false, wire.Import, request.JobID, request)
 	}
 	if err != nil {
 		c.discard(ctx, upload.ID)
@@ -84,7 +94,13 @@ func (c *Client) discard(ctx context.Context, transferID string) {
 
 // ExportOptions refines [Client.Export].
 type ExportOptions struct {
-	relations.ExportOptions
+	// Format is "csv", the default, or "jsonl".
+	Format string
+	// Under keeps that entity and all below it, with the relations that lead down from them.
+	Under *relations.Entity
+	// Dataset keeps what that dataset has asserted. That is known only for the present.
+	Dataset string
+	At      relations.At
 	// Progress, if set, is told of the job and then of the download.
 	Progress func(relations.Progress)
 }
@@ -115,12 +131,15 @@ func (c *Client) abandonExport(ctx context.Context, jobID string) {
 }
 
 // StartExport queues an export. Its result is for [Client.Download].
-func (c *Client) StartExport(ctx context.Context, options ExportOptions) (job relations.Job, err error) {
-	if err := checkText(relations.Query{Under: options.Under, Filter: options.Dataset}); err != nil {
-		return job, err
+func (c *Client) StartExport(ctx context.Context, options ExportOptions) (relations.Job, error) {
+	if err := checkUTF8(options.Dataset, idOf(options.Under)); err != nil {
+		return relations.Job{}, err
 	}
-	err = c.persist(ctx, true, wire.Export, wire.ExportRequest{ExportOptions: options.ExportOptions, Running: newRunning()}, &job)
-	return job, err
+	request := wire.ExportRequest{
+		ExportOptions: wire.ExportOptions{Format: options.Format, Under: options.Under, Dataset: options.Dataset, At: options.At},
+		Running:       newRunning(),
+	}
+	return c.queue(ctx, true, wire.Export, request.JobID, request)
 }
 
 // Download writes an export's file, which the service then discards. progress may be nil.

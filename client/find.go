@@ -26,7 +26,7 @@ type FindOptions struct {
 func (c *Client) Find(ctx context.Context, query relations.Query, options FindOptions) iter.Seq2[Match, error] {
 	return func(yield func(Match, error) bool) {
 		request := wire.FindRequest{Query: query, At: options.At, Paging: wire.Paging{Limit: wire.MaxPageSize}}
-		err := checkText(query)
+		err := checkQuery(query)
 		for err == nil {
 			var page wire.FindPage
 			if err = c.persist(ctx, request.PageToken == "", wire.Find, request, &page); err != nil {
@@ -45,18 +45,20 @@ func (c *Client) Find(ctx context.Context, query relations.Query, options FindOp
 	}
 }
 
-// checkText refuses invalid UTF-8, which JSON would turn into another, valid, query.
-func checkText(query relations.Query) error {
-	texts := []string{query.Filter, query.Text}
+// checkQuery refuses invalid UTF-8, which JSON would turn into another, valid, query.
+func checkQuery(query relations.Query) error {
+	texts := []string{query.Filter, query.Text, idOf(query.Under), idOf(query.Above), idOf(query.From)}
 	for _, pattern := range query.Patterns {
 		texts = append(texts, pattern.ID)
 	}
-	for _, start := range []*relations.Entity{query.Under, query.Above, query.From} {
-		if start != nil {
-			texts = append(texts, start.ID)
-		}
-	}
 	return checkUTF8(texts...)
+}
+
+func idOf(entity *relations.Entity) string {
+	if entity == nil {
+		return ""
+	}
+	return entity.ID
 }
 
 func checkUTF8(texts ...string) error {

@@ -35,7 +35,7 @@ func (c *Client) History(ctx context.Context, options HistoryOptions) iter.Seq2[
 		if request.After = options.After; options.After != nil {
 			request.WaitSeconds = new(0.0)
 		}
-		err := checkText(relations.Query{Under: &options.Entity})
+		err := checkUTF8(options.Entity.ID)
 		if options.Follow && (options.After == nil || !options.Until.IsZero()) {
 			err = relations.Errorf(relations.ErrInvalid, "follow needs after, and cannot go with until")
 		}
@@ -70,31 +70,22 @@ func (c *Client) History(ctx context.Context, options HistoryOptions) iter.Seq2[
 	}
 }
 
+// RevertOptions refines [Client.Revert].
+type RevertOptions struct {
+	// DryRun reports what the revert would do, and writes nothing.
+	DryRun bool
+	// Progress, if set, is told of the job.
+	Progress func(relations.Progress)
+}
+
 // Revert undoes a write, of any size, by a new one. It is a [relations.ErrConflict] if later
 // writes have changed the same rows, or if the result would break today's rules.
-func (c *Client) Revert(ctx context.Context, options relations.RevertOptions) (result relations.ImportResult, err error) {
-	var job relations.Job
-	if err = c.persist(ctx, true, wire.Revert, wire.RevertRequest{RevertOptions: options, Running: newRunning()}, &job); err == nil {
-		err = c.awaitResult(ctx, job, nil, &result)
+// If ctx ends first, the job goes on, and the error is an [*UnsettledError].
+func (c *Client) Revert(ctx context.Context, revision int64, options RevertOptions) (result relations.ImportResult, err error) {
+	request := wire.RevertRequest{RevertOptions: wire.RevertOptions{Revision: revision, DryRun: options.DryRun}, Running: newRunning()}
+	job, err := c.queue(ctx, true, wire.Revert, request.JobID, request)
+	if err == nil {
+		err = c.awaitResult(ctx, job, options.Progress, &result)
 	}
 	return result, err
-}
-
-// TreeOptions refines [Client.TreeAt].
-type TreeOptions struct {
-	At relations.At
-	// Depth, if above 0, cuts the tree after that many levels.
-	Depth int
-}
-
-// TreeAt is [Client.Tree] for a point in the past, or to a depth.
-func (c *Client) TreeAt(ctx context.Context, entity relations.Entity, options TreeOptions) (Tree, error) {
-	if _, err := entity.Normalize(); err != nil {
-		return Tree{}, err
-	}
-	var answer verbatim
-	if err := c.call(ctx, wire.Tree, wire.TreeRequest{Entity: entity, Depth: options.Depth, At: options.At}, &answer); err != nil {
-		return Tree{}, err
-	}
-	return decodeTree(answer.body, answer.revision)
 }

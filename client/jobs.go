@@ -28,12 +28,19 @@ func (e *UnsettledError) Error() string { return fmt.Sprintf("%v; job %s may go 
 
 func (e *UnsettledError) Unwrap() []error { return []error{e.cause, relations.ErrOutcomeUnknown} }
 
-// unsettled takes the error of a request to queue a job, which may have arrived all the same.
-func unsettled(jobID string, err error) error {
-	if errors.Is(err, relations.ErrUnavailable) {
-		return &UnsettledError{jobID, err}
+// queue sends a job's request. One that has failed may have arrived all the same, unless no service ever listened.
+func (c *Client) queue(ctx context.Context, first bool, operation, jobID string, request any) (job relations.Job, err error) {
+	heard := false
+	attempt := c.attempt(operation, request, &job)
+	err = repeat(ctx, c.patience(first), func(ctx context.Context) error {
+		err := attempt(ctx)
+		heard = heard || !errors.Is(err, ErrNoService)
+		return err
+	})
+	if heard && passes(err) {
+		return job, &UnsettledError{jobID, err}
 	}
-	return err
+	return job, err
 }
 
 // Jobs returns the tenant's jobs, newest first. Long results and errors are left to [Client.Job].

@@ -16,18 +16,11 @@ const (
 	firstPatience = pollTime + 5*time.Second
 )
 
-// retry is [Client.call] for one step of many. It goes on for as long as the failure is one that passes, and goOn agrees.
-// It soon gives a silent replica up, and then allows the client's whole timeout, in case the step is just slow.
-func (c *Client) retry(ctx context.Context, operation string, in, out any, goOn func(error) bool) error {
-	limit := min(firstPatience, c.timeout+pollTime)
+// repeat calls try, ever less often, for as long as it fails and goOn agrees.
+func repeat(ctx context.Context, goOn func(error) bool, try func(context.Context) error) error {
 	for delay := minRetryDelay; ; delay = min(2*delay, maxRetryDelay) {
-		attempt, cancel := context.WithTimeout(ctx, limit)
-		err := c.call(attempt, operation, in, out)
-		if attempt.Err() != nil {
-			limit = max(limit, c.timeout)
-		}
-		cancel()
-		if !passes(err) || ctx.Err() != nil || !goOn(err) {
+		err := try(ctx)
+		if err == nil || ctx.Err() != nil || !goOn(err) {
 			return err
 		}
 		select {
@@ -35,6 +28,35 @@ func (c *Client) retry(ctx context.Context, operation string, in, out any, goOn 
 		case <-ctx.Done():
 			return errors.Join(ctx.Err(), err)
 		}
+	}
+}
+
+// attempt is [Client.call] for [repeat]. It soon gives a silent replica up, and
+// then allows the client's whole timeout, in case the step is just slow.
+func (c *Client) attempt(operation string, in, out any) func(context.Context) error {
+	limit := min(firstPatience, c.timeout+pollTime)
+	return func(ctx context.Context) error {
+		ctx, cancel := context.WithTimeout(ctx, limit)
+		defer cancel()
+		err := c.call(ctx, operation, in, out)
+		if ctx.Err() != nil {
+			limit = max(limit, c.timeout)
+		}
+		return err
+	}
+}
+
+// persist is [Client.call] for one step of many.
+func (c *Client) persist(ctx context.Context, first bool, operation string, in, out any) error {
+	return repeat(ctx, c.patience(first), c.attempt(operation, in, out))
+}
+
+// patience sits out failures that pass, for up to the client's timeout from now.
+// Before any step has succeeded, an absent service is more likely a mistake than an outage.
+func (c *Client) patience(first bool) func(error) bool {
+	start := time.Now()
+	return func(err error) bool {
+		return passes(err) && time.Since(start) < c.timeout && (!first || !errors.Is(err, ErrNoService))
 	}
 }
 
@@ -46,13 +68,4 @@ func passes(err error) bool {
 // spread returns about delay, so that callers who failed together do not come back together.
 func spread(delay time.Duration) time.Duration {
 	return delay/2 + rand.N(delay+1) //nolint:gosec // It is no secret.
-}
-
-// persist retries for up to the client's timeout.
-// Before any step has succeeded, an absent service is more likely a mistake than an outage.
-func (c *Client) persist(ctx context.Context, first bool, operation string, in, out any) error {
-	start := time.Now()
-	return c.retry(ctx, operation, in, out, func(err error) bool {
-		return time.Since(start) < c.timeout && (!first || !errors.Is(err, ErrNoService))
-	})
 }

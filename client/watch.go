@@ -29,7 +29,7 @@ func (c *Client) Watch(ctx context.Context, query relations.Query, options Watch
 	return func(yield func(relations.Notice, error) bool) {
 		// The first answer comes at once, so that the caller learns that it is up to date.
 		request := wire.WatchRequest{Query: query, Polling: wire.Polling{After: options.After, WaitSeconds: new(0.0)}, Paging: wire.Paging{Limit: wire.MaxPageSize}}
-		err := checkText(query)
+		err := checkQuery(query)
 		for unsynced := true; err == nil; {
 			var page wire.WatchPage
 			if err = c.poll(ctx, wire.Watch, request, &page, options.Interrupted); err != nil {
@@ -56,12 +56,12 @@ func (c *Client) Watch(ctx context.Context, query relations.Query, options Watch
 func (c *Client) poll(ctx context.Context, operation string, in, out any, interrupted func(error) error) (err error) {
 	var failed bool
 	var stop error
-	err = c.retry(ctx, operation, in, out, func(err error) bool {
-		if failed = interrupted != nil; failed {
-			stop = interrupted(err)
+	err = repeat(ctx, func(err error) bool {
+		if passes(err) && interrupted != nil {
+			failed, stop = true, interrupted(err)
 		}
-		return stop == nil
-	})
+		return passes(err) && stop == nil
+	}, c.attempt(operation, in, out))
 	switch {
 	case stop != nil:
 		return stop

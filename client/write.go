@@ -27,7 +27,7 @@ func (c *Client) Apply(ctx context.Context, batch relations.Batch) (relations.Re
 	return result, err
 }
 
-// Link adds a relation, whose type may be in either form.
+// Link adds a relation, whose type may be in either form. For its properties, a condition or a dry run, use [Client.Apply].
 func (c *Client) Link(ctx context.Context, source relations.Entity, relationType string, target relations.Entity) (relations.Result, error) {
 	return c.applyOne(ctx, relations.NewLink(source, relationType, target))
 }
@@ -39,8 +39,8 @@ func (c *Client) Unlink(ctx context.Context, source relations.Entity, relationTy
 
 // MoveOptions refines [Client.Move].
 type MoveOptions struct {
-	// Type is the type of the relation to replace. The default is CONTAINS.
-	Type string
+	// RelationType is the type of the relation to replace. The default is CONTAINS.
+	RelationType string
 	// From says which source to replace where there are several. Its type alone may do.
 	From relations.Entity
 }
@@ -48,7 +48,7 @@ type MoveOptions struct {
 // Move replaces an entity's container, or its source of another type, in one step.
 func (c *Client) Move(ctx context.Context, entity, to relations.Entity, options MoveOptions) (relations.Result, error) {
 	change := relations.NewMove(entity, to)
-	change.RelationType, change.FromType, change.FromID = options.Type, options.From.Type, options.From.ID
+	change.RelationType, change.FromType, change.FromID = options.RelationType, options.From.Type, options.From.ID
 	return c.applyOne(ctx, change)
 }
 
@@ -64,9 +64,11 @@ type DeleteOptions struct {
 func (c *Client) Delete(ctx context.Context, entity relations.Entity, options DeleteOptions) (relations.Result, error) {
 	change := relations.NewDelete(entity)
 	change.Cascade = options.Cascade
-	return c.Apply(ctx, relations.Batch{Changes: []relations.Change{change}, DryRun: options.DryRun})
+	result, err := c.Apply(ctx, relations.Batch{Changes: []relations.Change{change}, DryRun: options.DryRun})
+	return result, wire.WithoutPosition(err)
 }
 
 func (c *Client) applyOne(ctx context.Context, change relations.Change) (relations.Result, error) {
-	return c.Apply(ctx, relations.Batch{Changes: []relations.Change{change}})
+	result, err := c.Apply(ctx, relations.Batch{Changes: []relations.Change{change}})
+	return result, wire.WithoutPosition(err)
 }

@@ -75,10 +75,3 @@ type Lifetime struct {
 	EndRevision int64     `json:"endRevision,omitempty"`
 	End         time.Time `json:"end,omitzero"`
 }
-
-// RevertOptions says which write is to be undone.
-type RevertOptions struct {
-	Revision int64 `json:"revision"`
-	// DryRun reports what that would do, and writes nothing.
-	DryRun bool `json:"dryRun,omitempty"`
-}

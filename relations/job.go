@@ -5,17 +5,6 @@ import (
 	"time"
 )
 
-// ImportOptions says how a file is to be imported.
-type ImportOptions struct {
-	// DryRun reports what the import would do, and writes nothing.
-	DryRun bool `json:"dryRun,omitempty"`
-	// Dataset remembers, under that name, which relations and records the file asserts.
-	Dataset string `json:"dataset,omitempty"`
-	// Replace also removes what the dataset alone has asserted, and the file now lacks.
-	Replace bool `json:"replace,omitempty"`
-	FileOptions
-}
-
 // ImportResult is the net effect of an import, or of a revert.
 type ImportResult struct {
 	Result
@@ -28,17 +17,6 @@ type ImportResult struct {
 	TypesChanged     int64 `json:"typesChanged,omitempty"`
 	// Warnings is what a dry run finds suspect.
 	Warnings []string `json:"warnings,omitempty"`
-}
-
-// ExportOptions says what is to be exported.
-type ExportOptions struct {
-	// Format is "csv", the default, or "jsonl".
-	Format string `json:"format,omitempty"`
-	// Under keeps that entity and all below it, with the relations that lead down from them.
-	Under *Entity `json:"under,omitempty"`
-	// Dataset keeps what that dataset has asserted. That is known only for the present.
-	Dataset string `json:"dataset,omitempty"`
-	At      At     `json:"at,omitzero"`
 }
 
 // ExportResult is an export's file.

@@ -225,9 +225,9 @@ func TestWriteWithNoReplySubjectIsApplied(t *testing.T) {
 func TestClientMovesTheSourceThatItNames(t *testing.T) {
 	f := newFixture(t)
 	f.write(model.Links("HUB/1 MANAGES A/a", "HUB/2 MANAGES A/a", "ROOM/1 > A/a")...)
-	_, err := f.acme.Move(t.Context(), model.Entity("A/a"), model.Entity("HUB/3"), client.MoveOptions{Type: "manages", From: model.Entity("HUB/2")})
+	_, err := f.acme.Move(t.Context(), model.Entity("A/a"), model.Entity("HUB/3"), client.MoveOptions{RelationType: "manages", From: model.Entity("HUB/2")})
 	require.NoError(t, err)
-	tree, err := f.acme.Tree(t.Context(), model.Entity("A/a"))
+	tree, err := f.acme.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
 	require.NoError(t, err)
 	assert.Equal(t, model.Of(model.Links("HUB/1 MANAGES A/a", "HUB/3 MANAGES A/a", "ROOM/1 > A/a")).Tree("acme", model.Entity("A/a")), string(tree.JSON))
 }

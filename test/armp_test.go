@@ -47,7 +47,7 @@ func TestRequestsOnServiceAndReplicaSubjects(t *testing.T) {
 	}
 
 	for relationType, wantID := range map[string]string{"contains": "DESK/1", "INVERSE_OF_CONTAINS": "FLOOR/1", "inverse of feeds": "AHU/1"} {
-		list, err := f.acme.Relations(t.Context(), room, client.RelationsOptions{Type: relationType})
+		list, err := f.acme.Relations(t.Context(), room, client.RelationsOptions{RelationType: relationType})
 		require.NoError(t, err)
 		require.Len(t, list.Relations, 1)
 		assert.Equal(t, wantID, list.Relations[0].Entity().String())
@@ -58,7 +58,7 @@ func TestNothingCrossesTenants(t *testing.T) {
 	f := newFixture(t)
 	f.write(model.Links("A/a > B/b")...)
 	other := f.Client(t, "Acme")
-	tree, err := other.Tree(t.Context(), model.Entity("A/a"))
+	tree, err := other.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
 	require.NoError(t, err)
 	assert.Equal(t, client.Tree{JSON: []byte("{}")}, tree)
 
@@ -179,13 +179,13 @@ func TestEveryRequestIsAnsweredHoweverLongItsCorrelationID(t *testing.T) {
 
 func TestServerWithoutHeaders(t *testing.T) {
 	f := newFixture(t, withNATS(t, func(options *server.Options) { options.NoHeaderSupport = true }))
-	events, err := f.acme.Subscribe(t.Context(), client.SubscribeOptions{})
+	events, err := f.acme.Listen(t.Context(), client.ListenOptions{})
 	require.NoError(t, err)
 	f.write(model.Links("A/a > B/b")...)
 
 	event, err := events.Next(t.Context())
 	require.NoError(t, err)
-	tree, err := f.acme.Tree(t.Context(), event.Entity)
+	tree, err := f.acme.Tree(t.Context(), event.Entity, client.TreeOptions{})
 	require.NoError(t, err)
 	assert.Len(t, tree.Relations, 1)
 	assert.Equal(t, tree, event.Tree)

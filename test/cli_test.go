@@ -25,6 +25,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/avro"
+	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
 	"github.com/armp/armp/relations"
@@ -82,7 +83,7 @@ func TestTreeCommandFormats(t *testing.T) {
 	term.succeed("link A/<a> CONTAINS B/b")
 	term.succeed("link B/b CONTAINS C/c")
 
-	sent, err := service.Client(t, "default").Tree(t.Context(), relations.Entity{Type: "A", ID: "<a>"})
+	sent, err := service.Client(t, "default").Tree(t.Context(), relations.Entity{Type: "A", ID: "<a>"}, client.TreeOptions{})
 	require.NoError(t, err)
 	assert.Equal(t, commandResult{stdout: string(sent.JSON) + "\n"}, term.succeed("tree A/<a> --json"))
 	assert.Contains(t, term.succeed("tree A/<a> --format dot").stdout, `n1 -> n2 [label="CONTAINS"]`)

@@ -30,7 +30,7 @@ func TestEmptiedTreeNamesItsEntityInBothSchemas(t *testing.T) {
 
 			raw, err := f.Conn.SubscribeSync("kaa.v1.events.am.entity.relation-tree.updated")
 			require.NoError(t, err)
-			decoded, err := c.Subscribe(t.Context(), client.SubscribeOptions{})
+			decoded, err := c.Listen(t.Context(), client.ListenOptions{})
 			require.NoError(t, err)
 			before := time.Now().UnixMilli()
 			_, err = c.Delete(client.WithCorrelationID(t.Context(), "job-7"), hall, client.DeleteOptions{})
@@ -60,9 +60,9 @@ func TestEmptiedTreeNamesItsEntityInBothSchemas(t *testing.T) {
 
 func TestSubscriptionKeepsToItsTenantAndOutlivesRubbish(t *testing.T) {
 	f := newFixture(t)
-	own, err := f.acme.Subscribe(t.Context(), client.SubscribeOptions{})
+	own, err := f.acme.Listen(t.Context(), client.ListenOptions{})
 	require.NoError(t, err)
-	all, err := f.acme.Subscribe(t.Context(), client.SubscribeOptions{AllTenants: true})
+	all, err := f.acme.Listen(t.Context(), client.ListenOptions{AllTenants: true})
 	require.NoError(t, err)
 
 	_, err = f.Client(t, "other").Link(t.Context(), model.Entity("A/a"), "FEEDS", model.Entity("B/b"))
@@ -122,7 +122,7 @@ func TestEventThatCannotFitHoldsUpNoOther(t *testing.T) {
 
 func TestSubscriptionReportsAReconnectAtOnce(t *testing.T) {
 	f := newFixture(t)
-	events, err := f.acme.Subscribe(t.Context(), client.SubscribeOptions{})
+	events, err := f.acme.Listen(t.Context(), client.ListenOptions{})
 	require.NoError(t, err)
 	require.NoError(t, f.Conn.ForceReconnect())
 	ctx, cancel := context.WithTimeout(t.Context(), testkit.Patience)

@@ -52,7 +52,7 @@ func (c *chronicle) advance() {
 		}
 	}
 	if c.states = append(c.states, next); c.rng.IntN(6) == 0 {
-		require.Equal(c, next.Revision, c.mustImport(jsonLines(c, changes...), relations.ImportOptions{}).Revision)
+		require.Equal(c, next.Revision, c.mustImport(jsonLines(c, changes...), client.ImportOptions{}).Revision)
 	} else {
 		require.Equal(c, next.Revision, c.write(changes...).Revision)
 	}
@@ -143,7 +143,7 @@ func (c *chronicle) revert(revision int64) bool {
 	before := c.now()
 	next, possible := c.reverted(revision)
 	for _, dryRun := range []bool{true, false} {
-		result, err := c.acme.Revert(c.Context(), relations.RevertOptions{Revision: revision, DryRun: dryRun})
+		result, err := c.acme.Revert(c.Context(), revision, client.RevertOptions{DryRun: dryRun})
 		if !possible {
 			require.ErrorIs(c, err, relations.ErrConflict, "revision %d, at %d", revision, before.Revision)
 			continue
@@ -171,13 +171,13 @@ func (c *chronicle) revert(revision int64) bool {
 }
 
 func (c *chronicle) requireContentsAt(at relations.At, want model.Tenant) {
-	require.Equal(c, jsonLines(c, contentsOf(want)...), exportText(c, c.acme, relations.ExportOptions{Format: "jsonl", At: at}), "at %s", asJSON(c, at))
+	require.Equal(c, jsonLines(c, contentsOf(want)...), exportText(c, c.acme, client.ExportOptions{Format: "jsonl", At: at}), "at %s", asJSON(c, at))
 }
 
 // requireAnswersAt returns the first refusal, and fails on a wrong answer.
 func (c *chronicle) requireAnswersAt(at relations.At, want model.Tenant) error {
 	entity, depth := c.entity(), c.rng.IntN(4)
-	tree, err := c.acme.TreeAt(c.Context(), entity, client.TreeOptions{At: at, Depth: depth})
+	tree, err := c.acme.Tree(c.Context(), entity, client.TreeOptions{At: at, Depth: depth})
 	if err != nil {
 		return err
 	}
@@ -343,7 +343,7 @@ func TestHistoryListsEachChangeOnceAndMakesAnExactCopy(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, c.states[entry.Revision].Declarations(), types)
 		if batch.Changes = nil; entry.Revision%10 == 0 || entry.Revision == c.now().Revision {
-			require.Equal(t, jsonLines(t, contentsOf(c.states[entry.Revision])...), exportText(t, clone, relations.ExportOptions{Format: "jsonl"}))
+			require.Equal(t, jsonLines(t, contentsOf(c.states[entry.Revision])...), exportText(t, clone, client.ExportOptions{Format: "jsonl"}))
 		}
 	}
 }

@@ -42,7 +42,7 @@ func TestWhereASensorWasAndUndoingItsMove(t *testing.T) {
 	}
 	require.Equal(t, []relations.Op{"put", "link", "unlink", "put", "link"}, ops)
 	then := relations.At{Time: entries[4].Time}
-	tree, err := f.acme.TreeAt(t.Context(), sensor, client.TreeOptions{At: then})
+	tree, err := f.acme.Tree(t.Context(), sensor, client.TreeOptions{At: then})
 	require.NoError(t, err)
 	assert.Equal(t, first, tree.Relations[0].Entity())
 	stays, err := f.acme.RelationsDuring(t.Context(), sensor, relations.Period{Since: then}, client.RelationsOptions{})
@@ -50,12 +50,12 @@ func TestWhereASensorWasAndUndoingItsMove(t *testing.T) {
 	require.Len(t, stays.Relations, 2)
 	assert.Equal(t, relations.Lifetime{StartRevision: 1, Start: then.Time, EndRevision: 2, End: entries[0].Time}, stays.Relations[0].Lifetime)
 
-	_, err = f.acme.Revert(t.Context(), relations.RevertOptions{Revision: 1})
+	_, err = f.acme.Revert(t.Context(), 1, client.RevertOptions{})
 	assert.ErrorIs(t, err, relations.ErrConflict)
 	assert.ErrorContains(t, err, "revision 2 has changed")
-	_, err = f.acme.Revert(t.Context(), relations.RevertOptions{Revision: 2})
+	_, err = f.acme.Revert(t.Context(), 2, client.RevertOptions{})
 	require.NoError(t, err)
-	assert.Equal(t, exportText(t, f.acme, relations.ExportOptions{At: then}), exportText(t, f.acme, relations.ExportOptions{}))
+	assert.Equal(t, exportText(t, f.acme, client.ExportOptions{At: then}), exportText(t, f.acme, client.ExportOptions{}))
 	assert.Equal(t, `{"entityType":"E","entityId":"1","generation":2,"recordRevision":3,"properties":{"n":1}}`, f.answer("get", `{"entityType":"E","entityId":"1"}`))
 	assert.Len(t, f.history(client.HistoryOptions{After: new(int64(1))}), 6)
 }
@@ -74,7 +74,7 @@ func TestNamesThatMoveCanBeReplayedAndReverted(t *testing.T) {
 	free := func(name string) relations.Change { return relations.NewUndeclare(relations.Declaration{Alias: name}) }
 	a, b := model.Entity("E/a"), model.Entity("E/b")
 	start := []relations.Change{passive("T", "P"), passive("U", "Q"), alias("V", "R"), relations.NewLink(a, "X", b)}
-	all := relations.ExportOptions{Format: "jsonl"}
+	all := client.ExportOptions{Format: "jsonl"}
 
 	for name, changes := range map[string][]relations.Change{
 		"new passive name":      {passive("W", "S")},
@@ -96,7 +96,7 @@ func TestNamesThatMoveCanBeReplayedAndReverted(t *testing.T) {
 			contents = append(contents, exportText(t, original, all))
 		}
 		for revision := range int64(2) {
-			_, err := original.Revert(t.Context(), relations.RevertOptions{Revision: revision + 2})
+			_, err := original.Revert(t.Context(), revision+2, client.RevertOptions{})
 			assert.NoError(t, err, name)
 			assert.Equal(t, contents[revision], exportText(t, original, all), name)
 		}
@@ -120,18 +120,18 @@ func TestRevertNeverReadsAnOldTypeAsAPassiveName(t *testing.T) {
 	f.write(relations.NewUnlink(model.Entity("E/a"), "FED_BY", model.Entity("E/b")))
 	f.write(relations.NewDeclare(relations.Declaration{RelationType: "FEEDS", Passive: "FED_BY"}))
 	for _, revision := range []int64{2, 3} {
-		_, err := f.acme.Revert(t.Context(), relations.RevertOptions{Revision: revision})
+		_, err := f.acme.Revert(t.Context(), revision, client.RevertOptions{})
 		assert.ErrorIs(t, err, relations.ErrConflict)
 	}
 }
 
 func TestRevertLeavesADatasetsRecordToIt(t *testing.T) {
 	f := newFixture(t)
-	north := relations.ImportOptions{Dataset: "north", Replace: true}
+	north := client.ImportOptions{Dataset: "north", Replace: true}
 	for _, properties := range []string{`{"n":1}`, `{"n":2}`} {
 		f.mustImport(asJSON(t, putOf("E/1", properties)), north)
 	}
-	_, err := f.acme.Revert(t.Context(), relations.RevertOptions{Revision: 2})
+	_, err := f.acme.Revert(t.Context(), 2, client.RevertOptions{})
 	require.NoError(t, err)
 	assert.EqualValues(t, 1, f.mustImport(asJSON(t, putOf("E/2", `{}`)), north).RecordsDeleted)
 }
@@ -226,7 +226,7 @@ func (f *fixture) assertGone(at, message string) {
 		for _, operation := range []string{"history", "watch"} {
 			f.assertRefusal(operation, `{"after":`+at+`}`, "410 revision-gone", message)
 		}
-		_, err = f.acme.Revert(f.Context(), relations.RevertOptions{Revision: *revision})
+		_, err = f.acme.Revert(f.Context(), *revision, client.RevertOptions{})
 		assert.ErrorIs(f, err, relations.ErrRevisionGone)
 	}
 }

@@ -121,11 +121,11 @@ func TestImportAndExportBehindPgBouncer(t *testing.T) {
 			relations.NewDeclare(relations.Declaration{AssetType: "FLOOR", Schema: fmt.Appendf(nil, `{"maxProperties":%d}`, round)}),
 		})...)
 		for _, dryRun := range []bool{true, false} {
-			result, err := importText(t, acme, text, relations.ImportOptions{Dataset: "north", Replace: true, DryRun: dryRun})
+			result, err := importText(t, acme, text, client.ImportOptions{Dataset: "north", Replace: true, DryRun: dryRun})
 			require.NoError(t, err)
 			require.EqualValues(t, 49, result.Linked)
 		}
-		require.Equal(t, edgeRows(contents[1:]...), exportText(t, acme, relations.ExportOptions{}))
+		require.Equal(t, edgeRows(contents[1:]...), exportText(t, acme, client.ExportOptions{}))
 	}
 	assert.NotRegexp(t, "WARN|ERROR", r.log())
 }

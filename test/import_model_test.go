@@ -40,7 +40,7 @@ func randomFile(rng *rand.Rand, tenant model.Tenant) (changes []relations.Change
 func TestRandomImportsMatchTheModel(t *testing.T) {
 	f := newFixture(t)
 	armptest.Start(t, f.Beside("r2"))
-	rng, everything := rand.New(rand.NewPCG(*seed, 0)), relations.ExportOptions{Format: "jsonl"}
+	rng, everything := rand.New(rand.NewPCG(*seed, 0)), client.ExportOptions{Format: "jsonl"}
 	padding := strings.Repeat(jsonLines(t, relations.NewUnlink(model.Entity("PAD/a"), relations.Contains, model.Entity("PAD/b"))), relations.MaxChanges)
 	var before model.Tenant
 	for step := range testkit.Size(12, 100) {
@@ -52,7 +52,7 @@ func TestRandomImportsMatchTheModel(t *testing.T) {
 		}
 		next, wantErr := before.Apply(changes)
 		applied, _ := f.acme.Apply(f.Context(), relations.Batch{Changes: changes, DryRun: true})
-		dry, dryErr := importText(t, f.acme, text, relations.ImportOptions{DryRun: true})
+		dry, dryErr := importText(t, f.acme, text, client.ImportOptions{DryRun: true})
 		result, err := f.acme.Import(client.WithCorrelationID(f.Context(), correlationID), strings.NewReader(text), int64(len(text)), client.ImportOptions{})
 		if refusal, ok := errors.AsType[*relations.Error](err); ok {
 			require.ErrorIs(t, wantErr, refusal.Code, "%s%v", about, err)
@@ -81,7 +81,7 @@ func TestRandomImportsMatchTheModel(t *testing.T) {
 		require.Equal(t, jsonLines(t, contentsOf(next)...), exported, about)
 		if before = next; step%4 == 3 {
 			clone := f.Client(t, correlationID)
-			_, err := importText(t, clone, exported, relations.ImportOptions{})
+			_, err := importText(t, clone, exported, client.ImportOptions{})
 			require.NoError(t, err, exported)
 			require.Equal(t, exported, exportText(t, clone, everything))
 		}

@@ -19,21 +19,21 @@ import (
 
 const edgeHeader = "sourceType,sourceId,relationType,targetType,targetId\n"
 
-func importText(t testing.TB, c *client.Client, text string, options relations.ImportOptions) (relations.ImportResult, error) {
-	return c.Import(t.Context(), strings.NewReader(text), int64(len(text)), client.ImportOptions{ImportOptions: options})
+func importText(t testing.TB, c *client.Client, text string, options client.ImportOptions) (relations.ImportResult, error) {
+	return c.Import(t.Context(), strings.NewReader(text), int64(len(text)), options)
 }
 
-func (f *fixture) mustImport(text string, options relations.ImportOptions) relations.ImportResult {
+func (f *fixture) mustImport(text string, options client.ImportOptions) relations.ImportResult {
 	f.Helper()
 	result, err := importText(f, f.acme, text, options)
 	require.NoError(f, err)
 	return result
 }
 
-func exportText(t testing.TB, c *client.Client, options relations.ExportOptions) string {
+func exportText(t testing.TB, c *client.Client, options client.ExportOptions) string {
 	t.Helper()
 	var file bytes.Buffer
-	_, err := c.Export(t.Context(), &file, client.ExportOptions{ExportOptions: options})
+	_, err := c.Export(t.Context(), &file, options)
 	require.NoError(t, err)
 	return file.String()
 }
@@ -47,19 +47,19 @@ func TestReplaceRemovesOnlyWhatTheDatasetAloneAsserted(t *testing.T) {
 		return edgeHeader + text
 	}
 	f.write(model.Links("A/a > B/before")...)
-	f.mustImport(rows("after", "before", "kept", "own", "shared"), relations.ImportOptions{Dataset: "north"})
-	assert.False(t, f.mustImport(rows("shared"), relations.ImportOptions{Dataset: "south"}).Changed)
+	f.mustImport(rows("after", "before", "kept", "own", "shared"), client.ImportOptions{Dataset: "north"})
+	assert.False(t, f.mustImport(rows("shared"), client.ImportOptions{Dataset: "south"}).Changed)
 	assert.False(t, f.write(model.Links("A/a > B/after")...).Changed)
 
-	replace := relations.ImportOptions{Dataset: "north", Replace: true, DryRun: true}
+	replace := client.ImportOptions{Dataset: "north", Replace: true, DryRun: true}
 	assert.Equal(t, []relations.Change{
 		relations.NewUnlink(model.Entity("A/a"), relations.Contains, model.Entity("B/own")), model.Links("A/a > B/new")[0],
 	}, f.mustImport(rows("kept", "new"), replace).Changes)
 	replace.DryRun = false
 	assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 3, Changed: true}, Linked: 1, Unlinked: 1}, f.mustImport(rows("kept", "new"), replace))
 
-	assert.Equal(t, rows("after", "before", "kept", "new", "shared"), exportText(t, f.acme, relations.ExportOptions{}))
-	assert.Equal(t, rows("kept", "new"), exportText(t, f.acme, relations.ExportOptions{Dataset: "north"}))
+	assert.Equal(t, rows("after", "before", "kept", "new", "shared"), exportText(t, f.acme, client.ExportOptions{}))
+	assert.Equal(t, rows("kept", "new"), exportText(t, f.acme, client.ExportOptions{Dataset: "north"}))
 }
 
 func TestJSONLinesTakeEveryChangeAndCloneATenant(t *testing.T) {
@@ -73,7 +73,7 @@ func TestJSONLinesTakeEveryChangeAndCloneATenant(t *testing.T) {
 {"op":"merge","entityType":"E","entityId":"2","properties":{"m":2}}
 {"op":"move","entityType":"R","entityId":"2","toType":"F","toId":"2"}
 {"op":"delete","entityType":"F","entityId":"1","cascade":true}
-`, relations.ImportOptions{})
+`, client.ImportOptions{})
 
 	const want = `{"op":"declare","assetType":"E","schema":{"required":["n"]}}
 {"op":"declare","relationType":"FEEDS","passive":"IS_FED_BY","acyclic":true,"singleSource":true}
@@ -82,11 +82,11 @@ func TestJSONLinesTakeEveryChangeAndCloneATenant(t *testing.T) {
 {"op":"link","sourceType":"R","sourceId":"2","relationType":"CONTAINS","targetType":"E","targetId":"2"}
 {"op":"put","entityType":"E","entityId":"2","generation":8,"properties":{"m":2,"n":1}}
 `
-	all := relations.ExportOptions{Format: "jsonl"}
+	all := client.ExportOptions{Format: "jsonl"}
 	require.Equal(t, want, exportText(t, f.acme, all))
 	clone := f.Client(t, "clone")
 	for _, changed := range []bool{true, false} {
-		result, err := importText(t, clone, want, relations.ImportOptions{})
+		result, err := importText(t, clone, want, client.ImportOptions{})
 		require.NoError(t, err)
 		assert.Equal(t, relations.Result{Revision: 1, Changed: changed}, result.Result)
 	}
@@ -96,10 +96,10 @@ func TestJSONLinesTakeEveryChangeAndCloneATenant(t *testing.T) {
 func TestImportedLoopNamesItsRows(t *testing.T) {
 	f := newFixture(t)
 	f.write(model.Links("A/c > A/a")...)
-	_, err := importText(t, f.acme, edgeHeader+"A,a,CONTAINS,A,b\nA,x,CONTAINS,A,y\nA,b,CONTAINS,A,c\n", relations.ImportOptions{})
+	_, err := importText(t, f.acme, edgeHeader+"A,a,CONTAINS,A,b\nA,x,CONTAINS,A,y\nA,b,CONTAINS,A,c\n", client.ImportOptions{})
 	require.ErrorIs(t, err, relations.ErrLoop)
 	assert.ErrorContains(t, err, "lines 2 and 4")
-	assert.Equal(t, edgeHeader+"A,c,CONTAINS,A,a\n", exportText(t, f.acme, relations.ExportOptions{}))
+	assert.Equal(t, edgeHeader+"A,c,CONTAINS,A,a\n", exportText(t, f.acme, client.ExportOptions{}))
 }
 
 // edgeRows writes links whose IDs need no quotes.
@@ -129,12 +129,12 @@ func TestShuffledEstateImportedTwiceChangesAndPublishesOnce(t *testing.T) {
 		return edgeRows(links...)
 	}
 	assert.JSONEq(t, `{"revision":1,"changed":true,"linked":1928,"unlinked":0,"recordsPut":0,"recordsDeleted":0}`,
-		asJSON(t, f.mustImport(shuffled(), relations.ImportOptions{})))
+		asJSON(t, f.mustImport(shuffled(), client.ImportOptions{})))
 	assert.Len(t, f.events(), 1+8+8+8*120)
 
-	assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 1}}, f.mustImport(shuffled(), relations.ImportOptions{}))
+	assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 1}}, f.mustImport(shuffled(), client.ImportOptions{}))
 	assert.Empty(t, f.events())
-	assert.Equal(t, edgeRows(sortedLinks(links)...), exportText(t, f.acme, relations.ExportOptions{}))
+	assert.Equal(t, edgeRows(sortedLinks(links)...), exportText(t, f.acme, client.ExportOptions{}))
 }
 
 func TestRefusedImportNamesItsLinesAndChangesNothing(t *testing.T) {
@@ -143,10 +143,10 @@ func TestRefusedImportNamesItsLinesAndChangesNothing(t *testing.T) {
 		relations.NewDeclare(relations.Declaration{RelationType: "CARRIES", SingleSource: true}),
 		relations.NewDeclare(relations.Declaration{AssetType: "PUMP", Schema: []byte(`{"required":["flow"]}`)}))...)
 	const good = "A,a,CONTAINS,B,b\n"
-	replace := relations.ImportOptions{Dataset: "north", Replace: true}
+	replace := client.ImportOptions{Dataset: "north", Replace: true}
 	for name, c := range map[string]struct {
 		text    string
-		options relations.ImportOptions
+		options client.ImportOptions
 		code    relations.Code
 		want    string
 	}{
@@ -174,7 +174,7 @@ func TestRefusedImportNamesItsLinesAndChangesNothing(t *testing.T) {
 			text: "type,id,colour\nROOM,1,red\nROOM,1,red\nROOM,1,blue\n",
 			code: relations.ErrInvalid, want: `1 problem:\nline 4: .*line 3.*ROOM/1`,
 		},
-		"replace with no dataset": {text: edgeHeader + good, options: relations.ImportOptions{Replace: true}, code: relations.ErrInvalid, want: `needs a dataset`},
+		"replace with no dataset": {text: edgeHeader + good, options: client.ImportOptions{Replace: true}, code: relations.ErrInvalid, want: `needs a dataset`},
 		"replace with no rows":    {text: edgeHeader + ",,,,\n", options: replace, code: relations.ErrInvalid, want: `no rows`},
 		"replace with no bytes":   {options: replace, code: relations.ErrInvalid, want: `empty`},
 	} {
@@ -190,8 +190,8 @@ func TestRegisterKeepsPropertiesFromElsewhere(t *testing.T) {
 	f.write(relations.NewPut(model.Entity("ROOM/007"), []byte(`{"area":1,"owner":"kim"}`)))
 	const register = "type,id,parentType,parentId,area,use\nROOM,007,FLOOR,1,20,\nROOM,8,FLOOR,1,30,\nROOM,8,ZONE,z,,lab\n"
 	assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 2, Changed: true}, Linked: 3, RecordsPut: 2},
-		f.mustImport(register, relations.ImportOptions{}))
-	assert.False(t, f.mustImport(register, relations.ImportOptions{}).Changed)
+		f.mustImport(register, client.ImportOptions{}))
+	assert.False(t, f.mustImport(register, client.ImportOptions{}).Changed)
 	for room, want := range map[string]string{"ROOM/007": `{"area":20,"owner":"kim"}`, "ROOM/8": `{"area":30,"use":"lab"}`} {
 		record, err := f.acme.Get(t.Context(), model.Entity(room), client.GetOptions{})
 		require.NoError(t, err)
@@ -201,11 +201,11 @@ func TestRegisterKeepsPropertiesFromElsewhere(t *testing.T) {
 
 func TestDryRunWarnsOfASecondContainerOfOneType(t *testing.T) {
 	f := newFixture(t)
-	f.mustImport(edgeRows(model.Links("BUILDING/north > FLOOR/1")...), relations.ImportOptions{Dataset: "north"})
+	f.mustImport(edgeRows(model.Links("BUILDING/north > FLOOR/1")...), client.ImportOptions{Dataset: "north"})
 	south := edgeRows(model.Links("ZONE/z > FLOOR/1", "BUILDING/south > FLOOR/1", "BUILDING/south MANAGES FLOOR/2", "BUILDING/north MANAGES FLOOR/2")...)
 	assert.Equal(t, []string{"line 3: FLOOR/1 would have a second container of type BUILDING: BUILDING/north, BUILDING/south"},
-		f.mustImport(south, relations.ImportOptions{DryRun: true}).Warnings)
-	assert.Empty(t, f.mustImport(south, relations.ImportOptions{DryRun: true, Dataset: "north", Replace: true}).Warnings)
+		f.mustImport(south, client.ImportOptions{DryRun: true}).Warnings)
+	assert.Empty(t, f.mustImport(south, client.ImportOptions{DryRun: true, Dataset: "north", Replace: true}).Warnings)
 	assert.EqualValues(t, 1, f.write().Revision)
 }
 
@@ -221,18 +221,18 @@ func TestExportTakesASubtreeOrADatasetAcrossPages(t *testing.T) {
 		return change
 	}
 	records := []relations.Change{record("A/root"), record("SITE/s"), record("Z/deep")}
-	f.mustImport(jsonLines(t, slices.Concat(below, outside, records[:2])...), relations.ImportOptions{Dataset: "north"})
+	f.mustImport(jsonLines(t, slices.Concat(below, outside, records[:2])...), client.ImportOptions{Dataset: "north"})
 	f.write(byHand[0], records[2])
 
 	root := new(model.Entity("A/root"))
 	for name, c := range map[string]struct {
-		options        relations.ExportOptions
+		options        client.ExportOptions
 		links, records []relations.Change
 	}{
-		"all":     {relations.ExportOptions{}, slices.Concat(below, outside, byHand), records},
-		"under":   {relations.ExportOptions{Under: root}, slices.Concat(below, byHand), []relations.Change{records[0], records[2]}},
-		"dataset": {relations.ExportOptions{Dataset: "north"}, slices.Concat(below, outside), records[:2]},
-		"both":    {relations.ExportOptions{Under: root, Dataset: "north"}, below, records[:1]},
+		"all":     {client.ExportOptions{}, slices.Concat(below, outside, byHand), records},
+		"under":   {client.ExportOptions{Under: root}, slices.Concat(below, byHand), []relations.Change{records[0], records[2]}},
+		"dataset": {client.ExportOptions{Dataset: "north"}, slices.Concat(below, outside), records[:2]},
+		"both":    {client.ExportOptions{Under: root, Dataset: "north"}, below, records[:1]},
 	} {
 		assert.Equal(t, edgeRows(sortedLinks(c.links)...), exportText(t, f.acme, c.options), name)
 		c.options.Format = "jsonl"
@@ -245,7 +245,7 @@ func TestExportTakesASubtreeOrADatasetAcrossPages(t *testing.T) {
 
 func TestImportReportsALoopBesideBadRows(t *testing.T) {
 	f := newFixture(t)
-	_, err := importText(t, f.acme, edgeHeader+"A,a,CONTAINS,A,b\nA,,CONTAINS,A,y\nA,b,CONTAINS,A,a\n", relations.ImportOptions{})
+	_, err := importText(t, f.acme, edgeHeader+"A,a,CONTAINS,A,b\nA,,CONTAINS,A,y\nA,b,CONTAINS,A,a\n", client.ImportOptions{})
 	assert.ErrorContains(t, err, "line 3, column 2")
 	assert.ErrorContains(t, err, "lines 2 and 4")
 }

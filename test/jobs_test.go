@@ -54,7 +54,7 @@ func holdLock(t testing.TB, pool *pgxpool.Pool, sql string) (awaitStalled, relea
 func startImport(t testing.TB, c *client.Client, dataset string, changes ...relations.Change) string {
 	t.Helper()
 	text := jsonLines(t, changes...)
-	job, err := c.StartImport(t.Context(), strings.NewReader(text), int64(len(text)), client.ImportOptions{ImportOptions: relations.ImportOptions{Dataset: dataset}})
+	job, err := c.StartImport(t.Context(), strings.NewReader(text), int64(len(text)), client.ImportOptions{Dataset: dataset})
 	require.NoError(t, err)
 	return job.ID
 }
@@ -197,7 +197,7 @@ func TestJobsOfATenantRunInOrderUnlessCancelled(t *testing.T) {
 	for i, id := range ids[2:] {
 		assert.Contains(t, string(awaitJob(t, f.acme, id).Result), fmt.Sprintf(`"revision":%d,`, i+1))
 	}
-	assert.Equal(t, edgeRows(model.Links("A/3 > B/b")...), exportText(t, f.acme, relations.ExportOptions{}))
+	assert.Equal(t, edgeRows(model.Links("A/3 > B/b")...), exportText(t, f.acme, client.ExportOptions{}))
 	late, err := f.acme.CancelJob(t.Context(), ids[2])
 	require.NoError(t, err)
 	assert.Equal(t, relations.JobDone, late.State)
@@ -228,7 +228,7 @@ func TestDisturbedMoveStartsAgain(t *testing.T) {
 	f.write(relations.NewMove(model.Entity("R/1"), model.Entity("F/2")))
 	release()
 	require.NoError(t, awaitJob(t, f.acme, id).Err())
-	assert.Equal(t, edgeRows(model.Links("F/3 > R/1")...), exportText(t, f.acme, relations.ExportOptions{}))
+	assert.Equal(t, edgeRows(model.Links("F/3 > R/1")...), exportText(t, f.acme, client.ExportOptions{}))
 }
 
 func TestAbandonedExportFreesItsFile(t *testing.T) {
@@ -263,7 +263,7 @@ func TestAbandonedExportFreesItsFile(t *testing.T) {
 func TestErasureTakesJobsTransfersAndClaims(t *testing.T) {
 	f := newFixture(t)
 	text := edgeRows(model.Links("A/a > B/b")...)
-	f.mustImport(text, relations.ImportOptions{Dataset: "north"})
+	f.mustImport(text, client.ImportOptions{Dataset: "north"})
 	f.upload(text)
 	f.answer(wire.Export, `{}`)
 	for _, table := range []string{"jobs", "transfers", "transfer_chunks", "claims"} {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
@@ -100,7 +101,7 @@ func TestLeasesDatasetsAndHandsFollowTheModel(t *testing.T) {
 	for round := range testkit.Size(150, 1000) {
 		if round%15 == 14 {
 			dataset, link := fmt.Sprint("set", rng.IntN(2)), randomClaimLink(rng)
-			f.mustImport(edgeRows(link), relations.ImportOptions{Dataset: dataset, Replace: true})
+			f.mustImport(edgeRows(link), client.ImportOptions{Dataset: dataset, Replace: true})
 			m.replace(dataset, link.Link())
 			story = append(story, dataset+" "+asJSON(t, link))
 		}

@@ -55,7 +55,7 @@ func TestLeaseOfAKilledOwnerLeavesWithItsOwnRelations(t *testing.T) {
 	assert.Equal(t, relations.NewClear(model.Entity("E/1")), entries[2].Change)
 	assert.Equal(t, "armp lease sweep", entries[2].CorrelationID)
 
-	_, err := f.acme.Revert(t.Context(), relations.RevertOptions{Revision: 3})
+	_, err := f.acme.Revert(t.Context(), 3, client.RevertOptions{})
 	require.NoError(t, err)
 	f.assertLease("E/1", "unleased")
 }
@@ -87,7 +87,7 @@ func TestLeaseTakeover(t *testing.T) {
 	assert.False(t, f.write(relations.NewWithdraw(model.Entity("E/1"), "old")).Changed)
 	f.pass(2*time.Second, "new")
 	f.assertLease("E/1", "new")
-	assert.Equal(t, edgeRows(model.Links("R/both > E/1", "R/new > E/1")...), exportText(t, f.acme, relations.ExportOptions{}))
+	assert.Equal(t, edgeRows(model.Links("R/both > E/1", "R/new > E/1")...), exportText(t, f.acme, client.ExportOptions{}))
 	assert.Contains(t, f.answer("get", `{"entityType":"E","entityId":"1"}`), `"generation":0`)
 	f.write(leasedPut("E/1", "new", 5, "R/both"))
 	assert.Contains(t, f.answer("get", `{"entityType":"E","entityId":"1"}`), `"generation":1`)
@@ -171,17 +171,17 @@ func TestLeaseAmongOtherWritesAndFiles(t *testing.T) {
 		f.write(leasedPut(name, "gw", 1, "R/1"))
 	}
 	f.goodbye("gw")
-	exported := exportText(t, f.acme, relations.ExportOptions{Format: "jsonl"})
+	exported := exportText(t, f.acme, client.ExportOptions{Format: "jsonl"})
 	assert.Contains(t, exported, `"op":"put"`)
 	assert.NotRegexp(t, "owner|ttl|orphan", exported)
 
 	f.write(putOf("E/put", `{}`), relations.NewMerge(model.Entity("E/merge"), []byte(`{"a":1}`)))
-	f.mustImport(jsonLines(t, putOf("E/imported-put", `{}`), relations.NewMerge(model.Entity("E/imported-merge"), []byte(`{"a":1}`))), relations.ImportOptions{})
+	f.mustImport(jsonLines(t, putOf("E/imported-put", `{}`), relations.NewMerge(model.Entity("E/imported-merge"), []byte(`{"a":1}`))), client.ImportOptions{})
 	for i, name := range names {
 		f.assertLease(name, []string{"unleased", "orphan of gw"}[i%2])
 	}
 	for _, change := range []relations.Change{leasedPut("E/1", "gw", 1), relations.NewWithdraw(model.Entity("E/merge"), "gw")} {
-		_, err := importText(t, f.acme, jsonLines(t, change), relations.ImportOptions{})
+		_, err := importText(t, f.acme, jsonLines(t, change), client.ImportOptions{})
 		assert.ErrorContains(t, err, "cannot have a lease")
 	}
 
@@ -189,7 +189,7 @@ func TestLeaseAmongOtherWritesAndFiles(t *testing.T) {
 	for i, name := range names {
 		f.assertLease(name, []string{"unleased", "gone"}[i%2])
 	}
-	assert.Equal(t, edgeRows(model.Links("R/1 > E/imported-put", "R/1 > E/put")...), exportText(t, f.acme, relations.ExportOptions{}))
+	assert.Equal(t, edgeRows(model.Links("R/1 > E/imported-put", "R/1 > E/put")...), exportText(t, f.acme, client.ExportOptions{}))
 }
 
 func TestLeaseRefusalsLeaveNoClaims(t *testing.T) {

@@ -25,7 +25,7 @@ const (
 func awaitTree(t testing.TB, c *client.Client, entity, want string) (tree client.Tree) {
 	t.Helper()
 	testkit.Eventually(t, func() (err error) {
-		if tree, err = c.Tree(t.Context(), model.Entity(entity)); err == nil && string(tree.JSON) != want {
+		if tree, err = c.Tree(t.Context(), model.Entity(entity), client.TreeOptions{}); err == nil && string(tree.JSON) != want {
 			return fmt.Errorf("the tree of %s is %.200s", entity, tree.JSON)
 		}
 		return err

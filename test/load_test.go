@@ -66,7 +66,7 @@ func requireLinked(t testing.TB, c *client.Client, links ...string) {
 func requireServed(t testing.TB, c *client.Client) {
 	t.Helper()
 	requireLinked(t, c, "A/a > B/b")
-	tree, err := c.Tree(t.Context(), model.Entity("B/b"))
+	tree, err := c.Tree(t.Context(), model.Entity("B/b"), client.TreeOptions{})
 	require.NoError(t, err)
 	require.Len(t, tree.Relations, 1)
 }
@@ -79,7 +79,7 @@ func TestPanicIsA500ForThatRequestAlone(t *testing.T) {
 	})
 	cursed := clientOf(t, conn, "cursed")
 	for range 30 { // More than there are connections or places to leak.
-		_, err := cursed.Tree(t.Context(), model.Entity("A/a"))
+		_, err := cursed.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
 		require.ErrorIs(t, err, relations.ErrInternal)
 		_, err = cursed.Delete(t.Context(), model.Entity("A/a"), client.DeleteOptions{})
 		require.ErrorIs(t, err, relations.ErrInternal)

@@ -97,7 +97,7 @@ func TestMetricsCountRequestsAndNameNoTenant(t *testing.T) {
 
 	testkit.Eventually(t, func() error {
 		before := r.metrics()["armp_cache_hits_total"]
-		_, err := acme.Tree(t.Context(), model.Entity("A/a"))
+		_, err := acme.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
 		if after := r.metrics(); err == nil && (after["armp_cache_hits_total"] != before+1 || after["armp_cache_size_bytes"] == 0) {
 			return fmt.Errorf("the read was no hit")
 		}

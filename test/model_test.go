@@ -89,7 +89,7 @@ func checkRandomWrites(f *fixture) {
 // requireContents compares every tree and list, the types, and all else about one entity.
 func (f *fixture) requireContents(want model.Tenant, one relations.Entity) {
 	for _, entity := range model.Entities {
-		tree, err := f.acme.Tree(f.Context(), entity)
+		tree, err := f.acme.Tree(f.Context(), entity, client.TreeOptions{})
 		require.NoError(f, err)
 		require.Equal(f, want.Tree("acme", entity), string(tree.JSON))
 		list, err := f.acme.Relations(f.Context(), entity, client.RelationsOptions{})

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/tenants"
@@ -106,7 +107,7 @@ func TestPruningKeepsWhatLaterRevisionsNeedAndNoMore(t *testing.T) {
 	c.assertGone(asJSON(t, timesOf(log)[kept].Add(-2*time.Hour-time.Microsecond)), "keeps nothing from before revision 35")
 	c.assertRefusal("history", `{"since":35}`, "410 revision-gone", "")
 	c.assertRefusal("relations", `{`+someEntity+`,"since":34}`, "410 revision-gone", "")
-	_, err := c.acme.Revert(t.Context(), relations.RevertOptions{Revision: kept})
+	_, err := c.acme.Revert(t.Context(), kept, client.RevertOptions{})
 	assert.ErrorIs(t, err, relations.ErrRevisionGone)
 	require.NoError(t, c.requireAnswersAt(relations.At{Time: time.Now().Add(-time.Hour)}, c.states[kept]))
 	for _, want := range c.states[kept:] {

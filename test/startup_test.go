@@ -41,7 +41,7 @@ func TestAbsentServersAreWaitedFor(t *testing.T) {
 	assert.Regexp(t, "^500 .*Postgres", r.get("/health"))
 	c, err := client.New(testkit.Connect(t, natsURL), client.Options{})
 	require.NoError(t, err)
-	_, err = c.Tree(t.Context(), model.Entity("A/a"))
+	_, err = c.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
 	assert.ErrorIs(t, err, relations.ErrUnavailable)
 	assert.EqualError(t, err, "the database is out of reach")
 

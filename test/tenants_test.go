@@ -172,7 +172,7 @@ func TestErasureWaitsForListenersAndOutlivesItsReplica(t *testing.T) {
 
 func TestErasureTakesTheJobsOfATenantThatNeverChanged(t *testing.T) {
 	f := newFixture(t)
-	f.mustImport(edgeHeader+"A,a,CONTAINS,B,b\n", relations.ImportOptions{DryRun: true})
+	f.mustImport(edgeHeader+"A,a,CONTAINS,B,b\n", client.ImportOptions{DryRun: true})
 	_, err := f.acme.Erase(t.Context(), "acme")
 	require.NoError(t, err)
 	testkit.Eventually(t, func() error {

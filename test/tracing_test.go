@@ -88,7 +88,7 @@ func TestTraceContinuesTheCallersAndIsFlushedAtExit(t *testing.T) {
 
 			_, err = c.Link(client.WithCorrelationID(t.Context(), "order-7"), model.Entity("A/a"), relations.Contains, model.Entity("B/b"))
 			require.NoError(t, err)
-			_, err = c.Tree(client.WithCorrelationID(t.Context(), "not UTF-8: \xff"), model.Entity("A/a"))
+			_, err = c.Tree(client.WithCorrelationID(t.Context(), "not UTF-8: \xff"), model.Entity("A/a"), client.TreeOptions{})
 			require.NoError(t, err)
 			flags = "00" // The caller does not sample this one.
 			_, err = c.Status(t.Context())

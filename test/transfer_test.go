@@ -21,7 +21,6 @@ import (
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/wire"
-	"github.com/armp/armp/relations"
 )
 
 func (f *fixture) prepare(size int) string {
@@ -160,13 +159,13 @@ func (f *fixture) awaitRows(want map[string]int) {
 func TestFilesAndJobsFitASmallMaxPayload(t *testing.T) {
 	f := newFixture(t, withMaxPayload(t, 2048))
 	text := edgeRows(model.Fan("A/a", "B", 200)...)
-	dry := f.mustImport(text, relations.ImportOptions{DryRun: true})
+	dry := f.mustImport(text, client.ImportOptions{DryRun: true})
 	assert.NotEmpty(t, dry.Changes)
 	assert.Equal(t, 200, len(dry.Changes)+dry.Omitted)
-	f.mustImport(text, relations.ImportOptions{})
-	assert.Equal(t, text, exportText(t, f.acme, relations.ExportOptions{}))
+	f.mustImport(text, client.ImportOptions{})
+	assert.Equal(t, text, exportText(t, f.acme, client.ExportOptions{}))
 
-	_, err := importText(t, f.acme, edgeHeader+strings.Repeat("A,,CONTAINS,B,b\n", 100), relations.ImportOptions{})
+	_, err := importText(t, f.acme, edgeHeader+strings.Repeat("A,,CONTAINS,B,b\n", 100), client.ImportOptions{})
 	assert.ErrorContains(t, err, "line 2")
 	jobs, err := f.acme.Jobs(t.Context())
 	require.NoError(t, err)

@@ -42,7 +42,7 @@ func TestIfDeclaredOnlyCreatesOrOnlyReplaces(t *testing.T) {
 		f.answer("apply", declareJSON(name+`,"ifDeclared":false`))
 		f.assertRefusal("apply", declareJSON(name+`,"ifDeclared":false`), "412 revision-mismatch", "PUMP")
 		f.answer("apply", declareJSON(name+`,"ifDeclared":true`))
-		_, err := importText(t, f.acme, `{"op":"declare",`+name+`,"ifDeclared":false}`, relations.ImportOptions{})
+		_, err := importText(t, f.acme, `{"op":"declare",`+name+`,"ifDeclared":false}`, client.ImportOptions{})
 		require.ErrorIs(t, err, relations.ErrRevisionMismatch)
 	}
 }
@@ -117,7 +117,7 @@ func TestRetiredPassiveNamesStayAliases(t *testing.T) {
 		known = append(known, step.shown)
 		for _, name := range known {
 			assert.False(t, f.write(model.Links("ROOM/1 "+name+" AHU/1")...).Changed, name)
-			list, err := f.acme.Relations(t.Context(), model.Entity("ROOM/1"), client.RelationsOptions{Type: name})
+			list, err := f.acme.Relations(t.Context(), model.Entity("ROOM/1"), client.RelationsOptions{RelationType: name})
 			require.NoError(t, err)
 			assert.Equal(t, []relations.Relation{{RelationType: step.shown, EntityType: "AHU", EntityID: "1"}}, list.Relations)
 		}

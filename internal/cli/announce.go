@@ -10,6 +10,7 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -78,7 +79,7 @@ func (p *program) announce(ctx context.Context, s service, announcement client.A
 		},
 	})
 	if !published {
-		return withoutPosition(ignoreInterrupt(ctx, err))
+		return wire.WithoutPosition(ignoreInterrupt(ctx, err))
 	}
 	if err != nil && ctx.Err() != nil {
 		p.notef("%s may not have been withdrawn; if not, it expires by itself", render.Entity(announcement.Entity))

@@ -90,7 +90,7 @@ func (p *program) loadDemo(ctx context.Context, s service) error {
 
 // chooseTour returns the arguments of three commands that suit what the tenant holds now.
 func chooseTour(ctx context.Context, s service) ([][]string, error) {
-	containers, err := s.Relations(ctx, demo.Tracker, client.RelationsOptions{Type: relations.IsContainedBy})
+	containers, err := s.Relations(ctx, demo.Tracker, client.RelationsOptions{RelationType: relations.IsContainedBy})
 	if err != nil {
 		return nil, err
 	}

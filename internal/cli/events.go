@@ -16,9 +16,9 @@ import (
 )
 
 func (p *program) eventsCommand() *cobra.Command {
-	var options client.SubscribeOptions
+	var options client.ListenOptions
 	var republish bool
-	var under relations.Entity
+	var under *relations.Entity
 	cmd := &cobra.Command{
 		Use:   "events",
 		Short: "Follow changes to trees, or send the trees again",
@@ -40,7 +40,7 @@ exit. That fills a listener that starts from nothing, so start the listener firs
 				return usageErrorf("--republish takes one tenant at a time, so not --all-tenants")
 			case republish:
 				return p.republish(cmd.Context(), under)
-			case under != relations.Entity{}:
+			case under != nil:
 				return usageErrorf("--under goes with --republish")
 			}
 			ctx, stop := untilInterrupted(cmd.Context())
@@ -51,8 +51,9 @@ exit. That fills a listener that starts from nothing, so start the listener firs
 	}
 	cmd.Flags().BoolVar(&options.AllTenants, "all-tenants", false, "follow every tenant")
 	cmd.Flags().BoolVar(&republish, "republish", false, "send the current trees again, and exit")
-	cmd.Flags().Func("under", "republish only this `ENTITY` and all below it", func(text string) (err error) {
-		under, err = relations.ParseEntity(text)
+	cmd.Flags().Func("under", "republish only this `ENTITY` and all below it", func(text string) error {
+		entity, err := relations.ParseEntity(text)
+		under = &entity
 		return err
 	})
 	return cmd
@@ -70,8 +71,8 @@ func (p *program) stayConnected() []nats.Option {
 	}
 }
 
-func (p *program) followEvents(ctx context.Context, s service, options client.SubscribeOptions) error {
-	subscription, err := s.Subscribe(ctx, options)
+func (p *program) followEvents(ctx context.Context, s service, options client.ListenOptions) error {
+	subscription, err := s.Listen(ctx, options)
 	if err != nil {
 		return err
 	}

@@ -22,7 +22,7 @@ import (
 )
 
 func (p *program) exportCommand() *cobra.Command {
-	var options relations.ExportOptions
+	var options client.ExportOptions
 	var path string
 	cmd := &cobra.Command{
 		Use:   "export",
@@ -72,7 +72,7 @@ func (p *program) isStandardOutput(path string) bool {
 	return path == "-" || ok && isSameFile(path, file.Name())
 }
 
-func (p *program) exportToFile(ctx context.Context, path string, options relations.ExportOptions) error {
+func (p *program) exportToFile(ctx context.Context, path string, options client.ExportOptions) error {
 	file, err := createOutFile(path)
 	if err != nil {
 		return err
@@ -94,7 +94,7 @@ func (p *program) exportToFile(ctx context.Context, path string, options relatio
 	return p.printf("Exported %s to %s (revision %d).\n", tallyExport(result), render.Word(path), result.Revision)
 }
 
-func (p *program) export(ctx context.Context, w io.Writer, options relations.ExportOptions) (result relations.ExportResult, err error) {
+func (p *program) export(ctx context.Context, w io.Writer, options client.ExportOptions) (result relations.ExportResult, err error) {
 	ctx, stop := untilInterrupted(ctx)
 	defer stop()
 	err = p.withService(func(s service) error {
@@ -102,7 +102,8 @@ func (p *program) export(ctx context.Context, w io.Writer, options relations.Exp
 		if isTerminal(w) {
 			bar = new(progress) // It would be drawn among the rows.
 		}
-		result, err = s.Export(ctx, w, client.ExportOptions{ExportOptions: options, Progress: bar.show})
+		options.Progress = bar.show
+		result, err = s.Export(ctx, w, options)
 		bar.clear()
 		for _, warning := range result.Warnings {
 			p.notef("warning: %s", warning)
@@ -119,7 +120,7 @@ func (p *program) export(ctx context.Context, w io.Writer, options relations.Exp
 }
 
 // seesRecord looks only briefly, at the first entities, since it is for a hint.
-func seesRecord(ctx context.Context, s service, options relations.ExportOptions) bool {
+func seesRecord(ctx context.Context, s service, options client.ExportOptions) bool {
 	const maxEntities, patience = wire.MaxPageSize, 2 * time.Second
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()

@@ -14,7 +14,7 @@ import (
 )
 
 func (p *program) importCommand() *cobra.Command {
-	var options relations.ImportOptions
+	var options client.ImportOptions
 	var noWait bool
 	cmd := &cobra.Command{
 		Use:   "import FILE",
@@ -67,9 +67,10 @@ The service runs the import as a job. Ctrl-C cancels it.`,
 	return cmd
 }
 
-func (p *program) startImport(ctx context.Context, s service, file upload, options relations.ImportOptions) error {
+func (p *program) startImport(ctx context.Context, s service, file upload, options client.ImportOptions) error {
 	bar := p.newProgress()
-	job, err := s.StartImport(ctx, file, file.size, client.ImportOptions{ImportOptions: options, Progress: bar.show})
+	options.Progress = bar.show
+	job, err := s.StartImport(ctx, file, file.size, options)
 	bar.clear()
 	switch {
 	case err != nil:
@@ -80,9 +81,10 @@ func (p *program) startImport(ctx context.Context, s service, file upload, optio
 	return p.printf("Queued job %s; 'armp jobs %[1]s --wait' follows it.\n", job.ID)
 }
 
-func (p *program) awaitImport(ctx context.Context, s service, file upload, options relations.ImportOptions) error {
+func (p *program) awaitImport(ctx context.Context, s service, file upload, options client.ImportOptions) error {
 	bar := p.newProgress()
-	result, err := s.Import(ctx, file, file.size, client.ImportOptions{ImportOptions: options, Progress: bar.show})
+	options.Progress = bar.show
+	result, err := s.Import(ctx, file, file.size, options)
 	bar.clear()
 	if err != nil {
 		return p.settleImport(ctx, s, err, options.DryRun)

@@ -48,14 +48,14 @@ earliest first, with its start and end.`,
 					return err
 				}
 				if len(list.Relations) == 0 {
-					p.noteNoRelations(entity, options.Type, s.scopeAt(options.At))
+					p.noteNoRelations(entity, options.RelationType, s.scopeAt(options.At))
 					return nil
 				}
 				return p.printRelations(list.Relations)
 			})
 		},
 	}
-	addTypeFlag(cmd, &options.Type, "list only this `TYPE`, such as CONTAINS or IS_CONTAINED_BY")
+	addTypeFlag(cmd, &options.RelationType, "list only this `TYPE`, such as CONTAINS or IS_CONTAINED_BY")
 	addAtFlag(cmd, &options.At)
 	addPeriodFlags(cmd, &period)
 	return cmd
@@ -77,7 +77,7 @@ func (p *program) listLifetimes(ctx context.Context, s service, entity relations
 		return err
 	}
 	if len(list.Relations) == 0 {
-		p.noteNoRelations(entity, options.Type, s.scope()+" in that span")
+		p.noteNoRelations(entity, options.RelationType, s.scope()+" in that span")
 		return nil
 	}
 	return printList(p, list.Relations, "RELATION\tENTITY\tSTART\tEND", func(r relations.DetailedRelation) []any {

@@ -8,7 +8,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-func (p *program) republish(ctx context.Context, under relations.Entity) error {
+func (p *program) republish(ctx context.Context, under *relations.Entity) error {
 	return p.withService(func(s service) error {
 		revision, err := s.Republish(ctx, client.RepublishOptions{Under: under})
 		switch {
@@ -18,8 +18,8 @@ func (p *program) republish(ctx context.Context, under relations.Entity) error {
 			return p.printJSON(map[string]int64{"revision": revision})
 		case revision == 0:
 			return p.printf("Nothing to send: %s has never been written to\n", s.scope())
-		case under != relations.Entity{}:
-			return p.printf("Sending the trees of %s and all below it again, from revision %d\n", render.Entity(under), revision)
+		case under != nil:
+			return p.printf("Sending the trees of %s and all below it again, from revision %d\n", render.Entity(*under), revision)
 		}
 		return p.printf("Sending every tree of %s again, from revision %d\n", s.scope(), revision)
 	})

@@ -8,11 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/relations"
 )
 
 func (p *program) revertCommand() *cobra.Command {
-	var options relations.RevertOptions
+	var options client.RevertOptions
 	cmd := &cobra.Command{
 		Use:   "revert REVISION",
 		Short: "Undo a write, by a new one",
@@ -22,14 +21,15 @@ The service runs it as a job, which Ctrl-C does not cancel.`,
 		Example: `  armp revert 41 --dry-run
   armp revert 41`,
 		Args: takes("REVISION"),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if options.Revision, err = strconv.ParseInt(args[0], 10, 64); err != nil || options.Revision < 1 {
+		RunE: func(cmd *cobra.Command, args []string) error {
+			revision, err := strconv.ParseInt(args[0], 10, 64)
+			if err != nil || revision < 1 {
 				return usageErrorf("REVISION is %.80q, but must be a whole number, 1 or more", args[0])
 			}
 			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
 			return p.withService(func(s service) error {
-				result, err := s.Revert(ctx, options)
+				result, err := s.Revert(ctx, revision, options)
 				if job, ok := errors.AsType[*client.UnsettledError](err); ok {
 					p.notef("the revert may yet be applied; 'armp jobs %s' shows it, and --cancel stops it", job.JobID)
 				}
@@ -37,8 +37,8 @@ The service runs it as a job, which Ctrl-C does not cancel.`,
 					return err
 				}
 				return p.printEffect(result, options.DryRun, outcomes{
-					changed:   fmt.Sprint("Reverted revision ", options.Revision),
-					unchanged: fmt.Sprintf("revision %d has nothing to undo", options.Revision),
+					changed:   fmt.Sprint("Reverted revision ", revision),
+					unchanged: fmt.Sprintf("revision %d has nothing to undo", revision),
 				})
 			}, p.stayConnected()...)
 		},

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"context"
 
 	"github.com/spf13/cobra"
 
@@ -49,7 +48,7 @@ and what is below it is a tree. A relation is CONTAINS unless it is named.
 				}
 			}
 			return p.withService(func(s service) error {
-				tree, err := fetchTree(cmd.Context(), s, entity, options)
+				tree, err := s.Tree(cmd.Context(), entity, options)
 				if err != nil {
 					return err
 				}
@@ -71,14 +70,6 @@ and what is below it is a tree. A relation is CONTAINS unless it is named.
 	addCountFlag(cmd, "depth", &options.Depth, "show at most `N` levels above, and N below")
 	addFormatFlag(cmd, &format, treeFormats, formatText)
 	return cmd
-}
-
-// fetchTree uses Kaa's own request where that will do, since a NATS user may be allowed no other.
-func fetchTree(ctx context.Context, s service, entity relations.Entity, options client.TreeOptions) (client.Tree, error) {
-	if options.At.IsZero() && options.Depth == 0 {
-		return s.Tree(ctx, entity)
-	}
-	return s.TreeAt(ctx, entity, options)
 }
 
 func (p *program) printTree(root relations.Entity, sent client.Tree, depth int, format string) (err error) {

@@ -2,10 +2,10 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"strings"
 
 	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -37,15 +37,7 @@ func (p *program) write(ctx context.Context, batch relations.Batch, say outcomes
 
 // writeOne is write for a command of one change, whose user never saw a list of them.
 func (p *program) writeOne(ctx context.Context, change relations.Change, dryRun bool, say outcomes) error {
-	return withoutPosition(p.write(ctx, relations.Batch{Changes: []relations.Change{change}, DryRun: dryRun}, say))
-}
-
-// withoutPosition drops the place in its batch from the refusal of a lone change.
-func withoutPosition(err error) error {
-	if refusal, ok := errors.AsType[*relations.Error](err); ok {
-		refusal.Message = strings.TrimPrefix(strings.TrimPrefix(refusal.Message, "changes[0]: "), "changes[0].")
-	}
-	return err
+	return wire.WithoutPosition(p.write(ctx, relations.Batch{Changes: []relations.Change{change}, DryRun: dryRun}, say))
 }
 
 func describeDryRun(result relations.Result) string {

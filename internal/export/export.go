@@ -8,6 +8,8 @@ import (
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/walk"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -29,7 +31,7 @@ type Part struct {
 type visitor = func(relations.Change) error
 
 // Select takes normalized options. An entity or a dataset that does not exist is a [relations.ErrNotFound].
-func Select(ctx context.Context, snapshot *storage.Snapshot, options relations.ExportOptions) (_ Part, err error) {
+func Select(ctx context.Context, snapshot *storage.Snapshot, options wire.ExportOptions) (_ Part, err error) {
 	p := Part{snapshot: snapshot, dataset: options.Dataset, past: !options.At.IsZero()}
 	if p.dataset != "" {
 		first, err := snapshot.Dataset(ctx, storage.DatasetScan{Dataset: p.dataset, Limit: 1})
@@ -181,12 +183,12 @@ func (p Part) pagesFrom(ctx context.Context, entities []relations.Entity, visit 
 	for sources := range slices.Chunk(entities, rowsPerPage) {
 		err := pages(func(after relations.Link) ([]relations.Link, error) {
 			first, resumed := slices.BinarySearchFunc(sources, after.Source, relations.Entity.Compare)
-			spans := make([]relations.Span, len(sources)-first)
+			spans := make([]walk.Span, len(sources)-first)
 			for i := range spans {
 				spans[i].Entity = sources[first+i]
 			}
 			if resumed {
-				spans[0].After = &relations.Neighbor{Type: after.Type, Entity: after.Target}
+				spans[0].After = &walk.Neighbor{Type: after.Type, Entity: after.Target}
 			}
 			neighbors, err := p.snapshot.Neighbors(ctx, nil, spans, rowsPerPage)
 			links := make([]relations.Link, len(neighbors))

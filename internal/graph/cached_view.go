@@ -9,6 +9,7 @@ import (
 	"github.com/armp/armp/internal/memgraph"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -60,7 +61,7 @@ func (v *cachedView) Version() storage.Version { return v.version }
 
 func (v *cachedView) InMemory() bool { return true }
 
-func (v *cachedView) Neighbors(_ context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error) {
+func (v *cachedView) Neighbors(_ context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error) {
 	start := len(buf)
 	buf = v.memory.Neighbors(buf, spans, min(limit, v.allowance))
 	if v.allowance -= len(buf) - start; v.allowance == 0 {

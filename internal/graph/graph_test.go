@@ -17,6 +17,7 @@ import (
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -51,7 +52,7 @@ func (f fixture) writeElsewhere(tenant string, changes ...relations.Change) {
 // look returns how many relations lead down from A/a, and whether that came from memory.
 func (f fixture) look(tenant string) (count int, inMemory bool) {
 	assert.NoError(f, f.Read(f.Context(), storage.Moment{Tenant: tenant}, func(view View) error {
-		neighbors, err := view.Neighbors(f.Context(), nil, []relations.Span{{Step: relations.Step{Entity: model.Entity("A/a")}}}, 1e6)
+		neighbors, err := view.Neighbors(f.Context(), nil, []walk.Span{{Step: walk.Step{Entity: model.Entity("A/a")}}}, 1e6)
 		count, inMemory = len(neighbors), view.InMemory()
 		return err
 	}))

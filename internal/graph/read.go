@@ -8,6 +8,7 @@ import (
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -15,7 +16,7 @@ import (
 // It serves one goroutine, until the function that it was given to returns.
 type View interface {
 	Version() storage.Version
-	Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error)
+	Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error)
 	Forms(ctx context.Context, entity relations.Entity) ([]relations.Form, error)
 	Vocabulary() vocab.Vocabulary
 	// Stored returns the same revision in Postgres, for all that is not kept in memory. The view closes it.

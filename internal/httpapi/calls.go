@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"math/rand/v2"
-	"strings"
 	"time"
 
 	"github.com/armp/armp/internal/service"
@@ -43,12 +42,7 @@ func ask[Out any](x *exchange, name string, request any) (out Out, err error) {
 // apply writes one change.
 func (x *exchange) apply(change relations.Change) (relations.Result, error) {
 	result, err := ask[relations.Result](x, wire.Apply, relations.Batch{Changes: []relations.Change{change}})
-	if refusal, ok := errors.AsType[*relations.Error](err); ok {
-		if message, placed := strings.CutPrefix(refusal.Message, "changes[0]: "); placed { // The caller has sent no batch.
-			err = relations.Errorf(refusal.Code, "%s", message)
-		}
-	}
-	return result, err
+	return result, wire.WithoutPosition(err)
 }
 
 // readAndWrite repeats a read and a write that depends on it, until no other write has come between them.

@@ -8,6 +8,7 @@ import (
 	"github.com/armp/armp/internal/edgefile"
 	"github.com/armp/armp/internal/export"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -18,7 +19,7 @@ const (
 )
 
 func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult, err error) {
-	var options relations.ExportOptions
+	var options wire.ExportOptions
 	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
 		return result, err
 	}

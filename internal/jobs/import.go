@@ -17,7 +17,7 @@ const receiptSQL = `
 WITH spent AS (UPDATE transfers SET expires_at = '-infinity' WHERE tenant_id = $1 AND transfer_id = $7)` + endSQL
 
 func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult, err error) {
-	var options relations.ImportOptions
+	var options wire.ImportOptions
 	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
 		return result, err
 	}
@@ -37,17 +37,17 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 }
 
 func (a *attempt) revert(ctx context.Context) (relations.ImportResult, error) {
-	var options relations.RevertOptions
+	var options wire.RevertOptions
 	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
 		return relations.ImportResult{}, err
 	}
-	return a.write(relations.ImportOptions{DryRun: options.DryRun}, func(request storage.Import) (relations.ImportResult, error) {
+	return a.write(wire.ImportOptions{DryRun: options.DryRun}, func(request storage.Import) (relations.ImportResult, error) {
 		return a.store.Revert(ctx, request, options.Revision)
 	})
 }
 
 // write has an import end the job, and tells of its commit.
-func (a *attempt) write(options relations.ImportOptions, run func(storage.Import) (relations.ImportResult, error)) (relations.ImportResult, error) {
+func (a *attempt) write(options wire.ImportOptions, run func(storage.Import) (relations.ImportResult, error)) (relations.ImportResult, error) {
 	result, err := run(storage.Import{
 		Tenant: a.Tenant, CorrelationID: a.CorrelationID, Caller: a.Caller, Options: options,
 		Receipt: func(result relations.ImportResult) (string, []any) {

@@ -14,12 +14,13 @@ import (
 
 	"github.com/armp/armp/internal/memgraph"
 	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
 type source struct{ *memgraph.View }
 
-func (s source) Neighbors(_ context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error) {
+func (s source) Neighbors(_ context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error) {
 	return s.View.Neighbors(buf, spans, limit), nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -58,7 +59,7 @@ func (v *View) node(id nodeID) *node {
 	return &v.graph.nodes[id]
 }
 
-func (v *View) leaving(step relations.Step) []edge {
+func (v *View) leaving(step walk.Step) []edge {
 	var buf keyBuffer
 	key := buf.keyOf(step.Entity)
 	if id, ok := v.keptIndex[string(key)]; ok {
@@ -72,7 +73,7 @@ func (v *View) leaving(step relations.Step) []edge {
 }
 
 // Neighbors appends to buf the first limit relations in spans, span by span.
-func (v *View) Neighbors(buf []relations.Neighbor, spans []relations.Span, limit int) []relations.Neighbor {
+func (v *View) Neighbors(buf []walk.Neighbor, spans []walk.Span, limit int) []walk.Neighbor {
 	v.graph.mu.RLock()
 	defer v.graph.mu.RUnlock()
 	typeNames := v.graph.typeNames
@@ -85,7 +86,7 @@ func (v *View) Neighbors(buf []relations.Neighbor, spans []relations.Span, limit
 		for _, e := range edges {
 			far := v.node(e.to)
 			onward := len(far.leaving(span.Direction))
-			buf = append(buf, relations.Neighbor{
+			buf = append(buf, walk.Neighbor{
 				Span: i, Type: typeNames[e.relationType], Entity: far.entity(), Leaf: onward == 0, Sole: len(far.edges)-onward == 1,
 			})
 		}
@@ -94,7 +95,7 @@ func (v *View) Neighbors(buf []relations.Neighbor, spans []relations.Span, limit
 }
 
 // narrow keeps the edges that a span's type and starting point select.
-func (v *View) narrow(edges []edge, span *relations.Span) []edge {
+func (v *View) narrow(edges []edge, span *walk.Span) []edge {
 	typeOf := func(i int) string { return v.graph.typeNames[edges[i].relationType] }
 	if span.Type != "" {
 		edges = edges[sort.Search(len(edges), func(i int) bool { return typeOf(i) >= span.Type }):]
@@ -113,10 +114,10 @@ func (v *View) Forms(entity relations.Entity) (forms []relations.Form) {
 	v.graph.mu.RLock()
 	defer v.graph.mu.RUnlock()
 	for _, direction := range [...]relations.Direction{relations.Down, relations.Up} {
-		for edges := v.leaving(relations.Step{Entity: entity, Direction: direction}); len(edges) > 0; {
+		for edges := v.leaving(walk.Step{Entity: entity, Direction: direction}); len(edges) > 0; {
 			form := relations.Form{Type: v.graph.typeNames[edges[0].relationType], Direction: direction}
 			forms = append(forms, form)
-			edges = edges[len(v.narrow(edges, &relations.Span{Type: form.Type})):]
+			edges = edges[len(v.narrow(edges, &walk.Span{Type: form.Type})):]
 		}
 	}
 	return forms

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/armp/armp/internal/tree"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -13,18 +14,18 @@ const prefetchTrees = 500
 // one write overlap, so together they cost about as many queries as one.
 type prefetcher struct {
 	source tree.Source
-	lists  map[relations.Step][]relations.Neighbor
+	lists  map[walk.Step][]walk.Neighbor
 }
 
 // prefetch replaces what it holds with the top levels of the next debts' trees.
 func (p *prefetcher) prefetch(ctx context.Context, debts []debt, maxRows int) error {
-	p.lists = map[relations.Step][]relations.Neighbor{}
-	var level []relations.Span
-	asked := map[relations.Step]bool{}
+	p.lists = map[walk.Step][]walk.Neighbor{}
+	var level []walk.Span
+	asked := map[walk.Step]bool{}
 	ask := func(entity relations.Entity, direction relations.Direction) {
-		if step := (relations.Step{Entity: entity, Direction: direction}); !asked[step] {
+		if step := (walk.Step{Entity: entity, Direction: direction}); !asked[step] {
 			asked[step] = true
-			level = append(level, relations.Span{Step: step})
+			level = append(level, walk.Span{Step: step})
 		}
 	}
 	for _, d := range debts[:min(len(debts), prefetchTrees)] {
@@ -56,7 +57,7 @@ func (p *prefetcher) prefetch(ctx context.Context, debts []debt, maxRows int) er
 }
 
 // Neighbors answers from memory if it has every span, each of which is a whole list.
-func (p *prefetcher) Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error) {
+func (p *prefetcher) Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error) {
 	start := len(buf)
 	for i, span := range spans {
 		list, ok := p.lists[span.Step]

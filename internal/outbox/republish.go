@@ -7,6 +7,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -29,7 +30,7 @@ func Republish(ctx context.Context, pool *pgxpool.Pool, request Republication) (
 	// The trees must show the latest revision at least, or listeners would take them for old.
 	l.cursor.epoch, l.cursor.revision = l.cursor.epoch+1, l.cursor.latest
 	// At revision 0, the cause gives way to that of any write.
-	l.queueArrivals([]visit{{relations.Span{Step: relations.Step{Entity: request.Under}}, cause{0, request.CorrelationID}, math.MaxInt32}})
+	l.queueArrivals([]visit{{walk.Span{Step: walk.Step{Entity: request.Under}}, cause{0, request.CorrelationID}, math.MaxInt32}})
 	_, err = l.commit(ctx)
 	return l.cursor.latest, err
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -15,7 +16,7 @@ import (
 
 // visit is a write's effect arriving at an entity, on its way up or down.
 type visit struct {
-	relations.Span
+	walk.Span
 	cause
 	// hopsLeft is how many more levels the effect reaches.
 	hopsLeft int
@@ -29,19 +30,19 @@ func origins(entries []storage.Entry) []visit {
 			visits = append(visits, sweep(entry.Link.Type, cause{entry.Revision, entry.CorrelationID}))
 			continue
 		}
-		for _, step := range [...]relations.Step{
+		for _, step := range [...]walk.Step{
 			{Entity: entry.Link.Source, Direction: relations.Up},
 			{Entity: entry.Link.Target, Direction: relations.Down},
 		} {
-			visits = append(visits, visit{relations.Span{Step: step}, cause{entry.Revision, entry.CorrelationID}, relations.MaxDepth})
+			visits = append(visits, visit{walk.Span{Step: step}, cause{entry.Revision, entry.CorrelationID}, relations.MaxDepth})
 		}
 	}
 	return visits
 }
 
 // advance takes visits one hop on, along at most limit relations, and also returns those.
-func advance(ctx context.Context, view graph.View, visits []visit, limit int) ([]visit, []relations.Neighbor, error) {
-	spans := make([]relations.Span, len(visits))
+func advance(ctx context.Context, view graph.View, visits []visit, limit int) ([]visit, []walk.Neighbor, error) {
+	spans := make([]walk.Span, len(visits))
 	for i, v := range visits {
 		spans[i] = v.Span
 	}
@@ -49,7 +50,7 @@ func advance(ctx context.Context, view graph.View, visits []visit, limit int) ([
 	next := make([]visit, len(neighbors))
 	for i, neighbor := range neighbors {
 		from := visits[neighbor.Span]
-		next[i] = visit{relations.Span{Step: relations.Step{Entity: neighbor.Entity, Direction: from.Direction}}, from.cause, from.hopsLeft - 1}
+		next[i] = visit{walk.Span{Step: walk.Step{Entity: neighbor.Entity, Direction: from.Direction}}, from.cause, from.hopsLeft - 1}
 		if neighbor.Leaf {
 			next[i].hopsLeft = 0
 		}
@@ -74,10 +75,10 @@ func affected(ctx context.Context, view graph.View, after storage.Position, limi
 
 	var all []visit
 	// An earlier arrival has at least as far to go, so a later one matters only if its write is newer.
-	newest := map[relations.Step]int64{}
+	newest := map[walk.Step]int64{}
 	for level := origins(entries); limit >= 0; {
 		var onward []visit
-		for _, v := range latestBy(level, func(v visit) relations.Step { return v.Step }) {
+		for _, v := range latestBy(level, func(v visit) walk.Step { return v.Step }) {
 			if v.revision > newest[v.Step] {
 				newest[v.Step] = v.revision
 				all = append(all, v)

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -12,7 +13,7 @@ import (
 // ID either, it is for every entity. Otherwise its ID is a type that has a new passive name.
 
 func sweep(renamed string, why cause) visit {
-	return visit{relations.Span{Step: relations.Step{Entity: relations.Entity{ID: renamed}}}, why, math.MaxInt32}
+	return visit{walk.Span{Step: walk.Step{Entity: relations.Entity{ID: renamed}}}, why, math.MaxInt32}
 }
 
 func (v visit) sweeps() bool { return v.Entity.Type == "" }
@@ -26,7 +27,7 @@ func (r *round) sweep(ctx context.Context, view graph.View, all visit, after rel
 	links, err := stored.Links(ctx, after, r.limits.rows)
 	var arrivals []visit
 	arrive := func(entity relations.Entity, hopsLeft int) {
-		arrivals = append(arrivals, visit{relations.Span{Step: relations.Step{Entity: entity}}, all.cause, hopsLeft})
+		arrivals = append(arrivals, visit{walk.Span{Step: walk.Step{Entity: entity}}, all.cause, hopsLeft})
 	}
 	for _, link := range links {
 		switch all.Entity.ID {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -98,7 +99,7 @@ func (l *ledger) loadPendingVisits(ctx context.Context, limit int) (pending []vi
 			v, link := row, relations.Link{}
 			if after != nil {
 				link = after.link()
-				v.After = &relations.Neighbor{Type: link.Type, Entity: link.Target}
+				v.After = &walk.Neighbor{Type: link.Type, Entity: link.Target}
 			}
 			if upward {
 				v.Direction = relations.Up
@@ -117,7 +118,7 @@ func (l *ledger) queueArrivals(visits []visit) {
 	l.queueDebts(debtsOf(slices.DeleteFunc(slices.Clone(visits), visit.sweeps)))
 
 	type key struct {
-		relations.Step
+		walk.Step
 		hopsLeft int
 	}
 	visits = slices.DeleteFunc(visits, func(v visit) bool { return v.hopsLeft == 0 })

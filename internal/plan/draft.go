@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/vocab"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -45,9 +46,9 @@ type Query struct {
 	// Links selects each of these that exists.
 	Links []relations.Link
 	// Spans selects every link in them.
-	Spans []relations.Span
+	Spans []walk.Span
 	// Above selects the links of each span's type that lead up from its entity, however far.
-	Above []relations.Span
+	Above []walk.Span
 	// Properties selects the properties of these links.
 	Properties []relations.Link
 	// Records selects these entities' records, and RecordHeads the same without their properties.
@@ -66,7 +67,7 @@ type Draft struct {
 
 	store Store
 	linkSet
-	spansKnown, aboveKnown map[relations.Span]bool
+	spansKnown, aboveKnown map[walk.Span]bool
 
 	// In these, a zero value is something that is known not to exist.
 	properties map[relations.Link]string
@@ -85,8 +86,8 @@ func NewDraft(store Store) *Draft {
 	return &Draft{
 		store:      store,
 		linkSet:    newLinkSet(),
-		spansKnown: map[relations.Span]bool{},
-		aboveKnown: map[relations.Span]bool{},
+		spansKnown: map[walk.Span]bool{},
+		aboveKnown: map[walk.Span]bool{},
 		properties: map[relations.Link]string{},
 		records:    map[relations.Entity]knownRecord{},
 		assetTypes: map[string]relations.Declaration{},
@@ -173,22 +174,22 @@ func unknown[T comparable, V any](items []T, known map[T]V) []T {
 	return missing
 }
 
-func down(entity relations.Entity) relations.Step {
-	return relations.Step{Entity: entity, Direction: relations.Down}
+func down(entity relations.Entity) walk.Step {
+	return walk.Step{Entity: entity, Direction: relations.Down}
 }
 
-func up(entity relations.Entity) relations.Step {
-	return relations.Step{Entity: entity, Direction: relations.Up}
+func up(entity relations.Entity) walk.Step {
+	return walk.Step{Entity: entity, Direction: relations.Up}
 }
 
-func targets(entity relations.Entity, relationType string) relations.Span {
-	return relations.Span{Step: down(entity), Type: relationType}
+func targets(entity relations.Entity, relationType string) walk.Span {
+	return walk.Span{Step: down(entity), Type: relationType}
 }
 
-func sources(entity relations.Entity, relationType string) relations.Span {
-	return relations.Span{Step: up(entity), Type: relationType}
+func sources(entity relations.Entity, relationType string) walk.Span {
+	return walk.Span{Step: up(entity), Type: relationType}
 }
 
-func bothWays(entity relations.Entity) []relations.Span {
-	return []relations.Span{{Step: down(entity)}, {Step: up(entity)}}
+func bothWays(entity relations.Entity) []walk.Span {
+	return []walk.Span{{Step: down(entity)}, {Step: up(entity)}}
 }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -9,9 +10,9 @@ import (
 type linkSet struct {
 	known map[relations.Link]linkState
 	// ends lists where the present links of one type lead from a step, in any order.
-	ends map[relations.Span][]relations.Entity
+	ends map[walk.Span][]relations.Entity
 	// types has every type for which a step has a list.
-	types map[relations.Step][]string
+	types map[walk.Step][]string
 }
 
 type linkState struct {
@@ -23,8 +24,8 @@ type linkState struct {
 func newLinkSet() linkSet {
 	return linkSet{
 		known: map[relations.Link]linkState{},
-		ends:  map[relations.Span][]relations.Entity{},
-		types: map[relations.Step][]string{},
+		ends:  map[walk.Span][]relations.Entity{},
+		types: map[walk.Step][]string{},
 	}
 }
 
@@ -40,7 +41,7 @@ func (s linkSet) learn(link relations.Link, present bool) {
 func (s linkSet) set(link relations.Link, present bool) {
 	state := s.known[link]
 	if state.present != present {
-		spans := [...]relations.Span{relations.Down: targets(link.Source, link.Type), relations.Up: sources(link.Target, link.Type)}
+		spans := [...]walk.Span{relations.Down: targets(link.Source, link.Type), relations.Up: sources(link.Target, link.Type)}
 		ends := [...]relations.Entity{relations.Down: link.Target, relations.Up: link.Source}
 		for direction, span := range spans {
 			if present {
@@ -54,7 +55,7 @@ func (s linkSet) set(link relations.Link, present bool) {
 	s.known[link] = state
 }
 
-func (s linkSet) list(span relations.Span, end relations.Entity) (place int) {
+func (s linkSet) list(span walk.Span, end relations.Entity) (place int) {
 	ends, ok := s.ends[span]
 	if !ok {
 		s.types[span.Step] = append(s.types[span.Step], span.Type)
@@ -64,12 +65,12 @@ func (s linkSet) list(span relations.Span, end relations.Entity) (place int) {
 }
 
 // unlist fills the gap with the list's last link.
-func (s linkSet) unlist(span relations.Span, place int) {
+func (s linkSet) unlist(span walk.Span, place int) {
 	ends := s.ends[span]
 	last := ends[len(ends)-1]
 	ends[place], s.ends[span] = last, ends[:len(ends)-1]
 
-	moved := span.Link(relations.Neighbor{Type: span.Type, Entity: last})
+	moved := span.Link(walk.Neighbor{Type: span.Type, Entity: last})
 	state := s.known[moved]
 	state.places[span.Direction] = place
 	s.known[moved] = state
@@ -80,7 +81,7 @@ func (s linkSet) linksOf(entity relations.Entity) (links []relations.Link) {
 	for _, span := range bothWays(entity) {
 		for _, span.Type = range s.types[span.Step] {
 			for _, end := range s.ends[span] {
-				links = append(links, span.Link(relations.Neighbor{Type: span.Type, Entity: end}))
+				links = append(links, span.Link(walk.Neighbor{Type: span.Type, Entity: end}))
 			}
 		}
 	}

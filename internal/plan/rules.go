@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -13,7 +14,7 @@ func (w *write) checkRules(ctx context.Context, effect Effect) error {
 	if err := w.loadAboveForNewRules(ctx, effect.Types); err != nil {
 		return err
 	}
-	cleared := map[relations.Span]bool{}
+	cleared := map[walk.Span]bool{}
 	for _, link := range effect.Added {
 		rules := w.Types.After
 		if rules.IsPassive(link.Type) { // It was not, at the link's place in the batch.
@@ -69,8 +70,8 @@ func SeveralSources(link relations.Link, names string) *relations.Error {
 	return relations.Errorf(relations.ErrSeveralSources, "%s is single-source, and %s would have several: %s", link.Type, link.Target, names)
 }
 
-func (w *write) sourcesOf(span relations.Span) []relations.Span {
-	above := make([]relations.Span, len(w.ends[span]))
+func (w *write) sourcesOf(span walk.Span) []walk.Span {
+	above := make([]walk.Span, len(w.ends[span]))
 	for i, source := range w.ends[span] {
 		above[i] = sources(source, span.Type)
 	}
@@ -85,7 +86,7 @@ func (w *write) lastToAdd(link relations.Link, sources []relations.Entity) (posi
 }
 
 // blameLoop blames the last change that added one of the loop's links, and starts the loop there.
-func (w *write) blameLoop(upward []relations.Span) error {
+func (w *write) blameLoop(upward []walk.Span) error {
 	slices.Reverse(upward)
 	loop := make(Loop, len(upward))
 	blamed, start := -1, 0

@@ -5,16 +5,17 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/tree"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
 // expander visits every relation in some spans, in any order. If visit returns false, it fails with errTooFar.
-type expander func(ctx context.Context, spans []relations.Span, visit func(relations.Neighbor) bool) error
+type expander func(ctx context.Context, spans []walk.Span, visit func(walk.Neighbor) bool) error
 
 // paging reads a source some rows at a time.
 func paging(source tree.Source, rows int) expander {
-	var buf []relations.Neighbor
-	return func(ctx context.Context, spans []relations.Span, visit func(relations.Neighbor) bool) (err error) {
+	var buf []walk.Neighbor
+	return func(ctx context.Context, spans []walk.Span, visit func(walk.Neighbor) bool) (err error) {
 		spans = slices.Clone(spans)
 		for done := 0; done < len(spans); {
 			if buf, err = source.Neighbors(ctx, buf[:0], spans[done:], rows); err != nil {
@@ -37,21 +38,21 @@ func paging(source tree.Source, rows int) expander {
 
 // rewinding shows a graph as it was before some links were added and others removed.
 func rewinding(present expander, added, removed []relations.Link) expander {
-	isNew, gone := map[relations.Link]bool{}, map[relations.Step][]relations.Neighbor{}
+	isNew, gone := map[relations.Link]bool{}, map[walk.Step][]walk.Neighbor{}
 	for _, link := range added {
 		isNew[link] = true
 	}
 	for _, link := range removed {
-		down, up := relations.Step{Entity: link.Source}, relations.Step{Entity: link.Target, Direction: relations.Up}
-		gone[down] = append(gone[down], relations.Neighbor{Type: link.Type, Entity: link.Target})
-		gone[up] = append(gone[up], relations.Neighbor{Type: link.Type, Entity: link.Source})
+		down, up := walk.Step{Entity: link.Source}, walk.Step{Entity: link.Target, Direction: relations.Up}
+		gone[down] = append(gone[down], walk.Neighbor{Type: link.Type, Entity: link.Target})
+		gone[up] = append(gone[up], walk.Neighbor{Type: link.Type, Entity: link.Source})
 	}
-	return func(ctx context.Context, spans []relations.Span, visit func(relations.Neighbor) bool) error {
+	return func(ctx context.Context, spans []walk.Span, visit func(walk.Neighbor) bool) error {
 		// A removed link may have led on from a leaf, or have been a second way to an entity.
-		corrected := func(n relations.Neighbor) bool {
+		corrected := func(n walk.Neighbor) bool {
 			direction := spans[n.Span].Direction
-			n.Leaf = n.Leaf && gone[relations.Step{Entity: n.Entity, Direction: direction}] == nil
-			n.Sole = n.Sole && gone[relations.Step{Entity: n.Entity, Direction: relations.Up - direction}] == nil
+			n.Leaf = n.Leaf && gone[walk.Step{Entity: n.Entity, Direction: direction}] == nil
+			n.Sole = n.Sole && gone[walk.Step{Entity: n.Entity, Direction: relations.Up - direction}] == nil
 			return isNew[spans[n.Span].Link(n)] || visit(n)
 		}
 		for i, span := range spans {
@@ -67,12 +68,12 @@ func rewinding(present expander, added, removed []relations.Link) expander {
 
 // remembering asks for each span once. One of over limit relations is an errTooFar.
 func remembering(source expander, limit int) expander {
-	lists := map[relations.Span][]relations.Neighbor{}
-	return func(ctx context.Context, spans []relations.Span, visit func(relations.Neighbor) bool) error {
+	lists := map[walk.Span][]walk.Neighbor{}
+	return func(ctx context.Context, spans []walk.Span, visit func(walk.Neighbor) bool) error {
 		for i, span := range spans {
 			list, known := lists[span]
 			if !known {
-				err := source(ctx, spans[i:i+1], func(n relations.Neighbor) bool {
+				err := source(ctx, spans[i:i+1], func(n walk.Neighbor) bool {
 					list = append(list, n)
 					return len(list) <= limit
 				})

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -108,7 +109,7 @@ func (r route) walk(ctx context.Context, expand expander, start relations.Entity
 		next = nil
 		for walkers := range slices.Chunk(level, spansPerQuery) {
 			spans, onward := r.spansOf(walkers)
-			err := expand(ctx, spans, func(n relations.Neighbor) bool {
+			err := expand(ctx, spans, func(n walk.Neighbor) bool {
 				w := walker{entity: n.Entity, states: onward[n.Span]}
 				w.deadEnd[spans[n.Span].Direction] = n.Leaf
 				reach(w, distance, oneWay && n.Sole)
@@ -124,7 +125,7 @@ func (r route) walk(ctx context.Context, expand expander, start relations.Entity
 }
 
 // spansOf returns the relations that some walkers may take, and the states that each leads to.
-func (r route) spansOf(walkers []walker) (spans []relations.Span, onward []states) {
+func (r route) spansOf(walkers []walker) (spans []walk.Span, onward []states) {
 	for _, w := range walkers {
 		for state, l := range r.legs {
 			if w.states&(1<<state) == 0 {
@@ -136,7 +137,7 @@ func (r route) spansOf(walkers []walker) (spans []relations.Span, onward []state
 			}
 			for _, form := range l.forms {
 				if !w.deadEnd[form.Direction] {
-					spans = append(spans, relations.Span{Step: relations.Step{Entity: w.entity, Direction: form.Direction}, Type: form.Type})
+					spans = append(spans, walk.Span{Step: walk.Step{Entity: w.entity, Direction: form.Direction}, Type: form.Type})
 					onward = append(onward, after)
 				}
 			}

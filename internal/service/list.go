@@ -10,6 +10,7 @@ import (
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -21,7 +22,7 @@ const listRows = 8192
 var ErrListTooLarge = relations.Errorf(relations.ErrTooLarge,
 	"the list does not fit the NATS server's max_payload; page through it with the armpx operation %q", wire.Relations)
 
-var neighborBuffers = sync.Pool{New: func() any { return new([]relations.Neighbor) }}
+var neighborBuffers = sync.Pool{New: func() any { return new([]walk.Neighbor) }}
 
 // List returns all of an entity's relations, or those in one form, in buf. It also returns the revision.
 func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, relationType string, buf []relations.Relation) (list []relations.Relation, revision int64, err error) {
@@ -30,7 +31,7 @@ func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, 
 		return nil, 0, err
 	}
 	err = s.graph.Read(ctx, storage.Moment{Tenant: call.Tenant}, func(view graph.View) error {
-		spans := []relations.Span{spanOf(entity, relations.Form{}), spanOf(entity, relations.Form{Direction: relations.Up})}
+		spans := []walk.Span{spanOf(entity, relations.Form{}), spanOf(entity, relations.Form{Direction: relations.Up})}
 		if relationType != "" {
 			form, err := view.Vocabulary().ParseForm(relationType)
 			if err != nil {
@@ -47,8 +48,8 @@ func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, 
 	return list, revision, err
 }
 
-func readList(ctx context.Context, list []relations.Relation, view graph.View, spans []relations.Span, maxBytes int) ([]relations.Relation, error) {
-	buf := neighborBuffers.Get().(*[]relations.Neighbor)
+func readList(ctx context.Context, list []relations.Relation, view graph.View, spans []walk.Span, maxBytes int) ([]relations.Relation, error) {
+	buf := neighborBuffers.Get().(*[]walk.Neighbor)
 	defer neighborBuffers.Put(buf)
 	for size := 0; ; {
 		neighbors, err := view.Neighbors(ctx, (*buf)[:0], spans, listRows)
@@ -80,11 +81,11 @@ func checkSelection(entity relations.Entity, relationType string) (_ relations.E
 	return entity, err
 }
 
-func spanOf(entity relations.Entity, form relations.Form) relations.Span {
-	return relations.Span{Step: relations.Step{Entity: entity, Direction: form.Direction}, Type: form.Type}
+func spanOf(entity relations.Entity, form relations.Form) walk.Span {
+	return walk.Span{Step: walk.Step{Entity: entity, Direction: form.Direction}, Type: form.Type}
 }
 
-func appendRelations(list []relations.Relation, vocabulary vocab.Vocabulary, spans []relations.Span, neighbors []relations.Neighbor) []relations.Relation {
+func appendRelations(list []relations.Relation, vocabulary vocab.Vocabulary, spans []walk.Span, neighbors []walk.Neighbor) []relations.Relation {
 	list = slices.Grow(list, len(neighbors))
 	for _, n := range neighbors {
 		form := relations.Form{Type: n.Type, Direction: spans[n.Span].Direction}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -44,7 +45,7 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 }
 
 // spansAfter returns, in list order, the spans of the relations that sort after a given one.
-func spansAfter(ctx context.Context, view graph.View, entity relations.Entity, only string, after relations.Relation) (spans []relations.Span, err error) {
+func spansAfter(ctx context.Context, view graph.View, entity relations.Entity, only string, after relations.Relation) (spans []walk.Span, err error) {
 	forms, name := make([]relations.Form, 1), view.Vocabulary().Name
 	if only != "" {
 		forms[0], err = view.Vocabulary().ParseForm(only)
@@ -55,7 +56,7 @@ func spansAfter(ctx context.Context, view graph.View, entity relations.Entity, o
 	for _, form := range forms {
 		span := spanOf(entity, form)
 		if name(form) == after.RelationType {
-			span.After = &relations.Neighbor{Type: form.Type, Entity: after.Entity()}
+			span.After = &walk.Neighbor{Type: form.Type, Entity: after.Entity()}
 		}
 		if name(form) >= after.RelationType {
 			spans = append(spans, span)
@@ -65,7 +66,7 @@ func spansAfter(ctx context.Context, view graph.View, entity relations.Entity, o
 }
 
 // readDetails stops after the relation whose properties pass maxBytes.
-func readDetails(ctx context.Context, view graph.View, spans []relations.Span, limit, maxBytes int) ([]relations.DetailedRelation, error) {
+func readDetails(ctx context.Context, view graph.View, spans []walk.Span, limit, maxBytes int) ([]relations.DetailedRelation, error) {
 	neighbors, err := view.Neighbors(ctx, nil, spans, limit)
 	list, links := make([]relations.DetailedRelation, len(neighbors)), make([]relations.Link, len(neighbors))
 	if err != nil || len(list) == 0 {

@@ -13,6 +13,7 @@ import (
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -114,9 +115,9 @@ func TestPlansSurviveStaleStatistics(t *testing.T) {
 				}
 				read(t, store, new(revision-1), func(snapshot *storage.Snapshot) {
 					room := model.Fan(parent, "ROOM", 1)[0].Link().Target
-					_, err := snapshot.Neighbors(t.Context(), nil, []relations.Span{
-						{Step: relations.Step{Entity: model.Entity(parent)}},
-						{Step: relations.Step{Entity: room, Direction: relations.Up}},
+					_, err := snapshot.Neighbors(t.Context(), nil, []walk.Span{
+						{Step: walk.Step{Entity: model.Entity(parent)}},
+						{Step: walk.Step{Entity: room, Direction: relations.Up}},
 					}, 100)
 					require.NoError(t, err)
 					_, err = snapshot.Forms(t.Context(), room)

@@ -7,6 +7,7 @@ import (
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/vocab"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -15,7 +16,7 @@ type Import struct {
 	Tenant                string
 	CorrelationID, Caller string
 	// Options are checked already. Those of the file are not used.
-	Options relations.ImportOptions
+	Options wire.ImportOptions
 	Source  ImportSource
 	// Receipt, if set, returns a statement to run in the import's own transaction. Unless
 	// that returns a row, the import is undone and is a [relations.ErrCancelled].

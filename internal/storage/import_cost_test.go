@@ -19,6 +19,7 @@ import (
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -89,7 +90,7 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 				require.NoError(t, err)
 			}
 			if sample >= 0 {
-				mustImport(t, storage.New(plain), relations.ImportOptions{Dataset: "sample"}, model.Chain(sample)...)
+				mustImport(t, storage.New(plain), wire.ImportOptions{Dataset: "sample"}, model.Chain(sample)...)
 				_, err := plain.Exec(t.Context(), `VACUUM ANALYZE`)
 				require.NoError(t, err)
 			}
@@ -111,19 +112,19 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 				require.NoError(t, pool.Ping(t.Context()))
 				step = name
 			}
-			run := func(name string, options relations.ImportOptions, changes []relations.Change) {
+			run := func(name string, options wire.ImportOptions, changes []relations.Change) {
 				begin(name)
 				mustImport(t, store, options, changes...)
 			}
 
-			north, replace := relations.ImportOptions{Dataset: "north"}, relations.ImportOptions{Dataset: "north", Replace: true}
-			run("by hand", relations.ImportOptions{}, estate(0, rooms/2, 1))
+			north, replace := wire.ImportOptions{Dataset: "north"}, wire.ImportOptions{Dataset: "north", Replace: true}
+			run("by hand", wire.ImportOptions{}, estate(0, rooms/2, 1))
 			run("a dataset", north, estate(0, rooms, 1))
 			begin("rival rows")
 			_, err := store.Import(t.Context(), storage.Import{Tenant: t.Name(), Source: &file{table: true, changes: append(estate(0, rooms, 1), estate(0, 200, 2)...)}})
 			require.ErrorIs(t, err, relations.ErrInvalid)
 			refit := append(estate(0, rooms/4, 2), estate(rooms, rooms*3/2, 2)...)
-			run("a dry run", relations.ImportOptions{Dataset: "north", Replace: true, DryRun: true}, refit)
+			run("a dry run", wire.ImportOptions{Dataset: "north", Replace: true, DryRun: true}, refit)
 			run("replace", replace, append(refit,
 				relations.NewDeclare(relations.Declaration{RelationType: relations.Contains, SingleSource: true}),
 				relations.NewDeclare(relations.Declaration{AssetType: "ROOM", Schema: []byte(`{"required":["value"]}`)})))
@@ -140,7 +141,7 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 
 			// The connection keeps the plans that the imports have made.
 			limit = 100
-			run("a small file", relations.ImportOptions{Dataset: "small", Replace: true}, estate(2*rooms, 2*rooms+4, 1))
+			run("a small file", wire.ImportOptions{Dataset: "small", Replace: true}, estate(2*rooms, 2*rooms+4, 1))
 			begin("an ordinary write")
 			require.True(t, commit(t, store, writeOf(estate(2*rooms, 2*rooms+8, 2)...), writeOf(relations.NewDelete(model.Entity("ROOM/4"))))[1].Result.Changed)
 		})

@@ -11,17 +11,18 @@ import (
 
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
 func TestImportLimitsEachDeleteAndNotTheirSum(t *testing.T) {
 	store, rooms := newStore(t), plan.MaxRelations/2+1
-	mustImport(t, store, relations.ImportOptions{}, slices.Concat(model.Links("S/s > F/1", "S/s > F/2"), model.Fan("F/1", "R", rooms), model.Fan("F/2", "R", rooms))...)
+	mustImport(t, store, wire.ImportOptions{}, slices.Concat(model.Links("S/s > F/1", "S/s > F/2"), model.Fan("F/1", "R", rooms), model.Fan("F/2", "R", rooms))...)
 
-	_, err := importFile(t, store, relations.ImportOptions{}, put("S/other", `{}`), cascade("S/s"))
+	_, err := importFile(t, store, wire.ImportOptions{}, put("S/other", `{}`), cascade("S/s"))
 	require.ErrorIs(t, err, relations.ErrTooLarge)
 	assert.ErrorContains(t, err, "line 2: ")
 
-	result := mustImport(t, store, relations.ImportOptions{}, relations.NewDelete(model.Entity("F/1")), relations.NewDelete(model.Entity("F/2")))
+	result := mustImport(t, store, wire.ImportOptions{}, relations.NewDelete(model.Entity("F/1")), relations.NewDelete(model.Entity("F/2")))
 	assert.EqualValues(t, 2*rooms+2, result.Unlinked)
 }

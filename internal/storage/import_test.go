@@ -16,6 +16,7 @@ import (
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -55,11 +56,11 @@ func (f *file) Err() error { return errors.Join(f.faults...) }
 func (f *file) Phase(string) {}
 
 // importFile imports into the tenant that has the test's name.
-func importFile(t *testing.T, store *storage.Store, options relations.ImportOptions, changes ...relations.Change) (relations.ImportResult, error) {
+func importFile(t *testing.T, store *storage.Store, options wire.ImportOptions, changes ...relations.Change) (relations.ImportResult, error) {
 	return store.Import(t.Context(), storage.Import{Tenant: t.Name(), Options: options, Source: &file{changes: changes}})
 }
 
-func mustImport(t *testing.T, store *storage.Store, options relations.ImportOptions, changes ...relations.Change) relations.ImportResult {
+func mustImport(t *testing.T, store *storage.Store, options wire.ImportOptions, changes ...relations.Change) relations.ImportResult {
 	t.Helper()
 	result, err := importFile(t, store, options, changes...)
 	require.NoError(t, err)
@@ -89,7 +90,7 @@ func TestImportedCascadeFollowsLinksThatLaterLinesName(t *testing.T) {
 	t.Parallel()
 	store := newStore(t)
 	commit(t, store, writeOf(append(model.Links("F/1 > R/1", "R/1 > E/1", "E/1 > P/1"), put("E/1", `{}`))...))
-	mustImport(t, store, relations.ImportOptions{}, cascade("F/1"), model.Links("R/1 > E/1")[0])
+	mustImport(t, store, wire.ImportOptions{}, cascade("F/1"), model.Links("R/1 > E/1")[0])
 	assert.Equal(t, model.Of(model.Links("R/1 > E/1")), keysOf(t, store))
 }
 
@@ -103,7 +104,7 @@ func TestDryRunListsEachLinkOnceWhateverItsLength(t *testing.T) {
 		link.Properties = fmt.Appendf(nil, `{"n":%d}`, i)
 		links = append(links, link)
 	}
-	result := mustImport(t, newStore(t), relations.ImportOptions{DryRun: true}, links...)
+	result := mustImport(t, newStore(t), wire.ImportOptions{DryRun: true}, links...)
 	require.Zero(t, result.Omitted)
 	assert.True(t, assert.ObjectsAreEqual(links, result.Changes))
 }
@@ -175,7 +176,7 @@ func TestRandomClaimsMatchTheModel(t *testing.T) {
 			changes = append(changes, randomClaim(rng, draft))
 			draft, _ = draft.Apply(changes[len(changes)-1:])
 		}
-		options := relations.ImportOptions{Dataset: []string{"", "", "north", "north", "south", "south"}[rng.IntN(6)]}
+		options := wire.ImportOptions{Dataset: []string{"", "", "north", "north", "south", "south"}[rng.IntN(6)]}
 		options.Replace = options.Dataset != "" && rng.IntN(3) > 0
 		if options.Dataset == "" && rng.IntN(3) > 0 {
 			require.NoError(t, commit(t, store, writeOf(changes...))[0].Err)
@@ -208,7 +209,7 @@ func TestImportTakesInWhatOthersWroteWhileItWasStaged(t *testing.T) {
 				require.True(t, commit(t, others, writeOf(meanwhile))[0].Result.Changed)
 			}
 		}}
-		return importFile(t, storage.New(testkit.Pool(t, url, tracer.Install)), relations.ImportOptions{}, changes...)
+		return importFile(t, storage.New(testkit.Pool(t, url, tracer.Install)), wire.ImportOptions{}, changes...)
 	}
 	room, floor := model.Entity("R/1"), model.Entity("F/2")
 	ours, theirs, move := relations.NewMerge(room, []byte(`{"ours":1}`)), relations.NewMerge(room, []byte(`{"theirs":1}`)), relations.NewMove(room, floor)
@@ -261,7 +262,7 @@ func TestMovesAndDeletesSeeEarlierChunks(t *testing.T) {
 	t.Parallel()
 	store := newStore(t)
 	commit(t, store, writeOf(model.Links("F/1 > R/stored", "F/1 > R/shared", "Z/1 > R/shared", "F/1 > R/freed", "F/1 > R/moved")...))
-	result := mustImport(t, store, relations.ImportOptions{}, slices.Concat(
+	result := mustImport(t, store, wire.ImportOptions{}, slices.Concat(
 		model.Links("F/1 > R/new", "R/new > E/new", "Z/2 > R/stored", "R/shared > E/shared", "R/freed > E/freed", "F/3 > R/twice"),
 		[]relations.Change{
 			put("E/new", `{}`), put("E/freed", `{}`), relations.NewDelete(model.Entity("Z/1")),

@@ -6,6 +6,7 @@ import (
 
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -74,8 +75,8 @@ func (s latestState) Load(ctx context.Context, query plan.Query, limit int) (sto
 
 	for rest := slices.Clone(query.Spans); len(rest) > 0 && len(stored.Links) <= limit; {
 		spans, rows := rest[:min(len(rest), rowsPerTrip)], 0
-		var last relations.Neighbor
-		s.queueNeighbors(spans, rowsPerTrip, false, func(n relations.Neighbor) {
+		var last walk.Neighbor
+		s.queueNeighbors(spans, rowsPerTrip, false, func(n walk.Neighbor) {
 			stored.Links, last, rows = append(stored.Links, spans[n.Span].Link(n)), n, rows+1
 		})
 		if err := s.tx.Send(ctx); err != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"strings"
 
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -81,17 +82,17 @@ var (
 )
 
 // Neighbors appends to buf the first limit relations in spans, span by span. It takes one query.
-func (s *Snapshot) Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error) {
-	s.queueNeighbors(spans, limit, true, func(n relations.Neighbor) { buf = append(buf, n) })
+func (s *Snapshot) Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error) {
+	s.queueNeighbors(spans, limit, true, func(n walk.Neighbor) { buf = append(buf, n) })
 	err := s.tx.Send(ctx)
 	return buf, err
 }
 
-func (s *Snapshot) queueNeighbors(spans []relations.Span, limit int, markLeaves bool, visit func(relations.Neighbor)) {
+func (s *Snapshot) queueNeighbors(spans []walk.Span, limit int, markLeaves bool, visit func(walk.Neighbor)) {
 	var entityTypes, entityIDs, firstTypes, afterTypes, afterIDs, lastTypes []string
 	var upward []bool
 	for _, span := range spans {
-		after := relations.Neighbor{Type: span.Type}
+		after := walk.Neighbor{Type: span.Type}
 		if span.After != nil && span.After.Type >= span.Type {
 			after = *span.After
 		}
@@ -100,7 +101,7 @@ func (s *Snapshot) queueNeighbors(spans []relations.Span, limit int, markLeaves 
 		firstTypes, lastTypes = append(firstTypes, after.Type), append(lastTypes, cmp.Or(span.Type, afterEveryType))
 		afterTypes, afterIDs = append(afterTypes, after.Entity.Type), append(afterIDs, after.Entity.ID)
 	}
-	var n relations.Neighbor
+	var n walk.Neighbor
 	s.tx.QueueRows(neighborsSQL,
 		[]any{s.tenant, s.version.Revision, s.past, markLeaves, limit, entityTypes, entityIDs, upward, firstTypes, afterTypes, afterIDs, lastTypes},
 		[]any{&n.Span, &n.Type, &n.Entity.Type, &n.Entity.ID, &n.Leaf},

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -12,7 +13,7 @@ import (
 // source and options but DryRun. If that cannot be done, it is a [relations.ErrConflict].
 func (r *Store) Revert(ctx context.Context, request Import, revision int64) (relations.ImportResult, error) {
 	undoing := &undoing{revision: revision}
-	request.Source, request.Options = undoing, relations.ImportOptions{DryRun: request.Options.DryRun}
+	request.Source, request.Options = undoing, wire.ImportOptions{DryRun: request.Options.DryRun}
 	undoing.importer = r.newImporter(request)
 	undoing.importer.undoes = revision
 	return undoing.importer.finish(ctx)

@@ -9,13 +9,14 @@ import (
 	"sync"
 
 	"github.com/armp/armp/internal/vocab"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
 // Source is a graph at one revision.
 type Source interface {
 	// Neighbors appends to buf the first limit relations in spans, span by span.
-	Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error)
+	Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error)
 }
 
 // Request names a tree, and the room that there is for it.
@@ -81,9 +82,9 @@ type builder struct {
 	seen [2]map[relations.Entity]struct{} // By direction.
 
 	// spans is what to ask for next, and owners the index of the node behind each.
-	spans     []relations.Span
+	spans     []walk.Span
 	owners    []int
-	neighbors []relations.Neighbor
+	neighbors []walk.Neighbor
 }
 
 var builders = sync.Pool{New: func() any {
@@ -111,7 +112,7 @@ func (b *builder) start(request Request) {
 }
 
 func (b *builder) ask(owner int, direction relations.Direction) {
-	b.spans = append(b.spans, relations.Span{Step: relations.Step{Entity: b.nodes[owner].entity, Direction: direction}})
+	b.spans = append(b.spans, walk.Span{Step: walk.Step{Entity: b.nodes[owner].entity, Direction: direction}})
 	b.owners = append(b.owners, owner)
 }
 
@@ -171,7 +172,7 @@ func (b *builder) meet(n *node) bool {
 }
 
 // appendList adds owner's neighbors, which lead the slice, in list order, and returns the rest.
-func (b *builder) appendList(owner int, neighbors []relations.Neighbor) []relations.Neighbor {
+func (b *builder) appendList(owner int, neighbors []walk.Neighbor) []walk.Neighbor {
 	first, anyUp := len(b.nodes), false
 	var form relations.Form
 	var name string

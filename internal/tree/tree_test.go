@@ -12,6 +12,7 @@ import (
 
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/tree"
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -20,7 +21,7 @@ type countingSource struct {
 	queries int
 }
 
-func (s *countingSource) Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error) {
+func (s *countingSource) Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error) {
 	s.queries++
 	return s.Graph.Neighbors(ctx, buf, spans, limit)
 }

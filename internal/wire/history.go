@@ -36,8 +36,15 @@ type HistoryPage struct {
 	NextPageToken string                   `json:"nextPageToken,omitempty"`
 }
 
+// RevertOptions says which write is to be undone.
+type RevertOptions struct {
+	Revision int64 `json:"revision"`
+	// DryRun reports what that would do, and writes nothing.
+	DryRun bool `json:"dryRun,omitempty"`
+}
+
 // RevertRequest asks for a write to be undone by a new one.
 type RevertRequest struct {
-	relations.RevertOptions
+	RevertOptions
 	Running
 }

@@ -57,16 +57,38 @@ type Running struct {
 	NotifyOutcome bool `json:"notifyOutcome,omitempty"`
 }
 
+// ImportOptions says how a file is to be imported.
+type ImportOptions struct {
+	// DryRun reports what the import would do, and writes nothing.
+	DryRun bool `json:"dryRun,omitempty"`
+	// Dataset remembers, under that name, which relations and records the file asserts.
+	Dataset string `json:"dataset,omitempty"`
+	// Replace also removes what the dataset alone has asserted, and the file now lacks.
+	Replace bool `json:"replace,omitempty"`
+	relations.FileOptions
+}
+
 // ImportRequest asks for an uploaded file to be imported.
 type ImportRequest struct {
 	TransferRequest
-	relations.ImportOptions
+	ImportOptions
 	Running
+}
+
+// ExportOptions says what is to be exported.
+type ExportOptions struct {
+	// Format is "csv", the default, or "jsonl".
+	Format string `json:"format,omitempty"`
+	// Under keeps that entity and all below it, with the relations that lead down from them.
+	Under *relations.Entity `json:"under,omitempty"`
+	// Dataset keeps what that dataset has asserted. That is known only for the present.
+	Dataset string       `json:"dataset,omitempty"`
+	At      relations.At `json:"at,omitzero"`
 }
 
 // ExportRequest asks for a file to be made.
 type ExportRequest struct {
-	relations.ExportOptions
+	ExportOptions
 	Running
 }
 

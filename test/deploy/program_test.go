@@ -88,7 +88,7 @@ func TestReplacingReplicasInTheChartsOrderDropsNoRequest(t *testing.T) {
 	for range 64 {
 		callers.Go(func() {
 			for !done.Load() {
-				if _, err := caller.Tree(t.Context(), relations.Entity{Type: "ROOM", ID: "101"}); !assert.NoError(t, err) {
+				if _, err := caller.Tree(t.Context(), relations.Entity{Type: "ROOM", ID: "101"}, client.TreeOptions{}); !assert.NoError(t, err) {
 					return
 				}
 			}

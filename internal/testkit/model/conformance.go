@@ -9,28 +9,29 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
 // Source is anything that claims to hold a graph of [Entities].
 type Source interface {
-	Neighbors(ctx context.Context, buf []relations.Neighbor, spans []relations.Span, limit int) ([]relations.Neighbor, error)
+	Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error)
 	Forms(ctx context.Context, entity relations.Entity) ([]relations.Form, error)
 }
 
 // CheckSource is the conformance suite: source must answer as want does, in whole and in random parts.
 func CheckSource(t testing.TB, rng *rand.Rand, want Graph, source Source) {
 	t.Helper()
-	var whole, parts []relations.Span
+	var whole, parts []walk.Span
 	for _, entity := range append([]relations.Entity{{Type: "UNKNOWN", ID: "a"}}, Entities...) {
 		for _, direction := range []relations.Direction{relations.Down, relations.Up} {
-			span := relations.Span{Step: relations.Step{Entity: entity, Direction: direction}}
+			span := walk.Span{Step: walk.Step{Entity: entity, Direction: direction}}
 			whole = append(whole, span)
 			if rng.IntN(2) == 0 {
 				span.Type = RelationTypes[rng.IntN(len(RelationTypes))]
 			}
 			if rng.IntN(2) == 0 {
-				span.After = &relations.Neighbor{Type: RelationTypes[rng.IntN(len(RelationTypes))], Entity: Entities[rng.IntN(len(Entities))]}
+				span.After = &walk.Neighbor{Type: RelationTypes[rng.IntN(len(RelationTypes))], Entity: Entities[rng.IntN(len(Entities))]}
 			}
 			parts = append(parts, span)
 		}
@@ -38,10 +39,10 @@ func CheckSource(t testing.TB, rng *rand.Rand, want Graph, source Source) {
 	rng.Shuffle(len(parts), func(i, j int) { parts[i], parts[j] = parts[j], parts[i] })
 
 	for _, query := range []struct {
-		spans []relations.Span
+		spans []walk.Span
 		limit int
 	}{{whole, 1000}, {whole, 1 + rng.IntN(20)}, {parts, 1000}, {nil, 1}} {
-		kept := []relations.Neighbor{{Type: "KEPT"}}
+		kept := []walk.Neighbor{{Type: "KEPT"}}
 		wanted, _ := want.Neighbors(t.Context(), kept, query.spans, query.limit)
 		got, err := source.Neighbors(t.Context(), kept, query.spans, query.limit)
 		require.NoError(t, err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 
+	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -40,7 +41,7 @@ func (g Graph) randomChange(rng *rand.Rand) relations.Change {
 	order := rng.Perm(len(Entities))
 	a, b, c := Entities[order[0]], Entities[order[1]], Entities[order[2]]
 	relationType := RelationTypes[rng.IntN(len(RelationTypes))]
-	existing, _ := g.Neighbors(context.Background(), nil, []relations.Span{{Step: relations.Step{Entity: b, Direction: relations.Up}}}, len(g))
+	existing, _ := g.Neighbors(context.Background(), nil, []walk.Span{{Step: walk.Step{Entity: b, Direction: relations.Up}}}, len(g))
 
 	switch roll := rng.IntN(20); {
 	case roll < 11:

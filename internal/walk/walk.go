@@ -1,17 +1,20 @@
-package relations
+// Package walk is how a source of the graph, in Postgres or in memory, is asked for a level at a time.
+package walk
+
+import "github.com/armp/armp/relations"
 
 // Step is a place in a walk: an entity, and the direction in which to leave it.
 type Step struct {
-	Entity    Entity
-	Direction Direction
+	Entity    relations.Entity
+	Direction relations.Direction
 }
 
 // Link returns the link that leads from the step to one of its neighbors.
-func (s Step) Link(to Neighbor) Link {
-	if s.Direction == Up {
-		return Link{Source: to.Entity, Type: to.Type, Target: s.Entity}
+func (s Step) Link(to Neighbor) relations.Link {
+	if s.Direction == relations.Up {
+		return relations.Link{Source: to.Entity, Type: to.Type, Target: s.Entity}
 	}
-	return Link{Source: s.Entity, Type: to.Type, Target: to.Entity}
+	return relations.Link{Source: s.Entity, Type: to.Type, Target: to.Entity}
 }
 
 // Span selects relations that leave a [Step]. They are ordered by active type, and
@@ -30,7 +33,7 @@ type Neighbor struct {
 	Span int
 	// Type is the relation's active name.
 	Type   string
-	Entity Entity
+	Entity relations.Entity
 	// Leaf is set if no relation leads on from Entity in the span's direction.
 	Leaf bool
 	// Sole may be set if no other relation leads to Entity in that direction. It saves a walk from remembering it.

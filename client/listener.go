@@ -13,7 +13,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// These errors from [Subscription.Next] leave the subscription usable.
+// These errors from [Listener.Next] leave the listener usable.
 var (
 	// ErrEventsMissed means that events were dropped, because they were read too
 	// slowly or the connection to NATS was away.
@@ -35,76 +35,76 @@ type Event struct {
 	Tree Tree
 }
 
-// SubscribeOptions widens [Client.Subscribe].
-type SubscribeOptions struct {
+// ListenOptions widens [Client.Listen].
+type ListenOptions struct {
 	// AllTenants yields every tenant's events, rather than the client's alone.
 	AllTenants bool
 }
 
-// Subscription is a stream of events, for one goroutine to read.
-type Subscription struct {
+// Listener is a stream of events, for one goroutine to read.
+type Listener struct {
 	conn       *nats.Conn
 	sub        *nats.Subscription
 	tenant     string // Empty for all.
 	reconnects uint64
 }
 
-// Subscribe listens for tree events, in either of Kaa's schemas. It hears of every
+// Listen subscribes to tree events, in either of Kaa's schemas. It hears of every
 // write that starts after it has returned. The context bounds only this call.
-func (c *Client) Subscribe(ctx context.Context, options SubscribeOptions) (*Subscription, error) {
-	s := &Subscription{conn: c.conn, tenant: c.tenant, reconnects: c.conn.Stats().Reconnects}
+func (c *Client) Listen(ctx context.Context, options ListenOptions) (*Listener, error) {
+	l := &Listener{conn: c.conn, tenant: c.tenant, reconnects: c.conn.Stats().Reconnects}
 	if options.AllTenants {
-		s.tenant = ""
+		l.tenant = ""
 	}
 	var err error
-	if s.sub, err = c.conn.SubscribeSync(avro.TreeUpdatedSubject(c.instance)); err != nil {
+	if l.sub, err = c.conn.SubscribeSync(avro.TreeUpdatedSubject(c.instance)); err != nil {
 		return nil, fmt.Errorf("subscribe to events: %w", err)
 	}
 	ctx, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
 	if err := c.conn.FlushWithContext(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("subscribe to events: %w", err), s.Close())
+		return nil, errors.Join(fmt.Errorf("subscribe to events: %w", err), l.Close())
 	}
-	return s, nil
+	return l, nil
 }
 
 // Next waits for the next event.
-func (s *Subscription) Next(ctx context.Context) (Event, error) {
+func (l *Listener) Next(ctx context.Context) (Event, error) {
 	for {
-		msg, err := s.receive(ctx)
+		msg, err := l.receive(ctx)
 		if err != nil {
 			return Event{}, err
 		}
 		// Another tenant's tree is not worth decoding, where a header gives it away.
-		if tenant := unescapedHeader(msg, avro.HeaderTenantID); !s.wants(tenant) {
+		if tenant := unescapedHeader(msg, avro.HeaderTenantID); !l.wants(tenant) {
 			continue
 		}
 		event, err := decodeEvent(msg)
 		if err != nil {
 			return Event{}, fmt.Errorf("%w: %w", ErrMalformedEvent, err)
 		}
-		if s.wants(event.TenantID) {
+		if l.wants(event.TenantID) {
 			return event, nil
 		}
 	}
 }
 
 // Close ends the subscription.
-func (s *Subscription) Close() error { return s.sub.Unsubscribe() }
+func (l *Listener) Close() error { return l.sub.Unsubscribe() }
 
-func (s *Subscription) wants(tenant string) bool {
-	return s.tenant == "" || tenant == "" || tenant == s.tenant
+func (l *Listener) wants(tenant string) bool {
+	return l.tenant == "" || tenant == "" || tenant == l.tenant
 }
 
-func (s *Subscription) receive(ctx context.Context) (*nats.Msg, error) {
+func (l *Listener) receive(ctx context.Context) (*nats.Msg, error) {
 	for {
-		if reconnects := s.conn.Stats().Reconnects; reconnects != s.reconnects && s.conn.IsConnected() {
-			s.reconnects = reconnects
+		if reconnects := l.conn.Stats().Reconnects; reconnects != l.reconnects && l.conn.IsConnected() {
+			l.reconnects = reconnects
 			return nil, fmt.Errorf("%w: the connection to NATS was away", ErrEventsMissed)
 		}
 		// The wait is cut short now and then, since the event that was missed may have been the last.
 		wait, cancel := context.WithTimeout(ctx, time.Second)
-		msg, err := s.sub.NextMsgWithContext(wait)
+		msg, err := l.sub.NextMsgWithContext(wait)
 		cancel()
 		switch {
 		case errors.Is(err, nats.ErrSlowConsumer):

@@ -2,9 +2,7 @@ package client
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/armp/armp/avro"
@@ -20,9 +18,9 @@ type List struct {
 
 // RelationsOptions narrows [Client.Relations].
 type RelationsOptions struct {
-	// Type keeps one form, such as CONTAINS or IS_CONTAINED_BY. Empty keeps all.
-	Type string
-	At   relations.At
+	// RelationType keeps one form, such as CONTAINS or IS_CONTAINED_BY. Empty keeps all.
+	RelationType string
+	At           relations.At
 }
 
 // Relations returns an entity's direct relations, sorted. The list is always whole:
@@ -31,7 +29,7 @@ func (c *Client) Relations(ctx context.Context, entity relations.Entity, options
 	if !options.At.IsZero() { // ARMP's own request knows only the present.
 		return c.pagedRelations(ctx, entity, options)
 	}
-	request := avro.RelationGetRequest{TenantID: c.tenant, Entity: entity, RelationType: options.Type}
+	request := avro.RelationGetRequest{TenantID: c.tenant, Entity: entity, RelationType: options.RelationType}
 	var response avro.RelationGetResponse
 	revision, err := c.exchange(ctx, avro.RouteRelationGet, &request.Header, &request, &response)
 	if err != nil {
@@ -64,7 +62,7 @@ type DetailedList struct {
 
 // DetailedRelations is [Client.Relations] with each relation's properties, which takes Postgres and so is slower.
 func (c *Client) DetailedRelations(ctx context.Context, entity relations.Entity, options RelationsOptions) (DetailedList, error) {
-	return c.relationsPages(ctx, wire.RelationsRequest{Entity: entity, RelationType: options.Type, At: options.At})
+	return c.relationsPages(ctx, wire.RelationsRequest{Entity: entity, RelationType: options.RelationType, At: options.At})
 }
 
 // RelationsDuring returns every relation that an entity had at some time within a period, with its start and end, earliest first.
@@ -72,7 +70,7 @@ func (c *Client) RelationsDuring(ctx context.Context, entity relations.Entity, p
 	if period == (relations.Period{}) { // All that is kept, which an absent period would not ask for.
 		period.Until.Revision = new(int64(math.MaxInt64))
 	}
-	return c.relationsPages(ctx, wire.RelationsRequest{Entity: entity, RelationType: options.Type, At: options.At, Period: period})
+	return c.relationsPages(ctx, wire.RelationsRequest{Entity: entity, RelationType: options.RelationType, At: options.At, Period: period})
 }
 
 func (c *Client) relationsPages(ctx context.Context, request wire.RelationsRequest) (DetailedList, error) {
@@ -87,34 +85,4 @@ func (c *Client) relationsPages(ctx context.Context, request wire.RelationsReque
 		return page.Relations, page.NextPageToken
 	})
 	return list, err
-}
-
-// Tree is an entity's tree at one revision. Check Partial before taking it for the whole.
-type Tree struct {
-	relations.Tree
-	Revision int64 `json:"-"`
-	// JSON is the tree exactly as the service sent it.
-	JSON json.RawMessage `json:"-"`
-}
-
-// Tree returns everything below and above an entity.
-func (c *Client) Tree(ctx context.Context, entity relations.Entity) (Tree, error) {
-	request := avro.RelationTreeGetRequest{TenantID: c.tenant, Entity: entity}
-	var response avro.RelationTreeGetResponse
-	revision, err := c.exchange(ctx, avro.RouteRelationTreeGet, &request.Header, &request, &response)
-	if err != nil {
-		return Tree{}, err
-	}
-	if refusal := refusalOf(response.Status); refusal != nil {
-		return Tree{}, refusal
-	}
-	return decodeTree(response.RelationTree, revision)
-}
-
-func decodeTree(data []byte, revision int64) (Tree, error) {
-	tree := Tree{Revision: revision, JSON: data}
-	if err := json.Unmarshal(data, &tree.Tree); err != nil {
-		return Tree{}, fmt.Errorf("read a relation tree: %w", err)
-	}
-	return tree, nil
 }
