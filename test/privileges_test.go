@@ -56,8 +56,8 @@ func TestSchemaThatTheRoleMayNotChangeIsLeftToTheOwner(t *testing.T) {
 	service.assertRefused("migrate", "no schema.*armp_service.*'armp migrate' as the database's owner")
 
 	service.with("DATABASE_URL=" + ownerURL).succeed("migrate")
-	site.execute(ownerURL, `DELETE FROM schema_versions WHERE version_id > 1`)
-	service.assertRefused("migrate", "version 1.*armp_service.*'armp migrate' as the database's owner")
+	site.execute(ownerURL, `DELETE FROM schema_versions WHERE version_id > 0`)
+	service.assertRefused("migrate", "version 0.*armp_service.*'armp migrate' as the database's owner")
 }
 
 func TestMissingPrivilegeStopsStartUp(t *testing.T) {

@@ -15,11 +15,11 @@ const (
 )
 
 const notifySQL = `
-UPDATE jobs SET notify = NULL
-FROM (SELECT tenant_id AS tenant, job_id AS job, notify AS address FROM jobs
-	WHERE notify IS NOT NULL AND ended_at IS NOT NULL ORDER BY ended_at LIMIT 1 FOR UPDATE SKIP LOCKED) due
+UPDATE jobs SET notify_address = NULL
+FROM (SELECT tenant_id AS tenant, job_id AS job, notify_address AS address FROM jobs
+	WHERE notify_address IS NOT NULL AND ended_at IS NOT NULL ORDER BY ended_at LIMIT 1 FOR UPDATE SKIP LOCKED) due
 WHERE tenant_id = tenant AND job_id = job
-RETURNING ` + jobColumns + `, result, error, address, correlation_id`
+RETURNING ` + jobColumns + `, result, error_message, address, correlation_id`
 
 // notify sends the outcomes that callers have asked for, each at least once.
 func (j *Jobs) notify(ctx context.Context) error {

@@ -73,12 +73,12 @@ const (
 	sameOrderSQL = `SELECT (action, options, transfer_id) = ($3, $4, $5) FROM jobs WHERE tenant_id = $1 AND job_id = $2`
 
 	// A caller that repeats a request may no longer be listening where it was.
-	readdressSQL = `UPDATE jobs SET notify = $3 WHERE tenant_id = $1 AND job_id = $2`
+	readdressSQL = `UPDATE jobs SET notify_address = $3 WHERE tenant_id = $1 AND job_id = $2`
 
 	submitSQL = `
-	INSERT INTO jobs (tenant_id, job_id, action, options, transfer_id, correlation_id, notify, caller) SELECT $1, $2, $3, $4, $5, $6, nullif($7::bytea, ''), $9
+	INSERT INTO jobs (tenant_id, job_id, action, options, transfer_id, correlation_id, notify_address, caller) SELECT $1, $2, $3, $4, $5, $6, nullif($7::bytea, ''), $9
 	WHERE (SELECT count(*) FROM jobs WHERE tenant_id = $1 AND ended_at IS NULL) < $8
-	RETURNING ` + jobColumns + `, result, error`
+	RETURNING ` + jobColumns + `, result, error_message`
 )
 
 // Submit queues a job, unless it has been already, and returns it as it is.
@@ -134,7 +134,7 @@ func (j *Jobs) Get(ctx context.Context, key Key) (relations.Job, error) {
 }
 
 func (j *Jobs) get(ctx context.Context, tx *postgres.Tx, key Key) (found relations.Job, err error) {
-	queueJobs(tx, `SELECT `+jobColumns+`, result, error FROM jobs WHERE tenant_id = $1 AND job_id = $2`, key.args(), func(job relations.Job) { found = job })
+	queueJobs(tx, `SELECT `+jobColumns+`, result, error_message FROM jobs WHERE tenant_id = $1 AND job_id = $2`, key.args(), func(job relations.Job) { found = job })
 	if err = tx.Finish(ctx); err == nil && found.ID == "" {
 		err = relations.Errorf(relations.ErrNotFound, "the tenant has no job %s; one is kept for %d days after it ends", key.ID, keptFor/(24*time.Hour))
 	}
@@ -151,7 +151,7 @@ func (j *Jobs) Cancel(ctx context.Context, key Key) (relations.Job, error) {
 
 // A list leaves out a dry run's lines and all but the start of an error.
 const listSQL = `
-SELECT ` + jobColumns + `, CASE WHEN octet_length(result::text) < 1000 THEN result END, left(error, 500) FROM jobs
+SELECT ` + jobColumns + `, CASE WHEN octet_length(result::text) < 1000 THEN result END, left(error_message, 500) FROM jobs
 WHERE tenant_id = $1 AND attempt >= 0 AND (created_at, job_id) < (coalesce($3::timestamptz, 'infinity'), $2) ORDER BY created_at DESC, job_id DESC LIMIT $4`
 
 // List returns, newest first, the first limit jobs that are older than a given one. The zero Job is newer than all.

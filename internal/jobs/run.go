@@ -38,7 +38,7 @@ const (
 	renewSQL = `UPDATE jobs SET held_until = clock_timestamp() + $4, progress = $5 WHERE tenant_id = $1 AND job_id = $2 AND attempt = $3 AND ended_at IS NULL`
 
 	endSQL = `
-	UPDATE jobs SET state = $3, result = $4, error_code = $5, error = $6, progress = NULL, ended_at = clock_timestamp()
+	UPDATE jobs SET state = $3, result = $4, error_code = $5, error_message = $6, progress = NULL, ended_at = clock_timestamp()
 	WHERE tenant_id = $1 AND job_id = $2 AND ended_at IS NULL`
 )
 

@@ -18,7 +18,7 @@ const (
 
 // A cursor that another replica has locked is passed over, since that one may succeed.
 const noteFailureSQL = `
-UPDATE outbox_cursors SET failure = $2, failed_at = clock_timestamp()
+UPDATE outbox_cursors SET error_message = $2, failed_at = clock_timestamp()
 WHERE tenant_id = (SELECT tenant_id FROM outbox_cursors WHERE tenant_id = $1 FOR UPDATE SKIP LOCKED)
 RETURNING true`
 

@@ -95,7 +95,7 @@ func historySQL(ofEntity bool, order string) string {
 		}
 	}
 	return `
-	SELECT entry.*, written_at, correlation_id, coalesce(caller, '')
+	SELECT entry.*, written_at, correlation_id, caller
 	FROM (SELECT *, sum(CASE WHEN NOT removed THEN octet_length(content) END) OVER (ORDER BY revision ` + order + `, ordinal ` + order + `
 			GROUPS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before
 		FROM (` + strings.Join(branches, " UNION ALL ") + ` ORDER BY 1 ` + order + `, 2 ` + order + ` LIMIT $6) found) entry,

@@ -26,7 +26,7 @@ const statusSQL = `
 SELECT tenant_id, tenants.revision, relation_count,
 	(SELECT count(*) FROM (SELECT FROM revisions WHERE tenant_id = tenants.tenant_id AND revision >= first.revision LIMIT 100000) counted),
 	(SELECT count(*) FROM (SELECT FROM outbox_debts WHERE debt.due_at IS NOT NULL AND tenant_id = tenants.tenant_id LIMIT 100000) counted),
-	owed.since, CASE WHEN failed_at >= owed.since THEN failure ELSE '' END, erasure IS NOT NULL
+	owed.since, CASE WHEN failed_at >= owed.since THEN error_message ELSE '' END, erasure IS NOT NULL
 FROM ` + backlogsSQL
 
 // Status reports on one tenant, which is at revision 0 if it has never been written to.

@@ -58,7 +58,7 @@ const (
 
 	touchSQL = `
 	UPDATE transfers SET expires_at = now() + $3 WHERE tenant_id = $1 AND transfer_id = $2 AND (expires_at > now() OR ` + inUseSQL + `)
-	RETURNING size, received, chunks`
+	RETURNING size, received, chunk_count`
 )
 
 // Prepare makes room for a file.
@@ -109,7 +109,7 @@ const (
 
 	addChunkSQL = `
 	WITH added AS (INSERT INTO transfer_chunks (tenant_id, transfer_id, start, data) VALUES ($1, $2, $3, $4))
-	UPDATE transfers SET received = received + octet_length($4), chunks = chunks + 1, size = greatest(size, $3 + octet_length($4))
+	UPDATE transfers SET received = received + octet_length($4), chunk_count = chunk_count + 1, size = greatest(size, $3 + octet_length($4))
 	WHERE tenant_id = $1 AND transfer_id = $2`
 )
 
