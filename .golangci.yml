@@ -40,7 +40,7 @@ linters:
             - github.com/armp/armp/relations
         storage:
           list-mode: strict
-          files: ["**/migrations/*.go", "**/repository/*.go", "**/internal/storage/*.go", "**/internal/postgres/*.go", "!$test"]
+          files: ["**/migrations/*.go", "**/internal/storage/*.go", "**/internal/postgres/*.go", "!$test"]
           allow:
             - $gostd
             - github.com/jackc/pgx/v5
@@ -48,14 +48,13 @@ linters:
             - github.com/armp/armp/internal/object
             - github.com/armp/armp/internal/plan
             - github.com/armp/armp/internal/postgres
-            - github.com/armp/armp/internal/storage
             - github.com/armp/armp/internal/tracing
             - github.com/armp/armp/internal/vocab
             - github.com/armp/armp/internal/walk
             - github.com/armp/armp/internal/wire
             - github.com/armp/armp/relations
         core:
-          files: ["**/internal/graph/*.go", "**/internal/outbox/*.go", "**/internal/tenants/*.go", "**/internal/search/*.go", "**/internal/watch/*.go", "**/internal/service/*.go", "!$test"]
+          files: ["**/repository/*.go", "**/internal/graph/*.go", "**/internal/outbox/*.go", "**/internal/tenants/*.go", "**/internal/search/*.go", "**/internal/watch/*.go", "**/internal/service/*.go", "!$test"]
           deny:
             - { pkg: github.com/nats-io, desc: the core knows no transport }
             - { pkg: github.com/armp/armp/avro, desc: the core knows no transport }

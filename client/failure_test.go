@@ -1,0 +1,58 @@
+package client_test
+
+import (
+	"context"
+	"testing"
+
+	"github.com/nats-io/nats.go"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/avro"
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/testkit"
+	"github.com/armp/armp/relations"
+)
+
+func TestAJobIsUnsettledOnlyIfItsRequestCanHaveArrived(t *testing.T) {
+	for operation, start := range map[string]func(context.Context, *client.Client) error{
+		"revert": func(ctx context.Context, c *client.Client) error {
+			_, err := c.Revert(ctx, 1, client.RevertOptions{})
+			return err
+		},
+		"export": func(ctx context.Context, c *client.Client) error {
+			_, err := c.StartExport(ctx, client.ExportOptions{})
+			return err
+		},
+	} {
+		t.Run(operation, func(t *testing.T) {
+			conn := testkit.Connect(t, testkit.NATS(t).ClientURL())
+			armp := must(client.New(conn, client.Options{}))
+			err := start(t.Context(), armp)
+			assert.ErrorIs(t, err, client.ErrNoService)
+			assert.NotErrorIs(t, err, relations.ErrOutcomeUnknown)
+
+			ctx, giveUp := context.WithCancel(t.Context())
+			defer giveUp()
+			requests := make(chan *nats.Msg, 1)
+			must(conn.Subscribe(avro.OperationRoute(operation).ServiceSubject("am"), func(msg *nats.Msg) {
+				requests <- msg
+				giveUp()
+			}))
+			var unsettled *client.UnsettledError
+			require.ErrorAs(t, start(ctx, armp), &unsettled)
+			assert.Contains(t, string((<-requests).Data), `"jobId":"`+unsettled.JobID+`"`)
+		})
+	}
+}
+
+func TestALoneChangeIsRefusedWithNoPlaceInABatch(t *testing.T) {
+	armp := must(client.New(testkit.Connect(t, natsURL()), client.Options{Tenant: t.Name()}))
+	must(armp.Link(t.Context(), floor, relations.Contains, room))
+
+	_, err := armp.Link(t.Context(), room, relations.Contains, floor)
+	assert.ErrorIs(t, err, relations.ErrLoop)
+	assert.EqualError(t, err, "containment would loop: ROOM/101 > FLOOR/1 > ROOM/101")
+	_, err = armp.Delete(t.Context(), relations.Entity{Type: "ROOM"}, client.DeleteOptions{})
+	assert.EqualError(t, err, "entityId is missing")
+}
