@@ -38,7 +38,7 @@ func FuzzQuery(f *testing.F) {
 		}
 		r, err := selection.trip.route(vocab.Vocabulary{})
 		require.NoError(t, err)
-		places, err := r.walk(t.Context(), paging(loops, 2), selection.trip.start, new(1000))
+		places, err := r.walk(t.Context(), paging(loops, 2), new(1000), selection.trip.start)
 		require.NoError(t, err)
 		require.LessOrEqual(t, len(places), 3, "each entity once")
 	})

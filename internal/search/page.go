@@ -20,24 +20,17 @@ type Request struct {
 	Limit, MaxBytes int
 }
 
-// Page is the next items, by entity. It has more than the request allows if it stopped for that reason.
+// Page is the next items, by entity.
 type Page[T any] struct {
 	Items []T
+	// Overfull is set if the page stopped because its last item is more than the request allows.
+	Overfull bool
 	// Horizon is the last entity that was looked at, if the page stopped for time.
 	Horizon *relations.Entity
 }
 
 // Empty reports whether the search has ended, and found nothing.
 func (p Page[T]) Empty() bool { return len(p.Items) == 0 && p.Horizon == nil }
-
-// Filled reports whether a page stopped because it has more than the request allows.
-func (r Request) Filled(page Page[relations.Match]) bool {
-	c := collector[relations.Match]{Request: r}
-	for _, match := range page.Items {
-		c.add(match, match.Record)
-	}
-	return c.full()
-}
 
 // collector fills a page.
 type collector[T any] struct {
@@ -46,11 +39,10 @@ type collector[T any] struct {
 	bytes int
 }
 
-func (c *collector[T]) full() bool { return len(c.Items) > c.Limit || c.bytes > c.MaxBytes }
-
 func (c *collector[T]) add(item T, record relations.Record) {
-	if !c.full() {
+	if !c.Overfull {
 		c.Items, c.bytes = append(c.Items, item), c.bytes+len(record.ID)+len(record.Properties)
+		c.Overfull = len(c.Items) > c.Limit || c.bytes > c.MaxBytes
 	}
 }
 
@@ -58,7 +50,7 @@ func (c *collector[T]) add(item T, record relations.Record) {
 func (c *collector[T]) fill(look func(after relations.Entity) (last *relations.Entity, err error)) (Page[T], error) {
 	for start, after := time.Now(), c.After; ; {
 		last, err := look(after)
-		if err != nil || last == nil || c.full() {
+		if err != nil || last == nil || c.Overfull {
 			return c.Page, err
 		}
 		if after = *last; time.Since(start) > pageTime {

@@ -28,8 +28,10 @@ type Searcher struct {
 }
 
 type walkKey struct {
-	tenant, trip string
-	version      storage.Version
+	tenant, course string
+	start          relations.Entity
+	depth          int
+	version        storage.Version
 }
 
 type keptWalk struct {
@@ -61,7 +63,7 @@ func (r reach) after(entity relations.Entity) reach {
 
 func (s *Searcher) reach(ctx context.Context, at *state, request Request) (reach, error) {
 	t := request.Selection.trip
-	key := walkKey{request.Tenant, t.key(), at.version}
+	key := walkKey{request.Tenant, t.course, t.start, t.depth, at.version}
 	if kept, ok := s.recall(key); ok {
 		return kept, nil
 	}
@@ -77,7 +79,7 @@ func (t *trip) follow(ctx context.Context, vocabulary vocab.Vocabulary, expand e
 	if err != nil {
 		return nil, err
 	}
-	found, err := r.walk(ctx, expand, t.start, new(maxFollowed))
+	found, err := r.walk(ctx, expand, new(maxFollowed), t.start)
 	if errors.Is(err, errTooFar) {
 		return nil, relations.Errorf(relations.ErrTooLarge, "the search would follow over %d relations; narrow it with via or depth", maxFollowed)
 	}

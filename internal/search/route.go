@@ -85,8 +85,8 @@ var errTooFar = errors.New("the walk is too long")
 // spansPerQuery keeps a level of any width in bounded memory.
 const spansPerQuery = 5000
 
-// walk returns where the route leads from start, nearest first. It fails with errTooFar rather than follow more than *budget relations, which it counts down.
-func (r route) walk(ctx context.Context, expand expander, start relations.Entity, budget *int) (arrived []place, err error) {
+// walk returns where the route leads from any of the starts, nearest first. It fails with errTooFar rather than follow more than *budget relations, which it counts down.
+func (r route) walk(ctx context.Context, expand expander, budget *int, starts ...relations.Entity) (arrived []place, err error) {
 	seen, end := map[relations.Entity]states{}, states(1)<<len(r.legs)
 	// With one way to go, an entity that only one relation leads to is met once.
 	oneWay := len(r.legs) == 1 && !slices.ContainsFunc(r.legs[0].forms, func(f relations.Form) bool { return f.Direction != r.legs[0].forms[0].Direction })
@@ -103,7 +103,9 @@ func (r route) walk(ctx context.Context, expand expander, start relations.Entity
 		}
 	}
 
-	reach(walker{entity: start, states: r.entering(0)}, 0, false)
+	for _, start := range starts {
+		reach(walker{entity: start, states: r.entering(0)}, 0, false)
+	}
 	for distance := 1; len(next) > 0 && (r.depth == 0 || distance <= r.depth); distance++ {
 		level := next
 		next = nil

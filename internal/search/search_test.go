@@ -72,7 +72,7 @@ func allPages[T any](t *testing.T, request Request, entityOf func(T) relations.E
 		page, err := get(request)
 		require.NoError(t, err)
 		switch all = append(all, page.Items...); {
-		case len(page.Items) > request.Limit:
+		case page.Overfull:
 			request.After = entityOf(all[len(all)-1])
 		case page.Horizon != nil:
 			request.After = *page.Horizon

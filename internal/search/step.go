@@ -22,7 +22,11 @@ var ErrTooMuch = errors.New("too much has changed for a step")
 
 // Step is a few changes, which any number of searches can be asked about for the queries of one.
 // It works outward from the changes, so its cost does not grow with the sets. It serves one goroutine, while its view lasts.
-type Step struct{ *interval }
+type Step struct {
+	*interval
+	// vicinities is by course.
+	vicinities map[string]vicinity
+}
 
 // NewStep returns the step from an earlier version, whose stamp may be 0, to view.
 func NewStep(ctx context.Context, view graph.View, from storage.Version) (Step, error) {
@@ -37,8 +41,10 @@ func NewStep(ctx context.Context, view graph.View, from storage.Version) (Step, 
 	v.before.expand = rewinding(v.after.expand, v.added, v.removed)
 	v.before.rememberDescriptions()
 	v.after.rememberDescriptions()
-	return Step{v}, nil
+	return Step{v, map[string]vicinity{}}, nil
 }
+
+func (s Step) budget() int { return stepBudget + changeBudget*len(s.touched) }
 
 func (s *state) rememberDescriptions() {
 	describe, known := s.describe, map[relations.Entity]storage.Description{}
@@ -60,7 +66,10 @@ func (s *state) rememberDescriptions() {
 func (s Step) Changes(ctx context.Context, request Request) (page Page[relations.Notice], err error) {
 	suspects := s.touched
 	var was, is reach
-	if request.Selection.trip != nil {
+	if t := request.Selection.trip; t != nil {
+		if concerned, err := s.mayConcern(ctx, t); err != nil || !concerned {
+			return page, err
+		}
 		if suspects, was, is, err = s.trace(ctx, request.Selection); errors.Is(err, errTooFar) {
 			err = ErrTooMuch
 		}
@@ -77,7 +86,7 @@ func (s Step) trace(ctx context.Context, selection *Selection) (suspects, was, i
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	t := tracer{start: selection.trip.start, budget: stepBudget + changeBudget*len(s.touched), found: map[relations.Entity]bool{}}
+	t := tracer{start: selection.trip.start, budget: s.budget(), found: map[relations.Entity]bool{}}
 	for _, p := range s.touched {
 		t.found[p.Entity] = true
 	}
@@ -118,7 +127,7 @@ func (t *tracer) beyond(ctx context.Context, expand expander, loose route, links
 			onTheWay, err := t.leadsToStart(ctx, expand, loose.reversed(), near)
 			var past []place
 			if onTheWay {
-				past, err = loose.walk(ctx, expand, far, &t.budget)
+				past, err = loose.walk(ctx, expand, &t.budget, far)
 			}
 			if err != nil {
 				return err
@@ -145,6 +154,6 @@ func (t *tracer) reachedOf(ctx context.Context, expand expander, back route, sus
 }
 
 func (t *tracer) leadsToStart(ctx context.Context, expand expander, back route, entity relations.Entity) (bool, error) {
-	arrived, err := back.walk(ctx, expand, entity, &t.budget)
+	arrived, err := back.walk(ctx, expand, &t.budget, entity)
 	return slices.ContainsFunc(arrived, func(p place) bool { return p.Entity == t.start }), err
 }

@@ -23,6 +23,8 @@ type trip struct {
 	path      []step
 	direction relations.Direction
 	via       []string
+	// course is the same for trips that differ only in their start and depth.
+	course string
 }
 
 type step struct {
@@ -63,6 +65,7 @@ func compileTrip(q relations.Query) (_ *trip, err error) {
 	if t.start, err = start.Normalize(); err != nil {
 		return invalid("%s: %v", field, err)
 	}
+	t.course = fmt.Sprintf("%q %d %q", q.Path, t.direction, t.via)
 	_, err = t.route(vocab.Vocabulary{})
 	return t, err
 }
@@ -77,9 +80,6 @@ func parsePath(text string) (path []step) {
 	}
 	return path
 }
-
-// key is the same for trips that lead to the same entities.
-func (t *trip) key() string { return fmt.Sprintf("%#v", *t) }
 
 // route reads the trip's names as a tenant does.
 func (t *trip) route(vocabulary vocab.Vocabulary) (route, error) {

@@ -79,7 +79,7 @@ func (s *Service) locate(ctx context.Context, call Call, request wire.LocateRequ
 // findServices returns a page that has a horizon unless it is the last.
 func (s *Service) findServices(ctx context.Context, view graph.View, request search.Request, wanted func(relations.Service) bool) (page search.Page[relations.Service], err error) {
 	found, err := s.searcher.Find(ctx, view, request)
-	if page.Horizon = found.Horizon; request.Filled(found) {
+	if page.Horizon = found.Horizon; found.Overfull {
 		page.Horizon = &found.Items[len(found.Items)-1].Entity
 	}
 	for _, match := range found.Items {
