@@ -124,12 +124,8 @@ func (c *cache) evictIdle(now time.Time) {
 }
 
 func (c *cache) evictIdleUntilClosed() {
-	for {
-		select {
-		case now := <-time.After(time.Minute):
-			c.evictIdle(now)
-		case <-c.closing.Done():
-			return
-		}
-	}
+	guard.Repeat(c.closing, nil, func() time.Duration {
+		c.evictIdle(time.Now())
+		return time.Minute
+	})
 }

@@ -54,7 +54,7 @@ type Publisher struct {
 
 	mu sync.Mutex
 	// active holds the wake-up signal of each tenant that has a goroutine. It is nil once stopped.
-	active  map[string]chan struct{}
+	active  map[string]guard.Signal
 	running sync.WaitGroup
 }
 
@@ -66,21 +66,18 @@ func New(options Options) *Publisher {
 		workers:  make(chan struct{}, options.Workers),
 		warnings: guard.NewThrottle(options.Log),
 		stopping: make(chan struct{}),
-		active:   map[string]chan struct{}{},
+		active:   map[string]guard.Signal{},
 	}
 }
 
 // Run publishes until ctx ends, and then for a moment more if events are owed.
 func (p *Publisher) Run(ctx context.Context) {
-	for ctx.Err() == nil {
+	guard.Repeat(ctx, nil, func() time.Duration {
 		if err := p.sweep(ctx); err != nil && ctx.Err() == nil {
 			p.warnings.Warn("cannot look for unpublished events", "error", err)
 		}
-		select {
-		case <-time.After(sweepInterval):
-		case <-ctx.Done():
-		}
-	}
+		return sweepInterval
+	})
 	p.mu.Lock()
 	p.active = nil
 	p.mu.Unlock()
@@ -93,12 +90,9 @@ func (p *Publisher) Wake(tenant string) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if wake, ok := p.active[tenant]; ok {
-		select {
-		case wake <- struct{}{}:
-		default:
-		}
+		wake.Send()
 	} else if p.active != nil && len(p.active) < maxActiveTenants {
-		wake := make(chan struct{}, 1)
+		wake := guard.NewSignal()
 		p.active[tenant] = wake
 		p.running.Go(func() { p.serve(tenant, wake) })
 	}
@@ -127,7 +121,7 @@ func (p *Publisher) sweep(ctx context.Context) error {
 }
 
 // serve runs a tenant's rounds until it is owed nothing.
-func (p *Publisher) serve(tenant string, wake chan struct{}) {
+func (p *Publisher) serve(tenant string, wake guard.Signal) {
 	job := &job{Publisher: p}
 	for retryDelay := minRetryDelay; ; {
 		select {
@@ -169,7 +163,7 @@ func (p *Publisher) serve(tenant string, wake chan struct{}) {
 }
 
 // pause waits for a time or a wake-up, and reports whether to go on.
-func (p *Publisher) pause(delay time.Duration, wake <-chan struct{}) bool {
+func (p *Publisher) pause(delay time.Duration, wake guard.Signal) bool {
 	select {
 	case <-time.After(delay):
 	case <-wake:
@@ -180,7 +174,7 @@ func (p *Publisher) pause(delay time.Duration, wake <-chan struct{}) bool {
 }
 
 // retire ends a tenant's goroutine, unless it has been woken meanwhile.
-func (p *Publisher) retire(tenant string, wake chan struct{}) bool {
+func (p *Publisher) retire(tenant string, wake guard.Signal) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	select {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
@@ -122,13 +123,10 @@ func (h *Hub) Release() { h.release() }
 
 // Run looks for commits until ctx ends.
 func (h *Hub) Run(ctx context.Context) {
-	for ctx.Err() == nil {
-		select {
-		case <-time.After(pollInterval):
-			h.poll(ctx)
-		case <-ctx.Done():
-		}
-	}
+	guard.Repeat(ctx, nil, func() time.Duration {
+		h.poll(ctx)
+		return pollInterval
+	})
 	h.mu.Lock()
 	h.stop()
 	h.mu.Unlock()
