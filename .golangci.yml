@@ -45,6 +45,7 @@ linters:
             - $gostd
             - github.com/jackc/pgx/v5
             - github.com/pressly/goose/v3
+            - github.com/armp/armp/internal/guard
             - github.com/armp/armp/internal/object
             - github.com/armp/armp/internal/plan
             - github.com/armp/armp/internal/postgres

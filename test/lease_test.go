@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
@@ -121,7 +122,7 @@ func TestLeasesSweptByManyReplicasChangeOnce(t *testing.T) {
 	f.call(wire.Goodbye, wire.Client{ClientID: "gw"})
 	sweepAtOnce()
 	marked := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
-	outcomes, err := storage.New(f.pool).Commit(t.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{{Verdicts: []storage.Verdict{
+	outcomes, err := storage.New(f.pool).Commit(t.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{{Verdicts: []plan.Verdict{
 		{Entity: model.Entity("E/0"), Owner: "gw", Mark: marked.Add(time.Hour)},
 		{Entity: model.Entity("E/1"), Owner: "gw", OrphanSince: marked.Add(-time.Hour), Expired: true},
 		{Entity: model.Entity("E/2"), Owner: "earlier", OrphanSince: marked},

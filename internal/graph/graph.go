@@ -67,7 +67,7 @@ func New(store *storage.Store, options Options) *Graph {
 		committed:    options.Committed,
 		queues:       map[string][]*pendingWrite{},
 	}
-	g.versions = &versions{store: store, wake: make(chan struct{}, 1)}
+	g.versions = newVersions(store)
 	g.cache = &cache{
 		store:    store,
 		capacity: options.CacheBytes,

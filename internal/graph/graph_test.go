@@ -147,9 +147,9 @@ func TestReadsShareAQueryButNeverOneThatStartedBeforeThem(t *testing.T) {
 		reads.Go(func() { counts[i], _ = f.look(fmt.Sprint(i)) })
 	}
 	testkit.Eventually(t, func() error {
-		f.versions.mu.Lock()
-		defer f.versions.mu.Unlock()
-		if f.versions.next == nil || len(f.versions.next.tenants) < tenants {
+		var arrived int
+		f.versions.queries.Join(func(query *versionQuery) { arrived = len(query.tenants) })
+		if arrived < tenants {
 			return errors.New("the reads have not all arrived")
 		}
 		return nil

@@ -1,4 +1,5 @@
-// Package guard keeps one piece of work from taking the process, its log or everyone's turn.
+// Package guard has the ways in which armp waits: for a turn, a wake-up, a shared statement or another try.
+// It also keeps one piece of work from taking the process or its log.
 package guard
 
 import (

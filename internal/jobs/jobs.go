@@ -87,7 +87,7 @@ func (j *Jobs) Submit(ctx context.Context, order Order) (job relations.Job, _ er
 	tx := postgres.Begin(j.Pool, postgres.Locking)
 	defer tx.Close()
 	var same *bool
-	tx.Queue(`SELECT pg_advisory_xact_lock(2, hashtext($1))`, order.Tenant)
+	tx.QueueLock(postgres.JobsLock, order.Tenant)
 	tx.QueueRows(sameOrderSQL, order.args(order.Action, order.Options, order.TransferID), []any{&same}, nil)
 	switch err := tx.Send(ctx); {
 	case err != nil:

@@ -147,12 +147,7 @@ func (a *attempt) work(ctx context.Context) (result any, err error) {
 
 // hold returns when ctx ends, or the job has been cancelled or may have been taken over.
 func (a *attempt) hold(ctx context.Context) {
-	for renewed := time.Now(); time.Since(renewed) < holdTime; {
-		select {
-		case <-time.After(renewInterval):
-		case <-ctx.Done():
-			return
-		}
+	for renewed := time.Now(); time.Since(renewed) < holdTime && guard.Pause(ctx, nil, renewInterval); {
 		// Cutting a statement short would cost its connection.
 		switch held, err := a.tryUpdate(context.WithoutCancel(ctx), renewSQL, a.number, holdTime, a.progress.Load()); {
 		case held:

@@ -40,7 +40,7 @@ type Options struct {
 type Leases struct {
 	Options
 	warnings *guard.Throttle
-	contacts contacts
+	contacts *guard.Gathering[contacts]
 	// changed says that a client has come or gone.
 	changed guard.Signal
 	// crowded is the tenants that the last sweep found at the limit. Only their hellos pay for a count.
@@ -49,7 +49,7 @@ type Leases struct {
 
 // New returns the leases in a database.
 func New(options Options) *Leases {
-	return &Leases{Options: options, warnings: guard.NewThrottle(options.Log), changed: guard.NewSignal(), contacts: contacts{wake: guard.NewSignal()}}
+	return &Leases{Options: options, warnings: guard.NewThrottle(options.Log), changed: guard.NewSignal(), contacts: guard.NewGathering(newContacts)}
 }
 
 // PingInterval leaves a client time to miss a ping, and to repeat the next.

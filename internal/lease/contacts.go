@@ -5,7 +5,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/armp/armp/internal/guard"
@@ -21,66 +20,53 @@ const (
 	maxPings, maxPingBytes = 10_000, 8 << 20
 )
 
-// contacts gathers pings and pulses for the next statement. So no pulse is stored that has overtaken a ping.
-type contacts struct {
-	wake guard.Signal
-
-	mu   sync.Mutex
-	next *round
-}
-
 type caller struct {
 	tenant string
 	wire.Client
 }
 
-type round struct {
+// contacts is the pings and pulses that share a statement. So no pulse is stored that has overtaken a ping.
+type contacts struct {
 	// pings has each caller's subscriptions, as they are stored.
 	pings map[caller]string
 	bytes int
 	pulse bool
 	// overflowed is set once something has been turned away, after which a pulse would prove nothing.
 	overflowed bool
-
-	done  chan struct{}
+	// known is those of the callers that are clients.
 	known map[caller]bool
-	err   error
 }
+
+func newContacts() contacts { return contacts{pings: map[caller]string{}, known: map[caller]bool{}} }
 
 var (
 	errBusy   = relations.Errorf(relations.ErrOverloaded, "too many pings are waiting; try again shortly")
 	errTimeUp = relations.Errorf(relations.ErrUnavailable, "the database did not take the ping in time")
 )
 
-func (c *contacts) join(ctx context.Context, add func(*round)) (*round, error) {
-	c.mu.Lock()
-	if c.next == nil {
-		c.next = &round{pings: map[caller]string{}, known: map[caller]bool{}, done: make(chan struct{})}
-	}
-	r := c.next
-	full := len(r.pings) >= maxPings || r.bytes >= maxPingBytes
-	if r.overflowed = full; !full {
-		add(r)
-	}
-	c.mu.Unlock()
+// join adds to the next statement, and waits for that.
+func (l *Leases) join(ctx context.Context, add func(*contacts)) (*contacts, error) {
+	var full bool
+	round := l.contacts.Join(func(c *contacts) {
+		full = len(c.pings) >= maxPings || c.bytes >= maxPingBytes
+		if c.overflowed = full; !full {
+			add(c)
+		}
+	})
 	if full {
 		return nil, errBusy
 	}
-	c.wake.Send()
-	select {
-	case <-r.done:
-		return r, r.err
-	case <-time.After(postgres.RoundTripTimeout):
-	case <-ctx.Done():
+	if !round.Wait(ctx, time.After(postgres.RoundTripTimeout)) {
+		return nil, errTimeUp
 	}
-	return nil, errTimeUp
+	return &round.Work, round.Err
 }
 
 // Ping notes that a client is there. Its subscriptions must be sorted by ID, with no spaces in those.
 func (l *Leases) Ping(ctx context.Context, tenant string, client wire.Client, subscriptions []relations.Subscription) error {
 	who, lines := caller{tenant, client}, linesOf(subscriptions)
-	r, err := l.contacts.join(ctx, func(r *round) { r.pings[who], r.bytes = lines, r.bytes+len(lines) })
-	if err == nil && !r.known[who] {
+	c, err := l.join(ctx, func(c *contacts) { c.pings[who], c.bytes = lines, c.bytes+len(lines) })
+	if err == nil && !c.known[who] {
 		return Unknown(client.ClientID)
 	}
 	return err
@@ -88,8 +74,8 @@ func (l *Leases) Ping(ctx context.Context, tenant string, client wire.Client, su
 
 // Pulse notes that a ping could have got through just now.
 func (l *Leases) Pulse(ctx context.Context) error {
-	r, err := l.contacts.join(ctx, func(r *round) { r.pulse = true })
-	if err == nil && r.overflowed {
+	c, err := l.join(ctx, func(c *contacts) { c.pulse = true })
+	if err == nil && c.overflowed {
 		return errBusy
 	}
 	return err
@@ -124,35 +110,28 @@ const (
 		WHEN excluded.last_pulse BETWEEN old.last_pulse - $1::interval AND old.last_pulse + $1::interval THEN old.open_since ELSE excluded.open_since END`
 )
 
-func (l *Leases) storeContacts(ctx context.Context) time.Duration {
-	l.contacts.mu.Lock()
-	r := l.contacts.next
-	l.contacts.next = nil
-	l.contacts.mu.Unlock()
-	if r != nil {
-		r.err = l.store(ctx, r)
-		close(r.done)
-		time.Sleep(min(gatherTime, l.pulseInterval()/4))
-	}
-	return time.Hour
+// storeContacts makes the statements, until ctx ends.
+func (l *Leases) storeContacts(ctx context.Context) {
+	l.contacts.Run(ctx, func(c *contacts) error { return l.store(ctx, c) }, func(error) {
+		guard.Pause(ctx, nil, min(gatherTime, l.pulseInterval()/4))
+	})
 }
 
-func (l *Leases) store(ctx context.Context, r *round) (err error) {
-	defer guard.Recover(&err)
+func (l *Leases) store(ctx context.Context, c *contacts) error {
 	tx := postgres.Begin(l.Pool, postgres.Locking)
-	if len(r.pings) > 0 {
+	if len(c.pings) > 0 {
 		var tenants, ids, tokens, subscriptions []string
 		// In one order, so that two replicas with the same clients do not deadlock.
-		for _, who := range slices.SortedFunc(maps.Keys(r.pings), func(a, b caller) int {
+		for _, who := range slices.SortedFunc(maps.Keys(c.pings), func(a, b caller) int {
 			return cmp.Or(cmp.Compare(a.tenant, b.tenant), cmp.Compare(a.ClientID, b.ClientID))
 		}) {
 			tenants, ids = append(tenants, who.tenant), append(ids, who.ClientID)
-			tokens, subscriptions = append(tokens, who.Token), append(subscriptions, r.pings[who])
+			tokens, subscriptions = append(tokens, who.Token), append(subscriptions, c.pings[who])
 		}
 		var who caller
-		tx.QueueRows(pingSQL, []any{tenants, ids, tokens, subscriptions}, []any{&who.tenant, &who.ClientID, &who.Token}, func() { r.known[who] = true })
+		tx.QueueRows(pingSQL, []any{tenants, ids, tokens, subscriptions}, []any{&who.tenant, &who.ClientID, &who.Token}, func() { c.known[who] = true })
 	}
-	if r.pulse && !r.overflowed {
+	if c.pulse && !c.overflowed {
 		tx.Queue(pulseSQL, l.maxGap())
 	}
 	return tx.Finish(ctx)

@@ -37,7 +37,7 @@ func TestPingsOfOneClientShareARound(t *testing.T) {
 	l, execute := newLeases(t)
 	execute(addClientsSQL, 1, 1)
 	as := func(token string) caller { return caller{"acme", wire.Client{ClientID: "1", Token: token}} }
-	r := &round{pings: map[caller]string{as(""): "", as("t"): "", as("wrong"): "", {tenant: "other"}: ""}, known: map[caller]bool{}}
+	r := &contacts{pings: map[caller]string{as(""): "", as("t"): "", as("wrong"): "", {tenant: "other"}: ""}, known: map[caller]bool{}}
 	require.NoError(t, l.store(t.Context(), r))
 	assert.Equal(t, map[caller]bool{as(""): true, as("t"): true}, r.known)
 	assert.NoError(t, l.Pool.QueryRow(t.Context(), `
@@ -48,9 +48,9 @@ func TestPulseBesideARefusedPingProvesNothing(t *testing.T) {
 	l, _ := newLeases(t)
 	gone, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, _ = l.contacts.join(gone, func(r *round) { r.pulse, r.bytes = true, maxPingBytes })
+	_, _ = l.join(gone, func(c *contacts) { c.pulse, c.bytes = true, maxPingBytes })
 	require.ErrorIs(t, l.Ping(t.Context(), "acme", wire.Client{ClientID: "1"}, nil), relations.ErrOverloaded)
-	require.NoError(t, l.store(t.Context(), l.contacts.next))
+	require.NoError(t, l.contacts.Settle(func(c *contacts) error { return l.store(t.Context(), c) }))
 	assert.NoError(t, l.Pool.QueryRow(t.Context(), `SELECT FROM pulses HAVING count(*) = 0`).Scan())
 }
 

@@ -27,7 +27,7 @@ const (
 func (l *Leases) Run(ctx context.Context) {
 	var running sync.WaitGroup
 	defer running.Wait()
-	running.Go(func() { guard.Repeat(ctx, l.contacts.wake, func() time.Duration { return l.storeContacts(ctx) }) })
+	running.Go(func() { l.storeContacts(ctx) })
 
 	// Pulses have a goroutine of their own, or a long sweep would pass for an outage. An instance with no clients sends none.
 	var inUse atomic.Bool
@@ -50,7 +50,7 @@ func (l *Leases) Run(ctx context.Context) {
 			return 0
 		}
 		// A stream of hellos must not keep it sweeping all the time.
-		time.Sleep(min(4*time.Since(start), l.pulseInterval()/2))
+		guard.Pause(ctx, nil, min(4*time.Since(start), l.pulseInterval()/2))
 		return l.pulseInterval()
 	})
 }
@@ -120,9 +120,9 @@ const (
 // there may be more to do. Any number of replicas may sweep at once: a verdict that is out of date has no effect.
 func (l *Leases) Sweep(ctx context.Context) (more bool, err error) {
 	defer guard.Recover(&err)
-	due := map[string][]storage.Verdict{}
+	due := map[string][]plan.Verdict{}
 	var tenant string
-	var v storage.Verdict
+	var v plan.Verdict
 	tx := postgres.Begin(l.Pool, postgres.Locking)
 	tx.Queue(loseSQL)
 	if err := tx.Finish(ctx); err != nil {
@@ -149,7 +149,7 @@ func (l *Leases) Sweep(ctx context.Context) (more bool, err error) {
 }
 
 // enforce splits a write that is refused, as one of many large leases is, so that no lease holds up the others for ever.
-func (l *Leases) enforce(ctx context.Context, tenant string, verdicts []storage.Verdict, perWrite int) (refusal error) {
+func (l *Leases) enforce(ctx context.Context, tenant string, verdicts []plan.Verdict, perWrite int) (refusal error) {
 	leaseAtFault := func(err error) bool { return plan.IsRefusal(err) && !errors.Is(err, relations.ErrErasing) }
 	for some := range slices.Chunk(verdicts, perWrite) {
 		_, err := l.Graph.Write(ctx, tenant, storage.Write{Verdicts: some, CorrelationID: sweepCorrelationID})

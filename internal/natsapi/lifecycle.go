@@ -15,7 +15,6 @@ import (
 const (
 	// While Postgres is away, lifecycle events wait in their subscription.
 	maxPendingLifecycleEvents = 250_000
-	lifecycleRetryDelay       = 500 * time.Millisecond
 	// lifecycleGrace is how long a stopping server goes on with them.
 	lifecycleGrace = 15 * time.Second
 )
@@ -62,15 +61,12 @@ func (s *Server) follow(decodeErr error, act func(context.Context) error, about 
 // persist tries again for as long as the trouble is one that passes.
 func (s *Server) persist(act func(context.Context) error) (err error) {
 	defer guard.Recover(&err)
-	for {
-		if err = act(s.retrying); !errors.Is(err, relations.ErrUnavailable) && !errors.Is(err, relations.ErrExpired) {
-			return err
+	return guard.Backoff{First: 100 * time.Millisecond, Longest: 500 * time.Millisecond}.Retry(s.retrying, func() (bool, error) {
+		err := act(s.retrying)
+		passing := errors.Is(err, relations.ErrUnavailable) || errors.Is(err, relations.ErrExpired)
+		if passing {
+			s.warnings.Warn("lifecycle events are waiting for the database", "error", err)
 		}
-		s.warnings.Warn("lifecycle events are waiting for the database", "error", err)
-		select {
-		case <-time.After(lifecycleRetryDelay):
-		case <-s.retrying.Done():
-			return err
-		}
-	}
+		return passing, err
+	})
 }

@@ -75,7 +75,7 @@ func (s *Stream) ensure(ctx context.Context) (*jetstream.StreamConfig, error) {
 			cause := err
 			config.Replicas = 1 // There are not that many servers, or not just now.
 			if stream, err = s.js.CreateStream(ctx, config); err == nil {
-				s.log.Warn("created the event stream with one replica; on a cluster, raise that", "stream", s.name, "error", cause)
+				s.log.Warn("created the event stream with one replica; on a cluster, raise that", "eventStream", s.name, "error", cause)
 			}
 		}
 	}

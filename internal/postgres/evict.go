@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/armp/armp/internal/guard"
 )
 
 // Only this role's connections with this application name are touched, and only
@@ -18,12 +20,7 @@ WHERE datname = current_database() AND usename = session_user AND application_na
 // EvictStalled ends, until ctx does, the transactions of replicas that froze in the middle
 // of a round trip. Postgres's idle timeout covers only the time between two.
 func EvictStalled(ctx context.Context, pool *pgxpool.Pool, log *slog.Logger) {
-	for {
-		select {
-		case <-time.After(time.Second):
-		case <-ctx.Done():
-			return
-		}
+	guard.Repeat(ctx, nil, func() time.Duration {
 		var pid int
 		tx := Begin(pool, Snapshot)
 		tx.QueueRows(evictSQL, []any{RoundTripTimeout}, []any{&pid, nil}, func() {
@@ -32,5 +29,6 @@ func EvictStalled(ctx context.Context, pool *pgxpool.Pool, log *slog.Logger) {
 		if err := tx.Finish(ctx); err != nil {
 			log.Debug("cannot look for stalled replicas", "error", err) // Everything else reports an outage.
 		}
-	}
+		return time.Second
+	})
 }

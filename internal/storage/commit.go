@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"time"
 
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/vocab"
@@ -22,24 +21,13 @@ const (
 type Write struct {
 	Batch relations.Batch
 	// Verdicts, if there are any, are the write, in place of Batch.
-	Verdicts      []Verdict
+	Verdicts      []plan.Verdict
 	CorrelationID string
 	// Caller is who has made it, if that is known. It follows the rules of a correlation ID.
 	Caller string
 	// Confirm, if set, is asked at the last moment before a commit that would include
 	// the write, perhaps more than once. False withdraws the write, as [relations.ErrExpired].
 	Confirm func() bool
-}
-
-// Verdict marks a leased record as an orphan, clears that mark, or expires the lease. It has
-// no effect unless the record still has the Owner and the OrphanSince that it was judged by.
-type Verdict struct {
-	Entity      relations.Entity
-	Owner       string
-	OrphanSince time.Time
-	// Expired withdraws the lease. Otherwise Mark is its new OrphanSince.
-	Expired bool
-	Mark    time.Time
 }
 
 // Outcome is what became of one [Write].
@@ -181,11 +169,7 @@ func (w Write) plan(ctx context.Context, draft *plan.Draft, revision int64) (pla
 	if len(w.Verdicts) == 0 {
 		return draft.Apply(ctx, w.Batch, revision)
 	}
-	verdicts := make([]plan.Verdict, len(w.Verdicts))
-	for i, verdict := range w.Verdicts {
-		verdicts[i] = plan.Verdict(verdict)
-	}
-	return draft.Enforce(ctx, verdicts, revision)
+	return draft.Enforce(ctx, w.Verdicts, revision)
 }
 
 // confirm reports whether every write that took a revision still stands.

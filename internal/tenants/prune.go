@@ -122,12 +122,12 @@ func (t *Tenants) prune(ctx context.Context, tenant string, retention time.Durat
 // deleteOutdated leaves the tenant to an erasure, or to another replica that is at it. After an error, done is of no use.
 func (t *Tenants) deleteOutdated(ctx context.Context, tenant string, done swept) (more bool, err error) {
 	var oldest int64
-	var mine bool
+	var mine, kept bool
 	tx := postgres.Begin(t.pool, postgres.Locking)
 	defer tx.Close()
-	tx.QueueRows(`SELECT oldest_revision, pg_try_advisory_xact_lock(3, hashtext($1)) FROM tenants WHERE tenant_id = $1 AND erasure IS NULL`,
-		[]any{tenant}, []any{&oldest, &mine}, nil)
-	if err := tx.Send(ctx); err != nil || !mine {
+	tx.QueueTryLock(postgres.PruningLock, tenant, &mine)
+	tx.QueueRows(`SELECT oldest_revision FROM tenants WHERE tenant_id = $1 AND erasure IS NULL`, []any{tenant}, []any{&oldest}, func() { kept = true })
+	if err := tx.Send(ctx); err != nil || !mine || !kept {
 		return false, err
 	}
 	for i := 0; i < len(outdated) && !more; i++ {

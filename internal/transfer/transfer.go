@@ -49,9 +49,6 @@ const (
 	// inUseSQL is whether a job has yet to read a transfer.
 	inUseSQL = `EXISTS (SELECT FROM jobs WHERE tenant_id = transfers.tenant_id AND ended_at IS NULL AND transfer_id = transfers.transfer_id)`
 
-	// The lock is not the tenant's own, which an import may hold for long.
-	lockTenantSQL = `SELECT pg_advisory_xact_lock(1, hashtext($1))`
-
 	prepareSQL = `
 	INSERT INTO transfers (tenant_id, transfer_id, size, expires_at) SELECT $1, $2, $3::int8, now() + $4
 	WHERE (SELECT count(*) < $5 AND coalesce(sum(size), 0) + $3::int8 <= $6::int8 FROM transfers WHERE tenant_id = $1 AND expires_at > now())`
@@ -69,7 +66,7 @@ func (s *Store) Prepare(ctx context.Context, tenant string, size int64) (wire.Tr
 	key := Key{tenant, NewID()}
 	var made int64
 	tx := postgres.Begin(s.pool, postgres.Locking)
-	tx.Queue(lockTenantSQL, tenant)
+	tx.QueueLock(postgres.TransfersLock, tenant)
 	tx.QueueCount(prepareSQL, key.args(size, lifetime, maxOpen, maxOpenFiles*s.maxBytes), &made)
 	if err := tx.Finish(ctx); err != nil {
 		return wire.Transfer{}, err
