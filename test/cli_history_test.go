@@ -34,7 +34,9 @@ func TestCommandsReadThePast(t *testing.T) {
 	assert.Contains(t, term.succeed("get ROOM/r --at", written).stdout, "Boiler")
 
 	assert.Regexp(t, `^RELATION +ENTITY +START +END\nFEEDS +ROOM/r +\S+Z \(revision 2\) +\S+Z \(revision 5\)\n$`, term.succeed("relations AHU/a --since 3 --until 4").stdout)
-	assert.Equal(t, commandResult{stderr: "armp: AHU/a has no relations in tenant acme in that span\n"}, term.succeed("relations AHU/a --until 1"))
+	linked := strings.Fields(term.succeed("history --since 2 --until 2").stdout)[0]
+	assert.Contains(t, term.succeed("relations AHU/a --since 2").stdout, linked+" (revision 2)")
+	assert.Equal(t, commandResult{stderr: "armp: AHU/a has no relations in tenant acme in that period\n"}, term.succeed("relations AHU/a --until 1"))
 }
 
 func TestHistoryAndRevertCommands(t *testing.T) {

@@ -74,7 +74,7 @@ declare asset type T (schema {"type":"object"})
 declare relation type FEEDS (passive IS_FED_BY, acyclic)
 link C/c FEEDS B/b {"amps":16}
 put B/b (asset type T, generation 0) {"n":1}
-Dry run: 1 relation, 2 records and 3 declarations would change. Nothing was written.
+Dry run: there would be 1 relation added or updated, 1 record written, 1 record removed and 3 declarations changed. Nothing was written.
 `}, term.pipe(`
 		{"op":"delete","entityType":"A","entityId":"a"}
 		{"op":"undeclare","relationType":"OLD"}
@@ -98,24 +98,21 @@ asset     FEEDS     schema {"required":["name"]}
 relation  FEEDS     passive IS_FED_BY, acyclic, single-source
 `)
 
-	assert.Contains(t, term.fail("types delete feeds"), "--kind asset or --kind relation")
+	assert.Contains(t, term.fail("types delete feeds"), "asset or relation")
 	assert.Contains(t, term.fail("types delete is-fed-by"), "passive name of FEEDS")
 	term.expect("types delete fed-from", "Deleted alias FED_FROM (revision 4).\n")
 	term.expect("types delete relation feeds", "Deleted relation type FEEDS (revision 5).\n")
-	term.expect("types delete feeds --kind asset", "Deleted asset type FEEDS (revision 6).\n")
+	term.expect("types delete asset feeds", "Deleted asset type FEEDS (revision 6).\n")
 	term.expect("types delete feeds", "Nothing to change: FEEDS is not declared (revision 6).\n")
 	term.expect("types --json", `{"relationType":"FEEDS","alias":"IS_FED_BY"}`+"\n")
 }
 
-func TestAssetTypeCommandKeepsWhatItIsNotGiven(t *testing.T) {
+func TestAssetTypeCommandReplacesTheDeclaration(t *testing.T) {
 	term, _ := newTerminal(t)
-	assert.Contains(t, term.fail("types asset T --display-name Tag"), "needs --schema")
-	term.pipe(`{"type":"object"}`, "types asset T --schema - --display-name Tag")
-	term.pipe(`{"order":["n"]}`, "types asset T --ui-schema - --description Small")
+	term.pipe(`{"order":["n"]}`, "types asset T --ui-schema - --display-name Tag --description Small --schema "+term.file(`{"type":"object"}`))
 	term.expect("types", "KIND   NAME  RULES\nasset  T     display name Tag, description Small, schema {\"type\":\"object\"}, a UI schema\n")
+	term.expect("types --json", `{"assetType":"T","schema":{"type":"object"},"displayName":"Tag","description":"Small","uiSchema":{"order":["n"]}}`+"\n")
 	term.pipe(`{"required":["n"]}`, "types asset T --schema -")
-	term.expect("types --json", `{"assetType":"T","schema":{"required":["n"]},"displayName":"Tag","description":"Small","uiSchema":{"order":["n"]}}`+"\n")
-	term.pipe(`{"required":["n"]}`, "types asset T --schema - --replace")
 	term.expect("types --json", `{"assetType":"T","schema":{"required":["n"]}}`+"\n")
 }
 

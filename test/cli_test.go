@@ -46,7 +46,7 @@ func TestCommandsWriteAndRead(t *testing.T) {
 		{"unlink ZONE/east CONTAINS ROOM/101", "Unlinked ZONE/east CONTAINS ROOM/101 (revision 6).\n"},
 		{"relations ROOM/101", "RELATION         ENTITY\nCONTAINS         ENDPOINT/t-7\nIS_CONTAINED_BY  FLOOR/2\nIS_MANAGED_BY    TEAM/ops\n"},
 		{"relations ROOM/101 --type contains --json", `{"relationType":"CONTAINS","entityType":"ENDPOINT","entityId":"t-7"}` + "\n"},
-		{"delete FLOOR/2 --dry-run", "unlink FLOOR/2 CONTAINS ROOM/101\nDry run: 1 relation would change. Nothing was written.\n"},
+		{"delete FLOOR/2 --dry-run", "unlink FLOOR/2 CONTAINS ROOM/101\nDry run: there would be 1 relation removed. Nothing was written.\n"},
 		{"delete FLOOR/2 --cascade", "Deleted FLOOR/2 (revision 7).\n"},
 		{"tree ENDPOINT/t-7 --json", "{}\n"},
 		{"relations ENDPOINT/t-7 --json", ""},
@@ -105,7 +105,7 @@ func TestApplyCommand(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "chain.jsonl")
 	require.NoError(t, os.WriteFile(file, []byte(chain.String()), 0o600))
 
-	assert.Contains(t, term.succeed("apply --dry-run", file).stdout, "101 relations would change")
+	assert.Contains(t, term.succeed("apply --dry-run", file).stdout, "101 relations added")
 	assert.Contains(t, term.pipe(`{"dryRun":true,"changes":[{"op":"move","entityType":"A","entityId":"a","toType":"B","toId":"b"}]}`, "apply -").stdout, "Nothing was written")
 	assert.Contains(t, term.fail("apply --if-revision 3", file), "revision")
 	assert.Equal(t, commandResult{stdout: "Applied 101 changes (revision 1).\n"}, term.pipe(chain.String(), "apply - --if-revision 0"))

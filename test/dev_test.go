@@ -30,7 +30,7 @@ func TestDevDemoLastsAcrossRestartsAndKills(t *testing.T) {
 	outputs := pasteTour(t, dev, armpBinary, "/")
 	assert.Contains(t, outputs[0], "└── HVAC_ZONE/hq-east")
 	assert.Equal(t, "Moved ENDPOINT/projector-tag to ROOM/hq-201 (revision 2).\n", outputs[1])
-	assert.Contains(t, outputs[2], "└── ENDPOINT/projector-tag")
+	assert.Contains(t, outputs[2], "\nENDPOINT/projector-tag ")
 	assert.Contains(t, term.fail(devOnFreePorts, "--data-dir", dir), "another armp dev is using "+dir)
 
 	postgres := postgresPID(t, dir)
@@ -64,7 +64,9 @@ func TestDevDemoLeavesDataAlone(t *testing.T) {
 
 	dev = term.start(term.armp(devOnFreePorts, "--demo", "--data-dir", dir))
 	dev.stderr.await("--demo leaves it as it is")
-	assert.Contains(t, pasteTour(t, dev, "armp", "/", path)[0], "is linked already (revision 2)")
+	outputs := pasteTour(t, dev, "armp", "/", path)
+	assert.Contains(t, outputs[0], "\nBUILDING/example ")
+	assert.Regexp(t, `\ndefault +2 +2 `, outputs[2], "the tour wrote nothing")
 }
 
 func TestDevReportsBusyPorts(t *testing.T) {

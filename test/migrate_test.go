@@ -16,6 +16,6 @@ func TestMigrateReadsOnlyTheDatabaseSettings(t *testing.T) {
 	assert.Regexp(t, "^armp: DATABASE_URL is not set", term.fail("migrate"))
 
 	database := testkit.EmptyDatabase(t)
-	assert.Equal(t, "The database is up to date\n", term.with("DATABASE_URL="+database).succeed("migrate").stdout)
+	assert.Equal(t, "The database is up to date.\n", term.with("DATABASE_URL="+database).succeed("migrate").stdout)
 	assert.NoError(t, testkit.Pool(t, database).QueryRow(t.Context(), `SELECT count(*) FROM relations`).Scan(nil))
 }

@@ -10,7 +10,6 @@ import (
 )
 
 func (p *program) applyCommand() *cobra.Command {
-	var dryRun bool
 	var ifRevision *int64
 	cmd := &cobra.Command{
 		Use:   "apply FILE",
@@ -40,7 +39,6 @@ A refusal names a change by its position from 0, as in changes[2].`, relations.M
 			if err != nil {
 				return err
 			}
-			batch.DryRun = batch.DryRun || dryRun
 			if ifRevision != nil {
 				batch.IfRevision = ifRevision
 			}
@@ -50,7 +48,7 @@ A refusal names a change by its position from 0, as in changes[2].`, relations.M
 			})
 		},
 	}
-	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "list what would change, and write nothing")
+	p.addDryRunFlag(cmd)
 	addCounterFlag(cmd, "if-revision", &ifRevision, "refuse unless the tenant is at revision `N`")
 	return cmd
 }

@@ -1,5 +1,5 @@
-// Package cli is armp's command line, with a file for each command. All but serve
-// and dev are clients of a running service, and only translate.
+// Package cli is armp's command line, with a file for each command. All but serve,
+// dev and migrate are clients of a running service, and only translate.
 package cli
 
 import (
@@ -8,6 +8,8 @@ import (
 	"io"
 	"log"
 	"time"
+
+	"github.com/spf13/cobra"
 )
 
 const (
@@ -19,7 +21,7 @@ const (
 // errReported is a failure that the command has already explained.
 var errReported = errors.New("failed")
 
-// program is what the commands share: the streams and the global flags.
+// program is what the commands share: the streams and the common flags.
 type program struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
@@ -28,7 +30,11 @@ type program struct {
 	json       bool
 	tenantFlag string
 	timeout    time.Duration
+	dryRun     bool // Every command that writes has this flag.
 }
+
+// Commands returns the tree of commands, for the test that guards their names and flags.
+func Commands() *cobra.Command { return new(program).rootCommand() }
 
 // Run runs the command that args name, and returns its exit status.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {

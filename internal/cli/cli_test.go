@@ -57,7 +57,9 @@ func TestWrongUsageExitsWith2(t *testing.T) {
 		"types relation IS_MANAGED_BY":           "declare MANAGES",
 		"types delete a?":                        "NAME is",
 		"types delete thing A":                   "unknown kind",
-		"types delete asset A --kind alias":      "differ",
+		"undo":                                   "did you mean revert?",
+		"tenants erse":                           "did you mean erase?",
+		"migrate --restored --tenant a":          "every tenant",
 		"import":                                 "missing FILE",
 		"import a.csv --replace":                 "--replace needs --dataset",
 		"import a.csv --dataset=":                "it is empty",
@@ -99,7 +101,7 @@ func TestWrongUsageExitsWith2(t *testing.T) {
 }
 
 func TestEveryCommandHasHelpWithAnExample(t *testing.T) {
-	for _, cmd := range new(program).rootCommand().Commands() {
+	for _, cmd := range Commands().Commands() {
 		status, stdout, _ := run(t, "help", cmd.Name())
 		assert.Equal(t, exitOK, status)
 		_, examples, _ := strings.Cut(stdout, "Examples:")
@@ -140,8 +142,9 @@ func TestOnlyATreeThatMayHaveDeclaredNamesNeedsThem(t *testing.T) {
 
 func TestDryRunCountsWhatItCouldNotList(t *testing.T) {
 	unlink := relations.NewUnlink(relations.Entity{Type: "A", ID: "a"}, relations.Contains, relations.Entity{Type: "B", ID: "b c"})
+	result := relations.Result{Changed: true, Changes: []relations.Change{unlink}, Omitted: 2}
 	assert.Equal(t, `unlink A/a CONTAINS "B/b c"
 ... and 2 more changes, too many to list
-Dry run: 3 items would change. Nothing was written.
-`, describeDryRun(relations.Result{Changed: true, Changes: []relations.Change{unlink}, Omitted: 2}))
+`, listChanges(result))
+	assert.Equal(t, "3 changes", tallyChanges(result))
 }

@@ -93,3 +93,15 @@ func (p *program) withServiceOn(bus app.Bus, use func(service) error, options ..
 		return err
 	}
 }
+
+// stayConnected returns the options of a command that runs until it is stopped.
+func (p *program) stayConnected() []nats.Option {
+	return []nats.Option{
+		nats.MaxReconnects(-1),
+		nats.IgnoreAuthErrorAbort(),
+		nats.PermissionErrOnSubscribe(true), // Or it would wait for ever, and hear nothing.
+		nats.NoCallbacksAfterClientClose(),
+		nats.DisconnectErrHandler(func(*nats.Conn, error) { p.notef("lost the connection to NATS; reconnecting") }),
+		nats.ReconnectHandler(func(*nats.Conn) { p.notef("reconnected to NATS") }),
+	}
+}

@@ -8,10 +8,11 @@ import (
 )
 
 func (p *program) deleteCommand() *cobra.Command {
-	var cascade, dryRun bool
+	var cascade bool
 	cmd := &cobra.Command{
-		Use:   "delete ENTITY",
-		Short: "Remove an entity: its relations and its record",
+		Use:        "delete ENTITY",
+		SuggestFor: []string{"remove"},
+		Short:      "Remove an entity: its relations and its record",
 		Long: `Remove an entity's record and all of its relations, in both directions.
 
 --cascade also deletes each entity whose containers have all been deleted, however
@@ -26,13 +27,13 @@ deep. A room that is also in a zone outlives its floor.`,
 			}
 			change := relations.NewDelete(entity)
 			change.Cascade = cascade
-			return p.writeOne(cmd.Context(), change, dryRun, outcomes{
+			return p.writeOne(cmd.Context(), change, outcomes{
 				changed:   "Deleted " + render.Entity(entity),
 				unchanged: render.Entity(entity) + " has no relations and no record",
 			})
 		},
 	}
 	cmd.Flags().BoolVar(&cascade, "cascade", false, "also delete what is left with no container")
-	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "list what would go, and write nothing")
+	p.addDryRunFlag(cmd)
 	return cmd
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/cli/demo"
 	"github.com/armp/armp/internal/cli/render"
 	"github.com/armp/armp/relations"
@@ -44,7 +45,7 @@ func (p *program) welcome(ctx context.Context, s service, place devPlace, wantDe
 		settings: neededSettings(
 			setting{name: "NATS_URLS", value: place.NATSURL, fallback: nats.DefaultURL},
 			setting{name: "INSTANCE_NAME", value: place.Instance, fallback: "am"},
-			setting{name: "ARMP_TENANT", value: s.tenant, fallback: defaultTenant},
+			setting{name: "ARMP_TENANT", value: s.tenant, fallback: app.DefaultTenant},
 		),
 	}
 	commands := make([]string, len(tour))
@@ -90,16 +91,23 @@ func (p *program) loadDemo(ctx context.Context, s service) error {
 
 // chooseTour returns the arguments of three commands that suit what the tenant holds now.
 func chooseTour(ctx context.Context, s service) ([][]string, error) {
-	containers, err := s.Relations(ctx, demo.Tracker, client.RelationsOptions{RelationType: relations.IsContainedBy})
+	status, err := s.Status(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if len(containers.Relations) != 1 { // The demo is not here.
+	if status.Revision == 0 {
 		return [][]string{
 			{"link", "BUILDING/example", "CONTAINS", "ROOM/example"},
 			{"link", "ROOM/example", "CONTAINS", "ENDPOINT/example"},
 			{"tree", "ROOM/example"},
 		}, nil
+	}
+	containers, err := s.Relations(ctx, demo.Tracker, client.RelationsOptions{RelationType: relations.IsContainedBy})
+	if err != nil {
+		return nil, err
+	}
+	if len(containers.Relations) != 1 { // The data is the user's own, so the tour only reads.
+		return [][]string{{"find", "--roots"}, {"history", "--limit", "10"}, {"status"}}, nil
 	}
 	// An earlier tour may have moved the tracker, and this move should do something too.
 	elsewhere := demo.TrackerRooms[0]
@@ -109,7 +117,7 @@ func chooseTour(ctx context.Context, s service) ([][]string, error) {
 	return [][]string{
 		{"tree", demo.Headquarters.String()},
 		{"move", demo.Tracker.String(), "--to", elsewhere.String()},
-		{"tree", elsewhere.String()},
+		{"find", "--under", elsewhere.String(), "--filter", "(battery<20)"},
 	}, nil
 }
 

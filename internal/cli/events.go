@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 
 	"github.com/armp/armp/client"
@@ -57,18 +56,6 @@ exit. That fills a listener that starts from nothing, so start the listener firs
 		return err
 	})
 	return cmd
-}
-
-// stayConnected returns the options of a command that runs until it is stopped.
-func (p *program) stayConnected() []nats.Option {
-	return []nats.Option{
-		nats.MaxReconnects(-1),
-		nats.IgnoreAuthErrorAbort(),
-		nats.PermissionErrOnSubscribe(true), // Or it would wait for ever, and hear nothing.
-		nats.NoCallbacksAfterClientClose(),
-		nats.DisconnectErrHandler(func(*nats.Conn, error) { p.notef("lost the connection to NATS; reconnecting") }),
-		nats.ReconnectHandler(func(*nats.Conn) { p.notef("reconnected to NATS") }),
-	}
 }
 
 func (p *program) followEvents(ctx context.Context, s service, options client.ListenOptions) error {

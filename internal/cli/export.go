@@ -10,14 +10,12 @@ import (
 	"path/filepath"
 	"strings"
 	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/cli/render"
 	"github.com/armp/armp/internal/jobs"
-	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -105,9 +103,7 @@ func (p *program) export(ctx context.Context, w io.Writer, options client.Export
 		options.Progress = bar.show
 		result, err = s.Export(ctx, w, options)
 		bar.clear()
-		for _, warning := range result.Warnings {
-			p.notef("warning: %s", warning)
-		}
+		p.noteWarnings(result.Warnings)
 		if err == nil && options.Format != jobs.JSONL && options.Dataset == "" && seesRecord(ctx, s, options) {
 			p.notef("CSV leaves out the entities' records; --format jsonl has them")
 		}
@@ -117,20 +113,6 @@ func (p *program) export(ctx context.Context, w io.Writer, options client.Export
 		err = errors.New("the export was interrupted")
 	}
 	return result, err
-}
-
-// seesRecord looks only briefly, at the first entities, since it is for a hint.
-func seesRecord(ctx context.Context, s service, options client.ExportOptions) bool {
-	const maxEntities, patience = wire.MaxPageSize, 2 * time.Second
-	ctx, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	seen := 0
-	for match, err := range s.Find(ctx, relations.Query{Under: options.Under}, client.FindOptions{At: options.At}) {
-		if seen++; err != nil || match.Generation != nil || seen == maxEntities {
-			return match.Generation != nil
-		}
-	}
-	return false
 }
 
 func tallyExport(result relations.ExportResult) string {

@@ -16,8 +16,9 @@ func (p *program) findCommand() *cobra.Command {
 	var query relations.Query
 	var options client.FindOptions
 	cmd := &cobra.Command{
-		Use:   "find [PATTERN...]",
-		Short: "List entities by their names, properties and places",
+		Use:        "find [PATTERN...]",
+		SuggestFor: []string{"search", "list", "query"},
+		Short:      "List entities by their names, properties and places",
 		Long: `List the entities that are selected, by type and ID. The list is whole and shows one
 revision, however long it is. --json prints one entity a line.
 
@@ -61,7 +62,7 @@ func (p *program) find(ctx context.Context, s service, query relations.Query, op
 		}
 		found, header = true, ""
 	}
-	if !found {
+	if !found && !p.noteAbsentStart(ctx, s, query, options.At) {
 		p.notef("nothing matches in %s", s.scopeAt(options.At))
 	}
 	return nil

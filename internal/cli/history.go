@@ -13,9 +13,6 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// historyTimeLayout is as exact as Postgres. A time that was cut short would, in --at, name the state before its write.
-const historyTimeLayout = "2006-01-02T15:04:05.000000Z07:00"
-
 func (p *program) historyCommand() *cobra.Command {
 	var options client.HistoryOptions
 	var limit int // 0 for all.
@@ -59,7 +56,7 @@ Ctrl-C. It sits out an outage, and misses and repeats nothing.`,
 		},
 	}
 	addPeriodFlags(cmd, &options.Period)
-	addCountFlag(cmd, "limit", &limit, "stop after `N` changes")
+	addCountFlag(cmd, "limit", &limit, "stop after `N` changes in all")
 	addCounterFlag(cmd, "after", &options.After, "list what has changed since `REVISION`, oldest first")
 	cmd.Flags().BoolVar(&options.Follow, "follow", false, "with --after, wait for more until Ctrl-C")
 	return cmd
@@ -71,7 +68,7 @@ func (p *program) followHistory(ctx context.Context, options client.HistoryOptio
 	options.Interrupted = p.noteOutages("the history", "has resumed, and missed nothing")
 	return ignoreInterrupt(ctx, p.withService(func(s service) error {
 		// A service that is absent at the start is more likely a mistake than an outage. A quiet
-		// follower gives no sign of having begun, so an empty span is asked for first.
+		// follower gives no sign of having begun, so an empty period is asked for first.
 		nothing := client.HistoryOptions{After: options.After, Period: relations.Period{Until: relations.At{Revision: options.After}}}
 		for _, err := range s.History(ctx, nothing) {
 			if err != nil {
@@ -112,7 +109,7 @@ func (p *program) printHistoryEntry(out *stream, entry client.HistoryEntry, resu
 			Last bool `json:"last,omitempty"`
 		}{entry.HistoryEntry, resumable && entry.Last})
 	}
-	line := fmt.Sprintf("%s  revision %d  %s%s", entry.Time.Format(historyTimeLayout), entry.Revision, render.Change(entry.Change), leaseSuffix(entry.Lease))
+	line := fmt.Sprintf("%s  revision %d  %s%s", entry.Time.Format(revisionTimeLayout), entry.Revision, render.Change(entry.Change), leaseSuffix(entry.Lease))
 	if entry.Caller != "" {
 		line += "  by " + render.Word(entry.Caller)
 	}

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -41,6 +40,7 @@ The service runs the import as a job. Ctrl-C cancels it.`,
 			if err := edgefile.CheckOptions(options.FileOptions); err != nil {
 				return usageErrorf("--%w", err) // It starts with the option's name.
 			}
+			options.DryRun = p.dryRun
 			file, err := p.openUpload(args[0])
 			if err != nil {
 				return err
@@ -56,7 +56,7 @@ The service runs the import as a job. Ctrl-C cancels it.`,
 			}, p.stayConnected()...)
 		},
 	}
-	cmd.Flags().BoolVar(&options.DryRun, "dry-run", false, "show what would change, and write nothing")
+	p.addDryRunFlag(cmd)
 	addDatasetFlag(cmd, &options.Dataset, "remember the file's rows as dataset `NAME`")
 	cmd.Flags().BoolVar(&options.Replace, "replace", false, "also remove what that dataset alone had, and the file lacks")
 	cmd.Flags().BoolVar(&noWait, "no-wait", false, "print the job's ID as soon as the file is uploaded")
@@ -74,7 +74,7 @@ func (p *program) startImport(ctx context.Context, s service, file upload, optio
 	bar.clear()
 	switch {
 	case err != nil:
-		return p.settleImport(ctx, s, err, options.DryRun)
+		return p.settleImport(ctx, s, err)
 	case p.json:
 		return p.printJSON(map[string]string{"jobId": job.ID})
 	}
@@ -87,13 +87,13 @@ func (p *program) awaitImport(ctx context.Context, s service, file upload, optio
 	result, err := s.Import(ctx, file, file.size, options)
 	bar.clear()
 	if err != nil {
-		return p.settleImport(ctx, s, err, options.DryRun)
+		return p.settleImport(ctx, s, err)
 	}
-	return p.printImport(result, options.DryRun)
+	return p.printImport(result)
 }
 
 // settleImport takes the error of an import. After Ctrl-C, it cancels the job and says how that ended.
-func (p *program) settleImport(ctx context.Context, s service, cause error, dryRun bool) error {
+func (p *program) settleImport(ctx context.Context, s service, cause error) error {
 	unsettled, ok := errors.AsType[*client.UnsettledError](cause)
 	if !ok {
 		if ignoreInterrupt(ctx, cause) == nil {
@@ -116,46 +116,9 @@ func (p *program) settleImport(ctx context.Context, s service, cause error, dryR
 		return err
 	}
 	p.notef("the job had finished before it could be cancelled")
-	return p.printImport(result, dryRun)
+	return p.printImport(result)
 }
 
-func (p *program) printImport(result relations.ImportResult, dryRun bool) error {
-	return p.printEffect(result, dryRun, outcomes{changed: "Imported", unchanged: "the file has no net effect"})
-}
-
-// printEffect prints the result of an import or a revert.
-func (p *program) printEffect(result relations.ImportResult, dryRun bool, say outcomes) error {
-	defer p.noteWarnings(result) // Last, where a long list does not push them off the screen.
-	switch {
-	case p.json:
-		return p.printJSON(result)
-	case !result.Changed:
-		return p.printf("Nothing to change: %s (revision %d).\n", say.unchanged, result.Revision)
-	case dryRun:
-		return p.printf("%sDry run: there would be %s. Nothing was written.\n", listChanges(result.Result), tallyImport(result))
-	}
-	return p.printf("%s: %s (revision %d).\n", say.changed, tallyImport(result), result.Revision)
-}
-
-func (p *program) noteWarnings(result relations.ImportResult) {
-	for _, warning := range result.Warnings {
-		p.notef("warning: %s", warning)
-	}
-}
-
-// tallyImport returns "2 relations added and 1 record written", or the like.
-func tallyImport(result relations.ImportResult) string {
-	var parts []string
-	add := func(n int64, noun, fate string) {
-		if n > 0 {
-			parts = append(parts, count(n, noun)+" "+fate)
-		}
-	}
-	add(result.Linked, "relation", "added")
-	add(result.RelationsUpdated, "relation", "updated")
-	add(result.Unlinked, "relation", "removed")
-	add(result.RecordsPut, "record", "written")
-	add(result.RecordsDeleted, "record", "removed")
-	add(result.TypesChanged, "declaration", "changed")
-	return cmp.Or(joinWithAnd(parts), "no change")
+func (p *program) printImport(result relations.ImportResult) error {
+	return p.printCounted(result, outcomes{changed: "Imported", unchanged: "the file has no net effect"})
 }

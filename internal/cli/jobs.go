@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -96,7 +95,7 @@ func (p *program) printJob(job relations.Job) error {
 	if err == nil && !p.json && isPreview(result) {
 		err = p.printf("\n%s", listChanges(result.Result))
 	}
-	p.noteWarnings(result)
+	p.noteWarnings(result.Warnings)
 	return err
 }
 
@@ -104,13 +103,6 @@ func (p *program) printJobs(list ...relations.Job) error {
 	return printList(p, list, "JOB\tACTION\tSTATE\tSTART\tEND\tDETAIL", func(job relations.Job) []any {
 		return []any{render.Word(job.ID), job.Action, job.State, timeCell(job.Start), timeCell(job.End), cmp.Or(render.Visible(jobDetail(job)), "-")}
 	})
-}
-
-func timeCell(t time.Time) string {
-	if t.IsZero() {
-		return "-"
-	}
-	return t.Format(time.RFC3339)
 }
 
 // jobDetail returns a job's progress, error or result in a few words. A list has no long results.
@@ -123,6 +115,8 @@ func jobDetail(job relations.Job) string {
 	case job.State == relations.JobFailed:
 		first, _, _ := strings.Cut(job.ExecutionError, "\n")
 		return strings.TrimSuffix(first, ":")
+	case job.State == relations.JobDone && job.Result == nil:
+		return "see 'armp jobs " + job.ID + "'"
 	case job.Action == jobs.Export:
 		if result, err := resultOf[relations.ExportResult](job); err == nil {
 			return fmt.Sprintf("%s (revision %d)", tallyExport(result), result.Revision)

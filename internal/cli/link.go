@@ -33,18 +33,19 @@ case. A passive name, such as IS_CONTAINED_BY or INVERSE_OF_FEEDS, reads the oth
 			if change.Properties, err = p.objectArgument(properties); err != nil {
 				return err
 			}
-			return p.writeOne(cmd.Context(), change, false, outcomes{
+			return p.writeOne(cmd.Context(), change, outcomes{
 				changed:   "Linked " + describeLink(link),
 				unchanged: describeLink(link) + " is linked already",
 			})
 		},
 	}
 	addTextFlag(cmd, "properties", &properties, "the relation's properties, as a `JSON` object; - is standard input")
+	p.addDryRunFlag(cmd)
 	return cmd
 }
 
 func (p *program) unlinkCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:     "unlink SOURCE TYPE TARGET",
 		Short:   "Remove a relation",
 		Long:    `Remove a relation. One that is not there is no error.`,
@@ -55,12 +56,14 @@ func (p *program) unlinkCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return p.writeOne(cmd.Context(), relations.NewUnlink(link.Source, link.Type, link.Target), false, outcomes{
+			return p.writeOne(cmd.Context(), relations.NewUnlink(link.Source, link.Type, link.Target), outcomes{
 				changed:   "Unlinked " + describeLink(link),
 				unchanged: describeLink(link) + " is not linked",
 			})
 		},
 	}
+	p.addDryRunFlag(cmd)
+	return cmd
 }
 
 // parseLink reads SOURCE TYPE TARGET. It keeps the type's form, which only the tenant's declarations can settle.

@@ -28,6 +28,9 @@ Replicas may keep running, and it is safe to repeat.`,
   armp migrate --restored`,
 		Args: takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if p.tenantFlag != "" {
+				return usageErrorf("migrate acts on every tenant, so it takes no --tenant")
+			}
 			databaseURL, err := app.LoadDatabaseURL()
 			if err != nil {
 				return err
@@ -44,9 +47,9 @@ Replicas may keep running, and it is safe to repeat.`,
 			case p.json:
 				return p.printJSON(map[string]int{"restoredTenants": tenants})
 			case restored:
-				return p.printf("Moved the revisions of %s ahead; the replicas will publish every tree again\n", count(tenants, "tenant"))
+				return p.printf("Moved the revisions of %s ahead; the replicas will publish every tree again.\n", count(tenants, "tenant"))
 			}
-			return p.printf("The database is up to date\n")
+			return p.printf("The database is up to date.\n")
 		},
 	}
 	cmd.Flags().BoolVar(&restored, "restored", false, "skip the revisions that a restore has lost, and publish every tree again")

@@ -12,14 +12,16 @@ import (
 )
 
 func (p *program) moveCommand() *cobra.Command {
-	var to, from relations.Entity
+	var to *relations.Entity
+	var from relations.Entity
 	var relationType string
 	cmd := &cobra.Command{
 		Use:   "move ENTITY --to PARENT",
 		Short: "Give an entity another container",
 		Long: `Replace an entity's container in one step, so that no reader sees it in both
 places or in neither. What is below it goes along. An entity with no container
-gains one; with several, --from says which to replace.`,
+gains one; with several, --from says which to replace. Naming an entity that does
+not exist makes it, with a warning.`,
 		Example: `  armp move ENDPOINT/t-7 --to ROOM/102
   armp move ROOM/101 --to FLOOR/2 --from FLOOR
   armp move ENDPOINT/t-7 --to ENDPOINT/gateway-2 --type MANAGES`,
@@ -29,15 +31,16 @@ gains one; with several, --from says which to replace.`,
 			if err != nil {
 				return err
 			}
-			if to == (relations.Entity{}) {
+			if to == nil {
 				return usageErrorf("missing --to PARENT")
 			}
-			change := relations.NewMove(entity, to)
+			change := relations.NewMove(entity, *to)
 			change.RelationType, change.FromType, change.FromID = relationType, from.Type, from.ID
 
-			err = p.writeOne(cmd.Context(), change, false, outcomes{
-				changed:   "Moved " + render.Entity(entity) + " to " + render.Entity(to),
-				unchanged: render.Entity(entity) + " is under " + render.Entity(to) + " already",
+			err = p.writeOne(cmd.Context(), change, outcomes{
+				changed:   "Moved " + render.Entity(entity) + " to " + render.Entity(*to),
+				unchanged: render.Entity(entity) + " is under " + render.Entity(*to) + " already",
+				expected:  []relations.Entity{entity, *to},
 			})
 			if errors.Is(err, relations.ErrSeveralSources) {
 				return fmt.Errorf("%w\nAdd --from TYPE/ID, or --from TYPE if the types differ", err)
@@ -45,15 +48,13 @@ gains one; with several, --from says which to replace.`,
 			return err
 		},
 	}
-	cmd.Flags().Func("to", "the new `PARENT`, as TYPE/ID", func(text string) (err error) {
-		to, err = relations.ParseEntity(text)
-		return err
-	})
+	addEntityFlag(cmd, "to", &to, "the new `PARENT`, as TYPE/ID")
 	cmd.Flags().Func("from", "the `OLD` parent, as TYPE/ID or TYPE alone", func(text string) (err error) {
 		from, err = parseEntityOrType(text)
 		return err
 	})
 	addTypeFlag(cmd, &relationType, "the `TYPE` of the relation to replace (default CONTAINS)")
+	p.addDryRunFlag(cmd)
 	return cmd
 }
 

@@ -5,13 +5,25 @@ import (
 	"io"
 	"strings"
 	"text/tabwriter"
+	"time"
 
 	"github.com/armp/armp/internal/cli/render"
 	"github.com/armp/armp/internal/wire"
 )
 
-// clockLayout is the time on a line that is read as it appears.
-const clockLayout = "15:04:05.000"
+const (
+	// clockLayout is the time on a line that is read as it appears.
+	clockLayout = "15:04:05.000"
+	// revisionTimeLayout is as exact as Postgres. A time that was cut short would, in --at, name the state before its write.
+	revisionTimeLayout = "2006-01-02T15:04:05.000000Z07:00"
+)
+
+func timeCell(t time.Time) string {
+	if t.IsZero() {
+		return "-"
+	}
+	return t.Format(time.RFC3339)
+}
 
 // printf writes a result on standard output. The caller makes users' text safe, with package render.
 func (p *program) printf(format string, args ...any) error {

@@ -35,7 +35,7 @@ patch leaves out is kept, as is the asset type.`,
 			if merge {
 				change.Op, verb = relations.OpMerge, "Merged into"
 			}
-			return p.writeOne(cmd.Context(), change, false, outcomes{
+			return p.writeOne(cmd.Context(), change, outcomes{
 				changed:   verb + " the record of " + render.Entity(entity),
 				unchanged: "the record of " + render.Entity(entity) + " says that already",
 			})
@@ -44,6 +44,7 @@ patch leaves out is kept, as is the asset type.`,
 	cmd.Flags().BoolVar(&merge, "merge", false, "change only what JSON names")
 	addTextFlag(cmd, "asset-type", &change.AssetType, "the record's asset `TYPE`, whose schema it must satisfy if there is one")
 	addRecordConditions(cmd, &change)
+	p.addDryRunFlag(cmd)
 	return cmd
 }
 
@@ -61,13 +62,14 @@ func (p *program) clearCommand() *cobra.Command {
 				return err
 			}
 			change.EntityType, change.EntityID = entity.Type, entity.ID
-			return p.writeOne(cmd.Context(), change, false, outcomes{
+			return p.writeOne(cmd.Context(), change, outcomes{
 				changed:   "Cleared the record of " + render.Entity(entity),
 				unchanged: render.Entity(entity) + " has no record",
 			})
 		},
 	}
 	addRecordConditions(cmd, &change)
+	p.addDryRunFlag(cmd)
 	return cmd
 }
 

@@ -2,12 +2,14 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/armp/armp/internal/cli/render"
 	"github.com/armp/armp/relations"
 )
 
@@ -18,7 +20,7 @@ expand it. An entity is selected if it matches one of the patterns and all of th
 A filter tests properties. Dots reach into objects, and an array matches if an element does.
 
   (model=TH-2)  (model=TH-*)  (model=*)    equals, is like, is present
-  (battery<20)  (position.height>2.5)      compares numbers
+  (battery<20)  (position.height>2.5)      compares numbers; there is no <= or >=
   (&(a=1)(b=2))  (|(a=1)(b=2))  (!(a=1))   and, or, not
 
 A path is relation types in either form, joined by commas. After a step, + means once
@@ -31,10 +33,7 @@ func addQueryFlags(cmd *cobra.Command, query *relations.Query) {
 		if query.Filter != "" { // The user expects both to hold.
 			return errors.New("give one filter, and join several as (&(...)(...))")
 		}
-		if query.Filter = text; text == "" {
-			return errEmptyFlag
-		}
-		return nil
+		return setText(&query.Filter)(text)
 	})
 	addTextFlag(cmd, "text", &query.Text, "keep those whose ID or name property holds `TEXT`, in any letter case")
 	flags.BoolVar(&query.Roots, "roots", false, "keep those with nothing above them")
@@ -89,6 +88,16 @@ func patternHint(text string) string {
 // startOf returns the entity that distances count from, or nil.
 func startOf(query relations.Query) *relations.Entity {
 	return cmp.Or(query.Under, query.Above, query.From)
+}
+
+// noteAbsentStart says so if a query starts at an entity that does not exist, and reports whether it did.
+func (p *program) noteAbsentStart(ctx context.Context, s service, query relations.Query, at relations.At) bool {
+	start := startOf(query)
+	absent := start != nil && isAbsent(ctx, s, *start, at)
+	if absent {
+		p.notef("%s has no record and no relations in %s", render.Entity(*start), s.scopeAt(at))
+	}
+	return absent
 }
 
 // explainFilter adds an example to the refusal of a filter.

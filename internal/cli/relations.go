@@ -25,7 +25,7 @@ func (p *program) relationsCommand() *cobra.Command {
 have. The list is whole and shows one revision, however long it is.
 --json prints one relation a line.
 
-With --since or --until, list every relation that was there at some time in that span,
+With --since or --until, list every relation that was there at some time in that period,
 earliest first, with its start and end.`,
 		Example: `  armp relations ROOM/101
   armp relations ROOM/101 --type IS_CONTAINED_BY --json
@@ -77,7 +77,7 @@ func (p *program) listLifetimes(ctx context.Context, s service, entity relations
 		return err
 	}
 	if len(list.Relations) == 0 {
-		p.noteNoRelations(entity, options.RelationType, s.scope()+" in that span")
+		p.noteNoRelations(entity, options.RelationType, s.scope()+" in that period")
 		return nil
 	}
 	return printList(p, list.Relations, "RELATION\tENTITY\tSTART\tEND", func(r relations.DetailedRelation) []any {
@@ -93,7 +93,7 @@ func momentCell(t time.Time, revision int64) string {
 	case t.IsZero():
 		return fmt.Sprint("revision ", revision)
 	}
-	return fmt.Sprintf("%s (revision %d)", timeCell(t), revision)
+	return fmt.Sprintf("%s (revision %d)", t.Format(revisionTimeLayout), revision)
 }
 
 // noteNoRelations explains an empty answer, which is no error.

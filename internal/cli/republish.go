@@ -17,10 +17,10 @@ func (p *program) republish(ctx context.Context, under *relations.Entity) error 
 		case p.json:
 			return p.printJSON(map[string]int64{"revision": revision})
 		case revision == 0:
-			return p.printf("Nothing to send: %s has never been written to\n", s.scope())
+			return p.printf("Nothing to send: %s has never been written to.\n", s.scope())
 		case under != nil:
-			return p.printf("Sending the trees of %s and all below it again, from revision %d\n", render.Entity(*under), revision)
+			return p.printf("Sending the trees of %s and all below it again (revision %d).\n", render.Entity(*under), revision)
 		}
-		return p.printf("Sending every tree of %s again, from revision %d\n", s.scope(), revision)
+		return p.printf("Sending every tree of %s again (revision %d).\n", s.scope(), revision)
 	})
 }

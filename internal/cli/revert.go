@@ -11,10 +11,10 @@ import (
 )
 
 func (p *program) revertCommand() *cobra.Command {
-	var options client.RevertOptions
 	cmd := &cobra.Command{
-		Use:   "revert REVISION",
-		Short: "Undo a write, by a new one",
+		Use:        "revert REVISION",
+		SuggestFor: []string{"undo"},
+		Short:      "Undo a write, by a new one",
 		Long: `Undo the changes of one revision, however many, as a new revision. It is refused if later
 writes have changed the same things, or if the result would break today's rules.
 The service runs it as a job, which Ctrl-C does not cancel.`,
@@ -29,20 +29,20 @@ The service runs it as a job, which Ctrl-C does not cancel.`,
 			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
 			return p.withService(func(s service) error {
-				result, err := s.Revert(ctx, revision, options)
+				result, err := s.Revert(ctx, revision, client.RevertOptions{DryRun: p.dryRun})
 				if job, ok := errors.AsType[*client.UnsettledError](err); ok {
 					p.notef("the revert may yet be applied; 'armp jobs %s' shows it, and --cancel stops it", job.JobID)
 				}
 				if err != nil {
 					return err
 				}
-				return p.printEffect(result, options.DryRun, outcomes{
+				return p.printCounted(result, outcomes{
 					changed:   fmt.Sprint("Reverted revision ", revision),
 					unchanged: fmt.Sprintf("revision %d has nothing to undo", revision),
 				})
 			}, p.stayConnected()...)
 		},
 	}
-	cmd.Flags().BoolVar(&options.DryRun, "dry-run", false, "show what would change, and write nothing")
+	p.addDryRunFlag(cmd)
 	return cmd
 }

@@ -10,13 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/relations"
 )
 
-const (
-	defaultTenant  = "default"
-	defaultTimeout = 30 * time.Second
-)
+const defaultTimeout = 30 * time.Second
 
 func (p *program) rootCommand() *cobra.Command {
 	var showVersion bool
@@ -24,7 +22,7 @@ func (p *program) rootCommand() *cobra.Command {
 		Use:   "armp",
 		Short: "Keep the relations between assets, and serve them over NATS",
 		Long: `armp keeps the relations between assets in Postgres, and serves them over NATS
-in Kaa's Asset Relation Management Protocol.
+in Kaa's Asset and Relation Management Protocol.
 
 An entity is written TYPE/ID, as in ROOM/101. Commands find the service through
 NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
@@ -38,9 +36,8 @@ NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 			}
 			return cmd.Help()
 		},
-		SilenceErrors:              true, // Run reports them.
-		SilenceUsage:               true,
-		SuggestionsMinimumDistance: 2,
+		SilenceErrors: true, // Run reports them.
+		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	root.CompletionOptions.SetDefaultShellCompDirective(cobra.ShellCompDirectiveNoFileComp)
@@ -72,6 +69,7 @@ func refuseUnknownCommand(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return nil
 	}
+	cmd.SuggestionsMinimumDistance = 2
 	if similar := cmd.SuggestionsFor(args[0]); len(similar) > 0 {
 		return usageErrorf("unknown command %q; did you mean %s?", args[0], strings.Join(similar, " or "))
 	}
@@ -82,7 +80,7 @@ func (p *program) addGlobalFlags(root *cobra.Command) {
 	flags := root.PersistentFlags()
 	flags.BoolVar(&p.json, "json", false, "print JSON alone on standard output")
 	// An empty --tenant is refused: an unset shell variable must not send a write to the default.
-	flags.Func("tenant", "the tenant's `ID` (default $ARMP_TENANT, or else \""+defaultTenant+"\")", func(id string) error {
+	flags.Func("tenant", "the tenant's `ID` (default $ARMP_TENANT, or else \""+app.DefaultTenant+"\")", func(id string) error {
 		p.tenantFlag = id
 		return relations.CheckTenantID(id)
 	})
@@ -96,7 +94,7 @@ func (p *program) addGlobalFlags(root *cobra.Command) {
 }
 
 func (p *program) tenant() (string, error) {
-	tenant := cmp.Or(p.tenantFlag, os.Getenv("ARMP_TENANT"), defaultTenant)
+	tenant := cmp.Or(p.tenantFlag, os.Getenv("ARMP_TENANT"), app.DefaultTenant)
 	if err := relations.CheckTenantID(tenant); err != nil {
 		return "", fmt.Errorf("ARMP_TENANT: %w", err)
 	}

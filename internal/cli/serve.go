@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"log/slog"
 
 	"github.com/spf13/cobra"
@@ -29,10 +30,14 @@ The main settings, from the environment:
 		Example: `  DATABASE_URL=postgres://armp@localhost/armp armp serve`,
 		Args:    takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			config, err := loadConfigWithDatabase()
+			config, err := app.LoadConfig()
 			if err != nil {
 				return err
 			}
+			if config.DatabaseURL == "" {
+				return errNoDatabase
+			}
+			config.HTTP.Tenant = cmp.Or(p.tenantFlag, config.HTTP.Tenant)
 			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
 			log := slog.New(slog.NewJSONHandler(p.stderr, &slog.HandlerOptions{Level: config.LogLevel}))
@@ -43,12 +48,4 @@ The main settings, from the environment:
 			return nil
 		},
 	}
-}
-
-func loadConfigWithDatabase() (app.Config, error) {
-	config, err := app.LoadConfig()
-	if err == nil && config.DatabaseURL == "" {
-		err = errNoDatabase
-	}
-	return config, err
 }

@@ -75,7 +75,7 @@ func (p *program) printTenants(list []relations.TenantStatus) error {
 			age := max(time.Since(t.UnpublishedSince), 0).Round(time.Second)
 			backlog = fmt.Sprintf("%s, %v old", count(t.Backlog, "revision"), age)
 			if t.OwedEvents > 0 {
-				backlog += ", " + count(t.OwedEvents, "event") + " queued"
+				backlog += ", " + count(t.OwedEvents, "event") + " owed"
 			}
 		}
 		if t.PublishError != "" {

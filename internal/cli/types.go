@@ -23,8 +23,7 @@ rules to it. Long texts are cut, but not with --json.`,
   armp types asset THERMOMETER --schema thermometer.json
   armp types relation FEEDS --passive IS_FED_BY --acyclic
   armp types delete FEEDS`,
-		Args:                       refuseUnknownCommand,
-		SuggestionsMinimumDistance: 2,
+		Args: refuseUnknownCommand,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return p.withService(func(s service) error {
 				list, err := s.Types(cmd.Context(), options)
@@ -68,11 +67,12 @@ relation backwards.`,
 	addTextFlag(cmd, "passive", &d.Passive, "the `NAME` that it has when read from its target")
 	cmd.Flags().BoolVar(&d.Acyclic, "acyclic", false, "refuse a loop of this type")
 	cmd.Flags().BoolVar(&d.SingleSource, "single-source", false, "give a target at most one source of this type")
+	p.addDryRunFlag(cmd)
 	return cmd
 }
 
 func (p *program) declare(ctx context.Context, d relations.Declaration) error {
-	return p.writeOne(ctx, relations.NewDeclare(d), false, outcomes{
+	return p.writeOne(ctx, relations.NewDeclare(d), outcomes{
 		changed:   "Declared " + render.Declared(d),
 		unchanged: render.Declared(d) + " is declared so already",
 	})

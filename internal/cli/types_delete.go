@@ -16,18 +16,17 @@ import (
 var kinds = []string{string(relations.KindAsset), string(relations.KindRelation), string(relations.KindAlias)}
 
 func (p *program) deleteTypeCommand() *cobra.Command {
-	var kind string
 	cmd := &cobra.Command{
 		Use:   "delete [KIND] NAME",
 		Short: "Remove a declaration",
-		Long: `Remove a declaration. The records and relations of that type stay. KIND, or --kind,
-is asset, relation or alias, and is needed only where a name is declared as several.
+		Long: `Remove a declaration. The records and relations of that type stay. KIND is asset,
+relation or alias, and is needed only where a name is declared as several.
 
 A relation type's passive name stays as an alias. Delete that too to free the name, once
 no caller uses it: from then on it is a type of its own.`,
 		Example: `  armp types delete THERMOMETER
   armp types delete relation FEEDS
-  armp types delete IS_FED_BY --kind alias`,
+  armp types delete alias IS_FED_BY`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			if len(args) > 1 {
 				return takes("KIND", "NAME")(cmd, args)
@@ -35,14 +34,11 @@ no caller uses it: from then on it is a type of its own.`,
 			return takes("NAME")(cmd, args)
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
+			var kind string
 			if len(args) > 1 {
-				if kind != "" && !strings.EqualFold(kind, args[0]) {
-					return usageErrorf("KIND and --kind differ")
+				if kind = strings.ToLower(args[0]); !slices.Contains(kinds, kind) {
+					return usageErrorf("unknown kind %q: expected one of %s", args[0], strings.Join(kinds, ", "))
 				}
-				kind = args[0]
-			}
-			if kind = strings.ToLower(kind); !slices.Contains(kinds, kind) && (kind != "" || len(args) > 1) {
-				return usageErrorf("unknown kind %q: expected one of %s", kind, strings.Join(kinds, ", "))
 			}
 			name, err := parseTypeName(args[len(args)-1])
 			if err != nil {
@@ -51,9 +47,7 @@ no caller uses it: from then on it is a type of its own.`,
 			return p.undeclare(cmd.Context(), relations.Kind(kind), name)
 		},
 	}
-	addTextFlag(cmd, "kind", &kind, "the `KIND` of declaration: "+strings.Join(kinds, ", "))
-	// It fails only for a flag that does not exist.
-	_ = cmd.RegisterFlagCompletionFunc("kind", cobra.FixedCompletions(kinds, cobra.ShellCompDirectiveNoFileComp))
+	p.addDryRunFlag(cmd)
 	return cmd
 }
 
@@ -73,7 +67,7 @@ func (p *program) undeclare(ctx context.Context, kind relations.Kind, name strin
 		}
 	}
 	d := declarationOf(kind, name)
-	return p.writeOne(ctx, relations.NewUndeclare(d), false, outcomes{
+	return p.writeOne(ctx, relations.NewUndeclare(d), outcomes{
 		changed:   "Deleted " + render.Declared(d),
 		unchanged: absent + " is not declared",
 	})
@@ -97,7 +91,7 @@ func kindOf(name string, declared []relations.Declaration) (relations.Kind, erro
 	case 1:
 		return relations.Kind(found[0]), nil
 	}
-	return "", fmt.Errorf("%s has several declarations\nAdd --kind %s", name, strings.Join(found, " or --kind "))
+	return "", fmt.Errorf("%s has several declarations\nPut its kind before it: %s", name, strings.Join(found, " or "))
 }
 
 func declarationOf(kind relations.Kind, name string) relations.Declaration {

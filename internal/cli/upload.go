@@ -59,7 +59,7 @@ func spool(source io.Reader, maxBytes int64) (upload, error) {
 	}
 	file, err := os.CreateTemp("", "armp-import-")
 	if err != nil {
-		return upload{}, fmt.Errorf("a long pipe needs a temporary file: %w", err)
+		return upload{}, fmt.Errorf("a pipe of %s or more needs a temporary file: %w\nSet TMPDIR to a writable folder, or import from a file", humanize.IBytes(maxHeldBytes), err)
 	}
 	_ = os.Remove(file.Name()) // Where the system allows it, even a kill then leaves nothing.
 	discard := func() {

@@ -42,6 +42,7 @@ It sits out an outage, and misses and repeats nothing.
 			out := newStream(p.stdout)
 			options := client.WatchOptions{After: after}
 			err := p.withService(func(s service) error {
+				p.noteAbsentStart(ctx, s, query, relations.At{}) // It may yet come, so the watch goes on.
 				if clientID != "" {
 					return p.watchAsClient(ctx, s, clientID, query, options, out)
 				}
