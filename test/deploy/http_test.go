@@ -19,6 +19,8 @@ func TestHTTPIsRoutedAndLetInOnlyWhenEnabled(t *testing.T) {
 	assert.Equal(t, "http", on["Service/armp"].at("spec.ports").named("http").text("targetPort"))
 	route := on["Ingress/armp"].at("spec.rules.0.http.paths.0")
 	assert.Equal(t, []string{"/", "Prefix", "http"}, []string{route.text("path"), route.text("pathType"), route.text("backend.service.port.name")})
+	apiOnly := render(t, append([]string{"--set=ingress.path=/am"}, valueSets["http-with-extras"]...)...)
+	assert.Equal(t, "/am", apiOnly["Ingress/armp"].text("spec.rules.0.http.paths.0.path"))
 	assert.Equal(t, "http", on["NetworkPolicy/armp"].text("spec.ingress.0.ports.1.port"))
 	assert.Contains(t, on["NetworkPolicy/armp"].text("spec.egress"), "443")
 	assert.NotContains(t, fmt.Sprint(on["Pod/armp-test"].value), "api-keys", "only the replicas have the keys")

@@ -67,9 +67,8 @@ events:
 http:
   enabled: false
   apiKeys:
-    # A Secret with a file such as [{"name":"ci","key":"...","tenantId":"acme","access":"read"}].
+    # A Secret with keys.json, as in [{"name":"ci","key":"...","tenantId":"acme","access":"read"}].
     existingSecret: ""
-    fileKey: keys.json
   oidc:
     # An https URL, exactly as the tokens' iss has it.
     issuer: ""
@@ -131,9 +130,9 @@ ingress:
   host: ""
   # A Secret with the host's tls.crt and tls.key.
   tlsSecret: ""
-  # Empty means / with http.enabled, and /health without. An entry is as in {path: /am, pathType: Prefix, port: http}.
-  # On the port ops, only the health paths are allowed, so /metrics stays inside.
-  paths: []
+  # The prefix that goes to the port http. /am is the REST API without the explorer.
+  # Without http.enabled, only /health is routed. /metrics never is.
+  path: /
 
 networkPolicy:
   enabled: false

@@ -41,13 +41,4 @@
   {{- end -}}
 {{- end -}}
 
-{{- range .Values.ingress.paths -}}
-  {{- if and (eq .port "http") (not $.Values.http.enabled) -}}
-    {{- fail (printf "ingress.paths routes %s to the http port, which needs http.enabled" .path) -}}
-  {{- end -}}
-  {{- if and (eq .port "ops") (not (has .path (list "/health" "/livez" "/readyz"))) -}}
-    {{- fail (printf "ingress.paths routes %s to the ops port, where only /health, /livez and /readyz may be exposed" .path) -}}
-  {{- end -}}
-{{- end -}}
-
 {{- end }}

@@ -81,7 +81,7 @@ env:
   {{- end }}
 files:
   {{- if and .enabled .apiKeys.existingSecret }}
-  ARMP_API_KEYS_FILE: { secret: {{ quote .apiKeys.existingSecret }}, key: {{ quote .apiKeys.fileKey }}, path: http/keys.json }
+  ARMP_API_KEYS_FILE: { secret: {{ quote .apiKeys.existingSecret }}, key: keys.json, path: http/keys.json }
   {{- end }}
 {{- end }}
 

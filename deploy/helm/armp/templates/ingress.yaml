@@ -1,6 +1,6 @@
 {{- $ingress := .Values.ingress -}}
 {{- if $ingress.enabled -}}
-{{- $usual := ternary (dict "path" "/" "pathType" "Prefix" "port" "http") (dict "path" "/health" "pathType" "Exact" "port" "ops") .Values.http.enabled -}}
+{{- $route := ternary (dict "path" ($ingress.path | default "/") "pathType" "Prefix" "port" "http") (dict "path" "/health" "pathType" "Exact" "port" "ops") .Values.http.enabled -}}
 apiVersion: networking.k8s.io/v1
 kind: Ingress
 metadata:
@@ -22,7 +22,7 @@ spec:
   rules:
     - http:
         paths:
-          {{- range $ingress.paths | default (list $usual) }}
+          {{- with $route }}
           - path: {{ quote .path }}
             pathType: {{ .pathType }}
             backend:
