@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -61,7 +62,18 @@ func (s *schemas) ofStruct(goType reflect.Type) fields {
 	if item, isList := strings.CutSuffix(name, "]"); isList {
 		name = item[strings.LastIndex(item, ".")+1:] + "List"
 	}
-	name = strings.ToUpper(name[:1]) + name[1:]
+	return s.define(capitalize(name), goType)
+}
+
+// capitalize turns job-cancel into JobCancel.
+func capitalize(name string) (capitalized string) {
+	for word := range strings.SplitSeq(name, "-") {
+		capitalized += strings.ToUpper(word[:1]) + word[1:]
+	}
+	return capitalized
+}
+
+func (s *schemas) define(name string, goType reflect.Type) fields {
 	if known, ok := s.types[name]; ok {
 		require.Equal(s.t, known, goType, "two types are named %s", name)
 		return ref("schemas", name)
@@ -72,7 +84,7 @@ func (s *schemas) ofStruct(goType reflect.Type) fields {
 	for _, field := range jsonFields(goType) {
 		key, options, _ := strings.Cut(field.Tag.Get("json"), ",")
 		require.NotEmpty(s.t, key, "%v.%s has no JSON name", goType, field.Name)
-		if properties[key] = s.ofField(name+"."+key, field.Type); options == "" {
+		if properties[key] = s.ofField(name+"."+key, field.Type); options == "" || isEntityKey(goType, key) {
 			required = append(required, key)
 		}
 	}
@@ -80,11 +92,15 @@ func (s *schemas) ofStruct(goType reflect.Type) fields {
 	if len(required) > 0 {
 		schema["required"] = required
 	}
-	if strings.HasSuffix(name, "Request") {
-		schema["additionalProperties"] = false
-	}
 	s.named[name] = schema
 	return ref("schemas", name)
+}
+
+// isEntityKey reports whether a field names an entity that must be there, though its tag lets Go leave it out.
+func isEntityKey(goType reflect.Type, key string) bool {
+	entity, _ := goType.FieldByName("Entity")
+	hasEntity := goType == typeOf[relations.Entity]() || entity.Anonymous && goType != typeOf[wire.HistoryRequest]()
+	return hasEntity && (key == "entityType" || key == "entityId")
 }
 
 func (s *schemas) ofField(name string, goType reflect.Type) fields {

@@ -5,6 +5,7 @@ import (
 	"flag"
 	"maps"
 	"os"
+	"path"
 	"reflect"
 	"strconv"
 	"strings"
@@ -40,9 +41,15 @@ type fields = map[string]any
 // description is what the document says of a route, beyond what the table of routes has.
 type description struct {
 	summary string
-	// Each is a Go type, the media types of a file, or nil.
+	// Each is a Go type, a named one, the media types of a file, or nil.
 	request, answer any
 	statuses        []int
+}
+
+// named is a type under a name that is not its Go one.
+type named struct {
+	name   string
+	goType reflect.Type
 }
 
 func typeOf[T any]() reflect.Type { return reflect.TypeFor[T]() }
@@ -87,19 +94,21 @@ var (
 
 func ref(kind, name string) fields { return fields{"$ref": "#/components/" + kind + "/" + name} }
 
+// describeOperation names the request after the operation, since generated clients take their types' names from it.
 func describeOperation(name string) description {
 	request, answer := service.BodiesOf(name)
-	d := description{"The armpx operation " + name, request, answer, []int{200}}
+	d := description{"The armpx operation " + name, nil, answer, []int{200}}
 	switch _, isJob := request.FieldByName("NonBlocking"); {
 	case isJob:
 		d.statuses = []int{200, 202}
 	case name == wire.Tree:
 		d.statuses = []int{200, 206}
 	case name == wire.TransferPut:
-		d.request = typeOf[transferPutRequest]()
+		request = typeOf[transferPutRequest]()
 	case name == wire.TransferGet:
 		d.answer = typeOf[transferChunk]()
 	}
+	d.request = named{capitalize(name) + "Request", request}
 	return d
 }
 
@@ -165,7 +174,7 @@ func (s *schemas) operation(rt route, d description) fields {
 	}
 	operation := fields{"operationId": rt.name, "summary": d.summary, "tags": strings.Split(rt.path, "/")[1:2], "responses": responses}
 	if d.request != nil {
-		operation["requestBody"] = fields{"content": s.content(d.request)}
+		operation["requestBody"] = s.requestBody(d.request)
 	}
 	if rt.access == 0 {
 		operation["security"] = []fields{}
@@ -198,9 +207,22 @@ func parametersOf(rt route) []fields {
 	return parameters
 }
 
+// requestBody may be left out where {} would do.
+func (s *schemas) requestBody(body any) fields {
+	content, required := s.content(body), true
+	if media, isJSON := content["application/json"].(fields); isJSON {
+		schema := s.named[path.Base(media["schema"].(fields)["$ref"].(string))].(fields)
+		schema["additionalProperties"], required = false, schema["required"] != nil
+	}
+	return fields{"content": content, "required": required}
+}
+
 func (s *schemas) content(body any) fields {
-	if goType, ok := body.(reflect.Type); ok {
-		return fields{"application/json": fields{"schema": s.of(goType)}}
+	switch body := body.(type) {
+	case reflect.Type:
+		return fields{"application/json": fields{"schema": s.of(body)}}
+	case named:
+		return fields{"application/json": fields{"schema": s.define(body.name, body.goType)}}
 	}
 	content := fields{}
 	for _, mediaType := range body.([]string) {
