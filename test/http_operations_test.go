@@ -41,6 +41,7 @@ func TestRESTRelationsAndTrees(t *testing.T) {
 	assert.Equal(t, whole.body, r.expect(200, tree+"&at=2", "").body)
 	assert.Equal(t, "0", r.expect(200, tree+"&at=2001-01-01T00:00:00+01:00", "").header.Get("Armp-Revision"))
 	r.refused(tree+"&at=tuesday", "", "400 invalid-request", "at: ")
+	r.refused(tree+"&at=", "", "400 invalid-request", "at is empty")
 	r.refused(tree+"&depth=deep", "", "400 invalid-request", "depth: ")
 }
 
@@ -82,7 +83,9 @@ func TestRESTTransfersCarryChunksInBase64(t *testing.T) {
 func TestRESTFiles(t *testing.T) {
 	r := newREST(t, "", func(config *app.Config) { config.TransferBytes = 4 << 20 })
 	assert.Equal(t, "1", r.expect(200, "POST /imports?dryRun=true&delimiter=%3B", strings.ReplaceAll(restCSV, ",", ";")).text("result", "linked"))
-	for query, message := range map[string]string{"dryRun": "true or false", "dryrun=true": "unknown parameter", "replace=true": "needs a dataset"} {
+	for query, message := range map[string]string{
+		"dryRun": "dryRun is empty", "dataset=": "dataset is empty", "dryRun=yes": "true or false", "dryrun=true": "unknown parameter", "replace=true": "needs a dataset",
+	} {
 		r.refused("POST /imports?"+query, restCSV, "400 invalid-request", message)
 	}
 	r.refused("POST /imports", restCSV+"ROOM,b,CONTAINS,ROOM,a\n", "409 containment-loop", "line")

@@ -36,7 +36,7 @@ func checkOrigin(r *http.Request) error {
 func (s *Server) identify(r *http.Request, query url.Values) (auth.Identity, error) {
 	if s.Credentials.None() {
 		anyone := auth.Identity{Tenant: s.Tenant, Access: service.Operate}
-		if query.Has(parameterTenant) { // An empty one is someone's unset variable, and not a wish for the default.
+		if query.Has(parameterTenant) {
 			anyone.Tenant = query.Get(parameterTenant)
 		}
 		return anyone, cmp.Or(checkOrigin(r), relations.CheckTenantID(anyone.Tenant))

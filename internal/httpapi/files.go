@@ -33,7 +33,10 @@ func (x *exchange) importFile() error {
 	request.FileOptions = relations.FileOptions{
 		Delimiter: x.query.Get("delimiter"), Encoding: x.query.Get("encoding"), Decimal: x.query.Get("decimal"), Sheet: x.query.Get("sheet"),
 	}
-	err := cmp.Or(flagOf(x.query, "dryRun", &request.DryRun), flagOf(x.query, "replace", &request.Replace), flagOf(x.query, "nonBlocking", &request.NonBlocking))
+	err := cmp.Or(
+		parameter(x.query, "dryRun", parseFlag, &request.DryRun),
+		parameter(x.query, "replace", parseFlag, &request.Replace),
+		parameter(x.query, "nonBlocking", parseFlag, &request.NonBlocking))
 	if err != nil {
 		return err
 	}

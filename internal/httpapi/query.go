@@ -13,7 +13,8 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// parseQuery is as strict as a body's reader, since a misspelt dryRun must not write.
+// parseQuery is as strict as a body's reader, since a misspelt dryRun must not write. An empty
+// value is someone's unset variable, and not a wish for the default.
 func parseQuery(raw string, known []string) (url.Values, error) {
 	query, err := url.ParseQuery(raw)
 	if err != nil {
@@ -26,6 +27,8 @@ func parseQuery(raw string, known []string) (url.Values, error) {
 			return query, relations.Errorf(relations.ErrInvalid, "unknown parameter %.80q; this route takes %s", name, strings.Join(known, ", "))
 		case len(query[name]) > 1:
 			return query, relations.Errorf(relations.ErrInvalid, "the parameter %s is repeated", name)
+		case query.Get(name) == "":
+			return query, relations.Errorf(relations.ErrInvalid, "the parameter %s is empty; give it a value, or leave it out", name)
 		case !utf8.ValidString(query.Get(name)):
 			return query, relations.Errorf(relations.ErrInvalid, "the parameter %s is not valid UTF-8", name)
 		}
@@ -33,25 +36,22 @@ func parseQuery(raw string, known []string) (url.Values, error) {
 	return query, nil
 }
 
-// parameter parses one of the query's into value, unless it is absent or empty.
+// parameter parses one of the query's into value, unless it is absent.
 func parameter[T any](query url.Values, name string, parse func(string) (T, error), value *T) (err error) {
-	if text := query.Get(name); text != "" {
-		if *value, err = parse(text); err != nil {
+	if query.Has(name) {
+		if *value, err = parse(query.Get(name)); err != nil {
 			return relations.Errorf(relations.ErrInvalid, "%s: %v", name, err)
 		}
 	}
 	return nil
 }
 
-// flagOf is parameter for true or false. It refuses an empty one, since ?dryRun alone must not write.
-func flagOf(query url.Values, name string, value *bool) (err error) {
-	if !query.Has(name) {
-		return nil
+func parseFlag(text string) (bool, error) {
+	on, err := strconv.ParseBool(text)
+	if err != nil {
+		return false, fmt.Errorf("%.80q is not true or false", text)
 	}
-	if *value, err = strconv.ParseBool(query.Get(name)); err != nil {
-		return relations.Errorf(relations.ErrInvalid, "%s must be true or false", name)
-	}
-	return nil
+	return on, nil
 }
 
 func parseCount(text string) (int, error) {
