@@ -100,7 +100,7 @@ func TestRESTFiles(t *testing.T) {
 	for i := range 5000 {
 		fmt.Fprintf(&large, "ROOM,b,CONTAINS,ROOM,c%0500d\n", i)
 	}
-	r.expect(200, "POST /imports", large.String())
+	assert.Equal(t, "2", r.expect(200, "POST /imports", large.String()).header.Get("Armp-Revision"))
 	exported := r.expect(200, "GET /exports", "")
 	assert.True(t, exported.body == large.String(), "the export is the file that was imported")
 	assert.Equal(t, "2", exported.header.Get("Armp-Revision"))

@@ -77,14 +77,23 @@ func (s *Service) submit(ctx context.Context, call Call, order jobs.Order, optio
 		return err
 	})
 	if err != nil || how.NonBlocking {
-		return submitted{FitJob(job, call.MaxBytes)}, noRevision, err
+		return submitted{FitJob(job, call.MaxBytes)}, revisionOf(job), err
 	}
 
 	// The job is durable now, so no trouble in following it may look like a refusal.
 	if latest, err := s.awaitJob(ctx, call, order.Key, maxBlockingTime); err == nil {
 		job = latest
 	}
-	return submitted{FitJob(job, call.MaxBytes)}, noRevision, job.Err()
+	return submitted{FitJob(job, call.MaxBytes)}, revisionOf(job), job.Err()
+}
+
+// revisionOf returns that of a job's result, whatever its action.
+func revisionOf(job relations.Job) int64 {
+	var result struct{ Revision int64 }
+	if json.Unmarshal(job.Result, &result) != nil {
+		return noRevision
+	}
+	return result.Revision
 }
 
 func (s *Service) job(ctx context.Context, call Call, request wire.JobRequest) (relations.Job, int64, error) {
@@ -93,7 +102,7 @@ func (s *Service) job(ctx context.Context, call Call, request wire.JobRequest) (
 		return relations.Job{}, 0, err
 	}
 	job, err := s.awaitJob(ctx, call, jobs.Key{Tenant: call.Tenant, ID: request.JobID}, wait)
-	return FitJob(job, call.MaxBytes), noRevision, err
+	return FitJob(job, call.MaxBytes), revisionOf(job), err
 }
 
 // awaitJob returns a job when it has ended or the time is up. It fails only if it has never seen it.
@@ -127,7 +136,7 @@ func (s *Service) cancelJob(ctx context.Context, call Call, request wire.JobCanc
 		return relations.Job{}, 0, err
 	}
 	job, err := s.jobs.Cancel(ctx, jobs.Key{Tenant: call.Tenant, ID: request.JobID})
-	return FitJob(job, call.MaxBytes), noRevision, err
+	return FitJob(job, call.MaxBytes), revisionOf(job), err
 }
 
 func (s *Service) jobsPage(ctx context.Context, call Call, request wire.JobsRequest) (page wire.JobsPage, _ int64, err error) {

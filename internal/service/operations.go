@@ -151,15 +151,21 @@ func (s *Service) chore(ctx context.Context, call Call, work func() error) error
 // noRevision is that of an answer that shows none.
 const noRevision = 0
 
+// readBody takes an empty body for {}.
+func readBody(body []byte, request any) error {
+	if len(bytes.TrimSpace(body)) == 0 {
+		return nil
+	}
+	return strictjson.Unmarshal(body, request)
+}
+
 func withJSON[In, Out any](
 	run func(*Service, context.Context, Call, In) (out Out, revision int64, err error),
 ) handler {
 	return typed[In, Out](func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error) {
 		var in In
-		if len(bytes.TrimSpace(body)) > 0 {
-			if err := strictjson.Unmarshal(body, &in); err != nil {
-				return Answer{}, err
-			}
+		if err := readBody(body, &in); err != nil {
+			return Answer{}, err
 		}
 		out, revision, err := run(s, ctx, call, in)
 		if err != nil {

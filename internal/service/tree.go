@@ -5,7 +5,6 @@ import (
 	"context"
 
 	"github.com/armp/armp/internal/graph"
-	"github.com/armp/armp/internal/strictjson"
 	"github.com/armp/armp/internal/tree"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
@@ -33,7 +32,7 @@ func (s *Service) Tree(ctx context.Context, call Call, request wire.TreeRequest,
 // treeOperation passes the builder's own bytes on.
 func (s *Service) treeOperation(ctx context.Context, call Call, body []byte) (Answer, error) {
 	var request wire.TreeRequest
-	if err := strictjson.Unmarshal(body, &request); err != nil {
+	if err := readBody(body, &request); err != nil {
 		return Answer{}, err
 	}
 	return s.Tree(ctx, call, request, nil)

@@ -1,0 +1,68 @@
+package test
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/wire"
+)
+
+// These go through the table of operations, so that a new one is held to the same conventions.
+
+func TestEveryListPagesAlike(t *testing.T) {
+	f := newFixture(t)
+	lists := 0
+	for _, name := range service.Operations() {
+		request, answer := service.BodiesOf(name)
+		_, takesToken := request.FieldByName("PageToken")
+		_, givesToken := answer.FieldByName("NextPageToken")
+		require.Equal(t, takesToken, givesToken, name)
+		if !takesToken {
+			continue
+		}
+		lists++
+		body := func(paging string) string {
+			if name == wire.Relations {
+				paging += `,"entityType":"A","entityId":"none"`
+			}
+			return "{" + paging + "}"
+		}
+		empty := f.answer(name, body(`"limit":10000`))
+		assert.Contains(t, empty, ":[]", name)
+		assert.NotRegexp(t, "null|nextPageToken", empty, name)
+		f.assertRefusal(name, body(`"limit":10001`), "400 invalid-request", "limit")
+		f.assertRefusal(name, body(`"limit":-1`), "400 invalid-request", "limit")
+		f.assertRefusal(name, body(`"pageToken":"!"`), "400 invalid-request", "pageToken")
+	}
+	assert.NotZero(t, lists)
+}
+
+func TestEveryOperationReadsItsBodyAlike(t *testing.T) {
+	f := newFixture(t)
+	for _, name := range service.Operations() {
+		f.assertRefusal(name, `{"colour":1}`, "400 invalid-request", `unknown field "colour"`)
+		if response := f.operate(name, "{}"); response.StatusCode >= 400 {
+			var refusal struct{ Code, Message string }
+			require.NoError(t, json.Unmarshal(response.Body, &refusal))
+			f.assertRefusal(name, "", fmt.Sprint(response.StatusCode, " ", refusal.Code), refusal.Message)
+		}
+	}
+}
+
+func TestNATSReaderMayDoWhatAReadKeyMay(t *testing.T) {
+	config, err := os.ReadFile("../deploy/nats/least-privilege.conf")
+	require.NoError(t, err)
+	reads := string(regexp.MustCompile(`(?s)READS = \[.*?\]`).Find(config))
+	for _, name := range service.Operations() {
+		want := service.AccessOf(name) == service.Read || name == wire.TransferReset
+		assert.Equal(t, want, strings.Contains(reads, ".armpx."+name+"-request"), name)
+	}
+}
