@@ -257,6 +257,8 @@ CREATE TABLE transfers (
     size        bigint NOT NULL,
     received    bigint NOT NULL DEFAULT 0,
     chunk_count integer NOT NULL DEFAULT 0,
+    -- An export's file counts apart from uploads.
+    exported    boolean NOT NULL DEFAULT false,
     -- It is -infinity once the transfer has been reset, and only waits for its chunks to be deleted.
     expires_at  timestamptz NOT NULL,
     PRIMARY KEY (tenant_id, transfer_id)

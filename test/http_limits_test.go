@@ -62,13 +62,28 @@ func TestRESTRefusesWhatIsTooLargeOrAstray(t *testing.T) {
 	spaces := strings.Repeat(" ", restLimit)
 	_, answers = r.dial(requestHead("/operations/find", restLimit) + spaces)
 	assert.Equal(t, 200, r.nextStatus(answers))
-	for route, want := range map[string]int{"POST /operations/find": 413, "POST /imports": 411} {
-		assert.Equal(t, want, r.stream(route, io.MultiReader(strings.NewReader(spaces+" "))).status, "a body with no length")
-	}
+	assert.Equal(t, 413, r.stream("POST /operations/find", io.MultiReader(strings.NewReader(spaces+" "))).status, "a body with no length")
 
 	r.refused("GET /nothing", "", "404 not-found", "openapi.json")
 	assert.Equal(t, "POST, GET", r.expect(405, "DELETE /asset-types", "").header.Get("Allow"))
 	r.with("X-Correlation-Id", strings.Repeat("x", 257)).refused("GET /session", "", "400 invalid-request", "correlationId")
+}
+
+func TestRESTImportNeedsNoContentLength(t *testing.T) {
+	const limit = restLimit + 2<<20
+	r := newREST(t, "", func(config *app.Config) { config.TransferBytes = limit })
+	padded := func(size int) io.Reader {
+		blankRow := strings.Repeat(" ", 1<<16-1) + "\n"
+		return io.MultiReader(strings.NewReader(restCSV + strings.Repeat(blankRow, size/len(blankRow)) + "ROOM,b,CONTAINS,ROOM,last\n"))
+	}
+	assert.Equal(t, "2", r.stream("POST /imports", padded(restLimit+1<<20)).text("result", "linked"))
+	assert.Contains(t, r.stream("POST /imports", padded(limit)).text("message"), "ARMP_TRANSFER_LIMIT")
+	r.awaitNoTransfers()
+
+	for range 4 {
+		r.prepare(limit - 10)
+	}
+	assert.Contains(t, r.stream("POST /imports", padded(0)).text("message"), "reset one")
 }
 
 func TestRESTGivesUpOnSlowClientsButNotOnSlowWork(t *testing.T) {

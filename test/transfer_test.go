@@ -21,6 +21,7 @@ import (
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
 )
 
 func (f *fixture) prepare(size int) string {
@@ -120,6 +121,31 @@ func TestTransfersAreLimited(t *testing.T) {
 	f.assertRefusal(wire.TransferPrepare, `{"size":1}`, "409 conflict", "reset one")
 	f.answer(wire.TransferReset, transferBody(id))
 	f.prepare(100)
+}
+
+func TestExportsDisplaceEachOtherAndNoUpload(t *testing.T) {
+	size := len(edgeRows(model.Links("A/a > B/b")...))
+	for limit, room := range map[int]int{size: 4, 1 << 20: 100} {
+		t.Run(fmt.Sprint("room for ", room), func(t *testing.T) {
+			f := newFixture(t, func(config *app.Config) { config.TransferBytes = int64(limit) })
+			f.write(model.Links("A/a > B/b")...)
+			export := func() string {
+				var job struct{ Result relations.ExportResult }
+				require.NoError(t, f.callOn("r1", wire.Export, struct{}{}, &job))
+				return job.Result.TransferID
+			}
+			fetch := func(id string) int { return f.sendChunk(wire.TransferGet, chunkStep{id: id}).StatusCode }
+
+			upload, fetched, forgotten := f.upload("x"), export(), export()
+			f.execute(`INSERT INTO transfers (tenant_id, transfer_id, size, exported, expires_at)
+			SELECT 'acme', n::text, $1, true, now() + '1 hour' FROM generate_series(3, $2) n`, size, room)
+			require.Equal(t, 200, fetch(fetched))
+			newest := export()
+			assert.Equal(t, []int{200, 200, 404, 200}, []int{fetch(upload), fetch(fetched), fetch(forgotten), fetch(newest)})
+			assert.Equal(t, room+1, f.openTransfers())
+			f.prepare(size)
+		})
+	}
 }
 
 func TestTransferEndsByResetOrExpiryAndIsItsTenantsAlone(t *testing.T) {

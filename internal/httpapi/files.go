@@ -1,11 +1,9 @@
 package httpapi
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"net/http"
 	"strconv"
 	"time"
@@ -20,11 +18,6 @@ const chunkBytes = 1 << 20
 var (
 	importParameters = []string{"dryRun", "dataset", "replace", "nonBlocking", "jobId", "delimiter", "encoding", "decimal", "sheet"}
 	exportParameters = []string{"format", "under", "dataset", "at"}
-
-	errLengthRequired = &relations.Error{
-		Status: http.StatusLengthRequired, Code: "length-required",
-		Message: "a file of over " + strconv.Itoa(maxBodyBytes) + " bytes needs a Content-Length",
-	}
 )
 
 func (x *exchange) importFile() error {
@@ -40,17 +33,13 @@ func (x *exchange) importFile() error {
 	if err != nil {
 		return err
 	}
-	size, read, err := x.openFile()
-	if err != nil {
-		return err
-	}
-	upload, err := ask[wire.Transfer](x, wire.TransferPrepare, wire.PrepareRequest{Size: &size})
+	upload, err := ask[wire.Transfer](x, wire.TransferPrepare, wire.PrepareRequest{Size: new(max(x.r.ContentLength, 0))})
 	if err != nil {
 		return err
 	}
 	request.TransferID = upload.ID
 	var answer service.Answer
-	if err = x.upload(upload, read); err == nil {
+	if err = x.upload(upload); err == nil {
 		answer, err = x.operate(wire.Import, request)
 	}
 	if !answer.Accepted {
@@ -62,37 +51,32 @@ func (x *exchange) importFile() error {
 	return x.relay(answer)
 }
 
-// openFile returns the body's size, which a transfer must know first. A body that does not say is measured in memory.
-func (x *exchange) openFile() (size int64, read func([]byte) (int, error), err error) {
-	if x.r.ContentLength >= 0 {
-		return x.r.ContentLength, x.read, nil
-	}
-	file, err := x.readAll()
-	if errors.Is(err, errBodyTooLarge) {
-		err = errLengthRequired
-	}
-	return int64(len(file)), bytes.NewReader(file).Read, err
-}
-
-func (x *exchange) upload(to wire.Transfer, read func([]byte) (int, error)) error {
+// upload copies the body into a transfer, which grows with a body that has no Content-Length.
+func (x *exchange) upload(to wire.Transfer) error {
 	size := int(min(to.Size, chunkBytes))
+	if x.r.ContentLength < 0 {
+		size = chunkBytes
+	}
 	if err := x.ticket.Grow(size); err != nil {
 		return err
 	}
 	defer func() { x.call.Attachment = nil }()
 	buf := make([]byte, size)
-	for request := chunkOf(to.ID); request.Offset < to.Size; {
-		n, err := read(buf)
-		if err != nil {
+	for request := chunkOf(to.ID); ; {
+		n, err := x.read(buf)
+		end := request.Offset + int64(n)
+		if err == nil && end > to.Size {
+			err = x.repeatOn(relations.ErrUnavailable, func() error { return x.server.Service.ExtendUpload(x.ctx, x.call, to.ID, end) })
+		}
+		if err != nil || n == 0 {
 			return err
 		}
 		x.call.Attachment = buf[:n]
 		if _, err := x.moveChunk(wire.TransferPut, request); err != nil {
 			return err
 		}
-		request.Offset += int64(n)
+		request.Offset = end
 	}
-	return nil
 }
 
 func (x *exchange) exportFile() error {

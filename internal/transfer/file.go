@@ -71,10 +71,26 @@ type Writer struct {
 	buf  []byte
 }
 
-// Create returns a writer that lasts as long as ctx. The caller must Flush it.
+const (
+	displaceSQL = `
+	UPDATE transfers SET expires_at = '-infinity' WHERE tenant_id = $1 AND transfer_id IN (
+		SELECT transfer_id FROM (
+			SELECT transfer_id, count(*) OVER newer AS files, sum(size) OVER newer AS bytes FROM transfers
+			WHERE tenant_id = $1 AND exported AND expires_at > now() WINDOW newer AS (ORDER BY expires_at DESC, transfer_id)
+		) kept WHERE files > $2 OR bytes > $3::int8)`
+
+	createSQL = `INSERT INTO transfers (tenant_id, transfer_id, size, exported, expires_at) VALUES ($1, $2, 0, true, now() + $3)`
+)
+
+// Create returns a writer of an export's file, which lasts as long as ctx. The caller must Flush it.
+// It displaces the files that have gone unused the longest, since a caller who may only read cannot reset its own.
 func (s *Store) Create(ctx context.Context, tenant string) (*Writer, error) {
-	made, err := s.Prepare(ctx, tenant, 0)
-	return &Writer{ctx: ctx, store: s, Key: Key{tenant, made.ID}}, err
+	key := Key{tenant, NewID()}
+	tx := postgres.Begin(s.pool, postgres.Locking)
+	tx.QueueLock(postgres.TransfersLock, tenant)
+	tx.Queue(displaceSQL, tenant, maxOpen-1, (maxOpenFiles-1)*s.maxBytes)
+	tx.Queue(createSQL, key.args(lifetime)...)
+	return &Writer{ctx: ctx, store: s, Key: key}, tx.Finish(ctx)
 }
 
 func (w *Writer) Write(p []byte) (int, error) {

@@ -17,7 +17,7 @@ import (
 const (
 	// DefaultMaxBytes is the default limit on one file.
 	DefaultMaxBytes = 1 << 30
-	// A tenant may have maxOpen transfers, which together hold maxOpenFiles of the largest size.
+	// A tenant may have maxOpen uploads, which together hold maxOpenFiles of the largest size, and as many exports' files.
 	maxOpen, maxOpenFiles = 100, 4
 	maxChunks             = 1 << 18
 	// lifetime is how long a transfer is kept after its last use.
@@ -39,7 +39,7 @@ type Key struct{ Tenant, ID string }
 func (k Key) args(more ...any) []any { return append([]any{k.Tenant, k.ID}, more...) }
 
 func (k Key) missing() error {
-	return relations.Errorf(relations.ErrNotFound, "there is no transfer %s; one is kept for %v after its last use", k.ID, lifetime)
+	return relations.Errorf(relations.ErrNotFound, "there is no transfer %s; one is kept for up to %v after its last use", k.ID, lifetime)
 }
 
 // NewID returns an ID for a transfer or a job.
@@ -49,33 +49,37 @@ const (
 	// inUseSQL is whether a job has yet to read a transfer.
 	inUseSQL = `EXISTS (SELECT FROM jobs WHERE tenant_id = transfers.tenant_id AND ended_at IS NULL AND transfer_id = transfers.transfer_id)`
 
-	prepareSQL = `
+	reserveSQL = `
 	INSERT INTO transfers (tenant_id, transfer_id, size, expires_at) SELECT $1, $2, $3::int8, now() + $4
-	WHERE (SELECT count(*) < $5 AND coalesce(sum(size), 0) + $3::int8 <= $6::int8 FROM transfers WHERE tenant_id = $1 AND expires_at > now())`
+	WHERE (SELECT count(*) < $5 AND coalesce(sum(size), 0) + $3::int8 <= $6::int8 FROM transfers
+		WHERE tenant_id = $1 AND transfer_id <> $2 AND NOT exported AND expires_at > now())
+	ON CONFLICT (tenant_id, transfer_id) DO UPDATE SET size = greatest(transfers.size, excluded.size)`
 
 	touchSQL = `
 	UPDATE transfers SET expires_at = now() + $3 WHERE tenant_id = $1 AND transfer_id = $2 AND (expires_at > now() OR ` + inUseSQL + `)
 	RETURNING size, received, chunk_count`
 )
 
-// Prepare makes room for a file.
+// Prepare makes room for an upload.
 func (s *Store) Prepare(ctx context.Context, tenant string, size int64) (wire.Transfer, error) {
-	if size > s.maxBytes {
-		return wire.Transfer{}, s.tooLarge()
-	}
 	key := Key{tenant, NewID()}
-	var made int64
+	return wire.Transfer{ID: key.ID, Size: size}, s.Reserve(ctx, key, size)
+}
+
+// Reserve makes room for an upload to have that size, which may be more than it was prepared with.
+func (s *Store) Reserve(ctx context.Context, key Key, size int64) error {
+	if size > s.maxBytes {
+		return s.tooLarge()
+	}
+	var reserved int64
 	tx := postgres.Begin(s.pool, postgres.Locking)
-	tx.QueueLock(postgres.TransfersLock, tenant)
-	tx.QueueCount(prepareSQL, key.args(size, lifetime, maxOpen, maxOpenFiles*s.maxBytes), &made)
-	if err := tx.Finish(ctx); err != nil {
-		return wire.Transfer{}, err
+	tx.QueueLock(postgres.TransfersLock, key.Tenant)
+	tx.QueueCount(reserveSQL, key.args(size, lifetime, maxOpen, maxOpenFiles*s.maxBytes), &reserved)
+	if err := tx.Finish(ctx); err != nil || reserved > 0 {
+		return err
 	}
-	if made == 0 {
-		return wire.Transfer{}, relations.Errorf(relations.ErrConflict,
-			"a tenant may have %d transfers, of %d bytes in all; reset one, or wait until one has gone unused for %v", maxOpen, maxOpenFiles*s.maxBytes, lifetime)
-	}
-	return wire.Transfer{ID: key.ID, Size: size}, nil
+	return relations.Errorf(relations.ErrConflict,
+		"a tenant may have %d uploads, of %d bytes in all; reset one, or wait until one has gone unused for %v", maxOpen, maxOpenFiles*s.maxBytes, lifetime)
 }
 
 func (s *Store) tooLarge() error {
