@@ -29,7 +29,9 @@ The service runs it as a job, which Ctrl-C does not cancel.`,
 			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
 			return p.withService(func(s service) error {
-				result, err := s.Revert(ctx, revision, client.RevertOptions{DryRun: p.dryRun})
+				bar := p.newProgress()
+				result, err := s.Revert(ctx, revision, client.RevertOptions{DryRun: p.dryRun, Progress: bar.show})
+				bar.clear()
 				if job, ok := errors.AsType[*client.UnsettledError](err); ok {
 					p.notef("the revert may yet be applied; 'armp jobs %s' shows it, and --cancel stops it", job.JobID)
 				}
