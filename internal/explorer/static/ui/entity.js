@@ -26,6 +26,7 @@ export function glyph(type) {
   const parts = type.split("_").filter(Boolean);
   const initials = parts.length > 1 ? parts[0][0] + parts[parts.length - 1][0] : type.slice(0, type.length === 3 ? 3 : 2);
   const badge = h("span", { class: "glyph", "aria-hidden": "true", "data-initials": !name && initials }, name && icon(name));
+  badge.classList.toggle("wide", initials.length > 2);
   const hash = [...type].reduce((sum, letter) => (sum * 47 + letter.charCodeAt(0)) % 281, 0);
   badge.style.setProperty("--hue", String(hue ?? 55 + hash)); // Never red, which would look like a fault.
   return badge;
