@@ -8,7 +8,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/armp/armp/internal/cli/batchfile"
+	"github.com/armp/armp/internal/edgefile"
 )
 
 // maxObjectBytes only bounds memory. It is far over the service's limit, which leaves out indentation.
@@ -49,7 +49,7 @@ func readObject(r io.Reader) (json.RawMessage, error) {
 	if len(data) > maxObjectBytes {
 		return nil, fmt.Errorf("it is over the limit of %d MiB", maxObjectBytes>>20)
 	}
-	text, err := batchfile.ToUTF8(data)
+	text, err := edgefile.ToUTF8(data)
 	if err == nil && len(bytes.TrimSpace(text)) == 0 {
 		err = errors.New("it is empty: expected a JSON object")
 	}

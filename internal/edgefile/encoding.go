@@ -8,12 +8,6 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
-)
-
-var (
-	utf16LE = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	utf16BE = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 )
 
 // textFile is a file whose encoding is known.
@@ -23,27 +17,9 @@ type textFile struct {
 	markBytes int64
 }
 
-// openText believes a byte-order mark first, then the caller, and then what the bytes suggest.
 func openText(src *source, head string, named encoding.Encoding) (*textFile, error) {
-	for _, known := range [...]struct {
-		mark     string
-		encoding encoding.Encoding
-	}{
-		{"\xef\xbb\xbf", unicode.UTF8},
-		{"\xff\xfe\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
-		{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
-		{"\xff\xfe", utf16LE},
-		{"\xfe\xff", utf16BE},
-	} {
-		if strings.HasPrefix(head, known.mark) {
-			return &textFile{source: src, encoding: known.encoding, markBytes: int64(len(known.mark))}, nil
-		}
-	}
-	if named == nil {
-		named = guessUTF16(head)
-	}
-	if named != nil {
-		return &textFile{source: src, encoding: named}, nil
+	if known, markBytes := findEncoding(head, named); known != nil {
+		return &textFile{source: src, encoding: known, markBytes: int64(markBytes)}, nil
 	}
 	text := &textFile{source: src, encoding: unicode.UTF8}
 	err := text.chooseUTF8OrWindows()
@@ -51,24 +27,6 @@ func openText(src *source, head string, named encoding.Encoding) (*textFile, err
 		return nil, errBinary
 	}
 	return text, err
-}
-
-// guessUTF16 goes by the zero byte that each ASCII character has in UTF-16.
-func guessUTF16(head string) encoding.Encoding {
-	const looked, enough = 48, 4
-	var zeros [2]int
-	for i := range min(len(head), looked) {
-		if head[i] == 0 {
-			zeros[i%2]++
-		}
-	}
-	switch {
-	case zeros[1] >= enough*(zeros[0]+1):
-		return utf16LE
-	case zeros[0] >= enough*(zeros[1]+1):
-		return utf16BE
-	}
-	return nil
 }
 
 // chooseUTF8OrWindows reads the whole file, as its only accent may be on the last line.

@@ -13,9 +13,10 @@ var (
 	jsonArrayStart = regexp.MustCompile(`^\[\s*[{\]]`)
 )
 
-// readHead returns enough of r to tell its format.
+// headBytes are enough to tell a file's format.
+const headBytes = 4 << 10
+
 func readHead(r io.Reader) (string, error) {
-	const headBytes = 4 << 10
 	head, err := io.ReadAll(io.LimitReader(r, headBytes))
 	return string(head), err
 }

@@ -83,9 +83,9 @@ func TestReadNamesWhatIsWrong(t *testing.T) {
 		"a repeated key":             {"[\n" + `{"op":"link","op":"unlink"}]`, `line 2: the key "op" appears twice`},
 		"Latin-1":                    {first + "\n{\"op\":\"delete\",\"entityId\":\"K\xfcche\"}", "line 2: bad JSON: invalid UTF-8"},
 		"half of an escaped pair":    {`{"op":"delete","entityId":"\ud83c"}`, "line 1: bad JSON"},
-		"half of a UTF-16 pair":      {littleEndian("\n\"") + "\x3c\xd8" + littleEndian(`"`), "line 2: invalid UTF-16"},
-		"UTF-16 that ends in a half": {littleEndian(`"`) + "\x3c\xd8", "line 1: invalid UTF-16"},
-		"UTF-16 with a stray byte":   {littleEndian(batch) + "\n", "odd number of bytes"},
+		"half of a UTF-16 pair":      {littleEndian("\ufeff\n\"") + "\x3c\xd8" + littleEndian(`"`), "line 2 has bytes that are not text"},
+		"UTF-16 that ends in a half": {littleEndian("\ufeff\"") + "\x3c\xd8", "line 1 has bytes that are not text"},
+		"UTF-16 with a stray byte":   {littleEndian(batch) + "\n", "line 2 has bytes that are not text"},
 		"too many lines":             {strings.Repeat(second+"\n", relations.MaxChanges+1), "over 10000 changes"},
 		"too many bytes":             {batch + strings.Repeat(" ", batchfile.MaxBytes), "limit of 16 MiB"},
 	} {
