@@ -2,9 +2,13 @@ package memgraph
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/armp/armp/relations"
 )
+
+// packNodes is how many entity IDs share a string. An ID that is still in use keeps them all, so they are few.
+const packNodes = 64
 
 // Builder makes a graph from its links without the cost of keeping each list sorted on the way.
 type Builder struct {
@@ -13,7 +17,7 @@ type Builder struct {
 
 // NewBuilder starts with no links.
 func NewBuilder() Builder {
-	return Builder{&Graph{index: newIndex(), typeIDs: map[string]uint32{}}}
+	return Builder{&Graph{index: newIndex(), typeIDs: map[string]typeID{}}}
 }
 
 // Add takes the next links, in the order of [relations.Link.Compare], and returns the graph's size so far.
@@ -22,37 +26,60 @@ func (b Builder) Add(links []relations.Link) (bytes int) {
 	for _, link := range links {
 		source, target, relationType := g.intern(link.Source), g.intern(link.Target), g.internType(link.Type)
 		// These arrive in order. The edges that lead up do not, and wait for Finish.
-		g.nodes[source].edges = append(g.nodes[source].edges, edge{relationType, target})
-		g.nodes[source].downCount++
+		n := g.nodes.at(source)
+		n.edges, n.downCount = append(n.edges, edge{relationType, target}), n.downCount+1
+	}
+	for int(g.nodes.count)-len(g.packed) >= packNodes {
+		b.pack()
 	}
 	g.links += len(links)
 	_, bytes = g.Size()
 	return bytes
 }
 
+// pack moves the next nodes' entity IDs into one string. That saves the allocator's rounding,
+// a quarter of what a UUID takes, and a list's IDs are then read from one stretch of memory.
+func (b Builder) pack() {
+	g := b.graph
+	first := nodeID(len(g.packed)) //nolint:gosec // It is below the count of nodes.
+	var ids [packNodes]string
+	for i := range nodeID(packNodes) {
+		ids[i] = g.nodes.at(first + i).entityID
+		g.idBytes -= allocated(len(ids[i]))
+	}
+	rest := strings.Join(ids[:], "")
+	g.idBytes += len(rest) + len(rest)/16
+	for i := range nodeID(packNodes) {
+		g.nodes.at(first+i).entityID, rest = rest[:len(ids[i])], rest[len(ids[i]):]
+		g.packed = append(g.packed, true)
+	}
+}
+
 // Finish returns the graph. The builder is of no more use.
 func (b Builder) Finish() *Graph {
 	g := b.graph
-	upCounts := make([]int32, len(g.nodes))
-	for i := range g.nodes {
-		for _, e := range g.nodes[i].edges {
+	upCounts := make([]int32, g.nodes.count)
+	for id := range g.nodes.count {
+		for _, e := range g.nodes.at(id).edges {
 			upCounts[e.to]++
 		}
 	}
 	// One allocation holds every list, with no room to spare. A list that grows moves out.
 	rest := make([]edge, 2*g.links)
-	for i := range g.nodes {
-		n := &g.nodes[i]
-		size := len(n.edges) + int(upCounts[i])
+	g.builtLinks = g.links
+	for id := range g.nodes.count {
+		n := g.nodes.at(id)
+		size := len(n.edges) + int(upCounts[id])
 		n.edges, rest = append(rest[:0:size], n.edges...), rest[size:]
 	}
-	for i := range g.nodes {
-		for _, e := range g.nodes[i].leaving(relations.Down) {
-			g.nodes[e.to].edges = append(g.nodes[e.to].edges, edge{e.relationType, nodeID(i)})
+	for id := range g.nodes.count {
+		for _, e := range g.nodes.at(id).leaving(relations.Down) {
+			target := g.nodes.at(e.to)
+			target.edges = append(target.edges, edge{e.relationType, id})
 		}
 	}
-	for i := range g.nodes {
-		slices.SortFunc(g.nodes[i].leaving(relations.Up), g.compareEdges)
+	for id := range g.nodes.count {
+		slices.SortFunc(g.nodes.at(id).leaving(relations.Up), g.compareEdges)
 	}
 	return g
 }

@@ -15,51 +15,27 @@ import (
 // What the parts take, allocator's rounding and the slack of maps and slices included.
 const (
 	graphBytes = 1024
-	nodeBytes  = int(unsafe.Sizeof(node{})) + 20 // With its place in the index.
+	nodeBytes  = int(unsafe.Sizeof(node{})) + 16 // With its place in the index.
 	linkBytes  = 2*int(unsafe.Sizeof(edge{})) + 4
 	typeBytes  = 128
 )
 
-// nodeID is an index into Graph.nodes. It is half a pointer, and none of the collector's business.
-type nodeID = uint32
-
-type edge struct {
-	relationType uint32
-	to           nodeID
-}
-
-type node struct {
-	// key is TYPE/ID. Keys sort as entities do, since a slash is below every character of a type.
-	key string
-	// edges has those that lead down and then those that lead up, each part in the order of a span.
-	edges     []edge
-	downCount uint32
-	typeBytes uint8
-}
-
-func (n *node) entity() relations.Entity {
-	return relations.Entity{Type: n.key[:n.typeBytes], ID: n.key[n.typeBytes+1:]}
-}
-
-func (n *node) leaving(direction relations.Direction) []edge {
-	if direction == relations.Down {
-		return n.edges[:n.downCount]
-	}
-	return n.edges[n.downCount:]
-}
-
 // Graph is safe for concurrent use.
 type Graph struct {
 	mu    sync.RWMutex
-	nodes []node
+	nodes nodeTable
 	index index
 	// free lists the nodes whose entity has no relations left.
 	free []nodeID
+	// packed marks the nodes whose entity ID is part of a string that the builder made of many.
+	packed []bool
 
 	typeNames []string
-	typeIDs   map[string]uint32
+	typeIDs   map[string]typeID
 
-	links, keyBytes int
+	links, idBytes int
+	// builtLinks is how many the builder made room for, in one allocation that no removal frees.
+	builtLinks int
 
 	viewsMu sync.Mutex // Taken inside mu.
 	views   []*View
@@ -69,7 +45,7 @@ type Graph struct {
 func (g *Graph) Size() (links, bytes int) {
 	g.mu.RLock()
 	defer g.mu.RUnlock()
-	return g.links, graphBytes + len(g.nodes)*nodeBytes + g.keyBytes + g.links*linkBytes + len(g.typeNames)*typeBytes
+	return g.links, graphBytes + int(g.nodes.count)*nodeBytes + g.idBytes + max(g.links, g.builtLinks)*linkBytes + len(g.typeNames)*typeBytes
 }
 
 // Change is the addition or removal of a link.
@@ -103,7 +79,7 @@ func (g *Graph) Apply(changes []Change) error {
 			!g.changeEdge(target, relations.Up, edge{relationType, source}, change.Removed) {
 			return ErrDiverged
 		}
-		if shifted += len(g.nodes[source].edges) + len(g.nodes[target].edges); shifted > maxShiftedEdges {
+		if shifted += len(g.nodes.at(source).edges) + len(g.nodes.at(target).edges); shifted > maxShiftedEdges {
 			return ErrTooCostly
 		}
 		if change.Removed {
@@ -144,12 +120,16 @@ func (g *Graph) compareEdges(a, b edge) int {
 	if a.relationType != b.relationType {
 		return strings.Compare(g.typeNames[a.relationType], g.typeNames[b.relationType])
 	}
-	return strings.Compare(g.nodes[a.to].key, g.nodes[b.to].key)
+	x, y := g.nodes.at(a.to), g.nodes.at(b.to)
+	if x.entityType != y.entityType {
+		return strings.Compare(g.typeNames[x.entityType], g.typeNames[y.entityType])
+	}
+	return strings.Compare(x.entityID, y.entityID)
 }
 
 // edit returns a node to change, once every open view has its old state.
 func (g *Graph) edit(id nodeID) *node {
-	n := &g.nodes[id]
+	n := g.nodes.at(id)
 	var old *node
 	for _, view := range g.views {
 		if view.kept[id] != nil {
@@ -166,45 +146,47 @@ func (g *Graph) edit(id nodeID) *node {
 
 // intern returns an entity's node, which it makes if need be.
 func (g *Graph) intern(entity relations.Entity) nodeID {
-	var buf keyBuffer
-	if id, ok := g.index.find(g.nodes, buf.keyOf(entity)); ok {
+	entityType := g.internType(entity.Type)
+	id, ok := g.index.find(&g.nodes, key{entity.ID, entityType})
+	if ok {
 		return id
 	}
-	id := nodeID(len(g.nodes)) //nolint:gosec // Four billion nodes would take half a terabyte.
 	if last := len(g.free) - 1; last >= 0 {
 		id, g.free = g.free[last], g.free[:last]
 	} else {
-		g.nodes = append(g.nodes, node{})
+		id = g.nodes.add()
 	}
-	n := g.edit(id)
-	*n = node{key: entity.String(), typeBytes: uint8(len(entity.Type))} //nolint:gosec // A type has 64 bytes at most.
-	g.index.add(g.nodes, id)
-	g.keyBytes += allocated(len(n.key))
+	*g.edit(id) = node{entityID: entity.ID, entityType: entityType}
+	g.index.add(&g.nodes, id)
+	g.idBytes += allocated(len(entity.ID))
 	return id
 }
 
 func (g *Graph) releaseIfBare(id nodeID) {
-	if n := g.edit(id); len(n.edges) == 0 {
-		g.index.remove(g.nodes, id)
-		g.keyBytes -= allocated(len(n.key))
-		*n, g.free = node{}, append(g.free, id)
+	n := g.edit(id)
+	if len(n.edges) > 0 {
+		return
 	}
+	g.index.remove(&g.nodes, id)
+	if int(id) < len(g.packed) && g.packed[id] {
+		g.packed[id] = false // Its bytes still count, since its neighbors in the pack keep them.
+	} else {
+		g.idBytes -= allocated(len(n.entityID))
+	}
+	*n, g.free = node{}, append(g.free, id)
 }
 
-func (g *Graph) internType(name string) uint32 {
+func (g *Graph) internType(name string) typeID {
 	id, ok := g.typeIDs[name]
 	if !ok {
-		id = uint32(len(g.typeNames)) //nolint:gosec // As for nodes.
+		id = typeID(len(g.typeNames)) //nolint:gosec // Four billion types would take half a terabyte.
 		g.typeNames, g.typeIDs[name] = append(g.typeNames, name), id
 	}
 	return id
 }
 
-// keyBuffer keeps the key of a usual entity off the heap.
-type keyBuffer [128]byte
-
-func (b *keyBuffer) keyOf(entity relations.Entity) []byte {
-	return append(append(append(b[:0], entity.Type...), '/'), entity.ID...)
+func (g *Graph) entityOf(n *node) relations.Entity {
+	return relations.Entity{Type: g.typeNames[n.entityType], ID: n.entityID}
 }
 
 func allocated(bytes int) int { return (bytes + 15) &^ 15 }

@@ -15,13 +15,13 @@ func newIndex() index { return index{seed: maphash.MakeSeed(), slots: make([]nod
 
 func (x *index) wrap(slot int) int { return slot & (len(x.slots) - 1) }
 
-func (x *index) home(key string) int {
-	return x.wrap(int(maphash.String(x.seed, key))) //nolint:gosec // Only the low bits count.
+func (x *index) home(k key) int {
+	return x.wrap(int(maphash.Comparable(x.seed, k))) //nolint:gosec // Only the low bits count.
 }
 
-func (x *index) find(nodes []node, key []byte) (nodeID, bool) {
-	for slot := x.wrap(int(maphash.Bytes(x.seed, key))); x.slots[slot] != 0; slot = x.wrap(slot + 1) { //nolint:gosec // As above.
-		if id := x.slots[slot] - 1; nodes[id].key == string(key) {
+func (x *index) find(nodes *nodeTable, k key) (nodeID, bool) {
+	for slot := x.home(k); x.slots[slot] != 0; slot = x.wrap(slot + 1) {
+		if id := x.slots[slot] - 1; nodes.at(id).key() == k {
 			return id, true
 		}
 	}
@@ -29,7 +29,7 @@ func (x *index) find(nodes []node, key []byte) (nodeID, bool) {
 }
 
 // add takes a node whose key is not in the index.
-func (x *index) add(nodes []node, id nodeID) {
+func (x *index) add(nodes *nodeTable, id nodeID) {
 	if x.count++; 2*x.count > len(x.slots) {
 		old := x.slots
 		x.slots = make([]nodeID, 2*len(old))
@@ -42,8 +42,8 @@ func (x *index) add(nodes []node, id nodeID) {
 	x.place(nodes, id)
 }
 
-func (x *index) place(nodes []node, id nodeID) {
-	slot := x.home(nodes[id].key)
+func (x *index) place(nodes *nodeTable, id nodeID) {
+	slot := x.home(nodes.at(id).key())
 	for x.slots[slot] != 0 {
 		slot = x.wrap(slot + 1)
 	}
@@ -51,8 +51,8 @@ func (x *index) place(nodes []node, id nodeID) {
 }
 
 // remove takes a node that is in the index, and still has its key.
-func (x *index) remove(nodes []node, id nodeID) {
-	slot := x.home(nodes[id].key)
+func (x *index) remove(nodes *nodeTable, id nodeID) {
+	slot := x.home(nodes.at(id).key())
 	for x.slots[slot] != id+1 {
 		slot = x.wrap(slot + 1)
 	}

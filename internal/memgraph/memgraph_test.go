@@ -102,31 +102,73 @@ func TestChurnTakesNoMoreMemory(t *testing.T) {
 	}
 }
 
-// BenchmarkSize sets what Size says against the heap, for rooms of ten endpoints with UUIDs.
-func BenchmarkSize(b *testing.B) {
-	heap := func() float64 {
+// rooms returns the links of rooms with ten endpoints each, all named by as many bytes as a UUID.
+func rooms(count int) (links []relations.Link) {
+	for i := range count {
+		links = append(links, relations.Link{
+			Source: relations.Entity{Type: "ROOM", ID: fmt.Sprintf("%036d", i/10)},
+			Type:   relations.Contains,
+			Target: relations.Entity{Type: "ENDPOINT", ID: fmt.Sprintf("%036d", i)},
+		})
+	}
+	return links
+}
+
+func load(links []relations.Link) *memgraph.Graph {
+	builder := memgraph.NewBuilder()
+	for page := range slices.Chunk(links, 1000) {
+		builder.Add(page)
+	}
+	return builder.Finish()
+}
+
+func TestLargeGraphKeepsEveryLinkThroughATurnover(t *testing.T) {
+	links := rooms(6000)
+	old, fresh := links[:3000], links[3000:]
+	graph := load(old)
+	before := graph.Open()
+	defer before.Close()
+	for i := range old {
+		require.NoError(t, graph.Apply([]memgraph.Change{{Link: old[i], Removed: true}, {Link: fresh[i]}}))
+	}
+	after := graph.Open()
+	defer after.Close()
+	found := func(view *memgraph.View) (found []relations.Link) {
+		for _, link := range links {
+			step := walk.Step{Entity: link.Target, Direction: relations.Up}
+			for _, neighbor := range view.Neighbors(nil, []walk.Span{{Step: step}}, 2) {
+				found = append(found, step.Link(neighbor))
+			}
+		}
+		return found
+	}
+	assert.Equal(t, old, found(before))
+	assert.Equal(t, fresh, found(after))
+}
+
+func TestSizeCoversTheHeap(t *testing.T) {
+	const count = 50_000
+	heap := func() int {
 		var stats runtime.MemStats
 		runtime.GC()
 		runtime.ReadMemStats(&stats)
-		return float64(stats.HeapAlloc)
+		return int(stats.HeapAlloc) //nolint:gosec // It is a few megabytes.
 	}
-	for _, count := range []int{100_000, 1_000_000} {
-		b.Run(fmt.Sprint(count), func(b *testing.B) {
-			for b.Loop() {
-				before, builder := heap(), memgraph.NewBuilder()
-				for i := range count {
-					builder.Add([]relations.Link{{
-						Source: relations.Entity{Type: "ROOM", ID: fmt.Sprintf("%036d", i/10)},
-						Type:   relations.Contains,
-						Target: relations.Entity{Type: "ENDPOINT", ID: fmt.Sprintf("%036d", i)},
-					}})
-				}
-				graph := builder.Finish()
-				used := heap() - before
-				_, said := graph.Size()
-				b.ReportMetric(used/float64(count), "heap-B/relation")
-				b.ReportMetric(float64(said)/used, "estimate/heap")
-			}
-		})
+	empty := heap()
+	graph := load(rooms(count))
+	check := func() (perLink int) {
+		used := heap() - empty
+		_, said := graph.Size()
+		assert.InDelta(t, 1.1, float64(said)/float64(used), 0.15, "the estimate over the heap")
+		return used / count
 	}
+	assert.Less(t, check(), 125, "bytes a relation")
+
+	// The IDs of those that go share their memory with those that stay.
+	for i, link := range rooms(count) {
+		if i%10 != 0 {
+			require.NoError(t, graph.Apply([]memgraph.Change{{Link: link, Removed: true}}))
+		}
+	}
+	check()
 }

@@ -14,7 +14,7 @@ type View struct {
 	graph     *Graph
 	users     int
 	kept      map[nodeID]*node
-	keptIndex map[string]nodeID
+	keptIndex map[key]nodeID
 }
 
 // Open returns a view of the graph as it is now, which the caller must Close.
@@ -45,9 +45,9 @@ func (v *View) Close() {
 // keep saves a node that is about to change.
 func (v *View) keep(id nodeID, old *node) {
 	if v.kept == nil {
-		v.kept, v.keptIndex = map[nodeID]*node{}, map[string]nodeID{}
+		v.kept, v.keptIndex = map[nodeID]*node{}, map[key]nodeID{}
 	}
-	v.kept[id], v.keptIndex[old.key] = old, id
+	v.kept[id], v.keptIndex[old.key()] = old, id
 }
 
 func (v *View) node(id nodeID) *node {
@@ -56,18 +56,21 @@ func (v *View) node(id nodeID) *node {
 			return n
 		}
 	}
-	return &v.graph.nodes[id]
+	return v.graph.nodes.at(id)
 }
 
 func (v *View) leaving(step walk.Step) []edge {
-	var buf keyBuffer
-	key := buf.keyOf(step.Entity)
-	if id, ok := v.keptIndex[string(key)]; ok {
+	entityType, ok := v.graph.typeIDs[step.Entity.Type]
+	if !ok {
+		return nil
+	}
+	k := key{step.Entity.ID, entityType}
+	if id, ok := v.keptIndex[k]; ok {
 		return v.kept[id].leaving(step.Direction)
 	}
 	// A node that has been kept under another key, or none, is newer than the view.
-	if id, ok := v.graph.index.find(v.graph.nodes, key); ok && v.kept[id] == nil {
-		return v.graph.nodes[id].leaving(step.Direction)
+	if id, ok := v.graph.index.find(&v.graph.nodes, k); ok && v.kept[id] == nil {
+		return v.graph.nodes.at(id).leaving(step.Direction)
 	}
 	return nil
 }
@@ -87,7 +90,7 @@ func (v *View) Neighbors(buf []walk.Neighbor, spans []walk.Span, limit int) []wa
 			far := v.node(e.to)
 			onward := len(far.leaving(span.Direction))
 			buf = append(buf, walk.Neighbor{
-				Span: i, Type: typeNames[e.relationType], Entity: far.entity(), Leaf: onward == 0, Sole: len(far.edges)-onward == 1,
+				Span: i, Type: typeNames[e.relationType], Entity: v.graph.entityOf(far), Leaf: onward == 0, Sole: len(far.edges)-onward == 1,
 			})
 		}
 	}
@@ -103,7 +106,7 @@ func (v *View) narrow(edges []edge, span *walk.Span) []edge {
 	}
 	if after := span.After; after != nil {
 		edges = edges[sort.Search(len(edges), func(i int) bool {
-			return typeOf(i) > after.Type || typeOf(i) == after.Type && v.node(edges[i].to).entity().Compare(after.Entity) > 0
+			return typeOf(i) > after.Type || typeOf(i) == after.Type && v.graph.entityOf(v.node(edges[i].to)).Compare(after.Entity) > 0
 		}):]
 	}
 	return edges
