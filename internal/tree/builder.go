@@ -92,13 +92,23 @@ var builders = sync.Pool{New: func() any {
 }}
 
 func (b *builder) release() {
-	// Clearing a map costs as much as it ever held, which small trees should not pay.
-	const maxReusedNodes = 2048
-	if cap(b.nodes) <= maxReusedNodes {
-		clear(b.seen[relations.Down])
-		clear(b.seen[relations.Up])
-		builders.Put(b)
+	const (
+		// This is room for the largest tree in a message of the usual megabyte.
+		maxReusedNodes = 32 << 10
+		// Clearing a map costs as much as it ever held, which small trees should not pay.
+		maxReusedSeen = 2048
+	)
+	if max(cap(b.nodes), cap(b.neighbors)) > maxReusedNodes {
+		return
 	}
+	for direction, seen := range b.seen {
+		if len(seen) > maxReusedSeen {
+			b.seen[direction] = map[relations.Entity]struct{}{}
+		} else {
+			clear(seen)
+		}
+	}
+	builders.Put(b)
 }
 
 func (b *builder) start(request Request) {
