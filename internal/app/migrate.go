@@ -5,8 +5,6 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/kelseyhightower/envconfig"
-
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/storage"
 )
@@ -18,20 +16,11 @@ const (
 	restoreCorrelationID = "armp migrate --restored"
 )
 
-// LoadDatabaseURL is [Config.DatabaseURL] alone, for a job that has none of the service's other settings or files.
-func LoadDatabaseURL() (string, error) {
-	var env serviceVariables
-	if err := envconfig.Process("", &env); err != nil {
-		return "", err
-	}
-	return env.databaseURL()
-}
-
 // Migrate brings the database's schema up to date. If the database has been restored
 // from a backup, it also skips the lost revisions and has every tree published again,
 // and returns the number of tenants. Replicas may be running.
 func Migrate(ctx context.Context, databaseURL string, restored bool, log *slog.Logger) (tenants int, err error) {
-	pool, err := openDatabase(ctx, databaseURL, log, time.After(migrateWait))
+	pool, err := openDatabase(ctx, databaseURL, log, migrateWait)
 	if err != nil {
 		return 0, err
 	}

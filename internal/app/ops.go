@@ -65,7 +65,7 @@ func startOps(addr string, log *slog.Logger) (*ops, error) {
 	}
 	go func() {
 		if err := o.server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-			log.Error("the probes' server failed", "error", err)
+			log.Error("the ops server failed", "error", err)
 		}
 	}()
 	return o, nil

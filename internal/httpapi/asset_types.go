@@ -2,12 +2,9 @@ package httpapi
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"net/http"
 
-	"github.com/armp/armp/internal/object"
-	"github.com/armp/armp/internal/strictjson"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -35,30 +32,6 @@ type assetTypeContent struct {
 
 func assetTypeOf(d relations.Declaration) assetType {
 	return assetType{d.AssetType, d.AssetType, assetTypeContent{d.DisplayName, d.Description, string(d.Schema), string(d.UISchema)}}
-}
-
-// typeName folds a name, and blames the field that the caller knows it by.
-func typeName(field, name string) (string, error) {
-	pattern, err := relations.Pattern{Type: name}.Normalize()
-	if err != nil || name == "" {
-		return "", relations.Errorf(relations.ErrInvalid, "%s must be 1 to 64 ASCII letters, digits, underscores, hyphens and spaces", field)
-	}
-	return pattern.Type, nil
-}
-
-// parseObject reads a string of JSON as strictly as a body, and returns it as it would be stored. An empty one is nil.
-func parseObject(field, text string) (json.RawMessage, error) {
-	if text == "" {
-		return nil, nil
-	}
-	stored, err := object.Normalize([]byte(text))
-	if err != nil {
-		return nil, relations.Errorf(relations.ErrInvalid, "%s %v", field, err)
-	}
-	if err := strictjson.Unmarshal([]byte(text), new(json.RawMessage)); err != nil {
-		return nil, relations.Errorf(relations.ErrInvalid, "%s: %v", field, err)
-	}
-	return stored, nil
 }
 
 // declaration returns what the request declares under a name, which any name in it must agree with.

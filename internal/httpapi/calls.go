@@ -1,11 +1,12 @@
 package httpapi
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
-	"math/rand/v2"
 	"time"
 
+	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
@@ -56,17 +57,10 @@ func (x *exchange) readAndWrite(try func() error) error {
 
 // repeatOn tries again while the refusal has that code, for a few seconds.
 func (x *exchange) repeatOn(code relations.Code, try func() error) error {
-	const limit, longestPause = 3 * time.Second, 100 * time.Millisecond
-	start := time.Now()
-	for pause := time.Millisecond; ; pause = min(2*pause, longestPause) {
+	ctx, cancel := context.WithTimeout(x.ctx, 3*time.Second)
+	defer cancel()
+	return guard.Backoff{First: time.Millisecond, Longest: 50 * time.Millisecond}.Retry(ctx, func() (bool, error) {
 		err := try()
-		if !errors.Is(err, code) || time.Since(start) > limit {
-			return err
-		}
-		select {
-		case <-time.After(rand.N(pause)): //nolint:gosec // It only keeps rivals out of step.
-		case <-x.ctx.Done():
-			return err
-		}
-	}
+		return errors.Is(err, code), err
+	})
 }

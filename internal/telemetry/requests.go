@@ -101,12 +101,12 @@ func (r *Requests) End(ctx context.Context, request *Request, status int, refusa
 		endSpan(request.span, status, refusal)
 	}
 	if r.log.Enabled(ctx, slog.LevelDebug) {
-		r.log.DebugContext(ctx, "answered a request", request.LogArgs("status", status, "seconds", took.Seconds())...)
+		r.log.DebugContext(ctx, "answered a request", request.logArgs("status", status, "seconds", took.Seconds())...)
 	}
 }
 
-// LogArgs returns what a log line needs to name the request, followed by more.
-func (request *Request) LogArgs(more ...any) []any {
+// logArgs returns what a log line needs to name the request, followed by more.
+func (request *Request) logArgs(more ...any) []any {
 	args := []any{"operation", request.Operation, "tenantId", clip(request.Tenant), "correlationId", clip(request.CorrelationID)}
 	if request.span != nil {
 		args = append(args, "traceId", request.span.SpanContext().TraceID().String())

@@ -3,15 +3,6 @@ package wire
 import "github.com/armp/armp/relations"
 
 const (
-	// TransferPrepare takes a [PrepareRequest] and answers with a [Transfer].
-	TransferPrepare = "transfer-prepare"
-	// TransferPut takes a [ChunkRequest] and an attachment, and answers with a [Transfer].
-	TransferPut = "transfer-put"
-	// TransferGet takes a [ChunkRequest], and answers with a [Transfer] and an attachment.
-	TransferGet = "transfer-get"
-	// TransferReset takes a [TransferRequest] and answers with nothing.
-	TransferReset = "transfer-reset"
-
 	// Import takes an [ImportRequest] and answers with a [relations.Job].
 	Import = "import"
 	// Export takes an [ExportRequest] and answers with a [relations.Job].
@@ -23,29 +14,6 @@ const (
 	// JobCancel takes a [JobCancelRequest] and answers with a [relations.Job].
 	JobCancel = "job-cancel"
 )
-
-// PrepareRequest begins an upload.
-type PrepareRequest struct {
-	Size *int64 `json:"size"`
-}
-
-// TransferRequest names a transfer.
-type TransferRequest struct {
-	TransferID string `json:"transferId"`
-}
-
-// ChunkRequest names a place in a transfer.
-type ChunkRequest struct {
-	TransferRequest
-	Offset int64 `json:"offset"`
-}
-
-// Transfer is a file in Postgres.
-type Transfer struct {
-	ID       string `json:"transferId"`
-	Size     int64  `json:"size"`
-	Received int64  `json:"received"`
-}
 
 // Running is how a job is to be run.
 type Running struct {

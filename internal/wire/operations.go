@@ -12,18 +12,8 @@ const (
 	Get = "get"
 	// Types takes a [TypesRequest] and answers with a [TypesPage].
 	Types = "types"
-	// Find takes a [FindRequest] and answers with a [FindPage].
-	Find = "find"
-	// Watch takes a [WatchRequest] and answers with a [WatchPage].
-	Watch = "watch"
 	// Republish takes a [RepublishRequest] and answers with a [RepublishResponse].
 	Republish = "republish"
-	// Status takes nothing and answers with a [relations.TenantStatus].
-	Status = "status"
-	// Tenants takes a [TenantsRequest] and answers with a [TenantsPage].
-	Tenants = "tenants"
-	// Erase takes an [EraseRequest] and answers with a [relations.TenantStatus].
-	Erase = "erase"
 )
 
 // RelationsRequest asks for one page of an entity's relations.
@@ -73,19 +63,4 @@ type RepublishRequest struct {
 // RepublishResponse says that the events are owed. Each will show this revision or a later one.
 type RepublishResponse struct {
 	Revision int64 `json:"revision"`
-}
-
-// TenantsRequest asks for one page of all the instance's tenants.
-type TenantsRequest struct{ Paging }
-
-// TenantsPage is some tenants, in order of ID.
-type TenantsPage struct {
-	Tenants       []relations.TenantStatus `json:"tenants"`
-	NextPageToken string                   `json:"nextPageToken,omitempty"`
-}
-
-// EraseRequest asks for the request's tenant to be removed for good.
-type EraseRequest struct {
-	// Confirm repeats the tenant's ID.
-	Confirm string `json:"confirm"`
 }

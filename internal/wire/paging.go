@@ -8,7 +8,7 @@ import (
 
 // The sizes of a page. One is shorter still if it would not fit a message.
 const (
-	DefaultPageSize = 1_000
+	defaultPageSize = 1_000
 	MaxPageSize     = 10_000
 )
 
@@ -23,5 +23,5 @@ func (p Paging) Size() (int, error) {
 	if p.Limit < 0 || p.Limit > MaxPageSize {
 		return 0, relations.Errorf(relations.ErrInvalid, "limit is %d, but must be from 1 to %d", p.Limit, MaxPageSize)
 	}
-	return cmp.Or(p.Limit, DefaultPageSize), nil
+	return cmp.Or(p.Limit, defaultPageSize), nil
 }

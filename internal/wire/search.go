@@ -6,6 +6,13 @@ import (
 	"github.com/armp/armp/relations"
 )
 
+const (
+	// Find takes a [FindRequest] and answers with a [FindPage].
+	Find = "find"
+	// Watch takes a [WatchRequest] and answers with a [WatchPage].
+	Watch = "watch"
+)
+
 // FindRequest asks for one page of the entities that a query selects.
 type FindRequest struct {
 	relations.Query

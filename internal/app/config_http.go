@@ -4,17 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net"
 	"os"
 	"time"
 
 	"github.com/kelseyhightower/envconfig"
 
-	"github.com/armp/armp/internal/admission"
 	"github.com/armp/armp/internal/auth"
-	"github.com/armp/armp/internal/explorer"
-	"github.com/armp/armp/internal/httpapi"
-	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/relations"
 )
 
@@ -65,8 +60,8 @@ func (env httpVariables) checkAddr() error {
 		return nil
 	}
 	open := env.KeysFile == "" && env.Issuer == ""
-	switch _, port, err := net.SplitHostPort(env.Addr); {
-	case err != nil || !isPort(port):
+	switch {
+	case !isAddress(env.Addr):
 		return errors.New("ARMP_HTTP_ADDR must be HOST:PORT, as in 127.0.0.1:8081")
 	case open && !auth.IsLoopback(env.Addr):
 		return errors.New("ARMP_HTTP_ADDR must be on loopback, as in 127.0.0.1:8081, unless ARMP_API_KEYS_FILE or ARMP_OIDC_ISSUER is set")
@@ -101,24 +96,4 @@ func (env httpVariables) tokens() (*auth.Tokens, error) {
 		return nil, nil
 	}
 	return auth.NewTokens(settings)
-}
-
-// startHTTP serves the REST API and the explorer, if they are on.
-func (r *replica) startHTTP(svc *service.Service, lanes admission.Lanes) (stop func(), err error) {
-	settings := r.config.HTTP
-	if settings.Addr == "" {
-		return func() {}, nil
-	}
-	server, err := httpapi.Start(httpapi.Options{
-		Addr: settings.Addr, Credentials: settings.Credentials, Tenant: settings.Tenant, Patience: settings.Patience,
-		Service: svc, Admission: lanes, Requests: r.accounts, Log: r.log, Pages: explorer.Handler(),
-	})
-	if err != nil {
-		return nil, fmt.Errorf("ARMP_HTTP_ADDR: %w", err)
-	}
-	r.log.Info("serving HTTP", "httpAddr", server.Address(), "open", settings.Credentials.None())
-	if settings.Listening != nil {
-		settings.Listening(server.Address())
-	}
-	return server.Stop, nil
 }

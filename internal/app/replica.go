@@ -1,0 +1,233 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/nats-io/nats.go"
+
+	"github.com/armp/armp/internal/admission"
+	"github.com/armp/armp/internal/explorer"
+	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/httpapi"
+	"github.com/armp/armp/internal/jobs"
+	"github.com/armp/armp/internal/lease"
+	"github.com/armp/armp/internal/natsapi"
+	"github.com/armp/armp/internal/outbox"
+	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/service"
+	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/telemetry"
+	"github.com/armp/armp/internal/tenants"
+	"github.com/armp/armp/internal/transfer"
+	"github.com/armp/armp/internal/watch"
+	"github.com/armp/armp/relations"
+)
+
+// replica is one running copy of the service.
+type replica struct {
+	config   Config
+	log      *slog.Logger
+	ops      *ops
+	accounts *telemetry.Requests
+
+	pool *pgxpool.Pool
+	// Events have a connection of their own, so that a burst of them delays no reply.
+	requests, events *nats.Conn
+}
+
+func (r *replica) connect(ctx context.Context) (err error) {
+	r.ops.setCheck(failing(fmt.Errorf("starting: %w", errPostgresAway)))
+	if r.pool, err = openDatabase(ctx, r.config.DatabaseURL, r.log, forever); err != nil {
+		return err
+	}
+	r.ops.setCheck(failing(fmt.Errorf("starting: %w", errNATSAway)))
+	if r.requests, err = r.connectNATS(ctx, "requests"); err != nil {
+		return err
+	}
+	r.events, err = r.connectNATS(ctx, "events", nats.ReconnectBufSize(-1), nats.SetCustomDialer(abortingDialer{}))
+	return err
+}
+
+// serve starts the parts from the database outward. Its deferred calls stop them from the outside in.
+func (r *replica) serve(ctx context.Context, ready func()) error {
+	// A quarter of the pool each for reads and writes, a third for events, and the rest for the cache.
+	connections := int(r.pool.Config().MaxConns)
+	var publisher *outbox.Publisher
+	var watches *watch.Hub
+	committed := func(tenant string) {
+		watches.Wake(tenant)
+		natsapi.SendHint(r.requests, r.config.Bus.Instance, r.config.ReplicaID, tenant)
+		publisher.Wake(tenant)
+	}
+	g := graph.New(storage.New(r.pool), graph.Options{
+		Readers:    connections / 4,
+		Writers:    connections / 4,
+		CacheBytes: r.config.CacheBytes,
+		Log:        r.log,
+		Committed:  committed,
+	})
+	defer g.Close()
+	watches = watch.New(g)
+	defer background(watches.Run)()
+
+	broker, err := r.broker(ctx)
+	if err != nil {
+		return err
+	}
+	publisher = outbox.New(outbox.Options{
+		Pool:    r.pool,
+		Graph:   g,
+		Broker:  broker,
+		Log:     r.log,
+		Workers: connections / 6,
+	})
+	defer background(publisher.Run)()
+
+	all := tenants.New(r.pool, g, r.log)
+	defer background(all.Run)()
+	defer background(func(ctx context.Context) { all.Prune(ctx, r.config.HistoryRetention) })()
+	defer background(func(ctx context.Context) { postgres.EvictStalled(ctx, r.pool, r.log) })()
+
+	transfers := transfer.New(r.pool, r.config.TransferBytes)
+	work := jobs.New(jobs.Options{
+		Pool: r.pool, Transfers: transfers, Log: r.log, Committed: committed,
+		Notify: func(ctx context.Context, subject, correlationID string, job relations.Job) error {
+			return natsapi.SendOutcome(ctx, r.requests, subject, correlationID, job)
+		},
+	})
+	defer background(work.Run)()
+
+	leases := lease.New(lease.Options{
+		Pool: r.pool, Graph: g, Log: r.log, Timeout: r.config.ClientTimeout,
+		SendPulse: func(ctx context.Context) error { return natsapi.SendPulse(ctx, r.requests, r.config.Bus.Instance) },
+	})
+	defer background(leases.Run)()
+
+	svc, lanes := service.New(service.Parts{Graph: g, Leases: leases, Publisher: publisher, Tenants: all, Watches: watches, Jobs: work, Transfers: transfers}), admission.New()
+	stopHTTP, err := r.startHTTP(svc, lanes)
+	if err != nil {
+		return err
+	}
+	defer stopHTTP()
+
+	server, err := natsapi.Start(natsapi.Options{
+		Conn:      r.requests,
+		Service:   svc,
+		Admission: lanes,
+		Instance:  r.config.Bus.Instance,
+		ReplicaID: r.config.ReplicaID,
+		Version:   Version(),
+		Log:       r.log,
+		Requests:  r.accounts,
+
+		EndpointLifecycle: r.config.EndpointLifecycle,
+		TenantLifecycle:   r.config.TenantLifecycle,
+	})
+	if err != nil {
+		return err
+	}
+	defer server.Stop()
+
+	r.ops.metrics.MustRegister(queueMetrics(server), eventMetrics(publisher, all), cacheMetrics(g), poolMetrics(r.pool))
+	r.ops.setCheck(r.check)
+	defer r.ops.setCheck(failing(errors.New("stopping")))
+	r.log.Info("ready", "natsUrls", r.config.Bus.Where())
+	if ready != nil {
+		ready()
+	}
+	return r.awaitEnd(ctx)
+}
+
+// startHTTP serves the REST API and the explorer, if they are on.
+func (r *replica) startHTTP(svc *service.Service, lanes admission.Lanes) (stop func(), err error) {
+	settings := r.config.HTTP
+	if settings.Addr == "" {
+		return func() {}, nil
+	}
+	server, err := httpapi.Start(httpapi.Options{
+		Addr: settings.Addr, Credentials: settings.Credentials, Tenant: settings.Tenant, Patience: settings.Patience,
+		Service: svc, Admission: lanes, Requests: r.accounts, Log: r.log, Pages: explorer.Handler(),
+	})
+	if err != nil {
+		return nil, fmt.Errorf("ARMP_HTTP_ADDR: %w", err)
+	}
+	r.log.Info("serving HTTP", "httpAddr", server.Address(), "open", settings.Credentials.None())
+	if settings.Listening != nil {
+		settings.Listening(server.Address())
+	}
+	return server.Stop, nil
+}
+
+func (r *replica) broker(ctx context.Context) (outbox.Broker, error) {
+	events := &natsapi.Events{Conn: r.events, Instance: r.config.Bus.Instance, Schema: r.config.EventSchema}
+	if r.config.EventStream == "" {
+		return events, nil
+	}
+	stream, err := natsapi.NewStream(events, r.config.EventStream, r.log)
+	if err != nil {
+		return nil, err
+	}
+	// This creates the stream now, so that consumers can be set up before the first write.
+	// Requests need not wait for it.
+	if _, err := stream.Begin(ctx); err != nil {
+		r.log.Warn("events will wait for their stream", "error", err)
+	}
+	return stream, nil
+}
+
+// awaitEnd returns when ctx ends, or when nats.go gives a connection up, as it does
+// after a server error that it does not know.
+func (r *replica) awaitEnd(ctx context.Context) error {
+	var closed *nats.Conn
+	select {
+	case <-ctx.Done():
+		r.log.Info("stopping")
+		return nil
+	case <-r.requests.StatusChanged(nats.CLOSED):
+		closed = r.requests
+	case <-r.events.StatusChanged(nats.CLOSED):
+		closed = r.events
+	}
+	return errors.Join(errors.New("NATS closed the connection for good"), closed.LastError())
+}
+
+// check says what keeps the replica from serving.
+func (r *replica) check(ctx context.Context) error {
+	var problems []error
+	if !r.requests.IsConnected() || !r.events.IsConnected() {
+		problems = append(problems, errNATSAway)
+	}
+	if r.pool.Ping(ctx) != nil {
+		problems = append(problems, errPostgresAway)
+	}
+	return errors.Join(problems...)
+}
+
+func (r *replica) disconnect() {
+	for _, conn := range []*nats.Conn{r.requests, r.events} {
+		if conn != nil {
+			_ = conn.FlushTimeout(time.Second) // If NATS is away, there is no one to deliver to.
+			conn.Close()
+		}
+	}
+	if r.pool != nil {
+		closeDatabase(r.pool)
+	}
+}
+
+// background runs a worker, and returns the function that stops it and waits for it.
+func background(run func(context.Context)) (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() { run(ctx) })
+	return func() {
+		cancel()
+		running.Wait()
+	}
+}

@@ -1,0 +1,66 @@
+package httpapi
+
+import (
+	"cmp"
+	"encoding/json"
+	"net/http"
+	"strconv"
+
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+var exportParameters = []string{"format", "under", "dataset", "at"}
+
+func (x *exchange) exportFile() error {
+	var request wire.ExportRequest
+	var under relations.Entity
+	request.Format, request.Dataset = cmp.Or(x.query.Get("format"), "csv"), x.query.Get("dataset")
+	if err := cmp.Or(parameter(x.query, "under", relations.ParseEntity, &under), parameter(x.query, "at", parseAt, &request.At)); err != nil {
+		return err
+	}
+	if under.ID != "" {
+		request.Under = &under
+	}
+	job, err := ask[relations.Job](x, wire.Export, request)
+	if err != nil {
+		return err
+	}
+	if !job.Ended() { // No one will be left to fetch its file.
+		x.tidy(wire.JobCancel, wire.JobCancelRequest{JobID: job.ID})
+		return relations.Errorf(relations.ErrUnavailable, "the export was given up before its file was ready; try again")
+	}
+	var file relations.ExportResult
+	if err := json.Unmarshal(job.Result, &file); err != nil {
+		return err
+	}
+	defer x.tidy(wire.TransferReset, wire.TransferRequest{TransferID: file.TransferID})
+	return x.download(file, request.Format)
+}
+
+var fileTypes = map[string]string{"csv": "text/csv; charset=utf-8", "jsonl": "application/jsonl"}
+
+// download states the file's length, so that a client can tell if it breaks off.
+func (x *exchange) download(file relations.ExportResult, format string) error {
+	if err := x.ticket.Grow(int(min(file.Size, chunkBytes))); err != nil {
+		return err
+	}
+	for request := chunkOf(file.TransferID); x.status == 0 || request.Offset < file.Size; {
+		chunk, err := x.moveChunk(wire.TransferGet, request)
+		if err != nil {
+			return err
+		}
+		if x.status == 0 {
+			x.revision = file.Revision
+			x.w.Header().Set("Content-Type", fileTypes[format])
+			x.w.Header().Set("Content-Length", strconv.FormatInt(file.Size, 10))
+			x.w.Header().Set("Content-Disposition", `attachment; filename="export.`+format+`"`)
+			x.begin(http.StatusOK)
+		}
+		if err := x.write(chunk.Attachment); err != nil {
+			return err
+		}
+		request.Offset += int64(len(chunk.Attachment))
+	}
+	return nil
+}
