@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -201,6 +202,19 @@ func TestServeCommand(t *testing.T) {
 	assert.True(t, json.Valid([]byte(serve.stderr.await("."))), "the log is JSON")
 	require.Eventually(t, func() bool { return term.run(term.armp("link A/a CONTAINS B/b")).status == 0 }, terminalPatience, 50*time.Millisecond)
 	assert.Equal(t, 0, serve.stop(syscall.SIGTERM))
+}
+
+func TestServeCommandHonoursTheTenantFlag(t *testing.T) {
+	term := terminalWithDatabase(t, "NATS_URLS="+testkit.NATS(t).ClientURL(), "ARMP_HTTP_ADDR=127.0.0.1:0", "ARMP_TENANT=other")
+	var logged struct{ HTTPAddr string }
+	require.NoError(t, json.Unmarshal([]byte(term.start(term.armp("serve --tenant acme")).stderr.await("httpAddr")), &logged))
+
+	response, err := http.Get("http://" + logged.HTTPAddr + "/am/api/v1/session")
+	require.NoError(t, err)
+	defer response.Body.Close()
+	var session struct{ TenantID string }
+	require.NoError(t, json.NewDecoder(response.Body).Decode(&session))
+	assert.Equal(t, "acme", session.TenantID)
 }
 
 func TestVersionCommand(t *testing.T) {

@@ -1,0 +1,105 @@
+//go:build unix
+
+package test
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// TestDocsShowWhatCommandsPrint plays the fenced blocks of each page, from the top:
+//
+//   - In a "console" block, "$ " starts a command, and the lines under it are all that it prints.
+//   - A command marked "# leave it running" does that. A block with no command is more of its output.
+//   - A block with a name after its language is saved as that file.
+//
+// A page that does not start with "armp dev" gets the demo.
+func TestDocsShowWhatCommandsPrint(t *testing.T) {
+	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/commands.md", "docs/records.md"} {
+		t.Run(page, func(t *testing.T) {
+			text, err := os.ReadFile(filepath.Join("..", page))
+			require.NoError(t, err)
+			reader := &pageReader{
+				term: terminalWithDatabase(t, "ARMP_HTTP_ADDR=127.0.0.1:0", "PATH="+filepath.Dir(armpBinary)+":"+os.Getenv("PATH")),
+				dir:  t.TempDir(),
+			}
+			for _, block := range fencedBlock.FindAllStringSubmatch(string(text), -1) {
+				language, file, body := block[1], block[2], block[3]
+				if file != "" {
+					require.NoError(t, os.WriteFile(filepath.Join(reader.dir, file), []byte(body), 0o600))
+				} else if language == "console" {
+					reader.play(body)
+				}
+			}
+			require.NotEmpty(t, reader.httpAddr, "the page has no commands")
+		})
+	}
+}
+
+var (
+	prompt = regexp.MustCompile(`(?m)^\$ `)
+	// A time matches any other that is written in the same way.
+	printedTime = regexp.MustCompile(`(\d{4}-\d\d-\d\dT)?\d\d:\d\d:\d\d(\.\d+)?`)
+	digit       = regexp.MustCompile(`\d`)
+)
+
+// pageReader does as a page says, but on free ports.
+type pageReader struct {
+	term     terminal
+	dir      string
+	httpAddr string       // Empty until the service has started.
+	running  *terminalJob // The last command that was left running.
+}
+
+func (r *pageReader) play(block string) {
+	steps := prompt.Split(strings.ReplaceAll(block, "\\\n", ""), -1)
+	r.expectMore(steps[0])
+	for _, step := range steps[1:] {
+		command, shown, _ := strings.Cut(step, "\n")
+		command, leftRunning := strings.CutSuffix(command, "# leave it running")
+		command = strings.Replace(command, "go run ./cmd/armp", "armp", 1)
+		if strings.HasPrefix(command, "armp dev") {
+			r.startService(command)
+			r.expectMore(shown)
+			continue
+		}
+		if r.httpAddr == "" {
+			r.startService("armp dev --demo")
+		}
+		shell := r.term.command("sh", "-c", "exec 2>&1 "+strings.ReplaceAll(command, "127.0.0.1:8081", r.httpAddr))
+		shell.Dir = r.dir
+		if leftRunning {
+			r.running = r.term.start(shell)
+			r.expectMore(shown)
+			continue
+		}
+		result := r.term.run(shell)
+		require.Equal(r.term.t, commandResult{stdout: withoutTimes(shown)}, commandResult{result.status, withoutTimes(result.stdout), result.stderr}, command)
+	}
+}
+
+func (r *pageReader) startService(command string) {
+	shell := r.term.command("sh", "-c", "exec "+command+" --json --nats-port 0 --data-dir data")
+	shell.Dir = r.dir
+	r.running = r.term.start(shell)
+	var place struct{ NATSURL, HTTPAddr string }
+	require.NoError(r.term.t, json.Unmarshal([]byte(r.running.stdout.next()), &place))
+	r.term, r.httpAddr = r.term.with("NATS_URLS="+place.NATSURL), place.HTTPAddr
+}
+
+func (r *pageReader) expectMore(shown string) {
+	for line := range strings.Lines(shown) {
+		require.Equal(r.term.t, withoutTimes(line), withoutTimes(r.running.stdout.next()))
+	}
+}
+
+// withoutTimes also drops the last newline, which curl does not print.
+func withoutTimes(output string) string {
+	return printedTime.ReplaceAllStringFunc(strings.TrimSuffix(output, "\n"), func(time string) string { return digit.ReplaceAllString(time, "0") })
+}
