@@ -39,6 +39,14 @@ jobs:
         run: |
           .ci/install "$RUNNER_TEMP/tools"
           echo "$RUNNER_TEMP/tools/bin" >>"$GITHUB_PATH"
+      - name: Check that the release has been recorded
+        if: ${{ !contains(github.ref_name, '-') }} # A pre-release promises nothing.
+        run: |
+          .ci/record-release "$GITHUB_REF_NAME"
+          if git status --porcelain test/promises | grep .; then
+            echo "Run .ci/record-release $GITHUB_REF_NAME, commit what it writes, and tag that commit" >&2
+            exit 1
+          fi
       - run: .ci/package-chart "$VERSION" "$IMAGE_REPOSITORY"
 
       # The image goes first, so that no published chart names one that is missing.

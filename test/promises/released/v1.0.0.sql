@@ -1,0 +1,442 @@
+-- A database as a release of armp left it. TestRecordARelease wrote this file, and it never changes.
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+CREATE FUNCTION public.lease_clock() RETURNS timestamp with time zone
+    LANGUAGE sql STABLE
+    AS $$SELECT statement_timestamp()$$;
+SET default_tablespace = '';
+SET default_table_access_method = heap;
+CREATE TABLE public.claims (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    source_type text NOT NULL COLLATE pg_catalog."C",
+    source_id text NOT NULL COLLATE pg_catalog."C",
+    relation_type text NOT NULL COLLATE pg_catalog."C",
+    target_type text NOT NULL COLLATE pg_catalog."C",
+    target_id text NOT NULL COLLATE pg_catalog."C",
+    claimant text NOT NULL COLLATE pg_catalog."C"
+);
+CREATE TABLE public.clients (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    client_id text NOT NULL COLLATE pg_catalog."C",
+    token text NOT NULL,
+    timeout interval NOT NULL,
+    started_at timestamp with time zone NOT NULL,
+    last_contact timestamp with time zone NOT NULL,
+    subscriptions text DEFAULT ''::text NOT NULL
+)
+WITH (fillfactor='50');
+CREATE TABLE public.declarations (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    kind text NOT NULL COLLATE pg_catalog."C",
+    name text NOT NULL COLLATE pg_catalog."C",
+    definition text NOT NULL,
+    added_revision bigint NOT NULL,
+    added_ordinal integer NOT NULL
+);
+CREATE TABLE public.jobs (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    job_id text NOT NULL COLLATE pg_catalog."C",
+    action text NOT NULL,
+    options text NOT NULL,
+    transfer_id text NOT NULL COLLATE pg_catalog."C",
+    correlation_id text NOT NULL,
+    caller text NOT NULL,
+    state text DEFAULT 'queued'::text NOT NULL,
+    attempt integer DEFAULT 0 NOT NULL,
+    held_until timestamp with time zone DEFAULT '-infinity'::timestamp with time zone NOT NULL,
+    progress json,
+    result json,
+    error_code text DEFAULT ''::text NOT NULL,
+    error_message text DEFAULT ''::text NOT NULL,
+    notify_address bytea,
+    created_at timestamp with time zone DEFAULT clock_timestamp() NOT NULL,
+    started_at timestamp with time zone,
+    ended_at timestamp with time zone
+)
+WITH (fillfactor='50');
+CREATE TABLE public.outbox_cursors (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    revision bigint DEFAULT 0 NOT NULL,
+    log_revision bigint DEFAULT 1 NOT NULL,
+    log_ordinal integer DEFAULT 0 NOT NULL,
+    epoch bigint DEFAULT 0 NOT NULL,
+    due_at timestamp with time zone,
+    error_message text,
+    failed_at timestamp with time zone
+)
+WITH (fillfactor='50');
+CREATE TABLE public.outbox_debts (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    entity_type text NOT NULL COLLATE pg_catalog."C",
+    entity_id text NOT NULL COLLATE pg_catalog."C",
+    revision bigint NOT NULL,
+    correlation_id text NOT NULL,
+    due_at timestamp with time zone NOT NULL
+);
+CREATE TABLE public.outbox_holds (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    entity_type text NOT NULL COLLATE pg_catalog."C",
+    entity_id text NOT NULL COLLATE pg_catalog."C",
+    held_until timestamp with time zone NOT NULL
+);
+CREATE TABLE public.outbox_walks (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    entity_type text NOT NULL COLLATE pg_catalog."C",
+    entity_id text NOT NULL COLLATE pg_catalog."C",
+    upward boolean NOT NULL,
+    hops_left integer NOT NULL,
+    revision bigint NOT NULL,
+    correlation_id text NOT NULL,
+    resume_after jsonb,
+    done boolean DEFAULT false NOT NULL
+);
+CREATE TABLE public.past_declarations (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    kind text NOT NULL COLLATE pg_catalog."C",
+    name text NOT NULL COLLATE pg_catalog."C",
+    definition text NOT NULL,
+    added_revision bigint NOT NULL,
+    added_ordinal integer NOT NULL,
+    removed_revision bigint NOT NULL,
+    removed_ordinal integer NOT NULL
+);
+CREATE TABLE public.past_records (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    entity_type text NOT NULL COLLATE pg_catalog."C",
+    entity_id text NOT NULL COLLATE pg_catalog."C",
+    generation bigint NOT NULL,
+    asset_type text NOT NULL,
+    properties text NOT NULL,
+    added_revision bigint NOT NULL,
+    added_ordinal integer NOT NULL,
+    owner text COLLATE pg_catalog."C",
+    ttl bigint,
+    orphan_since timestamp with time zone,
+    removed_revision bigint NOT NULL,
+    removed_ordinal integer NOT NULL
+);
+CREATE TABLE public.past_relation_properties (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    source_type text NOT NULL COLLATE pg_catalog."C",
+    source_id text NOT NULL COLLATE pg_catalog."C",
+    relation_type text NOT NULL COLLATE pg_catalog."C",
+    target_type text NOT NULL COLLATE pg_catalog."C",
+    target_id text NOT NULL COLLATE pg_catalog."C",
+    properties text NOT NULL,
+    added_revision bigint NOT NULL,
+    added_ordinal integer NOT NULL,
+    removed_revision bigint NOT NULL,
+    removed_ordinal integer NOT NULL
+);
+CREATE TABLE public.past_relations (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    source_type text NOT NULL COLLATE pg_catalog."C",
+    source_id text NOT NULL COLLATE pg_catalog."C",
+    relation_type text NOT NULL COLLATE pg_catalog."C",
+    target_type text NOT NULL COLLATE pg_catalog."C",
+    target_id text NOT NULL COLLATE pg_catalog."C",
+    added_revision bigint NOT NULL,
+    added_ordinal integer NOT NULL,
+    removed_revision bigint NOT NULL,
+    removed_ordinal integer NOT NULL
+);
+CREATE TABLE public.pulses (
+    only_row boolean DEFAULT true NOT NULL,
+    open_since timestamp with time zone NOT NULL,
+    last_pulse timestamp with time zone NOT NULL,
+    CONSTRAINT pulses_only_row_check CHECK (only_row)
+)
+WITH (fillfactor='10');
+CREATE TABLE public.records (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    entity_type text NOT NULL COLLATE pg_catalog."C",
+    entity_id text NOT NULL COLLATE pg_catalog."C",
+    generation bigint NOT NULL,
+    asset_type text NOT NULL,
+    properties text NOT NULL,
+    added_revision bigint NOT NULL,
+    added_ordinal integer NOT NULL,
+    owner text COLLATE pg_catalog."C",
+    ttl bigint,
+    orphan_since timestamp with time zone
+);
+CREATE TABLE public.relation_properties (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    source_type text NOT NULL COLLATE pg_catalog."C",
+    source_id text NOT NULL COLLATE pg_catalog."C",
+    relation_type text NOT NULL COLLATE pg_catalog."C",
+    target_type text NOT NULL COLLATE pg_catalog."C",
+    target_id text NOT NULL COLLATE pg_catalog."C",
+    properties text NOT NULL,
+    added_revision bigint NOT NULL,
+    added_ordinal integer NOT NULL
+);
+CREATE TABLE public.relations (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    source_type text NOT NULL COLLATE pg_catalog."C",
+    source_id text NOT NULL COLLATE pg_catalog."C",
+    relation_type text NOT NULL COLLATE pg_catalog."C",
+    target_type text NOT NULL COLLATE pg_catalog."C",
+    target_id text NOT NULL COLLATE pg_catalog."C",
+    added_revision bigint NOT NULL,
+    added_ordinal integer NOT NULL
+);
+CREATE TABLE public.renamings (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    revision bigint NOT NULL,
+    ordinal integer NOT NULL,
+    relation_type text NOT NULL COLLATE pg_catalog."C"
+);
+CREATE TABLE public.restores (
+    revision_floor bigint NOT NULL,
+    restored_at timestamp with time zone DEFAULT now() NOT NULL
+);
+CREATE TABLE public.revisions (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    revision bigint NOT NULL,
+    stamp bigint NOT NULL,
+    written_at timestamp with time zone NOT NULL,
+    correlation_id text NOT NULL,
+    caller text DEFAULT ''::text NOT NULL
+);
+CREATE TABLE public.schema_versions (
+    id integer NOT NULL,
+    version_id bigint NOT NULL,
+    is_applied boolean NOT NULL,
+    tstamp timestamp without time zone DEFAULT now() NOT NULL
+);
+ALTER TABLE public.schema_versions ALTER COLUMN id ADD GENERATED BY DEFAULT AS IDENTITY (
+    SEQUENCE NAME public.schema_versions_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+CREATE TABLE public.tenants (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    revision bigint DEFAULT 0 NOT NULL,
+    stamp bigint DEFAULT 0 NOT NULL,
+    written_at timestamp with time zone,
+    relation_count bigint DEFAULT 0 NOT NULL,
+    oldest_revision bigint DEFAULT 0 NOT NULL,
+    oldest_stamp bigint DEFAULT 0 NOT NULL,
+    erasure text,
+    has_claims boolean DEFAULT false NOT NULL
+)
+WITH (fillfactor='50');
+CREATE TABLE public.transfer_chunks (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    transfer_id text NOT NULL COLLATE pg_catalog."C",
+    start bigint NOT NULL,
+    data bytea NOT NULL
+);
+ALTER TABLE ONLY public.transfer_chunks ALTER COLUMN data SET STORAGE EXTERNAL;
+CREATE TABLE public.transfers (
+    tenant_id text NOT NULL COLLATE pg_catalog."C",
+    transfer_id text NOT NULL COLLATE pg_catalog."C",
+    size bigint NOT NULL,
+    received bigint DEFAULT 0 NOT NULL,
+    chunk_count integer DEFAULT 0 NOT NULL,
+    exported boolean DEFAULT false NOT NULL,
+    expires_at timestamp with time zone NOT NULL
+)
+WITH (fillfactor='50');
+INSERT INTO public.claims VALUES
+	('leases', 'HOST', 'h', 'CONTAINS', 'SERVICE', 'here', 'lease/SERVICE/here'),
+	('leases', 'HOST', 'h', 'CONTAINS', 'SERVICE', 'gone', 'lease/SERVICE/gone'),
+	('files', 'FLOOR', '1', 'CONTAINS', 'ROOM', 'shared', ''),
+	('files', 'FLOOR', '1', 'CONTAINS', 'ROOM', 'own', 'dataset/north'),
+	('files', 'FLOOR', '1', 'CONTAINS', 'ROOM', 'shared', 'dataset/north');
+INSERT INTO public.clients VALUES
+	('leases', 'here', 'k3x', '24:00:00', '2026-12-25 07:50:24.710543+00', '2026-12-25 07:50:24.793685+00', '1 {"subscriptionId":"1","filter":"(battery<20)"}');
+INSERT INTO public.declarations VALUES
+	('estate', 'asset', 'SENSOR', '{"assetType":"SENSOR","schema":{"required":["battery"]},"displayName":"Sensor"}', 1, 1),
+	('estate', 'relation', 'FEEDS', '{"relationType":"FEEDS","passive":"IS_FED_BY","singleSource":true}', 4, 1),
+	('estate', 'alias', 'IS_SUPPLIED_BY', '{"relationType":"FEEDS","alias":"IS_SUPPLIED_BY"}', 4, 2),
+	('log', 'relation', 'FEEDS', '{"relationType":"FEEDS","passive":"IS_FED_BY"}', 1798185025264204, 1);
+INSERT INTO public.jobs VALUES
+	('files', 'imported', 'import', '{"dataset":"north"}', 'qeykdp6fj7yvpsmq3k2kj6q6bs', 'qxarfvvyty6j24qw2cdiimxb5t', '', 'done', 1, '2026-12-25 07:50:29.956936+00', NULL, '{"revision":2,"changed":true,"linked":1,"unlinked":0,"recordsPut":0,"recordsDeleted":0}', '', '', NULL, '2026-12-25 07:50:24.94902+00', '2026-12-25 07:50:24.956936+00', '2026-12-25 07:50:25.022766+00'),
+	('files', 'exported', 'export', '{"format":"csv"}', '', 'mpxv4x5v6vwyyaphno354hsnqu', '', 'done', 1, '2026-12-25 07:50:30.074219+00', NULL, '{"revision":2,"relations":2,"records":0,"transferId":"2btp2trpnwhv6mrtsxsvdjnvqa","size":108}', '', '', NULL, '2026-12-25 07:50:25.073149+00', '2026-12-25 07:50:25.074219+00', '2026-12-25 07:50:25.088187+00'),
+	('files', 'failed', 'import', '{}', 'ma4524glkaelnhgz6y4iz6uvnz', 'nc6zii6nschbnvvyvp44vtbof3', '', 'failed', 1, '2026-12-25 07:50:30.101268+00', NULL, NULL, 'containment-loop', 'the file has 1 problem:
+line 2: containment would loop: ROOM/own > FLOOR/1 > ROOM/own', NULL, '2026-12-25 07:50:25.100126+00', '2026-12-25 07:50:25.101268+00', '2026-12-25 07:50:25.134133+00'),
+	('queue', 'running', 'import', '{}', 'xfvw4rtf7tc4i7uvaxxbcjg5ut', 'vxd6jnshgoduh6knlavbv6euf5', '', 'running', 1, '2026-12-25 07:50:33.040297+00', NULL, NULL, '', '', NULL, '2026-12-25 07:50:28.032508+00', '2026-12-25 07:50:28.040297+00', NULL),
+	('queue', 'queued', 'import', '{"delimiter":"!"}', 'bg22gcyuw26pce7vcat3u72s67', 'busaaep66guywrgolaymdbhmfa', '', 'queued', 0, '-infinity', NULL, NULL, '', '', NULL, '2026-12-25 07:50:28.059714+00', NULL, NULL),
+	('queue', 'undo', 'revert', '{"revision":1}', '', '', '', 'queued', 0, '-infinity', NULL, NULL, '', '', '\x696e7374616c6c65722e6f7574636f6d6573', '2026-12-25 07:50:28.06553+00', NULL, NULL);
+INSERT INTO public.outbox_cursors VALUES
+	('debt', 1798185025264203, 1798185025264204, 0, 0, '2026-12-25 07:50:27.84319+00', 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 07:50:27.950128+00'),
+	('walk', 1798185025264203, 1798185025264204, 0, 2, '2026-12-25 07:50:27.951492+00', 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 07:50:28.001086+00'),
+	('log', 1798185025264203, 1798185025264204, 0, 1, NULL, 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 07:50:28.01662+00'),
+	('queue', 1798185025264203, 1798185025264204, 0, 1, NULL, NULL, NULL),
+	('leases', 1798185025264203, 1798185025264204, 0, 1, NULL, NULL, NULL),
+	('estate', 1798185025264203, 1798185025264204, 0, 1, NULL, NULL, NULL),
+	('files', 1798185025264203, 1798185025264204, 0, 1, NULL, NULL, NULL);
+INSERT INTO public.outbox_debts VALUES
+	('debt', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', 1798185025264203, 'too-large', '2026-12-25 07:50:27.84319+00'),
+	('walk', 'FLOOR', '1', 0, 'again', '2026-12-25 07:50:27.951492+00');
+INSERT INTO public.outbox_holds VALUES
+	('debt', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', '2026-12-25 07:50:27.84319+00');
+INSERT INTO public.outbox_walks VALUES
+	('walk', 'FLOOR', '1', false, 2147483647, 0, 'again', NULL, false);
+INSERT INTO public.past_declarations VALUES
+	('estate', 'relation', 'FEEDS', '{"relationType":"FEEDS","passive":"IS_SUPPLIED_BY"}', 1, 2, 4, 1);
+INSERT INTO public.past_records VALUES
+	('estate', 'ENDPOINT', 't-7', 5, 'SENSOR', '{"battery":90,"serial":12345678901234567890}', 2, 5, NULL, NULL, NULL, 3, 4),
+	('leases', 'SERVICE', 'gone', 0, '', '{"address":"gone:5432","interfaces":["sql"]}', 2, 2, 'gone', 86400, NULL, 3, 1);
+INSERT INTO public.past_relation_properties VALUES
+	('estate', 'AHU', '1', 'FEEDS', 'ROOM', '101', '{"flow":1}', 2, 1, 3, 3);
+INSERT INTO public.past_relations VALUES
+	('estate', 'ROOM', '101', 'CONTAINS', 'ENDPOINT', 't-7', 2, 4, 3, 1);
+INSERT INTO public.pulses VALUES
+	(true, '2026-12-25 07:50:24.855568+00', '2026-12-25 07:50:27.964589+00');
+INSERT INTO public.records VALUES
+	('estate', 'ENDPOINT', 't-7', 6, 'SENSOR', '{"battery":15,"serial":12345678901234567890}', 3, 4, NULL, NULL, NULL),
+	('leases', 'SERVICE', 'here', 0, '', '{"address":"here:5432","interfaces":["sql"]}', 1, 2, 'here', 86400, NULL),
+	('leases', 'SERVICE', 'gone', 0, '', '{"address":"gone:5432","interfaces":["sql"]}', 3, 1, 'gone', 86400, '2026-12-25 07:50:24.87782+00');
+INSERT INTO public.relation_properties VALUES
+	('estate', 'AHU', '1', 'FEEDS', 'ROOM', '101', '{"flow":2.50}', 3, 3);
+INSERT INTO public.relations VALUES
+	('estate', 'AHU', '1', 'FEEDS', 'ROOM', '101', 2, 1),
+	('estate', 'FLOOR', '1', 'CONTAINS', 'ROOM', '101', 2, 2),
+	('estate', 'FLOOR', '1', 'CONTAINS', 'ROOM', 'Süd''2', 2, 3),
+	('estate', 'ROOM', 'Süd''2', 'CONTAINS', 'ENDPOINT', 't-7', 3, 2),
+	('leases', 'HOST', 'h', 'CONTAINS', 'SERVICE', 'here', 1, 1),
+	('leases', 'HOST', 'h', 'CONTAINS', 'SERVICE', 'gone', 2, 1),
+	('files', 'FLOOR', '1', 'CONTAINS', 'ROOM', 'shared', 1, 1),
+	('files', 'FLOOR', '1', 'CONTAINS', 'ROOM', 'own', 2, 1),
+	('walk', 'FLOOR', '1', 'CONTAINS', 'ROOM', '1', 1, 1),
+	('walk', 'SITE', 's', 'CONTAINS', 'FLOOR', '1', 1, 2),
+	('log', 'AHU', '1', 'FEEDS', 'ROOM', '1', 1, 1),
+	('queue', 'SITE', 's', 'CONTAINS', 'FLOOR', '1', 1, 1),
+	('debt', 'ROOM', '1', 'CONTAINS', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', 1798185025264203, 1),
+	('log', 'PUMP', '1', 'FEEDS', 'TANK', '1', 1798185025264205, 1);
+INSERT INTO public.renamings VALUES
+	('estate', 1, 2, 'FEEDS'),
+	('estate', 4, 1, 'FEEDS'),
+	('log', 1798185025264204, 1, 'FEEDS');
+INSERT INTO public.restores VALUES
+	(1798185025264202, '2026-12-25 07:50:25.264202+00');
+INSERT INTO public.revisions VALUES
+	('estate', 1, 5356344420663693021, '2026-12-25 07:50:24.490574+00', 'types', 'installer'),
+	('estate', 2, 7649013450460484730, '2026-12-25 07:50:24.50931+00', 'build', 'installer'),
+	('estate', 3, 6638836242482012874, '2026-12-25 07:50:24.530454+00', 'change', 'installer'),
+	('estate', 4, 5345991487893305280, '2026-12-25 07:50:24.544892+00', 'rename', 'installer'),
+	('leases', 1, 4791023138723462842, '2026-12-25 07:50:24.744392+00', '7nar2bsx2mxslqdr4hbfjxxy7k', ''),
+	('leases', 2, 7351472108410602152, '2026-12-25 07:50:24.785189+00', 'w4x57bk2mcnmpeumjinqiiuf2v', ''),
+	('leases', 3, 538905951110072180, '2026-12-25 07:50:24.887997+00', 'armp lease sweep', ''),
+	('files', 1, 5925313119157251317, '2026-12-25 07:50:24.920126+00', 'o54q274id5n5ozdck3l664ye6t', ''),
+	('files', 2, 8211810518507723400, '2026-12-25 07:50:25.019419+00', 'qxarfvvyty6j24qw2cdiimxb5t', ''),
+	('walk', 1, 4441468219335308108, '2026-12-25 07:50:25.143686+00', '6ahavl44qcrxrrdr5guckthm5n', ''),
+	('log', 1, 4610479144428910002, '2026-12-25 07:50:25.145712+00', 'x7eqx5jjzdbyuxjwa7msnod3rq', ''),
+	('queue', 1, 4996975340278694748, '2026-12-25 07:50:25.155814+00', 't4xsj7jaj5trxybbadhdgbyafh', ''),
+	('estate', 1798185025264203, 2793445969403671493, '2026-12-25 07:50:25.276137+00', 'armp migrate --restored', ''),
+	('files', 1798185025264203, 4452800372517393580, '2026-12-25 07:50:25.305711+00', 'armp migrate --restored', ''),
+	('leases', 1798185025264203, 2504320001905219879, '2026-12-25 07:50:25.315409+00', 'armp migrate --restored', ''),
+	('log', 1798185025264203, 7279026422248158629, '2026-12-25 07:50:25.330514+00', 'armp migrate --restored', ''),
+	('queue', 1798185025264203, 141276850885840417, '2026-12-25 07:50:25.340915+00', 'armp migrate --restored', ''),
+	('walk', 1798185025264203, 6494150659335928942, '2026-12-25 07:50:25.348377+00', 'armp migrate --restored', ''),
+	('debt', 1798185025264203, 4089593295952545679, '2026-12-25 07:50:25.80062+00', 'too-large', ''),
+	('log', 1798185025264204, 5797174801730654747, '2026-12-25 07:50:28.003977+00', 'renamed', ''),
+	('log', 1798185025264205, 5228794985019757381, '2026-12-25 07:50:28.009502+00', 'linked', '');
+INSERT INTO public.schema_versions VALUES
+	(1, 0, true, '2026-12-25 07:50:24.309546'),
+	(2, 1, true, '2026-12-25 07:50:24.315289');
+INSERT INTO public.tenants VALUES
+	('estate', 1798185025264203, 2793445969403671493, '2026-12-25 07:50:25.276137+00', 4, 0, 0, NULL, false),
+	('files', 1798185025264203, 4452800372517393580, '2026-12-25 07:50:25.305711+00', 2, 0, 0, NULL, true),
+	('leases', 1798185025264203, 2504320001905219879, '2026-12-25 07:50:25.315409+00', 2, 0, 0, NULL, true),
+	('queue', 1798185025264203, 141276850885840417, '2026-12-25 07:50:25.340915+00', 1, 0, 0, NULL, false),
+	('walk', 1798185025264203, 6494150659335928942, '2026-12-25 07:50:25.348377+00', 2, 0, 0, NULL, false),
+	('debt', 1798185025264203, 4089593295952545679, '2026-12-25 07:50:25.80062+00', 1, 0, 0, NULL, false),
+	('log', 1798185025264205, 5228794985019757381, '2026-12-25 07:50:28.009502+00', 2, 0, 0, NULL, false);
+INSERT INTO public.transfer_chunks VALUES
+	('files', '2btp2trpnwhv6mrtsxsvdjnvqa', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a464c4f4f522c312c434f4e5441494e532c524f4f4d2c6f776e0a464c4f4f522c312c434f4e5441494e532c524f4f4d2c7368617265640a'),
+	('files', 'ma4524glkaelnhgz6y4iz6uvnz', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a524f4f4d2c6f776e2c434f4e5441494e532c464c4f4f522c310a'),
+	('queue', 'xfvw4rtf7tc4i7uvaxxbcjg5ut', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a464c4f4f522c322c434f4e5441494e532c524f4f4d2c3230310a'),
+	('queue', 'bg22gcyuw26pce7vcat3u72s67', 0, '\x736f757263655479706521736f7572636549642172656c6174696f6e5479706521746172676574547970652174617267657449640a524f4f4d2132303121434f4e5441494e53214445534b21610a');
+INSERT INTO public.transfers VALUES
+	('files', '2btp2trpnwhv6mrtsxsvdjnvqa', 108, 108, 1, true, '2026-12-25 08:50:25.081637+00'),
+	('files', 'ma4524glkaelnhgz6y4iz6uvnz', 79, 79, 1, false, '2026-12-25 08:50:25.10216+00'),
+	('queue', 'xfvw4rtf7tc4i7uvaxxbcjg5ut', 79, 79, 1, false, '2026-12-25 08:50:28.04378+00'),
+	('queue', 'bg22gcyuw26pce7vcat3u72s67', 78, 78, 1, false, '2026-12-25 08:50:28.046926+00');
+SELECT pg_catalog.setval('public.schema_versions_id_seq', 2, true);
+ALTER TABLE ONLY public.claims
+    ADD CONSTRAINT claims_pkey PRIMARY KEY (tenant_id, source_type, source_id, relation_type, target_type, target_id, claimant);
+ALTER TABLE ONLY public.clients
+    ADD CONSTRAINT clients_pkey PRIMARY KEY (tenant_id, client_id);
+ALTER TABLE ONLY public.declarations
+    ADD CONSTRAINT declarations_pkey PRIMARY KEY (tenant_id, kind, name);
+ALTER TABLE ONLY public.jobs
+    ADD CONSTRAINT jobs_pkey PRIMARY KEY (tenant_id, job_id);
+ALTER TABLE ONLY public.outbox_cursors
+    ADD CONSTRAINT outbox_cursors_pkey PRIMARY KEY (tenant_id);
+ALTER TABLE ONLY public.outbox_debts
+    ADD CONSTRAINT outbox_debts_pkey PRIMARY KEY (tenant_id, entity_type, entity_id);
+ALTER TABLE ONLY public.outbox_holds
+    ADD CONSTRAINT outbox_holds_pkey PRIMARY KEY (tenant_id, entity_type, entity_id);
+ALTER TABLE ONLY public.outbox_walks
+    ADD CONSTRAINT outbox_walks_pkey PRIMARY KEY (tenant_id, entity_type, entity_id, upward, hops_left);
+ALTER TABLE ONLY public.past_declarations
+    ADD CONSTRAINT past_declarations_pkey PRIMARY KEY (tenant_id, kind, name, removed_revision);
+ALTER TABLE ONLY public.past_records
+    ADD CONSTRAINT past_records_pkey PRIMARY KEY (tenant_id, entity_type, entity_id, removed_revision);
+ALTER TABLE ONLY public.past_relation_properties
+    ADD CONSTRAINT past_relation_properties_pkey PRIMARY KEY (tenant_id, source_type, source_id, relation_type, target_type, target_id, removed_revision);
+ALTER TABLE ONLY public.past_relations
+    ADD CONSTRAINT past_relations_pkey PRIMARY KEY (tenant_id, source_type, source_id, removed_revision, removed_ordinal);
+ALTER TABLE ONLY public.pulses
+    ADD CONSTRAINT pulses_pkey PRIMARY KEY (only_row);
+ALTER TABLE ONLY public.records
+    ADD CONSTRAINT records_pkey PRIMARY KEY (tenant_id, entity_type, entity_id);
+ALTER TABLE ONLY public.relation_properties
+    ADD CONSTRAINT relation_properties_pkey PRIMARY KEY (tenant_id, source_type, source_id, relation_type, target_type, target_id);
+ALTER TABLE ONLY public.relations
+    ADD CONSTRAINT relations_pkey PRIMARY KEY (tenant_id, source_type, source_id, relation_type, target_type, target_id);
+ALTER TABLE ONLY public.renamings
+    ADD CONSTRAINT renamings_pkey PRIMARY KEY (tenant_id, revision, ordinal);
+ALTER TABLE ONLY public.restores
+    ADD CONSTRAINT restores_pkey PRIMARY KEY (revision_floor);
+ALTER TABLE ONLY public.revisions
+    ADD CONSTRAINT revisions_pkey PRIMARY KEY (tenant_id, revision);
+ALTER TABLE ONLY public.schema_versions
+    ADD CONSTRAINT schema_versions_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.tenants
+    ADD CONSTRAINT tenants_pkey PRIMARY KEY (tenant_id);
+ALTER TABLE ONLY public.transfer_chunks
+    ADD CONSTRAINT transfer_chunks_pkey PRIMARY KEY (tenant_id, transfer_id, start);
+ALTER TABLE ONLY public.transfers
+    ADD CONSTRAINT transfers_pkey PRIMARY KEY (tenant_id, transfer_id);
+CREATE INDEX claims_by_claimant ON public.claims USING btree (tenant_id, claimant, source_type, source_id, relation_type, target_type, target_id) WHERE (claimant <> ''::text);
+CREATE INDEX declarations_by_addition ON public.declarations USING btree (tenant_id, added_revision, added_ordinal) WHERE (added_ordinal > 0);
+CREATE INDEX jobs_by_age ON public.jobs USING btree (tenant_id, created_at, job_id) WHERE (attempt >= 0);
+CREATE INDEX jobs_ended ON public.jobs USING btree (ended_at) WHERE (ended_at IS NOT NULL);
+CREATE INDEX jobs_open ON public.jobs USING btree (tenant_id, created_at) WHERE (ended_at IS NULL);
+CREATE INDEX jobs_to_notify ON public.jobs USING btree (ended_at) WHERE (notify_address IS NOT NULL);
+CREATE INDEX outbox_debts_by_due ON public.outbox_debts USING btree (tenant_id, due_at) WHERE (revision >= 0);
+CREATE INDEX outbox_walks_pending ON public.outbox_walks USING btree (tenant_id, hops_left DESC) WHERE (NOT done);
+CREATE INDEX past_declarations_by_addition ON public.past_declarations USING btree (tenant_id, added_revision, added_ordinal) WHERE (added_ordinal > 0);
+CREATE INDEX past_declarations_by_removal ON public.past_declarations USING btree (tenant_id, removed_revision, removed_ordinal) WHERE (removed_ordinal > 0);
+CREATE INDEX past_records_by_addition ON public.past_records USING btree (tenant_id, added_revision, added_ordinal) WHERE (added_ordinal > 0);
+CREATE INDEX past_records_by_removal ON public.past_records USING btree (tenant_id, removed_revision, removed_ordinal) WHERE (removed_ordinal > 0);
+CREATE INDEX past_relation_properties_by_addition ON public.past_relation_properties USING btree (tenant_id, added_revision, added_ordinal) WHERE (added_ordinal > 0);
+CREATE INDEX past_relation_properties_by_removal ON public.past_relation_properties USING btree (tenant_id, removed_revision, removed_ordinal) WHERE (removed_ordinal > 0);
+CREATE INDEX past_relation_properties_by_target ON public.past_relation_properties USING btree (tenant_id, target_type, target_id, removed_revision) WHERE (target_type <> ''::text);
+CREATE INDEX past_relations_by_addition ON public.past_relations USING btree (tenant_id, added_revision, added_ordinal) WHERE (added_ordinal > 0);
+CREATE INDEX past_relations_by_removal ON public.past_relations USING btree (tenant_id, removed_revision, removed_ordinal) WHERE (removed_ordinal > 0);
+CREATE INDEX past_relations_by_target ON public.past_relations USING btree (tenant_id, target_type, target_id, removed_revision, removed_ordinal);
+CREATE INDEX records_by_addition ON public.records USING btree (tenant_id, added_revision, added_ordinal) WHERE (added_ordinal > 0);
+CREATE INDEX records_leased ON public.records USING btree (tenant_id, owner) WHERE (owner IS NOT NULL);
+CREATE INDEX relation_properties_by_addition ON public.relation_properties USING btree (tenant_id, added_revision, added_ordinal) WHERE (added_ordinal > 0);
+CREATE INDEX relation_properties_by_target ON public.relation_properties USING btree (tenant_id, target_type, target_id, relation_type) WHERE (target_type <> ''::text);
+CREATE INDEX relations_by_addition ON public.relations USING btree (tenant_id, added_revision, added_ordinal) WHERE (added_ordinal > 0);
+CREATE INDEX relations_by_target ON public.relations USING btree (tenant_id, target_type, target_id, relation_type, source_type, source_id);
+CREATE INDEX revisions_by_time ON public.revisions USING btree (tenant_id, written_at, revision) WHERE (written_at > '-infinity'::timestamp with time zone);
+CREATE INDEX tenants_being_erased ON public.tenants USING btree (tenant_id) WHERE (erasure IS NOT NULL);
