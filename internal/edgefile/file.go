@@ -79,6 +79,14 @@ func (f *File) openText(head string, settings settings) error {
 // Ordered reports whether the order of the changes matters. It does in JSON Lines, and not in a table.
 func (f *File) Ordered() bool { return f.table == nil }
 
+// Warnings names each column that is mostly numbers, but that some cell has made text.
+func (f *File) Warnings() []string {
+	if f.table == nil {
+		return nil
+	}
+	return f.table.warnings
+}
+
 // Read gives visit each normalized change, in the file's order. A bad row goes to problems, and
 // reading goes on until that is full. Errors of the source, ctx and visit are returned unchanged.
 func (f *File) Read(ctx context.Context, problems *Problems, visit func(line int, change relations.Change) error) error {

@@ -1,6 +1,8 @@
 package edgefile
 
 import (
+	"cmp"
+	"fmt"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -47,34 +49,50 @@ type tally struct {
 	ruledOut notation
 	// fractional are those in which some cell has a decimal mark.
 	fractional notation
-	hasNumber  bool
+	// numbers and others count the filled cells, until the column is plainly text.
+	numbers, others int
+	// other is the first cell that is no number.
+	other     string
+	otherLine int
 	// example is the first number that has a point or a comma.
 	example     string
 	exampleLine int
 }
 
 func (t *tally) count(line int, c cell) {
+	const plainlyText = 100 // With that many more texts than numbers, the rest of the column is not worth reading.
 	switch {
-	case t.ruledOut == anyNotation, c.text == "", c.kind == badCell, strings.HasPrefix(c.text, textMark):
+	case t.others > t.numbers+plainlyText, c.text == "", c.kind == badCell, strings.HasPrefix(c.text, textMark):
 	case c.kind == numberCell && !hasLeadingZero(c.shown):
-		t.hasNumber = true
+		t.numbers++
 	case c.kind != textCell:
-		t.ruledOut = anyNotation
+		t.countOther(line, c)
 	default:
 		r := readingsOf(c.text)
-		t.hasNumber = true
+		if r.valid == 0 {
+			t.countOther(line, c)
+			return
+		}
+		t.numbers++
 		t.ruledOut |= anyNotation &^ r.valid
 		t.fractional |= r.fractional
-		if t.example == "" && r.valid != 0 && r.valid != anyNotation {
+		if t.example == "" && r.valid != anyNotation {
 			t.example, t.exampleLine = strings.Clone(c.text), line
 		}
 	}
 }
 
+func (t *tally) countOther(line int, c cell) {
+	if t.others++; t.others == 1 {
+		t.other, t.otherLine = strings.Clone(cmp.Or(c.shown, c.text)), line
+	}
+	t.ruledOut = anyNotation
+}
+
 func hasLeadingZero(text string) bool { return len(text) > 1 && text[0] == '0' && text[1] != '.' }
 
 func (t *tally) possible() notation {
-	if !t.hasNumber {
+	if t.numbers == 0 {
 		return 0
 	}
 	return anyNotation &^ t.ruledOut
@@ -87,6 +105,8 @@ func (t *tally) proven() notation {
 	}
 	return 0
 }
+
+const maxWarnings = 100
 
 // findNumberColumns reads the table to learn which columns hold only numbers. Cells marked as text do not count.
 func (t *table) findNumberColumns(named notation) error {
@@ -115,6 +135,10 @@ func (t *table) findNumberColumns(named notation) error {
 		usual = decimalPoint
 	}
 	for i, p := range t.properties {
+		if tally := tallies[i]; tally.others > 0 && tally.numbers >= tally.others && len(t.warnings) < maxWarnings {
+			t.warnings = append(t.warnings, fmt.Sprintf("%s: %.40q is no number, so the whole column is text, which a filter's < and > do not match",
+				t.place(tally.otherLine, p.column), tally.other))
+		}
 		switch tally, possible := tallies[i], tallies[i].possible(); {
 		case named != 0:
 			p.numbers = possible & named

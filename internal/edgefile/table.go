@@ -16,6 +16,7 @@ type table struct {
 	rows rowWalker
 	// delimiter is 0 for a sheet.
 	delimiter byte
+	warnings  []string
 }
 
 // dataRows leaves out the header, what is above it, blank rows, and the header again where files were joined.
