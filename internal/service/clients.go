@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/search"
-	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -51,7 +50,7 @@ func checkSubscriptions(sorted []relations.Subscription) error {
 	}
 	for i, subscription := range sorted {
 		_, err := search.Compile(subscription.Query)
-		if err := cmp.Or(transfer.CheckID("subscriptionId", subscription.ID), err); err != nil {
+		if err := cmp.Or(wire.CheckID("subscriptionId", subscription.ID), err); err != nil {
 			return err
 		}
 		if subscription.ClientID != "" || i > 0 && sorted[i-1].ID == subscription.ID {
@@ -89,21 +88,16 @@ func (s *Service) checkOwners(ctx context.Context, call Call, changes []relation
 	return s.chore(ctx, call, func() error { return s.leases.CheckOwners(ctx, call.Tenant, owners) })
 }
 
-// clientType lets a page token name a client as it would an entity.
-const clientType = "CLIENT"
-
 func (s *Service) clientsPage(ctx context.Context, call Call, paging wire.Paging) (page wire.ClientsPage, _ int64, err error) {
-	token, _, limit, err := openPage(call, paging, relations.At{}, wire.Clients)
+	p, err := openPage[string](call, paging, relations.At{}, wire.Clients)
 	if err != nil {
 		return page, 0, err
 	}
-	list, err := s.leases.Clients(ctx, call.Tenant, token.After.EntityID, limit+1)
+	list, err := s.leases.Clients(ctx, call.Tenant, p.After, p.limit+1)
 	if err != nil {
 		return page, 0, err
 	}
-	page.Clients, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.ClientStatus) string {
-		return token.after(relations.Entity{Type: clientType, ID: last.ID})
-	})
+	page.Clients, page.NextPageToken, err = cutPage(p, list, func(i int) string { return list[i].ID })
 	return page, noRevision, err
 }
 
@@ -111,22 +105,16 @@ func (s *Service) clientsPage(ctx context.Context, call Call, paging wire.Paging
 const maxSubscriptionsPerPage = 500
 
 func (s *Service) subscriptionsPage(ctx context.Context, call Call, paging wire.Paging) (page wire.SubscriptionsPage, _ int64, err error) {
-	token, _, limit, err := openPage(call, paging, relations.At{}, wire.Subscriptions)
+	type key struct{ ClientID, ID string }
+	p, err := openPage[key](call, paging, relations.At{}, wire.Subscriptions)
 	if err != nil {
 		return page, 0, err
 	}
-	after := relations.Subscription{ClientID: token.After.EntityID, ID: token.After.RelationType}
-	if after.ID != "" && transfer.CheckID("subscriptionId", after.ID) != nil {
-		return page, 0, errForeignToken
-	}
-	limit = min(limit, maxSubscriptionsPerPage)
-	list, err := s.leases.Subscriptions(ctx, call.Tenant, after, limit+1)
+	p.limit = min(p.limit, maxSubscriptionsPerPage)
+	list, err := s.leases.Subscriptions(ctx, call.Tenant, relations.Subscription{ClientID: p.After.ClientID, ID: p.After.ID}, p.limit+1)
 	if err != nil {
 		return page, 0, err
 	}
-	page.Subscriptions, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.Subscription) string {
-		token.After = relations.Relation{EntityType: clientType, EntityID: last.ClientID, RelationType: last.ID}
-		return token.String()
-	})
+	page.Subscriptions, page.NextPageToken, err = cutPage(p, list, func(i int) key { return key{list[i].ClientID, list[i].ID} })
 	return page, noRevision, err
 }

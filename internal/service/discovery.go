@@ -27,8 +27,8 @@ func (s *Service) servicesPage(ctx context.Context, call Call, request wire.Serv
 	}
 	var found search.Page[relations.Service]
 	err = s.graph.Search(ctx, q.at, func(view graph.View) (err error) {
-		q.token.Version = view.Version()
-		found, err = s.findServices(ctx, view, q.Request, func(service relations.Service) bool {
+		q.Version = view.Version()
+		found, err = s.findServices(ctx, view, q.request, func(service relations.Service) bool {
 			return named(service.Name) && (request.Interface == "" || slices.ContainsFunc(service.Interfaces, offered))
 		})
 		return err
@@ -36,7 +36,7 @@ func (s *Service) servicesPage(ctx context.Context, call Call, request wire.Serv
 	if err != nil {
 		return page, 0, err
 	}
-	page.Revision = q.token.Version.Revision
+	page.Revision = q.Version.Revision
 	page.Services, page.NextPageToken, err = cutFound(q, found, func(service relations.Service) relations.Entity {
 		return relations.Entity{Type: relations.ServiceType, ID: service.Name}
 	})
@@ -54,7 +54,7 @@ func (s *Service) locate(ctx context.Context, call Call, request wire.LocateRequ
 	}
 	err = s.graph.Search(ctx, q.at, func(view graph.View) error {
 		for revision = view.Version().Revision; ; {
-			found, err := s.findServices(ctx, view, q.Request, func(service relations.Service) bool { return slices.Contains(service.Interfaces, request.Interface) })
+			found, err := s.findServices(ctx, view, q.request, func(service relations.Service) bool { return slices.Contains(service.Interfaces, request.Interface) })
 			for _, service := range found.Items {
 				if service.OrphanSince.IsZero() {
 					best = service
@@ -67,7 +67,7 @@ func (s *Service) locate(ctx context.Context, call Call, request wire.LocateRequ
 			if err != nil || found.Horizon == nil {
 				return err
 			}
-			q.After = *found.Horizon
+			q.request.After = *found.Horizon
 		}
 	})
 	if err == nil && best.Name == "" {

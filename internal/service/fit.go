@@ -1,30 +1,13 @@
 package service
 
 import (
+	"encoding/json"
+	"strings"
+
+	"github.com/armp/armp/internal/jobs"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
-
-// pageFrameBytes is more than any page needs beside its list and its token.
-const pageFrameBytes = len(`{"priorRevision":9223372036854775807,"revision":9223372036854775807,"stamp":"7fffffffffffffff","relations":,"nextPageToken":""}`)
-
-// cutPage keeps as much of list as the limit and the room allow, with a token if any is left.
-func cutPage[T any](list []T, limit, maxBytes int, tokenAfter func(last T) string) (page []T, token string, err error) {
-	kept, err := fitting(list[:min(len(list), limit)], maxBytes-pageFrameBytes)
-	if err != nil || kept == len(list) {
-		return list, "", err
-	}
-	// A token's length depends on the last item, and it needs room too.
-	for kept > 0 {
-		token = tokenAfter(list[kept-1])
-		fit, err := fitting(list[:kept], maxBytes-pageFrameBytes-len(token))
-		if err != nil || fit == kept {
-			return list[:kept], token, err
-		}
-		kept = fit
-	}
-	return nil, "", relations.Errorf(relations.ErrTooLarge, "the NATS server's max_payload leaves no room for even one item of the list")
-}
 
 // fitting returns how many of items, from the first, fit in a JSON array of maxBytes.
 func fitting[T any](items []T, maxBytes int) (int, error) {
@@ -36,4 +19,26 @@ func fitting[T any](items []T, maxBytes int) (int, error) {
 		}
 	}
 	return len(items), nil
+}
+
+// FitJob shortens a job's error, or a dry run's lists, until its JSON fits.
+func FitJob(job relations.Job, maxBytes int) relations.Job {
+	var result relations.ImportResult
+	for {
+		encoded, _ := wire.Marshal(job) // Its result is JSON that Postgres has checked.
+		switch {
+		case len(encoded) <= maxBytes:
+			return job
+		case len(job.ExecutionError) > 128:
+			job.ExecutionError = strings.ToValidUTF8(job.ExecutionError[:len(job.ExecutionError)/2], "") + "..."
+		case job.Action != jobs.Export && json.Unmarshal(job.Result, &result) == nil && len(result.Changes)+len(result.Warnings) > 0:
+			kept := len(result.Changes) / 2
+			result.Changes, result.Omitted = result.Changes[:kept], result.Omitted+len(result.Changes)-kept
+			result.Warnings = result.Warnings[:len(result.Warnings)/2]
+			job.Result, _ = wire.Marshal(result)
+			result = relations.ImportResult{}
+		default:
+			return job
+		}
+	}
 }

@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/armp/armp/internal/edgefile"
+	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/jobs"
-	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -19,7 +17,7 @@ import (
 const maxBlockingTime = time.Hour
 
 func (s *Service) importFile(ctx context.Context, call Call, request wire.ImportRequest) (submitted, int64, error) {
-	err := cmp.Or(transfer.CheckID("transferId", request.TransferID), edgefile.CheckOptions(request.FileOptions), checkDataset(request.Dataset))
+	err := cmp.Or(wire.CheckID("transferId", request.TransferID), edgefile.CheckOptions(request.FileOptions), checkDataset(request.Dataset))
 	if err == nil && request.Replace && request.Dataset == "" {
 		err = relations.Errorf(relations.ErrInvalid, "replace needs a dataset, since it removes what that dataset had")
 	}
@@ -47,6 +45,13 @@ func (s *Service) exportFile(ctx context.Context, call Call, request wire.Export
 	return s.submit(ctx, call, jobs.Order{Action: jobs.Export}, options, request.Running)
 }
 
+func (s *Service) revert(ctx context.Context, call Call, request wire.RevertRequest) (submitted, int64, error) {
+	if request.Revision < 1 {
+		return submitted{}, 0, relations.Errorf(relations.ErrInvalid, "revision must be that of a write, which is 1 or more")
+	}
+	return s.submit(ctx, call, jobs.Order{Action: jobs.Revert}, request.RevertOptions, request.Running)
+}
+
 func checkDataset(name string) error {
 	if name == "" {
 		return nil
@@ -60,7 +65,7 @@ type submitted struct{ relations.Job }
 func (j submitted) complete(answer *Answer) { answer.Accepted = !j.Ended() }
 
 func (s *Service) submit(ctx context.Context, call Call, order jobs.Order, options any, how wire.Running) (submitted, int64, error) {
-	order.Key, order.CorrelationID = jobs.Key{Tenant: call.Tenant, ID: cmp.Or(how.JobID, transfer.NewID())}, call.CorrelationID
+	order.Key, order.CorrelationID = jobs.Key{Tenant: call.Tenant, ID: cmp.Or(how.JobID, wire.NewID())}, call.CorrelationID
 	order.Caller = call.Caller
 	encoded, err := wire.Marshal(options)
 	if order.Options = string(encoded); how.NotifyOutcome {
@@ -68,7 +73,7 @@ func (s *Service) submit(ctx context.Context, call Call, order jobs.Order, optio
 			err = relations.Errorf(relations.ErrInvalid, "notifyOutcome needs a request over NATS, with a reply subject")
 		}
 	}
-	if err := cmp.Or(err, transfer.CheckID("jobId", order.ID), relations.CheckCorrelationID(call.CorrelationID)); err != nil {
+	if err := cmp.Or(err, wire.CheckID("jobId", order.ID), relations.CheckCorrelationID(call.CorrelationID)); err != nil {
 		return submitted{}, 0, err
 	}
 	var job relations.Job
@@ -98,7 +103,7 @@ func revisionOf(job relations.Job) int64 {
 
 func (s *Service) job(ctx context.Context, call Call, request wire.JobRequest) (relations.Job, int64, error) {
 	wait, err := parseWait(&request.WaitSeconds)
-	if err := cmp.Or(transfer.CheckID("jobId", request.JobID), err); err != nil {
+	if err := cmp.Or(wire.CheckID("jobId", request.JobID), err); err != nil {
 		return relations.Job{}, 0, err
 	}
 	job, err := s.awaitJob(ctx, call, jobs.Key{Tenant: call.Tenant, ID: request.JobID}, wait)
@@ -107,32 +112,26 @@ func (s *Service) job(ctx context.Context, call Call, request wire.JobRequest) (
 
 // awaitJob returns a job when it has ended or the time is up. It fails only if it has never seen it.
 func (s *Service) awaitJob(ctx context.Context, call Call, key jobs.Key, wait time.Duration) (job relations.Job, err error) {
-	const firstPoll, longestPoll = 5 * time.Millisecond, 250 * time.Millisecond
-	timeUp := time.After(wait)
-	for delay := firstPoll; ; delay = min(delay*5/4, longestPoll) {
-		err = s.chore(ctx, call, func() error {
+	waiting, stop := s.waiting(ctx, wait)
+	defer stop()
+	err = guard.Backoff{First: 5 * time.Millisecond, Longest: 300 * time.Millisecond}.Retry(waiting, func() (bool, error) {
+		err := s.chore(ctx, call, func() error {
 			latest, err := s.jobs.Get(ctx, key)
 			if err == nil {
 				job = latest
 			}
 			return err
 		})
-		if job.ID == "" || job.Ended() {
-			return job, err
+		if job.ID == "" {
+			return false, err
 		}
-		select {
-		case <-time.After(delay):
-			continue
-		case <-timeUp:
-		case <-ctx.Done():
-		case <-s.waits.Done():
-		}
-		return job, nil
-	}
+		return !job.Ended(), nil
+	})
+	return job, err
 }
 
 func (s *Service) cancelJob(ctx context.Context, call Call, request wire.JobCancelRequest) (relations.Job, int64, error) {
-	if err := transfer.CheckID("jobId", request.JobID); err != nil {
+	if err := wire.CheckID("jobId", request.JobID); err != nil {
 		return relations.Job{}, 0, err
 	}
 	job, err := s.jobs.Cancel(ctx, jobs.Key{Tenant: call.Tenant, ID: request.JobID})
@@ -140,44 +139,18 @@ func (s *Service) cancelJob(ctx context.Context, call Call, request wire.JobCanc
 }
 
 func (s *Service) jobsPage(ctx context.Context, call Call, request wire.JobsRequest) (page wire.JobsPage, _ int64, err error) {
-	token, _, limit, err := openPage(call, request.Paging, relations.At{}, wire.Jobs)
+	type key struct {
+		Created time.Time
+		ID      string
+	}
+	p, err := openPage[key](call, request.Paging, relations.At{}, wire.Jobs)
 	if err != nil {
 		return page, 0, err
 	}
-	// A token's place is a time and an ID.
-	micros, err := strconv.ParseInt(cmp.Or(token.After.EntityType, "0"), 10, 54)
-	if err != nil || micros < 0 {
-		return page, 0, errForeignToken
-	}
-	after := relations.Job{ID: token.After.EntityID, Created: time.UnixMicro(micros)}
-	list, err := s.jobs.List(ctx, call.Tenant, after, limit+1)
+	list, err := s.jobs.List(ctx, call.Tenant, relations.Job{Created: p.After.Created, ID: p.After.ID}, p.limit+1)
 	if err != nil {
 		return page, 0, err
 	}
-	page.Jobs, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.Job) string {
-		return token.after(relations.Entity{Type: strconv.FormatInt(last.Created.UnixMicro(), 10), ID: last.ID})
-	})
+	page.Jobs, page.NextPageToken, err = cutPage(p, list, func(i int) key { return key{list[i].Created, list[i].ID} })
 	return page, noRevision, err
-}
-
-// FitJob shortens a job's error, or a dry run's lists, until its JSON fits.
-func FitJob(job relations.Job, maxBytes int) relations.Job {
-	var result relations.ImportResult
-	for {
-		encoded, _ := wire.Marshal(job) // Its result is JSON that Postgres has checked.
-		switch {
-		case len(encoded) <= maxBytes:
-			return job
-		case len(job.ExecutionError) > 128:
-			job.ExecutionError = strings.ToValidUTF8(job.ExecutionError[:len(job.ExecutionError)/2], "") + "..."
-		case job.Action != jobs.Export && json.Unmarshal(job.Result, &result) == nil && len(result.Changes)+len(result.Warnings) > 0:
-			kept := len(result.Changes) / 2
-			result.Changes, result.Omitted = result.Changes[:kept], result.Omitted+len(result.Changes)-kept
-			result.Warnings = result.Warnings[:len(result.Warnings)/2]
-			job.Result, _ = wire.Marshal(result)
-			result = relations.ImportResult{}
-		default:
-			return job
-		}
-	}
 }

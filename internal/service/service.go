@@ -10,9 +10,11 @@ import (
 	"github.com/armp/armp/internal/lease"
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/search"
+	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/watch"
+	"github.com/armp/armp/relations"
 )
 
 // Service answers requests. An error that holds a [*relations.Error] is fit to show
@@ -59,12 +61,6 @@ func New(parts Parts) *Service {
 // Hint says that another replica has committed to a tenant. It only saves watches the wait for a poll.
 func (s *Service) Hint(tenant string) { s.watches.Wake(tenant) }
 
-// EndWaits makes requests that wait for something answer now, and from now on.
-func (s *Service) EndWaits() {
-	s.endWaits()
-	s.watches.Release()
-}
-
 // Call is what a transport knows of any request.
 type Call struct {
 	Tenant        string
@@ -87,4 +83,8 @@ type Answer struct {
 	Accepted bool
 	// Partial is set for a tree that is cut, which is a 206.
 	Partial bool
+}
+
+func momentOf(call Call, at relations.At) storage.Moment {
+	return storage.Moment{Tenant: call.Tenant, Revision: at.Revision, Time: at.Time}
 }

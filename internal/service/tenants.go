@@ -1,9 +1,7 @@
 package service
 
 import (
-	"cmp"
 	"context"
-	"encoding/base64"
 
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
@@ -29,29 +27,14 @@ func (s *Service) erase(ctx context.Context, call Call, request wire.EraseReques
 
 // tenantsPage goes in order of ID. In any order that changes as events go out, pages would skip tenants.
 func (s *Service) tenantsPage(ctx context.Context, call Call, request wire.TenantsRequest) (page wire.TenantsPage, _ int64, err error) {
-	limit, err := request.Size()
+	p, err := openPage[string](call, request.Paging, relations.At{}, wire.Tenants)
 	if err != nil {
 		return page, 0, err
 	}
-	after, err := tenantAfter(request.PageToken)
+	list, err := s.tenants.List(ctx, p.After, p.limit+1)
 	if err != nil {
 		return page, 0, err
 	}
-	list, err := s.tenants.List(ctx, after, limit+1)
-	if err != nil {
-		return page, 0, err
-	}
-	page.Tenants, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.TenantStatus) string {
-		return base64.RawURLEncoding.EncodeToString([]byte(last.ID))
-	})
-	return page, 0, err
-}
-
-// tenantAfter reads the token of a page of tenants.
-func tenantAfter(token string) (string, error) {
-	after, err := base64.RawURLEncoding.DecodeString(token)
-	if err != nil || relations.CheckTenantID(cmp.Or(string(after), "any")) != nil {
-		return "", errForeignToken
-	}
-	return string(after), nil
+	page.Tenants, page.NextPageToken, err = cutPage(p, list, func(i int) string { return list[i].ID })
+	return page, noRevision, err
 }

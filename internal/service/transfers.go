@@ -29,7 +29,7 @@ func chunkKey(call Call, request wire.ChunkRequest) (transfer.Key, error) {
 	if request.Offset < 0 {
 		err = relations.Errorf(relations.ErrInvalid, "offset is %d, but must be 0 or more", request.Offset)
 	}
-	return transfer.Key{Tenant: call.Tenant, ID: request.TransferID}, cmp.Or(transfer.CheckID("transferId", request.TransferID), err)
+	return transfer.Key{Tenant: call.Tenant, ID: request.TransferID}, cmp.Or(wire.CheckID("transferId", request.TransferID), err)
 }
 
 func (s *Service) putChunk(ctx context.Context, call Call, request wire.ChunkRequest) (state wire.Transfer, _ int64, err error) {

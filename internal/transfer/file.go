@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/armp/armp/internal/postgres"
-	"github.com/armp/armp/relations"
+	"github.com/armp/armp/internal/wire"
 )
 
 // blockBytes is how much of a file the service itself reads or writes at a time.
@@ -85,7 +85,7 @@ const (
 // Create returns a writer of an export's file, which lasts as long as ctx. The caller must Flush it.
 // It displaces the files that have gone unused the longest, since a caller who may only read cannot reset its own.
 func (s *Store) Create(ctx context.Context, tenant string) (*Writer, error) {
-	key := Key{tenant, NewID()}
+	key := Key{tenant, wire.NewID()}
 	tx := postgres.Begin(s.pool, postgres.Locking)
 	tx.QueueLock(postgres.TransfersLock, tenant)
 	tx.Queue(displaceSQL, tenant, maxOpen-1, (maxOpenFiles-1)*s.maxBytes)
@@ -115,15 +115,4 @@ func (w *Writer) Flush() error {
 	}
 	w.Size, w.buf = w.Size+int64(len(w.buf)), w.buf[:0]
 	return tx.Finish(w.ctx)
-}
-
-// CheckID refuses what cannot be the ID of a transfer or a job.
-func CheckID(field, id string) error {
-	foreign := func(r byte) bool {
-		return r != '-' && r != '_' && (r < '0' || r > '9') && (r|0x20 < 'a' || r|0x20 > 'z')
-	}
-	if id == "" || len(id) > 64 || slices.ContainsFunc([]byte(id), foreign) {
-		return relations.Errorf(relations.ErrInvalid, "%s must be 1 to 64 ASCII letters, digits, hyphens and underscores", field)
-	}
-	return nil
 }

@@ -3,8 +3,6 @@ package transfer
 
 import (
 	"context"
-	"crypto/rand"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -42,9 +40,6 @@ func (k Key) missing() error {
 	return relations.Errorf(relations.ErrNotFound, "there is no transfer %s; one is kept for up to %v after its last use", k.ID, lifetime)
 }
 
-// NewID returns an ID for a transfer or a job.
-func NewID() string { return strings.ToLower(rand.Text()) }
-
 const (
 	// inUseSQL is whether a job has yet to read a transfer.
 	inUseSQL = `EXISTS (SELECT FROM jobs WHERE tenant_id = transfers.tenant_id AND ended_at IS NULL AND transfer_id = transfers.transfer_id)`
@@ -62,7 +57,7 @@ const (
 
 // Prepare makes room for an upload.
 func (s *Store) Prepare(ctx context.Context, tenant string, size int64) (wire.Transfer, error) {
-	key := Key{tenant, NewID()}
+	key := Key{tenant, wire.NewID()}
 	return wire.Transfer{ID: key.ID, Size: size}, s.Reserve(ctx, key, size)
 }
 

@@ -26,10 +26,10 @@ const (
 // Hub is a replica's waiting watchers. It is safe for concurrent use.
 type Hub struct {
 	graph *graph.Graph
-	// released ends all waits, and stopped all rounds.
-	released, stopped context.Context
-	release, stop     context.CancelFunc
-	rounds            sync.WaitGroup
+	// stopped ends all rounds.
+	stopped context.Context
+	stop    context.CancelFunc
+	rounds  sync.WaitGroup
 
 	mu      sync.Mutex
 	tenants map[string]*tenant
@@ -64,20 +64,17 @@ type Outcome struct {
 func New(g *graph.Graph) *Hub {
 	h := &Hub{graph: g, tenants: map[string]*tenant{}}
 	h.stopped, h.stop = context.WithCancel(context.Background())
-	h.released, h.release = context.WithCancel(h.stopped)
 	return h
 }
 
-// Await waits for a set to differ from what it was at a version, whose stamp may be 0. When the time is up, or ctx ends, its outcome has no changes.
+// Await waits for a set to differ from what it was at a version, whose stamp may be 0. When ctx ends, its outcome has no changes.
 // A request with no selection waits for any revision, and is then unsettled.
-func (h *Hub) Await(ctx context.Context, request search.Request, from storage.Version, wait time.Duration) (Outcome, error) {
+func (h *Hub) Await(ctx context.Context, request search.Request, from storage.Version) (Outcome, error) {
 	w := &watcher{request: request, done: make(chan struct{}), outcome: Outcome{Version: from, Unsettled: true}}
 	t := h.join(w)
 	select {
 	case <-w.done:
-	case <-time.After(wait):
 	case <-ctx.Done():
-	case <-h.released.Done():
 	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
@@ -117,9 +114,6 @@ func (h *Hub) Wake(id string) {
 		h.schedule(id, t)
 	}
 }
-
-// Release ends every wait, now and from now on.
-func (h *Hub) Release() { h.release() }
 
 // Run looks for commits until ctx ends.
 func (h *Hub) Run(ctx context.Context) {

@@ -1,6 +1,7 @@
 package watch
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"sync"
@@ -45,12 +46,13 @@ func TestWatchersShareTheirQueries(t *testing.T) {
 	}
 	var waiting sync.WaitGroup
 	defer waiting.Wait()
-	defer h.Release()
+	ctx, cancel := context.WithTimeout(t.Context(), testkit.Patience)
+	defer cancel()
 	join := func(i int) {
 		selection, err := search.Compile(relations.Query{Under: new(model.Entity("SITE/s")), Filter: fmt.Sprintf("(battery<%d)", 10+i)})
 		require.NoError(t, err)
 		waiting.Go(func() {
-			outcome, err := h.Await(t.Context(), search.Request{Tenant: "acme", Selection: selection, Limit: 10, MaxBytes: 1000}, storage.Version{Revision: 1}, testkit.Patience)
+			outcome, err := h.Await(ctx, search.Request{Tenant: "acme", Selection: selection, Limit: 10, MaxBytes: 1000}, storage.Version{Revision: 1})
 			assert.NoError(t, err)
 			assert.Len(t, outcome.Page.Items, 1)
 		})

@@ -1,11 +1,14 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
 
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
@@ -19,28 +22,25 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 	if request.Period != (relations.Period{}) {
 		return s.livesPage(ctx, call, entity, request)
 	}
-	token, at, limit, err := openPage(call, request.Paging, request.At, wire.Relations, entity, request.RelationType)
+	p, err := openPage[relations.Relation](call, request.Paging, request.At, wire.Relations, entity, request.RelationType)
 	if err != nil {
 		return page, 0, err
 	}
 
 	var list []relations.DetailedRelation
-	err = s.graph.Read(ctx, at, func(view graph.View) error {
-		token.Version = view.Version()
-		spans, err := spansAfter(ctx, view, entity, request.RelationType, token.After)
+	err = s.graph.Read(ctx, p.at, func(view graph.View) error {
+		p.Version = view.Version()
+		spans, err := spansAfter(ctx, view, entity, request.RelationType, p.After)
 		if err == nil {
-			list, err = readDetails(ctx, view, spans, limit+1, call.MaxBytes)
+			list, err = readDetails(ctx, view, spans, p.limit+1, call.MaxBytes)
 		}
 		return err
 	})
 	if err != nil {
 		return page, 0, err
 	}
-	page.Revision = token.Version.Revision
-	page.Relations, page.NextPageToken, err = cutPage(list, limit, call.MaxBytes, func(last relations.DetailedRelation) string {
-		token.After = last.Relation
-		return token.String()
-	})
+	page.Revision = p.Version.Revision
+	page.Relations, page.NextPageToken, err = cutPage(p, list, func(i int) relations.Relation { return list[i].Relation })
 	return page, page.Revision, err
 }
 
@@ -88,4 +88,39 @@ func readDetails(ctx context.Context, view graph.View, spans []walk.Span, limit,
 		}
 	})
 	return list, err
+}
+
+// livesPage is the relations operation over a period.
+func (s *Service) livesPage(ctx context.Context, call Call, entity relations.Entity, request wire.RelationsRequest) (page wire.RelationsPage, _ int64, err error) {
+	if !request.At.IsZero() {
+		return page, 0, relations.Errorf(relations.ErrInvalid, "at cannot go with since or until")
+	}
+	p, err := openPage[storage.Position](call, request.Paging, relations.At{}, wire.Relations, entity, request.RelationType, request.Period)
+	if err := cmp.Or(checkPeriod(request.Period), err); err != nil {
+		return page, 0, err
+	}
+	var lives []storage.Life
+	var vocabulary vocab.Vocabulary
+	err = s.graph.ReadStored(ctx, p.at, func(snapshot *storage.Snapshot) (err error) {
+		p.Version, vocabulary = snapshot.Version(), vocab.New(snapshot.RelationTypes())
+		scan := storage.LifetimeScan{Entity: entity, After: p.After, Limit: p.limit + 1}
+		if scan.Since, scan.Until, err = snapshot.Resolve(ctx, request.Period); err == nil && request.RelationType != "" {
+			scan.Form, err = vocabulary.ParseForm(request.RelationType)
+		}
+		if err == nil && scan.Since <= scan.Until {
+			lives, err = snapshot.Lives(ctx, scan)
+		}
+		return err
+	})
+	if err != nil {
+		return page, 0, err
+	}
+	page.Revision = p.Version.Revision
+	list := make([]relations.DetailedRelation, len(lives))
+	for i, l := range lives {
+		relation := relations.Relation{RelationType: vocabulary.Name(l.Form), EntityType: l.Entity.Type, EntityID: l.Entity.ID}
+		list[i] = relations.DetailedRelation{Relation: relation, Lifetime: l.Lifetime}
+	}
+	page.Relations, page.NextPageToken, err = cutPage(p, list, func(i int) storage.Position { return lives[i].Position })
+	return page, page.Revision, err
 }

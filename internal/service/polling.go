@@ -1,0 +1,72 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/armp/armp/internal/search"
+	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/watch"
+	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
+)
+
+// EndWaits makes requests that wait for something answer now, and from now on.
+func (s *Service) EndWaits() { s.endWaits() }
+
+// waiting returns a context that ends when a request must stop waiting, and answer with what it has.
+func (s *Service) waiting(ctx context.Context, limit time.Duration) (_ context.Context, stop func()) {
+	ctx, cancel := context.WithTimeout(ctx, limit)
+	forget := context.AfterFunc(s.waits, cancel)
+	return ctx, func() {
+		forget()
+		cancel()
+	}
+}
+
+func (s *Service) awaitHub(ctx context.Context, request search.Request, from storage.Version, limit time.Duration) (watch.Outcome, error) {
+	ctx, stop := s.waiting(ctx, limit)
+	defer stop()
+	return s.watches.Await(ctx, request, from)
+}
+
+// parsePolling gives no wait for any page but the first.
+func parsePolling(polling wire.Polling, paging wire.Paging) (from storage.Version, wait time.Duration, err error) {
+	from, versionErr := parseVersion(polling.After, polling.Stamp)
+	if wait, err = parseWait(polling.WaitSeconds); paging.PageToken != "" {
+		wait = 0
+	}
+	return from, wait, cmp.Or(versionErr, err)
+}
+
+func formatStamp(version storage.Version) string { return strconv.FormatInt(version.Stamp, 16) }
+
+// parseVersion leaves the stamp 0 if the caller has none.
+func parseVersion(revision *int64, stamp string) (version storage.Version, err error) {
+	switch {
+	case revision == nil && stamp != "":
+		return version, relations.Errorf(relations.ErrInvalid, "stamp goes with after")
+	case revision == nil:
+		return version, nil
+	case *revision < 0:
+		return version, relations.Errorf(relations.ErrInvalid, "after is %d, but no revision is negative", *revision)
+	case stamp != "":
+		if version.Stamp, err = strconv.ParseInt(stamp, 16, 64); err != nil {
+			return version, relations.Errorf(relations.ErrInvalid, "stamp is not one from an earlier answer")
+		}
+	}
+	version.Revision = *revision
+	return version, nil
+}
+
+func parseWait(seconds *float64) (time.Duration, error) {
+	switch {
+	case seconds == nil:
+		return wire.MaxWait, nil
+	case *seconds < 0 || *seconds > wire.MaxWait.Seconds():
+		return 0, relations.Errorf(relations.ErrInvalid, "waitSeconds must be from 0 to %v", wire.MaxWait.Seconds())
+	}
+	return time.Duration(*seconds * float64(time.Second)), nil
+}
