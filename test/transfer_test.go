@@ -123,6 +123,25 @@ func TestTransfersAreLimited(t *testing.T) {
 	f.prepare(100)
 }
 
+func TestUploadWhoseJobsHaveEndedGivesWay(t *testing.T) {
+	text := edgeRows(model.Links("A/a > B/b")...)
+	f := newFixture(t, func(config *app.Config) { config.TransferBytes = int64(len(text)) })
+	unused, failed, rehearsed, queued := f.upload(text), f.upload(strings.Repeat("x", len(text))), f.upload(text), f.upload(text)
+	require.Equal(t, 400, f.operate(wire.Import, transferBody(failed)).StatusCode)
+	for _, id := range []string{rehearsed, queued} {
+		f.answer(wire.Import, fmt.Sprintf(`{"transferId":%q,"dryRun":true}`, id))
+	}
+	f.execute(`INSERT INTO jobs (tenant_id, job_id, action, options, transfer_id, correlation_id, caller, held_until)
+		VALUES ('acme', 'elsewhere', 'import', '{}', $1, '', '', 'infinity')`, queued)
+	fetch := func(id string) int { return f.sendChunk(wire.TransferGet, chunkStep{id: id}).StatusCode }
+
+	f.prepare(len(text))
+	assert.Equal(t, []int{404, 200}, []int{fetch(failed), fetch(rehearsed)})
+	f.prepare(len(text))
+	f.assertRefusal(wire.TransferPrepare, `{"size":1}`, "409 conflict", "reset one")
+	assert.Equal(t, []int{404, 200, 200}, []int{fetch(rehearsed), fetch(unused), fetch(queued)})
+}
+
 func TestExportsDisplaceEachOtherAndNoUpload(t *testing.T) {
 	size := len(edgeRows(model.Links("A/a > B/b")...))
 	for limit, room := range map[int]int{size: 4, 1 << 20: 100} {

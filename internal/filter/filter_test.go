@@ -36,7 +36,7 @@ var refusals = []struct{ text, want string }{
 	{`(&)`, `expected "(" but found ")" at position 3`},
 	{`(!(a=1)(b=1))`, `expected ")" but found "(" at position 8`},
 	{`(a<x)`, `expected a number after "<" at position 4`},
-	{`(a<=1)`, `expected a number after "<" at position 4`},
+	{`(a<=1)`, `there is no "<=", so write (|(KEY<N)(KEY=N)); expected a number after "<" at position 4`},
 	{`(a>007)`, `expected a number after ">" at position 4`},
 	{`(a>1.)`, `expected a number after ">" at position 4`},
 	{`(a>1*)`, `expected ")" but found "*" at position 5`},

@@ -143,6 +143,9 @@ func (p *parser) ordering(key []byte, operator operator) (condition, error) {
 		return nil, err
 	}
 	number, isNumber := parseDecimal(text)
+	if len(text) == 0 && p.peek() == '=' {
+		return nil, p.errorAt(start, `there is no "%c=", so write (|(KEY%[1]cN)(KEY=N)); expected a number after "%[1]c"`, p.text[start-1])
+	}
 	if !isNumber {
 		return nil, p.errorAt(start, `expected a number after "%c"`, p.text[start-1])
 	}

@@ -113,8 +113,9 @@ func (a *attempt) run(replica context.Context) {
 		overtaken := a.update(ctx, endSQL, relations.JobDone, json, "", "")
 		if export, ok := result.(relations.ExportResult); ok && overtaken {
 			_ = a.Transfers.Reset(ctx, transfer.Key{Tenant: a.Tenant, ID: export.TransferID}) // Or else it expires.
+			return
 		}
-		a.Log.Info("finished a job", about...)
+		a.Log.Info("finished a job", append(about, "state", relations.JobDone)...)
 	case lost || errors.Is(err, relations.ErrCancelled):
 		a.update(ctx, renewSQL, a.number, time.Duration(0), nil)
 	case errors.Is(err, relations.ErrUnavailable) && a.number < maxAttempts:
@@ -128,6 +129,7 @@ func (a *attempt) run(replica context.Context) {
 			refusal = relations.Errorf(relations.ErrInternal, "internal error; the service's log has the cause")
 		}
 		a.update(ctx, endSQL, relations.JobFailed, nil, refusal.Code, refusal.Message)
+		a.Log.Info("finished a job", append(about, "state", relations.JobFailed, "code", refusal.Code)...)
 	}
 }
 

@@ -96,8 +96,8 @@ func (l *Leases) Goodbye(ctx context.Context, tenant string, client wire.Client)
 	return tx.Finish(ctx)
 }
 
-// Unknown refuses a request for a client that is not there.
-func Unknown(clientID string) error {
+// errUnknownClient refuses a request for a client that is not there.
+func errUnknownClient(clientID string) error {
 	return relations.Errorf(relations.ErrUnknownClient, "there is no client %q: it has not said hello, or has been lost since", clientID)
 }
 
@@ -154,5 +154,5 @@ func (l *Leases) CheckOwners(ctx context.Context, tenant string, owners []string
 	if err := tx.Finish(ctx); err != nil || unknown == "" {
 		return err
 	}
-	return Unknown(unknown)
+	return errUnknownClient(unknown)
 }

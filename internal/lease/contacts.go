@@ -67,7 +67,7 @@ func (l *Leases) Ping(ctx context.Context, tenant string, client wire.Client, su
 	who, lines := caller{tenant, client}, linesOf(subscriptions)
 	c, err := l.join(ctx, func(c *contacts) { c.pings[who], c.bytes = lines, c.bytes+len(lines) })
 	if err == nil && !c.known[who] {
-		return Unknown(client.ClientID)
+		return errUnknownClient(client.ClientID)
 	}
 	return err
 }

@@ -15,8 +15,8 @@ import (
 const (
 	// MaxBytes limits an object in its stored spelling.
 	MaxBytes = 64 << 10
-	// MaxLevels limits nested objects and arrays, the outermost included.
-	MaxLevels = 32
+	// maxLevels limits nested objects and arrays, the outermost included.
+	maxLevels = 32
 	// maxWrittenBytes leaves room for escapes and indentation, and spares decoding what cannot fit.
 	maxWrittenBytes = 8 * MaxBytes
 	// maxExponentDigits keeps exact arithmetic on a short number from taking much memory.
@@ -91,8 +91,8 @@ func check(value any, level int) (err error) {
 	default:
 		return nil
 	}
-	if level > MaxLevels {
-		return fmt.Errorf("is nested deeper than the limit of %d levels", MaxLevels)
+	if level > maxLevels {
+		return fmt.Errorf("is nested deeper than the limit of %d levels", maxLevels)
 	}
 	return err
 }

@@ -71,26 +71,10 @@ type Writer struct {
 	buf  []byte
 }
 
-const (
-	displaceSQL = `
-	UPDATE transfers SET expires_at = '-infinity' WHERE tenant_id = $1 AND transfer_id IN (
-		SELECT transfer_id FROM (
-			SELECT transfer_id, count(*) OVER newer AS files, sum(size) OVER newer AS bytes FROM transfers
-			WHERE tenant_id = $1 AND exported AND expires_at > now() WINDOW newer AS (ORDER BY expires_at DESC, transfer_id)
-		) kept WHERE files > $2 OR bytes > $3::int8)`
-
-	createSQL = `INSERT INTO transfers (tenant_id, transfer_id, size, exported, expires_at) VALUES ($1, $2, 0, true, now() + $3)`
-)
-
 // Create returns a writer of an export's file, which lasts as long as ctx. The caller must Flush it.
-// It displaces the files that have gone unused the longest, since a caller who may only read cannot reset its own.
 func (s *Store) Create(ctx context.Context, tenant string) (*Writer, error) {
 	key := Key{tenant, wire.NewID()}
-	tx := postgres.Begin(s.pool, postgres.Locking)
-	tx.QueueLock(postgres.TransfersLock, tenant)
-	tx.Queue(displaceSQL, tenant, maxOpen-1, (maxOpenFiles-1)*s.maxBytes)
-	tx.Queue(createSQL, key.args(lifetime)...)
-	return &Writer{ctx: ctx, store: s, Key: key}, tx.Finish(ctx)
+	return &Writer{ctx: ctx, store: s, Key: key}, s.reserveExport(ctx, key)
 }
 
 func (w *Writer) Write(p []byte) (int, error) {

@@ -15,9 +15,7 @@ import (
 const (
 	// DefaultMaxBytes is the default limit on one file.
 	DefaultMaxBytes = 1 << 30
-	// A tenant may have maxOpen uploads, which together hold maxOpenFiles of the largest size, and as many exports' files.
-	maxOpen, maxOpenFiles = 100, 4
-	maxChunks             = 1 << 18
+	maxChunks       = 1 << 18
 	// lifetime is how long a transfer is kept after its last use.
 	lifetime = time.Hour
 )
@@ -44,42 +42,10 @@ const (
 	// inUseSQL is whether a job has yet to read a transfer.
 	inUseSQL = `EXISTS (SELECT FROM jobs WHERE tenant_id = transfers.tenant_id AND ended_at IS NULL AND transfer_id = transfers.transfer_id)`
 
-	reserveSQL = `
-	INSERT INTO transfers (tenant_id, transfer_id, size, expires_at) SELECT $1, $2, $3::int8, now() + $4
-	WHERE (SELECT count(*) < $5 AND coalesce(sum(size), 0) + $3::int8 <= $6::int8 FROM transfers
-		WHERE tenant_id = $1 AND transfer_id <> $2 AND NOT exported AND expires_at > now())
-	ON CONFLICT (tenant_id, transfer_id) DO UPDATE SET size = greatest(transfers.size, excluded.size)`
-
 	touchSQL = `
 	UPDATE transfers SET expires_at = now() + $3 WHERE tenant_id = $1 AND transfer_id = $2 AND (expires_at > now() OR ` + inUseSQL + `)
 	RETURNING size, received, chunk_count`
 )
-
-// Prepare makes room for an upload.
-func (s *Store) Prepare(ctx context.Context, tenant string, size int64) (wire.Transfer, error) {
-	key := Key{tenant, wire.NewID()}
-	return wire.Transfer{ID: key.ID, Size: size}, s.Reserve(ctx, key, size)
-}
-
-// Reserve makes room for an upload to have that size, which may be more than it was prepared with.
-func (s *Store) Reserve(ctx context.Context, key Key, size int64) error {
-	if size > s.maxBytes {
-		return s.tooLarge()
-	}
-	var reserved int64
-	tx := postgres.Begin(s.pool, postgres.Locking)
-	tx.QueueLock(postgres.TransfersLock, key.Tenant)
-	tx.QueueCount(reserveSQL, key.args(size, lifetime, maxOpen, maxOpenFiles*s.maxBytes), &reserved)
-	if err := tx.Finish(ctx); err != nil || reserved > 0 {
-		return err
-	}
-	return relations.Errorf(relations.ErrConflict,
-		"a tenant may have %d uploads, of %d bytes in all; reset one, or wait until one has gone unused for %v", maxOpen, maxOpenFiles*s.maxBytes, lifetime)
-}
-
-func (s *Store) tooLarge() error {
-	return relations.Errorf(relations.ErrTooLarge, "the file is over the limit of %d bytes, which ARMP_TRANSFER_LIMIT sets", s.maxBytes)
-}
 
 // state is a transfer's row.
 type state struct {
@@ -191,30 +157,4 @@ func (s *Store) Reset(ctx context.Context, key Key) error {
 		return relations.Errorf(relations.ErrConflict, "a job has yet to read the transfer; cancel that first")
 	}
 	return tx.Finish(ctx)
-}
-
-// ChunksPerDelete keeps a statement short, since a chunk may be megabytes.
-const ChunksPerDelete = 50
-
-// A transfer's row goes after its last chunk, so that none is left without an owner.
-const sweepSQL = `
-WITH expired AS (
-	SELECT tenant_id, transfer_id FROM transfers WHERE expires_at < now() AND NOT ` + inUseSQL + ` LIMIT 1 FOR UPDATE SKIP LOCKED
-), chunks AS (
-	DELETE FROM transfer_chunks WHERE ctid = ANY (ARRAY(
-		SELECT address FROM expired, LATERAL (SELECT ctid AS address FROM transfer_chunks
-			WHERE tenant_id = expired.tenant_id AND transfer_id = expired.transfer_id LIMIT $1) chunk))
-	RETURNING true
-), ended AS (
-	DELETE FROM transfers WHERE (tenant_id, transfer_id) = (SELECT * FROM expired) AND NOT EXISTS (SELECT FROM chunks)
-)
-SELECT FROM expired`
-
-// Sweep deletes part of one transfer that has expired, and reports whether there was one.
-func (s *Store) Sweep(ctx context.Context) (bool, error) {
-	var found int64
-	tx := postgres.Begin(s.pool, postgres.Locking)
-	tx.QueueCount(sweepSQL, []any{ChunksPerDelete}, &found)
-	err := tx.Finish(ctx)
-	return found > 0, err
 }

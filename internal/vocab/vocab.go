@@ -9,8 +9,8 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// MaxNames is the most relation types and aliases that a tenant may declare, since every read needs them all.
-const MaxNames = 1000
+// maxNames is the most relation types and aliases that a tenant may declare, since every read needs them all.
+const maxNames = 1000
 
 // Vocabulary is some declarations on top of the built-in types. The zero value has none.
 // It is safe for concurrent use until it is changed, so change only a clone.
