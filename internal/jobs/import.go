@@ -32,7 +32,11 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 	}
 	return a.write(options, func(request storage.Import) (relations.ImportResult, error) {
 		request.Source = &source{File: file, attempt: a}
-		return a.store.Import(ctx, request)
+		result, err := a.store.Import(ctx, request)
+		if options.DryRun {
+			result.Warnings = append(file.Warnings(), result.Warnings...)
+		}
+		return result, err
 	})
 }
 
