@@ -15,7 +15,7 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/cli/render"
-	"github.com/armp/armp/internal/jobs"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -38,11 +38,11 @@ there is a file, and otherwise means --format jsonl.`,
 		Args: takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			toFile := path != "" && !p.isStandardOutput(path)
-			if p.json && !toFile && options.Format == jobs.CSV {
+			if p.json && !toFile && options.Format == wire.CSV {
 				return usageErrorf("--json and --format csv cannot go together without -o")
 			}
-			if p.json && !toFile || strings.EqualFold(filepath.Ext(path), "."+jobs.JSONL) {
-				options.Format = cmp.Or(options.Format, jobs.JSONL)
+			if p.json && !toFile || strings.EqualFold(filepath.Ext(path), "."+wire.JSONL) {
+				options.Format = cmp.Or(options.Format, wire.JSONL)
 			}
 			if toFile {
 				return p.exportToFile(cmd.Context(), path, options)
@@ -56,7 +56,7 @@ there is a file, and otherwise means --format jsonl.`,
 			return err
 		},
 	}
-	addFormatFlag(cmd, &options.Format, []string{jobs.CSV, jobs.JSONL}, "csv, or jsonl for -o FILE.jsonl")
+	addFormatFlag(cmd, &options.Format, []string{wire.CSV, wire.JSONL}, "csv, or jsonl for -o FILE.jsonl")
 	addEntityFlag(cmd, "under", &options.Under, "only this `ENTITY` and all below it")
 	addDatasetFlag(cmd, &options.Dataset, "only the rows of dataset `NAME`")
 	addAtFlag(cmd, &options.At)
@@ -104,7 +104,7 @@ func (p *program) export(ctx context.Context, w io.Writer, options client.Export
 		result, err = s.Export(ctx, w, options)
 		bar.clear()
 		p.noteWarnings(result.Warnings)
-		if err == nil && options.Format != jobs.JSONL && options.Dataset == "" && seesRecord(ctx, s, options) {
+		if err == nil && options.Format != wire.JSONL && options.Dataset == "" && seesRecord(ctx, s, options) {
 			p.notef("CSV leaves out the entities' records; --format jsonl has them")
 		}
 		return err

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/armp/armp/internal/cli/render"
-	"github.com/armp/armp/internal/jobs"
+	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -88,7 +88,7 @@ func (p *program) awaitJob(ctx context.Context, s service, id string) (relations
 
 // printJob adds a dry run's changes and warnings to the job's row.
 func (p *program) printJob(job relations.Job) error {
-	if err := p.printJobs(job); err != nil || job.Action == jobs.Export || job.State != relations.JobDone {
+	if err := p.printJobs(job); err != nil || job.Action == wire.Export || job.State != relations.JobDone {
 		return err
 	}
 	result, err := resultOf[relations.ImportResult](job)
@@ -117,7 +117,7 @@ func jobDetail(job relations.Job) string {
 		return strings.TrimSuffix(first, ":")
 	case job.State == relations.JobDone && job.Result == nil:
 		return "see 'armp jobs " + job.ID + "'"
-	case job.Action == jobs.Export:
+	case job.Action == wire.Export:
 		if result, err := resultOf[relations.ExportResult](job); err == nil {
 			return fmt.Sprintf("%s (revision %d)", tallyExport(result), result.Revision)
 		}

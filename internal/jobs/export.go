@@ -12,12 +12,6 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// The formats of an export.
-const (
-	CSV   = "csv"
-	JSONL = "jsonl"
-)
-
 func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult, err error) {
 	var options wire.ExportOptions
 	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
@@ -43,7 +37,7 @@ func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult
 			switch change.Op {
 			case relations.OpLink:
 				result.Relations++
-				if options.Format == CSV && result.Warnings == nil && change.Properties != nil && edgefile.Flattens(change) {
+				if options.Format == wire.CSV && result.Warnings == nil && change.Properties != nil && edgefile.Flattens(change) {
 					result.Warnings = []string{fmt.Sprintf("CSV turns booleans, lists and objects into text, and drops nulls, as on %s; JSON Lines keeps them", change.Link())}
 				}
 			case relations.OpPut:
@@ -54,12 +48,12 @@ func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult
 			}
 			return visit(change)
 		}
-		if options.Format == JSONL {
+		if options.Format == wire.JSONL {
 			return part.Everything(ctx, counting)
 		}
 		return part.Links(ctx, counting)
 	}
-	if options.Format == JSONL {
+	if options.Format == wire.JSONL {
 		err = edgefile.WriteJSONL(file, each)
 	} else {
 		err = edgefile.WriteCSV(file, each)

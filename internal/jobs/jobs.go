@@ -18,13 +18,6 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// The actions.
-const (
-	Import = wire.Import
-	Export = wire.Export
-	Revert = wire.Revert
-)
-
 // maxOpen is how many of a tenant's jobs may be queued or running.
 const maxOpen = 100
 
@@ -60,6 +53,7 @@ func (k Key) args(more ...any) []any { return append([]any{k.Tenant, k.ID}, more
 // Order is a job to be run.
 type Order struct {
 	Key
+	// Action is the operation that asks for it: [wire.Import], [wire.Export] or [wire.Revert].
 	Action string
 	// Options is the JSON of the action's options.
 	Options               string
@@ -100,7 +94,7 @@ func (j *Jobs) Submit(ctx context.Context, order Order) (job relations.Job, _ er
 	case same != nil:
 		return job, relations.Errorf(relations.ErrConflict, "there is a job %s already, with another request", order.ID)
 	}
-	if order.Action == Import {
+	if order.Action == wire.Import {
 		if err := transfer.Hold(ctx, tx, transfer.Key{Tenant: order.Tenant, ID: order.TransferID}); err != nil {
 			return job, err
 		}

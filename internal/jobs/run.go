@@ -138,9 +138,9 @@ func (a *attempt) work(ctx context.Context) (result any, err error) {
 	switch {
 	case a.number > maxAttempts:
 		return nil, relations.Errorf(relations.ErrUnavailable, "the job was interrupted %d times, and changed nothing", maxAttempts)
-	case a.Action == Import:
+	case a.Action == wire.Import:
 		return a.importFile(ctx)
-	case a.Action == Revert:
+	case a.Action == wire.Revert:
 		return a.revert(ctx)
 	default:
 		return a.exportFile(ctx)

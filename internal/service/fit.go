@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"strings"
 
-	"github.com/armp/armp/internal/jobs"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -31,7 +30,7 @@ func FitJob(job relations.Job, maxBytes int) relations.Job {
 			return job
 		case len(job.ExecutionError) > 128:
 			job.ExecutionError = strings.ToValidUTF8(job.ExecutionError[:len(job.ExecutionError)/2], "") + "..."
-		case job.Action != jobs.Export && json.Unmarshal(job.Result, &result) == nil && len(result.Changes)+len(result.Warnings) > 0:
+		case job.Action != wire.Export && json.Unmarshal(job.Result, &result) == nil && len(result.Changes)+len(result.Warnings) > 0:
 			kept := len(result.Changes) / 2
 			result.Changes, result.Omitted = result.Changes[:kept], result.Omitted+len(result.Changes)-kept
 			result.Warnings = result.Warnings[:len(result.Warnings)/2]

@@ -24,14 +24,14 @@ func (s *Service) importFile(ctx context.Context, call Call, request wire.Import
 	if err != nil {
 		return submitted{}, 0, err
 	}
-	return s.submit(ctx, call, jobs.Order{Action: jobs.Import, TransferID: request.TransferID}, request.ImportOptions, request.Running)
+	return s.submit(ctx, call, jobs.Order{Action: wire.Import, TransferID: request.TransferID}, request.ImportOptions, request.Running)
 }
 
 func (s *Service) exportFile(ctx context.Context, call Call, request wire.ExportRequest) (submitted, int64, error) {
 	options := request.ExportOptions
 	err := checkDataset(options.Dataset)
-	if options.Format = cmp.Or(options.Format, jobs.CSV); options.Format != jobs.CSV && options.Format != jobs.JSONL {
-		err = relations.Errorf(relations.ErrInvalid, "format must be %s or %s", jobs.CSV, jobs.JSONL)
+	if options.Format = cmp.Or(options.Format, wire.CSV); options.Format != wire.CSV && options.Format != wire.JSONL {
+		err = relations.Errorf(relations.ErrInvalid, "format must be %s or %s", wire.CSV, wire.JSONL)
 	}
 	if options.Dataset != "" && !options.At.IsZero() {
 		err = relations.Errorf(relations.ErrInvalid, "dataset cannot go with at, since a dataset is known only as it is now")
@@ -42,14 +42,14 @@ func (s *Service) exportFile(ctx context.Context, call Call, request wire.Export
 	if err != nil {
 		return submitted{}, 0, err
 	}
-	return s.submit(ctx, call, jobs.Order{Action: jobs.Export}, options, request.Running)
+	return s.submit(ctx, call, jobs.Order{Action: wire.Export}, options, request.Running)
 }
 
 func (s *Service) revert(ctx context.Context, call Call, request wire.RevertRequest) (submitted, int64, error) {
 	if request.Revision < 1 {
 		return submitted{}, 0, relations.Errorf(relations.ErrInvalid, "revision must be that of a write, which is 1 or more")
 	}
-	return s.submit(ctx, call, jobs.Order{Action: jobs.Revert}, request.RevertOptions, request.Running)
+	return s.submit(ctx, call, jobs.Order{Action: wire.Revert}, request.RevertOptions, request.Running)
 }
 
 func checkDataset(name string) error {

@@ -22,7 +22,7 @@ func (r *Store) SkipRevisions(ctx context.Context, correlationID string, moved f
 	if err := tx.Finish(ctx); err != nil {
 		return err
 	}
-	return r.eachTenant(ctx, "true", nil, func(tenant string) error {
+	return postgres.EachTenant(ctx, r.pool, postgres.TenantScan{Condition: "true", PerTrip: tenantsPerTrip}, func(tenant string) error {
 		if err := r.commitEmptyRevision(ctx, tenant, correlationID); err != nil {
 			return err
 		}

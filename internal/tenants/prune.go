@@ -1,6 +1,7 @@
 package tenants
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -30,9 +31,7 @@ const (
 	ORDER BY revision DESC LIMIT 1`
 
 	// The rows of revisions go last, so that one from before the oldest shows that there is work left.
-	findPrunableSQL = `
-	SELECT tenant_id, (SELECT min(revision) FROM revisions WHERE tenant_id = tenants.tenant_id) < oldest_revision OR EXISTS (` + horizonSQL + `)
-	FROM tenants WHERE tenant_id > $1 ORDER BY tenant_id LIMIT $3`
+	prunableSQL = `(SELECT min(revision) FROM revisions WHERE tenant_id = tenants.tenant_id) < oldest_revision OR EXISTS (` + horizonSQL + `)`
 
 	advanceSQL = `
 	UPDATE tenants SET oldest_revision = horizon.revision, oldest_stamp = horizon.stamp
@@ -79,31 +78,22 @@ func (t *Tenants) Prune(ctx context.Context, retention time.Duration) {
 func (t *Tenants) pruneEach(ctx context.Context, retention time.Duration, begun map[string]swept) (_ map[string]swept, err error) {
 	defer guard.Recover(&err)
 	unfinished := map[string]swept{}
-	for last, rows := "", tenantsPerPruning; rows == tenantsPerPruning; {
-		var due []string
-		var prunable *bool
-		rows = 0
-		tx := postgres.Begin(t.pool, postgres.Snapshot)
-		tx.QueueRows(findPrunableSQL, []any{last, retention, tenantsPerPruning}, []any{&last, &prunable}, func() {
-			if rows++; prunable != nil && *prunable {
-				due = append(due, last)
-			}
-		})
-		if err := tx.Finish(ctx); err != nil {
-			return nil, err
+	scan := postgres.TenantScan{Condition: prunableSQL, Args: []any{retention}, PerTrip: tenantsPerPruning}
+	err = postgres.EachTenant(ctx, t.pool, scan, func(tenant string) error {
+		done := swept{}
+		maps.Copy(done, begun[tenant])
+		switch more, err := t.prune(ctx, tenant, retention, done); {
+		case ctx.Err() != nil, errors.Is(err, postgres.ErrUnreachable):
+			return cmp.Or(err, ctx.Err())
+		case err != nil: // It must not keep the tenants after it from their turns.
+			t.warnings.Warn("cannot prune a tenant's history; it will be tried again", "tenantId", tenant, "error", err)
+		case more:
+			unfinished[tenant] = done
 		}
-		for _, tenant := range due {
-			done := swept{}
-			maps.Copy(done, begun[tenant])
-			switch more, err := t.prune(ctx, tenant, retention, done); {
-			case ctx.Err() != nil, errors.Is(err, postgres.ErrUnreachable):
-				return nil, err
-			case err != nil: // It must not keep the tenants after it from their turns.
-				t.warnings.Warn("cannot prune a tenant's history; it will be tried again", "tenantId", tenant, "error", err)
-			case more:
-				unfinished[tenant] = done
-			}
-		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	return unfinished, nil
 }

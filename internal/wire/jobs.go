@@ -80,3 +80,9 @@ type JobRequest struct {
 type JobCancelRequest struct {
 	JobID string `json:"jobId"`
 }
+
+// The formats of an export.
+const (
+	CSV   = "csv"
+	JSONL = "jsonl"
+)
