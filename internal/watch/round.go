@@ -71,6 +71,9 @@ func (h *Hub) begin(t *tenant) map[storage.Version][]finding {
 	}
 	t.due = false
 	groups := map[storage.Version][]finding{}
+	if t.latest != nil { // Nearly all of them stand there.
+		groups[*t.latest] = make([]finding, 0, len(t.watchers))
+	}
 	for w := range t.watchers {
 		groups[w.outcome.Version] = append(groups[w.outcome.Version], finding{watcher: w})
 	}
