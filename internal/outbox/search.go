@@ -103,7 +103,7 @@ func readLog(ctx context.Context, view graph.View, after storage.Position, limit
 	if err != nil {
 		return nil, err
 	}
-	return stored.Log(ctx, after, limit)
+	return stored.LogWithCorrelationIDs(ctx, after, limit)
 }
 
 // debtsOf returns one debt for each entity visited.

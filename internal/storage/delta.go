@@ -35,7 +35,7 @@ func (s *Snapshot) Since(ctx context.Context, earlier Version, limit int) (delta
 		at.Since = earlier
 	}
 	var entity relations.Entity
-	s.queueLog(Position{Revision: earlier.Revision + 1}, limit+1, &delta.Log)
+	s.queueLog(Position{Revision: earlier.Revision + 1}, limit+1, false, &delta.Log)
 	s.tx.QueueRows(changedRecordsSQL, []any{s.tenant, earlier.Revision, limit + 1}, []any{&entity.Type, &entity.ID},
 		func() { delta.Records = append(delta.Records, entity) })
 	delta.Before, err = open(ctx, s.tx, at)

@@ -20,13 +20,13 @@ type Entry struct {
 	Removed bool
 	// Renamed is set if the entry gives Link.Type another passive name. The link then has no ends.
 	Renamed bool
-	// CorrelationID is that of the write.
+	// CorrelationID is that of the write, if it was asked for.
 	CorrelationID string
 }
 
 // A relation that is alive outlasts the row of the revision that added it.
 const logSQL = `
-SELECT entry.*, coalesce((SELECT correlation_id FROM revisions WHERE tenant_id = $1 AND revision = entry.revision), '')
+SELECT entry.*, coalesce((SELECT correlation_id FROM revisions WHERE $6 AND tenant_id = $1 AND revision = entry.revision), '')
 FROM (
 	(SELECT source_type, source_id, relation_type, target_type, target_id,
 		added_revision AS revision, added_ordinal AS ordinal, false
@@ -53,15 +53,24 @@ ORDER BY revision, ordinal`
 
 // Log returns, oldest first, the first limit entries after a position and up to the snapshot's revision.
 func (s *Snapshot) Log(ctx context.Context, after Position, limit int) ([]Entry, error) {
+	return s.log(ctx, after, limit, false)
+}
+
+// LogWithCorrelationIDs is [Snapshot.Log] at the cost of a lookup for each entry.
+func (s *Snapshot) LogWithCorrelationIDs(ctx context.Context, after Position, limit int) ([]Entry, error) {
+	return s.log(ctx, after, limit, true)
+}
+
+func (s *Snapshot) log(ctx context.Context, after Position, limit int, correlate bool) ([]Entry, error) {
 	var entries []Entry
-	s.queueLog(after, limit, &entries)
+	s.queueLog(after, limit, correlate, &entries)
 	err := s.tx.Send(ctx)
 	return entries, err
 }
 
-func (s *Snapshot) queueLog(after Position, limit int, into *[]Entry) {
+func (s *Snapshot) queueLog(after Position, limit int, correlate bool, into *[]Entry) {
 	var e Entry
-	s.tx.QueueRows(logSQL, []any{s.tenant, after.Revision, after.Ordinal, s.version.Revision, limit},
+	s.tx.QueueRows(logSQL, []any{s.tenant, after.Revision, after.Ordinal, s.version.Revision, limit, correlate},
 		linkFields(&e.Link, &e.Revision, &e.Ordinal, &e.Removed, &e.CorrelationID),
 		func() {
 			e.Renamed = e.Link.Source == relations.Entity{}
