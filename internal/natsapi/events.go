@@ -33,7 +33,9 @@ func (e *Events) begin() (*delivery, error) {
 		reconnects: e.Conn.Stats().Reconnects,
 		lastError:  e.Conn.LastError(),
 		maxPayload: int(e.Conn.MaxPayload()),
-		hasHeaders: e.Conn.HeadersSupported(),
+	}
+	if e.Conn.HeadersSupported() {
+		d.headers = nats.Header{}
 	}
 	if !e.Conn.IsConnected() {
 		return nil, errors.New("NATS is out of reach")
@@ -49,8 +51,9 @@ type delivery struct {
 	reconnects uint64
 	lastError  error
 	maxPayload int
-	hasHeaders bool
 
+	// These serve one event after another. headers is nil if the server takes none.
+	headers nats.Header
 	encoded []byte
 }
 
@@ -64,16 +67,16 @@ func (d *delivery) Room(event outbox.Event) int {
 }
 
 func (d *delivery) header(event outbox.Event) nats.Header {
-	if !d.hasHeaders {
+	if d.headers == nil {
 		return nil
 	}
-	return nats.Header{
-		avro.HeaderTenantID:   {url.PathEscape(event.Tenant)},
-		avro.HeaderEntityType: {event.Entity.Type},
-		avro.HeaderEntityID:   {url.PathEscape(event.Entity.ID)},
-		avro.HeaderRevision:   {strconv.FormatInt(event.Revision, 10)},
-		nats.MsgIdHdr:         {event.ID},
-	}
+	set := func(name, value string) { d.headers[name] = append(d.headers[name][:0], value) }
+	set(avro.HeaderTenantID, url.PathEscape(event.Tenant))
+	set(avro.HeaderEntityType, event.Entity.Type)
+	set(avro.HeaderEntityID, url.PathEscape(event.Entity.ID))
+	set(avro.HeaderRevision, strconv.FormatInt(event.Revision, 10))
+	set(nats.MsgIdHdr, event.ID)
+	return d.headers
 }
 
 func (d *delivery) Send(event outbox.Event) error {
@@ -84,7 +87,7 @@ func (d *delivery) Send(event outbox.Event) error {
 	return d.Conn.PublishMsg(msg)
 }
 
-// message returns an event's message, whose data is good until the next call.
+// message returns an event's message, whose headers and data are good until the next call.
 func (d *delivery) message(event outbox.Event) (_ *nats.Msg, err error) {
 	message := avro.RelationTreeUpdated{
 		Header:       avro.Header{CorrelationID: event.CorrelationID, Timestamp: time.Now().UnixMilli()},
