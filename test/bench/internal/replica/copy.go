@@ -121,11 +121,14 @@ func (i *Instance) Churn(ctx context.Context, tenant string, link relations.Link
 
 // Wear adds and removes a relation's live row many times, each in a commit of its own. That
 // leaves the dead rows and index entries of real churn, for autovacuum to find in its own time.
+// It looks the row up as a write does, because that is when Postgres marks dead entries to be skipped.
 func (i *Instance) Wear(ctx context.Context, tenant string, link relations.Link, times int) error {
 	var loop string
-	err := i.Pool.QueryRow(ctx, `SELECT format($loop$DO $$ DECLARE address tid; BEGIN FOR life IN 1..%s LOOP
+	err := i.Pool.QueryRow(ctx, `SELECT format($loop$DO $$ DECLARE address tid; BEGIN FOR life IN 1..%1$s LOOP
 			SET LOCAL synchronous_commit = off;
-			INSERT INTO relations VALUES (%L, %L, %L, %L, %L, %L, 2 * life, 1) RETURNING ctid INTO address;
+			INSERT INTO relations VALUES (%2$L, %3$L, %4$L, %5$L, %6$L, %7$L, 2 * life, 1);
+			SELECT ctid INTO STRICT address FROM relations WHERE tenant_id = %2$L
+				AND (source_type, source_id, relation_type, target_type, target_id) = (%3$L, %4$L, %5$L, %6$L, %7$L) LIMIT 1;
 			DELETE FROM relations WHERE ctid = address;
 			COMMIT;
 		END LOOP; END $$$loop$, $1::int, $2::text, $3::text, $4::text, $5::text, $6::text, $7::text)`,
