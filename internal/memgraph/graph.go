@@ -58,13 +58,12 @@ type Change struct {
 // changes to a list of hundreds of thousands come near it, and building anew is quicker then.
 const maxShiftedEdges = 1 << 29
 
-// After either of these the graph is of no more use, though its open views are.
 var (
-	ErrDiverged  = errors.New("a change does not follow from the graph")
-	ErrTooCostly = errors.New("the changes cost more than building the graph anew")
+	errDiverged  = errors.New("a change does not follow from the graph")
+	errTooCostly = errors.New("the changes cost more than building the graph anew")
 )
 
-// Apply makes changes, which no view sees only part of.
+// Apply makes changes, which no view sees only part of. After an error the graph is of no more use, though its open views are.
 func (g *Graph) Apply(changes []Change) error {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -77,10 +76,10 @@ func (g *Graph) Apply(changes []Change) error {
 		relationType := g.internType(change.Link.Type)
 		if !g.changeEdge(source, relations.Down, edge{relationType, target}, change.Removed) ||
 			!g.changeEdge(target, relations.Up, edge{relationType, source}, change.Removed) {
-			return ErrDiverged
+			return errDiverged
 		}
 		if shifted += len(g.nodes.at(source).edges) + len(g.nodes.at(target).edges); shifted > maxShiftedEdges {
-			return ErrTooCostly
+			return errTooCostly
 		}
 		if change.Removed {
 			g.links--

@@ -84,7 +84,7 @@ func TestViewsKeepTheirGraphThroughRandomChanges(t *testing.T) {
 func TestChangeThatDoesNotFollowIsRefused(t *testing.T) {
 	links := model.Links("A/a > B/b", "A/a > B/c")
 	for _, change := range []memgraph.Change{{Link: links[0].Link()}, {Link: links[1].Link(), Removed: true}} {
-		assert.ErrorIs(t, build(model.Of(links[:1])).Apply([]memgraph.Change{change}), memgraph.ErrDiverged)
+		assert.ErrorContains(t, build(model.Of(links[:1])).Apply([]memgraph.Change{change}), "does not follow")
 	}
 }
 

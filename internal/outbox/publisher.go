@@ -48,7 +48,9 @@ type Publisher struct {
 	limits   limits
 	workers  chan struct{}
 	warnings *guard.Throttle
-	stopping chan struct{} // Closed when the drain time is up.
+	// draining ends when the drain time is up.
+	draining context.Context
+	endDrain context.CancelFunc
 
 	published, failures atomic.Int64
 
@@ -60,12 +62,14 @@ type Publisher struct {
 
 // New returns a publisher, which the caller must Run.
 func New(options Options) *Publisher {
+	draining, endDrain := context.WithCancel(context.Background())
 	return &Publisher{
 		Options:  options,
 		limits:   defaultLimits,
 		workers:  make(chan struct{}, options.Workers),
 		warnings: guard.NewThrottle(options.Log),
-		stopping: make(chan struct{}),
+		draining: draining,
+		endDrain: endDrain,
 		active:   map[string]guard.Signal{},
 	}
 }
@@ -81,7 +85,8 @@ func (p *Publisher) Run(ctx context.Context) {
 	p.mu.Lock()
 	p.active = nil
 	p.mu.Unlock()
-	defer time.AfterFunc(drainTime, func() { close(p.stopping) }).Stop()
+	defer p.endDrain()
+	defer time.AfterFunc(drainTime, p.endDrain).Stop()
 	p.running.Wait()
 }
 
@@ -126,7 +131,7 @@ func (p *Publisher) serve(tenant string, wake guard.Signal) {
 	for retryDelay := minRetryDelay; ; {
 		select {
 		case p.workers <- struct{}{}:
-		case <-p.stopping:
+		case <-p.draining.Done():
 			return
 		}
 		repairing, start := job.unconfirmed != nil, time.Now()
@@ -139,20 +144,20 @@ func (p *Publisher) serve(tenant string, wake guard.Signal) {
 			p.warnings.Warn("cannot publish events; they stay owed", "tenantId", tenant, "error", err)
 			p.failures.Add(1)
 			retryDelay = min(2*retryDelay, maxFailureDelay)
-			if proceed = p.pause(retryDelay, nil); proceed {
+			if proceed = guard.Pause(p.draining, nil, retryDelay); proceed {
 				job.report(tenant, err)
 			}
 		case repairing: // That is no sign that the trouble is over, so the delay stands.
 			proceed = true
 		case next.busy:
-			proceed = p.pause(min(retryDelay, maxBusyDelay), nil)
+			proceed = guard.Pause(p.draining, nil, min(retryDelay, maxBusyDelay))
 			retryDelay = min(2*retryDelay, maxBusyDelay)
 		case next.behind && next.cleared:
-			proceed, retryDelay = p.pause(min(restFactor*time.Since(start), maxRest), nil), minRetryDelay
+			proceed, retryDelay = guard.Pause(p.draining, nil, min(restFactor*time.Since(start), maxRest)), minRetryDelay
 		case next.behind:
 			proceed, retryDelay = true, minRetryDelay
 		case next.owing:
-			proceed, retryDelay = p.pause(next.dueIn, wake), minRetryDelay
+			proceed, retryDelay = guard.Pause(p.draining, wake, next.dueIn), minRetryDelay
 		default:
 			proceed, retryDelay = !p.retire(tenant, wake), minRetryDelay
 		}
@@ -160,17 +165,6 @@ func (p *Publisher) serve(tenant string, wake guard.Signal) {
 			return
 		}
 	}
-}
-
-// pause waits for a time or a wake-up, and reports whether to go on.
-func (p *Publisher) pause(delay time.Duration, wake guard.Signal) bool {
-	select {
-	case <-time.After(delay):
-	case <-wake:
-	case <-p.stopping:
-		return false
-	}
-	return true
 }
 
 // retire ends a tenant's goroutine, unless it has been woken meanwhile.
