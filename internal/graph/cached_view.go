@@ -35,6 +35,17 @@ type cachedView struct {
 	leave       func()
 }
 
+// shows reports whether the view is the graph at a moment, as far as that is known without the log.
+func (v *cachedView) shows(at storage.Moment) bool {
+	if at.Since != (storage.Version{}) && at.Since != v.version {
+		return false
+	}
+	if at.Revision == nil {
+		return at.Time.IsZero()
+	}
+	return *at.Revision == v.version.Revision
+}
+
 // run starts a heavy read again when its turn comes, so that it holds no buffers while it waits.
 func (v *cachedView) run(ctx context.Context, read func(View) error) error {
 	if err := read(v); !errors.Is(err, errHeavy) {

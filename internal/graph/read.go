@@ -68,7 +68,7 @@ func (g *Graph) read(ctx context.Context, at storage.Moment, connections *guard.
 		return err
 	}
 	if view != nil {
-		if (at.Revision == nil && at.Time.IsZero() || at.Revision != nil && *at.Revision == view.version.Revision) && (at.Since == storage.Version{} || at.Since == view.version) {
+		if view.shows(at) {
 			defer view.close()
 			g.cache.hits.Add(1)
 			view.allowance = allowance
