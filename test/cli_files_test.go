@@ -59,6 +59,7 @@ func TestImportCommand(t *testing.T) {
 	assert.Equal(t, warning, dryRun.stderr)
 	assert.Equal(t, commandResult{stdout: "Imported: " + counts + " (revision 2).\n"}, term.pipe(refit, "import - --dataset north --replace"))
 
+	assert.Contains(t, term.pipe("type,id,seats\nROOM,1,4\nROOM,2,n/a\n", "import - --dry-run").stderr, `warning: line 3, column 3 (seats): "n/a" is no number`)
 	assert.Regexp(t, `2 problems:\nline 2, column 2 .*\nline 3, column 1 `, term.fail("import --json", term.file("type,id\nA,\n?,b\n")))
 	assert.Contains(t, term.fail("import -"), "the file is empty")
 	assert.Contains(t, term.fail("import", t.TempDir()), "is a directory")
