@@ -81,12 +81,6 @@ func (l *Leases) Pulse(ctx context.Context) error {
 	return err
 }
 
-// pulseInterval is how often a replica pulses and sweeps.
-func (l *Leases) pulseInterval() time.Duration { return min(l.Timeout/15, time.Second) }
-
-// maxGap is the longest time between two pulses that is no outage. A client can lose that much, and still be in time.
-func (l *Leases) maxGap() time.Duration { return min(l.Timeout/3, 2500*time.Millisecond) }
-
 const (
 	// An UPDATE would leave the planner to join, perhaps by reading every client for each ping. This probes
 	// twice, and never inserts, since the row is locked. A client may be here both with its token and without.

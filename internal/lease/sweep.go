@@ -5,9 +5,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
-	"sync/atomic"
-	"time"
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/plan"
@@ -22,57 +19,6 @@ const (
 	// sweepCorrelationID is that of the writes that mark and expire leases.
 	sweepCorrelationID = "armp lease sweep"
 )
-
-// Run stores pings, pulses and sweeps until ctx ends.
-func (l *Leases) Run(ctx context.Context) {
-	var running sync.WaitGroup
-	defer running.Wait()
-	running.Go(func() { l.storeContacts(ctx) })
-
-	// Pulses have a goroutine of their own, or a long sweep would pass for an outage. An instance with no clients sends none.
-	var inUse atomic.Bool
-	begun := guard.NewSignal()
-	running.Go(func() { l.sendPulses(ctx, &inUse, begun) })
-	guard.Repeat(ctx, l.changed, func() time.Duration {
-		start := time.Now()
-		used, err := l.inUse(ctx)
-		if err == nil && !inUse.Swap(used) && used {
-			begun.Send()
-		}
-		var more bool
-		if used {
-			more, err = l.Sweep(ctx)
-		}
-		if err != nil && used && ctx.Err() == nil {
-			l.warnings.Warn("cannot sweep leases; it will be tried again", "error", err)
-		}
-		if more && err == nil {
-			return 0
-		}
-		// A stream of hellos must not keep it sweeping all the time.
-		guard.Pause(ctx, nil, min(4*time.Since(start), l.pulseInterval()/2))
-		return l.pulseInterval()
-	})
-}
-
-// sendPulses warns only of a gap, since a pulse or two go unanswered whenever a replica starts or stops.
-func (l *Leases) sendPulses(ctx context.Context, inUse *atomic.Bool, wake guard.Signal) {
-	lastWell := time.Now()
-	guard.Repeat(ctx, wake, func() time.Duration {
-		var err error
-		if inUse.Load() {
-			attempt, cancel := context.WithTimeout(ctx, l.maxGap())
-			defer cancel()
-			err = l.SendPulse(attempt)
-		}
-		if err == nil {
-			lastWell = time.Now()
-		} else if time.Since(lastWell) > l.maxGap() && ctx.Err() == nil {
-			l.warnings.Warn("pulses do not get through; no client is lost and no lease expires until they do", "error", err)
-		}
-		return l.pulseInterval()
-	})
-}
 
 func (l *Leases) inUse(ctx context.Context) (used bool, err error) {
 	tx := postgres.Begin(l.Pool, postgres.Snapshot)

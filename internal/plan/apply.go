@@ -3,7 +3,6 @@ package plan
 import (
 	"cmp"
 	"context"
-	"errors"
 	"maps"
 	"slices"
 
@@ -11,13 +10,6 @@ import (
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
 )
-
-// IsRefusal reports whether an error from a [Draft] concerns one write alone.
-// After any other, the store has failed and the draft is of no more use.
-func IsRefusal(err error) bool {
-	refusal, ok := errors.AsType[*relations.Error](err)
-	return ok && refusal.Status < 500
-}
 
 // Prepare loads, in one query, what the normalized changes depend on. Calling it
 // with the changes of several writes saves each of them a query of its own.
@@ -185,26 +177,6 @@ func (w *write) step(ctx context.Context, position int, change relations.Change)
 		err = w.withdraw(position, change)
 	}
 	return blame(position, err)
-}
-
-// ChangeError is a refusal for which one change is to blame.
-type ChangeError struct {
-	Position int
-	Cause    *relations.Error
-}
-
-func blame(position int, err error) error {
-	if cause, ok := errors.AsType[*relations.Error](err); ok && IsRefusal(err) {
-		return ChangeError{position, cause}
-	}
-	return err
-}
-
-func (r ChangeError) Error() string { return r.Unwrap().Error() }
-
-// Unwrap returns the refusal as a caller sees it.
-func (r ChangeError) Unwrap() error {
-	return relations.Errorf(r.Cause.Code, "changes[%d]: %s", r.Position, r.Cause.Message)
 }
 
 func (w *write) remove(link relations.Link) {

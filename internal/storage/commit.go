@@ -46,7 +46,7 @@ type Group struct {
 // Commit applies the writes in order, durably, and returns an outcome for each. One that
 // changes something takes a revision of its own, and a refused one affects no other. An
 // error means that none was applied, unless it is a [relations.ErrOutcomeUnknown].
-func (r *Store) Commit(ctx context.Context, group Group) ([]Outcome, error) {
+func (s *Store) Commit(ctx context.Context, group Group) ([]Outcome, error) {
 	if err := relations.CheckTenantID(group.Tenant); err != nil {
 		return nil, err
 	}
@@ -57,7 +57,7 @@ func (r *Store) Commit(ctx context.Context, group Group) ([]Outcome, error) {
 		writes[i] = checkedWrite{Write: write, refusal: cmp.Or(err, relations.CheckCorrelationID(write.CorrelationID), relations.CheckCorrelationID(write.Caller))}
 	}
 	for {
-		outcomes, err := r.tryCommit(ctx, group.Tenant, writes)
+		outcomes, err := s.tryCommit(ctx, group.Tenant, writes)
 		if !errors.Is(err, errWithdrawn) {
 			return outcomes, err
 		}
@@ -75,8 +75,8 @@ var errErasing = relations.Errorf(relations.ErrErasing, "the tenant is being era
 var errWithdrawn = relations.Errorf(relations.ErrExpired, "the write expired before it could be committed, and was not applied")
 
 // tryCommit returns errWithdrawn if a write was withdrawn that later ones may have built on.
-func (r *Store) tryCommit(ctx context.Context, tenant string, writes []checkedWrite) ([]Outcome, error) {
-	graph := r.lock(tenant)
+func (s *Store) tryCommit(ctx context.Context, tenant string, writes []checkedWrite) ([]Outcome, error) {
+	graph := s.lock(tenant)
 	defer graph.tx.Close()
 
 	var changes []relations.Change

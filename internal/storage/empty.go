@@ -18,11 +18,11 @@ type Emptying struct {
 
 // Empty removes up to [relations.MaxChanges] of a tenant's relations, then records and
 // then declarations, as one revision. If it removes fewer, that revision has none left.
-func (r *Store) Empty(ctx context.Context, emptying Emptying) (removed int, err error) {
+func (s *Store) Empty(ctx context.Context, emptying Emptying) (removed int, err error) {
 	if err := cmp.Or(relations.CheckTenantID(emptying.Tenant), relations.CheckCorrelationID(emptying.CorrelationID)); err != nil {
 		return 0, err
 	}
-	graph := r.lock(emptying.Tenant)
+	graph := s.lock(emptying.Tenant)
 	defer graph.tx.Close()
 	effect, removed, err := firstContents(ctx, graph.latest.Snapshot)
 	if err != nil || removed == 0 || emptying.OnlyIfErasing && !graph.erasing {

@@ -23,8 +23,8 @@ SELECT revision, stamp, (SELECT coalesce(max(revision_floor), 0) FROM restores),
 FROM tenants WHERE tenant_id = $1 FOR NO KEY UPDATE`
 
 // lock queues the statements that take a tenant's lock, so that the first reads travel with them.
-func (r *Store) lock(tenant string) *lockedGraph {
-	g := lockIn(postgres.Begin(r.pool, postgres.Locking), tenant)
+func (s *Store) lock(tenant string) *lockedGraph {
+	g := lockIn(postgres.Begin(s.pool, postgres.Locking), tenant)
 	g.latest.queueDeclarations(namesSQL, []any{tenant, nil}, &g.latest.relationTypes)
 	return g
 }

@@ -16,22 +16,22 @@ SELECT greatest(extract(epoch FROM now()) * 1e6, (SELECT max(revision) + 1e9 FRO
 // SkipRevisions is for a database that has gone back in time. It moves every tenant, and
 // any that is made later, past all revisions that the lost future can have used.
 // It calls moved after each tenant, and may be run again if it fails.
-func (r *Store) SkipRevisions(ctx context.Context, correlationID string, moved func(tenant string) error) error {
-	tx := postgres.Begin(r.pool, postgres.Locking)
+func (s *Store) SkipRevisions(ctx context.Context, correlationID string, moved func(tenant string) error) error {
+	tx := postgres.Begin(s.pool, postgres.Locking)
 	tx.Queue(raiseFloorSQL)
 	if err := tx.Finish(ctx); err != nil {
 		return err
 	}
-	return postgres.EachTenant(ctx, r.pool, postgres.TenantScan{Condition: "true", PerTrip: tenantsPerTrip}, func(tenant string) error {
-		if err := r.commitEmptyRevision(ctx, tenant, correlationID); err != nil {
+	return postgres.EachTenant(ctx, s.pool, postgres.TenantScan{Condition: "true", PerTrip: tenantsPerTrip}, func(tenant string) error {
+		if err := s.commitEmptyRevision(ctx, tenant, correlationID); err != nil {
 			return err
 		}
 		return moved(tenant)
 	})
 }
 
-func (r *Store) commitEmptyRevision(ctx context.Context, tenant, correlationID string) error {
-	graph := r.lock(tenant)
+func (s *Store) commitEmptyRevision(ctx context.Context, tenant, correlationID string) error {
+	graph := s.lock(tenant)
 	defer graph.tx.Close()
 	if err := graph.tx.Send(ctx); err != nil {
 		return err

@@ -11,10 +11,10 @@ import (
 
 // Revert undoes a revision, of any size, by importing its opposite. It uses none of request's
 // source and options but DryRun. If that cannot be done, it is a [relations.ErrConflict].
-func (r *Store) Revert(ctx context.Context, request Import, revision int64) (relations.ImportResult, error) {
+func (s *Store) Revert(ctx context.Context, request Import, revision int64) (relations.ImportResult, error) {
 	undoing := &undoing{revision: revision}
 	request.Source, request.Options = undoing, wire.ImportOptions{DryRun: request.Options.DryRun}
-	undoing.importer = r.newImporter(request)
+	undoing.importer = s.newImporter(request)
 	undoing.importer.undoes = revision
 	return undoing.importer.finish(ctx)
 }

@@ -51,8 +51,8 @@ SELECT revision, stamp, oldest_revision, ` + stampSQL("$2") + `, coalesce(` + st
 FROM tenants WHERE tenant_id = $1`
 
 // Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
-func (r *Store) Read(ctx context.Context, at Moment) (opened *Snapshot, _ error) {
-	tx := postgres.Begin(r.pool, postgres.Snapshot)
+func (s *Store) Read(ctx context.Context, at Moment) (opened *Snapshot, _ error) {
+	tx := postgres.Begin(s.pool, postgres.Snapshot)
 	defer func() {
 		if opened == nil {
 			tx.Close()
@@ -105,11 +105,11 @@ func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
 }
 
 // Latest returns each tenant's latest version, in one query. It leaves out those never written to.
-func (r *Store) Latest(ctx context.Context, tenants []string) (map[string]Version, error) {
+func (s *Store) Latest(ctx context.Context, tenants []string) (map[string]Version, error) {
 	found := make(map[string]Version, len(tenants))
 	var tenant string
 	var version Version
-	err := postgres.Query(ctx, r.pool, `SELECT tenant_id, revision, stamp FROM tenants WHERE tenant_id = ANY ($1)`,
+	err := postgres.Query(ctx, s.pool, `SELECT tenant_id, revision, stamp FROM tenants WHERE tenant_id = ANY ($1)`,
 		[]any{tenants}, []any{&tenant, &version.Revision, &version.Stamp}, func() { found[tenant] = version })
 	return found, err
 }

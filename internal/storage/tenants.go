@@ -15,10 +15,10 @@ var hasEntitySQL = `EXISTS (` + bothDirections(`(
 	UNION ALL (SELECT FROM records WHERE tenant_id = tenants.tenant_id AND entity_type = $2 AND entity_id = $3 LIMIT 1))`
 
 // TenantsWith returns the tenants in which an entity exists. It looks at every tenant.
-func (r *Store) TenantsWith(ctx context.Context, entity relations.Entity) ([]string, error) {
+func (s *Store) TenantsWith(ctx context.Context, entity relations.Entity) ([]string, error) {
 	var tenants []string
 	scan := postgres.TenantScan{Condition: hasEntitySQL, Args: []any{entity.Type, entity.ID}, PerTrip: tenantsPerTrip}
-	err := postgres.EachTenant(ctx, r.pool, scan, func(tenant string) error {
+	err := postgres.EachTenant(ctx, s.pool, scan, func(tenant string) error {
 		tenants = append(tenants, tenant)
 		return nil
 	})
