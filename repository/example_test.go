@@ -4,9 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
-	"github.com/armp/armp/migrations"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
@@ -21,12 +18,8 @@ func must[T any](value T, err error) T {
 // A copy takes a tenant's contents once, and from then on only its changes.
 func Example() {
 	ctx := context.Background()
-	pool := must(pgxpool.New(ctx, databaseURL()))
-	defer pool.Close()
-	if err := migrations.Up(ctx, pool); err != nil {
-		panic(err)
-	}
-	graph := repository.New(pool)
+	graph := must(repository.Open(ctx, databaseURL()))
+	defer graph.Close()
 	sensor := relations.Entity{Type: "ENDPOINT", ID: "t-7"}
 	moveTo := func(room string) {
 		move := relations.NewMove(sensor, relations.Entity{Type: "ROOM", ID: room})

@@ -8,21 +8,42 @@ package repository
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/migrations"
 	"github.com/armp/armp/relations"
 )
 
 // Repository is every tenant's graph. It is safe for concurrent use, by any number of processes.
 type Repository struct {
+	pool  *pgxpool.Pool
 	store *storage.Store
 }
 
-// New returns a repository on pool, which stays the caller's to close. The pool must reach the primary, since a
-// standby may lag, and the database must have been through [github.com/armp/armp/migrations.Up].
-func New(pool *pgxpool.Pool) *Repository { return &Repository{store: storage.New(pool)} }
+// Open connects as a replica does to its DATABASE_URL: only to the primary, since a
+// standby may lag, and through [migrations.Up]. The caller must Close the repository.
+func Open(ctx context.Context, databaseURL string) (*Repository, error) {
+	config, err := postgres.ParseURL(databaseURL)
+	if err != nil {
+		return nil, fmt.Errorf("the database's URL %w", err)
+	}
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	if err := migrations.Up(ctx, pool); err != nil {
+		pool.Close()
+		return nil, err
+	}
+	return &Repository{pool: pool, store: storage.New(pool)}, nil
+}
+
+// Close waits for the calls in hand and for every [Snapshot] to be closed, and then disconnects.
+func (r *Repository) Close() { r.pool.Close() }
 
 // Write is a batch for one tenant.
 type Write struct {

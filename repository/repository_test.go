@@ -19,6 +19,13 @@ func TestMain(m *testing.M) { testkit.Main(m) }
 
 func databaseURL() string { return testkit.EmptyDatabase(testkit.Examples) }
 
+func open(t *testing.T, url string) *repository.Repository {
+	graph, err := repository.Open(t.Context(), url)
+	require.NoError(t, err)
+	t.Cleanup(graph.Close)
+	return graph
+}
+
 func commit(t *testing.T, graph *repository.Repository, changes ...relations.Change) error {
 	_, err := graph.Commit(t.Context(), repository.Write{Tenant: "acme", Batch: relations.Batch{Changes: changes}, CorrelationID: "order-1"})
 	return err
@@ -42,7 +49,7 @@ func collect[T any](items iter.Seq2[T, error]) (all []T, _ error) {
 }
 
 func TestASnapshotIsWholeAcrossPagesAndKeepsToItsRevision(t *testing.T) {
-	graph, rooms := repository.New(testkit.Pool(t, testkit.Database(t))), model.Fan("FLOOR/1", "ROOM", 2500)
+	graph, rooms := open(t, testkit.Database(t)), model.Fan("FLOOR/1", "ROOM", 2500)
 	require.NoError(t, commit(t, graph, rooms...))
 	require.NoError(t, commit(t, graph, relations.NewDelete(model.Entity("FLOOR/1"))))
 	then := read(t, graph, relations.At{Revision: new(int64(1))})
@@ -62,10 +69,14 @@ func TestASnapshotIsWholeAcrossPagesAndKeepsToItsRevision(t *testing.T) {
 	for range then.Contents(t.Context()) {
 		break // Go panics if it yields again.
 	}
+
+	then.Close()
+	_, err = collect(then.Contents(t.Context()))
+	assert.ErrorContains(t, err, "closed")
 }
 
 func TestChangesRefuseAVersionThatTheTenantHasNotBeenThrough(t *testing.T) {
-	graph := repository.New(testkit.Pool(t, testkit.Database(t)))
+	graph := open(t, testkit.Database(t))
 	require.NoError(t, commit(t, graph, model.Links("A/a > B/b")...))
 	now := read(t, graph, relations.At{})
 
@@ -75,8 +86,17 @@ func TestChangesRefuseAVersionThatTheTenantHasNotBeenThrough(t *testing.T) {
 	}
 }
 
+func TestOpenRefusesAServerThatTakesNoWrites(t *testing.T) {
+	url := testkit.Database(t)
+	_, err := testkit.Pool(t, url).Exec(t.Context(),
+		`DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET default_transaction_read_only = on', current_database()); END $$`)
+	require.NoError(t, err)
+	_, err = repository.Open(t.Context(), url)
+	assert.ErrorContains(t, err, "read only connection")
+}
+
 func TestACommitKeepsTheRules(t *testing.T) {
-	graph := repository.New(testkit.Pool(t, testkit.Database(t)))
+	graph := open(t, testkit.Database(t))
 	leased := relations.NewPut(model.Entity("A/a"), []byte(`{}`))
 	leased.Owner, leased.TTL = "nobody", new(int64(5))
 
@@ -95,7 +115,7 @@ func TestAReplicaServesAndPublishesACommit(t *testing.T) {
 	require.NoError(t, err)
 
 	links := model.Links("A/a > B/b")
-	require.NoError(t, commit(t, repository.New(testkit.Pool(t, service.DatabaseURL)), links...))
+	require.NoError(t, commit(t, open(t, service.DatabaseURL), links...))
 
 	tree, err := acme.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
 	require.NoError(t, err)

@@ -54,7 +54,7 @@ func (r *Repository) Read(ctx context.Context, options ReadOptions) (*Snapshot, 
 // Version returns the state that the snapshot shows.
 func (s *Snapshot) Version() Version { return Version(s.stored.Version()) }
 
-// Close frees the snapshot's connection.
+// Close frees the snapshot's connection. Any later read of it is an error.
 func (s *Snapshot) Close() { s.stored.Close() }
 
 var errStopped = errors.New("the caller has stopped")

@@ -23,3 +23,11 @@ func TestBusyOwnerIsNotTakenForFrozen(t *testing.T) {
 	time.Sleep(postgres.RoundTripTimeout) // Longer than the idle timeout.
 	require.NoError(t, tx.Commit(t.Context()))
 }
+
+func TestClosedTransactionTakesNoNewConnection(t *testing.T) {
+	tx := postgres.Begin(testkit.Pool(t, testkit.EmptyDatabase(t)), postgres.Snapshot)
+	require.NoError(t, tx.Finish(t.Context()))
+	defer tx.Close()
+	tx.Queue(`SELECT`)
+	require.ErrorContains(t, tx.Send(t.Context()), "closed")
+}

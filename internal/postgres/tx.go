@@ -54,6 +54,8 @@ const (
 type Tx struct {
 	pool  *pgxpool.Pool
 	batch *pgx.Batch
+	// closed keeps a late statement from running on a new connection, outside any transaction.
+	closed bool
 
 	// mu shares the connection with the heartbeat.
 	mu        sync.Mutex
@@ -64,6 +66,8 @@ type Tx struct {
 	// broken is the error that a heartbeat met.
 	broken error
 }
+
+var errClosed = errors.New("the transaction is closed")
 
 // Begin returns a transaction, which the caller must Close.
 func Begin(pool *pgxpool.Pool, isolation Isolation) *Tx {
@@ -119,6 +123,9 @@ func (tx *Tx) send(ctx context.Context, timeout time.Duration) error {
 }
 
 func (tx *Tx) roundTrip(ctx context.Context, timeout time.Duration, exchange func(context.Context) error) error {
+	if tx.closed {
+		return errClosed
+	}
 	defer tracing.Step(ctx, "query Postgres")()
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
@@ -174,6 +181,7 @@ func (tx *Tx) Finish(ctx context.Context) error {
 // Close rolls back what is not committed and frees the connection. It does not
 // wait for Postgres, which may be the very thing that is not answering.
 func (tx *Tx) Close() {
+	tx.closed = true
 	if tx.mu.TryLock() {
 		if tx.conn == nil || tx.conn.Conn().PgConn().TxStatus() == 'I' {
 			tx.release()
