@@ -54,6 +54,12 @@ func (r route) loosened() route {
 	return route{legs: []leg{legOf(forms)}}
 }
 
+// turns reports whether r goes both up and down.
+func (r route) turns() bool {
+	forms := r.loosened().legs[0].forms
+	return slices.ContainsFunc(forms, func(f relations.Form) bool { return f.Direction != forms[0].Direction })
+}
+
 // states is a set of a route's states, a bit each.
 type states uint64
 

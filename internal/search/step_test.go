@@ -68,3 +68,20 @@ func TestChangeWithAVastVicinityIsNotPassedOver(t *testing.T) {
 		assert.ErrorIs(t, err, ErrTooMuch)
 	})
 }
+
+func TestPathThatTurnsDoesNotWalkTheWholeEstate(t *testing.T) {
+	estate := append(model.Fan("SITE/s", "ROOM", 500), model.Links("SITE/s > ROOM/a", "ROOM/a > SENSOR/1", "ROOM/a > SENSOR/2")...)
+	lastStep(t, estate, relations.NewPut(model.Entity("SENSOR/2"), []byte(`{}`)), func(step Step) {
+		rows, expand := 0, step.after.expand
+		step.after.expand = func(ctx context.Context, spans []walk.Span, visit func(walk.Neighbor) bool) error {
+			return expand(ctx, spans, func(n walk.Neighbor) bool {
+				rows++
+				return visit(n)
+			})
+		}
+		page, err := step.Changes(t.Context(), requestFor(t, relations.Query{From: new(model.Entity("SENSOR/1")), Path: "IS_CONTAINED_BY,CONTAINS"}))
+		require.NoError(t, err)
+		assert.Len(t, page.Items, 1)
+		assert.Less(t, rows, 10)
+	})
+}

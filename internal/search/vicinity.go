@@ -11,7 +11,7 @@ import (
 // Nothing has changed for any other start, so one walk settles all the searches that a change is far from.
 type vicinity struct {
 	starts map[relations.Entity]bool
-	// unbounded is set if there were too many to find.
+	// unbounded is set if there were too many to look for.
 	unbounded bool
 }
 
@@ -33,6 +33,9 @@ func (s Step) vicinityOf(ctx context.Context, t *trip) (vicinity, error) {
 	r, err := t.route(s.after.vocabulary)
 	if err != nil {
 		return vicinity{}, err
+	}
+	if r.turns() { // Loosened, it would lead everywhere.
+		return vicinity{unbounded: true}, nil
 	}
 	touched := make([]relations.Entity, len(s.touched))
 	for i, p := range s.touched {
