@@ -3,6 +3,7 @@ package client_test
 import (
 	"context"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/stretchr/testify/assert"
@@ -55,4 +56,15 @@ func TestALoneChangeIsRefusedWithNoPlaceInABatch(t *testing.T) {
 	assert.EqualError(t, err, "containment would loop: ROOM/101 > FLOOR/1 > ROOM/101")
 	_, err = armp.Delete(t.Context(), relations.Entity{Type: "ROOM"}, client.DeleteOptions{})
 	assert.EqualError(t, err, "entityId is missing")
+}
+
+func TestAJobThatIsTurnedAwayIsNotUnsettled(t *testing.T) {
+	conn := testkit.Connect(t, testkit.NATS(t).ClientURL())
+	refusal := avro.Response{Status: avro.Status{StatusCode: 503}, Body: []byte(`{"code":"overloaded"}`)}
+	must(conn.Subscribe(avro.OperationRoute("revert").ServiceSubject("am"), func(msg *nats.Msg) {
+		assert.NoError(t, msg.Respond(must(refusal.AppendBinary(nil))))
+	}))
+	_, err := must(client.New(conn, client.Options{Timeout: time.Millisecond})).Revert(t.Context(), 1, client.RevertOptions{})
+	assert.ErrorIs(t, err, relations.ErrOverloaded)
+	assert.NotErrorIs(t, err, relations.ErrOutcomeUnknown)
 }

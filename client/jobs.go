@@ -28,19 +28,23 @@ func (e *UnsettledError) Error() string { return fmt.Sprintf("%v; job %s may go 
 
 func (e *UnsettledError) Unwrap() []error { return []error{e.cause, relations.ErrOutcomeUnknown} }
 
-// queue sends a job's request. One that has failed may have arrived all the same, unless no service ever listened.
+// queue sends a job's request. One that has failed may have arrived all the same, unless each attempt was turned away.
 func (c *Client) queue(ctx context.Context, first bool, operation, jobID string, request any) (job relations.Job, err error) {
-	heard := false
+	unsure := false
 	attempt := c.attempt(operation, request, &job)
 	err = repeat(ctx, c.patience(first), func(ctx context.Context) error {
 		err := attempt(ctx)
-		heard = heard || !errors.Is(err, ErrNoService)
+		unsure = unsure || !turnedAway(err)
 		return err
 	})
-	if heard && passes(err) {
+	if unsure && passes(err) {
 		return job, &UnsettledError{jobID, err}
 	}
 	return job, err
+}
+
+func turnedAway(err error) bool {
+	return errors.Is(err, ErrNoService) || errors.Is(err, relations.ErrOverloaded) || errors.Is(err, relations.ErrExpired)
 }
 
 // Jobs returns the tenant's jobs, newest first. Long results and errors are left to [Client.Job].
