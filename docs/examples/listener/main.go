@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"time"
 
 	"github.com/nats-io/nats.go"
 
@@ -54,11 +55,18 @@ func run(ctx context.Context, url string, out io.Writer) error {
 
 	// NATS keeps nothing, so ask for every tree: now, and whenever events have been missed.
 	for {
-		if _, err := armp.Republish(ctx, client.RepublishOptions{}); err != nil {
+		_, err := armp.Republish(ctx, client.RepublishOptions{})
+		if err == nil {
+			err = follow(ctx, events, out)
+		}
+		if ctx.Err() != nil || !errors.Is(err, client.ErrEventsMissed) && !errors.Is(err, relations.ErrUnavailable) {
 			return err
 		}
-		if err := follow(ctx, events, out); !errors.Is(err, client.ErrEventsMissed) {
-			return err
+		fmt.Fprintln(out, "starting again:", err)
+		select {
+		case <-time.After(time.Second):
+		case <-ctx.Done():
+			return ctx.Err()
 		}
 	}
 }
@@ -68,6 +76,10 @@ func follow(ctx context.Context, events *client.Listener, out io.Writer) error {
 	places := map[relations.Entity]place{}
 	for {
 		event, err := events.Next(ctx)
+		if errors.Is(err, client.ErrMalformedEvent) { // Someone else has published on the subject.
+			fmt.Fprintln(out, "skipped:", err)
+			continue
+		}
 		if err != nil {
 			return err
 		}
