@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/armp/armp/internal/cli/render"
+	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/relations"
 )
 
@@ -86,7 +87,9 @@ The tenant's writes are refused meanwhile.`,
 // awaitErasure sits out an outage of up to --timeout, as the erasure itself will.
 func (p *program) awaitErasure(ctx context.Context, s service, status relations.TenantStatus) (relations.TenantStatus, error) {
 	for answered := time.Now(); status.Erasing; {
-		time.Sleep(erasePollInterval)
+		if !guard.Pause(ctx, nil, erasePollInterval) {
+			return status, ctx.Err()
+		}
 		next, err := s.Status(ctx)
 		if errors.Is(err, relations.ErrUnavailable) && time.Since(answered) < p.timeout {
 			continue
