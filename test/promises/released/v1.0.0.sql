@@ -257,33 +257,33 @@ INSERT INTO public.claims VALUES
 	('files', 'FLOOR', '1', 'CONTAINS', 'ROOM', 'own', 'dataset/north'),
 	('files', 'FLOOR', '1', 'CONTAINS', 'ROOM', 'shared', 'dataset/north');
 INSERT INTO public.clients VALUES
-	('leases', 'here', 'k3x', '24:00:00', '2026-12-25 07:50:24.710543+00', '2026-12-25 07:50:24.793685+00', '1 {"subscriptionId":"1","filter":"(battery<20)"}');
+	('leases', 'here', 'k3x', '24:00:00', '2026-12-25 08:13:09.552545+00', '2026-12-25 08:13:09.579666+00', '1 {"subscriptionId":"1","filter":"(battery<20)"}');
 INSERT INTO public.declarations VALUES
 	('estate', 'asset', 'SENSOR', '{"assetType":"SENSOR","schema":{"required":["battery"]},"displayName":"Sensor"}', 1, 1),
 	('estate', 'relation', 'FEEDS', '{"relationType":"FEEDS","passive":"IS_FED_BY","singleSource":true}', 4, 1),
 	('estate', 'alias', 'IS_SUPPLIED_BY', '{"relationType":"FEEDS","alias":"IS_SUPPLIED_BY"}', 4, 2),
-	('log', 'relation', 'FEEDS', '{"relationType":"FEEDS","passive":"IS_FED_BY"}', 1798185025264204, 1);
+	('log', 'relation', 'FEEDS', '{"relationType":"FEEDS","passive":"IS_FED_BY"}', 1798186389860948, 1);
 INSERT INTO public.jobs VALUES
-	('files', 'imported', 'import', '{"dataset":"north"}', 'qeykdp6fj7yvpsmq3k2kj6q6bs', 'qxarfvvyty6j24qw2cdiimxb5t', '', 'done', 1, '2026-12-25 07:50:29.956936+00', NULL, '{"revision":2,"changed":true,"linked":1,"unlinked":0,"recordsPut":0,"recordsDeleted":0}', '', '', NULL, '2026-12-25 07:50:24.94902+00', '2026-12-25 07:50:24.956936+00', '2026-12-25 07:50:25.022766+00'),
-	('files', 'exported', 'export', '{"format":"csv"}', '', 'mpxv4x5v6vwyyaphno354hsnqu', '', 'done', 1, '2026-12-25 07:50:30.074219+00', NULL, '{"revision":2,"relations":2,"records":0,"transferId":"2btp2trpnwhv6mrtsxsvdjnvqa","size":108}', '', '', NULL, '2026-12-25 07:50:25.073149+00', '2026-12-25 07:50:25.074219+00', '2026-12-25 07:50:25.088187+00'),
-	('files', 'failed', 'import', '{}', 'ma4524glkaelnhgz6y4iz6uvnz', 'nc6zii6nschbnvvyvp44vtbof3', '', 'failed', 1, '2026-12-25 07:50:30.101268+00', NULL, NULL, 'containment-loop', 'the file has 1 problem:
-line 2: containment would loop: ROOM/own > FLOOR/1 > ROOM/own', NULL, '2026-12-25 07:50:25.100126+00', '2026-12-25 07:50:25.101268+00', '2026-12-25 07:50:25.134133+00'),
-	('queue', 'running', 'import', '{}', 'xfvw4rtf7tc4i7uvaxxbcjg5ut', 'vxd6jnshgoduh6knlavbv6euf5', '', 'running', 1, '2026-12-25 07:50:33.040297+00', NULL, NULL, '', '', NULL, '2026-12-25 07:50:28.032508+00', '2026-12-25 07:50:28.040297+00', NULL),
-	('queue', 'queued', 'import', '{"delimiter":"!"}', 'bg22gcyuw26pce7vcat3u72s67', 'busaaep66guywrgolaymdbhmfa', '', 'queued', 0, '-infinity', NULL, NULL, '', '', NULL, '2026-12-25 07:50:28.059714+00', NULL, NULL),
-	('queue', 'undo', 'revert', '{"revision":1}', '', '', '', 'queued', 0, '-infinity', NULL, NULL, '', '', '\x696e7374616c6c65722e6f7574636f6d6573', '2026-12-25 07:50:28.06553+00', NULL, NULL);
+	('files', 'imported', 'import', '{"dataset":"north"}', 'jqoh6py7zp5a7qkbfcpxy6sy23', 'oscjsygkshkyknz7rouejsy37y', '', 'done', 1, '2026-12-25 08:13:14.734638+00', NULL, '{"revision":2,"changed":true,"linked":1,"unlinked":0,"recordsPut":0,"recordsDeleted":0}', '', '', NULL, '2026-12-25 08:13:09.733051+00', '2026-12-25 08:13:09.734638+00', '2026-12-25 08:13:09.758322+00'),
+	('files', 'exported', 'export', '{"format":"csv"}', '', 'jyhuw7caqjy67hedxkzyhoslh7', '', 'done', 1, '2026-12-25 08:13:14.769856+00', NULL, '{"revision":2,"relations":2,"records":0,"transferId":"mao7tu7gre2eqrbictckotohmd","size":108}', '', '', NULL, '2026-12-25 08:13:09.768523+00', '2026-12-25 08:13:09.769856+00', '2026-12-25 08:13:09.77653+00'),
+	('files', 'failed', 'import', '{}', 'hsaxffwex3nc24eqcxscktdntg', 's53po7256kbvjmz6fy6yzb3oxa', '', 'failed', 1, '2026-12-25 08:13:14.785325+00', NULL, NULL, 'containment-loop', 'the file has 1 problem:
+line 2: containment would loop: ROOM/own > FLOOR/1 > ROOM/own', NULL, '2026-12-25 08:13:09.784708+00', '2026-12-25 08:13:09.785325+00', '2026-12-25 08:13:09.797128+00'),
+	('queue', 'running', 'import', '{}', 'edhk3zrrr2tpxati64q76ago6a', 'rh3q4xp5xdczbxdhxbf2jaz3hq', '', 'running', 1, '2026-12-25 08:13:17.150395+00', NULL, NULL, '', '', NULL, '2026-12-25 08:13:12.147497+00', '2026-12-25 08:13:12.150395+00', NULL),
+	('queue', 'queued', 'import', '{"delimiter":"!"}', 'dxc4p5nuv3ev2edsjgihigki7v', '3o3xym6jylrdosxr43x4mslzf5', '', 'queued', 0, '-infinity', NULL, NULL, '', '', NULL, '2026-12-25 08:13:12.154243+00', NULL, NULL),
+	('queue', 'undo', 'revert', '{"revision":1}', '', '', '', 'queued', 0, '-infinity', NULL, NULL, '', '', '\x696e7374616c6c65722e6f7574636f6d6573', '2026-12-25 08:13:12.158995+00', NULL, NULL);
 INSERT INTO public.outbox_cursors VALUES
-	('debt', 1798185025264203, 1798185025264204, 0, 0, '2026-12-25 07:50:27.84319+00', 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 07:50:27.950128+00'),
-	('walk', 1798185025264203, 1798185025264204, 0, 2, '2026-12-25 07:50:27.951492+00', 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 07:50:28.001086+00'),
-	('log', 1798185025264203, 1798185025264204, 0, 1, NULL, 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 07:50:28.01662+00'),
-	('queue', 1798185025264203, 1798185025264204, 0, 1, NULL, NULL, NULL),
-	('leases', 1798185025264203, 1798185025264204, 0, 1, NULL, NULL, NULL),
-	('estate', 1798185025264203, 1798185025264204, 0, 1, NULL, NULL, NULL),
-	('files', 1798185025264203, 1798185025264204, 0, 1, NULL, NULL, NULL);
+	('walk', 1798186389860947, 1798186389860948, 0, 2, '2026-12-25 08:13:12.113074+00', 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 08:13:12.132905+00'),
+	('log', 1798186389860947, 1798186389860948, 0, 1, NULL, 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 08:13:12.147546+00'),
+	('estate', 1798186389860947, 1798186389860948, 0, 1, NULL, NULL, NULL),
+	('files', 1798186389860947, 1798186389860948, 0, 1, NULL, NULL, NULL),
+	('leases', 1798186389860947, 1798186389860948, 0, 1, NULL, NULL, NULL),
+	('queue', 1798186389860947, 1798186389860948, 0, 1, NULL, NULL, NULL),
+	('debt', 1798186389860947, 1798186389860948, 0, 0, '2026-12-25 08:13:13.06665+00', 'the event of DESK/éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé: the NATS server''s max_payload leaves room for 0 bytes, and even the tree''s root takes 425', '2026-12-25 08:13:12.066596+00');
 INSERT INTO public.outbox_debts VALUES
-	('debt', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', 1798185025264203, 'too-large', '2026-12-25 07:50:27.84319+00'),
-	('walk', 'FLOOR', '1', 0, 'again', '2026-12-25 07:50:27.951492+00');
+	('debt', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', 1798186389860947, 'too-large', '2026-12-25 08:13:13.06665+00'),
+	('walk', 'FLOOR', '1', 0, 'again', '2026-12-25 08:13:12.113074+00');
 INSERT INTO public.outbox_holds VALUES
-	('debt', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', '2026-12-25 07:50:27.84319+00');
+	('debt', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', '2026-12-25 08:13:13.06665+00');
 INSERT INTO public.outbox_walks VALUES
 	('walk', 'FLOOR', '1', false, 2147483647, 0, 'again', NULL, false);
 INSERT INTO public.past_declarations VALUES
@@ -296,11 +296,11 @@ INSERT INTO public.past_relation_properties VALUES
 INSERT INTO public.past_relations VALUES
 	('estate', 'ROOM', '101', 'CONTAINS', 'ENDPOINT', 't-7', 2, 4, 3, 1);
 INSERT INTO public.pulses VALUES
-	(true, '2026-12-25 07:50:24.855568+00', '2026-12-25 07:50:27.964589+00');
+	(true, '2026-12-25 08:13:09.658479+00', '2026-12-25 08:13:12.147816+00');
 INSERT INTO public.records VALUES
 	('estate', 'ENDPOINT', 't-7', 6, 'SENSOR', '{"battery":15,"serial":12345678901234567890}', 3, 4, NULL, NULL, NULL),
 	('leases', 'SERVICE', 'here', 0, '', '{"address":"here:5432","interfaces":["sql"]}', 1, 2, 'here', 86400, NULL),
-	('leases', 'SERVICE', 'gone', 0, '', '{"address":"gone:5432","interfaces":["sql"]}', 3, 1, 'gone', 86400, '2026-12-25 07:50:24.87782+00');
+	('leases', 'SERVICE', 'gone', 0, '', '{"address":"gone:5432","interfaces":["sql"]}', 3, 1, 'gone', 86400, '2026-12-25 08:13:09.659745+00');
 INSERT INTO public.relation_properties VALUES
 	('estate', 'AHU', '1', 'FEEDS', 'ROOM', '101', '{"flow":2.50}', 3, 3);
 INSERT INTO public.relations VALUES
@@ -316,57 +316,57 @@ INSERT INTO public.relations VALUES
 	('walk', 'SITE', 's', 'CONTAINS', 'FLOOR', '1', 1, 2),
 	('log', 'AHU', '1', 'FEEDS', 'ROOM', '1', 1, 1),
 	('queue', 'SITE', 's', 'CONTAINS', 'FLOOR', '1', 1, 1),
-	('debt', 'ROOM', '1', 'CONTAINS', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', 1798185025264203, 1),
-	('log', 'PUMP', '1', 'FEEDS', 'TANK', '1', 1798185025264205, 1);
+	('debt', 'ROOM', '1', 'CONTAINS', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', 1798186389860947, 1),
+	('log', 'PUMP', '1', 'FEEDS', 'TANK', '1', 1798186389860949, 1);
 INSERT INTO public.renamings VALUES
 	('estate', 1, 2, 'FEEDS'),
 	('estate', 4, 1, 'FEEDS'),
-	('log', 1798185025264204, 1, 'FEEDS');
+	('log', 1798186389860948, 1, 'FEEDS');
 INSERT INTO public.restores VALUES
-	(1798185025264202, '2026-12-25 07:50:25.264202+00');
+	(1798186389860946, '2026-12-25 08:13:09.860946+00');
 INSERT INTO public.revisions VALUES
-	('estate', 1, 5356344420663693021, '2026-12-25 07:50:24.490574+00', 'types', 'installer'),
-	('estate', 2, 7649013450460484730, '2026-12-25 07:50:24.50931+00', 'build', 'installer'),
-	('estate', 3, 6638836242482012874, '2026-12-25 07:50:24.530454+00', 'change', 'installer'),
-	('estate', 4, 5345991487893305280, '2026-12-25 07:50:24.544892+00', 'rename', 'installer'),
-	('leases', 1, 4791023138723462842, '2026-12-25 07:50:24.744392+00', '7nar2bsx2mxslqdr4hbfjxxy7k', ''),
-	('leases', 2, 7351472108410602152, '2026-12-25 07:50:24.785189+00', 'w4x57bk2mcnmpeumjinqiiuf2v', ''),
-	('leases', 3, 538905951110072180, '2026-12-25 07:50:24.887997+00', 'armp lease sweep', ''),
-	('files', 1, 5925313119157251317, '2026-12-25 07:50:24.920126+00', 'o54q274id5n5ozdck3l664ye6t', ''),
-	('files', 2, 8211810518507723400, '2026-12-25 07:50:25.019419+00', 'qxarfvvyty6j24qw2cdiimxb5t', ''),
-	('walk', 1, 4441468219335308108, '2026-12-25 07:50:25.143686+00', '6ahavl44qcrxrrdr5guckthm5n', ''),
-	('log', 1, 4610479144428910002, '2026-12-25 07:50:25.145712+00', 'x7eqx5jjzdbyuxjwa7msnod3rq', ''),
-	('queue', 1, 4996975340278694748, '2026-12-25 07:50:25.155814+00', 't4xsj7jaj5trxybbadhdgbyafh', ''),
-	('estate', 1798185025264203, 2793445969403671493, '2026-12-25 07:50:25.276137+00', 'armp migrate --restored', ''),
-	('files', 1798185025264203, 4452800372517393580, '2026-12-25 07:50:25.305711+00', 'armp migrate --restored', ''),
-	('leases', 1798185025264203, 2504320001905219879, '2026-12-25 07:50:25.315409+00', 'armp migrate --restored', ''),
-	('log', 1798185025264203, 7279026422248158629, '2026-12-25 07:50:25.330514+00', 'armp migrate --restored', ''),
-	('queue', 1798185025264203, 141276850885840417, '2026-12-25 07:50:25.340915+00', 'armp migrate --restored', ''),
-	('walk', 1798185025264203, 6494150659335928942, '2026-12-25 07:50:25.348377+00', 'armp migrate --restored', ''),
-	('debt', 1798185025264203, 4089593295952545679, '2026-12-25 07:50:25.80062+00', 'too-large', ''),
-	('log', 1798185025264204, 5797174801730654747, '2026-12-25 07:50:28.003977+00', 'renamed', ''),
-	('log', 1798185025264205, 5228794985019757381, '2026-12-25 07:50:28.009502+00', 'linked', '');
+	('estate', 1, 5027648893298602812, '2026-12-25 08:13:09.429245+00', 'types', 'installer'),
+	('estate', 2, 5038545765380044659, '2026-12-25 08:13:09.443446+00', 'build', 'installer'),
+	('estate', 3, 5612966446938325920, '2026-12-25 08:13:09.455241+00', 'change', 'installer'),
+	('estate', 4, 5592399685207895872, '2026-12-25 08:13:09.459005+00', 'rename', 'installer'),
+	('leases', 1, 6092443452942281430, '2026-12-25 08:13:09.563054+00', 'ghk7d355oxdi7r6gqlurykqb54', ''),
+	('leases', 2, 6118900320338187093, '2026-12-25 08:13:09.576872+00', 'qgzntlroqvppa5hl5ym2hmcqt4', ''),
+	('leases', 3, 3699074729739850480, '2026-12-25 08:13:09.667422+00', 'armp lease sweep', ''),
+	('files', 1, 6409009844349814578, '2026-12-25 08:13:09.726845+00', 'ho2t6xmxfb6s6xlwo7cbd7fy5q', ''),
+	('files', 2, 706736046319781710, '2026-12-25 08:13:09.757688+00', 'oscjsygkshkyknz7rouejsy37y', ''),
+	('walk', 1, 7505004111410538683, '2026-12-25 08:13:09.808033+00', 'fm2qayy7t3rydu7lzbmhcdl7dw', ''),
+	('log', 1, 2981820285854737816, '2026-12-25 08:13:09.811612+00', 'xlphuws2o2tvr4vgqid4g4dbql', ''),
+	('queue', 1, 3831686687738046256, '2026-12-25 08:13:09.817381+00', 'yogf5hr3i5wwoejpfsumh5um3p', ''),
+	('estate', 1798186389860947, 8565566484488126866, '2026-12-25 08:13:09.865376+00', 'armp migrate --restored', ''),
+	('files', 1798186389860947, 6442447159636866138, '2026-12-25 08:13:09.869069+00', 'armp migrate --restored', ''),
+	('leases', 1798186389860947, 1044287613967816630, '2026-12-25 08:13:09.869998+00', 'armp migrate --restored', ''),
+	('log', 1798186389860947, 71220643604322286, '2026-12-25 08:13:09.870833+00', 'armp migrate --restored', ''),
+	('queue', 1798186389860947, 1328895871144624469, '2026-12-25 08:13:09.871742+00', 'armp migrate --restored', ''),
+	('walk', 1798186389860947, 8718645126561437880, '2026-12-25 08:13:09.872507+00', 'armp migrate --restored', ''),
+	('debt', 1798186389860947, 2579066649659515959, '2026-12-25 08:13:10.031648+00', 'too-large', ''),
+	('log', 1798186389860948, 8460106876941773434, '2026-12-25 08:13:12.135009+00', 'renamed', ''),
+	('log', 1798186389860949, 2501212178920490099, '2026-12-25 08:13:12.140954+00', 'linked', '');
 INSERT INTO public.schema_versions VALUES
-	(1, 0, true, '2026-12-25 07:50:24.309546'),
-	(2, 1, true, '2026-12-25 07:50:24.315289');
+	(1, 0, true, '2026-12-25 08:13:09.347586'),
+	(2, 1, true, '2026-12-25 08:13:09.353292');
 INSERT INTO public.tenants VALUES
-	('estate', 1798185025264203, 2793445969403671493, '2026-12-25 07:50:25.276137+00', 4, 0, 0, NULL, false),
-	('files', 1798185025264203, 4452800372517393580, '2026-12-25 07:50:25.305711+00', 2, 0, 0, NULL, true),
-	('leases', 1798185025264203, 2504320001905219879, '2026-12-25 07:50:25.315409+00', 2, 0, 0, NULL, true),
-	('queue', 1798185025264203, 141276850885840417, '2026-12-25 07:50:25.340915+00', 1, 0, 0, NULL, false),
-	('walk', 1798185025264203, 6494150659335928942, '2026-12-25 07:50:25.348377+00', 2, 0, 0, NULL, false),
-	('debt', 1798185025264203, 4089593295952545679, '2026-12-25 07:50:25.80062+00', 1, 0, 0, NULL, false),
-	('log', 1798185025264205, 5228794985019757381, '2026-12-25 07:50:28.009502+00', 2, 0, 0, NULL, false);
+	('estate', 1798186389860947, 8565566484488126866, '2026-12-25 08:13:09.865376+00', 4, 0, 0, NULL, false),
+	('files', 1798186389860947, 6442447159636866138, '2026-12-25 08:13:09.869069+00', 2, 0, 0, NULL, true),
+	('leases', 1798186389860947, 1044287613967816630, '2026-12-25 08:13:09.869998+00', 2, 0, 0, NULL, true),
+	('queue', 1798186389860947, 1328895871144624469, '2026-12-25 08:13:09.871742+00', 1, 0, 0, NULL, false),
+	('walk', 1798186389860947, 8718645126561437880, '2026-12-25 08:13:09.872507+00', 2, 0, 0, NULL, false),
+	('debt', 1798186389860947, 2579066649659515959, '2026-12-25 08:13:10.031648+00', 1, 0, 0, NULL, false),
+	('log', 1798186389860949, 2501212178920490099, '2026-12-25 08:13:12.140954+00', 2, 0, 0, NULL, false);
 INSERT INTO public.transfer_chunks VALUES
-	('files', '2btp2trpnwhv6mrtsxsvdjnvqa', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a464c4f4f522c312c434f4e5441494e532c524f4f4d2c6f776e0a464c4f4f522c312c434f4e5441494e532c524f4f4d2c7368617265640a'),
-	('files', 'ma4524glkaelnhgz6y4iz6uvnz', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a524f4f4d2c6f776e2c434f4e5441494e532c464c4f4f522c310a'),
-	('queue', 'xfvw4rtf7tc4i7uvaxxbcjg5ut', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a464c4f4f522c322c434f4e5441494e532c524f4f4d2c3230310a'),
-	('queue', 'bg22gcyuw26pce7vcat3u72s67', 0, '\x736f757263655479706521736f7572636549642172656c6174696f6e5479706521746172676574547970652174617267657449640a524f4f4d2132303121434f4e5441494e53214445534b21610a');
+	('files', 'mao7tu7gre2eqrbictckotohmd', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a464c4f4f522c312c434f4e5441494e532c524f4f4d2c6f776e0a464c4f4f522c312c434f4e5441494e532c524f4f4d2c7368617265640a'),
+	('files', 'hsaxffwex3nc24eqcxscktdntg', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a524f4f4d2c6f776e2c434f4e5441494e532c464c4f4f522c310a'),
+	('queue', 'edhk3zrrr2tpxati64q76ago6a', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a464c4f4f522c322c434f4e5441494e532c524f4f4d2c3230310a'),
+	('queue', 'dxc4p5nuv3ev2edsjgihigki7v', 0, '\x736f757263655479706521736f7572636549642172656c6174696f6e5479706521746172676574547970652174617267657449640a524f4f4d2132303121434f4e5441494e53214445534b21610a');
 INSERT INTO public.transfers VALUES
-	('files', '2btp2trpnwhv6mrtsxsvdjnvqa', 108, 108, 1, true, '2026-12-25 08:50:25.081637+00'),
-	('files', 'ma4524glkaelnhgz6y4iz6uvnz', 79, 79, 1, false, '2026-12-25 08:50:25.10216+00'),
-	('queue', 'xfvw4rtf7tc4i7uvaxxbcjg5ut', 79, 79, 1, false, '2026-12-25 08:50:28.04378+00'),
-	('queue', 'bg22gcyuw26pce7vcat3u72s67', 78, 78, 1, false, '2026-12-25 08:50:28.046926+00');
+	('files', 'mao7tu7gre2eqrbictckotohmd', 108, 108, 1, true, '2026-12-25 09:13:09.775635+00'),
+	('files', 'hsaxffwex3nc24eqcxscktdntg', 79, 79, 1, false, '2026-12-25 09:13:09.785563+00'),
+	('queue', 'edhk3zrrr2tpxati64q76ago6a', 79, 79, 1, false, '2026-12-25 09:13:12.150987+00'),
+	('queue', 'dxc4p5nuv3ev2edsjgihigki7v', 78, 78, 1, false, '2026-12-25 09:13:12.153493+00');
 SELECT pg_catalog.setval('public.schema_versions_id_seq', 2, true);
 ALTER TABLE ONLY public.claims
     ADD CONSTRAINT claims_pkey PRIMARY KEY (tenant_id, source_type, source_id, relation_type, target_type, target_id, claimant);
