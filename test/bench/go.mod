@@ -1,7 +1,9 @@
 // A module of its own, so that the peers' client libraries stay out of armp's.
 module github.com/armp/armp/test/bench
 
-go 1.26.8
+go 1.26.0
+
+toolchain go1.26.8
 
 replace github.com/armp/armp => ../..
 
