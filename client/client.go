@@ -33,6 +33,9 @@ type Options struct {
 	SetHeaders func(ctx context.Context, header nats.Header)
 }
 
+// growable keeps options from being comparable, so that a later release can add a field of any type.
+type growable [0]func()
+
 // Client is one tenant's view of one armp instance. It is cheap to make, holds
 // nothing to close, and is safe for concurrent use.
 type Client struct {

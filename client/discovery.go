@@ -26,6 +26,8 @@ func (c *Client) Subscriptions(ctx context.Context) ([]relations.Subscription, e
 // ServicesOptions narrows [Client.Services]. Each is a regular expression that must match from the start of the text.
 type ServicesOptions struct {
 	Service, Interface string
+
+	_ growable
 }
 
 // Services returns the tenant's services, by name and all at one revision.
@@ -43,6 +45,8 @@ func (c *Client) Services(ctx context.Context, options ServicesOptions) ([]relat
 type LocateOptions struct {
 	// Service is the exact name of the service.
 	Service string
+
+	_ growable
 }
 
 // Locate returns a service with exactly that interface, and one that is no orphan if it can. None is a [relations.ErrNotFound].

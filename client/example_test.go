@@ -213,7 +213,7 @@ func ExampleClient_History() {
 	linked := must(armp.Link(ctx, room, relations.Contains, sensor))
 	must(armp.Unlink(ctx, room, relations.Contains, sensor))
 
-	for entry, err := range armp.History(ctx, client.HistoryOptions{Entity: sensor}) {
+	for entry, err := range armp.History(ctx, client.HistoryOptions{Entity: &sensor}) {
 		if err != nil {
 			panic(err)
 		}

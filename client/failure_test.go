@@ -2,6 +2,7 @@ package client_test
 
 import (
 	"context"
+	"strings"
 	"testing"
 	"time"
 
@@ -67,4 +68,26 @@ func TestAJobThatIsTurnedAwayIsNotUnsettled(t *testing.T) {
 	_, err := must(client.New(conn, client.Options{Timeout: time.Millisecond})).Revert(t.Context(), 1, client.RevertOptions{})
 	assert.ErrorIs(t, err, relations.ErrOverloaded)
 	assert.NotErrorIs(t, err, relations.ErrOutcomeUnknown)
+}
+
+func TestAFileThatIsLongerThanItsSizeIsNotImported(t *testing.T) {
+	armp := must(client.New(testkit.Connect(t, natsURL()), client.Options{Tenant: t.Name()}))
+	const start = "type,id,seats\nROOM,1,3\n"
+	_, err := armp.Import(t.Context(), strings.NewReader(start+"ROOM,2,3\n"), int64(len(start)), client.ImportOptions{})
+	assert.ErrorContains(t, err, "longer than")
+	assert.Zero(t, must(armp.Status(t.Context())).Revision)
+}
+
+func TestAStaleConditionRefusesEveryWriteThatTakesOne(t *testing.T) {
+	armp, ctx, stale := must(client.New(testkit.Connect(t, natsURL()), client.Options{Tenant: t.Name()})), t.Context(), new(int64(0))
+	must(armp.Put(ctx, sensor, []byte(`{}`), client.PutOptions{Generation: new(int64(5))}))
+
+	_, err := armp.Move(ctx, sensor, room, client.MoveOptions{IfRecordRevision: stale})
+	assert.ErrorIs(t, err, relations.ErrRevisionMismatch)
+	_, err = armp.Delete(ctx, sensor, client.DeleteOptions{IfRecordRevision: stale})
+	assert.ErrorIs(t, err, relations.ErrRevisionMismatch)
+	_, err = armp.Clear(ctx, sensor, client.ClearOptions{IfRecordRevision: stale})
+	assert.ErrorIs(t, err, relations.ErrRevisionMismatch)
+	_, err = armp.Clear(ctx, sensor, client.ClearOptions{Generation: stale})
+	assert.ErrorIs(t, err, relations.ErrOldGeneration)
 }

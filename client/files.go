@@ -24,7 +24,7 @@ type ImportOptions struct {
 	Progress func(relations.Progress)
 }
 
-// Import uploads a file of the given size, and waits for it to be applied: all of it as one revision, or
+// Import uploads a file of exactly the given size, and waits for it to be applied: all of it as one revision, or
 // none. A refusal has a line for each fault. If ctx ends first, the job goes on, and the error is an [*UnsettledError].
 func (c *Client) Import(ctx context.Context, file io.Reader, size int64, options ImportOptions) (result relations.ImportResult, err error) {
 	transferID, job, err := c.startImport(ctx, file, size, options)
@@ -81,6 +81,10 @@ func (c *Client) upload(ctx context.Context, to wire.Transfer, file io.Reader, p
 		}
 		request.Offset += int64(n)
 		report(progress, relations.Progress{Phase: "uploading", Done: request.Offset, Total: to.Size})
+	}
+	// Part of a file must not pass for the whole, least of all with Replace.
+	if n, _ := io.ReadFull(file, make([]byte, 1)); n > 0 {
+		return relations.Errorf(relations.ErrInvalid, "the file is longer than the %d bytes given as its size", to.Size)
 	}
 	return nil
 }

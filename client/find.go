@@ -19,6 +19,8 @@ type Match struct {
 // FindOptions refines [Client.Find].
 type FindOptions struct {
 	At relations.At
+
+	_ growable
 }
 
 // Find yields the entities that a query selects, by type and ID and all at one revision. It

@@ -11,7 +11,7 @@ import (
 // HistoryOptions narrows [Client.History].
 type HistoryOptions struct {
 	// Entity keeps the changes to its record and its own relations.
-	Entity relations.Entity
+	Entity *relations.Entity
 	relations.Period
 	// After keeps the changes after a revision, and has them come oldest first.
 	After *int64
@@ -31,11 +31,14 @@ type HistoryEntry struct {
 // History yields the tenant's changes, newest first. What is no longer kept is a [relations.ErrRevisionGone]. An error ends it.
 func (c *Client) History(ctx context.Context, options HistoryOptions) iter.Seq2[HistoryEntry, error] {
 	return func(yield func(HistoryEntry, error) bool) {
-		request := wire.HistoryRequest{Entity: options.Entity, Period: options.Period}
+		request := wire.HistoryRequest{Period: options.Period}
 		if request.After = options.After; options.After != nil {
 			request.WaitSeconds = new(0.0)
 		}
-		err := checkUTF8(options.Entity.ID)
+		var err error
+		if options.Entity != nil {
+			request.Entity, err = options.Entity.Normalize()
+		}
 		if options.Follow && (options.After == nil || !options.Until.IsZero()) {
 			err = relations.Errorf(relations.ErrInvalid, "follow needs after, and cannot go with until")
 		}

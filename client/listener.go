@@ -39,6 +39,8 @@ type Event struct {
 type ListenOptions struct {
 	// AllTenants yields every tenant's events, rather than the client's alone.
 	AllTenants bool
+
+	_ growable
 }
 
 // Listener is a stream of events, for one goroutine to read.

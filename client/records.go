@@ -20,6 +20,8 @@ func (c *Client) Get(ctx context.Context, entity relations.Entity, options GetOp
 // GetOptions refines [Client.Get].
 type GetOptions struct {
 	At relations.At
+
+	_ growable
 }
 
 // PutOptions refines [Client.Put]. Its fields are explained in [relations.Change].
@@ -29,6 +31,8 @@ type PutOptions struct {
 	AssetType        string
 	Generation       *int64
 	IfRecordRevision *int64
+
+	_ growable
 }
 
 // Put replaces an entity's record, or merges into it. Properties is a JSON object.
@@ -41,7 +45,17 @@ func (c *Client) Put(ctx context.Context, entity relations.Entity, properties js
 	return c.applyOne(ctx, change)
 }
 
+// ClearOptions refines [Client.Clear]. Its fields are explained in [relations.Change].
+type ClearOptions struct {
+	Generation       *int64
+	IfRecordRevision *int64
+
+	_ growable
+}
+
 // Clear removes an entity's record, and leaves its relations.
-func (c *Client) Clear(ctx context.Context, entity relations.Entity) (relations.Result, error) {
-	return c.applyOne(ctx, relations.NewClear(entity))
+func (c *Client) Clear(ctx context.Context, entity relations.Entity, options ClearOptions) (relations.Result, error) {
+	change := relations.NewClear(entity)
+	change.Generation, change.IfRecordRevision = options.Generation, options.IfRecordRevision
+	return c.applyOne(ctx, change)
 }

@@ -21,6 +21,8 @@ type RelationsOptions struct {
 	// RelationType keeps one form, such as CONTAINS or IS_CONTAINED_BY. Empty keeps all.
 	RelationType string
 	At           relations.At
+
+	_ growable
 }
 
 // Relations returns an entity's direct relations, sorted. The list is always whole:

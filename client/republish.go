@@ -11,6 +11,8 @@ import (
 type RepublishOptions struct {
 	// Under keeps that entity and all below it, however deep.
 	Under *relations.Entity
+
+	_ growable
 }
 
 // Republish has the tenant's current trees sent again, to every listener. It returns as

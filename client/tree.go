@@ -23,6 +23,8 @@ type TreeOptions struct {
 	At relations.At
 	// Depth, if above 0, cuts the tree after that many levels.
 	Depth int
+
+	_ growable
 }
 
 // Tree returns everything below and above an entity.

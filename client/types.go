@@ -12,6 +12,8 @@ type TypesOptions struct {
 	// Kind keeps one kind of declaration. Empty keeps all.
 	Kind relations.Kind
 	At   relations.At
+
+	_ growable
 }
 
 // Types returns the tenant's declarations, by kind and name.

@@ -11,6 +11,8 @@ import (
 
 // Apply writes a batch: all of it, durably, or none. If the error matches
 // [relations.ErrOutcomeUnknown], either may have happened, and the batch can be sent again.
+//
+// The other writes are short for a batch of one change. For a dry run, or a condition on the tenant's revision, use this.
 func (c *Client) Apply(ctx context.Context, batch relations.Batch) (relations.Result, error) {
 	// JSON would turn invalid UTF-8 into another, valid, ID before the service could refuse it.
 	if _, err := batch.Normalize(); err != nil {
@@ -27,7 +29,7 @@ func (c *Client) Apply(ctx context.Context, batch relations.Batch) (relations.Re
 	return result, err
 }
 
-// Link adds a relation, whose type may be in either form. For its properties, a condition or a dry run, use [Client.Apply].
+// Link adds a relation, whose type may be in either form. To give it properties, use [Client.Apply].
 func (c *Client) Link(ctx context.Context, source relations.Entity, relationType string, target relations.Entity) (relations.Result, error) {
 	return c.applyOne(ctx, relations.NewLink(source, relationType, target))
 }
@@ -43,12 +45,17 @@ type MoveOptions struct {
 	RelationType string
 	// From says which source to replace where there are several. Its type alone may do.
 	From relations.Entity
+	// IfRecordRevision is as in [relations.Change].
+	IfRecordRevision *int64
+
+	_ growable
 }
 
 // Move replaces an entity's container, or its source of another type, in one step.
 func (c *Client) Move(ctx context.Context, entity, to relations.Entity, options MoveOptions) (relations.Result, error) {
 	change := relations.NewMove(entity, to)
 	change.RelationType, change.FromType, change.FromID = options.RelationType, options.From.Type, options.From.ID
+	change.IfRecordRevision = options.IfRecordRevision
 	return c.applyOne(ctx, change)
 }
 
@@ -56,16 +63,17 @@ func (c *Client) Move(ctx context.Context, entity, to relations.Entity, options 
 type DeleteOptions struct {
 	// Cascade also deletes each entity that is left with no container by this delete.
 	Cascade bool
-	// DryRun lists what would go, and writes nothing.
-	DryRun bool
+	// IfRecordRevision is as in [relations.Change].
+	IfRecordRevision *int64
+
+	_ growable
 }
 
 // Delete removes an entity's record and all of its relations, in both directions.
 func (c *Client) Delete(ctx context.Context, entity relations.Entity, options DeleteOptions) (relations.Result, error) {
 	change := relations.NewDelete(entity)
-	change.Cascade = options.Cascade
-	result, err := c.Apply(ctx, relations.Batch{Changes: []relations.Change{change}, DryRun: options.DryRun})
-	return result, wire.WithoutPosition(err)
+	change.Cascade, change.IfRecordRevision = options.Cascade, options.IfRecordRevision
+	return c.applyOne(ctx, change)
 }
 
 func (c *Client) applyOne(ctx context.Context, change relations.Change) (relations.Result, error) {

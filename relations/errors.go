@@ -4,7 +4,9 @@ import "fmt"
 
 // Code is the stable word that tells a program why a request failed. It is an
 // error itself, so that errors.Is can look for it.
-type Code string //nolint:errname // It is a code first, and named as JSON names it.
+//
+//nolint:errname // It is a code first, and named as JSON names it.
+type Code string
 
 // The general codes, one for each status. Every [Error] matches the general code
 // of its status as well as its own.

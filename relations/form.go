@@ -42,8 +42,8 @@ type Form struct {
 	Direction Direction
 }
 
-// ParseForm reads a relation type's active or passive name, in any letter case. It
-// takes a passive name that a tenant has declared for an active one.
+// ParseForm reads a relation type's active or passive name, in any letter case. It knows only
+// the built-in passive names and INVERSE_OF_, so one that a tenant has declared reads as a type of its own.
 func ParseForm(name string) (Form, error) {
 	folded := foldType(name)
 	if active, ok := activeName(folded); ok {

@@ -147,12 +147,9 @@ func normalizeOptionalType(field string, name *string) error {
 	return checkType(field, *name, written)
 }
 
-// maxCounter is the largest whole number that JavaScript holds exactly.
-const maxCounter = 1<<53 - 1
-
 func checkCounter(field string, value *int64) error {
-	if value != nil && (*value < 0 || *value > maxCounter) {
-		return Errorf(ErrInvalid, "%s is %d, but must be from 0 to %d", field, *value, int64(maxCounter))
+	if value != nil && (*value < 0 || *value > MaxGeneration) {
+		return Errorf(ErrInvalid, "%s is %d, but must be from 0 to %d", field, *value, int64(MaxGeneration))
 	}
 	return nil
 }

@@ -1,6 +1,9 @@
 package relations
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+)
 
 // Query selects entities: those that meet all of its parts. The zero Query selects every one.
 type Query struct {
@@ -85,4 +88,12 @@ type Notice struct {
 	Change   Transition `json:"change"`
 	Revision int64      `json:"revision"`
 	Record
+}
+
+// String returns the revision, the transition and the record, if there is one.
+func (n Notice) String() string {
+	if n.Change == Synced {
+		return fmt.Sprint(n.Revision, " ", n.Change)
+	}
+	return fmt.Sprint(n.Revision, " ", n.Change, " ", n.Record)
 }

@@ -2,8 +2,8 @@ package relations
 
 import "encoding/json"
 
-// MaxGeneration is the highest generation of a [Record].
-const MaxGeneration = maxCounter
+// MaxGeneration is the highest generation of a [Record]: the largest whole number that JavaScript holds exactly.
+const MaxGeneration = 1<<53 - 1
 
 // Record is an entity with what is stored about it. An entity that has only
 // relations has a RecordRevision of 0, and none of the other fields.
@@ -17,6 +17,14 @@ type Record struct {
 	// Properties is a JSON object, with its keys sorted and its numbers as they were written.
 	Properties json.RawMessage `json:"properties,omitempty"`
 	Lease
+}
+
+// String returns TYPE/ID, followed by the properties if there is a record.
+func (r Record) String() string {
+	if len(r.Properties) == 0 {
+		return r.Entity.String()
+	}
+	return r.Entity.String() + " " + string(r.Properties)
 }
 
 // DetailedRelation is a line of an entity's list, with what is stored about that relation.

@@ -138,3 +138,11 @@ func FuzzNames(f *testing.F) {
 		}
 	})
 }
+
+func TestRecordsAndNoticesPrintMoreThanTheirEntity(t *testing.T) {
+	bare := relations.Record{Entity: relations.Entity{Type: "ROOM", ID: "1"}}
+	full := relations.Record{Entity: bare.Entity, Properties: []byte(`{"seats":8}`)}
+	assert.Equal(t, `ROOM/1 {"seats":8}`, fmt.Sprint(relations.Match{Record: full}))
+	assert.Equal(t, "3 disappeared ROOM/1", fmt.Sprint(relations.Notice{Change: relations.Disappeared, Revision: 3, Record: bare}))
+	assert.Equal(t, "3 synced", fmt.Sprint(relations.Notice{Change: relations.Synced, Revision: 3}))
+}

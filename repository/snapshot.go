@@ -30,6 +30,8 @@ type ReadOptions struct {
 	Tenant string
 	// At is the present by default, which includes every write that has been acknowledged.
 	At relations.At
+
+	_ [0]func() // It is not comparable, so that a later release can add a field of any type.
 }
 
 // Snapshot is a tenant at one revision. It holds a connection until it is closed,

@@ -160,7 +160,7 @@ func TestAnswersOverMaxPayloadAreMarked(t *testing.T) {
 	assert.ErrorIs(t, err, relations.ErrTooLarge)
 	assert.ErrorContains(t, err, "max_payload is 8192")
 
-	dryRun, err := f.acme.Delete(t.Context(), model.Entity("FLOOR/1"), client.DeleteOptions{DryRun: true})
+	dryRun, err := f.acme.Apply(t.Context(), relations.Batch{Changes: []relations.Change{relations.NewDelete(model.Entity("FLOOR/1"))}, DryRun: true})
 	require.NoError(t, err)
 	assert.NotEmpty(t, dryRun.Changes)
 	assert.Equal(t, len(links), len(dryRun.Changes)+dryRun.Omitted)

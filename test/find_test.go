@@ -17,7 +17,7 @@ func (f *fixture) find(query relations.Query) (names []string) {
 	f.Helper()
 	for match, err := range f.acme.Find(f.Context(), query, client.FindOptions{}) {
 		require.NoError(f, err)
-		names = append(names, match.String())
+		names = append(names, match.Entity.String())
 	}
 	return names
 }
@@ -94,7 +94,7 @@ func TestFindIteratorShowsOneRevisionWhileOthersWrite(t *testing.T) {
 	for match, err := range f.acme.Find(t.Context(), relations.Query{Filter: "(note=x*)"}, client.FindOptions{}) {
 		require.NoError(t, err)
 		assert.EqualValues(t, 30, match.Revision)
-		have = append(have, match.String())
+		have = append(have, match.Entity.String())
 		f.write(relations.NewClear(model.Entity(want[30-len(have)])), putOf("B/"+match.ID, `{"note":"x"}`))
 	}
 	assert.Equal(t, want, have)

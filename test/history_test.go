@@ -35,7 +35,7 @@ func TestWhereASensorWasAndUndoingItsMove(t *testing.T) {
 	f.write(relations.NewLink(first, relations.Contains, sensor), relations.NewPut(sensor, []byte(`{"n":1}`)))
 	f.write(relations.NewMove(sensor, second), relations.NewMerge(sensor, []byte(`{"n":2}`)))
 
-	entries := f.history(client.HistoryOptions{Entity: sensor})
+	entries := f.history(client.HistoryOptions{Entity: &sensor})
 	var ops []relations.Op
 	for _, entry := range entries {
 		ops = append(ops, entry.Op)
@@ -204,7 +204,7 @@ func TestHistoryOfLargeRecordsComesInShortPages(t *testing.T) {
 		f.write(putOf("E/1", fmt.Sprintf(`{"n":%d,"text":%q}`, i, strings.Repeat("x", 40_000))))
 	}
 	assert.Len(t, f.history(client.HistoryOptions{}), 7)
-	assert.Len(t, f.history(client.HistoryOptions{Entity: model.Entity("E/1"), After: new(int64(0))}), 7)
+	assert.Len(t, f.history(client.HistoryOptions{Entity: new(model.Entity("E/1")), After: new(int64(0))}), 7)
 }
 
 const someEntity = `"entityType":"E","entityId":"1"`

@@ -36,14 +36,14 @@ func TestServicesMatchFromTheStart(t *testing.T) {
 	f.write(changes...)
 	assert.Equal(t, `{"revision":1,"services":[{"service":"`+name+`","address":"tcp://h:1","interfaces":["x.y","com.acme.registry"]}]}`, f.answer("services", `{}`))
 
-	for options, want := range map[client.ServicesOptions]int{
+	for patterns, want := range map[struct{ Service, Interface string }]int{
 		{Service: "/com/acme"}: 1, {Service: ".*/acme"}: 1, {Service: "/(org|com)/acme"}: 1, {Service: name + "$"}: 1,
 		{Service: "/acme"}: 0, {Service: name + "/1"}: 0, {Service: "none|acme"}: 0, {Service: "/COM"}: 0,
 		{Interface: `com\.acme`}: 1, {Interface: "acme"}: 0, {Service: "/com", Interface: "x"}: 1, {Service: "/com", Interface: "y"}: 0,
 	} {
-		services, err := f.acme.Services(t.Context(), options)
+		services, err := f.acme.Services(t.Context(), client.ServicesOptions{Service: patterns.Service, Interface: patterns.Interface})
 		require.NoError(t, err)
-		assert.Len(t, services, want, "%+v", options)
+		assert.Len(t, services, want, "%+v", patterns)
 	}
 	f.assertRefusal("services", `{"service":"("}`, "400 invalid-request", "service is no regular expression")
 	f.assertRefusal("services", `{"interface":"`+strings.Repeat("x", 257)+`"}`, "400 invalid-request", "the limit is 256")

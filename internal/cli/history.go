@@ -31,7 +31,8 @@ Ctrl-C. It sits out an outage, and misses and repeats nothing.`,
 		Args: takesOptional(0, "ENTITY"),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if len(args) > 0 {
-				if options.Entity, err = parseEntity("ENTITY", args[0]); err != nil {
+				options.Entity = new(relations.Entity)
+				if *options.Entity, err = parseEntity("ENTITY", args[0]); err != nil {
 					return err
 				}
 			}
