@@ -18,6 +18,7 @@ type schemas struct {
 	t     *testing.T
 	named fields
 	types map[string]reflect.Type
+	words map[string]fields
 }
 
 // ownSchemas is for the types whose JSON does not follow from their kind.
@@ -104,7 +105,13 @@ func isEntityKey(goType reflect.Type, key string) bool {
 }
 
 func (s *schemas) ofField(name string, goType reflect.Type) fields {
+	if schema, ok := s.words[name]; ok {
+		return schema
+	}
+	require.False(s.t, isWord(goType), "%s has fixed words: add it to fixedWords", name)
 	switch _, key, _ := strings.Cut(name, "."); {
+	case goType == typeOf[[]relations.Change]() && !strings.HasSuffix(name, "Request."+key):
+		return fields{"type": "array", "items": s.define("ReportedChange", goType.Elem())}
 	case name == "Job.result":
 		return fields{"anyOf": []fields{s.of(typeOf[relations.ImportResult]()), s.of(typeOf[relations.ExportResult]())}}
 	case name == "PatchOperation.value":

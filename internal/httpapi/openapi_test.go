@@ -83,9 +83,8 @@ var (
 	parameterSchemas = map[string]fields{
 		"page": count, "size": {"type": "integer", "minimum": 1, "maximum": maxListSize, "default": defaultListSize}, "depth": count,
 		"dryRun": truth, "replace": truth, "nonBlocking": truth,
-		"at":     {"type": "string", "description": "A revision, or an RFC 3339 time"},
-		"under":  {"type": "string", "description": "TYPE/ID"},
-		"format": {"type": "string", "enum": []string{"csv", "jsonl"}},
+		"at":    {"type": "string", "description": "A revision, or an RFC 3339 time"},
+		"under": {"type": "string", "description": "TYPE/ID"},
 	}
 	statusMeanings = map[int]string{
 		200: "Done", 201: "Created", 202: "The job has not ended yet", 204: "Done", 206: "The tree is cut",
@@ -113,7 +112,7 @@ func describeOperation(name string) description {
 }
 
 func newDocument(t *testing.T) fields {
-	all, paths := &schemas{t: t, named: fields{}, types: map[string]reflect.Type{}}, map[string]fields{}
+	all, paths := &schemas{t: t, named: fields{}, types: map[string]reflect.Type{}, words: fixedWords(t)}, map[string]fields{}
 	add := func(rt route, d description) {
 		if paths[rt.path] == nil {
 			paths[rt.path] = fields{}
@@ -135,7 +134,7 @@ func newDocument(t *testing.T) fields {
 		"openapi": "3.1.0",
 		"info": fields{
 			"title": "armp", "version": "1",
-			"description": "Assets and their relations. An unknown field or parameter in a request is a 400. Answers may gain fields.",
+			"description": "Assets and their relations. An unknown field or parameter in a request is a 400. Answers may gain fields, and their fields new values.",
 		},
 		"servers":  []fields{{"url": basePath}},
 		"security": []fields{{"bearer": []string{}}, {"apiKey": []string{}}, {}},
@@ -181,7 +180,7 @@ func (s *schemas) operation(rt route, d description) fields {
 		return operation
 	}
 	maps.Copy(operation, fields{
-		"parameters": parametersOf(rt),
+		"parameters": s.parametersOf(rt),
 		"description": map[service.Access]string{
 			service.Read: "Needs read access.", service.Write: "Needs write access.", service.Operate: "No credential may do this. An open API can.",
 		}[rt.access],
@@ -189,7 +188,7 @@ func (s *schemas) operation(rt route, d description) fields {
 	return operation
 }
 
-func parametersOf(rt route) []fields {
+func (s *schemas) parametersOf(rt route) []fields {
 	parameters := []fields{ref("parameters", "tenantId"), ref("parameters", "correlationId")}
 	if strings.HasSuffix(rt.path, "{id}") {
 		parameters = append(parameters, fields{"name": "id", "in": "path", "required": true, "schema": text})
@@ -199,7 +198,9 @@ func parametersOf(rt route) []fields {
 	}
 	for _, name := range rt.parameters {
 		schema, ok := parameterSchemas[name]
-		if !ok {
+		if name == "format" {
+			schema = s.words["ExportRequest.format"]
+		} else if !ok {
 			schema = text
 		}
 		parameters = append(parameters, fields{"name": name, "in": "query", "required": strings.HasPrefix(name, "entity"), "schema": schema})

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/stretchr/testify/assert"
 )
 
 // The document has every armpx operation, with the name and the bodies that it also has on NATS.
@@ -113,5 +115,17 @@ func TestWhatBreaksTheOpenAPIDocument(t *testing.T) {
 		{`["name"]`, `[]`, "- output Node: has field name"},
 		{`"number"`, `["number", "null"]`, "- output Node.name: has type"},
 		{`"below"`, `"under"`, "- output Node.below: exists"},
+	})
+}
+
+// An answer may gain words, so a schema with an enum must be in no answer.
+func TestFixedWordsMayBeAddedButNotLost(t *testing.T) {
+	source := compact(parseObject(t, readFile(t, root+"internal/httpapi/openapi.json")))
+	assert.NotContains(t, describeOpenAPI(t, source).String(), "has enum")
+	tryEdits(t, source, describeOpenAPI, []edit{
+		{`"link","unlink"`, `"link","added","unlink"`, ""},
+		{`"link","unlink"`, `"link"`, `- input Change.op: accepts enum "unlink"`},
+		{`"alias","asset"`, `"asset"`, `- input TypesRequest.kind: accepts enum "alias"`},
+		{`"csv","jsonl"`, `"csv"`, `- input ExportRequest.format: accepts enum "jsonl"`},
 	})
 }
