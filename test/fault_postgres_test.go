@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -295,9 +296,15 @@ func startPgBouncer(t *testing.T, databaseURL string) string {
 	server, err := pgx.ParseConfig(databaseURL)
 	require.NoError(t, err)
 	address := freeAddress(t)
-	config := fmt.Sprintf("[databases]\narmp = host=%s port=%d dbname=%s user=%s password='%s'\n"+
+	target := fmt.Sprint("port=", server.Port)
+	for key, value := range map[string]string{"host": server.Host, "dbname": server.Database, "user": server.User, "password": server.Password} {
+		if value != "" { // PgBouncer takes an empty one for a syntax error.
+			target += fmt.Sprintf(" %s='%s'", key, strings.ReplaceAll(value, "'", "''"))
+		}
+	}
+	config := fmt.Sprintf("[databases]\narmp = %s\n"+
 		"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = %d\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 20\nlog_connections = 0\nlog_disconnections = 0\n",
-		server.Host, server.Port, server.Database, server.User, server.Password, address.Port)
+		target, address.Port)
 	if os.Geteuid() == 0 {
 		config += "user = nobody\n"
 	}
@@ -305,6 +312,7 @@ func startPgBouncer(t *testing.T, databaseURL string) string {
 	require.NoError(t, os.WriteFile(path, []byte(config), 0o600))
 
 	cmd := exec.Command("pgbouncer", path)
+	cmd.Stderr = t.Output()
 	require.NoError(t, cmd.Start(), "this test needs PgBouncer on PATH")
 	t.Cleanup(func() {
 		_ = cmd.Process.Kill()
