@@ -28,6 +28,8 @@ func TestDocsShowWhatCommandsPrint(t *testing.T) {
 			reader := &pageReader{
 				term: terminalWithDatabase(t, "ARMP_HTTP_ADDR=127.0.0.1:0", "PATH="+filepath.Dir(armpBinary)+":"+os.Getenv("PATH")),
 				dir:  t.TempDir(),
+				// The tutorial names revisions, which must hold for a reader who has tried these.
+				triesSuggestions: page == "docs/tutorial.md",
 			}
 			for _, block := range fencedBlock.FindAllStringSubmatch(string(text), -1) {
 				language, file, body := block[1], block[2], block[3]
@@ -55,6 +57,8 @@ type pageReader struct {
 	dir      string
 	httpAddr string       // Empty until the service has started.
 	running  *terminalJob // The last command that was left running.
+
+	triesSuggestions bool // Runs the commands that "armp dev" suggests.
 }
 
 func (r *pageReader) play(block string) {
@@ -88,9 +92,16 @@ func (r *pageReader) startService(command string) {
 	shell := r.term.command("sh", "-c", "exec "+command+" --json --nats-port 0 --data-dir data")
 	shell.Dir = r.dir
 	r.running = r.term.start(shell)
-	var place struct{ NATSURL, HTTPAddr string }
+	var place struct {
+		NATSURL, HTTPAddr string
+		Commands          []string
+	}
 	require.NoError(r.term.t, json.Unmarshal([]byte(r.running.stdout.next()), &place))
 	r.term, r.httpAddr = r.term.with("NATS_URLS="+place.NATSURL), place.HTTPAddr
+	if r.triesSuggestions {
+		result := r.term.run(r.term.command("sh", "-ec", strings.Join(place.Commands, "\n")))
+		require.Zero(r.term.t, result.status, result.stderr)
+	}
 }
 
 func (r *pageReader) expectMore(shown string) {
