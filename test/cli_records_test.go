@@ -48,6 +48,8 @@ func TestRecordCommands(t *testing.T) {
 	assert.Contains(t, term.fail("put E/1 {} --generation 6"), "generation 7")
 	assert.Contains(t, term.fail("put E/1 {} --if-record-revision 1"), "at revision 2")
 	assert.Contains(t, term.fail("clear E/1 --if-record-revision 1"), "at revision 2")
+	assert.Contains(t, term.fail("delete E/1 --if-record-revision 1"), "at revision 2")
+	assert.Contains(t, term.fail("move E/1 --to R/1 --if-record-revision 1"), "at revision 2")
 	assert.Contains(t, term.fail("put E/1 [1]"), "must be a JSON object")
 	assert.Regexp(t, `^armp: properties.a: .*duplicate`, term.fail(`put E/1 {"a":1,"a":2}`))
 	assert.Contains(t, term.fail("put E/1 -"), "standard input: it is empty")

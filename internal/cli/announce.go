@@ -33,6 +33,9 @@ A SERVICE with an address and a list of interfaces is what 'armp locate' finds.`
 			if announcement.Entity, err = parseEntity("ENTITY", args[0]); err != nil {
 				return err
 			}
+			if err := checkAnnouncement(announcement); err != nil {
+				return err
+			}
 			if len(args) > 1 {
 				if args[1] == "" { // It would pass for {}, and is more likely an unset shell variable.
 					return errors.New("JSON is empty: expected an object")
@@ -62,6 +65,13 @@ A SERVICE with an address and a list of interfaces is what 'armp locate' finds.`
 	addTextFlag(cmd, "asset-type", &announcement.AssetType, "the record's asset `TYPE`")
 	addClientIDFlag(cmd, &clientID, "the owner's `ID` (default random)")
 	return cmd
+}
+
+// checkAnnouncement checks the put that will be sent once there is a session to own it.
+func checkAnnouncement(announcement client.Announcement) error {
+	put := relations.NewPut(announcement.Entity, []byte("{}"))
+	put.AssetType, put.Relations, put.Owner, put.TTL = announcement.AssetType, announcement.Relations, "any", new(int64(0))
+	return checkChange(put)
 }
 
 func (p *program) announce(ctx context.Context, s service, announcement client.Announcement, clientID string) error {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"github.com/stretchr/testify/assert"
 
 	"github.com/armp/armp/relations"
@@ -88,6 +89,23 @@ func TestWrongUsageExitsWith2(t *testing.T) {
 		"watch --client-id=":                     "it is empty",
 		"locate":                                 "missing INTERFACE",
 		"types asset A --schema - --ui-schema -": "only one of",
+		"put A/1 {} --asset-type b!":             `assetType "b!"`,
+		"announce A/1 --asset-type b!":           `assetType "b!"`,
+		"announce A/1 --under A/1":               "itself",
+		"link A/a X A/a":                         "itself",
+		"move A/a --to A/a":                      "itself",
+		"types delete alias CONTAINS":            "built-in name",
+		"apply - --if-revision 9007199254740992": "below 2^53",
+		"export --dataset x --at 1":              "--dataset and --at",
+		"services --service (":                   "missing closing )",
+		"services --interface [":                 "missing closing ]",
+		"jobs b!":                                "ID must be",
+		"history --since 2 --until 1":            "--since is later",
+		"relations A/a --since 2 --until 1":      "--since is later",
+		"find --text \xff":                       "UTF-8",
+		"locate \xff":                            "UTF-8",
+		"locate a --service \xff":                "UTF-8",
+		"tenants erase a":                        "missing --confirm ID",
 		"completion csh":                         `unknown shell "csh"`,
 	} {
 		t.Run(line, func(t *testing.T) {
@@ -121,8 +139,35 @@ func TestCompletion(t *testing.T) {
 
 func TestMessagesShowInvisibleCharacters(t *testing.T) {
 	status, _, stderr := run(t, "link", "A/\u202ea", "CONTAINS", "A/\u202ea")
-	assert.Equal(t, exitFailed, status)
-	assert.Equal(t, `armp: A/\u202ea cannot be related to itself`+"\n", stderr)
+	assert.Equal(t, exitUsage, status)
+	assert.Contains(t, stderr, `armp: A/\u202ea cannot be related to itself`+"\n")
+}
+
+func TestAnEmptyArgumentExitsWith2(t *testing.T) {
+	for _, command := range []string{"locate", "jobs", "get", "find", "revert"} {
+		status, _, _ := run(t, command, "")
+		assert.Equal(t, exitUsage, status, command)
+	}
+}
+
+func TestBadJSONExitsWith1(t *testing.T) {
+	for _, line := range []string{"put A/a [1]", "link A/a X B/b --properties [1]"} {
+		status, _, stderr := run(t, strings.Fields(line)...)
+		assert.Equal(t, exitFailed, status, line)
+		assert.Contains(t, stderr, "must be a JSON object", line)
+	}
+}
+
+// The guard of the promises sees only the mark, so a flag that is demanded by hand would get past it.
+func TestFlagsInAUsageLineAreMarkedAsRequired(t *testing.T) {
+	for commands := Commands().Commands(); len(commands) > 0; commands = commands[1:] {
+		cmd := commands[0]
+		commands = append(commands, cmd.Commands()...)
+		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+			_, marked := flag.Annotations[cobra.BashCompOneRequiredFlag]
+			assert.Equal(t, slices.Contains(strings.Fields(cmd.Use), "--"+flag.Name), marked, "%s --%s", cmd.CommandPath(), flag.Name)
+		})
+	}
 }
 
 func TestOnlyATreeThatMayHaveDeclaredNamesNeedsThem(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 
 func (p *program) deleteCommand() *cobra.Command {
 	var cascade bool
+	var ifRecordRevision *int64
 	cmd := &cobra.Command{
 		Use:        "delete ENTITY",
 		SuggestFor: []string{"remove"},
@@ -26,7 +27,7 @@ deep. A room that is also in a zone outlives its floor.`,
 				return err
 			}
 			change := relations.NewDelete(entity)
-			change.Cascade = cascade
+			change.Cascade, change.IfRecordRevision = cascade, ifRecordRevision
 			return p.writeOne(cmd.Context(), change, outcomes{
 				changed:   "Deleted " + render.Entity(entity),
 				unchanged: render.Entity(entity) + " has no relations and no record",
@@ -34,6 +35,7 @@ deep. A room that is also in a zone outlives its floor.`,
 		},
 	}
 	cmd.Flags().BoolVar(&cascade, "cascade", false, "also delete what is left with no container")
+	addIfRecordRevisionFlag(cmd, &ifRecordRevision)
 	p.addDryRunFlag(cmd)
 	return cmd
 }

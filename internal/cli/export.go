@@ -37,6 +37,9 @@ there is a file, and otherwise means --format jsonl.`,
   armp export --at 2026-03-01T00:00:00Z -o march.jsonl`,
 		Args: takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if options.Dataset != "" && !options.At.IsZero() {
+				return usageErrorf("--dataset and --at cannot go together, since a dataset is known only as it is now")
+			}
 			toFile := path != "" && !p.isStandardOutput(path)
 			if p.json && !toFile && options.Format == wire.CSV {
 				return usageErrorf("--json and --format csv cannot go together without -o")

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"errors"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,11 +51,22 @@ func addFormatFlag(cmd *cobra.Command, target *string, formats []string, fallbac
 func addCounterFlag(cmd *cobra.Command, name string, target **int64, usage string) {
 	cmd.Flags().Func(name, usage, func(text string) error {
 		n, err := strconv.ParseInt(text, 10, 64)
-		if err != nil || n < 0 {
-			return errors.New("expected a whole number, 0 or more")
+		if err != nil || n < 0 || n >= 1<<53 {
+			return errors.New("expected a whole number, 0 or more and below 2^53")
 		}
 		*target = &n
 		return nil
+	})
+}
+
+func addIfRecordRevisionFlag(cmd *cobra.Command, target **int64) {
+	addCounterFlag(cmd, "if-record-revision", target, "refuse unless the entity's record last changed at revision `N`; 0 is no record")
+}
+
+func addRegexFlag(cmd *cobra.Command, name string, target *string, usage string) {
+	cmd.Flags().Func(name, usage, func(text string) error {
+		_, err := regexp.Compile(text)
+		return cmp.Or(setText(target)(text), err)
 	})
 }
 

@@ -44,6 +44,9 @@ Ctrl-C. It sits out an outage, and misses and repeats nothing.`,
 			case options.Follow && !options.Until.IsZero():
 				return usageErrorf("--follow and --until cannot go together")
 			}
+			if err := checkPeriod(options.Period); err != nil {
+				return err
+			}
 			out := newStream(p.stdout)
 			if options.Follow {
 				err = p.followHistory(cmd.Context(), options, limit, out)

@@ -76,7 +76,9 @@ func (p *program) startImport(ctx context.Context, s service, file upload, optio
 	case err != nil:
 		return p.settleImport(ctx, s, err)
 	case p.json:
-		return p.printJSON(map[string]string{"jobId": job.ID})
+		return p.printJSON(struct {
+			JobID string `json:"jobId"`
+		}{job.ID})
 	}
 	return p.printf("Queued job %s; 'armp jobs %[1]s --wait' follows it.\n", job.ID)
 }

@@ -31,6 +31,9 @@ or been cancelled has changed nothing.`,
 			if err := takes("ID")(cmd, args); err != nil {
 				return err
 			}
+			if err := wire.CheckID("ID", args[0]); err != nil {
+				return usageError{err}
+			}
 			return p.withService(func(s service) error { return p.showJob(cmd.Context(), s, args[0], wait, cancel) }, p.stayConnected()...)
 		},
 	}

@@ -45,7 +45,9 @@ Replicas may keep running, and it is safe to repeat.`,
 			case err != nil:
 				return err
 			case p.json:
-				return p.printJSON(map[string]int{"restoredTenants": tenants})
+				return p.printJSON(struct {
+					RestoredTenants int `json:"restoredTenants"`
+				}{tenants})
 			case restored:
 				return p.printf("Moved the revisions of %s ahead; the replicas will publish every tree again.\n", count(tenants, "tenant"))
 			}

@@ -15,6 +15,7 @@ func (p *program) moveCommand() *cobra.Command {
 	var to *relations.Entity
 	var from relations.Entity
 	var relationType string
+	var ifRecordRevision *int64
 	cmd := &cobra.Command{
 		Use:   "move ENTITY --to PARENT",
 		Short: "Give an entity another container",
@@ -31,11 +32,9 @@ not exist makes it, with a warning.`,
 			if err != nil {
 				return err
 			}
-			if to == nil {
-				return usageErrorf("missing --to PARENT")
-			}
 			change := relations.NewMove(entity, *to)
 			change.RelationType, change.FromType, change.FromID = relationType, from.Type, from.ID
+			change.IfRecordRevision = ifRecordRevision
 
 			err = p.writeOne(cmd.Context(), change, outcomes{
 				changed:   "Moved " + render.Entity(entity) + " to " + render.Entity(*to),
@@ -49,11 +48,13 @@ not exist makes it, with a warning.`,
 		},
 	}
 	addEntityFlag(cmd, "to", &to, "the new `PARENT`, as TYPE/ID")
+	requireFlag(cmd, "to")
 	cmd.Flags().Func("from", "the `OLD` parent, as TYPE/ID or TYPE alone", func(text string) (err error) {
 		from, err = parseEntityOrType(text)
 		return err
 	})
 	addTypeFlag(cmd, &relationType, "the `TYPE` of the relation to replace (default CONTAINS)")
+	addIfRecordRevisionFlag(cmd, &ifRecordRevision)
 	p.addDryRunFlag(cmd)
 	return cmd
 }

@@ -75,5 +75,5 @@ func (p *program) clearCommand() *cobra.Command {
 
 func addRecordConditions(cmd *cobra.Command, change *relations.Change) {
 	addCounterFlag(cmd, "generation", &change.Generation, "this is generation `N`; refuse if the record is past it")
-	addCounterFlag(cmd, "if-record-revision", &change.IfRecordRevision, "refuse unless the record last changed at revision `N`; 0 is no record")
+	addIfRecordRevisionFlag(cmd, &change.IfRecordRevision)
 }

@@ -72,7 +72,7 @@ func finishQuery(query *relations.Query, patterns []string) error {
 	case query.Depth > 0 && start == nil:
 		return usageErrorf("--depth goes with --under, --above or --from")
 	}
-	return nil
+	return checkUTF8("--text", query.Text)
 }
 
 func patternHint(text string) string {

@@ -36,6 +36,9 @@ earliest first, with its start and end.`,
 			if err != nil {
 				return err
 			}
+			if err := checkPeriod(period); err != nil {
+				return err
+			}
 			if period != (relations.Period{}) {
 				if !options.At.IsZero() {
 					return usageErrorf("--at cannot go with --since or --until")

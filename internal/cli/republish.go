@@ -15,7 +15,9 @@ func (p *program) republish(ctx context.Context, under *relations.Entity) error 
 		case err != nil:
 			return err
 		case p.json:
-			return p.printJSON(map[string]int64{"revision": revision})
+			return p.printJSON(struct {
+				Revision int64 `json:"revision"`
+			}{revision})
 		case revision == 0:
 			return p.printf("Nothing to send: %s has never been written to.\n", s.scope())
 		case under != nil:

@@ -29,7 +29,8 @@ NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 		Example: `  armp dev --demo
   armp tree BUILDING/hq
   armp find --under BUILDING/hq --filter '(battery<20)'`,
-		Args: refuseUnknownCommand,
+		Args:              refuseUnknownCommand,
+		PersistentPreRunE: refuseMissingFlags,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if showVersion {
 				return p.printVersion()

@@ -31,8 +31,8 @@ An expression must match from the start of the text. End it with $ to match all 
 			})
 		},
 	}
-	addTextFlag(cmd, "service", &options.Service, "keep those whose name matches `REGEX`")
-	addTextFlag(cmd, "interface", &options.Interface, "keep those with an interface that matches `REGEX`")
+	addRegexFlag(cmd, "service", &options.Service, "keep those whose name matches `REGEX`")
+	addRegexFlag(cmd, "interface", &options.Interface, "keep those with an interface that matches `REGEX`")
 	return cmd
 }
 
@@ -55,6 +55,12 @@ a warning, only if all such services are. If there is none, it fails.`,
   armp locate invoices --service billing --json`,
 		Args: takes("INTERFACE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if args[0] == "" {
+				return usageErrorf("INTERFACE is empty")
+			}
+			if err := cmp.Or(checkUTF8("INTERFACE", args[0]), checkUTF8("--service", options.Service)); err != nil {
+				return err
+			}
 			return p.withService(func(s service) error {
 				found, err := s.Locate(cmd.Context(), args[0], options)
 				if err != nil {

@@ -79,7 +79,8 @@ The tenant's writes are refused meanwhile.`,
 			})
 		},
 	}
-	cmd.Flags().StringVar(&confirm, "confirm", "", "the tenant's `ID` again")
+	cmd.Flags().StringVar(&confirm, "confirm", "", "the tenant's `ID` again, since this cannot be undone")
+	requireFlag(cmd, "confirm")
 	cmd.Flags().BoolVar(&noWait, "no-wait", false, "return as soon as the erasure has begun")
 	return cmd
 }

@@ -58,9 +58,6 @@ relation backwards.`,
 			if d.RelationType, err = parseTypeName(args[0]); err != nil {
 				return err
 			}
-			if _, err := relations.NewDeclare(d).Normalize(); err != nil {
-				return usageError{err}
-			}
 			return p.declare(cmd.Context(), d)
 		},
 	}

@@ -24,10 +24,7 @@ entity type is NAME.`,
 			if d.AssetType, err = parseTypeName(args[0]); err != nil {
 				return err
 			}
-			switch {
-			case schemaPath == "":
-				return usageErrorf("missing --schema FILE")
-			case schemaPath == "-" && uiSchemaPath == "-":
+			if schemaPath == "-" && uiSchemaPath == "-" {
 				return usageErrorf("only one of --schema and --ui-schema can be standard input")
 			}
 			d.Schema, err = readFile(p, schemaPath, readObject)
@@ -41,6 +38,7 @@ entity type is NAME.`,
 		},
 	}
 	addTextFlag(cmd, "schema", &schemaPath, "the `FILE` with the JSON Schema; - is standard input")
+	requireFlag(cmd, "schema")
 	addTextFlag(cmd, "ui-schema", &uiSchemaPath, "the `FILE` with a JSON object that lays out its forms")
 	addTextFlag(cmd, "display-name", &d.DisplayName, "its `NAME` for people")
 	addTextFlag(cmd, "description", &d.Description, "a `TEXT` that describes it")

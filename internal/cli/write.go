@@ -48,5 +48,8 @@ func (p *program) write(ctx context.Context, batch relations.Batch, say outcomes
 
 // writeOne is write for a command of one change, whose user never saw a list of them.
 func (p *program) writeOne(ctx context.Context, change relations.Change, say outcomes) error {
+	if err := checkChange(change); err != nil {
+		return err
+	}
 	return wire.WithoutPosition(p.write(ctx, relations.Batch{Changes: []relations.Change{change}}, say))
 }

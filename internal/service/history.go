@@ -22,7 +22,7 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 	}
 	from, wait, pollErr := parsePolling(request.Polling, request.Paging)
 	p, err := openPage[storage.Position](call, request.Paging, relations.At{}, wire.History, scan.Entity, request.Period, request.After)
-	if err := cmp.Or(entityErr, pollErr, checkPeriod(request.Period), err); err != nil {
+	if err := cmp.Or(entityErr, pollErr, wire.CheckPeriod(request.Period), err); err != nil {
 		return page, 0, err
 	}
 	if request.After != nil && !request.Since.IsZero() {
@@ -80,12 +80,4 @@ func changedIn(ctx context.Context, snapshot *storage.Snapshot, period relations
 	}
 	before, last, err := snapshot.Resolve(ctx, period)
 	return min(before, last) + 1, last, err
-}
-
-func checkPeriod(p relations.Period) error {
-	if p.Since.Revision != nil && p.Until.Revision != nil && *p.Since.Revision > *p.Until.Revision ||
-		!p.Until.Time.IsZero() && p.Since.Time.After(p.Until.Time) {
-		return relations.Errorf(relations.ErrInvalid, "since is later than until")
-	}
-	return nil
 }

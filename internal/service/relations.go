@@ -96,7 +96,7 @@ func (s *Service) livesPage(ctx context.Context, call Call, entity relations.Ent
 		return page, 0, relations.Errorf(relations.ErrInvalid, "at cannot go with since or until")
 	}
 	p, err := openPage[storage.Position](call, request.Paging, relations.At{}, wire.Relations, entity, request.RelationType, request.Period)
-	if err := cmp.Or(checkPeriod(request.Period), err); err != nil {
+	if err := cmp.Or(wire.CheckPeriod(request.Period), err); err != nil {
 		return page, 0, err
 	}
 	var lives []storage.Life

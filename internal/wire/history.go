@@ -48,3 +48,12 @@ type RevertRequest struct {
 	RevertOptions
 	Running
 }
+
+// CheckPeriod refuses a period that ends before it starts, where that shows without a tenant.
+func CheckPeriod(p relations.Period) error {
+	if p.Since.Revision != nil && p.Until.Revision != nil && *p.Since.Revision > *p.Until.Revision ||
+		!p.Until.Time.IsZero() && p.Since.Time.After(p.Until.Time) {
+		return relations.Errorf(relations.ErrInvalid, "since is later than until")
+	}
+	return nil
+}

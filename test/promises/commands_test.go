@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/cli"
@@ -124,4 +125,17 @@ func TestWhatBreaksACommand(t *testing.T) {
 		{"int", "duration", "- armp tree --depth: accepts 7"},
 		{"int 3", "int 4", "- armp tree --depth: default 3"},
 	})
+}
+
+func TestANewlyRequiredFlagIsABreak(t *testing.T) {
+	released := describeCommands(cli.Commands)
+	assert.Contains(t, released, "armp move: requires --to")
+	stricter := describeCommands(func() *cobra.Command {
+		armp := cli.Commands()
+		move, _, err := armp.Find([]string{"move"})
+		require.NoError(t, err)
+		require.NoError(t, move.MarkFlagRequired("from"))
+		return armp
+	})
+	assert.Equal(t, []string{"+ armp move: requires --from"}, stricter.breaks(released))
 }
