@@ -3,7 +3,6 @@ package promises
 import (
 	"crypto/sha256"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -21,6 +20,7 @@ var lists = map[string]func(*testing.T) list{
 	"openapi.txt":    openAPIList,
 	"subjects.txt":   subjectList,
 	"variables.txt":  variableList,
+	"words.txt":      wordList,
 }
 
 func TestReleasedNamesAndShapesAreKept(t *testing.T) {
@@ -50,22 +50,6 @@ func migrationList(t *testing.T) list {
 	l := list{}
 	for _, path := range glob(t, root+"migrations/*.sql") {
 		l.add(filepath.Base(path), "sha256 %x", sha256.Sum256([]byte(readFile(t, path))))
-	}
-	return l
-}
-
-var variableRead = regexp.MustCompile(`(?:envconfig:"(\w+)|(?:Getenv|LookupEnv)\("(ARMP_\w+))"`)
-
-// Variables that others define, such as OTEL_ and PG ones, are theirs to promise.
-func variableList(t *testing.T) list {
-	l := list{}
-	for _, path := range append(glob(t, root+"internal/app/*.go"), glob(t, root+"internal/cli/*.go")...) {
-		if strings.HasSuffix(path, "_test.go") {
-			continue
-		}
-		for _, match := range variableRead.FindAllStringSubmatch(readFile(t, path), -1) {
-			l.add(match[1]+match[2], "is read")
-		}
 	}
 	return l
 }
