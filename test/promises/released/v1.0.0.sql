@@ -257,33 +257,33 @@ INSERT INTO public.claims VALUES
 	('files', 'FLOOR', '1', 'CONTAINS', 'ROOM', 'own', 'dataset/north'),
 	('files', 'FLOOR', '1', 'CONTAINS', 'ROOM', 'shared', 'dataset/north');
 INSERT INTO public.clients VALUES
-	('leases', 'here', 'k3x', '24:00:00', '2026-12-25 08:13:09.552545+00', '2026-12-25 08:13:09.579666+00', '1 {"subscriptionId":"1","filter":"(battery<20)"}');
+	('leases', 'here', 'k3x', '24:00:00', '2026-12-25 08:20:44.820685+00', '2026-12-25 08:20:44.850301+00', '1 {"subscriptionId":"1","filter":"(battery<20)"}');
 INSERT INTO public.declarations VALUES
 	('estate', 'asset', 'SENSOR', '{"assetType":"SENSOR","schema":{"required":["battery"]},"displayName":"Sensor"}', 1, 1),
 	('estate', 'relation', 'FEEDS', '{"relationType":"FEEDS","passive":"IS_FED_BY","singleSource":true}', 4, 1),
 	('estate', 'alias', 'IS_SUPPLIED_BY', '{"relationType":"FEEDS","alias":"IS_SUPPLIED_BY"}', 4, 2),
-	('log', 'relation', 'FEEDS', '{"relationType":"FEEDS","passive":"IS_FED_BY"}', 1798186389860948, 1);
+	('log', 'relation', 'FEEDS', '{"relationType":"FEEDS","passive":"IS_FED_BY"}', 1798186845052704, 1);
 INSERT INTO public.jobs VALUES
-	('files', 'imported', 'import', '{"dataset":"north"}', 'jqoh6py7zp5a7qkbfcpxy6sy23', 'oscjsygkshkyknz7rouejsy37y', '', 'done', 1, '2026-12-25 08:13:14.734638+00', NULL, '{"revision":2,"changed":true,"linked":1,"unlinked":0,"recordsPut":0,"recordsDeleted":0}', '', '', NULL, '2026-12-25 08:13:09.733051+00', '2026-12-25 08:13:09.734638+00', '2026-12-25 08:13:09.758322+00'),
-	('files', 'exported', 'export', '{"format":"csv"}', '', 'jyhuw7caqjy67hedxkzyhoslh7', '', 'done', 1, '2026-12-25 08:13:14.769856+00', NULL, '{"revision":2,"relations":2,"records":0,"transferId":"mao7tu7gre2eqrbictckotohmd","size":108}', '', '', NULL, '2026-12-25 08:13:09.768523+00', '2026-12-25 08:13:09.769856+00', '2026-12-25 08:13:09.77653+00'),
-	('files', 'failed', 'import', '{}', 'hsaxffwex3nc24eqcxscktdntg', 's53po7256kbvjmz6fy6yzb3oxa', '', 'failed', 1, '2026-12-25 08:13:14.785325+00', NULL, NULL, 'containment-loop', 'the file has 1 problem:
-line 2: containment would loop: ROOM/own > FLOOR/1 > ROOM/own', NULL, '2026-12-25 08:13:09.784708+00', '2026-12-25 08:13:09.785325+00', '2026-12-25 08:13:09.797128+00'),
-	('queue', 'running', 'import', '{}', 'edhk3zrrr2tpxati64q76ago6a', 'rh3q4xp5xdczbxdhxbf2jaz3hq', '', 'running', 1, '2026-12-25 08:13:17.150395+00', NULL, NULL, '', '', NULL, '2026-12-25 08:13:12.147497+00', '2026-12-25 08:13:12.150395+00', NULL),
-	('queue', 'queued', 'import', '{"delimiter":"!"}', 'dxc4p5nuv3ev2edsjgihigki7v', '3o3xym6jylrdosxr43x4mslzf5', '', 'queued', 0, '-infinity', NULL, NULL, '', '', NULL, '2026-12-25 08:13:12.154243+00', NULL, NULL),
-	('queue', 'undo', 'revert', '{"revision":1}', '', '', '', 'queued', 0, '-infinity', NULL, NULL, '', '', '\x696e7374616c6c65722e6f7574636f6d6573', '2026-12-25 08:13:12.158995+00', NULL, NULL);
+	('files', 'imported', 'import', '{"dataset":"north"}', 'fjionusiqegkerjxm4tgilk567', 'femdzynfhoa63kw5xkxtonsef6', '', 'done', 1, '2026-12-25 08:20:49.943028+00', NULL, '{"revision":2,"changed":true,"linked":1,"unlinked":0,"recordsPut":0,"recordsDeleted":0}', '', '', NULL, '2026-12-25 08:20:44.940446+00', '2026-12-25 08:20:44.943029+00', '2026-12-25 08:20:44.96272+00'),
+	('files', 'exported', 'export', '{"format":"csv"}', '', '45rhxjguv2l7i5lqyesxqxtdro', '', 'done', 1, '2026-12-25 08:20:49.973645+00', NULL, '{"revision":2,"relations":2,"records":0,"transferId":"7lpkaszj2sb22sxf6wpohszokl","size":108}', '', '', NULL, '2026-12-25 08:20:44.972482+00', '2026-12-25 08:20:44.973646+00', '2026-12-25 08:20:44.979115+00'),
+	('files', 'failed', 'import', '{}', '5szk6ruhn5fmvaspeyjivt5kas', 'pjyuyzhw2tkihyopu2he5o6d4n', '', 'failed', 1, '2026-12-25 08:20:49.988358+00', NULL, NULL, 'containment-loop', 'the file has 1 problem:
+line 2: containment would loop: ROOM/own > FLOOR/1 > ROOM/own', NULL, '2026-12-25 08:20:44.987671+00', '2026-12-25 08:20:44.988358+00', '2026-12-25 08:20:45.00341+00'),
+	('queue', 'running', 'import', '{}', '7xwowixdmtc3wjjku3tjucozr3', 'qydp3fr74rnui5u6pc2j2yuz37', '', 'running', 1, '2026-12-25 08:20:52.312604+00', NULL, NULL, '', '', NULL, '2026-12-25 08:20:47.310321+00', '2026-12-25 08:20:47.312604+00', NULL),
+	('queue', 'queued', 'import', '{"delimiter":"!"}', 'gyetxxleivxrpwrnv66qenxa5u', 'fav5lgkae4ivnmxcyem2nh3dtd', '', 'queued', 0, '-infinity', NULL, NULL, '', '', NULL, '2026-12-25 08:20:47.320538+00', NULL, NULL),
+	('queue', 'undo', 'revert', '{"revision":1}', '', '', '', 'queued', 0, '-infinity', NULL, NULL, '', '', '\x696e7374616c6c65722e6f7574636f6d6573', '2026-12-25 08:20:47.324738+00', NULL, NULL);
 INSERT INTO public.outbox_cursors VALUES
-	('walk', 1798186389860947, 1798186389860948, 0, 2, '2026-12-25 08:13:12.113074+00', 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 08:13:12.132905+00'),
-	('log', 1798186389860947, 1798186389860948, 0, 1, NULL, 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 08:13:12.147546+00'),
-	('estate', 1798186389860947, 1798186389860948, 0, 1, NULL, NULL, NULL),
-	('files', 1798186389860947, 1798186389860948, 0, 1, NULL, NULL, NULL),
-	('leases', 1798186389860947, 1798186389860948, 0, 1, NULL, NULL, NULL),
-	('queue', 1798186389860947, 1798186389860948, 0, 1, NULL, NULL, NULL),
-	('debt', 1798186389860947, 1798186389860948, 0, 0, '2026-12-25 08:13:13.06665+00', 'the event of DESK/éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé: the NATS server''s max_payload leaves room for 0 bytes, and even the tree''s root takes 425', '2026-12-25 08:13:12.066596+00');
+	('walk', 1798186845052703, 1798186845052704, 0, 2, '2026-12-25 08:20:47.291689+00', 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 08:20:47.304631+00'),
+	('log', 1798186845052703, 1798186845052704, 0, 1, NULL, 'the stream absent in ARMP_EVENT_STREAM: nats: no responders available for request', '2026-12-25 08:20:47.312062+00'),
+	('files', 1798186845052703, 1798186845052704, 0, 1, NULL, NULL, NULL),
+	('estate', 1798186845052703, 1798186845052704, 0, 1, NULL, NULL, NULL),
+	('queue', 1798186845052703, 1798186845052704, 0, 1, NULL, NULL, NULL),
+	('leases', 1798186845052703, 1798186845052704, 0, 1, NULL, NULL, NULL),
+	('debt', 1798186845052703, 1798186845052704, 0, 0, '2026-12-25 08:20:48.230639+00', 'the event of DESK/éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé: the NATS server''s max_payload leaves room for 0 bytes, and even the tree''s root takes 425', '2026-12-25 08:20:47.230585+00');
 INSERT INTO public.outbox_debts VALUES
-	('debt', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', 1798186389860947, 'too-large', '2026-12-25 08:13:13.06665+00'),
-	('walk', 'FLOOR', '1', 0, 'again', '2026-12-25 08:13:12.113074+00');
+	('debt', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', 1798186845052703, 'too-large', '2026-12-25 08:20:48.230639+00'),
+	('walk', 'FLOOR', '1', 0, 'again', '2026-12-25 08:20:47.291689+00');
 INSERT INTO public.outbox_holds VALUES
-	('debt', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', '2026-12-25 08:13:13.06665+00');
+	('debt', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', '2026-12-25 08:20:48.230639+00');
 INSERT INTO public.outbox_walks VALUES
 	('walk', 'FLOOR', '1', false, 2147483647, 0, 'again', NULL, false);
 INSERT INTO public.past_declarations VALUES
@@ -296,11 +296,11 @@ INSERT INTO public.past_relation_properties VALUES
 INSERT INTO public.past_relations VALUES
 	('estate', 'ROOM', '101', 'CONTAINS', 'ENDPOINT', 't-7', 2, 4, 3, 1);
 INSERT INTO public.pulses VALUES
-	(true, '2026-12-25 08:13:09.658479+00', '2026-12-25 08:13:12.147816+00');
+	(true, '2026-12-25 08:20:44.828592+00', '2026-12-25 08:20:47.291824+00');
 INSERT INTO public.records VALUES
 	('estate', 'ENDPOINT', 't-7', 6, 'SENSOR', '{"battery":15,"serial":12345678901234567890}', 3, 4, NULL, NULL, NULL),
 	('leases', 'SERVICE', 'here', 0, '', '{"address":"here:5432","interfaces":["sql"]}', 1, 2, 'here', 86400, NULL),
-	('leases', 'SERVICE', 'gone', 0, '', '{"address":"gone:5432","interfaces":["sql"]}', 3, 1, 'gone', 86400, '2026-12-25 08:13:09.659745+00');
+	('leases', 'SERVICE', 'gone', 0, '', '{"address":"gone:5432","interfaces":["sql"]}', 3, 1, 'gone', 86400, '2026-12-25 08:20:44.904803+00');
 INSERT INTO public.relation_properties VALUES
 	('estate', 'AHU', '1', 'FEEDS', 'ROOM', '101', '{"flow":2.50}', 3, 3);
 INSERT INTO public.relations VALUES
@@ -316,57 +316,57 @@ INSERT INTO public.relations VALUES
 	('walk', 'SITE', 's', 'CONTAINS', 'FLOOR', '1', 1, 2),
 	('log', 'AHU', '1', 'FEEDS', 'ROOM', '1', 1, 1),
 	('queue', 'SITE', 's', 'CONTAINS', 'FLOOR', '1', 1, 1),
-	('debt', 'ROOM', '1', 'CONTAINS', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', 1798186389860947, 1),
-	('log', 'PUMP', '1', 'FEEDS', 'TANK', '1', 1798186389860949, 1);
+	('debt', 'ROOM', '1', 'CONTAINS', 'DESK', 'éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé', 1798186845052703, 1),
+	('log', 'PUMP', '1', 'FEEDS', 'TANK', '1', 1798186845052705, 1);
 INSERT INTO public.renamings VALUES
 	('estate', 1, 2, 'FEEDS'),
 	('estate', 4, 1, 'FEEDS'),
-	('log', 1798186389860948, 1, 'FEEDS');
+	('log', 1798186845052704, 1, 'FEEDS');
 INSERT INTO public.restores VALUES
-	(1798186389860946, '2026-12-25 08:13:09.860946+00');
+	(1798186845052702, '2026-12-25 08:20:45.052702+00');
 INSERT INTO public.revisions VALUES
-	('estate', 1, 5027648893298602812, '2026-12-25 08:13:09.429245+00', 'types', 'installer'),
-	('estate', 2, 5038545765380044659, '2026-12-25 08:13:09.443446+00', 'build', 'installer'),
-	('estate', 3, 5612966446938325920, '2026-12-25 08:13:09.455241+00', 'change', 'installer'),
-	('estate', 4, 5592399685207895872, '2026-12-25 08:13:09.459005+00', 'rename', 'installer'),
-	('leases', 1, 6092443452942281430, '2026-12-25 08:13:09.563054+00', 'ghk7d355oxdi7r6gqlurykqb54', ''),
-	('leases', 2, 6118900320338187093, '2026-12-25 08:13:09.576872+00', 'qgzntlroqvppa5hl5ym2hmcqt4', ''),
-	('leases', 3, 3699074729739850480, '2026-12-25 08:13:09.667422+00', 'armp lease sweep', ''),
-	('files', 1, 6409009844349814578, '2026-12-25 08:13:09.726845+00', 'ho2t6xmxfb6s6xlwo7cbd7fy5q', ''),
-	('files', 2, 706736046319781710, '2026-12-25 08:13:09.757688+00', 'oscjsygkshkyknz7rouejsy37y', ''),
-	('walk', 1, 7505004111410538683, '2026-12-25 08:13:09.808033+00', 'fm2qayy7t3rydu7lzbmhcdl7dw', ''),
-	('log', 1, 2981820285854737816, '2026-12-25 08:13:09.811612+00', 'xlphuws2o2tvr4vgqid4g4dbql', ''),
-	('queue', 1, 3831686687738046256, '2026-12-25 08:13:09.817381+00', 'yogf5hr3i5wwoejpfsumh5um3p', ''),
-	('estate', 1798186389860947, 8565566484488126866, '2026-12-25 08:13:09.865376+00', 'armp migrate --restored', ''),
-	('files', 1798186389860947, 6442447159636866138, '2026-12-25 08:13:09.869069+00', 'armp migrate --restored', ''),
-	('leases', 1798186389860947, 1044287613967816630, '2026-12-25 08:13:09.869998+00', 'armp migrate --restored', ''),
-	('log', 1798186389860947, 71220643604322286, '2026-12-25 08:13:09.870833+00', 'armp migrate --restored', ''),
-	('queue', 1798186389860947, 1328895871144624469, '2026-12-25 08:13:09.871742+00', 'armp migrate --restored', ''),
-	('walk', 1798186389860947, 8718645126561437880, '2026-12-25 08:13:09.872507+00', 'armp migrate --restored', ''),
-	('debt', 1798186389860947, 2579066649659515959, '2026-12-25 08:13:10.031648+00', 'too-large', ''),
-	('log', 1798186389860948, 8460106876941773434, '2026-12-25 08:13:12.135009+00', 'renamed', ''),
-	('log', 1798186389860949, 2501212178920490099, '2026-12-25 08:13:12.140954+00', 'linked', '');
+	('estate', 1, 3222999357261107162, '2026-12-25 08:20:44.750664+00', 'types', 'installer'),
+	('estate', 2, 8042623302277576159, '2026-12-25 08:20:44.759749+00', 'build', 'installer'),
+	('estate', 3, 5863971076228648262, '2026-12-25 08:20:44.773266+00', 'change', 'installer'),
+	('estate', 4, 1264328430134980169, '2026-12-25 08:20:44.777201+00', 'rename', 'installer'),
+	('leases', 1, 233580594406945909, '2026-12-25 08:20:44.833715+00', 'rjcpr7yxaaof5gydhb6drrsafq', ''),
+	('leases', 2, 2483215436950968147, '2026-12-25 08:20:44.842865+00', 'jbz6e4rpw3x4hck2tccvntkilk', ''),
+	('leases', 3, 630890567597004130, '2026-12-25 08:20:44.906813+00', 'armp lease sweep', ''),
+	('files', 1, 7885788101012889559, '2026-12-25 08:20:44.932546+00', 'ltv7dgn7entgt5txlqbjg57hpd', ''),
+	('files', 2, 2296202294776866024, '2026-12-25 08:20:44.961816+00', 'femdzynfhoa63kw5xkxtonsef6', ''),
+	('walk', 1, 5633720710442415902, '2026-12-25 08:20:45.008162+00', 'etl6qojp73u6uuzudv4ke2sc6c', ''),
+	('log', 1, 4099428630731769604, '2026-12-25 08:20:45.01024+00', 'xxkra5xfw5vp4c63nm343r4lxd', ''),
+	('queue', 1, 26757407152606592, '2026-12-25 08:20:45.017215+00', 'jn3zcf4b34cjvvek2l2c6tasge', ''),
+	('estate', 1798186845052703, 3278520001277866619, '2026-12-25 08:20:45.055724+00', 'armp migrate --restored', ''),
+	('files', 1798186845052703, 9002153541845756021, '2026-12-25 08:20:45.058304+00', 'armp migrate --restored', ''),
+	('leases', 1798186845052703, 1445869224260526268, '2026-12-25 08:20:45.059089+00', 'armp migrate --restored', ''),
+	('log', 1798186845052703, 4458517446339493506, '2026-12-25 08:20:45.059759+00', 'armp migrate --restored', ''),
+	('queue', 1798186845052703, 5476711726026481, '2026-12-25 08:20:45.060304+00', 'armp migrate --restored', ''),
+	('walk', 1798186845052703, 2878277792515933549, '2026-12-25 08:20:45.060808+00', 'armp migrate --restored', ''),
+	('debt', 1798186845052703, 7346435178691745772, '2026-12-25 08:20:45.205342+00', 'too-large', ''),
+	('log', 1798186845052704, 3819368194132409517, '2026-12-25 08:20:47.301102+00', 'renamed', ''),
+	('log', 1798186845052705, 5016016503115061810, '2026-12-25 08:20:47.30366+00', 'linked', '');
 INSERT INTO public.schema_versions VALUES
-	(1, 0, true, '2026-12-25 08:13:09.347586'),
-	(2, 1, true, '2026-12-25 08:13:09.353292');
+	(1, 0, true, '2026-12-25 08:20:44.681654'),
+	(2, 1, true, '2026-12-25 08:20:44.686523');
 INSERT INTO public.tenants VALUES
-	('estate', 1798186389860947, 8565566484488126866, '2026-12-25 08:13:09.865376+00', 4, 0, 0, NULL, false),
-	('files', 1798186389860947, 6442447159636866138, '2026-12-25 08:13:09.869069+00', 2, 0, 0, NULL, true),
-	('leases', 1798186389860947, 1044287613967816630, '2026-12-25 08:13:09.869998+00', 2, 0, 0, NULL, true),
-	('queue', 1798186389860947, 1328895871144624469, '2026-12-25 08:13:09.871742+00', 1, 0, 0, NULL, false),
-	('walk', 1798186389860947, 8718645126561437880, '2026-12-25 08:13:09.872507+00', 2, 0, 0, NULL, false),
-	('debt', 1798186389860947, 2579066649659515959, '2026-12-25 08:13:10.031648+00', 1, 0, 0, NULL, false),
-	('log', 1798186389860949, 2501212178920490099, '2026-12-25 08:13:12.140954+00', 2, 0, 0, NULL, false);
+	('estate', 1798186845052703, 3278520001277866619, '2026-12-25 08:20:45.055724+00', 4, 0, 0, NULL, false),
+	('files', 1798186845052703, 9002153541845756021, '2026-12-25 08:20:45.058304+00', 2, 0, 0, NULL, true),
+	('leases', 1798186845052703, 1445869224260526268, '2026-12-25 08:20:45.059089+00', 2, 0, 0, NULL, true),
+	('queue', 1798186845052703, 5476711726026481, '2026-12-25 08:20:45.060304+00', 1, 0, 0, NULL, false),
+	('walk', 1798186845052703, 2878277792515933549, '2026-12-25 08:20:45.060808+00', 2, 0, 0, NULL, false),
+	('debt', 1798186845052703, 7346435178691745772, '2026-12-25 08:20:45.205342+00', 1, 0, 0, NULL, false),
+	('log', 1798186845052705, 5016016503115061810, '2026-12-25 08:20:47.30366+00', 2, 0, 0, NULL, false);
 INSERT INTO public.transfer_chunks VALUES
-	('files', 'mao7tu7gre2eqrbictckotohmd', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a464c4f4f522c312c434f4e5441494e532c524f4f4d2c6f776e0a464c4f4f522c312c434f4e5441494e532c524f4f4d2c7368617265640a'),
-	('files', 'hsaxffwex3nc24eqcxscktdntg', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a524f4f4d2c6f776e2c434f4e5441494e532c464c4f4f522c310a'),
-	('queue', 'edhk3zrrr2tpxati64q76ago6a', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a464c4f4f522c322c434f4e5441494e532c524f4f4d2c3230310a'),
-	('queue', 'dxc4p5nuv3ev2edsjgihigki7v', 0, '\x736f757263655479706521736f7572636549642172656c6174696f6e5479706521746172676574547970652174617267657449640a524f4f4d2132303121434f4e5441494e53214445534b21610a');
+	('files', '7lpkaszj2sb22sxf6wpohszokl', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a464c4f4f522c312c434f4e5441494e532c524f4f4d2c6f776e0a464c4f4f522c312c434f4e5441494e532c524f4f4d2c7368617265640a'),
+	('files', '5szk6ruhn5fmvaspeyjivt5kas', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a524f4f4d2c6f776e2c434f4e5441494e532c464c4f4f522c310a'),
+	('queue', '7xwowixdmtc3wjjku3tjucozr3', 0, '\x736f75726365547970652c736f7572636549642c72656c6174696f6e547970652c746172676574547970652c74617267657449640a464c4f4f522c322c434f4e5441494e532c524f4f4d2c3230310a'),
+	('queue', 'gyetxxleivxrpwrnv66qenxa5u', 0, '\x736f757263655479706521736f7572636549642172656c6174696f6e5479706521746172676574547970652174617267657449640a524f4f4d2132303121434f4e5441494e53214445534b21610a');
 INSERT INTO public.transfers VALUES
-	('files', 'mao7tu7gre2eqrbictckotohmd', 108, 108, 1, true, '2026-12-25 09:13:09.775635+00'),
-	('files', 'hsaxffwex3nc24eqcxscktdntg', 79, 79, 1, false, '2026-12-25 09:13:09.785563+00'),
-	('queue', 'edhk3zrrr2tpxati64q76ago6a', 79, 79, 1, false, '2026-12-25 09:13:12.150987+00'),
-	('queue', 'dxc4p5nuv3ev2edsjgihigki7v', 78, 78, 1, false, '2026-12-25 09:13:12.153493+00');
+	('files', '7lpkaszj2sb22sxf6wpohszokl', 108, 108, 1, true, '2026-12-25 09:20:44.978372+00'),
+	('files', '5szk6ruhn5fmvaspeyjivt5kas', 79, 79, 1, false, '2026-12-25 09:20:44.988667+00'),
+	('queue', '7xwowixdmtc3wjjku3tjucozr3', 79, 79, 1, false, '2026-12-25 09:20:47.313133+00'),
+	('queue', 'gyetxxleivxrpwrnv66qenxa5u', 78, 78, 1, false, '2026-12-25 09:20:47.319575+00');
 SELECT pg_catalog.setval('public.schema_versions_id_seq', 2, true);
 ALTER TABLE ONLY public.claims
     ADD CONSTRAINT claims_pkey PRIMARY KEY (tenant_id, source_type, source_id, relation_type, target_type, target_id, claimant);
