@@ -123,9 +123,9 @@ func TestFixedWordsMayBeAddedButNotLost(t *testing.T) {
 	source := compact(parseObject(t, readFile(t, root+"internal/httpapi/openapi.json")))
 	assert.NotContains(t, describeOpenAPI(t, source).String(), "has enum")
 	tryEdits(t, source, describeOpenAPI, []edit{
-		{`"link","unlink"`, `"link","added","unlink"`, ""},
-		{`"link","unlink"`, `"link"`, `- input Change.op: accepts enum "unlink"`},
-		{`"alias","asset"`, `"asset"`, `- input TypesRequest.kind: accepts enum "alias"`},
-		{`"csv","jsonl"`, `"csv"`, `- input ExportRequest.format: accepts enum "jsonl"`},
+		{`"undeclare"`, `"undeclare","added"`, ""},
+		{`"undeclare"`, `"other"`, `- input Change.op: accepts enum "undeclare"`},
+		{`"relation"`, `"other"`, `- input TypesRequest.kind: accepts enum "relation"`},
+		{`"jsonl"`, `"other"`, `- input ExportRequest.format: accepts enum "jsonl"`},
 	})
 }
