@@ -30,7 +30,7 @@ linters:
             - github.com/armp/armp/relations
         client:
           list-mode: strict
-          files: ["**/client/*.go", "**/avro/*.go", "!$test"]
+          files: ["**/client/*.go", "**/avro/*.go", "!**/docs/**", "!$test"]
           allow:
             - $gostd
             - github.com/linkedin/goavro/v2

@@ -66,7 +66,8 @@ func TestASnapshotIsWholeAcrossPagesAndKeepsToItsRevision(t *testing.T) {
 		require.Equal(t, contents[i], entry.Change)
 	}
 
-	for range then.Contents(t.Context()) {
+	for _, err := range then.Contents(t.Context()) {
+		require.NoError(t, err)
 		break // Go panics if it yields again.
 	}
 
