@@ -2,12 +2,15 @@
 package test
 
 import (
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/armp/armp/internal/testkit"
@@ -17,6 +20,8 @@ import (
 var armpBinary string
 
 func TestMain(m *testing.M) {
+	// The quick tests mostly wait for servers, so a small machine can run more than it has cores. -parallel overrides this.
+	_ = flag.Set("test.parallel", strconv.Itoa(max(runtime.GOMAXPROCS(0), testkit.Size(4, 1)))) // It is a number.
 	dir, err := os.MkdirTemp("", "armp-test-")
 	if err == nil {
 		armpBinary = filepath.Join(dir, "armp")

@@ -74,8 +74,13 @@ func TestBatchCostsAFixedNumberOfStatements(t *testing.T) {
 // A plan is made once, perhaps while the tables are tiny, and must still be right when they are not.
 func TestPlansSurviveStaleStatistics(t *testing.T) {
 	t.Parallel()
-	for name, sample := range map[string]int{"never analyzed": -1, "analyzed empty": 0, "analyzed tiny": 3} {
-		t.Run(name, func(t *testing.T) {
+	samples := []struct {
+		name string
+		size int
+	}{{"analyzed tiny", 3}, {"analyzed empty", 0}, {"never analyzed", -1}}
+	for _, statistics := range samples[:testkit.Size(1, len(samples))] {
+		t.Run(statistics.name, func(t *testing.T) {
+			sample := statistics.size
 			pool := testkit.Pool(t, testkit.Database(t), func(config *pgxpool.Config) { config.MaxConns = 1 })
 			store := storage.New(pool)
 			exec := func(sql string) {
