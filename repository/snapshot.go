@@ -46,7 +46,7 @@ func (r *Repository) Read(ctx context.Context, options ReadOptions) (*Snapshot, 
 	if err := relations.CheckTenantID(options.Tenant); err != nil {
 		return nil, err
 	}
-	stored, err := r.store.Read(ctx, storage.Moment{Tenant: options.Tenant, Revision: options.At.Revision, Time: options.At.Time})
+	stored, err := r.store.Read(ctx, storage.MomentOf(options.Tenant, options.At))
 	if err != nil {
 		return nil, err
 	}

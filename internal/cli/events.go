@@ -50,11 +50,7 @@ exit. That fills a listener that starts from nothing, so start the listener firs
 	}
 	cmd.Flags().BoolVar(&options.AllTenants, "all-tenants", false, "follow every tenant")
 	cmd.Flags().BoolVar(&republish, "republish", false, "send the current trees again, and exit")
-	cmd.Flags().Func("under", "republish only this `ENTITY` and all below it", func(text string) error {
-		entity, err := relations.ParseEntity(text)
-		under = &entity
-		return err
-	})
+	addEntityFlag(cmd, "under", &under, "republish only this `ENTITY` and all below it")
 	return cmd
 }
 

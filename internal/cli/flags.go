@@ -51,7 +51,7 @@ func addFormatFlag(cmd *cobra.Command, target *string, formats []string, fallbac
 func addCounterFlag(cmd *cobra.Command, name string, target **int64, usage string) {
 	cmd.Flags().Func(name, usage, func(text string) error {
 		n, err := strconv.ParseInt(text, 10, 64)
-		if err != nil || n < 0 || n >= 1<<53 {
+		if err != nil || n < 0 || n > relations.MaxGeneration {
 			return errors.New("expected a whole number, 0 or more and below 2^53")
 		}
 		*target = &n

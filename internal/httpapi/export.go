@@ -15,7 +15,7 @@ var exportParameters = []string{"format", "under", "dataset", "at"}
 func (x *exchange) exportFile() error {
 	var request wire.ExportRequest
 	var under relations.Entity
-	request.Format, request.Dataset = cmp.Or(x.query.Get("format"), "csv"), x.query.Get("dataset")
+	request.Format, request.Dataset = cmp.Or(x.query.Get("format"), wire.CSV), x.query.Get("dataset")
 	if err := cmp.Or(parameter(x.query, "under", relations.ParseEntity, &under), parameter(x.query, "at", parseAt, &request.At)); err != nil {
 		return err
 	}
@@ -38,7 +38,7 @@ func (x *exchange) exportFile() error {
 	return x.download(file, request.Format)
 }
 
-var fileTypes = map[string]string{"csv": "text/csv; charset=utf-8", "jsonl": "application/jsonl"}
+var fileTypes = map[string]string{wire.CSV: "text/csv; charset=utf-8", wire.JSONL: "application/jsonl"}
 
 // download states the file's length, so that a client can tell if it breaks off.
 func (x *exchange) download(file relations.ExportResult, format string) error {

@@ -17,7 +17,7 @@ func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult
 	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
 		return result, err
 	}
-	snapshot, err := a.store.Read(ctx, storage.Moment{Tenant: a.Tenant, Revision: options.At.Revision, Time: options.At.Time})
+	snapshot, err := a.store.Read(ctx, storage.MomentOf(a.Tenant, options.At))
 	if err != nil {
 		return result, err
 	}

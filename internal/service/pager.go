@@ -39,7 +39,7 @@ type pageToken[Key any] struct {
 // openPage reads a request's limit and token. query is all of the request that its pages share.
 func openPage[Key any](call Call, paging wire.Paging, when relations.At, query ...any) (p pager[Key], err error) {
 	shared, _ := wire.Marshal(append(query, call.Tenant, when)) // It was decoded from JSON.
-	p.Query, p.at, p.maxBytes = crc32.ChecksumIEEE(shared), momentOf(call, when), call.MaxBytes
+	p.Query, p.at, p.maxBytes = crc32.ChecksumIEEE(shared), storage.MomentOf(call.Tenant, when), call.MaxBytes
 	if p.limit, err = paging.Size(); err == nil && paging.PageToken != "" {
 		err = p.resume(paging.PageToken)
 		p.at.Revision, p.at.Since = new(p.Version.Revision), p.Version

@@ -13,7 +13,7 @@ func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (
 	if err != nil {
 		return relations.Record{}, 0, err
 	}
-	err = s.graph.ReadStored(ctx, momentOf(call, request.At), func(snapshot *storage.Snapshot) error {
+	err = s.graph.ReadStored(ctx, storage.MomentOf(call.Tenant, request.At), func(snapshot *storage.Snapshot) error {
 		revision = snapshot.Version().Revision
 		record, err = snapshot.Get(ctx, entity)
 		return err

@@ -10,11 +10,9 @@ import (
 	"github.com/armp/armp/internal/lease"
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/search"
-	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/watch"
-	"github.com/armp/armp/relations"
 )
 
 // Service answers requests. An error that holds a [*relations.Error] is fit to show
@@ -83,8 +81,4 @@ type Answer struct {
 	Accepted bool
 	// Partial is set for a tree that is cut, which is a 206.
 	Partial bool
-}
-
-func momentOf(call Call, at relations.At) storage.Moment {
-	return storage.Moment{Tenant: call.Tenant, Revision: at.Revision, Time: at.Time}
 }

@@ -21,6 +21,11 @@ type Moment struct {
 	Since Version
 }
 
+// MomentOf returns the moment that a caller has asked for.
+func MomentOf(tenant string, at relations.At) Moment {
+	return Moment{Tenant: tenant, Revision: at.Revision, Time: at.Time}
+}
+
 // Snapshot is a tenant's graph at one revision. It holds a connection until it is
 // closed, serves one goroutine, and fails if it is left idle for twenty seconds.
 type Snapshot struct {
