@@ -2,7 +2,6 @@
 package search
 
 import (
-	"encoding/json"
 	"slices"
 	"strings"
 
@@ -24,16 +23,15 @@ type Selection struct {
 	patterns map[relations.Pattern]bool
 	filter   *filter.Filter
 	roots    bool
-	// text is in lower case.
-	text string
-	trip *trip
+	text     textQuery
+	trip     *trip
 	// chunk is how many entities one query looks at.
 	chunk int
 }
 
 // Compile checks all that can be checked without the tenant.
 func Compile(query relations.Query) (_ *Selection, err error) {
-	s := &Selection{roots: query.Roots, text: strings.ToLower(query.Text), chunk: min(maxChunk, comparisonsPerChunk/(strings.Count(query.Filter, "(")+1)+1)}
+	s := &Selection{roots: query.Roots, text: compileText(query.Text), chunk: min(maxChunk, comparisonsPerChunk/(strings.Count(query.Filter, "(")+1)+1)}
 	if s.patterns, err = compilePatterns(query.Patterns); err != nil {
 		return nil, err
 	}
@@ -76,16 +74,7 @@ func (s *Selection) names(e relations.Entity) bool {
 
 // admits judges all but the patterns and the trip.
 func (s *Selection) admits(d storage.Description) bool {
-	return d.Exists && (d.Root || !s.roots) && (s.filter == nil || s.filter.Match(d.Properties)) && s.mentions(d.Record)
-}
-
-func (s *Selection) mentions(record relations.Record) bool {
-	if s.text == "" || strings.Contains(strings.ToLower(record.ID), s.text) {
-		return true
-	}
-	var properties struct{ Name string }
-	_ = json.Unmarshal(record.Properties, &properties) // Without a name that is text, there is none to match.
-	return strings.Contains(strings.ToLower(properties.Name), s.text)
+	return d.Exists && (d.Root || !s.roots) && (s.filter == nil || s.filter.Match(d.Properties)) && s.text.matches(d.Record)
 }
 
 // needsRecord reports whether no entity without a record is selected.
