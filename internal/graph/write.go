@@ -120,7 +120,7 @@ func (g *Graph) commitNext(tenant string) bool {
 	return true
 }
 
-func (g *Graph) commit(tenant string, group []*pendingWrite) (_ []storage.Outcome, err error) {
+func (g *Graph) commit(tenant string, group []*pendingWrite) (outcomes []storage.Outcome, err error) {
 	defer guard.Recover(&err)
 	writes := make([]storage.Write, len(group))
 	for i, pending := range group {
@@ -129,7 +129,11 @@ func (g *Graph) commit(tenant string, group []*pendingWrite) (_ []storage.Outcom
 	// No one caller's context may cancel what the others share.
 	ctx, cancel := context.WithTimeout(g.closing, maxWriteTime)
 	defer cancel()
-	return g.store.Commit(ctx, storage.Group{Tenant: tenant, Writes: writes})
+	outcomes, err = g.store.Commit(ctx, storage.Group{Tenant: tenant, Writes: writes})
+	if err == nil {
+		g.record(tenant, writes, outcomes)
+	}
+	return outcomes, err
 }
 
 // takeGroup takes waiting writes up to the size of the largest batch. When there are

@@ -35,6 +35,9 @@ type Outcome struct {
 	Result relations.Result
 	// Err is the write's own refusal.
 	Err error
+	// If the write took a revision, Effect is what led from version Before to version After.
+	Before, After Version
+	Effect        plan.Effect
 }
 
 // Group is writes to one tenant that share a transaction.
@@ -155,14 +158,18 @@ func apply(ctx context.Context, draft *plan.Draft, journal *journal, write check
 		return Outcome{}, err
 	}
 
-	result := relations.Result{Changed: effect.Changed()}
+	outcome := Outcome{Result: relations.Result{Revision: journal.version.Revision, Changed: effect.Changed()}}
 	if write.Batch.DryRun {
-		result.Changes = effect.Changes()
-	} else if journal.graph.queueClaims(effect); effect.Changed() {
-		journal.append(author{write.CorrelationID, write.Caller}, effect)
+		outcome.Result.Changes = effect.Changes()
+		return outcome, nil
 	}
-	result.Revision = journal.version.Revision
-	return Outcome{Result: result}, nil
+	journal.graph.queueClaims(effect)
+	if effect.Changed() {
+		outcome.Before, outcome.Effect = journal.version, effect
+		journal.append(author{write.CorrelationID, write.Caller}, effect)
+		outcome.After, outcome.Result.Revision = journal.version, journal.version.Revision
+	}
+	return outcome, nil
 }
 
 func (w Write) plan(ctx context.Context, draft *plan.Draft, revision int64) (plan.Effect, error) {

@@ -25,5 +25,5 @@ func TestDeletePastTheLimitIsRefusedAlone(t *testing.T) {
 
 	outcomes := commit(t, store, writeOf(relations.NewDelete(model.Entity("HUB/h"))), writeOf(model.Links("A/a > B/b")...))
 	assert.ErrorIs(t, outcomes[0].Err, relations.ErrTooLarge)
-	assert.Equal(t, storage.Outcome{Result: relations.Result{Revision: 2, Changed: true}}, outcomes[1])
+	assert.Equal(t, relations.Result{Revision: 2, Changed: true}, outcomes[1].Result)
 }

@@ -77,6 +77,7 @@ func TestGroupsOfRandomWritesMatchTheModel(t *testing.T) {
 func checkRandomGroups(t *testing.T, store *storage.Store, rng *rand.Rand) {
 	t.Parallel()
 	history := []model.Tenant{{}}
+	var version storage.Version
 	for range testkit.Size(150, 700) {
 		var writes []storage.Write
 		var want []storage.Outcome
@@ -99,9 +100,18 @@ func checkRandomGroups(t *testing.T, store *storage.Store, rng *rand.Rand) {
 			}
 			require.Equal(t, writes[i].Batch.DryRun && got.Result.Changed, len(got.Result.Changes) > 0)
 			got.Result.Changes = nil
-			require.Equal(t, want[i], got, "%+v", writes[i].Batch)
+			require.NoError(t, want[i].Err, "%+v", writes[i].Batch)
+			require.Equal(t, want[i].Result, got.Result, "%+v", writes[i].Batch)
+			if got.Effect.Changed() {
+				require.Equal(t, version, got.Before)
+				require.Equal(t, got.Result.Revision, got.After.Revision)
+				version = got.After
+			}
 		}
-		read(t, store, nil, func(snapshot *storage.Snapshot) { checkContents(t, rng, history[len(history)-1], snapshot) })
+		read(t, store, nil, func(snapshot *storage.Snapshot) {
+			require.Equal(t, version, snapshot.Version())
+			checkContents(t, rng, history[len(history)-1], snapshot)
+		})
 	}
 
 	for range testkit.Size(40, 200) {
@@ -156,7 +166,7 @@ func TestWithdrawnWriteLeavesNoTraceInItsGroup(t *testing.T) {
 	outcomes := commit(t, store, withdrawn, writeOf(model.Links("B/b > A/a")...))
 
 	assert.ErrorIs(t, outcomes[0].Err, relations.ErrExpired)
-	assert.Equal(t, storage.Outcome{Result: relations.Result{Revision: 1, Changed: true}}, outcomes[1], "no loop, without the first")
+	assert.Equal(t, relations.Result{Revision: 1, Changed: true}, outcomes[1].Result, "no loop, without the first")
 	read(t, store, nil, func(snapshot *storage.Snapshot) {
 		assert.Equal(t, model.Of(model.Links("B/b > A/a")), replay(t, snapshot))
 	})
@@ -221,6 +231,6 @@ func TestBatchesThatPileOntoOneEntity(t *testing.T) {
 		links, cascades = append(links, relations.NewLink(parent, relations.Contains, model.Entity("A/x"))), append(cascades, cascade)
 	}
 	for i, changes := range [][]relations.Change{moves, links, cascades} {
-		assert.Equal(t, storage.Outcome{Result: relations.Result{Revision: int64(i + 1), Changed: true}}, commit(t, store, writeOf(changes...))[0])
+		assert.Equal(t, relations.Result{Revision: int64(i + 1), Changed: true}, commit(t, store, writeOf(changes...))[0].Result)
 	}
 }
