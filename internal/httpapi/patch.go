@@ -7,10 +7,9 @@ import (
 	"fmt"
 	"maps"
 	"math/big"
-	"regexp"
 	"slices"
 
-	jsonpatch "github.com/evanphx/json-patch/v5"
+	jsonv2 "github.com/go-json-experiment/json"
 
 	"github.com/armp/armp/internal/object"
 	"github.com/armp/armp/internal/wire"
@@ -39,12 +38,17 @@ func (p *patchOperations) UnmarshalJSON(data []byte) error {
 	if first, _ := decoder.Token(); first != json.Delim('[') {
 		return relations.Errorf(relations.ErrInvalid, "operations must be an array")
 	}
-	for *p = (patchOperations{}); decoder.More(); {
-		var operation patchOperation
+	*p = patchOperations{}
+	for decoder.More() {
 		if len(*p) == maxPatchOperations {
 			return relations.Errorf(relations.ErrInvalid, "the patch has more than the limit of %d operations", maxPatchOperations)
 		}
-		if decoder.Decode(&operation) != nil {
+		var text json.RawMessage
+		if err := decoder.Decode(&text); err != nil {
+			return err
+		}
+		operation, err := readPatchOperation(text)
+		if err != nil {
 			return relations.Errorf(relations.ErrInvalid, "operations[%d] must be an object, with strings for op, path and from", len(*p))
 		}
 		*p = append(*p, operation)
@@ -52,78 +56,132 @@ func (p *patchOperations) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
+// readPatchOperation uses the second version of package json, since the first would take a member named "OP" for "op".
+func readPatchOperation(text []byte) (patchOperation, error) {
+	var members struct {
+		patchOperation
+		From json.RawMessage `json:"from"` // Only a move or a copy may find fault with it.
+	}
+	if err := jsonv2.Unmarshal(text, &members); err != nil {
+		return patchOperation{}, err
+	}
+	operation := members.patchOperation
+	if (operation.Op == "move" || operation.Op == "copy") && members.From != nil {
+		if err := json.Unmarshal(members.From, &operation.From); err != nil {
+			return patchOperation{}, err
+		}
+	}
+	return operation, nil
+}
+
 // applyTo takes one operation at a time, and holds each result to a record's limits. So copies cannot grow it without bound.
-func (r patchRequest) applyTo(definition []byte) (_ []byte, err error) {
+func (r patchRequest) applyTo(definition []byte) ([]byte, error) {
 	if r.Operations == nil {
 		return nil, relations.Errorf(relations.ErrInvalid, "operations is missing")
 	}
+	steps := make([]patchStep, len(r.Operations))
 	for i, operation := range r.Operations {
-		if err := operation.check(); err != nil {
+		var err error
+		if steps[i], err = operation.parse(); err != nil {
 			return nil, relations.Errorf(relations.ErrInvalid, "operations[%d]: %v", i, err)
 		}
-		if definition, err = operation.applyTo(definition); err != nil {
-			return nil, relations.Errorf(relations.ErrConflict, "operations[%d]: %s at %.80q: %v", i, operation.Op, *operation.Path, err)
+	}
+	for i, step := range steps {
+		document, err := step.applyTo(definition)
+		if err != nil {
+			return nil, relations.Errorf(relations.ErrConflict, "operations[%d]: %s at %.80q: %v", i, step.op, *r.Operations[i].Path, err)
 		}
-		if definition, err = object.Normalize(definition); err != nil {
+		encoded, err := wire.Marshal(document)
+		if err != nil {
+			return nil, err
+		}
+		if definition, err = object.Normalize(encoded); err != nil {
 			return nil, relations.Errorf(relations.ErrInvalid, "after operations[%d], the definition %v", i, err)
 		}
 	}
 	return definition, nil
 }
 
-// pointerSyntax is RFC 6901's without the empty name, which the library takes for the object that has it.
-var pointerSyntax = regexp.MustCompile(`^(/([^/~]|~[01])+)*$`)
+// patchStep is an operation whose syntax has been checked.
+type patchStep struct {
+	op         string
+	path, from pointer
+	value      json.RawMessage
+}
 
-func (o patchOperation) check() error {
-	const maxPointerBytes = 4 << 10
-	isPointer := func(text *string) bool {
-		return text != nil && len(*text) <= maxPointerBytes && pointerSyntax.MatchString(*text)
-	}
-	if !isPointer(o.Path) {
-		return errors.New("path must be a JSON pointer of up to 4 KiB with no empty name, such as /address/city")
+func (o patchOperation) parse() (step patchStep, err error) {
+	step = patchStep{op: o.Op, value: o.Value}
+	if step.path, err = parsePointer("path", o.Path); err != nil {
+		return patchStep{}, err
 	}
 	switch o.Op {
 	case "remove":
 	case "move", "copy":
-		if !isPointer(o.From) {
-			return errors.New("from must be a JSON pointer of up to 4 KiB with no empty name, such as /address/city")
-		}
+		step.from, err = parsePointer("from", o.From)
 	case "add", "replace", "test":
-		if o.Value == nil {
-			return errors.New("value is missing")
-		}
-		if _, err := object.Normalize(fmt.Appendf(nil, `{"":%s}`, o.Value)); err != nil {
-			return fmt.Errorf("value %w", err)
-		}
+		err = checkPatchValue(o.Value)
 	default:
-		return errors.New("op must be add, remove, replace, move, copy or test")
+		err = errors.New("op must be add, remove, replace, move, copy or test")
+	}
+	return step, err
+}
+
+// checkPatchValue holds a value to a record's limits before it is decoded or compared.
+func checkPatchValue(value json.RawMessage) error {
+	if value == nil {
+		return errors.New("value is missing")
+	}
+	if !bytes.HasPrefix(value, []byte("{")) {
+		value = fmt.Appendf(nil, `{"":%s}`, value)
+	}
+	if _, err := object.Normalize(value); err != nil {
+		return fmt.Errorf("value %w", err)
 	}
 	return nil
 }
 
-func (o patchOperation) applyTo(definition []byte) ([]byte, error) {
-	// In a frame, the whole definition is a member like any other.
-	step := patchOperation{Op: o.Op, Path: new("/definition" + *o.Path), Value: o.Value}
-	if o.From != nil {
-		step.From = new("/definition" + *o.From)
+// applyTo returns the definition after the step, decoded.
+func (s patchStep) applyTo(definition []byte) (any, error) {
+	document := decodeExactly(definition)
+	switch s.op {
+	case "add":
+		return s.path.add(document, decodeExactly(s.value))
+	case "remove":
+		return s.path.remove(document)
+	case "replace":
+		return s.path.replace(document, decodeExactly(s.value))
+	case "move":
+		return move(document, s.from, s.path)
+	case "copy":
+		value, err := s.from.get(decodeExactly(definition)) // Decoded again, since it may be added inside itself.
+		if err != nil {
+			return nil, err
+		}
+		return s.path.add(document, value)
+	case "test":
+		value, err := s.path.get(document)
+		if err == nil && !sameValue(value, decodeExactly(s.value)) {
+			err = errors.New("the value there is different")
+		}
+		return document, err
 	}
-	if o.Op == "test" { // The library's own tells 1 from 1.0, and takes what is absent for null.
-		step = patchOperation{Op: "copy", From: step.Path, Path: new("/found")}
+	panic("parse has accepted the unknown op " + s.op)
+}
+
+func move(document any, from, to pointer) (any, error) {
+	value, err := from.get(document)
+	switch {
+	case err != nil:
+		return nil, err
+	case from.isAbove(to):
+		return nil, errors.New("a value cannot be moved into itself")
+	case slices.Equal(from, to):
+		return document, nil
 	}
-	encoded, _ := wire.Marshal([]patchOperation{step}) // Its value has been checked.
-	patch, err := jsonpatch.DecodePatch(encoded)
-	if err != nil {
+	if document, err = from.remove(document); err != nil {
 		return nil, err
 	}
-	patched, err := patch.ApplyWithOptions(fmt.Appendf(nil, `{"definition":%s}`, definition), &jsonpatch.ApplyOptions{})
-	var frame struct{ Definition, Found json.RawMessage }
-	if err != nil || json.Unmarshal(patched, &frame) != nil || frame.Definition == nil {
-		return nil, errors.New("the definition has no such place")
-	}
-	if o.Op == "test" && !sameValue(decodeExactly(frame.Found), decodeExactly(o.Value)) {
-		return nil, errors.New("the value there is another")
-	}
-	return frame.Definition, nil
+	return to.add(document, value)
 }
 
 // decodeExactly takes valid JSON.

@@ -16,13 +16,15 @@ import (
 
 const patched = `{"a/b":"<","big":9007199254740993,"list":[1.0,null]}`
 
-// patch returns the result, or else the refusal's status and message.
-func patch(t *testing.T, operations string) string {
+func patch(t *testing.T, operations string) string { return patchOf(t, patched, operations) }
+
+// patchOf returns the result, or else the refusal's status and message.
+func patchOf(t *testing.T, definition, operations string) string {
 	var request patchRequest
 	var result []byte
 	err := strictjson.Unmarshal([]byte(`{"operations":[`+operations+`]}`), &request)
 	if err == nil {
-		result, err = request.applyTo([]byte(patched))
+		result, err = request.applyTo([]byte(definition))
 	}
 	if refusal, ok := errors.AsType[*relations.Error](err); ok {
 		return fmt.Sprint(refusal.Status, " ", refusal.Message)
@@ -54,7 +56,7 @@ var patches = map[string]string{
 	`{"op":"move","from":"/list","path":"/list/0"}`:        "409 operations[0]: move",
 	`{"op":"replace","path":"","value":[]}`:                "400 after operations[0], the definition must be a JSON object",
 	`{"op":"add","path":"big","value":1}`:                  "400 operations[0]: path must be",
-	`{"op":"add","path":"/","value":1}`:                    "400 operations[0]: path must be",
+	`{"op":"add","path":"/~","value":1}`:                   "400 operations[0]: path must be",
 	`{"op":"add","path":"/x"}`:                             "400 operations[0]: value is missing",
 	`{"op":"copy","path":"/x"}`:                            "400 operations[0]: from must be",
 	`{"op":"test","path":"/big","value":1e99999999}`:       "400 operations[0]: value has the number",
