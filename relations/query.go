@@ -11,7 +11,7 @@ type Query struct {
 	Patterns []Pattern `json:"patterns,omitzero"`
 	// Filter keeps those whose properties match, as in (&(battery<20)(model=TH-*)).
 	Filter string `json:"filter,omitempty"`
-	// Text keeps those whose ID or name property holds it, in any letter case.
+	// Text keeps those whose ID or name property has each of its words, whatever the letter case and accents.
 	Text string `json:"text,omitempty"`
 	// Roots keeps those with nothing above them.
 	Roots bool `json:"roots,omitempty"`
