@@ -89,7 +89,10 @@ func (r *pageReader) play(block string) {
 }
 
 func (r *pageReader) startService(command string) {
-	shell := r.term.command("sh", "-c", "exec "+command+" --json --nats-port 0 --data-dir data")
+	if !strings.Contains(command, "--data-dir") {
+		command += " --data-dir data"
+	}
+	shell := r.term.command("sh", "-c", "exec "+command+" --json --nats-port 0")
 	shell.Dir = r.dir
 	r.running = r.term.start(shell)
 	var place struct {

@@ -38,7 +38,7 @@ A SERVICE with an address and a list of interfaces is what 'armp locate' finds.`
 			}
 			if len(args) > 1 {
 				if args[1] == "" { // It would pass for {}, and is more likely an unset shell variable.
-					return errors.New("JSON is empty: expected an object")
+					return relations.Errorf(relations.ErrInvalid, "JSON is empty: expected an object")
 				}
 				if announcement.Properties, err = p.objectArgument(args[1]); err != nil {
 					return err
@@ -62,6 +62,7 @@ A SERVICE with an address and a list of interfaces is what 'armp locate' finds.`
 		announcement.Relations = append(announcement.Relations, relations.Relation{RelationType: containedBy.String(), EntityType: parent.Type, EntityID: parent.ID})
 		return err
 	})
+	allowRepeats(cmd, "under")
 	addTextFlag(cmd, "asset-type", &announcement.AssetType, "the record's asset `TYPE`")
 	addClientIDFlag(cmd, &clientID, "the owner's `ID` (default random)")
 	return cmd

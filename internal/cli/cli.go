@@ -4,7 +4,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"io"
 	"log"
 	"time"
@@ -17,9 +16,6 @@ const (
 	exitFailed = 1 // Refusals too.
 	exitUsage  = 2
 )
-
-// errReported is a failure that the command has already explained.
-var errReported = errors.New("failed")
 
 // program is what the commands share: the streams and the common flags.
 type program struct {
@@ -45,16 +41,8 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetErr(stderr)
 
 	cmd, err := root.ExecuteContextC(ctx)
-	switch {
-	case err == nil:
+	if err == nil {
 		return exitOK
-	case errors.Is(err, errReported):
-		return exitFailed
-	case errors.As(err, new(usageError)):
-		p.notef("%v\nUsage: %s\nRun '%s --help' for more.", err, cmd.UseLine(), cmd.CommandPath())
-		return exitUsage
-	default:
-		p.notef("%v", err)
-		return exitFailed
 	}
+	return p.reportFailure(cmd, args, err)
 }

@@ -76,7 +76,7 @@ func (p *program) withServiceOn(bus app.Bus, use func(service) error, options ..
 		return err
 	}
 	if err != nil {
-		return fmt.Errorf("%w\nStart a local service with 'armp dev', or set NATS_URLS", err)
+		return relations.Errorf(relations.ErrUnavailable, "%v\nStart a local service with 'armp dev', or set NATS_URLS", err)
 	}
 	defer conn.Close()
 
@@ -86,7 +86,7 @@ func (p *program) withServiceOn(bus app.Bus, use func(service) error, options ..
 	}
 	switch err := use(s); {
 	case errors.Is(err, client.ErrNoService):
-		return fmt.Errorf("NATS is up, but no service answers as %s\nStart one with 'armp dev' or 'armp serve', or check INSTANCE_NAME", s.where())
+		return relations.Errorf(codeOf(err), "NATS is up, but no service answers as %s\nStart one with 'armp dev' or 'armp serve', or check INSTANCE_NAME", s.where())
 	case errors.Is(err, context.DeadlineExceeded):
 		return fmt.Errorf("%w\nWaited %v for %s; --timeout allows longer", err, p.timeout, s.where())
 	default:

@@ -54,7 +54,7 @@ there is a file, and otherwise means --format jsonl.`,
 			signal.Ignore(syscall.SIGPIPE)
 			_, err := p.export(cmd.Context(), p.stdout, options)
 			if errors.Is(err, syscall.EPIPE) {
-				return errReported
+				return quietError{err}
 			}
 			return err
 		},
@@ -113,7 +113,7 @@ func (p *program) export(ctx context.Context, w io.Writer, options client.Export
 		return err
 	}, p.stayConnected()...)
 	if err != nil && ignoreInterrupt(ctx, err) == nil {
-		err = errors.New("the export was interrupted")
+		err = relations.Errorf(relations.ErrCancelled, "the export was interrupted")
 	}
 	return result, err
 }

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -99,7 +98,7 @@ func (p *program) settleImport(ctx context.Context, s service, cause error) erro
 	unsettled, ok := errors.AsType[*client.UnsettledError](cause)
 	if !ok {
 		if ignoreInterrupt(ctx, cause) == nil {
-			return errors.New("the upload was interrupted, and nothing was changed")
+			return relations.Errorf(relations.ErrCancelled, "the upload was interrupted, and nothing was changed")
 		}
 		return cause
 	}
@@ -111,7 +110,7 @@ func (p *program) settleImport(ctx context.Context, s service, cause error) erro
 	job, err := s.CancelJob(context.WithoutCancel(ctx), id)
 	if err != nil {
 		p.notef("the import may yet be applied; 'armp jobs %s --cancel' tries again to stop it", id)
-		return fmt.Errorf("cancel the job: %w", err)
+		return relations.Errorf(relations.ErrOutcomeUnknown, "cancel the job: %v", err)
 	}
 	result, err := resultOf[relations.ImportResult](job)
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"os"
 
 	"github.com/armp/armp/internal/edgefile"
+	"github.com/armp/armp/relations"
 )
 
 // maxObjectBytes only bounds memory. It is far over the service's limit, which leaves out indentation.
@@ -35,9 +36,9 @@ func readFile[T any](p *program, path string, decode func(io.Reader) (T, error))
 	}
 	defer source.Close()
 	if value, err = decode(source); err != nil {
-		err = fmt.Errorf("%s: %w", name, err)
+		return value, relations.Errorf(relations.ErrInvalid, "%s: %v", name, err)
 	}
-	return value, err
+	return value, nil
 }
 
 // readObject returns the text of some properties or a schema, for the change that holds it to check.

@@ -84,7 +84,7 @@ func (p *program) awaitJob(ctx context.Context, s service, id string) (relations
 	defer bar.clear()
 	job, err := s.AwaitJob(ctx, id, bar.show)
 	if err != nil && ignoreInterrupt(ctx, err) == nil {
-		err = fmt.Errorf("stopped waiting, but the job goes on; 'armp jobs %s --cancel' stops it", id)
+		err = relations.Errorf(relations.ErrOutcomeUnknown, "stopped waiting, but the job goes on; 'armp jobs %s --cancel' stops it", id)
 	}
 	return job, err
 }

@@ -29,13 +29,9 @@ or more, and * any number of times.`
 // addQueryFlags adds the flags that fill in a query. finishQuery does the rest.
 func addQueryFlags(cmd *cobra.Command, query *relations.Query) {
 	flags := cmd.Flags()
-	flags.Func("filter", "keep those whose properties match `FILTER`", func(text string) error {
-		if query.Filter != "" { // The user expects both to hold.
-			return errors.New("give one filter, and join several as (&(...)(...))")
-		}
-		return setText(&query.Filter)(text)
-	})
-	addTextFlag(cmd, "text", &query.Text, "keep those whose ID or name property holds `TEXT`, in any letter case")
+	addTextFlag(cmd, "filter", &query.Filter, "keep those whose properties match `FILTER`")
+	adviseOnRepeat(cmd, "filter", "Give one filter, and join several as (&(...)(...))")
+	addTextFlag(cmd, "text", &query.Text, "keep those whose ID or name has each word of `TEXT`, whatever the case and accents")
 	flags.BoolVar(&query.Roots, "roots", false, "keep those with nothing above them")
 	addEntityFlag(cmd, "under", &query.Under, "keep those below `ENTITY`, however deep")
 	addEntityFlag(cmd, "above", &query.Above, "keep those above `ENTITY`, however high")
@@ -48,6 +44,7 @@ func addQueryFlags(cmd *cobra.Command, query *relations.Query) {
 		}
 		return nil
 	})
+	allowRepeats(cmd, "via")
 	addEntityFlag(cmd, "from", &query.From, "the `ENTITY` at which --path starts")
 	addTextFlag(cmd, "path", &query.Path, "keep those that these `STEPS` lead to")
 	addCountFlag(cmd, "depth", &query.Depth, "go at most `N` relations from --under, --above or --from")

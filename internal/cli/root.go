@@ -29,8 +29,10 @@ NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 		Example: `  armp dev --demo
   armp tree BUILDING/hq
   armp find --under BUILDING/hq --filter '(battery<20)'`,
-		Args:              refuseUnknownCommand,
-		PersistentPreRunE: refuseMissingFlags,
+		Args: refuseUnknownCommand,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			return cmp.Or(refuseRepeatedFlags(cmd), refuseMissingFlags(cmd))
+		},
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if showVersion {
 				return p.printVersion()
@@ -55,6 +57,7 @@ NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 	addGroup(root, "Operate:", p.statusCommand(), p.tenantsCommand())
 	root.AddCommand(p.versionCommand(), p.completionCommand())
 	root.SetHelpCommand(helpCommand())
+	recordFlagValues(root)
 	return root
 }
 
@@ -79,7 +82,7 @@ func refuseUnknownCommand(cmd *cobra.Command, args []string) error {
 
 func (p *program) addGlobalFlags(root *cobra.Command) {
 	flags := root.PersistentFlags()
-	flags.BoolVar(&p.json, "json", false, "print JSON alone on standard output")
+	flags.BoolVar(&p.json, "json", false, "print JSON alone on standard output, and a failure's code on standard error")
 	// An empty --tenant is refused: an unset shell variable must not send a write to the default.
 	flags.Func("tenant", "the tenant's `ID` (default $ARMP_TENANT, or else \""+app.DefaultTenant+"\")", func(id string) error {
 		p.tenantFlag = id

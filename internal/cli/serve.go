@@ -43,7 +43,7 @@ The main settings, from the environment:
 			log := slog.New(slog.NewJSONHandler(p.stderr, &slog.HandlerOptions{Level: config.LogLevel}))
 			if err := app.Run(ctx, config, log, nil); err != nil {
 				log.Error("cannot serve", "error", err)
-				return errReported
+				return quietError{err}
 			}
 			return nil
 		},

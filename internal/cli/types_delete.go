@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -91,7 +90,7 @@ func kindOf(name string, declared []relations.Declaration) (relations.Kind, erro
 	case 1:
 		return relations.Kind(found[0]), nil
 	}
-	return "", fmt.Errorf("%s has several declarations\nPut its kind before it: %s", name, strings.Join(found, " or "))
+	return "", relations.Errorf(relations.ErrConflict, "%s has several declarations\nPut its kind before it: %s", name, strings.Join(found, " or "))
 }
 
 func declarationOf(kind relations.Kind, name string) relations.Declaration {

@@ -42,7 +42,7 @@ func requireFlag(cmd *cobra.Command, name string) {
 }
 
 // refuseMissingFlags runs ahead of cobra's own check, whose error is no usageError and explains nothing.
-func refuseMissingFlags(cmd *cobra.Command, _ []string) (err error) {
+func refuseMissingFlags(cmd *cobra.Command) (err error) {
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		if _, required := flag.Annotations[cobra.BashCompOneRequiredFlag]; required && !flag.Changed && err == nil {
 			value, meaning := pflag.UnquoteUsage(flag)
