@@ -15,6 +15,8 @@ import (
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/lease"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/leasestore"
+	"github.com/armp/armp/internal/store/tenantstore"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/wire"
@@ -49,7 +51,9 @@ func stopClock(f *fixture) leaseFixture {
 func (f *fixture) newSweeper() *lease.Leases {
 	g := graph.New(storage.New(f.pool), graph.Options{Readers: 1, Writers: 1})
 	f.Cleanup(g.Close)
-	return lease.New(lease.Options{Pool: f.pool, Graph: g, Log: slog.New(slog.DiscardHandler), Timeout: leaseTimeout})
+	return lease.New(lease.Options{
+		Store: leasestore.New(f.pool), Tenants: tenantstore.New(f.pool), Graph: g, Log: slog.New(slog.DiscardHandler), Timeout: leaseTimeout,
+	})
 }
 
 // persistently repeats what a busy machine may be too slow for.
@@ -72,10 +76,7 @@ func (f leaseFixture) call(operation string, in any) {
 
 func (f leaseFixture) sweep() {
 	f.Helper()
-	f.persistently(func() error {
-		_, err := f.sweeper.Sweep(f.Context())
-		return err
-	})
+	f.persistently(func() error { return f.sweeper.Sweep(f.Context()) })
 }
 
 // jump moves the clock with no pulse on the way, and then has one come through.

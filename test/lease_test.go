@@ -111,7 +111,7 @@ func TestLeasesSweptByManyReplicasChangeOnce(t *testing.T) {
 		for range 3 {
 			sweeper := f.newSweeper()
 			sweeping.Go(func() {
-				if _, err := sweeper.Sweep(t.Context()); err != nil {
+				if err := sweeper.Sweep(t.Context()); err != nil {
 					assert.ErrorIs(t, err, relations.ErrUnavailable)
 				}
 			})

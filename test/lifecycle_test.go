@@ -96,13 +96,17 @@ func TestUnregisteredTenantIsEmptiedOnceThoughWritesGoOn(t *testing.T) {
 	}
 	awaitStatus(t, f.acme, func(status relations.TenantStatus) bool { return status.Revision > 100 })
 
-	// Events are taken in turn, so the second shows that the first is done.
 	for _, tenant := range []string{"acme", "other"} {
 		require.NoError(t, f.Conn.Publish(tenantGone, encode(t, &avro.TenantUnregistered{Header: avro.Header{CorrelationID: "gone"}, TenantID: tenant})))
 	}
 	awaitTree(t, other, "A/a", "{}")
-	var emptyings int
-	require.NoError(t, f.pool.QueryRow(ctx, `SELECT count(*) FROM revisions WHERE tenant_id = 'acme' AND correlation_id = 'gone'`).Scan(&emptyings))
+	const goneSQL = `FROM revisions WHERE tenant_id = 'acme' AND correlation_id = 'gone'`
+	testkit.Eventually(t, func() error { return f.pool.QueryRow(ctx, `SELECT `+goneSQL).Scan() })
+	// A tenant's events are taken in turn, so the next shows that the first is done.
+	f.write(model.Links("ROOM/1 > ENDPOINT/e")...)
+	require.NoError(t, f.Conn.Publish(endpointGone, encode(t, &avro.EndpointUnregistered{EndpointID: "e"})))
+	awaitTree(t, f.acme, "ROOM/1", "{}")
+	emptyings := int(numberFrom(t, f.pool, `SELECT count(*) `+goneSQL))
 	assert.Equal(t, 1, emptyings, "what is written after the tenant was emptied stays")
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/tenantstore"
 	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
@@ -37,26 +38,23 @@ func numberFrom(t testing.TB, pool *pgxpool.Pool, sql string) (number int64) {
 	return number
 }
 
+func newPruner(t testing.TB, pool *pgxpool.Pool) *tenants.Tenants {
+	return tenants.New(tenantstore.New(pool), nil, slog.New(slog.NewTextHandler(t.Output(), nil)))
+}
+
 // startPruner keeps an hour of history, which is less than a fixture's own replica does.
 func startPruner(t testing.TB, pool *pgxpool.Pool) (interrupt, stop func()) {
 	ctx, cancel := context.WithCancel(t.Context())
 	var running sync.WaitGroup
-	running.Go(func() { tenants.New(pool, nil, slog.New(slog.NewTextHandler(t.Output(), nil))).Prune(ctx, time.Hour) })
+	running.Go(func() { newPruner(t, pool).Prune(ctx, time.Hour) })
 	return cancel, func() {
 		cancel()
 		running.Wait()
 	}
 }
 
-// pruneOnce returns when every tenant has had a turn, as one that sorts last shows.
 func pruneOnce(t testing.TB, pool *pgxpool.Pool) {
-	t.Helper()
-	runSQL(t, pool, `
-		INSERT INTO tenants (tenant_id, revision, oldest_revision) VALUES ('~', 1, 1) ON CONFLICT DO NOTHING;
-		INSERT INTO revisions VALUES ('~', 0, 0, now(), '')`)
-	_, stop := startPruner(t, pool)
-	defer stop()
-	awaitNone(t, pool, `SELECT count(*) FROM revisions WHERE tenant_id = '~'`)
+	newPruner(t, pool).PruneOnce(t.Context(), time.Hour)
 }
 
 func awaitNone(t testing.TB, pool *pgxpool.Pool, count string) {

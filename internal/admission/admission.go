@@ -4,6 +4,7 @@ package admission
 import (
 	"sync"
 
+	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/relations"
 )
@@ -26,17 +27,15 @@ func New() Lanes {
 	return Lanes{service.Reads: newLane(places), service.Writes: newLane(places), service.Waits: newLane(waitingPlaces), service.Pings: newLane(2 * waitingPlaces)}
 }
 
-// Lane lets a tenant in only while it holds fewer places than are free, so no
-// flood can take more than half of what the others leave.
+// Lane is places that tenants share, so that no flood can take much more than half of what the others leave.
 type Lane struct {
 	size int
 
-	mu   sync.Mutex
-	free int
-	held map[string]int
+	mu    sync.Mutex
+	quota *guard.Quota
 }
 
-func newLane(size int) *Lane { return &Lane{size: size, free: size, held: map[string]int{}} }
+func newLane(size int) *Lane { return &Lane{size: size, quota: guard.NewQuota(size)} }
 
 // Ticket is the places of one request. The zero Ticket holds none.
 type Ticket struct {
@@ -49,11 +48,12 @@ type Ticket struct {
 func (l *Lane) Enter(tenant string, bytes int) (Ticket, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.held[tenant] >= l.free {
+	ticket := Ticket{l, tenant, 1 + bytes/bytesPerPlace}
+	// A request that is larger than any share would never get in, so it needs no more than half of the lane.
+	if !l.quota.Allows(tenant, min(ticket.places, l.size/2)) {
 		return Ticket{}, errOverloaded
 	}
-	ticket := Ticket{l, tenant, 1 + bytes/bytesPerPlace}
-	l.take(tenant, ticket.places)
+	l.quota.Take(tenant, ticket.places)
 	return ticket, nil
 }
 
@@ -66,11 +66,11 @@ func (t *Ticket) Grow(bytes int) (err error) {
 	}
 	t.lane.mu.Lock()
 	defer t.lane.mu.Unlock()
-	if t.lane.held[t.tenant] >= t.lane.free {
+	if !t.lane.quota.Allows(t.tenant, 1) {
 		err = errOverloaded
 	}
 	t.places += more
-	t.lane.take(t.tenant, more)
+	t.lane.quota.Take(t.tenant, more)
 	return err
 }
 
@@ -81,19 +81,12 @@ func (t Ticket) Leave() {
 	}
 	t.lane.mu.Lock()
 	defer t.lane.mu.Unlock()
-	t.lane.take(t.tenant, -t.places)
-}
-
-func (l *Lane) take(tenant string, places int) {
-	l.free -= places
-	if l.held[tenant] += places; l.held[tenant] == 0 {
-		delete(l.held, tenant)
-	}
+	t.lane.quota.Release(t.tenant, t.places)
 }
 
 // Load returns the places that are taken, and those that there are.
 func (l *Lane) Load() (taken, size int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.size - l.free, l.size
+	return l.size - l.quota.Free(), l.size
 }

@@ -24,5 +24,14 @@ func TestGrowingRequestCountsAgainstItsTenantAlone(t *testing.T) {
 	other.Leave()
 	taken, _ := lane.Load()
 	assert.Zero(t, taken)
-	assert.Empty(t, lane.held)
+}
+
+func TestLargeRequestCannotTakeThePlacesThatAreLeftForOthers(t *testing.T) {
+	lane := newLane(10)
+	_, err := lane.Enter("acme", 3*bytesPerPlace)
+	require.NoError(t, err)
+	_, err = lane.Enter("acme", 6*bytesPerPlace)
+	assert.ErrorIs(t, err, relations.ErrOverloaded)
+	_, err = lane.Enter("other", 0)
+	assert.NoError(t, err)
 }

@@ -22,6 +22,10 @@ import (
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/jobstore"
+	"github.com/armp/armp/internal/store/leasestore"
+	"github.com/armp/armp/internal/store/tenantstore"
+	"github.com/armp/armp/internal/store/transferstore"
 	"github.com/armp/armp/internal/telemetry"
 	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/internal/transfer"
@@ -89,14 +93,15 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	})
 	defer background(publisher.Run)()
 
-	all := tenants.New(r.pool, g, r.log)
+	tenantStore := tenantstore.New(r.pool)
+	all := tenants.New(tenantStore, g, r.log)
 	defer background(all.Run)()
 	defer background(func(ctx context.Context) { all.Prune(ctx, r.config.HistoryRetention) })()
 	defer background(func(ctx context.Context) { postgres.EvictStalled(ctx, r.pool, r.log) })()
 
-	transfers := transfer.New(r.pool, r.config.TransferBytes)
+	transfers := transfer.New(transferstore.New(r.pool, r.config.TransferBytes))
 	work := jobs.New(jobs.Options{
-		Pool: r.pool, Transfers: transfers, Log: r.log, Committed: committed,
+		Queue: jobstore.New(r.pool), Store: storage.New(r.pool), Workers: 2, Transfers: transfers, Log: r.log, Committed: committed,
 		Notify: func(ctx context.Context, subject, correlationID string, job relations.Job) error {
 			return natsapi.SendOutcome(ctx, r.requests, subject, correlationID, job)
 		},
@@ -104,7 +109,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	defer background(work.Run)()
 
 	leases := lease.New(lease.Options{
-		Pool: r.pool, Graph: g, Log: r.log, Timeout: r.config.ClientTimeout,
+		Store: leasestore.New(r.pool), Tenants: tenantStore, Graph: g, Log: r.log, Timeout: r.config.ClientTimeout,
 		SendPulse: func(ctx context.Context) error { return natsapi.SendPulse(ctx, r.requests, r.config.Bus.Instance) },
 	})
 	defer background(leases.Run)()

@@ -57,11 +57,6 @@ func (g *Graph) ReadInBackground(ctx context.Context, at storage.Moment, read fu
 	return g.read(ctx, at, nil, math.MaxInt, read)
 }
 
-// TenantsWith returns the tenants in which an entity exists. It is for a worker, like [Graph.ReadInBackground].
-func (g *Graph) TenantsWith(ctx context.Context, entity relations.Entity) ([]string, error) {
-	return g.store.TenantsWith(ctx, entity)
-}
-
 func (g *Graph) read(ctx context.Context, at storage.Moment, connections *guard.Gate, allowance int, read func(View) error) error {
 	view, err := g.openCached(ctx, at.Tenant, connections)
 	if err != nil {

@@ -63,13 +63,14 @@ func (g *Graph) Write(ctx context.Context, tenant string, write storage.Write) (
 }
 
 // Empty is [storage.Store.Empty], in its turn among the writes.
-func (g *Graph) Empty(ctx context.Context, emptying storage.Emptying) (removed int, err error) {
+func (g *Graph) Empty(ctx context.Context, emptying storage.Emptying) (storage.Emptied, error) {
 	g.writers <- struct{}{}
 	defer func() { <-g.writers }()
-	if removed, err = g.store.Empty(ctx, emptying); removed > 0 {
+	emptied, err := g.store.Empty(ctx, emptying)
+	if emptied.Items > 0 {
 		g.committed(emptying.Tenant)
 	}
-	return removed, err
+	return emptied, err
 }
 
 func (g *Graph) enqueue(tenant string, pending *pendingWrite) {

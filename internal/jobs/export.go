@@ -2,7 +2,6 @@ package jobs
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 
 	"github.com/armp/armp/internal/edgefile"
@@ -13,11 +12,11 @@ import (
 )
 
 func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult, err error) {
-	var options wire.ExportOptions
-	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
+	options, err := parseOptions(a.Options, CheckExport)
+	if err != nil {
 		return result, err
 	}
-	snapshot, err := a.store.Read(ctx, storage.MomentOf(a.Tenant, options.At))
+	snapshot, err := a.jobs.Store.Read(ctx, storage.MomentOf(a.Tenant, options.At))
 	if err != nil {
 		return result, err
 	}
@@ -26,7 +25,7 @@ func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult
 	if err != nil {
 		return result, err
 	}
-	file, err := a.Transfers.Create(ctx, a.Tenant)
+	file, err := a.jobs.Transfers.Create(ctx, a.Tenant)
 	if err != nil {
 		return result, err
 	}
@@ -61,8 +60,9 @@ func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult
 	if err == nil {
 		err = file.Flush()
 	}
-	if result.Size = file.Size; err != nil {
-		_ = a.Transfers.Reset(context.WithoutCancel(ctx), file.Key) // Or else it expires.
+	result.Size = file.Size
+	if err != nil {
+		_ = a.jobs.Transfers.Reset(context.WithoutCancel(ctx), file.Key) // Or else it expires.
 	}
 	return result, err
 }

@@ -2,7 +2,6 @@ package jobs
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 
 	"github.com/armp/armp/internal/edgefile"
@@ -12,17 +11,13 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// An import's file is of no more use once the job is done. A dry run's may be imported next.
-const receiptSQL = `
-WITH spent AS (UPDATE transfers SET expires_at = '-infinity' WHERE tenant_id = $1 AND transfer_id = $7)` + endSQL
-
 func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult, err error) {
-	var options wire.ImportOptions
-	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
+	options, err := parseOptions(a.Options, CheckImport)
+	if err != nil {
 		return result, err
 	}
 	a.report("opening", 0, 0)
-	upload, err := a.Transfers.Open(ctx, transfer.Key{Tenant: a.Tenant, ID: a.TransferID})
+	upload, err := a.jobs.Transfers.Open(ctx, transfer.Key{Tenant: a.Tenant, ID: a.TransferID})
 	if err != nil {
 		return result, err
 	}
@@ -32,7 +27,7 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 	}
 	return a.write(options, func(request storage.Import) (relations.ImportResult, error) {
 		request.Source = &source{File: file, attempt: a}
-		result, err := a.store.Import(ctx, request)
+		result, err := a.jobs.Store.Import(ctx, request)
 		if options.DryRun {
 			result.Warnings = append(file.Warnings(), result.Warnings...)
 		}
@@ -41,26 +36,23 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 }
 
 func (a *attempt) revert(ctx context.Context) (relations.ImportResult, error) {
-	var options wire.RevertOptions
-	if err := json.Unmarshal([]byte(a.Order.Options), &options); err != nil {
+	options, err := parseOptions(a.Options, CheckRevert)
+	if err != nil {
 		return relations.ImportResult{}, err
 	}
 	return a.write(wire.ImportOptions{DryRun: options.DryRun}, func(request storage.Import) (relations.ImportResult, error) {
-		return a.store.Revert(ctx, request, options.Revision)
+		return a.jobs.Store.Revert(ctx, request, options.Revision)
 	})
 }
 
-// write has an import end the job, and tells of its commit.
+// write runs an import that completes the job in its own transaction, and announces its commit.
 func (a *attempt) write(options wire.ImportOptions, run func(storage.Import) (relations.ImportResult, error)) (relations.ImportResult, error) {
 	result, err := run(storage.Import{
 		Tenant: a.Tenant, CorrelationID: a.CorrelationID, Caller: a.Caller, Options: options,
-		Receipt: func(result relations.ImportResult) (string, []any) {
-			json, _ := wire.Marshal(result) // Numbers cannot fail.
-			return receiptSQL, a.args(relations.JobDone, json, "", "", a.TransferID)
-		},
+		Receipt: a.Receipt,
 	})
 	if result.Changed && !options.DryRun {
-		a.Committed(a.Tenant)
+		a.jobs.Committed(a.Tenant)
 	}
 	return result, err
 }
@@ -82,7 +74,8 @@ func (s *source) Read(ctx context.Context, visit func(int, relations.Change) err
 			done, total := s.Progress()
 			s.attempt.report("reading", done, total)
 		}
-		if changes++; s.problems.Full() {
+		changes++
+		if s.problems.Full() {
 			return errEnough
 		}
 		return visit(line, change)

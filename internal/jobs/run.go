@@ -8,83 +8,53 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/guard"
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/jobstore"
 	"github.com/armp/armp/internal/transfer"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
 const (
-	// workers is how many jobs a replica runs at once. A tenant's run one at a time, in order.
-	workers = 2
 	// pollInterval is how soon a job is found that another replica has queued or left.
 	pollInterval = time.Second
-	// A job that is not renewed for holdTime is free to be taken over.
-	renewInterval, holdTime = 250 * time.Millisecond, 5 * time.Second
-	// maxAttempts ends a job that keeps failing, or that takes its replica with it.
+	// A job whose claim is not renewed for claimTime is free to be taken over.
+	renewInterval, claimTime = 250 * time.Millisecond, 5 * time.Second
+	// maxAttempts ends a job that keeps failing, or that crashes its replica.
 	maxAttempts = 10
 )
 
-const (
-	claimSQL = `
-	UPDATE jobs SET state = 'running', attempt = attempt + 1, started_at = coalesce(started_at, clock_timestamp()), held_until = clock_timestamp() + $1
-	WHERE (tenant_id, job_id) = (
-		SELECT tenant_id, job_id FROM jobs job
-		WHERE ended_at IS NULL AND held_until < now()
-			AND NOT EXISTS (SELECT FROM jobs WHERE tenant_id = job.tenant_id AND ended_at IS NULL AND created_at < job.created_at)
-		ORDER BY created_at LIMIT 1 FOR UPDATE SKIP LOCKED)
-	RETURNING tenant_id, job_id, action, options, transfer_id, correlation_id, caller, attempt`
-
-	renewSQL = `UPDATE jobs SET held_until = clock_timestamp() + $4, progress = $5 WHERE tenant_id = $1 AND job_id = $2 AND attempt = $3 AND ended_at IS NULL`
-
-	endSQL = `
-	UPDATE jobs SET state = $3, result = $4, error_code = $5, error_message = $6, progress = NULL, ended_at = clock_timestamp()
-	WHERE tenant_id = $1 AND job_id = $2 AND ended_at IS NULL`
-)
-
-// Run runs jobs until ctx ends, and then hands those in hand back.
-func (j *Jobs) Run(ctx context.Context) {
+// runJobs claims jobs while it has a free worker, until ctx ends.
+func (j *Jobs) runJobs(ctx context.Context) {
 	var running sync.WaitGroup
 	defer running.Wait()
-	running.Go(func() { guard.Repeat(ctx, nil, func() time.Duration { return j.tidy(ctx) }) })
-	var busy atomic.Int32
-	guard.Repeat(ctx, j.wake, func() time.Duration {
-		err := j.notify(ctx)
-		for err == nil && busy.Load() < workers {
-			var a *attempt
-			if a, err = j.claim(ctx); a == nil {
-				break
-			}
-			busy.Add(1)
-			running.Go(func() {
-				a.run(ctx)
-				busy.Add(-1)
-				j.wake.Send()
-			})
+	var busy atomic.Int64
+	guard.Repeat(ctx, j.wakeRunner, func() time.Duration {
+		if busy.Load() >= int64(j.Workers) {
+			return pollInterval
 		}
+		claim, err := j.Queue.ClaimNext(ctx, claimTime)
 		if err != nil {
 			j.Log.Debug("cannot look for jobs", "error", err) // Everything else reports an outage.
 		}
-		return pollInterval
+		if claim == nil {
+			return pollInterval
+		}
+		busy.Add(1)
+		running.Go(func() {
+			a := &attempt{jobs: j, Claim: *claim}
+			a.run(ctx)
+			busy.Add(-1)
+			j.wake()
+		})
+		return 0
 	})
 }
 
-// attempt is one replica's go at a job.
+// attempt is one replica's try at a job.
 type attempt struct {
-	*Jobs
-	Order
-	number   int
+	jobstore.Claim
+	jobs     *Jobs
 	progress atomic.Pointer[relations.Progress]
-}
-
-func (j *Jobs) claim(ctx context.Context) (*attempt, error) {
-	a := &attempt{Jobs: j}
-	tx := postgres.Begin(j.Pool, postgres.Locking)
-	tx.QueueRows(claimSQL, []any{holdTime}, []any{&a.Tenant, &a.ID, &a.Action, &a.Order.Options, &a.TransferID, &a.CorrelationID, &a.Caller, &a.number}, nil)
-	if err := tx.Finish(ctx); err != nil || a.number == 0 {
-		return nil, err
-	}
-	return a, nil
 }
 
 func (a *attempt) report(phase string, done, total int64) {
@@ -92,67 +62,58 @@ func (a *attempt) report(phase string, done, total int64) {
 }
 
 func (a *attempt) run(replica context.Context) {
-	ctx, lose := context.WithCancel(replica)
-	var holding sync.WaitGroup
-	holding.Go(func() {
-		a.hold(ctx)
-		lose()
+	ctx, cancel := context.WithCancel(replica)
+	var renewing sync.WaitGroup
+	renewing.Go(func() {
+		a.keepClaim(ctx)
+		cancel()
 	})
-	result, err := a.work(ctx)
-	lost := ctx.Err() != nil
-	lose()
-	holding.Wait()
+	result, err := a.execute(ctx)
+	interrupted := ctx.Err() != nil
+	cancel()
+	renewing.Wait()
 
-	// These go on even if the replica is stopping. If one fails, the job is taken up again.
+	// The outcome is stored even if the replica is stopping. If that fails, the job is claimed again.
 	ctx = context.WithoutCancel(ctx)
-	about := []any{"tenantId", a.Tenant, "jobId", a.ID, "action", a.Action, "correlationId", a.CorrelationID}
-	refusal, refused := errors.AsType[*relations.Error](err)
 	switch {
 	case err == nil:
-		json, _ := wire.Marshal(result) // It was built from checked changes.
-		overtaken := a.update(ctx, endSQL, relations.JobDone, json, "", "")
-		if export, ok := result.(relations.ExportResult); ok && overtaken {
-			_ = a.Transfers.Reset(ctx, transfer.Key{Tenant: a.Tenant, ID: export.TransferID}) // Or else it expires.
-			return
-		}
-		a.Log.Info("finished a job", append(about, "state", relations.JobDone)...)
-	case lost || errors.Is(err, relations.ErrCancelled):
-		a.update(ctx, renewSQL, a.number, time.Duration(0), nil)
-	case errors.Is(err, relations.ErrUnavailable) && a.number < maxAttempts:
-		a.warnings.Warn("a job was interrupted, and will be tried again", append(about, "error", err)...)
-		a.update(ctx, renewSQL, a.number, time.Duration(a.number-1)*time.Second, nil)
+		err = a.complete(ctx, result)
+	case interrupted || errors.Is(err, relations.ErrCancelled):
+		err = a.release(ctx, 0)
+	case errors.Is(err, relations.ErrUnavailable) && a.Attempt < maxAttempts:
+		a.jobs.warnings.Warn("a job was interrupted, and will be tried again", a.logFields("error", err)...)
+		err = a.release(ctx, time.Duration(a.Attempt-1)*time.Second)
 	default:
-		if !refused || refusal.Code == relations.ErrInternal {
-			a.Log.Error("a job failed", append(about, "error", err)...)
-		}
-		if !refused {
-			refusal = relations.Errorf(relations.ErrInternal, "internal error; the service's log has the cause")
-		}
-		a.update(ctx, endSQL, relations.JobFailed, nil, refusal.Code, refusal.Message)
-		a.Log.Info("finished a job", append(about, "state", relations.JobFailed, "code", refusal.Code)...)
+		err = a.fail(ctx, err)
+	}
+	if err != nil {
+		a.jobs.warnings.Warn("cannot update a job", a.logFields("error", err)...)
 	}
 }
 
-func (a *attempt) work(ctx context.Context) (result any, err error) {
+func (a *attempt) execute(ctx context.Context) (result any, err error) {
 	defer guard.Recover(&err)
-	switch {
-	case a.number > maxAttempts:
+	if a.Attempt > maxAttempts {
 		return nil, relations.Errorf(relations.ErrUnavailable, "the job was interrupted %d times, and changed nothing", maxAttempts)
-	case a.Action == wire.Import:
+	}
+	switch a.Action {
+	case wire.Import:
 		return a.importFile(ctx)
-	case a.Action == wire.Revert:
+	case wire.Revert:
 		return a.revert(ctx)
-	default:
+	case wire.Export:
 		return a.exportFile(ctx)
+	default:
+		return nil, errUnsupported(relations.Errorf(relations.ErrInvalid, "unknown action %.80q", a.Action))
 	}
 }
 
-// hold returns when ctx ends, or the job has been cancelled or may have been taken over.
-func (a *attempt) hold(ctx context.Context) {
-	for renewed := time.Now(); time.Since(renewed) < holdTime && guard.Pause(ctx, nil, renewInterval); {
+// keepClaim returns when ctx ends, or the job has been cancelled or may have been taken over.
+func (a *attempt) keepClaim(ctx context.Context) {
+	for renewed := time.Now(); time.Since(renewed) < claimTime && guard.Pause(ctx, nil, renewInterval); {
 		// Cutting a statement short would cost its connection.
-		switch held, err := a.tryUpdate(context.WithoutCancel(ctx), renewSQL, a.number, holdTime, a.progress.Load()); {
-		case held:
+		switch kept, err := a.jobs.Queue.Renew(context.WithoutCancel(ctx), a.Claim, claimTime, a.progress.Load()); {
+		case kept:
 			renewed = time.Now()
 		case err == nil:
 			return
@@ -160,19 +121,37 @@ func (a *attempt) hold(ctx context.Context) {
 	}
 }
 
-// update reports whether it is known to have come too late.
-func (a *attempt) update(ctx context.Context, sql string, args ...any) (overtaken bool) {
-	updated, err := a.tryUpdate(ctx, sql, args...)
-	if err != nil {
-		a.warnings.Warn("cannot update a job", "tenantId", a.Tenant, "jobId", a.ID, "error", err)
+func (a *attempt) complete(ctx context.Context, result any) error {
+	json, _ := wire.Marshal(result) // It was built from checked changes.
+	completed, err := a.jobs.Queue.Complete(ctx, a.Key, json)
+	if export, ok := result.(relations.ExportResult); ok && err == nil && !completed {
+		// The job was cancelled, or done by another, so no one will ask for this file.
+		_ = a.jobs.Transfers.Reset(ctx, transfer.Key{Tenant: a.Tenant, ID: export.TransferID}) // Or else it expires.
+		return nil
 	}
-	return err == nil && !updated
+	a.jobs.Log.Info("finished a job", a.logFields("state", relations.JobDone)...)
+	return err
 }
 
-func (a *attempt) tryUpdate(ctx context.Context, sql string, args ...any) (bool, error) {
-	var rows int64
-	tx := postgres.Begin(a.Pool, postgres.Locking)
-	tx.QueueCount(sql, a.args(args...), &rows)
-	err := tx.Finish(ctx)
-	return err == nil && rows > 0, err
+// release lets the job be claimed again after a delay.
+func (a *attempt) release(ctx context.Context, delay time.Duration) error {
+	_, err := a.jobs.Queue.Renew(ctx, a.Claim, delay, nil)
+	return err
+}
+
+func (a *attempt) fail(ctx context.Context, cause error) error {
+	refusal, refused := errors.AsType[*relations.Error](cause)
+	if !refused || refusal.Code == relations.ErrInternal {
+		a.jobs.Log.Error("a job failed", a.logFields("error", cause)...)
+	}
+	if !refused {
+		refusal = relations.Errorf(relations.ErrInternal, "internal error; the service's log has the cause")
+	}
+	_, err := a.jobs.Queue.Fail(ctx, a.Key, refusal)
+	a.jobs.Log.Info("finished a job", a.logFields("state", relations.JobFailed, "code", refusal.Code)...)
+	return err
+}
+
+func (a *attempt) logFields(more ...any) []any {
+	return append([]any{"tenantId", a.Tenant, "jobId", a.ID, "action", a.Action, "correlationId", a.CorrelationID}, more...)
 }

@@ -11,17 +11,18 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/store/leasestore"
+	"github.com/armp/armp/internal/store/tenantstore"
 )
 
 // Options is what [Leases] works with.
 type Options struct {
-	Pool  *pgxpool.Pool
-	Graph *graph.Graph
-	Log   *slog.Logger
+	Store   *leasestore.Store
+	Tenants *tenantstore.Store
+	Graph   *graph.Graph
+	Log     *slog.Logger
 	// Timeout is how long a client may be silent.
 	Timeout time.Duration
 	// SendPulse has some replica call [Leases.Pulse], by way of NATS.
@@ -32,43 +33,49 @@ type Options struct {
 type Leases struct {
 	Options
 	warnings *guard.Throttle
-	contacts *guard.Gathering[contacts]
-	// changed says that a client has come or gone.
-	changed guard.Signal
-	// crowded is the tenants that the last sweep found at the limit. Only their hellos pay for a count.
-	crowded atomic.Pointer[[]string]
+	pings    *guard.Gathering[pingBatch]
+	// clientsChanged says that a client has come or gone.
+	clientsChanged guard.Signal
+
+	mu sync.Mutex
+	// tenants has those with clients or leases, as the last sweep found them.
+	tenants map[string]leasestore.Summary
+	// idle has those in which a sweep found nothing due.
+	idle map[string]idleTenant
 }
 
-// New returns the leases in a database.
+// New returns the leases in a store.
 func New(options Options) *Leases {
-	return &Leases{Options: options, warnings: guard.NewThrottle(options.Log), changed: guard.NewSignal(), contacts: guard.NewGathering(newContacts)}
+	return &Leases{
+		Options: options, warnings: guard.NewThrottle(options.Log), clientsChanged: guard.NewSignal(),
+		pings: guard.NewGathering(newPingBatch), idle: map[string]idleTenant{},
+	}
 }
 
-// Run stores pings, pulses and sweeps until ctx ends.
+// Run stores pings, sends pulses and sweeps until ctx ends.
 func (l *Leases) Run(ctx context.Context) {
 	var running sync.WaitGroup
 	defer running.Wait()
-	running.Go(func() { l.storeContacts(ctx) })
+	running.Go(func() { l.storePings(ctx) })
 
-	// Pulses have a goroutine of their own, or a long sweep would pass for an outage. An instance with no clients sends none.
+	// Pulses have a goroutine of their own, or a slow sweep would look like an outage. An instance with no clients sends none.
 	var inUse atomic.Bool
-	begun := guard.NewSignal()
-	running.Go(func() { l.sendPulses(ctx, &inUse, begun) })
-	guard.Repeat(ctx, l.changed, func() time.Duration {
-		start := time.Now()
-		used, err := l.inUse(ctx)
-		if err == nil && !inUse.Swap(used) && used {
-			begun.Send()
-		}
-		var more bool
-		if used {
-			more, err = l.Sweep(ctx)
-		}
-		if err != nil && used && ctx.Err() == nil {
+	firstUse := guard.NewSignal()
+	running.Go(func() { l.sendPulses(ctx, &inUse, firstUse) })
+
+	scheduler := guard.NewScheduler(sweepWorkers)
+	defer scheduler.Wait()
+	warn := func(err error) {
+		if err != nil && inUse.Load() && ctx.Err() == nil && !isPutOff(err) {
 			l.warnings.Warn("cannot sweep leases; it will be tried again", "error", err)
 		}
-		if more && err == nil {
-			return 0
+	}
+	guard.Repeat(ctx, l.clientsChanged, func() time.Duration {
+		start := time.Now()
+		used, err := l.startSweep(ctx, scheduler, warn)
+		warn(err)
+		if err == nil && !inUse.Swap(used) && used {
+			firstUse.Send()
 		}
 		// A stream of hellos must not keep it sweeping all the time.
 		guard.Pause(ctx, nil, min(4*time.Since(start), l.pulseInterval()/2))

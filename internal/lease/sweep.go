@@ -4,108 +4,177 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
+	"maps"
+	"sync"
+	"time"
 
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/plan"
-	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/leasestore"
+	"github.com/armp/armp/internal/store/tenantstore"
 	"github.com/armp/armp/relations"
 )
 
+// A sweep deletes silent clients, and brings leases into line with who is there. Any number of replicas may sweep
+// at once, because a change to a lease has no effect if the lease has changed since it was read.
+
 const (
-	// A sweep takes up this many of each tenant's leases, and a write this many.
-	verdictsPerSweep, verdictsPerWrite = 2000, 200
+	// sweepWorkers is how many tenants are swept at once.
+	sweepWorkers     = 2
+	clientsPerDelete = 10_000
+	// The tenant's other writes wait for each of a sweep's, so those are kept small.
+	leasesPerWrite, relationsPerWrite = 200, 5000
 	// sweepCorrelationID is that of the writes that mark and expire leases.
 	sweepCorrelationID = "armp lease sweep"
 )
 
-func (l *Leases) inUse(ctx context.Context) (used bool, err error) {
-	tx := postgres.Begin(l.Pool, postgres.Snapshot)
-	tx.Queue(noSortSQL)
-	tx.QueueRows(inUseSQL, nil, []any{&used}, nil)
-	err = tx.Finish(ctx)
-	return used, err
+// idleTenant has nothing due until its state changes, or until nextExpiry if that is not zero.
+type idleTenant struct {
+	state      leasestore.State
+	nextExpiry time.Time
 }
 
-const (
-	// With no sorting, each ORDER BY owner names the index of leases. A plan made for a tiny table could otherwise read all records.
-	noSortSQL = `SELECT set_config('enable_sort', 'off', true), set_config('enable_incremental_sort', 'off', true)`
-
-	firstTenantSQL = `(SELECT tenant_id FROM records WHERE owner IS NOT NULL ORDER BY tenant_id, owner LIMIT 1)`
-
-	inUseSQL = `SELECT EXISTS (SELECT FROM clients) OR ` + firstTenantSQL + ` IS NOT NULL`
-
-	crowdedTenantsSQL = `SELECT ARRAY(SELECT tenant_id FROM clients GROUP BY tenant_id HAVING count(*) >= $1)`
-
-	// One whose row is locked is pinging.
-	loseSQL = `
-	DELETE FROM clients WHERE ctid = ANY (ARRAY(
-		SELECT clients.ctid FROM clients, pulses WHERE last_pulse - greatest(last_contact, open_since) > timeout
-		LIMIT 10000 FOR UPDATE OF clients SKIP LOCKED))`
-
-	// A lease that was an orphan before the last gap ended has its owner's timeout again, and then its whole TTL.
-	verdictsSQL = `
-	WITH RECURSIVE hop (tenant_id) AS (
-		SELECT ` + firstTenantSQL + `
-		UNION ALL
-		SELECT (SELECT tenant_id FROM records WHERE owner IS NOT NULL AND tenant_id > hop.tenant_id ORDER BY tenant_id, owner LIMIT 1)
-		FROM hop WHERE tenant_id IS NOT NULL)
-	SELECT hop.tenant_id, entity_type, entity_id, owner, orphan_since, lost AND orphan_since IS NOT NULL, CASE WHEN lost THEN lease_clock() END
-	FROM hop LEFT JOIN pulses ON true, LATERAL (
-		SELECT * FROM (
-			SELECT entity_type, entity_id, owner, ttl, orphan_since,
-				(SELECT true FROM clients WHERE tenant_id = hop.tenant_id AND client_id = owner) IS NULL AS lost
-			FROM records WHERE tenant_id = hop.tenant_id AND owner IS NOT NULL ORDER BY owner OFFSET 0) lease
-		WHERE lost = (orphan_since IS NULL) OR lost
-			AND last_pulse >= CASE WHEN orphan_since < open_since THEN open_since + $1::interval ELSE orphan_since END + ttl * interval '1 second'
-		LIMIT $2) due`
-)
-
-// Sweep loses silent clients, and brings leases into line with who is there. It reports whether
-// there may be more to do. Any number of replicas may sweep at once: a verdict that is out of date has no effect.
-func (l *Leases) Sweep(ctx context.Context) (more bool, err error) {
-	defer guard.Recover(&err)
-	due := map[string][]plan.Verdict{}
-	var tenant string
-	var v plan.Verdict
-	tx := postgres.Begin(l.Pool, postgres.Locking)
-	tx.Queue(loseSQL)
-	if err := tx.Finish(ctx); err != nil {
-		return false, err
-	}
-	var crowded []string
-	tx = postgres.Begin(l.Pool, postgres.Snapshot)
-	tx.QueueRows(crowdedTenantsSQL, []any{maxClients}, []any{&crowded}, func() { l.crowded.Store(&crowded) })
-	tx.Queue(noSortSQL)
-	tx.QueueRows(verdictsSQL, []any{l.Timeout, verdictsPerSweep},
-		[]any{&tenant, &v.Entity.Type, &v.Entity.ID, &v.Owner, postgres.Time(&v.OrphanSince), &v.Expired, postgres.Time(&v.Mark)},
-		func() { due[tenant] = append(due[tenant], v) })
-	if err := tx.Finish(ctx); err != nil {
-		return false, err
-	}
-
-	for tenant, verdicts := range due {
-		failure := l.enforce(ctx, tenant, verdicts, verdictsPerWrite)
-		if more = more || failure == nil && len(verdicts) == verdictsPerSweep; !errors.Is(failure, relations.ErrErasing) {
-			err = errors.Join(err, failure)
-		}
-	}
-	return more, err
+// Sweep sweeps every tenant once, and returns when that is done.
+func (l *Leases) Sweep(ctx context.Context) error {
+	var mu sync.Mutex
+	var failures error
+	scheduler := guard.NewScheduler(sweepWorkers)
+	_, err := l.startSweep(ctx, scheduler, func(err error) {
+		mu.Lock()
+		defer mu.Unlock()
+		failures = errors.Join(failures, err)
+	})
+	scheduler.Wait()
+	return errors.Join(err, failures)
 }
 
-// enforce splits a write that is refused, as one of many large leases is, so that no lease holds up the others for ever.
-func (l *Leases) enforce(ctx context.Context, tenant string, verdicts []plan.Verdict, perWrite int) (refusal error) {
-	leaseAtFault := func(err error) bool { return plan.IsRefusal(err) && !errors.Is(err, relations.ErrErasing) }
-	for some := range slices.Chunk(verdicts, perWrite) {
-		_, err := l.Graph.Write(ctx, tenant, storage.Write{Verdicts: some, CorrelationID: sweepCorrelationID})
-		if leaseAtFault(err) && len(some) > 1 {
-			err = l.enforce(ctx, tenant, some, (len(some)+1)/2)
-		}
-		if err != nil && !leaseAtFault(err) {
-			return err
-		}
-		refusal = cmp.Or(refusal, err)
+// startSweep schedules the tenants that may have something due, and reports whether any tenant has clients or leases.
+func (l *Leases) startSweep(ctx context.Context, scheduler *guard.Scheduler, done func(error)) (inUse bool, err error) {
+	tenants, lastPulse, err := l.Store.Summarize(ctx)
+	if err != nil {
+		return false, err
 	}
-	return refusal
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.tenants = tenants
+	maps.DeleteFunc(l.idle, func(tenant string, idle idleTenant) bool {
+		return tenants[tenant].State != idle.state || !idle.nextExpiry.IsZero() && !lastPulse.Before(idle.nextExpiry)
+	})
+	for tenant, summary := range tenants {
+		if _, idle := l.idle[tenant]; summary.HasSilent || summary.HasLeases && !idle {
+			sweep := &tenantSweep{
+				leases: l, tenant: tenant, mayHaveSilent: summary.HasSilent, idle: &idleTenant{state: summary.State},
+				deleteSize: guard.NewStepSize(clientsPerDelete), writeSize: guard.NewStepSize(leasesPerWrite),
+			}
+			scheduler.AddIfIdle(ctx, guard.Task{Tenant: tenant, Step: sweep.step, Done: done})
+		}
+	}
+	return len(tenants) > 0, nil
+}
+
+// isPutOff reports whether a tenant's sweep has ended only because the tenant is locked. The next one goes on with it.
+func isPutOff(err error) bool { return errors.Is(err, tenantstore.ErrLocked) }
+
+// tenantSweep goes through one tenant's owners, a page at a time.
+type tenantSweep struct {
+	leases                *Leases
+	tenant                string
+	deleteSize, writeSize *guard.StepSize
+	mayHaveSilent         bool
+
+	// afterOwner is where the current page starts. What has been written of it is gone from page.Due.
+	afterOwner string
+	page       leasestore.Page
+	// pageChanged is set once a write for the current page has had an effect.
+	pageChanged bool
+	// idle is what the pages so far have shown. It is nil once one has had something due.
+	idle *idleTenant
+	// refusal is the first for a single lease, which the sweep has gone past.
+	refusal error
+}
+
+func (s *tenantSweep) step(ctx context.Context) (more bool, err error) {
+	switch {
+	case len(s.page.Due) > 0:
+		return s.write(ctx)
+	case s.mayHaveSilent:
+		deleted, err := s.leases.Store.DeleteSilent(ctx, s.tenant, s.deleteSize.Limit())
+		retry := s.deleteSize.Record(deleted.Rows, err)
+		s.mayHaveSilent = deleted.More || err != nil
+		return retry || err == nil, err
+	default:
+		return s.readPage(ctx)
+	}
+}
+
+func (s *tenantSweep) readPage(ctx context.Context) (more bool, err error) {
+	s.page, err = s.leases.Store.Due(ctx, s.tenant, s.afterOwner, s.leases.Timeout)
+	if err != nil {
+		return false, err
+	}
+	s.pageChanged = false
+	if s.idle != nil && s.idle.state == s.page.State && len(s.page.Due) == 0 {
+		s.idle.nextExpiry = leasestore.Earliest(s.idle.nextExpiry, s.page.NextExpiry)
+	} else {
+		s.idle = nil
+	}
+	return s.advance()
+}
+
+// write changes the first of the page's leases. After a refusal it tries fewer, so that no lease holds up the others.
+func (s *tenantSweep) write(ctx context.Context) (more bool, err error) {
+	if err := s.leases.Tenants.CheckUnlocked(ctx, s.tenant); err != nil {
+		return false, err
+	}
+	changes, err := s.nextWrite(ctx)
+	if err != nil {
+		return false, err
+	}
+	result, err := s.leases.Graph.Write(ctx, s.tenant, storage.Write{Verdicts: changes, CorrelationID: sweepCorrelationID})
+	retry := s.writeSize.Record(len(changes), err)
+	switch {
+	case errors.Is(err, relations.ErrErasing):
+		return false, nil
+	case err != nil && !plan.IsRefusal(err):
+		return retry, err
+	case retry:
+		return true, nil
+	}
+	s.refusal = cmp.Or(s.refusal, err)
+	s.pageChanged = s.pageChanged || result.Changed
+	s.page.Due = s.page.Due[len(changes):]
+	return s.advance()
+}
+
+// nextWrite returns as many of the page's changes as fit one write: in number, in bytes and in relations.
+func (s *tenantSweep) nextWrite(ctx context.Context) ([]plan.Verdict, error) {
+	due := s.page.Due[:min(len(s.page.Due), s.writeSize.Limit())]
+	changes, sizes := make([]plan.Verdict, len(due)), make([]int, len(due))
+	for i := range due {
+		changes[i], sizes[i] = due[i].Verdict, due[i].Bytes
+	}
+	fit, err := s.leases.Store.FitRelations(ctx, s.tenant, due[:guard.FitStep(sizes)], relationsPerWrite)
+	return changes[:fit], err
+}
+
+// advance chooses the next page once this one is written, and reports whether the sweep has more to do.
+func (s *tenantSweep) advance() (more bool, err error) {
+	if len(s.page.Due) > 0 {
+		return true, nil
+	}
+	// A sweep with many writes may outlast a client's timeout.
+	s.mayHaveSilent = s.pageChanged
+	switch {
+	case s.page.Truncated && s.pageChanged:
+		return true, nil
+	case s.page.LastOwner != "":
+		s.afterOwner = s.page.LastOwner
+		return true, nil
+	case s.idle != nil:
+		s.leases.mu.Lock()
+		defer s.leases.mu.Unlock()
+		s.leases.idle[s.tenant] = *s.idle
+	}
+	return false, s.refusal
 }

@@ -110,6 +110,7 @@ func (s *Server) Stop() {
 	s.intake.Wait()
 	s.Service.EndWaits()
 	s.handlers.close()
+	s.Service.AwaitLifecycleEvents()
 }
 
 // flush waits until the server has handled all that conn has sent.

@@ -61,10 +61,10 @@ func checkSubscriptions(sorted []relations.Subscription) error {
 }
 
 func (s *Service) goodbye(ctx context.Context, call Call, client wire.Client) (nothing struct{}, _ int64, err error) {
-	if err = checkClient(client); err == nil {
-		err = s.leases.Goodbye(ctx, call.Tenant, client)
+	if err := checkClient(client); err != nil {
+		return nothing, 0, err
 	}
-	return nothing, noRevision, err
+	return nothing, noRevision, s.leases.Goodbye(ctx, call.Tenant, client)
 }
 
 func (s *Service) pulse(ctx context.Context, call Call, nothing struct{}) (struct{}, int64, error) {
@@ -93,7 +93,7 @@ func (s *Service) clientsPage(ctx context.Context, call Call, paging wire.Paging
 	if err != nil {
 		return page, 0, err
 	}
-	list, err := s.leases.Clients(ctx, call.Tenant, p.After, p.limit+1)
+	list, err := s.leases.Store.Clients(ctx, call.Tenant, p.After, p.limit+1)
 	if err != nil {
 		return page, 0, err
 	}
@@ -111,7 +111,7 @@ func (s *Service) subscriptionsPage(ctx context.Context, call Call, paging wire.
 		return page, 0, err
 	}
 	p.limit = min(p.limit, maxSubscriptionsPerPage)
-	list, err := s.leases.Subscriptions(ctx, call.Tenant, relations.Subscription{ClientID: p.After.ClientID, ID: p.After.ID}, p.limit+1)
+	list, err := s.leases.Store.Subscriptions(ctx, call.Tenant, relations.Subscription{ClientID: p.After.ClientID, ID: p.After.ID}, p.limit+1)
 	if err != nil {
 		return page, 0, err
 	}

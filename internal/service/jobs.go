@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"time"
 
-	"github.com/armp/armp/internal/edgefile"
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/jobs"
 	"github.com/armp/armp/internal/wire"
@@ -17,46 +16,30 @@ import (
 const maxBlockingTime = time.Hour
 
 func (s *Service) importFile(ctx context.Context, call Call, request wire.ImportRequest) (submitted, int64, error) {
-	err := cmp.Or(wire.CheckID("transferId", request.TransferID), edgefile.CheckOptions(request.FileOptions), checkDataset(request.Dataset))
-	if err == nil && request.Replace && request.Dataset == "" {
-		err = relations.Errorf(relations.ErrInvalid, "replace needs a dataset, since it removes what that dataset had")
-	}
-	if err != nil {
+	if err := cmp.Or(wire.CheckID("transferId", request.TransferID), jobs.CheckImport(request.ImportOptions)); err != nil {
 		return submitted{}, 0, err
 	}
-	return s.submit(ctx, call, jobs.Order{Action: wire.Import, TransferID: request.TransferID}, request.ImportOptions, request.Running)
+	return s.submit(ctx, call, jobs.Request{Action: wire.Import, TransferID: request.TransferID}, request.ImportOptions, request.Running)
 }
 
 func (s *Service) exportFile(ctx context.Context, call Call, request wire.ExportRequest) (submitted, int64, error) {
 	options := request.ExportOptions
-	err := checkDataset(options.Dataset)
-	if options.Format = cmp.Or(options.Format, wire.CSV); options.Format != wire.CSV && options.Format != wire.JSONL {
-		err = relations.Errorf(relations.ErrInvalid, "format must be %s or %s", wire.CSV, wire.JSONL)
-	}
-	if options.Dataset != "" && !options.At.IsZero() {
-		err = relations.Errorf(relations.ErrInvalid, "dataset cannot go with at, since a dataset is known only as it is now")
-	}
+	options.Format = cmp.Or(options.Format, wire.CSV)
+	err := jobs.CheckExport(options)
 	if err == nil && options.Under != nil {
 		*options.Under, err = options.Under.Normalize()
 	}
 	if err != nil {
 		return submitted{}, 0, err
 	}
-	return s.submit(ctx, call, jobs.Order{Action: wire.Export}, options, request.Running)
+	return s.submit(ctx, call, jobs.Request{Action: wire.Export}, options, request.Running)
 }
 
 func (s *Service) revert(ctx context.Context, call Call, request wire.RevertRequest) (submitted, int64, error) {
-	if request.Revision < 1 {
-		return submitted{}, 0, relations.Errorf(relations.ErrInvalid, "revision must be that of a write, which is 1 or more")
+	if err := jobs.CheckRevert(request.RevertOptions); err != nil {
+		return submitted{}, 0, err
 	}
-	return s.submit(ctx, call, jobs.Order{Action: wire.Revert}, request.RevertOptions, request.Running)
-}
-
-func checkDataset(name string) error {
-	if name == "" {
-		return nil
-	}
-	return relations.CheckDataset(name)
+	return s.submit(ctx, call, jobs.Request{Action: wire.Revert}, request.RevertOptions, request.Running)
 }
 
 // submitted is a job as the answer to the request that began it.
@@ -64,21 +47,23 @@ type submitted struct{ relations.Job }
 
 func (j submitted) complete(answer *Answer) { answer.Accepted = !j.Ended() }
 
-func (s *Service) submit(ctx context.Context, call Call, order jobs.Order, options any, how wire.Running) (submitted, int64, error) {
-	order.Key, order.CorrelationID = jobs.Key{Tenant: call.Tenant, ID: cmp.Or(how.JobID, wire.NewID())}, call.CorrelationID
-	order.Caller = call.Caller
-	encoded, err := wire.Marshal(options)
-	if order.Options = string(encoded); how.NotifyOutcome {
-		if order.NotifyAddress = call.ReplyTo; call.ReplyTo == "" {
-			err = relations.Errorf(relations.ErrInvalid, "notifyOutcome needs a request over NATS, with a reply subject")
+func (s *Service) submit(ctx context.Context, call Call, request jobs.Request, options any, how wire.Running) (submitted, int64, error) {
+	request.Key = jobs.Key{Tenant: call.Tenant, ID: cmp.Or(how.JobID, wire.NewID())}
+	request.CorrelationID, request.Caller = call.CorrelationID, call.Caller
+	if how.NotifyOutcome {
+		if call.ReplyTo == "" {
+			return submitted{}, 0, relations.Errorf(relations.ErrInvalid, "notifyOutcome needs a request over NATS, with a reply subject")
 		}
+		request.NotifyAddress = call.ReplyTo
 	}
-	if err := cmp.Or(err, wire.CheckID("jobId", order.ID), relations.CheckCorrelationID(call.CorrelationID)); err != nil {
+	encoded, err := wire.Marshal(options)
+	request.Options = string(encoded)
+	if err := cmp.Or(err, wire.CheckID("jobId", request.ID), relations.CheckCorrelationID(call.CorrelationID)); err != nil {
 		return submitted{}, 0, err
 	}
 	var job relations.Job
 	err = s.chore(ctx, call, func() error {
-		job, err = s.jobs.Submit(ctx, order)
+		job, err = s.jobs.Submit(ctx, request)
 		return err
 	})
 	if err != nil || how.NonBlocking {
@@ -86,7 +71,7 @@ func (s *Service) submit(ctx context.Context, call Call, order jobs.Order, optio
 	}
 
 	// The job is durable now, so no trouble in following it may look like a refusal.
-	if latest, err := s.awaitJob(ctx, call, order.Key, maxBlockingTime); err == nil {
+	if latest, err := s.awaitJob(ctx, call, request.Key, maxBlockingTime); err == nil {
 		job = latest
 	}
 	return submitted{FitJob(job, call.MaxBytes)}, revisionOf(job), job.Err()

@@ -1,43 +1,17 @@
 package service
 
-import (
-	"context"
-	"errors"
+import "context"
 
-	"github.com/armp/armp/internal/storage"
-	"github.com/armp/armp/relations"
-)
-
-// ForgetEndpoint deletes an endpoint from every tenant that has it. It is safe to repeat.
-func (s *Service) ForgetEndpoint(ctx context.Context, correlationID, endpointID string) error {
-	endpoint, err := relations.Entity{Type: "ENDPOINT", ID: endpointID}.Normalize()
-	if err != nil {
-		return err
-	}
-	write := storage.Write{Batch: relations.Batch{Changes: []relations.Change{relations.NewDelete(endpoint)}}, CorrelationID: storable(correlationID)}
-	tenants, err := s.graph.TenantsWith(ctx, endpoint)
-	for _, tenant := range tenants {
-		if _, failure := s.graph.Write(ctx, tenant, write); !errors.Is(failure, relations.ErrErasing) {
-			err = errors.Join(err, failure)
-		}
-	}
-	return err
+// EndpointUnregistered has an endpoint deleted from every tenant that has it. The work goes on in
+// the background until it is done or ctx ends. It is safe to repeat, and its only error is for an invalid ID.
+func (s *Service) EndpointUnregistered(ctx context.Context, endpointID, correlationID string) error {
+	return s.tenants.RemoveEndpoint(ctx, endpointID, correlationID)
 }
 
-// EmptyTenant removes all that a tenant holds, in as many writes as that takes. It is safe to repeat.
-func (s *Service) EmptyTenant(ctx context.Context, correlationID, tenant string) (err error) {
-	// It stops once the tenant has been empty, or a caller that keeps writing could keep it here.
-	for removed := relations.MaxChanges; removed == relations.MaxChanges && err == nil; {
-		removed, err = s.graph.Empty(ctx, storage.Emptying{Tenant: tenant, CorrelationID: storable(correlationID)})
-	}
-	return err
+// TenantUnregistered has all that a tenant holds removed, in the same way.
+func (s *Service) TenantUnregistered(ctx context.Context, tenant, correlationID string) error {
+	return s.tenants.RemoveContents(ctx, tenant, correlationID)
 }
 
-// storable drops an event's correlation ID if a write would be refused for it, since
-// there is no one to take the refusal.
-func storable(correlationID string) string {
-	if relations.CheckCorrelationID(correlationID) != nil {
-		return ""
-	}
-	return correlationID
-}
+// AwaitLifecycleEvents returns when the work for the events so far has ended. No more may come meanwhile.
+func (s *Service) AwaitLifecycleEvents() { s.tenants.AwaitRemovals() }

@@ -23,7 +23,7 @@ type Service struct {
 	tenants   *tenants.Tenants
 	watches   *watch.Hub
 	jobs      *jobs.Jobs
-	transfers *transfer.Store
+	transfers *transfer.Files
 	searcher  *search.Searcher
 	leases    *lease.Leases
 	// waits ends when requests must wait for nothing more.
@@ -41,7 +41,7 @@ type Parts struct {
 	Watches   *watch.Hub
 	Leases    *lease.Leases
 	Jobs      *jobs.Jobs
-	Transfers *transfer.Store
+	Transfers *transfer.Files
 }
 
 const choreConnections = 2

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/relations"
 )
@@ -14,39 +15,92 @@ type Emptying struct {
 	CorrelationID string
 	// OnlyIfErasing spares a tenant whose erasure has ended, and which may be in use again.
 	OnlyIfErasing bool
+	// Limit is the most items to remove in one revision. It is [relations.MaxChanges] by default.
+	Limit int
 }
 
-// Empty removes up to [relations.MaxChanges] of a tenant's relations, then records and
-// then declarations, as one revision. If it removes fewer, that revision has none left.
-func (s *Store) Empty(ctx context.Context, emptying Emptying) (removed int, err error) {
+// Emptied is what [Store.Empty] has removed or, after an error, has tried to.
+type Emptied struct {
+	Items int
+	// More is set unless the revision has nothing left.
+	More bool
+}
+
+// These select the first $2 of a tenant's items, each with the size of its JSON. octet_length does not fetch the value.
+const (
+	firstLinksSQL = `
+	SELECT link.*, coalesce((
+		SELECT octet_length(properties) FROM relation_properties
+		WHERE tenant_id = $1 AND (source_type, source_id, relation_type, target_type, target_id)
+			= (link.source_type, link.source_id, link.relation_type, link.target_type, link.target_id)), 0)
+	FROM (SELECT source_type, source_id, relation_type, target_type, target_id FROM relations WHERE tenant_id = $1 ORDER BY 1, 2, 3, 4, 5 LIMIT $2) link`
+
+	firstRecordsSQL      = `SELECT entity_type, entity_id, octet_length(properties) FROM records WHERE tenant_id = $1 ORDER BY 1, 2 LIMIT $2`
+	firstDeclarationsSQL = `SELECT octet_length(definition) FROM declarations WHERE tenant_id = $1 ORDER BY kind, name LIMIT $2`
+)
+
+// Empty removes some of a tenant's relations, then records and then declarations, as one revision.
+// It takes fewer than the limit if they are large.
+func (s *Store) Empty(ctx context.Context, emptying Emptying) (Emptied, error) {
 	if err := cmp.Or(relations.CheckTenantID(emptying.Tenant), relations.CheckCorrelationID(emptying.CorrelationID)); err != nil {
-		return 0, err
+		return Emptied{}, err
 	}
 	graph := s.lock(emptying.Tenant)
 	defer graph.tx.Close()
-	effect, removed, err := firstContents(ctx, graph.latest.Snapshot)
-	if err != nil || removed == 0 || emptying.OnlyIfErasing && !graph.erasing {
-		return 0, err
+	if err := graph.tx.Send(ctx); err != nil || emptying.OnlyIfErasing && !graph.erasing {
+		return Emptied{}, err
 	}
-	if err := graph.commit(ctx, emptying.CorrelationID, effect); err != nil {
-		return 0, err
+	limit := cmp.Or(emptying.Limit, relations.MaxChanges)
+	effect, emptied, err := graph.firstContents(ctx, limit)
+	if err != nil {
+		return Emptied{Items: limit, More: true}, err
 	}
-	return removed, nil
+	if emptied.Items == 0 {
+		return emptied, nil
+	}
+	return emptied, graph.commit(ctx, emptying.CorrelationID, effect)
 }
 
-func firstContents(ctx context.Context, latest *Snapshot) (effect plan.Effect, count int, err error) {
-	room := relations.MaxChanges
-	if effect.Removed, err = latest.Links(ctx, relations.Link{}, room); err != nil || len(effect.Removed) == room {
-		return effect, room, err
+// firstContents returns the effect that removes a tenant's first items.
+func (g *lockedGraph) firstContents(ctx context.Context, limit int) (effect plan.Effect, emptied Emptied, err error) {
+	var (
+		link   relations.Link
+		entity relations.Entity
+		size   int
+		sizes  []int
+	)
+	for _, kind := range []struct {
+		sql    string
+		fields []any
+		keep   func()
+	}{
+		{firstLinksSQL, linkFields(&link, &size), func() { effect.Removed = append(effect.Removed, link) }},
+		{firstRecordsSQL, []any{&entity.Type, &entity.ID, &size}, func() { effect.Cleared = append(effect.Cleared, entity) }},
+		{firstDeclarationsSQL, []any{&size}, func() {}},
+	} {
+		g.tx.QueueRows(kind.sql, []any{g.tenant, limit - len(sizes)}, kind.fields, func() {
+			kind.keep()
+			sizes = append(sizes, size)
+		})
+		if err := g.tx.Send(ctx); err != nil {
+			return effect, emptied, err
+		}
+		emptied.Items = guard.FitStep(sizes)
+		emptied.More = emptied.Items == limit || emptied.Items < len(sizes)
+		if emptied.More {
+			break
+		}
 	}
-	room -= len(effect.Removed)
-	err = latest.Records(ctx, Scan{Limit: room}, func(record relations.Record) { effect.Cleared = append(effect.Cleared, record.Entity) })
-	if room -= len(effect.Cleared); err != nil || room == 0 {
-		return effect, relations.MaxChanges, err
+
+	effect.Removed = effect.Removed[:min(len(effect.Removed), emptied.Items)]
+	effect.Cleared = effect.Cleared[:min(len(effect.Cleared), emptied.Items-len(effect.Removed))]
+	room := emptied.Items - len(effect.Removed) - len(effect.Cleared)
+	if room == 0 {
+		return effect, emptied, nil
 	}
-	declarations, err := latest.Declarations(ctx, DeclarationScan{Limit: room})
-	for _, d := range declarations {
-		effect.Types = append(effect.Types, plan.Removal(d)...)
+	declarations, err := g.latest.Declarations(ctx, DeclarationScan{Limit: room})
+	for _, declaration := range declarations {
+		effect.Types = append(effect.Types, plan.Removal(declaration)...)
 	}
-	return effect, relations.MaxChanges - room + len(declarations), err
+	return effect, emptied, err
 }

@@ -7,6 +7,8 @@ import (
 	"github.com/armp/armp/internal/postgres"
 )
 
+const tenantsPerTrip = 10_000
+
 // The floor is the time in microseconds. No tenant writes that fast, so it clears even
 // what an earlier restore of the same backup led to. JavaScript holds it exactly until 2255.
 const raiseFloorSQL = `

@@ -1,27 +1,50 @@
-// Package tenants looks after whole tenants, for operators: it reports on them and erases
-// them. That takes every table, so its SQL alone reaches into those of other packages.
+// Package tenants looks after whole tenants: it reports on them, erases them, prunes their
+// history, and removes what Kaa has unregistered.
 package tenants
 
 import (
+	"context"
 	"log/slog"
-
-	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/store/tenantstore"
+	"github.com/armp/armp/relations"
 )
+
+// workers is how many tenants are served at once, for each kind of work. One slow step then holds up no other tenant.
+const workers = 2
 
 // Tenants is all of an instance's tenants. It is safe for concurrent use.
 type Tenants struct {
-	pool     *pgxpool.Pool
+	store    *tenantstore.Store
 	graph    *graph.Graph
 	log      *slog.Logger
 	warnings *guard.Throttle
 	// wake tells [Tenants.Run] of a new erasure.
 	wake guard.Signal
+	// removals runs what lifecycle events ask for, and removalSlots bounds how many wait for that.
+	removals     *guard.Scheduler
+	removalSlots chan struct{}
 }
 
-// New returns the tenants in a database. Erasures make progress only while some replica calls Run.
-func New(pool *pgxpool.Pool, g *graph.Graph, log *slog.Logger) *Tenants {
-	return &Tenants{pool: pool, graph: g, log: log, warnings: guard.NewThrottle(log), wake: guard.NewSignal()}
+// New returns the tenants in a store. Erasures make progress only while some replica calls Run.
+func New(store *tenantstore.Store, g *graph.Graph, log *slog.Logger) *Tenants {
+	return &Tenants{
+		store: store, graph: g, log: log, warnings: guard.NewThrottle(log), wake: guard.NewSignal(),
+		removals: guard.NewScheduler(workers), removalSlots: make(chan struct{}, maxPendingRemovals),
+	}
 }
+
+// Status is [tenantstore.Store.Status].
+func (t *Tenants) Status(ctx context.Context, tenant string) (relations.TenantStatus, error) {
+	return t.store.Status(ctx, tenant)
+}
+
+// List is [tenantstore.Store.List].
+func (t *Tenants) List(ctx context.Context, after string, limit int) ([]relations.TenantStatus, error) {
+	return t.store.List(ctx, after, limit)
+}
+
+// Lag is [tenantstore.Store.Lag].
+func (t *Tenants) Lag(ctx context.Context) (tenantstore.Lag, error) { return t.store.Lag(ctx) }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/wire"
 )
 
@@ -16,7 +15,7 @@ const blockBytes = 1 << 20
 // Reader is a whole transfer as an [io.ReaderAt].
 type Reader struct {
 	ctx   context.Context
-	store *Store
+	files *Files
 	key   Key
 	Size  int64
 
@@ -31,9 +30,9 @@ type block struct {
 }
 
 // Open returns a reader that lasts as long as ctx.
-func (s *Store) Open(ctx context.Context, key Key) (*Reader, error) {
-	found, data, err := s.Get(ctx, key, 0, blockBytes)
-	return &Reader{ctx: ctx, store: s, key: key, Size: found.Size, recent: []block{{0, data}}}, err
+func (f *Files) Open(ctx context.Context, key Key) (*Reader, error) {
+	found, data, err := f.Get(ctx, key, 0, blockBytes)
+	return &Reader{ctx: ctx, files: f, key: key, Size: found.Size, recent: []block{{0, data}}}, err
 }
 
 // ReadAt implements [io.ReaderAt].
@@ -56,7 +55,7 @@ func (r *Reader) from(offset int64) ([]byte, error) {
 	if i := slices.IndexFunc(r.recent, func(b block) bool { return b.start <= offset && offset < b.start+int64(len(b.data)) }); i >= 0 {
 		return r.recent[i].data[offset-r.recent[i].start:], nil
 	}
-	_, data, err := r.store.Get(r.ctx, r.key, offset, blockBytes)
+	_, data, err := r.files.Get(r.ctx, r.key, offset, blockBytes)
 	r.recent = append(r.recent[max(len(r.recent)+1-maxRecent, 0):], block{offset, data})
 	return data, err
 }
@@ -64,7 +63,7 @@ func (r *Reader) from(offset int64) ([]byte, error) {
 // Writer fills a transfer whose size is not known beforehand.
 type Writer struct {
 	ctx   context.Context
-	store *Store
+	files *Files
 	Key   Key
 	// Size is what has been stored so far.
 	Size int64
@@ -72,13 +71,14 @@ type Writer struct {
 }
 
 // Create returns a writer of an export's file, which lasts as long as ctx. The caller must Flush it.
-func (s *Store) Create(ctx context.Context, tenant string) (*Writer, error) {
-	key := Key{tenant, wire.NewID()}
-	return &Writer{ctx: ctx, store: s, Key: key}, s.reserveExport(ctx, key)
+func (f *Files) Create(ctx context.Context, tenant string) (*Writer, error) {
+	key := Key{Tenant: tenant, ID: wire.NewID()}
+	return &Writer{ctx: ctx, files: f, Key: key}, f.ReserveExport(ctx, key)
 }
 
 func (w *Writer) Write(p []byte) (int, error) {
-	if w.buf = append(w.buf, p...); len(w.buf) < blockBytes {
+	w.buf = append(w.buf, p...)
+	if len(w.buf) < blockBytes {
 		return len(p), nil
 	}
 	return len(p), w.Flush()
@@ -86,17 +86,13 @@ func (w *Writer) Write(p []byte) (int, error) {
 
 // Flush stores what has been written.
 func (w *Writer) Flush() error {
-	if w.Size+int64(len(w.buf)) > w.store.maxBytes {
-		return w.store.tooLarge()
-	}
 	if len(w.buf) == 0 {
 		return nil
 	}
-	tx := postgres.Begin(w.store.pool, postgres.Locking)
-	defer tx.Close()
-	if _, err := touch(w.ctx, tx, w.Key, func() { tx.Queue(addChunkSQL, w.Key.args(w.Size, w.buf)...) }); err != nil {
+	if err := w.files.Append(w.ctx, w.Key, w.Size, w.buf); err != nil {
 		return err
 	}
-	w.Size, w.buf = w.Size+int64(len(w.buf)), w.buf[:0]
-	return tx.Finish(w.ctx)
+	w.Size += int64(len(w.buf))
+	w.buf = w.buf[:0]
+	return nil
 }

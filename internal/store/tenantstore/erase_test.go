@@ -1,4 +1,4 @@
-package tenants
+package tenantstore
 
 import (
 	"testing"
@@ -11,5 +11,9 @@ import (
 func TestMain(m *testing.M) { testkit.Main(m) }
 
 func TestErasureKnowsEveryTableThatHasATenant(t *testing.T) {
-	assert.ElementsMatch(t, testkit.TenantTables(t, testkit.Pool(t, testkit.Database(t))), append([]string{"tenants"}, tables...))
+	known := []string{"tenants"}
+	for _, table := range tenantTables {
+		known = append(known, table.Table)
+	}
+	assert.ElementsMatch(t, testkit.TenantTables(t, testkit.Pool(t, testkit.Database(t))), known)
 }

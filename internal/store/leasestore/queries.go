@@ -1,0 +1,118 @@
+package leasestore
+
+import "github.com/armp/armp/internal/store/bulkdelete"
+
+// In a statement about one tenant, $1 is its ID.
+
+// Clients.
+const (
+	helloSQL = `
+	INSERT INTO clients AS old (tenant_id, client_id, token, timeout, started_at, last_contact) VALUES ($1, $2, $3, $4, lease_clock(), lease_clock())
+	ON CONFLICT (tenant_id, client_id) DO UPDATE SET timeout = $4, last_contact = excluded.last_contact WHERE old.token = $3 AND $3 <> ''`
+
+	// The repeat of a hello adds no client, and leaves started_at behind.
+	overLimitSQL = `
+	SELECT (SELECT count(*) > $2 FROM clients WHERE tenant_id = $1) FROM clients
+	WHERE tenant_id = $1 AND client_id = $3 AND started_at = last_contact`
+
+	goodbyeSQL = `DELETE FROM clients WHERE tenant_id = $1 AND client_id = $2 AND $3 IN ('', token)`
+
+	clientsSQL = `SELECT client_id, started_at, last_contact FROM clients WHERE tenant_id = $1 AND client_id > $2 ORDER BY client_id LIMIT $3`
+
+	subscriptionsSQL = `
+	SELECT client_id, substr(line, strpos(line, ' ')) FROM (
+		SELECT client_id, subscriptions FROM clients WHERE tenant_id = $1 AND client_id >= $2 AND subscriptions <> '' ORDER BY client_id LIMIT $4::int + 1
+	) client, unnest(string_to_array(subscriptions, chr(10))) WITH ORDINALITY AS reported (line, place)
+	WHERE (client_id, split_part(line, ' ', 1) COLLATE "C") > ($2, $3) ORDER BY client_id, place LIMIT $4`
+
+	firstUnknownSQL = `
+	SELECT id FROM unnest($2::text[]) AS id WHERE (SELECT true FROM clients WHERE tenant_id = $1 AND client_id = id) IS NULL LIMIT 1`
+
+	// Only silence within the latest stretch of pulses counts.
+	silentSQL = `(SELECT last_pulse FROM pulses) - greatest(last_contact, (SELECT open_since FROM pulses)) > timeout`
+)
+
+// A client whose row is locked is pinging.
+var deleteSilent = bulkdelete.Query{Table: "clients", Where: silentSQL, Large: "subscriptions", SkipLocked: true}
+
+// Pings and pulses.
+const (
+	// An UPDATE would leave the planner to join, perhaps by reading every client for each ping. This probes
+	// twice, and never inserts, since the row is locked. A client may be here both with its token and without.
+	// Unchanged subscriptions keep their stored copy, which may lie outside the row.
+	pingSQL = `
+	WITH heard AS (
+		SELECT tenant_id, client_id, token, coalesce(subscriptions, stored) AS subscriptions
+		FROM unnest($1::text[], $2::text[], $3::text[], $4::text[]) AS ping (tenant_id, client_id, token, subscriptions),
+			LATERAL (SELECT subscriptions AS stored FROM clients WHERE tenant_id = ping.tenant_id AND client_id = ping.client_id AND ping.token IN ('', token)
+				LIMIT 1 FOR NO KEY UPDATE) known
+	), updated AS (
+		INSERT INTO clients AS old (tenant_id, client_id, token, timeout, started_at, last_contact, subscriptions)
+		SELECT DISTINCT ON (1, 2) tenant_id, client_id, token, interval '0', lease_clock(), lease_clock(), subscriptions FROM heard
+		ON CONFLICT (tenant_id, client_id) DO UPDATE SET last_contact = excluded.last_contact,
+			subscriptions = CASE WHEN old.subscriptions = excluded.subscriptions THEN old.subscriptions ELSE excluded.subscriptions END)
+	SELECT tenant_id, client_id, token FROM heard`
+
+	// A clock that has gone back is a gap too.
+	pulseSQL = `
+	INSERT INTO pulses AS old (open_since, last_pulse) VALUES (lease_clock(), lease_clock())
+	ON CONFLICT (only_row) DO UPDATE SET last_pulse = excluded.last_pulse, open_since = CASE
+		WHEN excluded.last_pulse - old.last_pulse BETWEEN -$1::interval AND $1::interval THEN old.open_since ELSE excluded.open_since END`
+)
+
+// Leases. With sorting off, each ORDER BY names the index records_by_lease. A plan
+// that was made for a tiny table could otherwise read all records.
+const (
+	noSortSQL = `SELECT set_config('enable_sort', 'off', true), set_config('enable_incremental_sort', 'off', true)`
+
+	// expirySQL is the last column of that index: a time in UTC, which is infinity for a lease that is no orphan.
+	expirySQL = `coalesce((orphan_since AT TIME ZONE 'UTC') + ttl * interval '1 second', 'infinity')`
+
+	clientsHashSQL = `coalesce(bit_xor(hashtextextended(client_id, 0)), 0)`
+
+	lastPulseSQL = `SELECT last_pulse FROM pulses`
+
+	tenantsWithClientsSQL = `SELECT tenant_id, count(*), ` + clientsHashSQL + `, bool_or(` + silentSQL + `) IS TRUE FROM clients GROUP BY tenant_id`
+
+	// This skips through the index from one tenant to the next.
+	tenantsWithLeasesSQL = `
+	WITH RECURSIVE leasing (tenant_id) AS (
+		(SELECT tenant_id FROM records WHERE owner IS NOT NULL ORDER BY tenant_id, owner LIMIT 1)
+		UNION ALL
+		SELECT next.* FROM leasing, LATERAL (
+			SELECT tenant_id FROM records WHERE owner IS NOT NULL AND tenant_id > leasing.tenant_id ORDER BY tenant_id, owner LIMIT 1) next)
+	SELECT tenant_id, coalesce((SELECT stamp FROM tenants WHERE tenant_id = leasing.tenant_id), 0) FROM leasing`
+
+	stateSQL = `SELECT coalesce((SELECT stamp FROM tenants WHERE tenant_id = $1), 0), ` + clientsHashSQL + ` FROM clients WHERE tenant_id = $1`
+
+	// This skips from one owner to the next, after $2, and reads only the lease of each that expires first.
+	ownersSQL = `
+	WITH RECURSIVE owners (owner, expiry) AS (
+		(SELECT owner, ` + expirySQL + ` FROM records WHERE tenant_id = $1 AND owner > $2 ORDER BY 1, 2 LIMIT 1)
+		UNION ALL
+		SELECT next.* FROM owners, LATERAL (
+			SELECT owner, ` + expirySQL + ` FROM records WHERE tenant_id = $1 AND owner > owners.owner ORDER BY 1, 2 LIMIT 1) next)
+	SELECT owner, nullif(expiry, 'infinity') AT TIME ZONE 'UTC', (SELECT true FROM clients WHERE tenant_id = $1 AND client_id = owner) IS NOT NULL
+	FROM owners LIMIT $3`
+
+	// Between these two comes a condition. Together they select up to $3 of the leases that the owners $2 have.
+	leasesStartSQL = `
+	SELECT lease.*, lease_clock() FROM unnest($2::text[]) AS given (owner), LATERAL (
+		SELECT entity_type, entity_id, owner, orphan_since, octet_length(properties) FROM records WHERE tenant_id = $1 AND owner = given.owner AND `
+	leasesEndSQL = ` ORDER BY ` + expirySQL + ` OFFSET 0) lease LIMIT $3`
+
+	markedSQL   = leasesStartSQL + expirySQL + ` < 'infinity'` + leasesEndSQL
+	unmarkedSQL = leasesStartSQL + expirySQL + ` >= 'infinity'` + leasesEndSQL
+
+	// A lease that was an orphan before the last gap ended has its owner's timeout of $4 again, and then its whole TTL.
+	expiredSQL = leasesStartSQL + expirySQL + ` <= (SELECT last_pulse AT TIME ZONE 'UTC' FROM pulses)
+		AND (orphan_since >= (SELECT open_since FROM pulses) OR ttl * interval '1 second' <= (SELECT last_pulse - open_since - $4::interval FROM pulses))` +
+		leasesEndSQL
+
+	// This finds the first of some leases whose relations bring the total to more than $4, and reads no further.
+	firstOverBudgetSQL = `
+	SELECT position FROM unnest($2::text[], $3::text[]) WITH ORDINALITY AS lease (entity_type, entity_id, position), LATERAL (
+		SELECT FROM claims WHERE tenant_id = $1 AND claimant = 'lease/' || entity_type || '/' || entity_id AND claimant <> ''
+		ORDER BY source_type, source_id OFFSET 0) claim
+	OFFSET $4 LIMIT 1`
+)

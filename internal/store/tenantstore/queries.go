@@ -1,0 +1,145 @@
+package tenantstore
+
+import "github.com/armp/armp/internal/store/bulkdelete"
+
+// In a statement about one tenant, $1 is its ID.
+
+// Reports.
+const (
+	// backlogsSQL gives each tenant the first revision that is not wholly published, and since when something has
+	// been unpublished. That is the log past the cursor, the first pending event, or a walk that is
+	// under way. A tree that is sent again on request has no revision.
+	backlogsSQL = `
+	tenants LEFT JOIN outbox_cursors AS cursor USING (tenant_id)
+	LEFT JOIN LATERAL (SELECT nullif(revision, 0) AS revision, due_at FROM outbox_debts
+		WHERE cursor.due_at IS NOT NULL AND tenant_id = tenants.tenant_id AND revision >= 0 ORDER BY due_at LIMIT 1) pending ON true
+	LEFT JOIN LATERAL (SELECT revision, written_at FROM revisions
+		WHERE (cursor.due_at IS NOT NULL OR tenants.revision > coalesce(cursor.revision, oldest_revision))
+			AND tenant_id = tenants.tenant_id AND revision >= least(coalesce(log_revision, oldest_revision + 1), pending.revision)
+		ORDER BY revision LIMIT 1) first ON true,
+	LATERAL (SELECT least(first.written_at, pending.due_at, (SELECT cursor.due_at FROM outbox_walks
+		WHERE cursor.due_at IS NOT NULL AND tenant_id = tenants.tenant_id AND NOT done LIMIT 1)) AS since) unpublished`
+
+	statusesSQL = `
+	SELECT tenant_id, tenants.revision, relation_count,
+		(SELECT count(*) FROM (SELECT FROM revisions WHERE tenant_id = tenants.tenant_id AND revision >= first.revision LIMIT 100000) counted),
+		(SELECT count(*) FROM (SELECT FROM outbox_debts WHERE pending.due_at IS NOT NULL AND tenant_id = tenants.tenant_id LIMIT 100000) counted),
+		unpublished.since, CASE WHEN failed_at >= unpublished.since THEN error_message ELSE '' END, erasure IS NOT NULL
+	FROM ` + backlogsSQL
+
+	statusSQL = statusesSQL + ` WHERE tenant_id = $1`
+	listSQL   = statusesSQL + ` WHERE tenant_id > $1 ORDER BY tenant_id LIMIT $2`
+	lagSQL    = `SELECT count(since), greatest(clock_timestamp() - min(since), '0') FROM ` + backlogsSQL
+)
+
+// The tenant's write lock. While a row is locked, its xmax names the transaction that has the lock.
+const (
+	lockHolderSQL = `SELECT xmax::text FROM tenants WHERE tenant_id = $1`
+	tryLockSQL    = `SELECT FROM tenants WHERE tenant_id = $1 FOR NO KEY UPDATE SKIP LOCKED`
+)
+
+// Finding an endpoint, whose ID is $1. With sorting off, each ORDER BY names the index to use, even in a
+// plan that was made for empty tables. BETWEEN keeps the planner from dropping the ORDER BY as needless.
+const (
+	noSortSQL = `SET LOCAL enable_sort = off`
+
+	withEndpointSQL = `
+	SELECT ARRAY(
+		(SELECT tenant_id FROM relations WHERE source_type = 'ENDPOINT' AND source_id BETWEEN $1 AND $1 ORDER BY source_id)
+		UNION
+		(SELECT tenant_id FROM relations WHERE target_type = 'ENDPOINT' AND target_id BETWEEN $1 AND $1 ORDER BY target_id)
+		UNION
+		(SELECT tenant_id FROM records WHERE entity_type = 'ENDPOINT' AND entity_id BETWEEN $1 AND $1 ORDER BY entity_id))`
+)
+
+// Erasure.
+const (
+	// A tenant that has never changed has no row to mark, and may still have left files and their errors behind.
+	ensureRowSQL = `
+	INSERT INTO tenants (tenant_id) SELECT $1 WHERE EXISTS (
+		SELECT FROM jobs WHERE tenant_id = $1 UNION ALL SELECT FROM transfers WHERE tenant_id = $1 UNION ALL SELECT FROM clients WHERE tenant_id = $1)
+	ON CONFLICT DO NOTHING`
+
+	markErasingSQL = `UPDATE tenants SET erasure = coalesce(erasure, $2) WHERE tenant_id = $1`
+	erasingSQL     = `SELECT ARRAY(SELECT tenant_id FROM tenants WHERE erasure IS NOT NULL LIMIT $1)`
+	isErasingSQL   = `SELECT FROM tenants WHERE tenant_id = $1 AND erasure IS NOT NULL`
+
+	lockErasureSQL = `
+	SELECT erasure, relation_count > 0 OR EXISTS (SELECT FROM records WHERE tenant_id = $1) OR EXISTS (SELECT FROM declarations WHERE tenant_id = $1),
+		revision > oldest_revision
+	FROM tenants WHERE tenant_id = $1 AND erasure IS NOT NULL FOR NO KEY UPDATE SKIP LOCKED`
+
+	// Deleting the cursor stops the publisher from writing to its other tables.
+	closeHistorySQL = `
+	WITH published AS (
+		DELETE FROM outbox_cursors WHERE tenant_id = $1 AND due_at IS NULL AND revision = (SELECT revision FROM tenants WHERE tenant_id = $1)
+		RETURNING true)
+	UPDATE tenants SET oldest_revision = revision, oldest_stamp = stamp WHERE tenant_id = $1 AND EXISTS (SELECT FROM published)`
+
+	deleteUnusedSQL  = `DELETE FROM tenants WHERE tenant_id = $1 AND revision = 0`
+	unmarkErasingSQL = `UPDATE tenants SET erasure = NULL, has_claims = false WHERE tenant_id = $1`
+)
+
+// tenantTables has each table that holds something of a tenant's, apart from tenants itself. A test keeps it complete.
+var tenantTables = []bulkdelete.Query{
+	{Table: "relations"},
+	{Table: "past_relations"},
+	{Table: "relation_properties", Large: "properties"},
+	{Table: "past_relation_properties", Large: "properties"},
+	{Table: "records", Large: "properties"},
+	{Table: "past_records", Large: "properties"},
+	{Table: "declarations", Large: "definition"},
+	{Table: "past_declarations", Large: "definition"},
+	{Table: "renamings"},
+	{Table: "revisions"},
+	{Table: "claims"},
+	{Table: "clients", Large: "subscriptions"},
+	{Table: "jobs", Large: "result"},
+	{Table: "transfer_chunks", Large: "data"},
+	{Table: "transfers"},
+	{Table: "outbox_debts"},
+	{Table: "outbox_walks"},
+	{Table: "outbox_holds"},
+	{Table: "outbox_cursors"},
+}
+
+// Pruning.
+const (
+	// The new oldest revision is the one in force when the retention of $2 began, or else the last that is wholly published.
+	newOldestSQL = `
+	SELECT revision, stamp FROM revisions
+	WHERE tenant_id = tenants.tenant_id AND erasure IS NULL AND revision > oldest_revision AND revision <= (
+		SELECT least(aged.revision, log_revision - 1, cursor.revision) FROM outbox_cursors cursor, LATERAL (
+			SELECT revision FROM revisions WHERE tenant_id = cursor.tenant_id AND written_at <= now() - $2::interval AND written_at > '-infinity'
+			ORDER BY written_at DESC, revision DESC LIMIT 1) aged
+		WHERE tenant_id = tenants.tenant_id AND NOT EXISTS (SELECT FROM outbox_walks WHERE tenant_id = cursor.tenant_id)
+			AND NOT EXISTS (SELECT FROM outbox_debts WHERE tenant_id = cursor.tenant_id AND revision BETWEEN 1 AND aged.revision))
+	ORDER BY revision DESC LIMIT 1`
+
+	// The rows of revisions go last, so that one from before the oldest shows that there is work left.
+	prunableSQL = `(SELECT min(revision) FROM revisions WHERE tenant_id = tenants.tenant_id) < oldest_revision OR EXISTS (` + newOldestSQL + `)`
+
+	advanceOldestSQL = `
+	UPDATE tenants SET oldest_revision = oldest.revision, oldest_stamp = oldest.stamp
+	FROM (SELECT oldest.* FROM tenants, LATERAL (` + newOldestSQL + `) oldest WHERE tenant_id = $1 FOR NO KEY UPDATE OF tenants SKIP LOCKED) oldest
+	WHERE tenant_id = $1 AND oldest_revision < oldest.revision`
+
+	oldestSQL = `SELECT oldest_revision FROM tenants WHERE tenant_id = $1 AND erasure IS NULL`
+)
+
+// historyTables selects the rows that no revision from $2 on needs, starting at the position ($3, $4).
+var historyTables = [...]bulkdelete.Query{
+	removedRows("past_relations", ""),
+	removedRows("past_relation_properties", "properties"),
+	removedRows("past_records", "properties"),
+	removedRows("past_declarations", "definition"),
+	{Table: "renamings", Where: "revision <= $2 AND (revision, ordinal) >= ($3, $4)", OrderBy: "revision, ordinal"},
+	{Table: "revisions", Where: "revision < $2 AND (revision, 0::int4) >= ($3, $4)", OrderBy: "revision, 0::int4"},
+}
+
+func removedRows(table, large string) bulkdelete.Query {
+	return bulkdelete.Query{
+		Table: table, Large: large, OrderBy: "removed_revision, removed_ordinal",
+		Where: "removed_ordinal > 0 AND removed_revision <= $2 AND (removed_revision, removed_ordinal) >= ($3, $4)",
+	}
+}
