@@ -1,101 +1,50 @@
-// The API's JSON, for the type checker alone. Packages relations and wire define it.
+// The API's JSON, for the type checker alone. .ci/check-types generates openapi.d.ts from the OpenAPI document.
 
-interface Entity {
-  entityType: string;
-  entityId: string;
-}
+type Schemas = import("./openapi").components["schemas"];
+type Operations = import("./openapi").operations;
 
-type Properties = Record<string, unknown>;
+/** The name of an operation that is served at operations/{name}. */
+type OperationName = keyof { [Id in keyof Operations as Id extends `operation-${infer Name}` ? Name : never]: unknown };
 
-interface Lease {
-  owner?: string;
-  ttl?: number;
-  orphanSince?: string;
-}
+type RequestOf<Name extends OperationName> = NonNullable<Operations[`operation-${Name}`]["requestBody"]>["content"]["application/json"];
+type AnswerOf<Name extends OperationName> = Operations[`operation-${Name}`]["responses"][200]["content"]["application/json"];
 
-interface EntityRecord extends Entity, Lease {
-  generation?: number;
-  recordRevision?: number;
-  assetType?: string;
-  properties?: Properties;
-}
+type Entity = Schemas["Entity"];
+type EntityRecord = Schemas["Record"];
+type Properties = NonNullable<EntityRecord["properties"]>;
+type Lease = Schemas["Lease"];
+type Relation = Schemas["DetailedRelation"];
+type Declaration = Schemas["Declaration"];
+type Session = Schemas["Session"];
 
-interface Relation extends Entity {
-  relationType: string;
-  properties?: Properties;
-}
+// The document leaves an answer's op open, so that a later release may add one. The explorer is
+// served by the release that it talks to, so it narrows each change to the shape of its op.
 
-interface LinkChange {
-  op: "link" | "unlink";
-  sourceType: string;
-  sourceId: string;
-  relationType: string;
-  targetType: string;
-  targetId: string;
-  properties?: Properties;
-}
-
-interface RecordChange extends EntityRecord {
-  op: "put" | "clear";
-}
-
-interface Declaration {
-  relationType?: string;
-  passive?: string;
-  assetType?: string;
-  alias?: string;
-}
+type LinkChange = Schemas["LinkChange"] | (Schemas["UnlinkChange"] & Pick<Schemas["LinkChange"], "properties">);
+type RecordChange = EntityRecord & Pick<Schemas["PutChange" | "ClearChange"], "op">;
+type DeclarationChange = Declaration & Pick<Schemas["DeclareChange" | "UndeclareChange"], "op">;
 
 /** Part of a write's net effect, which has no move, delete or merge. */
-type Change = LinkChange | RecordChange | (Declaration & { op: "declare" | "undeclare" });
+type Change = LinkChange | RecordChange | DeclarationChange;
 
-type PastChange = Change & { revision: number; time: string; caller?: string; lease?: Lease };
+type PastChange = Change & Pick<Schemas["HistoryEntry"], "revision" | "time" | "caller" | "lease">;
 
-interface Page {
-  revision: number;
-  nextPageToken?: string;
-}
+/** The result of a write, an import or a revert. */
+type Outcome = Omit<Schemas["Result"] & Partial<Schemas["ImportResult"]>, "changes"> & { changes?: Change[] };
 
-interface Outcome {
-  revision: number;
-  changed: boolean;
-  changes?: Change[];
-  omitted?: number;
-  linked?: number;
-  unlinked?: number;
-  relationsUpdated?: number;
-  recordsPut?: number;
-  recordsDeleted?: number;
-  typesChanged?: number;
-  warnings?: string[];
-}
+/** The explorer downloads its exports, so a job that it follows is an import or a revert. */
+type Job = Omit<Schemas["Job"], "result"> & { result?: Outcome };
 
-interface Job {
-  jobId: string;
-  state: "queued" | "running" | "done" | "failed" | "cancelled";
-  progress?: { phase: string; done: number; total: number };
-  result?: Outcome;
-  executionError?: string;
-  errorCode?: string;
-}
-
-interface Session {
-  tenantId: string;
-  access: "read" | "write";
-  name?: string;
-  open: boolean;
-}
-
-/** What each operation answers. */
+/** What the explorer takes each operation to answer. */
 interface Answers {
   apply: Outcome;
-  find: Page & { entities: EntityRecord[] };
-  history: Page & { changes: PastChange[]; stamp: string };
+  find: AnswerOf<"find">;
+  history: Omit<AnswerOf<"history">, "changes"> & { changes: PastChange[] };
   job: Job;
   "job-cancel": Job;
-  relations: Page & { relations: Relation[] };
+  relations: AnswerOf<"relations">;
   revert: Job;
-  types: Page & { types: Declaration[] };
+  types: AnswerOf<"types">;
 }
 
 // Browsers have these, but TypeScript's library for ES2024 does not.

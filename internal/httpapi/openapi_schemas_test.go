@@ -25,8 +25,8 @@ type schemas struct {
 var ownSchemas = map[reflect.Type]fields{
 	typeOf[time.Time]():       {"type": "string", "format": "date-time"},
 	typeOf[relations.At]():    {"type": []string{"integer", "string"}, "description": "A revision, or an RFC 3339 time"},
-	typeOf[json.RawMessage](): {"type": "object"},
-	typeOf[struct{}]():        {"type": "object"},
+	typeOf[json.RawMessage](): {"type": "object", "additionalProperties": true},
+	typeOf[struct{}]():        {"type": "object", "additionalProperties": true},
 	typeOf[[]byte]():          {"type": "string", "contentEncoding": "base64"},
 }
 
@@ -115,7 +115,7 @@ func (s *schemas) ofField(name string, goType reflect.Type) fields {
 	case name == "Job.result":
 		return fields{"anyOf": []fields{s.of(typeOf[relations.ImportResult]()), s.of(typeOf[relations.ExportResult]())}}
 	case name == "PatchOperation.value":
-		return fields{"type": []string{"object", "array", "string", "number", "boolean", "null"}}
+		return fields{"type": []string{"object", "array", "string", "number", "boolean", "null"}, "additionalProperties": true, "items": fields{}}
 	case key == "attachment":
 		return s.of(typeOf[[]byte]())
 	case key == "definition" || strings.HasSuffix(key, "JsonSchema"):

@@ -130,6 +130,7 @@ func newDocument(t *testing.T) fields {
 			add(rt, describeOperation(name))
 		}
 	}
+	all.defineChanges()
 	return fields{
 		"openapi": "3.1.0",
 		"info": fields{

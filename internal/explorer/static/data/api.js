@@ -97,7 +97,7 @@ export function readSession() {
 /**
  * @template {keyof Answers} Operation
  * @param {Operation} operation
- * @param {object | string} body An object, or its JSON.
+ * @param {RequestOf<Operation> | string} body An object, or its JSON.
  * @param {AbortSignal} [signal]
  * @returns {Promise<Answers[Operation]>}
  */
