@@ -1,16 +1,12 @@
 package test
 
 import (
-	"fmt"
+	"net"
 	"net/url"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
 
-	"github.com/Shopify/toxiproxy/v2"
-	"github.com/Shopify/toxiproxy/v2/toxics"
-	"github.com/rs/zerolog"
 	"github.com/stretchr/testify/require"
 )
 
@@ -25,83 +21,111 @@ const (
 // inspector decides the fate of the bytes of one read. It holds them back for as long as it blocks.
 type inspector func(data []byte) verdict
 
-// proxy is a link to a server, which a test can break at a byte of its choosing.
+// proxy is a TCP link to a server, which a test can break at a byte of its choosing.
 type proxy struct {
 	t testing.TB
-	*toxiproxy.Proxy
 	// url is the server's, by way of the proxy.
 	url                string
+	address, server    string
 	toServer, toClient atomic.Pointer[inspector]
-}
 
-// inspectors lets a toxic, which toxiproxy makes from JSON, find its way back to a proxy.
-var inspectors sync.Map
-
-type inspectToxic struct{ Key string }
-
-func init() { toxics.Register("inspect", new(inspectToxic)) }
-
-func (x *inspectToxic) Pipe(stub *toxics.ToxicStub) {
-	slot, _ := inspectors.Load(x.Key)
-	for {
-		select {
-		case <-stub.Interrupt:
-			return
-		case chunk := <-stub.Input:
-			fate := sever
-			if chunk != nil {
-				fate = (*slot.(*atomic.Pointer[inspector]).Load())(chunk.Data)
-			}
-			switch fate {
-			case pass:
-				stub.Output <- chunk
-			case sever:
-				stub.Close()
-				for chunk != nil { // The reader ends only if it is heard out.
-					chunk = <-stub.Input
-				}
-				return
-			case drop:
-			}
-		}
-	}
+	mu sync.Mutex
+	// stop closes the listener and every connection. It is nil while the proxy is stopped.
+	stop func()
 }
 
 func newProxy(t testing.TB, serverURL string) *proxy {
 	t.Helper()
 	address, err := url.Parse(serverURL)
 	require.NoError(t, err)
-	api := toxiproxy.NewServer(toxiproxy.NewMetricsContainer(nil), zerolog.Nop())
-	p := &proxy{t: t, Proxy: toxiproxy.NewProxy(api, t.Name(), "127.0.0.1:0", address.Host)}
-	p.inspect(nil, nil)
-	for stream, slot := range map[string]*atomic.Pointer[inspector]{"upstream": &p.toServer, "downstream": &p.toClient} {
-		key := fmt.Sprintf("%p", slot)
-		inspectors.Store(key, slot)
-		_, err := p.Toxics.AddToxicJson(strings.NewReader(fmt.Sprintf(`{"type":"inspect","stream":%q,"attributes":{"Key":%q}}`, stream, key)))
-		require.NoError(t, err)
-	}
-	require.NoError(t, p.Start())
+	p := &proxy{t: t, address: "127.0.0.1:0", server: address.Host}
+	p.mend()
 	t.Cleanup(p.Stop)
-	address.Host = p.Listen
+	address.Host = p.address
 	p.url = address.String()
 	return p
 }
 
 // inspect sets what looks at each direction. Nil lets everything pass.
 func (p *proxy) inspect(toServer, toClient inspector) {
-	for slot, look := range map[*atomic.Pointer[inspector]]inspector{&p.toServer: toServer, &p.toClient: toClient} {
-		if look == nil {
-			look = func([]byte) verdict { return pass }
-		}
-		slot.Store(&look)
+	p.toServer.Store(&toServer)
+	p.toClient.Store(&toClient)
+}
+
+// Stop closes every connection, and refuses new ones.
+func (p *proxy) Stop() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.stopLocked()
+}
+
+func (p *proxy) stopLocked() {
+	if p.stop != nil {
+		p.stop()
+		p.stop = nil
 	}
 }
 
-// mend lets everything pass again, on new connections.
+// mend lets everything pass again, on new connections to the same address.
 func (p *proxy) mend() {
-	p.Stop()
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.stopLocked()
 	p.inspect(nil, nil)
-	require.NoError(p.t, p.Start())
+
+	listener, err := net.Listen("tcp", p.address)
+	require.NoError(p.t, err)
+	p.address = listener.Addr().String()
+	accepted := make(chan []net.Conn, 1)
+	go func() { accepted <- p.serve(listener) }()
+	p.stop = func() {
+		_ = listener.Close()
+		for _, conn := range <-accepted {
+			_ = conn.Close()
+		}
+	}
+}
+
+// serve relays connections until the listener is closed, and returns all that it has opened.
+func (p *proxy) serve(listener net.Listener) (conns []net.Conn) {
+	for {
+		client, err := listener.Accept()
+		if err != nil {
+			return conns
+		}
+		server, err := net.Dial("tcp", p.server)
+		if err != nil {
+			_ = client.Close()
+			continue
+		}
+		conns = append(conns, client, server)
+		go relay(client, server, &p.toServer)
+		go relay(server, client, &p.toClient)
+	}
+}
+
+// relay copies one direction. Closing its destination also ends the relay of the other direction.
+func relay(from, to net.Conn, current *atomic.Pointer[inspector]) {
+	defer to.Close()
+	buffer := make([]byte, 32<<10)
+	for {
+		n, err := from.Read(buffer)
+		if err != nil {
+			return
+		}
+		fate := pass
+		if inspect := *current.Load(); inspect != nil {
+			fate = inspect(buffer[:n])
+		}
+		switch fate {
+		case pass:
+			// A failed write does not end the loop, so that the sender is not left blocked.
+			_, _ = to.Write(buffer[:n])
+		case sever:
+			return
+		case drop:
+		}
+	}
 }
 
 // trigger tells a test that an inspector has seen what it was waiting for.
