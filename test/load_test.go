@@ -165,7 +165,7 @@ func preload(t testing.TB, pool *pgxpool.Pool, tenant string, rooms int) {
 	require.NoError(t, err)
 }
 
-func TestFloodOfChoresIsRefusedAndStarvesNoOne(t *testing.T) {
+func TestFloodOfDatabaseOperationsIsRefusedAndStarvesNoOne(t *testing.T) {
 	f := newFixture(t)
 	requireLinked(t, f.Client(t, "noisy"), "A/a > B/b")
 	f.events()

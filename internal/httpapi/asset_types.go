@@ -49,16 +49,22 @@ func (r assetTypeRequest) declaration(name string) (d relations.Declaration, err
 
 // eachAssetType goes in order of name, at one revision, until visit returns false.
 func (x *exchange) eachAssetType(visit func(assetType) bool) error {
-	for request := (wire.TypesRequest{Kind: relations.KindAsset}); ; {
-		page, err := ask[wire.TypesPage](x, wire.Types, request)
+	request := wire.TypesRequest{Kind: relations.KindAsset}
+	for {
+		page, revision, err := x.server.Service.Types(x.ctx, x.call, request)
+		if err != nil {
+			return err
+		}
+		x.revision = revision
 		for _, d := range page.Types {
 			if !visit(assetTypeOf(d)) {
 				return nil
 			}
 		}
-		if request.PageToken = page.NextPageToken; request.PageToken == "" {
-			return err
+		if page.NextPageToken == "" {
+			return nil
 		}
+		request.PageToken = page.NextPageToken
 	}
 }
 

@@ -74,7 +74,8 @@ func (x *exchange) findAsset() (relations.Record, error) {
 	if _, err := entity.Normalize(); err != nil {
 		return relations.Record{}, missing
 	}
-	record, err := ask[relations.Record](x, wire.Get, wire.GetRequest{Entity: entity})
+	record, revision, err := x.server.Service.Get(x.ctx, x.call, wire.GetRequest{Entity: entity})
+	x.revision = revision
 	if errors.Is(err, relations.ErrNotFound) || err == nil && record.RecordRevision == 0 {
 		err = missing
 	}
@@ -191,7 +192,8 @@ func (x *exchange) listAssets() error {
 	x.call.MaxBytes = chunkBytes // Counting reads every asset, and need not hold many at once.
 	return sendList(x, request.listPaging, func(visit func(asset) bool) error {
 		for find := (wire.FindRequest{Query: query, Paging: wire.Paging{Limit: wire.MaxPageSize}}); ; {
-			page, err := ask[wire.FindPage](x, wire.Find, find)
+			page, revision, err := x.server.Service.Find(x.ctx, x.call, find)
+			x.revision = revision
 			for _, match := range page.Entities {
 				wanted := match.RecordRevision > 0 && cmp.Or(request.AssetTypeID, match.AssetType) == match.AssetType
 				if wanted && !visit(assetOf(match.Record)) {

@@ -22,19 +22,19 @@ func (x *exchange) exportFile() error {
 	if under.ID != "" {
 		request.Under = &under
 	}
-	job, err := ask[relations.Job](x, wire.Export, request)
+	job, _, err := x.server.Service.Export(x.ctx, x.call, request)
 	if err != nil {
 		return err
 	}
 	if !job.Ended() { // No one will be left to fetch its file.
-		x.tidy(wire.JobCancel, wire.JobCancelRequest{JobID: job.ID})
+		x.cancelJob(job.ID)
 		return relations.Errorf(relations.ErrUnavailable, "the export was given up before its file was ready; try again")
 	}
 	var file relations.ExportResult
 	if err := json.Unmarshal(job.Result, &file); err != nil {
 		return err
 	}
-	defer x.tidy(wire.TransferReset, wire.TransferRequest{TransferID: file.TransferID})
+	defer x.discardTransfer(file.TransferID)
 	return x.download(file, request.Format)
 }
 
@@ -45,8 +45,12 @@ func (x *exchange) download(file relations.ExportResult, format string) error {
 	if err := x.ticket.Grow(int(min(file.Size, chunkBytes))); err != nil {
 		return err
 	}
-	for request := chunkOf(file.TransferID); x.status == 0 || request.Offset < file.Size; {
-		chunk, err := x.moveChunk(wire.TransferGet, request)
+	for offset := int64(0); x.status == 0 || offset < file.Size; {
+		var chunk []byte
+		err := x.retryChunk(func() (err error) {
+			_, chunk, err = x.server.Service.GetChunk(x.ctx, x.call, chunkAt(file.TransferID, offset))
+			return err
+		})
 		if err != nil {
 			return err
 		}
@@ -57,10 +61,10 @@ func (x *exchange) download(file relations.ExportResult, format string) error {
 			x.w.Header().Set("Content-Disposition", `attachment; filename="export.`+format+`"`)
 			x.begin(http.StatusOK)
 		}
-		if err := x.write(chunk.Attachment); err != nil {
+		if err := x.write(chunk); err != nil {
 			return err
 		}
-		request.Offset += int64(len(chunk.Attachment))
+		offset += int64(len(chunk))
 	}
 	return nil
 }

@@ -2,8 +2,8 @@ package httpapi
 
 import (
 	"cmp"
+	"net/http"
 
-	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -23,22 +23,23 @@ func (x *exchange) importFile() error {
 	if err != nil {
 		return err
 	}
-	upload, err := ask[wire.Transfer](x, wire.TransferPrepare, wire.PrepareRequest{Size: new(max(x.r.ContentLength, 0))})
+	upload, err := x.server.Service.PrepareTransfer(x.ctx, x.call, wire.PrepareRequest{Size: new(max(x.r.ContentLength, 0))})
 	if err != nil {
 		return err
 	}
 	request.TransferID = upload.ID
-	var answer service.Answer
+	var job relations.Job
 	if err = x.upload(upload); err == nil {
-		answer, err = x.operate(wire.Import, request)
+		job, x.revision, err = x.server.Service.Import(x.ctx, x.call, request)
 	}
-	if !answer.Accepted {
-		x.tidy(wire.TransferReset, request.TransferRequest)
+	if err == nil && !job.Ended() { // The job still needs its file.
+		return x.sendJSON(http.StatusAccepted, job)
 	}
+	x.discardTransfer(upload.ID)
 	if err != nil {
 		return err
 	}
-	return x.relay(answer)
+	return x.sendJSON(http.StatusOK, job)
 }
 
 // upload copies the body into a transfer, which grows with a body that has no Content-Length.
@@ -50,21 +51,23 @@ func (x *exchange) upload(to wire.Transfer) error {
 	if err := x.ticket.Grow(size); err != nil {
 		return err
 	}
-	defer func() { x.call.Attachment = nil }()
 	buf := make([]byte, size)
-	for request := chunkOf(to.ID); ; {
+	for offset := int64(0); ; {
 		n, err := x.read(buf)
-		end := request.Offset + int64(n)
+		end := offset + int64(n)
 		if err == nil && end > to.Size {
-			err = x.repeatOn(relations.ErrUnavailable, func() error { return x.server.Service.ExtendUpload(x.ctx, x.call, to.ID, end) })
+			err = x.retryChunk(func() error { return x.server.Service.ExtendUpload(x.ctx, x.call, to.ID, end) })
 		}
 		if err != nil || n == 0 {
 			return err
 		}
-		x.call.Attachment = buf[:n]
-		if _, err := x.moveChunk(wire.TransferPut, request); err != nil {
+		err = x.retryChunk(func() error {
+			_, err := x.server.Service.PutChunk(x.ctx, x.call, chunkAt(to.ID, offset), buf[:n])
+			return err
+		})
+		if err != nil {
 			return err
 		}
-		request.Offset = end
+		offset = end
 	}
 }

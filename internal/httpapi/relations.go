@@ -39,5 +39,9 @@ func (x *exchange) tree() error {
 	if err := cmp.Or(parameter(x.query, "depth", parseCount, &request.Depth), parameter(x.query, "at", parseAt, &request.At)); err != nil {
 		return err
 	}
-	return x.forward(wire.Tree, request)
+	answer, err := x.server.Service.Tree(x.ctx, x.call, request, nil)
+	if err != nil {
+		return err
+	}
+	return x.relay(answer)
 }

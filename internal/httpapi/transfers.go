@@ -4,31 +4,34 @@ import (
 	"context"
 	"time"
 
-	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
 const chunkBytes = 1 << 20
 
-func chunkOf(transferID string) wire.ChunkRequest {
-	return wire.ChunkRequest{TransferRequest: wire.TransferRequest{TransferID: transferID}}
+func chunkAt(transferID string, offset int64) wire.ChunkRequest {
+	return wire.ChunkRequest{TransferRequest: wire.TransferRequest{TransferID: transferID}, Offset: offset}
 }
 
-// moveChunk sits out a short 503, since the client could only start the whole file again.
-func (x *exchange) moveChunk(operation string, request wire.ChunkRequest) (answer service.Answer, err error) {
-	err = x.repeatOn(relations.ErrUnavailable, func() error {
-		answer, err = x.operate(operation, request)
-		return err
-	})
-	return answer, err
+// retryChunk retries through a short 503, since the client could only start the whole file again.
+func (x *exchange) retryChunk(try func() error) error {
+	return x.retryOn(relations.ErrUnavailable, try)
 }
 
-// tidy frees what the request has made, even if its client has gone. What it cannot free expires.
-func (x *exchange) tidy(operation string, request any) {
-	detached := *x
-	var cancel context.CancelFunc
-	detached.ctx, cancel = context.WithTimeout(context.WithoutCancel(x.ctx), time.Second)
+// cleanupContext lets a request free what it has made even if its client has gone. What it fails to free expires.
+func (x *exchange) cleanupContext() (context.Context, context.CancelFunc) {
+	return context.WithTimeout(context.WithoutCancel(x.ctx), time.Second)
+}
+
+func (x *exchange) discardTransfer(id string) {
+	ctx, cancel := x.cleanupContext()
 	defer cancel()
-	_, _ = detached.operate(operation, request)
+	_ = x.server.Service.ResetTransfer(ctx, x.call, wire.TransferRequest{TransferID: id})
+}
+
+func (x *exchange) cancelJob(id string) {
+	ctx, cancel := x.cleanupContext()
+	defer cancel()
+	_, _, _ = x.server.Service.CancelJob(ctx, x.call, wire.JobCancelRequest{JobID: id})
 }

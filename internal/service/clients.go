@@ -85,7 +85,7 @@ func (s *Service) checkOwners(ctx context.Context, call Call, changes []relation
 	if owners == nil {
 		return nil
 	}
-	return s.chore(ctx, call, func() error { return s.leases.CheckOwners(ctx, call.Tenant, owners) })
+	return s.withConnection(ctx, call, func() error { return s.leases.CheckOwners(ctx, call.Tenant, owners) })
 }
 
 func (s *Service) clientsPage(ctx context.Context, call Call, paging wire.Paging) (page wire.ClientsPage, _ int64, err error) {

@@ -31,9 +31,11 @@ func readBody(body []byte, request any) error {
 	return strictjson.Unmarshal(body, request)
 }
 
-func withJSON[In, Out any](
-	run func(*Service, context.Context, Call, In) (out Out, revision int64, err error),
-) handler {
+// operationFunc is an operation, written once for every transport. It also returns the revision that its answer shows.
+type operationFunc[In, Out any] = func(*Service, context.Context, Call, In) (out Out, revision int64, err error)
+
+// withJSON adapts an operation to a transport that carries JSON.
+func withJSON[In, Out any](run operationFunc[In, Out]) handler {
 	return typed[In, Out](func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error) {
 		var in In
 		if err := readBody(body, &in); err != nil {
@@ -44,6 +46,9 @@ func withJSON[In, Out any](
 			return Answer{}, err
 		}
 		json, err := wire.Marshal(out)
+		if err != nil {
+			return Answer{}, err
+		}
 		if len(json) > call.MaxBytes {
 			return Answer{}, relations.Errorf(relations.ErrTooLarge, "the answer is %d bytes, and the NATS server's max_payload leaves room for %d", len(json), call.MaxBytes)
 		}
@@ -51,6 +56,6 @@ func withJSON[In, Out any](
 		if more, ok := any(out).(interface{ complete(*Answer) }); ok {
 			more.complete(&answer)
 		}
-		return answer, err
+		return answer, nil
 	})
 }

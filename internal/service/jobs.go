@@ -62,7 +62,7 @@ func (s *Service) submit(ctx context.Context, call Call, request jobs.Request, o
 		return submitted{}, 0, err
 	}
 	var job relations.Job
-	err = s.chore(ctx, call, func() error {
+	err = s.withConnection(ctx, call, func() error {
 		job, err = s.jobs.Submit(ctx, request)
 		return err
 	})
@@ -100,7 +100,7 @@ func (s *Service) awaitJob(ctx context.Context, call Call, key jobs.Key, wait ti
 	waiting, stop := s.waiting(ctx, wait)
 	defer stop()
 	err = guard.Backoff{First: 5 * time.Millisecond, Longest: 300 * time.Millisecond}.Retry(waiting, func() (bool, error) {
-		err := s.chore(ctx, call, func() error {
+		err := s.withConnection(ctx, call, func() error {
 			latest, err := s.jobs.Get(ctx, key)
 			if err == nil {
 				job = latest

@@ -42,9 +42,9 @@ type operation struct {
 	lane   Lane
 	// allTenants marks one that is about the whole instance, and ignores the call's tenant.
 	allTenants bool
-	// chore marks one that takes a connection of its own, and so must wait its turn.
-	chore bool
-	run   handler
+	// ownConnection marks one that uses Postgres other than through the graph, and so must wait its turn.
+	ownConnection bool
+	run           handler
 }
 
 var operations = map[string]operation{
@@ -59,29 +59,29 @@ var operations = map[string]operation{
 	wire.History: {access: Read, lane: Waits, run: withJSON((*Service).history)},
 	wire.Revert:  {access: Write, lane: Writes, run: withJSON((*Service).revert)},
 
-	wire.TransferPrepare: {access: Write, lane: Writes, chore: true, run: withJSON((*Service).prepare)},
-	wire.TransferPut:     {access: Write, lane: Writes, chore: true, run: withJSON((*Service).putChunk)},
-	wire.TransferGet:     {access: Read, lane: Reads, chore: true, run: withJSON((*Service).getChunk)},
-	wire.TransferReset:   {access: Write, lane: Writes, chore: true, run: withJSON((*Service).reset)},
+	wire.TransferPrepare: {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).prepare)},
+	wire.TransferPut:     {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).putChunk)},
+	wire.TransferGet:     {access: Read, lane: Reads, ownConnection: true, run: withJSON((*Service).getChunk)},
+	wire.TransferReset:   {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).reset)},
 	wire.Import:          {access: Write, lane: Writes, run: withJSON((*Service).importFile)},
 	wire.Export:          {access: Read, lane: Waits, run: withJSON((*Service).exportFile)},
-	wire.Jobs:            {access: Read, lane: Reads, chore: true, run: withJSON((*Service).jobsPage)},
+	wire.Jobs:            {access: Read, lane: Reads, ownConnection: true, run: withJSON((*Service).jobsPage)},
 	wire.Job:             {access: Read, lane: Waits, run: withJSON((*Service).job)},
-	wire.JobCancel:       {access: Write, lane: Writes, chore: true, run: withJSON((*Service).cancelJob)},
+	wire.JobCancel:       {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).cancelJob)},
 
-	wire.Hello:         {access: Write, lane: Pings, chore: true, run: withJSON((*Service).hello)},
+	wire.Hello:         {access: Write, lane: Pings, ownConnection: true, run: withJSON((*Service).hello)},
 	wire.Ping:          {access: Write, lane: Pings, run: withJSON((*Service).ping)},
-	wire.Goodbye:       {access: Write, lane: Writes, chore: true, run: withJSON((*Service).goodbye)},
+	wire.Goodbye:       {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).goodbye)},
 	wire.Pulse:         {access: Operate, lane: Pings, allTenants: true, run: withJSON((*Service).pulse)},
-	wire.Clients:       {access: Read, lane: Reads, chore: true, run: withJSON((*Service).clientsPage)},
-	wire.Subscriptions: {access: Read, lane: Reads, chore: true, run: withJSON((*Service).subscriptionsPage)},
+	wire.Clients:       {access: Read, lane: Reads, ownConnection: true, run: withJSON((*Service).clientsPage)},
+	wire.Subscriptions: {access: Read, lane: Reads, ownConnection: true, run: withJSON((*Service).subscriptionsPage)},
 	wire.Services:      {access: Read, lane: Reads, run: withJSON((*Service).servicesPage)},
 	wire.Locate:        {access: Read, lane: Reads, run: withJSON((*Service).locate)},
 
-	wire.Republish: {access: Write, lane: Writes, chore: true, run: withJSON((*Service).republish)},
-	wire.Status:    {access: Read, lane: Reads, chore: true, run: withJSON((*Service).status)},
-	wire.Tenants:   {access: Operate, lane: Reads, chore: true, allTenants: true, run: withJSON((*Service).tenantsPage)},
-	wire.Erase:     {access: Operate, lane: Writes, chore: true, run: withJSON((*Service).erase)},
+	wire.Republish: {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).republish)},
+	wire.Status:    {access: Read, lane: Reads, ownConnection: true, run: withJSON((*Service).status)},
+	wire.Tenants:   {access: Operate, lane: Reads, ownConnection: true, allTenants: true, run: withJSON((*Service).tenantsPage)},
+	wire.Erase:     {access: Operate, lane: Writes, ownConnection: true, run: withJSON((*Service).erase)},
 }
 
 // Operations returns the names of the armpx operations, sorted.
@@ -101,37 +101,42 @@ func AccessOf(name string) Access { return operations[name].access }
 // LaneOf returns an operation's lane.
 func LaneOf(name string) Lane { return cmp.Or(operations[name].lane, Reads) }
 
-// Operate runs the named armpx operation.
+// Operate runs the named armpx operation on a body of JSON.
 func (s *Service) Operate(ctx context.Context, name string, call Call, body []byte) (answer Answer, err error) {
-	op, ok := operations[name]
-	if !ok {
-		return Answer{}, relations.Errorf(relations.ErrUnknownOperation, "there is no operation %.80q; there are %s",
-			name, strings.Join(Operations(), ", "))
-	}
-	if op.allTenants {
-		call.Tenant = ""
-	} else if err := relations.CheckTenantID(call.Tenant); err != nil {
-		return Answer{}, err
-	}
-	if len(call.Attachment) > 0 && name != wire.TransferPut {
-		return Answer{}, relations.Errorf(relations.ErrInvalid, "%s takes no attachment; %s does", name, wire.TransferPut)
-	}
-	if !op.chore {
-		return op.run.call(s, ctx, call, body)
-	}
-	err = s.chore(ctx, call, func() error {
-		answer, err = op.run.call(s, ctx, call, body)
+	err = s.runOperation(ctx, name, call, func(call Call) (err error) {
+		answer, err = operations[name].run.call(s, ctx, call, body)
 		return err
 	})
 	return answer, err
 }
 
-// chore does work that takes a connection of its own, in its turn.
-func (s *Service) chore(ctx context.Context, call Call, work func() error) error {
-	leave, err := s.chores.Enter(ctx, call.Tenant)
+// runOperation checks a call against the table of operations, and then runs work, in its turn if it must have one.
+func (s *Service) runOperation(ctx context.Context, name string, call Call, work func(Call) error) error {
+	op, ok := operations[name]
+	if !ok {
+		return relations.Errorf(relations.ErrUnknownOperation, "there is no operation %.80q; there are %s",
+			name, strings.Join(Operations(), ", "))
+	}
+	if op.allTenants {
+		call.Tenant = ""
+	} else if err := relations.CheckTenantID(call.Tenant); err != nil {
+		return err
+	}
+	if len(call.Attachment) > 0 && name != wire.TransferPut {
+		return relations.Errorf(relations.ErrInvalid, "%s takes no attachment; %s does", name, wire.TransferPut)
+	}
+	if !op.ownConnection {
+		return work(call)
+	}
+	return s.withConnection(ctx, call, func() error { return work(call) })
+}
+
+// withConnection runs work that takes a database connection of its own. Tenants take turns at those.
+func (s *Service) withConnection(ctx context.Context, call Call, work func() error) error {
+	release, err := s.connections.Enter(ctx, call.Tenant)
 	if err != nil {
 		return err
 	}
-	defer leave()
+	defer release()
 	return work()
 }

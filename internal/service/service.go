@@ -29,8 +29,8 @@ type Service struct {
 	// waits ends when requests must wait for nothing more.
 	waits    context.Context
 	endWaits context.CancelFunc
-	// chores shares out the connections of operations that go around the graph.
-	chores *guard.Gate
+	// connections limits how many operations use Postgres other than through the graph.
+	connections *guard.Gate
 }
 
 // Parts is what a [Service] works with.
@@ -44,7 +44,7 @@ type Parts struct {
 	Transfers *transfer.Files
 }
 
-const choreConnections = 2
+const ownConnections = 2
 
 // New returns the service of a graph.
 func New(parts Parts) *Service {
@@ -52,7 +52,7 @@ func New(parts Parts) *Service {
 	return &Service{
 		leases: parts.Leases, jobs: parts.Jobs, transfers: parts.Transfers, waits: waits, endWaits: endWaits,
 		graph: parts.Graph, publisher: parts.Publisher, tenants: parts.Tenants, watches: parts.Watches,
-		searcher: new(search.Searcher), chores: guard.NewGate(choreConnections),
+		searcher: new(search.Searcher), connections: guard.NewGate(ownConnections),
 	}
 }
 

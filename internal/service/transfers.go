@@ -19,7 +19,7 @@ func (s *Service) prepare(ctx context.Context, call Call, request wire.PrepareRe
 
 // ExtendUpload raises an upload's size, for a transport that learns it only as the file comes.
 func (s *Service) ExtendUpload(ctx context.Context, call Call, transferID string, size int64) error {
-	return s.chore(ctx, call, func() error {
+	return s.withConnection(ctx, call, func() error {
 		return s.transfers.Reserve(ctx, transfer.Key{Tenant: call.Tenant, ID: transferID}, size)
 	})
 }
