@@ -30,6 +30,7 @@ func TestCostlySchemasAreStopped(t *testing.T) {
 		"doubling failures":  {doubled(`{"type":"string"}`), `{"a":1}`},
 		"under not":          {`{"not":{"$ref":"#/$defs/d0"},"$defs":{` + doublings(`true`) + `}}`, `{}`},
 		"behind $dynamicRef": {overriding(`"$ref":"#/$defs/d0"`, doublings(`true`)+","), `{"a":1}`},
+		"static $dynamicRef": {`{"$dynamicRef":"#/$defs/d0","$defs":{` + doublings(`true`) + `}}`, `{}`},
 		"recursive anyOf":    {`{"type":"object","anyOf":[` + recurse + `,` + recurse + `]}`, deep},
 		"long chain":         {`{"$ref":"#/$defs/0","$defs":{` + list(2000, `"%[1]d":{"$ref":"#/$defs/%[2]d"}`) + `,"2000":{}}}`, `{}`},
 		"dynamic cycles":     {doubled(`{"$dynamicAnchor":"x","anyOf":[` + list(100, `{"$dynamicRef":"#x"}`) + `]}`), `{"a":1}`},

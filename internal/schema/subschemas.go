@@ -8,7 +8,7 @@ import (
 )
 
 // reachableFrom lists every subschema that a check may visit. It takes reflection,
-// because the targets of $dynamicRef are held only in unexported fields.
+// because the targets of $dynamicRef are held only in unexported fields. A test fails if an upgrade changes them.
 func reachableFrom(root *jsonschema.Schema) []*jsonschema.Schema {
 	var found []*jsonschema.Schema
 	seen := map[*jsonschema.Schema]bool{}
@@ -22,7 +22,13 @@ func reachableFrom(root *jsonschema.Schema) []*jsonschema.Schema {
 				search(element)
 			}
 		case reflect.Pointer:
-			if value.IsNil() || value.Type() != reflect.TypeFor[*jsonschema.Schema]() {
+			if value.IsNil() {
+				return
+			}
+			if value.Type() == reflect.TypeFor[*jsonschema.DynamicRef]() {
+				search(value.Elem().FieldByName("Ref"))
+			}
+			if value.Type() != reflect.TypeFor[*jsonschema.Schema]() {
 				return
 			}
 			subschema := (*jsonschema.Schema)(value.UnsafePointer())
