@@ -3,8 +3,12 @@ package edgefile
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/armp/armp/relations"
@@ -13,7 +17,7 @@ import (
 const (
 	// maxUnpackedBytes limits a workbook, most of which is only streamed.
 	maxUnpackedBytes = 512 << 20
-	// maxHeldBytes and maxHeldElements limit the parts that excelize holds in memory. A distinct text is two elements.
+	// maxHeldBytes and maxHeldElements limit the parts that are held in memory. A distinct text is two elements.
 	maxHeldBytes    = 32 << 20
 	maxHeldElements = 1_000_000
 	// maxDirectoryBytes limits the list of parts, which archive/zip holds in memory.
@@ -23,6 +27,8 @@ const (
 const (
 	workbookPart  = "xl/workbook.xml"
 	sheetListPart = "xl/_rels/workbook.xml.rels"
+	stylesPart    = "xl/styles.xml"
+	textsPart     = "xl/sharedstrings.xml"
 )
 
 // archive has a workbook's parts, by their names in lower case.
@@ -33,12 +39,12 @@ func openArchive(src *source) (archive, error) {
 	if src.size > maxUnpackedBytes {
 		return nil, errUnpacked
 	}
-	directory := &rationedFile{ReaderAt: src, left: maxDirectoryBytes}
+	directory := &limitedReaderAt{ReaderAt: src, left: maxDirectoryBytes}
 	reader, err := zip.NewReader(directory, src.size)
 	if err != nil {
 		return nil, damagedWorkbook(err)
 	}
-	directory.lifted = true
+	directory.unlimited = true
 	parts := archive{}
 	var unpacked uint64
 	for _, part := range reader.File {
@@ -60,56 +66,47 @@ func openArchive(src *source) (archive, error) {
 	return nil, invalidf("the file is a zip archive, but no xlsx workbook: unpack it, or save it as xlsx or CSV")
 }
 
-type rationedFile struct {
+// limitedReaderAt refuses to read more than a number of bytes in all, until it is made unlimited.
+type limitedReaderAt struct {
 	io.ReaderAt
-	left   int
-	lifted bool
+	left      int
+	unlimited bool
 }
 
-func (f *rationedFile) ReadAt(p []byte, offset int64) (int, error) {
-	if f.left -= len(p); f.left < 0 && !f.lifted {
+func (f *limitedReaderAt) ReadAt(p []byte, offset int64) (int, error) {
+	f.left -= len(p)
+	if f.left < 0 && !f.unlimited {
 		return 0, tooLargef("the archive's list of parts is over the limit of %d MiB", maxDirectoryBytes>>20)
 	}
 	return f.ReaderAt.ReadAt(p, offset)
 }
 
-// withoutSheets returns a workbook that has only the parts that describe cells, so that
-// excelize unpacks no sheet, picture or cache.
-func (a archive) withoutSheets() (*bytes.Buffer, error) {
-	const root = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="rId1" ` +
-		`Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument" Target="` + workbookPart + `"/></Relationships>`
-	contents := map[string][]byte{"_rels/.rels": []byte(root)}
+// decodeParts unmarshals the parts that describe cells, each into its value. One that is absent leaves its value as it is.
+func (a archive) decodeParts(values map[string]any) error {
 	errHeld := tooLargef("the workbook's texts and styles are over the limit of %d MiB, or of about %d distinct texts: save the sheet as CSV", maxHeldBytes>>20, maxHeldElements/2)
 	var heldBytes uint64
 	var heldElements int
-	for _, name := range []string{workbookPart, sheetListPart, "xl/styles.xml", "xl/sharedstrings.xml"} {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if a[name] == nil {
 			continue
 		}
-		if heldBytes += a[name].UncompressedSize64; heldBytes > maxHeldBytes {
-			return nil, errHeld
+		heldBytes += a[name].UncompressedSize64
+		if heldBytes > maxHeldBytes {
+			return errHeld
 		}
 		content, err := a.read(name)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		if heldElements += bytes.Count(content, []byte("<")) - bytes.Count(content, []byte("</")); heldElements > maxHeldElements {
-			return nil, errHeld
+		heldElements += bytes.Count(content, []byte("<")) - bytes.Count(content, []byte("</"))
+		if heldElements > maxHeldElements {
+			return errHeld
 		}
-		contents[name] = content
-	}
-	var packed bytes.Buffer
-	writer := zip.NewWriter(&packed)
-	for name, content := range contents {
-		part, err := writer.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Store})
-		if err != nil {
-			return nil, err
-		}
-		if _, err := part.Write(content); err != nil {
-			return nil, err
+		if err := xml.Unmarshal(content, values[name]); err != nil && !errors.Is(err, io.EOF) { // An empty part is harmless.
+			return fmt.Errorf("%s: %w", name, err)
 		}
 	}
-	return &packed, writer.Close()
+	return nil
 }
 
 func (a archive) read(name string) ([]byte, error) {

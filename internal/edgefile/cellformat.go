@@ -7,8 +7,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/xuri/excelize/v2"
 )
 
 // sheetDigits is how many digits of a number a spreadsheet keeps.
@@ -18,15 +16,14 @@ const sheetDigits = 15
 type cellFormats struct {
 	byStyle  []*cellFormat
 	date1904 bool
-	// scratch has the one cell in which excelize formats numbers.
-	scratch *excelize.File
+	// paddings has parsed formats by their code. It is bounded, since a parsed one is many times larger than its code.
+	paddings map[string][]*padding
 }
 
 type cellFormat struct {
 	kind formatKind
+	// code is kept for a paddedFormat.
 	code string
-	// scratchStyle is 0 until it is needed.
-	scratchStyle int
 }
 
 type formatKind uint8
@@ -38,32 +35,34 @@ const (
 	durationFormat
 )
 
-func loadCellFormats(book *excelize.File) (*cellFormats, error) {
-	properties, err := book.GetWorkbookProps()
-	if err != nil {
-		return nil, err
+// styleSheet is what matters here of xl/styles.xml.
+type styleSheet struct {
+	Custom []struct {
+		ID   int    `xml:"numFmtId,attr"`
+		Code string `xml:"formatCode,attr"`
+	} `xml:"numFmts>numFmt"`
+	Styles []struct {
+		FormatID int `xml:"numFmtId,attr"`
+	} `xml:"cellXfs>xf"`
+}
+
+func newCellFormats(styles styleSheet, date1904 bool) *cellFormats {
+	codes := map[int]string{}
+	for _, custom := range styles.Custom {
+		codes[custom.ID] = custom.Code
 	}
-	formats := &cellFormats{date1904: properties.Date1904 != nil && *properties.Date1904}
-	if book.Styles.CellXfs == nil {
-		return formats, nil
-	}
-	byID := map[int]*cellFormat{}
-	if book.Styles.NumFmts != nil {
-		for _, custom := range book.Styles.NumFmts.NumFmt {
-			byID[custom.NumFmtID] = customFormat(custom.FormatCode)
-		}
-	}
-	for _, style := range book.Styles.CellXfs.Xf {
-		var id int
-		if style.NumFmtID != nil {
-			id = *style.NumFmtID
-		}
+	formats, byID := &cellFormats{date1904: date1904}, map[int]*cellFormat{}
+	for _, style := range styles.Styles {
+		id := style.FormatID
 		if byID[id] == nil {
 			byID[id] = builtInFormat(id)
+			if code, ok := codes[id]; ok {
+				byID[id] = customFormat(code)
+			}
 		}
 		formats.byStyle = append(formats.byStyle, byID[id])
 	}
-	return formats, nil
+	return formats
 }
 
 // builtInFormat knows the numbers that ECMA-376 gives to formats.
@@ -92,7 +91,8 @@ func customFormat(code string) *cellFormat {
 	if formatElapsed.MatchString(symbols) {
 		return &cellFormat{kind: durationFormat}
 	}
-	switch symbols = formatModifier.ReplaceAllString(symbols, ""); {
+	symbols = formatModifier.ReplaceAllString(symbols, "")
+	switch {
 	case strings.ContainsAny(symbols, "ymdhs"):
 		return &cellFormat{kind: dateFormat}
 	case formatPadding.MatchString(symbols) && len(code) <= maxCodeBytes:
@@ -118,12 +118,21 @@ func (f *cellFormats) cell(stored string, style int) cell {
 	case dateFormat, durationFormat:
 		return f.date(number, format.kind)
 	case paddedFormat:
-		// A format that rounds would make one ID of two.
-		if shown, err := f.show(c.text, format); err == nil && strings.Contains(significantDigits(shown), significantDigits(c.text)) {
-			c.shown = trimPadding(shown)
-		}
+		c.shown = trimPadding(showPadded(f.paddingsOf(format.code), c.text))
+	case plainFormat:
 	}
 	return c
+}
+
+func (f *cellFormats) paddingsOf(code string) []*padding {
+	const maxParsed = 256
+	if f.paddings[code] == nil {
+		if f.paddings == nil || len(f.paddings) == maxParsed {
+			f.paddings = map[string][]*padding{}
+		}
+		f.paddings[code] = parsePaddings(code)
+	}
+	return f.paddings[code]
 }
 
 // formatNumber drops the noise of binary fractions, as a spreadsheet does.
@@ -136,15 +145,6 @@ func formatNumber(number float64) string {
 	return strconv.FormatFloat(number, 'f', -1, 64)
 }
 
-func significantDigits(text string) string {
-	return strings.Trim(strings.Map(func(r rune) rune {
-		if r < '0' || r > '9' {
-			return -1
-		}
-		return r
-	}, text), "0")
-}
-
 // date writes ISO 8601, since what a cell shows depends on where it is opened.
 func (f *cellFormats) date(days float64, kind formatKind) cell {
 	const daysToYear10000, secondsADay = 2958466, 24 * 60 * 60
@@ -155,27 +155,12 @@ func (f *cellFormats) date(days float64, kind formatKind) cell {
 	if kind == durationFormat || days < 1 {
 		return cell{kind: dateCell, text: fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)}
 	}
-	day, _ := excelize.ExcelDateToTime(float64(seconds/secondsADay), f.date1904) // Only a negative number fails.
-	moment := day.Add(time.Duration(seconds%secondsADay) * time.Second)
+	epoch := time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC)
+	if f.date1904 {
+		epoch = time.Date(1904, time.January, 1, 0, 0, 0, 0, time.UTC)
+	} else if days < 60 { // Excel counts a 29 February 1900, which never was.
+		epoch = epoch.AddDate(0, 0, 1)
+	}
+	moment := time.Unix(epoch.Unix()+seconds, 0).UTC()
 	return cell{kind: dateCell, text: strings.TrimSuffix(moment.Format("2006-01-02T15:04:05"), "T00:00:00")}
-}
-
-func (f *cellFormats) show(number string, format *cellFormat) (_ string, err error) {
-	defer recoverAsError(&err)
-	const sheet, address = "Sheet1", "A1"
-	if f.scratch == nil {
-		f.scratch = excelize.NewFile()
-	}
-	if format.scratchStyle == 0 {
-		if format.scratchStyle, err = f.scratch.NewStyle(&excelize.Style{CustomNumFmt: &format.code}); err != nil {
-			return "", err
-		}
-	}
-	if err := f.scratch.SetCellDefault(sheet, address, number); err != nil {
-		return "", err
-	}
-	if err := f.scratch.SetCellStyle(sheet, address, address, format.scratchStyle); err != nil {
-		return "", err
-	}
-	return f.scratch.GetCellValue(sheet, address)
 }

@@ -9,19 +9,19 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 )
 
 // maxRowMarkupBytes limits the XML of one row, and what comes before the first.
 const maxRowMarkupBytes = 4 * maxLineBytes
 
-// sheetReader streams a sheet's XML. The row iterator of excelize needs the whole sheet in memory
-// or in a temporary file, hides a cell's type, and takes broken XML for the sheet's end.
+// The size of a sheet in Excel.
+const maxSheetRows, maxSheetColumns = 1 << 20, 1 << 14
+
+// sheetReader streams a sheet's XML.
 type sheetReader struct {
 	*workbook
 	decoder *xml.Decoder
-	ration  io.LimitedReader
+	limited io.LimitedReader
 	row     row
 }
 
@@ -32,12 +32,12 @@ func (w *workbook) walkSheet(s sheet, visit func(row) error) error {
 	}
 	defer part.Close()
 	content := w.source.track(part, w.parts[s.part].FileInfo().Size())
-	r := &sheetReader{workbook: w, ration: io.LimitedReader{R: content}}
-	r.decoder = xml.NewDecoder(bufio.NewReader(&r.ration))
+	r := &sheetReader{workbook: w, limited: io.LimitedReader{R: content}}
+	r.decoder = xml.NewDecoder(bufio.NewReader(&r.limited))
 	for {
 		found, err := r.nextRow()
 		switch {
-		case err != nil && r.ration.N == 0:
+		case err != nil && r.limited.N == 0:
 			return tooLargef("the row after line %d is longer than the limit of %d MiB", r.row.line, maxLineBytes>>20)
 		case err != nil:
 			return damagedWorkbook(err)
@@ -58,7 +58,7 @@ func (w *workbook) walkSheet(s sheet, visit func(row) error) error {
 }
 
 func (r *sheetReader) nextRow() (found bool, _ error) {
-	r.ration.N = maxRowMarkupBytes
+	r.limited.N = maxRowMarkupBytes
 	for {
 		token, err := r.decoder.Token()
 		if err != nil {
@@ -109,24 +109,26 @@ func (r *sheetReader) readRow(start xml.StartElement) error {
 	if number := attribute(start, "r"); number != "" {
 		line, _ = strconv.Atoi(number)
 	}
-	if line <= r.row.line || line > excelize.TotalRows {
+	if line <= r.row.line || line > maxSheetRows {
 		return fmt.Errorf("the row after line %d has a bad number", r.row.line)
 	}
 	r.row.reset(line)
 	column, textBytes := 0, 0
-	return r.children(func(start xml.StartElement) (err error) {
+	return r.children(func(start xml.StartElement) error {
 		if start.Name.Local != "c" {
 			return r.decoder.Skip()
 		}
 		previous := column
-		if column++; attribute(start, "r") != "" {
-			column, _, err = excelize.CellNameToCoordinates(attribute(start, "r"))
+		column++
+		if address := attribute(start, "r"); address != "" {
+			column = columnOf(address)
 		}
-		if err != nil || column <= previous {
+		if column <= previous {
 			return fmt.Errorf("line %d has a cell with a bad address", line)
 		}
 		c, err := r.readCell(start)
-		if textBytes += len(c.text); textBytes > maxLineBytes {
+		textBytes += len(c.text)
+		if textBytes > maxLineBytes {
 			return tooLargef("line %d is longer than the limit of %d MiB", line, maxLineBytes>>20)
 		}
 		if c.text != "" {
@@ -138,6 +140,7 @@ func (r *sheetReader) readRow(start xml.StartElement) error {
 
 func (r *sheetReader) readCell(start xml.StartElement) (cell, error) {
 	var value string
+	var inline richText
 	var hasValue, hasFormula bool
 	err := r.children(func(child xml.StartElement) error {
 		switch child.Name.Local {
@@ -145,13 +148,8 @@ func (r *sheetReader) readCell(start xml.StartElement) (cell, error) {
 			hasValue = true
 			return r.decoder.DecodeElement(&value, &child)
 		case "is":
-			var inline struct {
-				Text string   `xml:"t"`
-				Runs []string `xml:"r>t"`
-			}
-			err := r.decoder.DecodeElement(&inline, &child)
-			value, hasValue = inline.Text+strings.Join(inline.Runs, ""), true
-			return err
+			hasValue = true
+			return r.decoder.DecodeElement(&inline, &child)
 		case "f":
 			hasFormula = true
 		}
@@ -162,7 +160,10 @@ func (r *sheetReader) readCell(start xml.StartElement) (cell, error) {
 	}
 	kind := attribute(start, "t")
 	isText := kind == "str" || kind == "inlineStr"
-	switch value = trimPadding(value); {
+	value = trimPadding(value)
+	switch {
+	case inline != "":
+		return cell{text: string(inline)}, nil
 	case hasFormula && (!hasValue || value == "" && !isText):
 		return cell{kind: badCell, text: "is a formula with no saved result: open the workbook in a spreadsheet, and save it"}, nil
 	case isText || value == "":
@@ -172,7 +173,7 @@ func (r *sheetReader) readCell(start xml.StartElement) (cell, error) {
 		if err != nil || index < 0 || index >= len(r.texts) {
 			return cell{}, fmt.Errorf("line %d refers to a text that it does not have", r.row.line)
 		}
-		return cell{text: r.texts[index]}, nil
+		return cell{text: string(r.texts[index])}, nil
 	case kind == "e":
 		return cell{kind: badCell, text: fmt.Sprintf("is the error %.20q", value)}, nil
 	case kind == "b" && (value == "0" || value == "false"):
@@ -184,6 +185,22 @@ func (r *sheetReader) readCell(start xml.StartElement) (cell, error) {
 	}
 	style, _ := strconv.Atoi(attribute(start, "s"))
 	return r.formats.cell(value, style), nil
+}
+
+// columnOf returns the column of an address such as AB12, counting from 1, or 0 if the address is malformed.
+func columnOf(address string) int {
+	letters := strings.TrimRight(address, "0123456789")
+	if row, err := strconv.Atoi(address[len(letters):]); err != nil || row < 1 || row > maxSheetRows {
+		return 0
+	}
+	column := 0
+	for _, letter := range strings.ToUpper(strings.ReplaceAll(letters, "$", "")) {
+		column = 26*column + int(letter-'A') + 1
+		if letter < 'A' || letter > 'Z' || column > maxSheetColumns {
+			return 0
+		}
+	}
+	return column
 }
 
 func attribute(element xml.StartElement, name string) string {

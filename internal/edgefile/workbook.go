@@ -2,20 +2,22 @@ package edgefile
 
 import (
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"path"
 	"slices"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 )
 
-// workbook is an xlsx file. excelize reads its sheet list, texts and number formats.
+// workbook is an xlsx file. Its sheet list, texts and number formats are held in memory, and its sheets are streamed.
+//
+// It is read with archive/zip and encoding/xml alone. The usual library, excelize, needs a whole sheet in memory or in
+// a temporary file, hides a cell's type as it streams, and takes broken XML for the sheet's end.
 type workbook struct {
 	source  *source
 	parts   archive
 	sheets  []sheet
-	texts   []string
+	texts   []richText
 	formats *cellFormats
 }
 
@@ -83,57 +85,63 @@ func listSheets(sheets []sheet) string {
 	return strings.Join(names, ", ")
 }
 
-func (w *workbook) load() (err error) {
-	defer recoverAsError(&err)
-	packed, err := w.parts.withoutSheets()
-	if err != nil {
-		return err
-	}
-	// With equal limits, excelize never spills a part into a temporary file.
-	book, err := excelize.OpenReader(packed, excelize.Options{UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxUnpackedBytes})
-	if err != nil {
-		return err
-	}
-	if err := w.loadSheets(book); err != nil {
-		return err
-	}
-	if w.formats, err = loadCellFormats(book); err != nil {
-		return err
-	}
-	// excelize loads the texts when a cell is first read, so it needs a sheet that has one.
-	const scratch = "armp scratch 6f1d0c"
-	if _, err := book.NewSheet(scratch); err != nil {
-		return err
-	}
-	if err := book.SetCellInt(scratch, "A1", 0); err != nil {
-		return err
-	}
-	if _, err := book.GetCellValue(scratch, "A1"); err != nil {
-		return err
-	}
-	w.texts = make([]string, len(book.SharedStrings.SI))
-	for i, item := range book.SharedStrings.SI {
-		w.texts[i] = trimPadding(item.String())
-	}
-	return nil
+// workbookXML is what matters here of xl/workbook.xml.
+type workbookXML struct {
+	Properties struct {
+		Date1904 bool `xml:"date1904,attr"`
+	} `xml:"workbookPr"`
+	Sheets []struct {
+		Name           string `xml:"name,attr"`
+		State          string `xml:"state,attr"`
+		RelationshipID string `xml:"id,attr"`
+	} `xml:"sheets>sheet"`
 }
 
-func (w *workbook) loadSheets(book *excelize.File) error {
-	content, err := w.parts.read(sheetListPart)
+// relationshipsXML says which part holds each sheet.
+type relationshipsXML struct {
+	Relationship []struct {
+		ID     string `xml:"Id,attr"`
+		Target string `xml:"Target,attr"`
+	}
+}
+
+// richText is a text in one piece or in runs of different fonts. Its phonetic guides are left out.
+type richText string
+
+func (t *richText) UnmarshalXML(decoder *xml.Decoder, start xml.StartElement) error {
+	var parts struct {
+		Text string   `xml:"t"`
+		Runs []string `xml:"r>t"`
+	}
+	err := decoder.DecodeElement(&parts, &start)
+	*t = richText(trimPadding(unescapeText(parts.Text + strings.Join(parts.Runs, ""))))
+	return err
+}
+
+func (w *workbook) load() error {
+	var (
+		book          workbookXML
+		relationships relationshipsXML
+		styles        styleSheet
+		shared        struct {
+			Texts []richText `xml:"si"`
+		}
+	)
+	if w.parts[sheetListPart] == nil {
+		return errors.New("it has no " + sheetListPart)
+	}
+	err := w.parts.decodeParts(map[string]any{workbookPart: &book, sheetListPart: &relationships, stylesPart: &styles, textsPart: &shared})
 	if err != nil {
 		return err
 	}
-	var list struct {
-		Relationship []struct {
-			ID     string `xml:"Id,attr"`
-			Target string `xml:"Target,attr"`
-		}
-	}
-	if err := xml.Unmarshal(content, &list); err != nil {
-		return err
-	}
+	w.texts, w.formats = shared.Texts, newCellFormats(styles, book.Properties.Date1904)
+	w.sheets, err = sheetsOf(book, relationships)
+	return err
+}
+
+func sheetsOf(book workbookXML, relationships relationshipsXML) (sheets []sheet, _ error) {
 	parts := map[string]string{}
-	for _, entry := range list.Relationship {
+	for _, entry := range relationships.Relationship {
 		target := strings.ToLower(strings.ReplaceAll(entry.Target, `\`, "/"))
 		if !path.IsAbs(target) {
 			target = path.Join("/xl", target)
@@ -141,23 +149,17 @@ func (w *workbook) loadSheets(book *excelize.File) error {
 		parts[entry.ID] = target[1:]
 	}
 	taken := map[string]bool{}
-	for _, s := range book.WorkBook.Sheets.Sheet {
-		if parts[s.ID] == "" && s.State == "veryHidden" {
+	for _, s := range book.Sheets {
+		part := parts[s.RelationshipID]
+		if part == "" && s.State == "veryHidden" {
 			continue // A macro module, which has no cells.
 		}
 		// Sheets that shared a part would get round the limit on unpacked size.
-		if taken[parts[s.ID]] {
-			return fmt.Errorf("sheet %.40q has no cells of its own", s.Name)
+		if taken[part] {
+			return nil, fmt.Errorf("sheet %.40q has no cells of its own", s.Name)
 		}
-		taken[parts[s.ID]] = true
-		w.sheets = append(w.sheets, sheet{name: s.Name, part: parts[s.ID], hidden: s.State != "" && s.State != "visible"})
+		taken[part] = true
+		sheets = append(sheets, sheet{name: s.Name, part: part, hidden: s.State != "" && s.State != "visible"})
 	}
-	return nil
-}
-
-// recoverAsError is deferred round excelize, which trusts the indexes and optional parts of a file.
-func recoverAsError(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("%v", cause)
-	}
+	return sheets, nil
 }
