@@ -156,7 +156,7 @@ func (r *replica) startHTTP(svc *service.Service, lanes admission.Lanes) (stop f
 		return func() {}, nil
 	}
 	server, err := httpapi.Start(httpapi.Options{
-		Addr: settings.Addr, Credentials: settings.Credentials, Tenant: settings.Tenant, Patience: settings.Patience,
+		Addr: settings.Addr, Credentials: settings.Credentials, Tenant: settings.Tenant, ClientTimeout: settings.Patience,
 		Service: svc, Admission: lanes, Requests: r.accounts, Log: r.log, Pages: explorer.Handler(),
 	})
 	if err != nil {

@@ -35,13 +35,13 @@ type Identity struct {
 	Access service.Access
 }
 
-// Credentials is the ways in. The zero value has none.
+// Credentials has the configured kinds of authentication. The zero value has none.
 type Credentials struct {
 	Keys   Keys
 	Tokens *Tokens
 }
 
-// None reports whether no way in is configured.
+// None reports whether no authentication is configured.
 func (c Credentials) None() bool { return len(c.Keys) == 0 && c.Tokens == nil }
 
 // Identify checks a key or a token.

@@ -27,7 +27,7 @@ const (
 	maxKeysBytes  = 1 << 20
 )
 
-var errIssuerAway = relations.Errorf(relations.ErrUnavailable, "the token cannot be checked, since its issuer's keys cannot be fetched; try again shortly")
+var errIssuerUnreachable = relations.Errorf(relations.ErrUnavailable, "the token cannot be checked, since its issuer's keys cannot be fetched; try again shortly")
 
 // issuer keeps an issuer's signing keys. The library's own cache would fetch for every bad
 // token, keep a withdrawn key for ever, and report an outage as a bad signature.
@@ -39,9 +39,9 @@ type issuer struct {
 
 type signingKeys struct {
 	oidc.StaticKeySet
-	// asked is when the issuer was last asked. If that failed, the keys are older.
-	asked time.Time
-	err   error
+	// requestedAt is when the keys were last requested. If that failed, the keys are older.
+	requestedAt time.Time
+	err         error
 }
 
 func newIssuer(url string) *issuer {
@@ -50,9 +50,9 @@ func newIssuer(url string) *issuer {
 	return i
 }
 
-// verify returns a token's payload. Known keys go on working while the issuer is away.
+// verify returns a token's payload. Known keys go on working while the issuer is unreachable.
 func (i *issuer) verify(ctx context.Context, token string) ([]byte, error) {
-	if keys := i.known.Load(); time.Since(keys.asked) < keysLifetime {
+	if keys := i.known.Load(); time.Since(keys.requestedAt) < keysLifetime {
 		if payload, err := keys.VerifySignature(ctx, token); err == nil {
 			return payload, nil
 		}
@@ -60,7 +60,7 @@ func (i *issuer) verify(ctx context.Context, token string) ([]byte, error) {
 	keys := i.refresh()
 	payload, err := keys.VerifySignature(ctx, token)
 	if err != nil && keys.err != nil {
-		return nil, fmt.Errorf("%w: %w", errIssuerAway, keys.err)
+		return nil, fmt.Errorf("%w: %w", errIssuerUnreachable, keys.err)
 	}
 	return payload, err
 }
@@ -68,9 +68,10 @@ func (i *issuer) verify(ctx context.Context, token string) ([]byte, error) {
 func (i *issuer) refresh() *signingKeys {
 	latest, _, _ := i.fetching.Do("", func() (any, error) {
 		keys := *i.known.Load()
-		time.Sleep(time.Until(keys.asked.Add(fetchInterval)))
+		time.Sleep(time.Until(keys.requestedAt.Add(fetchInterval)))
 		fetched, err := i.fetch()
-		if keys.asked, keys.err = time.Now(), err; err == nil {
+		keys.requestedAt, keys.err = time.Now(), err
+		if err == nil {
 			keys.PublicKeys = fetched
 		}
 		i.known.Store(&keys)
@@ -100,7 +101,8 @@ func (i *issuer) fetch() (keys []crypto.PublicKey, err error) {
 		return nil, err
 	}
 	defer response.Body.Close()
-	if keys = parseSigningKeys(response.Body); len(keys) == 0 || response.StatusCode != http.StatusOK {
+	keys = parseSigningKeys(response.Body)
+	if len(keys) == 0 || response.StatusCode != http.StatusOK {
 		return nil, fmt.Errorf("%s answers %s, with no signing key", discovery.KeysURL, response.Status)
 	}
 	return keys, nil
@@ -109,7 +111,7 @@ func (i *issuer) fetch() (keys []crypto.PublicKey, err error) {
 // parseSigningKeys skips what it cannot use, so that one key of a new kind does not lock everyone out.
 func parseSigningKeys(text io.Reader) (keys []crypto.PublicKey) {
 	var set struct{ Keys []json.RawMessage }
-	_ = json.NewDecoder(text).Decode(&set) // What is no set has no keys.
+	_ = json.NewDecoder(text).Decode(&set) // Text that is not a key set yields no keys.
 	for _, entry := range set.Keys {
 		var key jose.JSONWebKey
 		if key.UnmarshalJSON(entry) == nil && key.IsPublic() && key.Use != "enc" {
@@ -119,7 +121,7 @@ func parseSigningKeys(text io.Reader) (keys []crypto.PublicKey) {
 	return keys
 }
 
-// guardedTransport holds every fetch, a redirected one too, to a safe URL and a sane size.
+// guardedTransport limits every fetch, including a redirected one, to a safe URL and to maxKeysBytes.
 type guardedTransport struct{}
 
 func (guardedTransport) RoundTrip(request *http.Request) (*http.Response, error) {

@@ -86,7 +86,8 @@ func (e keyEntry) digest() (digest [sha256.Size]byte, err error) {
 	if err != nil || len(decoded) != len(digest) {
 		return digest, errors.New("sha256 must be 64 hexadecimal digits")
 	}
-	if digest = [sha256.Size]byte(decoded); digest == sha256.Sum256(nil) {
+	digest = [sha256.Size]byte(decoded)
+	if digest == sha256.Sum256(nil) {
 		return digest, errors.New("sha256 is that of an empty key")
 	}
 	return digest, nil

@@ -28,7 +28,7 @@ type Tokens struct {
 	issuer   *issuer
 }
 
-// NewTokens does not ask the issuer yet, so one that is away does not stop a start. Its errors name the variables.
+// NewTokens does not ask the issuer yet, so one that is unreachable does not stop start-up. Its errors name the variables.
 func NewTokens(settings OIDC) (*Tokens, error) {
 	settings.TenantClaim, settings.AccessClaim = cmp.Or(settings.TenantClaim, "tenantId"), cmp.Or(settings.AccessClaim, "access")
 	settings.ReadValue, settings.WriteValue = cmp.Or(settings.ReadValue, "read"), cmp.Or(settings.WriteValue, "write")
@@ -67,7 +67,7 @@ func (t *Tokens) identify(ctx context.Context, text string) (Identity, error) {
 		err = token.Claims(&claims)
 	}
 	switch {
-	case errors.Is(signature.err, errIssuerAway):
+	case errors.Is(signature.err, errIssuerUnreachable):
 		return Identity{}, signature.err
 	case signature.err != nil:
 		return Identity{}, Unauthenticated("the token's signature is not that of the issuer")

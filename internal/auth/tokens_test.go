@@ -78,7 +78,7 @@ func TestKeysFollowTheIssuerAndOutlastItsOutage(t *testing.T) {
 	}
 	age := func() {
 		keys := *credentials.Tokens.issuer.known.Load()
-		keys.asked = keys.asked.Add(-keysLifetime)
+		keys.requestedAt = keys.requestedAt.Add(-keysLifetime)
 		credentials.Tokens.issuer.known.Store(&keys)
 	}
 	first := issuer.Token(nil)
@@ -123,7 +123,7 @@ func FuzzToken(f *testing.F) {
 		// Bad signatures need not wait for the next fetch.
 		credentials.Tokens.issuer.known.Store(new(signingKeys))
 		_, err := credentials.Identify(t.Context(), token)
-		require.True(t, errors.Is(err, ErrUnauthenticated) || errors.Is(err, errIssuerAway), "%v", err)
+		require.True(t, errors.Is(err, ErrUnauthenticated) || errors.Is(err, errIssuerUnreachable), "%v", err)
 		parseSigningKeys(strings.NewReader(token))
 	})
 }

@@ -51,7 +51,8 @@ A SERVICE with an address and a list of interfaces is what 'armp locate' finds.`
 	}
 	cmd.Flags().Func("ttl", "the record outlives its owner by this `DURATION` (default "+announcement.TTL.String()+")", func(text string) error {
 		ttl, err := time.ParseDuration(text)
-		if announcement.TTL = ttl; err != nil || ttl < 0 || ttl > relations.MaxTTL*time.Second || ttl%time.Second != 0 {
+		announcement.TTL = ttl
+		if err != nil || ttl < 0 || ttl > relations.MaxTTL*time.Second || ttl%time.Second != 0 {
 			return errors.New("expected whole seconds up to a year, such as 30s or 5m")
 		}
 		return nil

@@ -42,7 +42,7 @@ A refusal names a change by its position from 0, as in changes[2].`, relations.M
 			if ifRevision != nil {
 				batch.IfRevision = ifRevision
 			}
-			return p.write(cmd.Context(), batch, outcomes{
+			return p.write(cmd.Context(), batch, resultMessages{
 				changed:   "Applied " + count(len(batch.Changes), "change"),
 				unchanged: "the batch has no net effect",
 			})

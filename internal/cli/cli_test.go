@@ -158,7 +158,7 @@ func TestBadJSONExitsWith1(t *testing.T) {
 	}
 }
 
-// The guard of the promises sees only the mark, so a flag that is demanded by hand would get past it.
+// The compatibility test sees only the mark, so a flag that is demanded by hand would get past it.
 func TestFlagsInAUsageLineAreMarkedAsRequired(t *testing.T) {
 	for commands := Commands().Commands(); len(commands) > 0; commands = commands[1:] {
 		cmd := commands[0]
@@ -191,5 +191,5 @@ func TestDryRunCountsWhatItCouldNotList(t *testing.T) {
 	assert.Equal(t, `unlink A/a CONTAINS "B/b c"
 ... and 2 more changes, too many to list
 `, listChanges(result))
-	assert.Equal(t, "3 changes", tallyChanges(result))
+	assert.Equal(t, "3 changes", describeChangeCounts(result))
 }

@@ -28,7 +28,7 @@ deep. A room that is also in a zone outlives its floor.`,
 			}
 			change := relations.NewDelete(entity)
 			change.Cascade, change.IfRecordRevision = cascade, ifRecordRevision
-			return p.writeOne(cmd.Context(), change, outcomes{
+			return p.writeOne(cmd.Context(), change, resultMessages{
 				changed:   "Deleted " + render.Entity(entity),
 				unchanged: render.Entity(entity) + " has no relations and no record",
 			})

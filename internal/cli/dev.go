@@ -68,9 +68,9 @@ func (p *program) runDev(ctx context.Context, flags devFlags) (err error) {
 	}
 	defer func() { err = errors.Join(err, stack.Close()) }()
 
-	place := devPlace{NATSURL: stack.NATSURL, Instance: config.Bus.Instance}
+	endpoints := devEndpoints{NATSURL: stack.NATSURL, Instance: config.Bus.Instance}
 	if config.DatabaseURL == "" {
-		place.DataDir = stack.DataDir
+		endpoints.DataDir = stack.DataDir
 	}
 	config.Bus = app.Bus{Instance: config.Bus.Instance, URLs: []string{stack.NATSURL}}
 	config.DatabaseURL = stack.DatabaseURL
@@ -81,8 +81,8 @@ func (p *program) runDev(ctx context.Context, flags devFlags) (err error) {
 		return err
 	}
 	config.HTTP.Tenant = tenant
-	config.HTTP.Listening = func(addr string) { place.HTTPAddr = addr }
-	place.OpsAddr = config.OpsAddr
+	config.HTTP.Listening = func(addr string) { endpoints.HTTPAddr = addr }
+	endpoints.OpsAddr = config.OpsAddr
 
 	ready := make(chan struct{})
 	group, running := errgroup.WithContext(ctx)
@@ -94,7 +94,7 @@ func (p *program) runDev(ctx context.Context, flags devFlags) (err error) {
 			return nil
 		case <-ready:
 		}
-		err := p.withServiceOn(config.Bus, func(s service) error { return p.welcome(running, s, place, flags.demo) })
+		err := p.withServiceOn(config.Bus, func(s service) error { return p.welcome(running, s, endpoints, flags.demo) })
 		return ignoreInterrupt(running, err)
 	})
 	return group.Wait()

@@ -19,8 +19,8 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// devPlace says where a running "armp dev" can be found.
-type devPlace struct {
+// devEndpoints says where a running "armp dev" can be found.
+type devEndpoints struct {
 	NATSURL  string `json:"natsUrl"`
 	Instance string `json:"instance"`
 	OpsAddr  string `json:"opsAddr"`
@@ -29,7 +29,7 @@ type devPlace struct {
 }
 
 // welcome loads the demo if asked to, and then says where the service is and what to try.
-func (p *program) welcome(ctx context.Context, s service, place devPlace, wantDemo bool) error {
+func (p *program) welcome(ctx context.Context, s service, endpoints devEndpoints, wantDemo bool) error {
 	if wantDemo {
 		if err := p.loadDemo(ctx, s); err != nil {
 			return fmt.Errorf("load the demo: %w", err)
@@ -43,8 +43,8 @@ func (p *program) welcome(ctx context.Context, s service, place devPlace, wantDe
 		powerShell: runtime.GOOS == "windows",
 		program:    ownCommand(),
 		settings: neededSettings(
-			setting{name: "NATS_URLS", value: place.NATSURL, fallback: nats.DefaultURL},
-			setting{name: "INSTANCE_NAME", value: place.Instance, fallback: "am"},
+			setting{name: "NATS_URLS", value: endpoints.NATSURL, fallback: nats.DefaultURL},
+			setting{name: "INSTANCE_NAME", value: endpoints.Instance, fallback: "am"},
 			setting{name: "ARMP_TENANT", value: s.tenant, fallback: app.DefaultTenant},
 		),
 	}
@@ -55,10 +55,10 @@ func (p *program) welcome(ctx context.Context, s service, place devPlace, wantDe
 
 	if p.json {
 		return p.printJSON(struct {
-			devPlace
+			devEndpoints
 			TenantID string   `json:"tenantId"`
 			Commands []string `json:"commands"`
-		}{place, s.tenant, commands})
+		}{endpoints, s.tenant, commands})
 	}
 	return p.printf(`
 armp is ready. Ctrl-C stops it, and keeps the data.
@@ -73,7 +73,7 @@ Try these in another terminal:
 
   %s
 
-`, place.HTTPAddr, place.NATSURL, place.OpsAddr, render.Visible(cmp.Or(place.DataDir, "in your own database")), strings.Join(commands, "\n  "))
+`, endpoints.HTTPAddr, endpoints.NATSURL, endpoints.OpsAddr, render.Visible(cmp.Or(endpoints.DataDir, "in your own database")), strings.Join(commands, "\n  "))
 }
 
 func (p *program) loadDemo(ctx context.Context, s service) error {
@@ -121,7 +121,7 @@ func chooseTour(ctx context.Context, s service) ([][]string, error) {
 	}, nil
 }
 
-// neededSettings drops those that go without saying. Another terminal may have
+// neededSettings drops the settings that have their default values. Another terminal may have
 // this one's variables or none, and a pasted command must work in both.
 func neededSettings(settings ...setting) []setting {
 	return slices.DeleteFunc(settings, func(s setting) bool {

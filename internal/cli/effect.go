@@ -8,33 +8,33 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// outcomes is what to say of a write that had an effect, and of one that had none.
-type outcomes struct {
+// resultMessages has the message for a write that had an effect, and the one for a write that had none.
+type resultMessages struct {
 	changed, unchanged string
-	// expected entities get a warning if the write made them, which is more likely a slip than a wish.
+	// expected entities get a warning if the write made them, since that usually means a mistyped name.
 	expected []relations.Entity
 }
 
 // printEffect says in words what any write did. The counts are for a dry run.
-func (p *program) printEffect(result relations.Result, counts string, say outcomes) error {
+func (p *program) printEffect(result relations.Result, counts string, messages resultMessages) error {
 	switch {
 	case !result.Changed:
-		return p.printf("Nothing to change: %s (revision %d).\n", say.unchanged, result.Revision)
+		return p.printf("Nothing to change: %s (revision %d).\n", messages.unchanged, result.Revision)
 	case p.dryRun:
 		return p.printf("%sDry run: there would be %s. Nothing was written.\n", listChanges(result), counts)
 	}
-	return p.printf("%s (revision %d).\n", say.changed, result.Revision)
+	return p.printf("%s (revision %d).\n", messages.changed, result.Revision)
 }
 
 // printCounted prints the result of an import or a revert.
-func (p *program) printCounted(result relations.ImportResult, say outcomes) error {
+func (p *program) printCounted(result relations.ImportResult, messages resultMessages) error {
 	defer p.noteWarnings(result.Warnings) // Last, where a long list does not push them off the screen.
 	if p.json {
 		return p.printJSON(result)
 	}
-	counts := tallyImport(result)
-	say.changed += ": " + counts
-	return p.printEffect(result.Result, counts, say)
+	counts := describeImportCounts(result)
+	messages.changed += ": " + counts
+	return p.printEffect(result.Result, counts, messages)
 }
 
 func (p *program) noteWarnings(warnings []string) {
@@ -54,16 +54,16 @@ func listChanges(result relations.Result) string {
 	return b.String()
 }
 
-// tally is phrases such as "2 relations added".
-type tally []string
+// countList is a list of phrases such as "2 relations added".
+type countList []string
 
-func (t *tally) add(n int64, noun, fate string) {
+func (t *countList) add(n int64, noun, verb string) {
 	if n > 0 {
-		*t = append(*t, count(n, noun)+" "+fate)
+		*t = append(*t, count(n, noun)+" "+verb)
 	}
 }
 
-func (t *tally) String() string {
+func (t *countList) String() string {
 	parts := *t
 	if last := len(parts) - 1; last > 0 {
 		return strings.Join(parts[:last], ", ") + " and " + parts[last]
@@ -71,8 +71,8 @@ func (t *tally) String() string {
 	return cmp.Or(strings.Join(parts, ""), "no change")
 }
 
-func tallyImport(result relations.ImportResult) string {
-	var t tally
+func describeImportCounts(result relations.ImportResult) string {
+	var t countList
 	t.add(result.Linked, "relation", "added")
 	t.add(result.RelationsUpdated, "relation", "updated")
 	t.add(result.Unlinked, "relation", "removed")
@@ -82,20 +82,20 @@ func tallyImport(result relations.ImportResult) string {
 	return t.String()
 }
 
-// tallyChanges counts the list that the dry run of a batch gives.
-func tallyChanges(result relations.Result) string {
+// describeChangeCounts counts the list that the dry run of a batch gives.
+func describeChangeCounts(result relations.Result) string {
 	if result.Omitted > 0 { // Their kinds are unknown.
 		return count(len(result.Changes)+result.Omitted, "change")
 	}
-	counts, linkFate := map[relations.Op]int64{}, "added"
+	counts, linkVerb := map[relations.Op]int64{}, "added"
 	for _, change := range result.Changes {
 		counts[change.Op]++
 		if change.Op == relations.OpLink && change.Properties != nil { // The list does not say whether it is new.
-			linkFate = "added or updated"
+			linkVerb = "added or updated"
 		}
 	}
-	var t tally
-	t.add(counts[relations.OpLink], "relation", linkFate)
+	var t countList
+	t.add(counts[relations.OpLink], "relation", linkVerb)
 	t.add(counts[relations.OpUnlink], "relation", "removed")
 	t.add(counts[relations.OpPut], "record", "written")
 	t.add(counts[relations.OpClear], "record", "removed")

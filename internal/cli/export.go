@@ -92,7 +92,7 @@ func (p *program) exportToFile(ctx context.Context, path string, options client.
 			TransferID string `json:"transferId,omitempty"` // That transfer is gone.
 		}{ExportResult: result})
 	}
-	return p.printf("Exported %s to %s (revision %d).\n", tallyExport(result), render.Word(path), result.Revision)
+	return p.printf("Exported %s to %s (revision %d).\n", describeExportCounts(result), render.Word(path), result.Revision)
 }
 
 func (p *program) export(ctx context.Context, w io.Writer, options client.ExportOptions) (result relations.ExportResult, err error) {
@@ -107,7 +107,7 @@ func (p *program) export(ctx context.Context, w io.Writer, options client.Export
 		result, err = s.Export(ctx, w, options)
 		bar.clear()
 		p.noteWarnings(result.Warnings)
-		if err == nil && options.Format != wire.JSONL && options.Dataset == "" && seesRecord(ctx, s, options) {
+		if err == nil && options.Format != wire.JSONL && options.Dataset == "" && hasRecords(ctx, s, options) {
 			p.notef("CSV leaves out the entities' records; --format jsonl has them")
 		}
 		return err
@@ -118,7 +118,7 @@ func (p *program) export(ctx context.Context, w io.Writer, options client.Export
 	return result, err
 }
 
-func tallyExport(result relations.ExportResult) string {
+func describeExportCounts(result relations.ExportResult) string {
 	if result.Records == 0 {
 		return count(result.Relations, "relation")
 	}

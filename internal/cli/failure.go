@@ -12,8 +12,8 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// codeFailed is the code of a failure that none of the service's codes describes.
-const codeFailed relations.Code = "failed"
+// errFailed is the code of a failure that none of the service's codes describes.
+const errFailed relations.Code = "failed"
 
 // quietError is a failure that needs no message, or that the command has already explained.
 type quietError struct{ error }
@@ -73,5 +73,5 @@ func codeOf(err error) relations.Code {
 			return code
 		}
 	}
-	return codeFailed
+	return errFailed
 }

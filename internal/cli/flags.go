@@ -22,7 +22,8 @@ func addTextFlag(cmd *cobra.Command, name string, target *string, usage string) 
 
 func setText(target *string) func(string) error {
 	return func(text string) error {
-		if *target = text; text == "" {
+		*target = text
+		if text == "" {
 			return errEmptyFlag
 		}
 		return nil
@@ -38,7 +39,8 @@ func addDatasetFlag(cmd *cobra.Command, target *string, usage string) {
 func addFormatFlag(cmd *cobra.Command, target *string, formats []string, fallback string) {
 	choices := strings.Join(formats, ", ")
 	cmd.Flags().Func("format", "print as `FORMAT`: "+choices+" (default "+fallback+")", func(text string) error {
-		if *target = strings.ToLower(text); !slices.Contains(formats, *target) {
+		*target = strings.ToLower(text)
+		if !slices.Contains(formats, *target) {
 			return errors.New("expected one of " + choices)
 		}
 		return nil
@@ -72,7 +74,8 @@ func addRegexFlag(cmd *cobra.Command, name string, target *string, usage string)
 
 func addCountFlag(cmd *cobra.Command, name string, target *int, usage string) {
 	cmd.Flags().Func(name, usage, func(text string) (err error) {
-		if *target, err = strconv.Atoi(text); err != nil || *target < 1 {
+		*target, err = strconv.Atoi(text)
+		if err != nil || *target < 1 {
 			return errors.New("expected a whole number, 1 or more")
 		}
 		return nil

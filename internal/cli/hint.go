@@ -10,24 +10,25 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// hintPatience limits a request whose only use is a hint. If it fails, the hint is left out.
-const hintPatience = 2 * time.Second
+// hintTimeout limits a request whose only use is a hint. If it fails, the hint is left out.
+const hintTimeout = 2 * time.Second
 
 // isAbsent reports whether an entity is known to have no record and no relations.
 func isAbsent(ctx context.Context, s service, entity relations.Entity, at relations.At) bool {
-	ctx, cancel := context.WithTimeout(ctx, hintPatience)
+	ctx, cancel := context.WithTimeout(ctx, hintTimeout)
 	defer cancel()
 	_, err := s.Get(ctx, entity, client.GetOptions{At: at})
 	return errors.Is(err, relations.ErrNotFound)
 }
 
-// seesRecord looks only at the first entities of an export.
-func seesRecord(ctx context.Context, s service, options client.ExportOptions) bool {
-	ctx, cancel := context.WithTimeout(ctx, hintPatience)
+// hasRecords looks only at the first entities of an export.
+func hasRecords(ctx context.Context, s service, options client.ExportOptions) bool {
+	ctx, cancel := context.WithTimeout(ctx, hintTimeout)
 	defer cancel()
 	seen := 0
 	for match, err := range s.Find(ctx, relations.Query{Under: options.Under}, client.FindOptions{At: options.At}) {
-		if seen++; err != nil || match.Generation != nil || seen == wire.MaxPageSize {
+		seen++
+		if err != nil || match.Generation != nil || seen == wire.MaxPageSize {
 			return match.Generation != nil
 		}
 	}

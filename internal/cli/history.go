@@ -24,7 +24,7 @@ func (p *program) historyCommand() *cobra.Command {
 
 With --after they come oldest first, and --json marks the last of each revision with
 "last":true, which is the point to resume from. --follow then waits for more until
-Ctrl-C. It sits out an outage, and misses and repeats nothing.`,
+Ctrl-C. It waits through an outage, and misses and repeats nothing.`,
 		Example: `  armp history --limit 20
   armp history ENDPOINT/t-7 --since 2026-03-01T00:00:00Z
   armp history --after 41 --follow --json`,
@@ -90,11 +90,13 @@ func (p *program) listHistory(ctx context.Context, s service, options client.His
 		if err == nil {
 			err = p.printHistoryEntry(out, entry, options.After != nil)
 		}
-		if listed++; err != nil {
+		listed++
+		if err != nil {
 			return err
 		}
 		if listed == limit {
-			if err = out.flush(); !entry.Last {
+			err = out.flush()
+			if !entry.Last {
 				p.notef("revision %d has more changes than --limit lets through", entry.Revision)
 			}
 			return err

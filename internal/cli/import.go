@@ -73,7 +73,7 @@ func (p *program) startImport(ctx context.Context, s service, file upload, optio
 	bar.clear()
 	switch {
 	case err != nil:
-		return p.settleImport(ctx, s, err)
+		return p.handleImportError(ctx, s, err)
 	case p.json:
 		return p.printJSON(struct {
 			JobID string `json:"jobId"`
@@ -88,13 +88,13 @@ func (p *program) awaitImport(ctx context.Context, s service, file upload, optio
 	result, err := s.Import(ctx, file, file.size, options)
 	bar.clear()
 	if err != nil {
-		return p.settleImport(ctx, s, err)
+		return p.handleImportError(ctx, s, err)
 	}
 	return p.printImport(result)
 }
 
-// settleImport takes the error of an import. After Ctrl-C, it cancels the job and says how that ended.
-func (p *program) settleImport(ctx context.Context, s service, cause error) error {
+// handleImportError handles the error of an import. After Ctrl-C, it cancels the job and says how that ended.
+func (p *program) handleImportError(ctx context.Context, s service, cause error) error {
 	unsettled, ok := errors.AsType[*client.UnsettledError](cause)
 	if !ok {
 		if ignoreInterrupt(ctx, cause) == nil {
@@ -121,5 +121,5 @@ func (p *program) settleImport(ctx context.Context, s service, cause error) erro
 }
 
 func (p *program) printImport(result relations.ImportResult) error {
-	return p.printCounted(result, outcomes{changed: "Imported", unchanged: "the file has no net effect"})
+	return p.printCounted(result, resultMessages{changed: "Imported", unchanged: "the file has no net effect"})
 }

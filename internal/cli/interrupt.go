@@ -9,7 +9,7 @@ import (
 )
 
 // untilInterrupted returns a context that ends at the first SIGINT or SIGTERM. The
-// second one kills the process, as the first does in commands with nothing to wind up.
+// second one kills the process, as the first does in commands with nothing to clean up.
 func untilInterrupted(ctx context.Context) (context.Context, context.CancelFunc) {
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)

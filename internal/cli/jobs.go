@@ -122,13 +122,13 @@ func jobDetail(job relations.Job) string {
 		return "see 'armp jobs " + job.ID + "'"
 	case job.Action == wire.Export:
 		if result, err := resultOf[relations.ExportResult](job); err == nil {
-			return fmt.Sprintf("%s (revision %d)", tallyExport(result), result.Revision)
+			return fmt.Sprintf("%s (revision %d)", describeExportCounts(result), result.Revision)
 		}
 	default:
 		if result, err := resultOf[relations.ImportResult](job); isPreview(result) {
-			return "dry run: there would be " + tallyImport(result)
+			return "dry run: there would be " + describeImportCounts(result)
 		} else if err == nil {
-			return fmt.Sprintf("%s (revision %d)", tallyImport(result), result.Revision)
+			return fmt.Sprintf("%s (revision %d)", describeImportCounts(result), result.Revision)
 		}
 	}
 	return ""

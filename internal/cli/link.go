@@ -33,7 +33,7 @@ case. A passive name, such as IS_CONTAINED_BY or INVERSE_OF_FEEDS, reads the oth
 			if change.Properties, err = p.objectArgument(properties); err != nil {
 				return err
 			}
-			return p.writeOne(cmd.Context(), change, outcomes{
+			return p.writeOne(cmd.Context(), change, resultMessages{
 				changed:   "Linked " + describeLink(link),
 				unchanged: describeLink(link) + " is linked already",
 			})
@@ -56,7 +56,7 @@ func (p *program) unlinkCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return p.writeOne(cmd.Context(), relations.NewUnlink(link.Source, link.Type, link.Target), outcomes{
+			return p.writeOne(cmd.Context(), relations.NewUnlink(link.Source, link.Type, link.Target), resultMessages{
 				changed:   "Unlinked " + describeLink(link),
 				unchanged: describeLink(link) + " is not linked",
 			})
@@ -80,7 +80,8 @@ func parseLink(args []string) (relations.Link, error) {
 // describeLink shows a link from parseLink, turned round if its type is passive in every tenant.
 func describeLink(link relations.Link) string {
 	form, _ := relations.ParseForm(link.Type)
-	if link.Type = form.Type; form.Direction == relations.Up {
+	link.Type = form.Type
+	if form.Direction == relations.Up {
 		link.Source, link.Target = link.Target, link.Source
 	}
 	return render.Link(link)

@@ -15,7 +15,7 @@ func (p *program) migrateCommand() *cobra.Command {
 	var restored bool
 	cmd := &cobra.Command{
 		Use:   "migrate",
-		Short: "Bring the database up to date, or mend it after a restore",
+		Short: "Bring the database up to date, or repair it after a restore",
 		Long: `Apply the migrations that the database in DATABASE_URL lacks, as 'armp serve' does
 when it starts. Where the service's role may not change the schema, run this as the
 database's owner before each new release starts. It needs no NATS.

@@ -36,7 +36,7 @@ not exist makes it, with a warning.`,
 			change.RelationType, change.FromType, change.FromID = relationType, from.Type, from.ID
 			change.IfRecordRevision = ifRecordRevision
 
-			err = p.writeOne(cmd.Context(), change, outcomes{
+			err = p.writeOne(cmd.Context(), change, resultMessages{
 				changed:   "Moved " + render.Entity(entity) + " to " + render.Entity(*to),
 				unchanged: render.Entity(entity) + " is under " + render.Entity(*to) + " already",
 				expected:  []relations.Entity{entity, *to},

@@ -13,7 +13,7 @@ import (
 // outFile is a file that is replaced whole or not at all. A device or a pipe is written as it is.
 type outFile struct {
 	*os.File
-	// target is where the draft goes when it is whole, and empty if there is no draft.
+	// target is the path that the temporary file is renamed to once it is complete. It is empty if there is no temporary file.
 	target string
 }
 
@@ -22,7 +22,7 @@ func createOutFile(path string) (*outFile, error) {
 	// Opening it also refuses a folder, and a file that a rename would replace though it is read-only.
 	existing, err := os.OpenFile(path, os.O_WRONLY, 0) //nolint:gosec // Writing the file that the user names is the job.
 	if errors.Is(err, fs.ErrNotExist) {
-		return createDraft(path, 0o666)
+		return createTemporary(path, 0o666)
 	}
 	if err != nil {
 		return nil, err
@@ -34,14 +34,14 @@ func createOutFile(path string) (*outFile, error) {
 	if err := cmp.Or(err, existing.Close()); err != nil {
 		return nil, err
 	}
-	draft, err := createDraft(path, info.Mode().Perm())
+	temporary, err := createTemporary(path, info.Mode().Perm())
 	if err == nil {
-		_ = draft.Chmod(info.Mode().Perm()) // It undoes the umask, on file systems that have modes.
+		_ = temporary.Chmod(info.Mode().Perm()) // It undoes the umask, on file systems that have modes.
 	}
-	return draft, err
+	return temporary, err
 }
 
-func createDraft(path string, mode fs.FileMode) (*outFile, error) {
+func createTemporary(path string, mode fs.FileMode) (*outFile, error) {
 	target := followLinks(path)
 	folder, _ := filepath.Split(target)
 	file, err := os.OpenFile(folder+".armp-"+rand.Text(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode) //nolint:gosec // As above.

@@ -55,10 +55,10 @@ func withBuiltInNames(tree relations.Tree, names vocab.Vocabulary) relations.Tre
 	return tree
 }
 
-// Events keep coming while a listener asks, and it may have no right to ask. So it waits little, and rests after a failure.
+// Events keep coming while a listener asks, and it may have no right to ask. So it has a short timeout, and backs off after a failure.
 const (
-	eventNamesWait = 2 * time.Second
-	eventNamesRest = 30 * time.Second
+	eventNamesTimeout = 2 * time.Second
+	eventNamesBackoff = 30 * time.Second
 )
 
 // eventNames has the vocabulary of the last event that needed one. The events of one write come together, and share it.
@@ -80,7 +80,7 @@ func (e *eventNames) resolve(ctx context.Context, event client.Event) (relations
 	}
 	// A NATS server without headers gives no revision.
 	if event.TenantID != e.tenant || event.Tree.Revision != e.revision || e.revision == 0 {
-		if time.Since(e.failedAt) < eventNamesRest {
+		if time.Since(e.failedAt) < eventNamesBackoff {
 			return tree, false
 		}
 		if err := e.fetch(ctx, event); ignoreInterrupt(ctx, err) != nil {
@@ -93,7 +93,7 @@ func (e *eventNames) resolve(ctx context.Context, event client.Event) (relations
 }
 
 func (e *eventNames) fetch(ctx context.Context, event client.Event) error {
-	c, err := client.New(e.service.conn, client.Options{Instance: e.service.bus.Instance, Tenant: event.TenantID, Timeout: eventNamesWait})
+	c, err := client.New(e.service.conn, client.Options{Instance: e.service.bus.Instance, Tenant: event.TenantID, Timeout: eventNamesTimeout})
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,7 @@ patch leaves out is kept, as is the asset type.`,
 			if merge {
 				change.Op, verb = relations.OpMerge, "Merged into"
 			}
-			return p.writeOne(cmd.Context(), change, outcomes{
+			return p.writeOne(cmd.Context(), change, resultMessages{
 				changed:   verb + " the record of " + render.Entity(entity),
 				unchanged: "the record of " + render.Entity(entity) + " says that already",
 			})
@@ -62,7 +62,7 @@ func (p *program) clearCommand() *cobra.Command {
 				return err
 			}
 			change.EntityType, change.EntityID = entity.Type, entity.ID
-			return p.writeOne(cmd.Context(), change, outcomes{
+			return p.writeOne(cmd.Context(), change, resultMessages{
 				changed:   "Cleared the record of " + render.Entity(entity),
 				unchanged: render.Entity(entity) + " has no record",
 			})

@@ -38,7 +38,7 @@ The service runs it as a job, which Ctrl-C does not cancel.`,
 				if err != nil {
 					return err
 				}
-				return p.printCounted(result, outcomes{
+				return p.printCounted(result, resultMessages{
 					changed:   fmt.Sprint("Reverted revision ", revision),
 					unchanged: fmt.Sprintf("revision %d has nothing to undo", revision),
 				})

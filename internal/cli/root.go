@@ -90,7 +90,8 @@ func (p *program) addGlobalFlags(root *cobra.Command) {
 	})
 	p.timeout = defaultTimeout
 	flags.Func("timeout", fmt.Sprintf("wait this `DURATION` for each answer (default %v)", defaultTimeout), func(text string) (err error) {
-		if p.timeout, err = time.ParseDuration(text); err != nil || p.timeout <= 0 {
+		p.timeout, err = time.ParseDuration(text)
+		if err != nil || p.timeout <= 0 {
 			return errors.New("expected a positive duration, such as 5s or 2m")
 		}
 		return nil

@@ -20,12 +20,12 @@ const (
 // stream writes any number of lines in bounded memory, in blocks whose tab-separated columns line up.
 // No line waits for the next, which may be long in coming.
 type stream struct {
-	mu    sync.Mutex
-	out   *bufio.Writer
-	table *tabwriter.Writer
-	held  int
-	timer *time.Timer
-	err   error
+	mu       sync.Mutex
+	out      *bufio.Writer
+	table    *tabwriter.Writer
+	buffered int
+	timer    *time.Timer
+	err      error
 }
 
 // newStream returns a stream that the caller must flush at the end.
@@ -48,12 +48,13 @@ func (s *stream) printJSON(value any) error {
 func (s *stream) add(to io.Writer, line []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.held == 0 {
+	if s.buffered == 0 {
 		s.timer = time.AfterFunc(streamDelay, func() { _ = s.flush() }) // The next call reports its error.
 	}
 	n, err := to.Write(append(line, '\n'))
 	s.err = cmp.Or(s.err, err)
-	if s.held += n; s.held >= streamBytes {
+	s.buffered += n
+	if s.buffered >= streamBytes {
 		return s.flushLocked()
 	}
 	return s.err
@@ -66,9 +67,9 @@ func (s *stream) flush() error {
 }
 
 func (s *stream) flushLocked() error {
-	if s.held > 0 {
+	if s.buffered > 0 {
 		s.timer.Stop()
-		s.held, s.err = 0, cmp.Or(s.err, s.table.Flush(), s.out.Flush())
+		s.buffered, s.err = 0, cmp.Or(s.err, s.table.Flush(), s.out.Flush())
 	}
 	return s.err
 }

@@ -85,7 +85,7 @@ The tenant's writes are refused meanwhile.`,
 	return cmd
 }
 
-// awaitErasure sits out an outage of up to --timeout, as the erasure itself will.
+// awaitErasure waits through an outage of up to --timeout, as the erasure itself will.
 func (p *program) awaitErasure(ctx context.Context, s service, status relations.TenantStatus) (relations.TenantStatus, error) {
 	for answered := time.Now(); status.Erasing; {
 		if !guard.Pause(ctx, nil, erasePollInterval) {

@@ -43,7 +43,8 @@ and what is below it is a tree. A relation is CONTAINS unless it is named.
 				return err
 			}
 			if p.json {
-				if format = cmp.Or(format, formatJSON); format != formatJSON {
+				format = cmp.Or(format, formatJSON)
+				if format != formatJSON {
 					return usageErrorf("--json and --format %s cannot go together", format)
 				}
 			}

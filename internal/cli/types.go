@@ -69,7 +69,7 @@ relation backwards.`,
 }
 
 func (p *program) declare(ctx context.Context, d relations.Declaration) error {
-	return p.writeOne(ctx, relations.NewDeclare(d), outcomes{
+	return p.writeOne(ctx, relations.NewDeclare(d), resultMessages{
 		changed:   "Declared " + render.Declared(d),
 		unchanged: render.Declared(d) + " is declared so already",
 	})

@@ -35,7 +35,8 @@ no caller uses it: from then on it is a type of its own.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var kind string
 			if len(args) > 1 {
-				if kind = strings.ToLower(args[0]); !slices.Contains(kinds, kind) {
+				kind = strings.ToLower(args[0])
+				if !slices.Contains(kinds, kind) {
 					return usageErrorf("unknown kind %q: expected one of %s", args[0], strings.Join(kinds, ", "))
 				}
 			}
@@ -66,7 +67,7 @@ func (p *program) undeclare(ctx context.Context, kind relations.Kind, name strin
 		}
 	}
 	d := declarationOf(kind, name)
-	return p.writeOne(ctx, relations.NewUndeclare(d), outcomes{
+	return p.writeOne(ctx, relations.NewUndeclare(d), resultMessages{
 		changed:   "Deleted " + render.Declared(d),
 		unchanged: absent + " is not declared",
 	})

@@ -11,8 +11,8 @@ import (
 	"github.com/armp/armp/internal/transfer"
 )
 
-// maxHeldBytes of a pipe stay in memory, so that most imports need no writable folder.
-const maxHeldBytes = 8 << 20
+// maxBufferedBytes of a pipe stay in memory, so that most imports need no writable folder.
+const maxBufferedBytes = 8 << 20
 
 // upload is a file whose size is known beforehand, as a transfer needs.
 type upload struct {
@@ -53,13 +53,13 @@ func bytesLeft(source io.Reader) int64 {
 }
 
 func spool(source io.Reader, maxBytes int64) (upload, error) {
-	head, err := io.ReadAll(io.LimitReader(source, maxHeldBytes))
-	if err != nil || len(head) < maxHeldBytes {
+	head, err := io.ReadAll(io.LimitReader(source, maxBufferedBytes))
+	if err != nil || len(head) < maxBufferedBytes {
 		return upload{bytes.NewReader(head), int64(len(head)), func() {}}, err
 	}
 	file, err := os.CreateTemp("", "armp-import-")
 	if err != nil {
-		return upload{}, fmt.Errorf("a pipe of %s or more needs a temporary file: %w\nSet TMPDIR to a writable folder, or import from a file", humanize.IBytes(maxHeldBytes), err)
+		return upload{}, fmt.Errorf("a pipe of %s or more needs a temporary file: %w\nSet TMPDIR to a writable folder, or import from a file", humanize.IBytes(maxBufferedBytes), err)
 	}
 	_ = os.Remove(file.Name()) // Where the system allows it, even a kill then leaves nothing.
 	discard := func() {

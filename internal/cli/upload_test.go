@@ -13,7 +13,7 @@ import (
 func TestLongPipeIsSpooledWithinALimit(t *testing.T) {
 	folder := t.TempDir()
 	t.Setenv("TMPDIR", folder)
-	text := strings.Repeat("x", maxHeldBytes) + "end"
+	text := strings.Repeat("x", maxBufferedBytes) + "end"
 
 	file, err := spool(strings.NewReader(text), int64(len(text)))
 	require.NoError(t, err)

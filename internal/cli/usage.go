@@ -36,7 +36,7 @@ func takesOptional(required int, names ...string) cobra.PositionalArgs {
 	}
 }
 
-// requireFlag marks a flag that cannot be left out. The guard of the promises reads the mark too.
+// requireFlag marks a flag that cannot be left out. The compatibility test in test/promises reads the mark too.
 func requireFlag(cmd *cobra.Command, name string) {
 	_ = cmd.MarkFlagRequired(name) // It fails only for a flag that does not exist.
 }
@@ -52,7 +52,7 @@ func refuseMissingFlags(cmd *cobra.Command) (err error) {
 	return err
 }
 
-// checkChange finds the mistakes in a change that arguments and flags have made. It passes over
+// checkChange finds the mistakes in a change that arguments and flags have made. It ignores
 // the JSON, which may come from a file, and whose faults are refusals.
 func checkChange(change relations.Change) error {
 	for _, object := range []*json.RawMessage{&change.Properties, &change.Schema, &change.UISchema} {

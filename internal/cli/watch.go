@@ -23,7 +23,7 @@ func (p *program) watchCommand() *cobra.Command {
 		Use:   "watch [PATTERN...]",
 		Short: "Follow the entities that find would list",
 		Long: `Print each entity that is selected, and then each change to that set, until Ctrl-C.
-It sits out an outage, and misses and repeats nothing.
+It waits through an outage, and misses and repeats nothing.
 
   appeared     it is in the set, or has entered it
   modified     its record has changed
@@ -60,8 +60,8 @@ It sits out an outage, and misses and repeats nothing.
 	return cmd
 }
 
-// goodbyeWait is short, since a client that cannot say goodbye is soon lost anyway.
-const goodbyeWait = 2 * time.Second
+// goodbyeTimeout is short, since a client that cannot say goodbye is soon lost anyway.
+const goodbyeTimeout = 2 * time.Second
 
 // watchAsClient ends the watch if its session ends, as it does when another client takes its ID during an outage.
 func (p *program) watchAsClient(ctx context.Context, s service, id string, query relations.Query, options client.WatchOptions, out *stream) error {
@@ -77,7 +77,7 @@ func (p *program) watchAsClient(ctx context.Context, s service, id string, query
 	err = p.watch(watching, session, query, options, out)
 	err = cmp.Or(session.Err(), err)
 
-	leaving, cancel := context.WithTimeout(context.WithoutCancel(ctx), goodbyeWait)
+	leaving, cancel := context.WithTimeout(context.WithoutCancel(ctx), goodbyeTimeout)
 	defer cancel()
 	if err := session.Close(leaving); err != nil {
 		p.notef("could not say goodbye, so the client's ID stays taken until it is lost: %v", err)
@@ -101,7 +101,8 @@ func (p *program) watch(ctx context.Context, source watcher, query relations.Que
 		return note(err)
 	}
 	for notice, err := range source.Watch(ctx, query, options) {
-		if begun = true; err == nil {
+		begun = true
+		if err == nil {
 			err = p.printNotice(out, notice)
 		}
 		if err == nil && notice.Change == relations.Synced {

@@ -15,7 +15,7 @@ func (p *program) addDryRunFlag(cmd *cobra.Command) {
 }
 
 // write applies a batch and prints the result.
-func (p *program) write(ctx context.Context, batch relations.Batch, say outcomes) error {
+func (p *program) write(ctx context.Context, batch relations.Batch, messages resultMessages) error {
 	p.dryRun = p.dryRun || batch.DryRun // A batch file can ask for it too.
 	batch.DryRun = p.dryRun
 	// A mistake is reported as one, even where no service runs.
@@ -30,14 +30,14 @@ func (p *program) write(ctx context.Context, batch relations.Batch, say outcomes
 		case p.json:
 			return p.printJSON(result)
 		}
-		if err := p.printEffect(result, tallyChanges(result), say); err != nil || !result.Changed {
+		if err := p.printEffect(result, describeChangeCounts(result), messages); err != nil || !result.Changed {
 			return err
 		}
 		before := result.Revision
 		if !p.dryRun {
 			before--
 		}
-		for _, entity := range say.expected {
+		for _, entity := range messages.expected {
 			if isAbsent(ctx, s, entity, relations.At{Revision: &before}) {
 				p.notef("warning: %s is new: it had no record and no relations in %s", render.Entity(entity), s.scope())
 			}
@@ -47,9 +47,9 @@ func (p *program) write(ctx context.Context, batch relations.Batch, say outcomes
 }
 
 // writeOne is write for a command of one change, whose user never saw a list of them.
-func (p *program) writeOne(ctx context.Context, change relations.Change, say outcomes) error {
+func (p *program) writeOne(ctx context.Context, change relations.Change, messages resultMessages) error {
 	if err := checkChange(change); err != nil {
 		return err
 	}
-	return wire.WithoutPosition(p.write(ctx, relations.Batch{Changes: []relations.Change{change}}, say))
+	return wire.WithoutPosition(p.write(ctx, relations.Batch{Changes: []relations.Change{change}}, messages))
 }

@@ -118,7 +118,7 @@ func (f *cellFormats) cell(stored string, style int) cell {
 	case dateFormat, durationFormat:
 		return f.date(number, format.kind)
 	case paddedFormat:
-		c.shown = trimPadding(showPadded(f.paddingsOf(format.code), c.text))
+		c.shown = trimSpace(showPadded(f.paddingsOf(format.code), c.text))
 	case plainFormat:
 	}
 	return c

@@ -43,7 +43,7 @@ func openDelimited(text *textFile, start string, named byte) (*table, error) {
 	return nil, search.failure("; if cells are not separated by a comma, semicolon, tab or |, use --delimiter")
 }
 
-// splitter cuts lines into cells. encoding/csv cannot tell padding from spaces inside quotes,
+// splitter cuts lines into cells. encoding/csv cannot tell spaces around a cell from those inside its quotes,
 // take 12" in a bare cell while refusing a quote that never closes, or limit a row's length.
 type splitter struct {
 	text      *textFile
@@ -73,7 +73,8 @@ func (s *splitter) walk(visit func(row) error) error {
 				c = cell{kind: badCell, text: damagedText}
 			}
 			r.set(column, c)
-			if more = s.rest != "" && s.rest[0] == s.delimiter; more {
+			more = s.rest != "" && s.rest[0] == s.delimiter
+			if more {
 				s.rest = s.rest[1:]
 			}
 		}
@@ -112,7 +113,7 @@ func (s *splitter) bare() string {
 	}
 	text := s.rest[:end]
 	s.rest = s.rest[end:]
-	return trimPadding(text)
+	return trimSpace(text)
 }
 
 // quoted reads on from an opening quote, over as many lines as it takes.

@@ -66,7 +66,8 @@ func looksWestern(line []byte) bool {
 	const wordBytes = 4
 	run := 0
 	for _, b := range line {
-		if run++; b < utf8.RuneSelf || b == '\xa0' {
+		run++
+		if b < utf8.RuneSelf || b == '\xa0' {
 			run = 0
 		}
 		if run == wordBytes {
@@ -94,4 +95,4 @@ func (t *textFile) isDamaged(text string) bool {
 	return strings.Contains(text, string(utf8.RuneError))
 }
 
-const damagedText = "has bytes that are not text in the file's encoding: mend them, or name the encoding with --encoding"
+const damagedText = "has bytes that are not text in the file's encoding: correct them, or name the encoding with --encoding"

@@ -98,7 +98,7 @@ func (f *File) Read(ctx context.Context, problems *Problems, visit func(line int
 	})
 }
 
-// Progress tells visit how far [File.Read] is, in bytes of the file or of the unpacked sheet.
+// Progress reports how far [File.Read] is, in bytes of the file or of the unpacked sheet.
 func (f *File) Progress() (done, total int64) { return f.source.done, f.source.total }
 
 func invalidf(format string, args ...any) *relations.Error {

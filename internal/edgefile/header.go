@@ -46,7 +46,7 @@ func (f field) isID() bool { return f == sourceID || f == targetID || f == entit
 // parseField takes a name in any letter case, with any spaces, underscores, hyphens or dots.
 func parseField(name string) (field, bool) {
 	name = strings.Map(func(r rune) rune {
-		if isPadding(r) || r == '_' || r == '-' || r == '.' {
+		if isSpace(r) || r == '_' || r == '-' || r == '.' {
 			return -1
 		}
 		return unicode.ToLower(r)
@@ -138,7 +138,7 @@ func (h *header) nameProperties(r row) error {
 		if c.kind == badCell {
 			return invalidf("%s: %s", h.place(h.line, column), c.text)
 		}
-		name := unmark(c.text, mistakenInHeader)
+		name := unmark(c.text, ambiguousInHeader)
 		first, repeated := seen[name]
 		if f, ok := parseField(c.text); ok && slices.ContainsFunc(h.fields, func(own field) bool { return h.columns[own] == h.columns[f] }) {
 			first, repeated = h.columns[f], h.columns[f] != column
@@ -181,7 +181,8 @@ func (s *headerSearch) find(rows rowWalker) (found *header, _ error) {
 		if matched := len(fields) - len(missing); matched > s.matched {
 			*s = headerSearch{line: r.line, matched: matched, missing: missing}
 		}
-		if titles++; titles > maxTitleRows {
+		titles++
+		if titles > maxTitleRows {
 			return errStop
 		}
 		return nil

@@ -14,7 +14,7 @@ const writeBufferBytes = 64 << 10
 func readJSONLines(text *textFile, problems *Problems, visit func(int, relations.Change) error) error {
 	lines := text.lines()
 	for !problems.Full() && lines.next() {
-		line := trimPadding(string(lines.bytes()))
+		line := trimSpace(string(lines.bytes()))
 		if line == "" {
 			continue
 		}

@@ -67,14 +67,14 @@ func (t *textFile) start() (string, error) {
 	var start strings.Builder
 	lines := t.lines()
 	for start.Len() < enough && lines.next() {
-		if line := trimPadding(string(lines.bytes())); line != "" {
+		if line := trimSpace(string(lines.bytes())); line != "" {
 			start.WriteString(line + "\n")
 		}
 	}
 	return start.String(), lines.err()
 }
 
-// isPadding includes the invisible marks that pasting and joining files leave behind.
-func isPadding(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
+// isSpace includes the invisible marks that pasting and joining files leave behind.
+func isSpace(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
 
-func trimPadding(text string) string { return strings.TrimFunc(text, isPadding) }
+func trimSpace(text string) string { return strings.TrimFunc(text, isSpace) }

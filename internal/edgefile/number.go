@@ -40,7 +40,7 @@ func readingsOf(text string) (r readings) {
 // parse returns text as a JSON number with the same digits. A leading zero or plus sign marks a
 // code or a telephone number, which is not one.
 func (n notation) parse(text string) (_ string, ok bool) {
-	text = trimPadding(text)
+	text = trimSpace(text)
 	if rest, ok := strings.CutPrefix(text, "\u2212"); ok { // The minus sign of Nordic locales.
 		text = "-" + rest
 	}
@@ -50,7 +50,8 @@ func (n notation) parse(text string) (_ string, ok bool) {
 	}
 	var exponent string
 	if at := strings.IndexAny(mantissa, "eE"); at >= 0 {
-		if mantissa, exponent = mantissa[:at], mantissa[at:]; !isExponent(exponent[1:]) {
+		mantissa, exponent = mantissa[:at], mantissa[at:]
+		if !isExponent(exponent[1:]) {
 			return "", false
 		}
 	}

@@ -26,12 +26,14 @@ func CheckOptions(options relations.FileOptions) error {
 func parseOptions(options relations.FileOptions) (settings, error) {
 	s := settings{sheet: options.Sheet}
 	var ok bool
-	if s.delimiter, ok = parseDelimiter(options.Delimiter); !ok && options.Delimiter != "" {
+	s.delimiter, ok = parseDelimiter(options.Delimiter)
+	if !ok && options.Delimiter != "" {
 		return s, invalidf(`delimiter %.40q is not allowed: use "tab", or one ASCII punctuation mark other than a quote`, options.Delimiter)
 	}
 	if options.Encoding != "" {
 		var err error
-		if s.encoding, err = htmlindex.Get(options.Encoding); err != nil || s.encoding == encoding.Replacement {
+		s.encoding, err = htmlindex.Get(options.Encoding)
+		if err != nil || s.encoding == encoding.Replacement {
 			return s, invalidf("encoding %.40q is unknown: use a name such as utf-8, utf-16le, windows-1252 or shift_jis", options.Encoding)
 		}
 	}

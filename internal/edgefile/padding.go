@@ -46,7 +46,7 @@ func parsePadding(tokens []string) *padding {
 		case token == "." && parts == &p.whole:
 			parts = &p.fraction
 			continue
-		case len(token) == 1 && strings.Contains("-. ()", token):
+		case len(token) == 1 && strings.ContainsRune("-. ()", rune(first)):
 			part.text = token
 		case len(token) == 1:
 			return nil

@@ -28,7 +28,7 @@ func (p *propertyColumn) appendMember(object []byte, c cell) []byte {
 	case p.numbers == 0 && c.shown != "":
 		return appendJSONString(object, c.shown)
 	case p.numbers == 0:
-		return appendJSONString(object, unmark(c.text, mistakenInProperty))
+		return appendJSONString(object, unmark(c.text, ambiguousInProperty))
 	case c.kind == numberCell:
 		return append(object, c.text...)
 	}
@@ -43,8 +43,8 @@ func appendJSONString(to []byte, text string) []byte {
 	return to
 }
 
-// tally gathers what a column's cells say of its numbers.
-type tally struct {
+// columnStats gathers what a column's cells say of its numbers.
+type columnStats struct {
 	// ruledOut are the notations in which some cell is no number.
 	ruledOut notation
 	// fractional are those in which some cell has a decimal mark.
@@ -59,7 +59,7 @@ type tally struct {
 	exampleLine int
 }
 
-func (t *tally) count(line int, c cell) {
+func (t *columnStats) count(line int, c cell) {
 	const plainlyText = 100 // With that many more texts than numbers, the rest of the column is not worth reading.
 	switch {
 	case t.others > t.numbers+plainlyText, c.text == "", c.kind == badCell, strings.HasPrefix(c.text, textMark):
@@ -82,8 +82,9 @@ func (t *tally) count(line int, c cell) {
 	}
 }
 
-func (t *tally) countOther(line int, c cell) {
-	if t.others++; t.others == 1 {
+func (t *columnStats) countOther(line int, c cell) {
+	t.others++
+	if t.others == 1 {
 		t.other, t.otherLine = strings.Clone(cmp.Or(c.shown, c.text)), line
 	}
 	t.ruledOut = anyNotation
@@ -91,7 +92,7 @@ func (t *tally) countOther(line int, c cell) {
 
 func hasLeadingZero(text string) bool { return len(text) > 1 && text[0] == '0' && text[1] != '.' }
 
-func (t *tally) possible() notation {
+func (t *columnStats) possible() notation {
 	if t.numbers == 0 {
 		return 0
 	}
@@ -99,7 +100,7 @@ func (t *tally) possible() notation {
 }
 
 // proven returns the notation that a cell such as 1,5 has shown the column to be in, if any.
-func (t *tally) proven() notation {
+func (t *columnStats) proven() notation {
 	if possible := t.possible(); possible == decimalPoint || possible == decimalComma {
 		return possible & t.fractional
 	}
@@ -113,13 +114,13 @@ func (t *table) findNumberColumns(named notation) error {
 	if len(t.properties) == 0 {
 		return nil
 	}
-	tallies := make([]tally, len(t.properties))
+	stats := make([]columnStats, len(t.properties))
 	err := t.dataRows(func(r row) error {
 		for i, p := range t.properties {
 			if p.column >= len(r.cells) {
 				break
 			}
-			tallies[i].count(r.line, r.cells[p.column])
+			stats[i].count(r.line, r.cells[p.column])
 		}
 		return nil
 	})
@@ -127,31 +128,32 @@ func (t *table) findNumberColumns(named notation) error {
 		return err
 	}
 	var usual notation
-	for _, tally := range tallies {
-		usual |= tally.proven()
+	for _, column := range stats {
+		usual |= column.proven()
 	}
 	// Semicolons come from places where 1.234 may be over a thousand.
 	if usual == 0 && t.delimiter != ';' {
 		usual = decimalPoint
 	}
 	for i, p := range t.properties {
-		if tally := tallies[i]; tally.others > 0 && tally.numbers >= tally.others && len(t.warnings) < maxWarnings {
+		if column := stats[i]; column.others > 0 && column.numbers >= column.others && len(t.warnings) < maxWarnings {
 			t.warnings = append(t.warnings, fmt.Sprintf("%s: %.40q is no number, so the whole column is text, which a filter's < and > do not match",
-				t.place(tally.otherLine, p.column), tally.other))
+				t.place(column.otherLine, p.column), column.other))
 		}
-		switch tally, possible := tallies[i], tallies[i].possible(); {
+		column, possible := stats[i], stats[i].possible()
+		switch {
 		case named != 0:
 			p.numbers = possible & named
 		case possible == 0, possible == anyNotation:
 			p.numbers = possible & wholeNumbers
-		case tally.proven() != 0:
-			p.numbers = tally.proven()
-		case tally.fractional == usual && possible&usual != 0:
+		case column.proven() != 0:
+			p.numbers = column.proven()
+		case column.fractional == usual && possible&usual != 0:
 			p.numbers = usual
 		default:
 			return invalidf(`%s: %.40q is ambiguous, as its mark may separate thousands, decimals or items: `+
 				`name the decimal mark with --decimal "." or --decimal ",", or keep such cells as text with --decimal none`,
-				t.place(tally.exampleLine, p.column), tally.example)
+				t.place(column.exampleLine, p.column), column.example)
 		}
 	}
 	return nil

@@ -57,5 +57,5 @@ func (r row) cell(column int) cell {
 }
 
 func (r row) isBlank() bool {
-	return !r.tooWide && !slices.ContainsFunc(r.cells, func(c cell) bool { return trimPadding(c.text) != "" })
+	return !r.tooWide && !slices.ContainsFunc(r.cells, func(c cell) bool { return trimSpace(c.text) != "" })
 }

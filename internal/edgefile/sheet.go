@@ -160,14 +160,14 @@ func (r *sheetReader) readCell(start xml.StartElement) (cell, error) {
 	}
 	kind := attribute(start, "t")
 	isText := kind == "str" || kind == "inlineStr"
-	value = trimPadding(value)
+	value = trimSpace(value)
 	switch {
 	case inline != "":
 		return cell{text: string(inline)}, nil
 	case hasFormula && (!hasValue || value == "" && !isText):
 		return cell{kind: badCell, text: "is a formula with no saved result: open the workbook in a spreadsheet, and save it"}, nil
 	case isText || value == "":
-		return cell{text: trimPadding(unescapeText(value))}, nil
+		return cell{text: trimSpace(unescapeText(value))}, nil
 	case kind == "s":
 		index, err := strconv.Atoi(value)
 		if err != nil || index < 0 || index >= len(r.texts) {

@@ -57,7 +57,8 @@ type rowReader struct {
 // changes returns nothing for a bad row. The slice is reused.
 func (r *rowReader) changes(current row) []relations.Change {
 	r.row, r.refused, r.made = current, false, r.made[:0]
-	if r.checkCells(); r.refused {
+	r.checkCells()
+	if r.refused {
 		return nil
 	}
 	properties := r.readProperties()
@@ -111,14 +112,14 @@ func (r *rowReader) checkCells() {
 		if !f.isID() {
 			continue
 		}
-		if reason := spoiledID(r.row.cell(r.columns[f])); reason != "" {
+		if reason := mangledID(r.row.cell(r.columns[f])); reason != "" {
 			r.refuse(r.columns[f], reason+": format the column as text, and enter the ID again")
 		}
 	}
 }
 
-// spoiledID recognizes what a spreadsheet has made of an ID that was typed into it.
-func spoiledID(c cell) string {
+// mangledID recognizes what a spreadsheet has made of an ID that was typed into it.
+func mangledID(c cell) string {
 	switch {
 	case c.kind == dateCell:
 		return "is a date or time, not the text that was typed"
@@ -145,7 +146,7 @@ func (r *rowReader) value(f field) string {
 	case f.isID():
 		return unmark(c.text, runsAsFormula)
 	}
-	return trimPadding(c.text)
+	return trimSpace(c.text)
 }
 
 // readProperties returns nil if no cell is filled.
@@ -163,7 +164,7 @@ func (r *rowReader) readProperties() (properties json.RawMessage) {
 	return append(properties, '}')
 }
 
-// explain blames each cell that is bad by itself, or else the row.
+// explain reports each cell that is invalid by itself, or else the row.
 func (r *rowReader) explain(rowErr error) {
 	for _, f := range r.fields {
 		if slices.Contains(parentFields, f) && r.entity(parentType, parentID) == (relations.Entity{}) {

@@ -226,7 +226,8 @@ type failingFile struct {
 }
 
 func (f *failingFile) ReadAt(p []byte, offset int64) (int, error) {
-	if f.reads--; f.reads < 0 {
+	f.reads--
+	if f.reads < 0 {
 		return 0, f.err
 	}
 	return f.ReaderAt.ReadAt(p, offset)

@@ -18,7 +18,8 @@ var (
 // ToUTF8 undoes what Windows tools do to a JSON file: UTF-16 or UTF-32, and a byte-order mark.
 func ToUTF8(data []byte) ([]byte, error) {
 	known, markBytes := findEncoding(string(data[:min(len(data), headBytes)]), nil)
-	if data = data[markBytes:]; known == nil || known == unicode.UTF8 {
+	data = data[markBytes:]
+	if known == nil || known == unicode.UTF8 {
 		return data, nil
 	}
 	text, err := known.NewDecoder().Bytes(data)

@@ -37,7 +37,7 @@ func openWorkbook(src *source, named string) (*table, error) {
 		return nil, damagedWorkbook(err)
 	}
 	candidates := slices.DeleteFunc(slices.Clone(w.sheets), func(s sheet) bool {
-		return named == "" && s.hidden || named != "" && !strings.EqualFold(trimPadding(s.name), trimPadding(named))
+		return named == "" && s.hidden || named != "" && !strings.EqualFold(trimSpace(s.name), trimSpace(named))
 	})
 	if named != "" && len(candidates) == 0 {
 		return nil, invalidf("the workbook has no sheet %.40q: give --sheet one of %s", named, listSheets(w.sheets))
@@ -114,7 +114,7 @@ func (t *richText) UnmarshalXML(decoder *xml.Decoder, start xml.StartElement) er
 		Runs []string `xml:"r>t"`
 	}
 	err := decoder.DecodeElement(&parts, &start)
-	*t = richText(trimPadding(unescapeText(parts.Text + strings.Join(parts.Runs, ""))))
+	*t = richText(trimSpace(unescapeText(parts.Text + strings.Join(parts.Runs, ""))))
 	return err
 }
 

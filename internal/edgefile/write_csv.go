@@ -18,7 +18,7 @@ import (
 // IDs, names, text and numbers come back unchanged through [Open]. A null is an empty cell,
 // and any other value is written as JSON and comes back as text.
 func WriteCSV(w io.Writer, each func(visit func(link relations.Change) error) error) error {
-	columns, err := surveyColumns(each)
+	columns, err := scanColumns(each)
 	if err != nil {
 		return err
 	}
@@ -28,7 +28,7 @@ func WriteCSV(w io.Writer, each func(visit func(link relations.Change) error) er
 		cells = append(cells, f.String())
 	}
 	for _, name := range names {
-		cells = append(cells, mark(name, mistakenInHeader))
+		cells = append(cells, mark(name, ambiguousInHeader))
 	}
 	out := bufio.NewWriterSize(w, writeBufferBytes)
 	if err := writeRow(out, cells); err != nil {
@@ -58,7 +58,7 @@ type exportColumn struct {
 	hasWords bool
 }
 
-func surveyColumns(each func(visit func(relations.Change) error) error) (map[string]exportColumn, error) {
+func scanColumns(each func(visit func(relations.Change) error) error) (map[string]exportColumn, error) {
 	columns := map[string]exportColumn{}
 	nameBytes := 0
 	return columns, each(func(link relations.Change) error {
@@ -69,7 +69,7 @@ func surveyColumns(each func(visit func(relations.Change) error) error) (map[str
 				nameBytes += len(name)
 			}
 			column.hasNumber = column.hasNumber || value.isNumber
-			column.hasWords = column.hasWords || !value.isNumber && value.filled && !strings.HasPrefix(value.text, textMark) && !mistakenInProperty(value.text)
+			column.hasWords = column.hasWords || !value.isNumber && value.filled && !strings.HasPrefix(value.text, textMark) && !ambiguousInProperty(value.text)
 			columns[name] = column
 		}
 		// A quarter of a line leaves room for any quoting.
@@ -89,7 +89,7 @@ func (c exportColumn) cell(value exportValue) string {
 	case c.hasWords && readingsOf(value.text).valid != 0 && !runsAsFormula(value.text):
 		return value.text
 	}
-	return mark(value.text, mistakenInProperty)
+	return mark(value.text, ambiguousInProperty)
 }
 
 type exportValue struct {
@@ -120,14 +120,14 @@ func decodeProperties(link relations.Change) (map[string]exportValue, error) {
 	return properties, nil
 }
 
-// writeRow also quotes a cell that ends in a space, which encoding/csv would leave to be taken for padding.
+// writeRow also quotes a cell that ends in a space, which encoding/csv would leave bare, and an import would trim.
 func writeRow(out *bufio.Writer, cells []string) error {
 	line := out.AvailableBuffer()
 	for i, text := range cells {
 		if i > 0 {
 			line = append(line, ',')
 		}
-		if strings.ContainsAny(text, "\",;\t\r\n") || trimPadding(text) != text {
+		if strings.ContainsAny(text, "\",;\t\r\n") || trimSpace(text) != text {
 			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 		}
 		line = append(line, text...)

@@ -60,7 +60,8 @@ func (s *Server) identify(r *http.Request, query url.Values) (auth.Identity, err
 func credentialOf(header http.Header) (string, error) {
 	credential := header.Get(headerAPIKey)
 	if scheme, bearer, _ := strings.Cut(header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		if bearer = strings.TrimSpace(bearer); credential != "" && credential != bearer {
+		bearer = strings.TrimSpace(bearer)
+		if credential != "" && credential != bearer {
 			return "", auth.Unauthenticated("the request has two credentials; send one")
 		}
 		credential = bearer

@@ -44,18 +44,19 @@ func (x *exchange) sendJSON(status int, value any) error {
 }
 
 func (x *exchange) send(status int, contentType string, body []byte) error {
-	_ = x.ticket.Grow(len(body)) // The work is done, so it is later requests that must give way.
+	_ = x.ticket.Grow(len(body)) // The work is done, so going over the budget only refuses later requests.
 	x.w.Header().Set("Content-Type", contentType)
 	x.w.Header().Set("Content-Length", strconv.Itoa(len(body)))
-	x.begin(status)
+	x.writeHeader(status)
 	return x.write(body)
 }
 
-func (x *exchange) begin(status int) {
-	if x.status = status; status < http.StatusBadRequest {
+func (x *exchange) writeHeader(status int) {
+	x.status = status
+	if status < http.StatusBadRequest {
 		x.w.Header().Set(headerRevision, strconv.FormatInt(x.revision, 10))
 	}
-	x.awaitWrites(time.Now().Add(x.server.Patience))
+	x.setWriteDeadline(time.Now().Add(x.server.ClientTimeout))
 	x.w.WriteHeader(status)
 }
 

@@ -16,7 +16,7 @@ type assetType struct {
 	assetTypeContent
 }
 
-// assetTypeRequest takes back what a GET has given.
+// assetTypeRequest also accepts the body that a GET returns.
 type assetTypeRequest struct {
 	ID   string `json:"id,omitempty"`
 	Type string `json:"type,omitempty"`
@@ -113,11 +113,11 @@ func (x *exchange) createAssetType() error {
 	if err := cmp.Or(readErr, err); err != nil {
 		return err
 	}
-	made, err := x.declare(name, request, false)
+	declared, err := x.declare(name, request, false)
 	if err != nil {
 		return err
 	}
-	return x.created("/asset-types/"+name, made)
+	return x.created("/asset-types/"+name, declared)
 }
 
 func (x *exchange) replaceAssetType() error {
@@ -126,11 +126,11 @@ func (x *exchange) replaceAssetType() error {
 	if err := cmp.Or(err, x.readJSON(&request)); err != nil {
 		return err
 	}
-	made, err := x.declare(name, request, true)
+	declared, err := x.declare(name, request, true)
 	if err != nil {
 		return err
 	}
-	return x.sendJSON(http.StatusOK, made)
+	return x.sendJSON(http.StatusOK, declared)
 }
 
 func (x *exchange) declare(name string, request assetTypeRequest, mustExist bool) (assetType, error) {
@@ -158,6 +158,6 @@ func (x *exchange) deleteAssetType() error {
 	if err != nil || !result.Changed {
 		return cmp.Or(err, noAssetType(name))
 	}
-	x.begin(http.StatusNoContent)
+	x.writeHeader(http.StatusNoContent)
 	return nil
 }

@@ -23,7 +23,7 @@ type asset struct {
 	Definition  string `json:"definition"`
 }
 
-// assetRequest takes back what a GET has given.
+// assetRequest also accepts the body that a GET returns.
 type assetRequest struct {
 	ID          string `json:"id,omitempty"`
 	AssetTypeID string `json:"assetTypeId"`
@@ -89,7 +89,8 @@ func (x *exchange) changeAsset(edit func(relations.Record) (relations.Change, er
 		if record, err = x.findAsset(); err != nil {
 			return err
 		}
-		if refusal = checkIfMatch(x.r.Header.Values("If-Match"), entityTag(record)); refusal != nil {
+		refusal = checkIfMatch(x.r.Header.Values("If-Match"), entityTag(record))
+		if refusal != nil {
 			return nil
 		}
 		change, err := edit(record)
@@ -115,7 +116,8 @@ func checkIfMatch(header []string, tag string) error {
 		return nil
 	}
 	for wanted := range strings.SplitSeq(strings.Join(header, ","), ",") {
-		if wanted = strings.TrimSpace(wanted); wanted == tag || wanted == "*" {
+		wanted = strings.TrimSpace(wanted)
+		if wanted == tag || wanted == "*" {
 			return nil
 		}
 	}
@@ -174,7 +176,7 @@ func (x *exchange) deleteAsset() error {
 		return relations.NewDelete(record.Entity), nil
 	})
 	if err == nil {
-		x.begin(http.StatusNoContent)
+		x.writeHeader(http.StatusNoContent)
 	}
 	return err
 }
@@ -200,7 +202,8 @@ func (x *exchange) listAssets() error {
 					return nil
 				}
 			}
-			if find.PageToken = page.NextPageToken; find.PageToken == "" {
+			find.PageToken = page.NextPageToken
+			if find.PageToken == "" {
 				return err
 			}
 		}

@@ -12,9 +12,9 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// strideBytes is how much of a body a client must send or take within the server's patience.
-// So a large file has the time that it needs, and a trickle does not.
-const strideBytes = 64 << 10
+// blockBytes is how much of a body a client must send or receive within each client timeout.
+// So a large file has the time that it needs, and a stalled client is dropped.
+const blockBytes = 64 << 10
 
 var errBodyTooLarge = relations.Errorf(relations.ErrTooLarge, "the body is over the limit of %d bytes", maxBodyBytes)
 
@@ -25,8 +25,8 @@ func (x *exchange) read(buf []byte) (n int, err error) {
 	}
 	for due := 0; n < len(buf) && err == nil; {
 		if n == due {
-			due = min(n+strideBytes, len(buf))
-			x.awaitReads(time.Now().Add(x.server.Patience))
+			due = min(n+blockBytes, len(buf))
+			x.setReadDeadline(time.Now().Add(x.server.ClientTimeout))
 		}
 		var more int
 		more, err = x.r.Body.Read(buf[n:due])
@@ -37,15 +37,15 @@ func (x *exchange) read(buf []byte) (n int, err error) {
 		return n, nil
 	case errors.Is(err, io.EOF):
 		x.bodyEnded = true
-		x.awaitReads(time.Time{}) // From now on, a deadline that passed would cancel the request.
+		x.setReadDeadline(time.Time{}) // From now on, a deadline that passed would cancel the request.
 		return n, nil
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return n, relations.Errorf(relations.ErrExpired, "the body must come at %d bytes in %v, or faster", strideBytes, x.server.Patience)
+		return n, relations.Errorf(relations.ErrExpired, "the body must come at %d bytes in %v, or faster", blockBytes, x.server.ClientTimeout)
 	}
 	return n, relations.Errorf(relations.ErrInvalid, "the body broke off: %v", err)
 }
 
-// readAll takes memory, and places, as the body comes rather than as its length promises.
+// readAll reserves memory as the body arrives, rather than trusting its Content-Length.
 func (x *exchange) readAll() (body []byte, err error) {
 	if x.r.ContentLength > maxBodyBytes {
 		return nil, errBodyTooLarge
@@ -56,7 +56,8 @@ func (x *exchange) readAll() (body []byte, err error) {
 		}
 		body = slices.Grow(body, more)
 		n, err := x.read(body[len(body) : len(body)+more])
-		if body = body[:len(body)+n]; err != nil || n < more {
+		body = body[:len(body)+n]
+		if err != nil || n < more {
 			return body, err
 		}
 	}
@@ -73,20 +74,20 @@ func (x *exchange) readJSON(v any) error {
 }
 
 func (x *exchange) write(data []byte) error {
-	for stride := range slices.Chunk(data, strideBytes) {
-		x.awaitWrites(time.Now().Add(x.server.Patience))
-		if _, err := x.w.Write(stride); err != nil {
+	for block := range slices.Chunk(data, blockBytes) {
+		x.setWriteDeadline(time.Now().Add(x.server.ClientTimeout))
+		if _, err := x.w.Write(block); err != nil {
 			return relations.Errorf(relations.ErrExpired, "the client did not take the answer: %v", err)
 		}
 	}
 	return nil
 }
 
-// A deadline cannot be set only on a connection that is closed, which the next read or write will find.
-func (x *exchange) awaitReads(until time.Time) {
+// Setting a deadline fails only on a closed connection, which the next read or write will report.
+func (x *exchange) setReadDeadline(until time.Time) {
 	_ = http.NewResponseController(x.w).SetReadDeadline(until)
 }
 
-func (x *exchange) awaitWrites(until time.Time) {
+func (x *exchange) setWriteDeadline(until time.Time) {
 	_ = http.NewResponseController(x.w).SetWriteDeadline(until)
 }

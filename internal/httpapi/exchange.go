@@ -23,7 +23,7 @@ const (
 	headerCorrelationID = "X-Correlation-Id"
 )
 
-// exchange is a request on its way to an answer.
+// exchange is the state of one request and its response.
 type exchange struct {
 	server *Server
 	ctx    context.Context
@@ -43,27 +43,27 @@ type exchange struct {
 
 func (s *Server) serve(rt route) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		s.inHand.RLock()
-		defer s.inHand.RUnlock()
+		s.inFlight.RLock()
+		defer s.inFlight.RUnlock()
 		rt := rt.forRequest(r)
 		x := &exchange{server: s, ctx: r.Context(), w: w, r: r}
 		defer func() { x.ticket.Leave() }()
-		x.awaitWrites(time.Time{}) // The work takes as long as it takes.
+		x.setWriteDeadline(time.Time{}) // The work takes as long as it takes.
 
 		err := x.admit(rt)
-		account := telemetry.Request{Operation: rt.name, Tenant: x.call.Tenant, CorrelationID: x.call.CorrelationID, Transport: "http", Header: r.Header}
-		x.ctx = s.Requests.Begin(x.ctx, &account)
+		measured := telemetry.Request{Operation: rt.name, Tenant: x.call.Tenant, CorrelationID: x.call.CorrelationID, Transport: "http", Header: r.Header}
+		x.ctx = s.Requests.Begin(x.ctx, &measured)
 		if err == nil {
 			err = x.run(rt)
 		}
 		if err == nil {
-			s.Requests.End(x.ctx, &account, x.status, nil)
+			s.Requests.End(x.ctx, &measured, x.status, nil)
 			return
 		}
-		if x.ctx.Err() != nil && isGivenUp(err) { // That is no fault of ours, and should raise no alert.
+		if x.ctx.Err() != nil && isCancellation(err) { // That is no fault of ours, and should raise no alert.
 			err = relations.Errorf(relations.ErrExpired, "the client closed its connection before the answer")
 		}
-		refusal := s.Requests.Refuse(x.ctx, &account, err)
+		refusal := s.Requests.Refuse(x.ctx, &measured, err)
 		if x.status != 0 {
 			panic(http.ErrAbortHandler) // Only a broken connection can tell the client now.
 		}
@@ -71,12 +71,12 @@ func (s *Server) serve(rt route) http.HandlerFunc {
 	}
 }
 
-// isGivenUp reports whether an error is what a cancelled context makes of work that has changed nothing.
-func isGivenUp(err error) bool {
+// isCancellation reports whether an error could come from a cancelled context, and leaves no doubt that nothing was written.
+func isCancellation(err error) bool {
 	return !errors.Is(err, relations.ErrOutcomeUnknown) && (errors.Is(err, context.Canceled) || errors.Is(err, relations.ErrUnavailable))
 }
 
-// admit settles who is calling, and whether they may.
+// admit authenticates and authorizes the caller, and admits the request to its lane.
 func (x *exchange) admit(rt route) (err error) {
 	defer guard.Recover(&err)
 	header := x.w.Header()

@@ -59,7 +59,7 @@ func (x *exchange) download(file relations.ExportResult, format string) error {
 			x.w.Header().Set("Content-Type", fileTypes[format])
 			x.w.Header().Set("Content-Length", strconv.FormatInt(file.Size, 10))
 			x.w.Header().Set("Content-Disposition", `attachment; filename="export.`+format+`"`)
-			x.begin(http.StatusOK)
+			x.writeHeader(http.StatusOK)
 		}
 		if err := x.write(chunk); err != nil {
 			return err

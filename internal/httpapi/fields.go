@@ -8,7 +8,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// typeName folds a name, and blames the field that the caller knows it by.
+// typeName folds a name, and names the given field in its error.
 func typeName(field, name string) (string, error) {
 	pattern, err := relations.Pattern{Type: name}.Normalize()
 	if err != nil || name == "" {

@@ -44,7 +44,8 @@ func sendList[T any](x *exchange, paging listPaging, each func(visit func(T) boo
 			encoded, _ := wire.Marshal(item) // Strings cannot fail.
 			page.Content, bytes = append(page.Content, encoded), bytes+len(encoded)
 		}
-		if page.TotalElements++; bytes > maxBodyBytes {
+		page.TotalElements++
+		if bytes > maxBodyBytes {
 			err = relations.Errorf(relations.ErrTooLarge, "the page is over the limit of %d bytes; ask for a smaller size", maxBodyBytes)
 		}
 		return err == nil

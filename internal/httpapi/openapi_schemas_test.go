@@ -85,7 +85,8 @@ func (s *schemas) define(name string, goType reflect.Type) fields {
 	for _, field := range jsonFields(goType) {
 		key, options, _ := strings.Cut(field.Tag.Get("json"), ",")
 		require.NotEmpty(s.t, key, "%v.%s has no JSON name", goType, field.Name)
-		if properties[key] = s.ofField(name+"."+key, field.Type); options == "" || isEntityKey(goType, key) {
+		properties[key] = s.ofField(name+"."+key, field.Type)
+		if options == "" || isEntityKey(goType, key) {
 			required = append(required, key)
 		}
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 // parseQuery is as strict as a body's reader, since a misspelt dryRun must not write. An empty
-// value is someone's unset variable, and not a wish for the default.
+// value is refused, because it usually comes from an unset variable.
 func parseQuery(raw string, known []string) (url.Values, error) {
 	query, err := url.ParseQuery(raw)
 	if err != nil {

@@ -69,12 +69,12 @@ func (s *Server) handler() http.Handler {
 		methods[rt.path] = append(methods[rt.path], rt.method)
 	}
 	// The mux's own refusals are not JSON. A second mux knows the paths without their methods.
-	strays := http.NewServeMux()
+	fallback := http.NewServeMux()
 	for path, allowed := range methods {
-		strays.Handle(basePath+path, s.serve(route{name: nameUnknown, answer: wrongMethod(strings.Join(allowed, ", "))}))
+		fallback.Handle(basePath+path, s.serve(route{name: nameUnknown, answer: wrongMethod(strings.Join(allowed, ", "))}))
 	}
-	strays.Handle("/", s.serve(route{name: nameUnknown, answer: noRoute}))
-	mux.Handle("/am/", strays)
+	fallback.Handle("/", s.serve(route{name: nameUnknown, answer: noRoute}))
+	mux.Handle("/am/", fallback)
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
 		if err := s.checkHost(r); err != nil {
 			http.Error(w, err.Error(), http.StatusForbidden)

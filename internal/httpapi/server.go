@@ -22,7 +22,7 @@ const (
 	maxBodyBytes   = 16 << 20
 	maxHeaderBytes = 32 << 10
 
-	defaultPatience = 20 * time.Second
+	defaultClientTimeout = 20 * time.Second
 	// idleTimeout outlasts that of common proxies, so that they are the ones to close.
 	idleTimeout = 2 * time.Minute
 	// stopGrace is how long a stopping server waits for uploads and downloads.
@@ -42,8 +42,8 @@ type Options struct {
 	Tenant string
 	// Pages serves every path outside /am/, with no credential.
 	Pages http.Handler
-	// Patience, if set, replaces the time that a client has for its headers, and for each stride of a body.
-	Patience time.Duration
+	// ClientTimeout, if set, replaces the time that a client has for its headers, and for each block of a body.
+	ClientTimeout time.Duration
 }
 
 // Server answers HTTP requests.
@@ -51,8 +51,8 @@ type Server struct {
 	Options
 	listener net.Listener
 	http     *http.Server
-	// inHand is held for reading by each request, since closing an http.Server does not wait for them.
-	inHand sync.RWMutex
+	// inFlight is held for reading by each request, since closing an http.Server does not wait for them.
+	inFlight sync.RWMutex
 }
 
 // Start listens, and returns a server that the caller must Stop.
@@ -64,12 +64,12 @@ func Start(options Options) (*Server, error) {
 	if options.Credentials.None() && !listener.Addr().(*net.TCPAddr).IP.IsLoopback() {
 		return nil, errors.Join(errors.New("an API with no credentials listens only on loopback"), listener.Close())
 	}
-	options.Patience = cmp.Or(options.Patience, defaultPatience)
+	options.ClientTimeout = cmp.Or(options.ClientTimeout, defaultClientTimeout)
 	s := &Server{Options: options, listener: listener}
 	s.http = &http.Server{
 		Handler:        s.handler(),
-		ReadTimeout:    s.Patience,
-		WriteTimeout:   s.Patience,
+		ReadTimeout:    s.ClientTimeout,
+		WriteTimeout:   s.ClientTimeout,
 		IdleTimeout:    idleTimeout,
 		MaxHeaderBytes: maxHeaderBytes,
 		ErrorLog:       slog.NewLogLogger(s.Log.Handler(), slog.LevelWarn),
@@ -93,6 +93,6 @@ func (s *Server) Stop() {
 	if s.http.Shutdown(ctx) != nil {
 		_ = s.http.Close() // Its error would be the listener's, which is closed already.
 	}
-	s.inHand.Lock()
-	defer s.inHand.Unlock()
+	s.inFlight.Lock()
+	defer s.inFlight.Unlock()
 }

@@ -36,7 +36,8 @@ func (b *budget) run(check func() error) (err error) {
 }
 
 func (b *budget) spend(steps int) {
-	if b.steps += steps; b.steps > maxSteps || b.nesting > maxNesting {
+	b.steps += steps
+	if b.steps > maxSteps || b.nesting > maxNesting {
 		panic(exhausted{})
 	}
 }

@@ -40,19 +40,20 @@ func readDocument(text []byte) (any, error) {
 	if !jsontext.Value(text).IsValid() {
 		return nil, errors.New("repeats a name in an object, or has broken Unicode")
 	}
-	var survey survey
-	return document, survey.visit(document, "", 0, 0)
+	var limitChecker limitChecker
+	return document, limitChecker.visit(document, "", 0, 0)
 }
 
-// survey holds a document to the limits. It cannot tell a subschema from an example of one, and counts both.
-type survey struct {
+// limitChecker checks a document against the limits. It cannot tell a subschema from an example of one, and counts both.
+type limitChecker struct {
 	subschemas  int
 	numberSteps int
 	pairSteps   int
 }
 
-func (s *survey) visit(value any, name string, level, pathBytes int) error {
-	if pathBytes += 1 + len(name); pathBytes > maxPathBytes {
+func (s *limitChecker) visit(value any, name string, level, pathBytes int) error {
+	pathBytes += 1 + len(name)
+	if pathBytes > maxPathBytes {
 		return fmt.Errorf("has a path of names longer than the limit of %d bytes", maxPathBytes)
 	}
 	if level > maxLevels {
@@ -76,14 +77,15 @@ func (s *survey) visit(value any, name string, level, pathBytes int) error {
 	return nil
 }
 
-func (s *survey) countSubschema() error {
-	if s.subschemas++; s.subschemas > maxSubschemas {
+func (s *limitChecker) countSubschema() error {
+	s.subschemas++
+	if s.subschemas > maxSubschemas {
 		return fmt.Errorf("has more than the limit of %d objects and booleans", maxSubschemas)
 	}
 	return nil
 }
 
-func (s *survey) visitNumber(number json.Number, name string) error {
+func (s *limitChecker) visitNumber(number json.Number, name string) error {
 	if _, exponent := cutExponent(number); len(strings.TrimLeft(exponent, "+-0")) > maxExponentDigits {
 		return fmt.Errorf("has a number with an exponent of more than %d digits", maxExponentDigits)
 	}
@@ -103,7 +105,7 @@ func fitsInt(number json.Number) bool {
 
 // visitArray allows for the metaschemas' uniqueItems. The library's hash of an array or
 // object collides easily, and then it parses their numbers anew for every pair.
-func (s *survey) visitArray(items []any, level, pathBytes int) error {
+func (s *limitChecker) visitArray(items []any, level, pathBytes int) error {
 	stepsBefore, containers := s.numberSteps, 0
 	for _, item := range items {
 		if err := s.visit(item, "", level+1, pathBytes); err != nil {
@@ -113,7 +115,8 @@ func (s *survey) visitArray(items []any, level, pathBytes int) error {
 			containers++
 		}
 	}
-	if s.pairSteps += containers * (s.numberSteps - stepsBefore); s.pairSteps > maxPairSteps {
+	s.pairSteps += containers * (s.numberSteps - stepsBefore)
+	if s.pairSteps > maxPairSteps {
 		return errors.New("has too many numbers in lists of arrays or objects")
 	}
 	return nil

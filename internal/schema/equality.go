@@ -12,7 +12,7 @@ import (
 )
 
 // equality checks const, enum and uniqueItems in linear time. The library compares
-// pair by pair and parses both numbers each time, which no fair price would cover.
+// pair by pair and parses both numbers each time, which is too slow to fit any reasonable budget.
 type equality struct {
 	choices     []choice
 	uniqueItems bool
@@ -69,14 +69,14 @@ func mustBeOneOf(values []any) string {
 // check says what is wrong with value, or nothing.
 func (e *equality) check(value any, budget *budget) string {
 	for _, choice := range e.choices {
-		if !choice.allowed[paidKey(value, budget)] {
+		if !choice.allowed[meteredKey(value, budget)] {
 			return choice.refusal
 		}
 	}
 	if items, ok := value.([]any); ok && e.uniqueItems {
 		firstAt := map[string]int{}
 		for i, item := range items {
-			key := paidKey(item, budget)
+			key := meteredKey(item, budget)
 			if first, repeated := firstAt[key]; repeated {
 				return equalItems(first, i)
 			}
@@ -90,7 +90,7 @@ func equalItems(first, second int) string {
 	return fmt.Sprintf("must not repeat an item, but items %d and %d are equal", first, second)
 }
 
-func paidKey(value any, budget *budget) string {
+func meteredKey(value any, budget *budget) string {
 	const keyBytesPerStep = 16
 	key := appendCanonical(nil, value)
 	steps := 1 + len(key)/keyBytesPerStep

@@ -39,7 +39,7 @@ func TestTheValidatorsFieldsAreThoseThatWereReviewed(t *testing.T) {
 			want = append(want, strings.TrimSpace(field))
 		}
 		assert.Equal(t, want, actual, `An upgrade has changed %v, so a tenant's schema may now escape its budget. Before you update this list, check that
-reachableFrom finds each subschema, that clearKeywords keeps all that references need, and that priceOf counts each keyword's work.`, goType)
+reachableFrom finds each subschema, that clearKeywords keeps all that references need, and that costOf counts each keyword's work.`, goType)
 	}
 }
 

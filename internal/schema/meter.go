@@ -7,12 +7,12 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 )
 
-// meter stands in front of a subschema and pays for it before it runs. An ordinary
+// meter wraps a subschema, and charges its cost to the budget before it runs. An ordinary
 // extension could not: the library calls one last, and not at all after some failures.
 type meter struct {
 	keywords *jsonschema.Schema
 	equality equality
-	price    price
+	cost     cost
 	budget   *budget
 }
 
@@ -21,7 +21,7 @@ func installMeters(subschemas []*jsonschema.Schema, budget *budget) {
 	features := featuresOf(subschemas)
 	for _, subschema := range subschemas {
 		if subschema.Bool != nil {
-			continue // Its parent pays for it.
+			continue // Its cost is part of its parent's.
 		}
 		// No message shows it, and the library copies it many times over on meeting a cycle.
 		subschema.Location = ""
@@ -33,7 +33,7 @@ func installMeters(subschemas []*jsonschema.Schema, budget *budget) {
 		subschema.Extensions = []jsonschema.SchemaExt{&meter{
 			keywords: &keywords,
 			equality: takeEquality(&keywords),
-			price:    priceOf(&keywords, features),
+			cost:     costOf(&keywords, features),
 			budget:   budget,
 		}}
 	}
@@ -53,7 +53,7 @@ func clearKeywords(s *jsonschema.Schema) {
 // Validate passes on one violation at most, or failures would pile up as fast as steps are spent.
 func (m *meter) Validate(ctx *jsonschema.ValidatorContext, value any) {
 	m.budget.nesting++
-	m.budget.spend(m.price.steps(value, m.budget.nesting))
+	m.budget.spend(m.cost.steps(value, m.budget.nesting))
 	err := ctx.Validate(m.keywords, value, nil)
 	m.budget.nesting--
 

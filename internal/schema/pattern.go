@@ -54,7 +54,8 @@ func (s *patternSet) add(source string) (*pattern, error) {
 		return nil, err
 	}
 	instructions, footprint := measurePattern(tree)
-	if s.footprint += footprint; s.footprint > maxPatternFootprint {
+	s.footprint += footprint
+	if s.footprint > maxPatternFootprint {
 		return nil, errPatternsTooLarge
 	}
 	compiled, err := regexp.Compile(source)

@@ -18,8 +18,8 @@ type Schema struct {
 	// footprint estimates the bytes that the compiled form holds.
 	footprint int
 
-	// The library's hooks carry nothing of the call they serve, so checks take turns at one budget.
-	turn   sync.Mutex
+	// The library's hooks are not told which call they serve, so checks share one budget and run one at a time.
+	mu     sync.Mutex
 	budget budget
 }
 
@@ -45,8 +45,8 @@ func (s *Schema) Check(properties []byte) error {
 	if err != nil {
 		return fmt.Errorf("the properties are not JSON: %w", err)
 	}
-	s.turn.Lock()
-	defer s.turn.Unlock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	err = s.budget.run(func() error { return s.root.Validate(value) })
 	if failure, ok := errors.AsType[*jsonschema.ValidationError](err); ok {
 		return errors.New(firstViolation(failure).String())

@@ -30,14 +30,14 @@ func describe(failure *jsonschema.ValidationError) *violation {
 	case *kind.Type:
 		return &violation{path: path, text: "must be of type " + strings.Join(k.Want, " or ") + ", not " + k.Got, wrongType: true}
 	}
-	return &violation{path: path, text: demand(failure.ErrorKind)}
+	return &violation{path: path, text: requirement(failure.ErrorKind)}
 }
 
 func missingBeside(name string) string {
 	return "is missing, and " + oneLine(name, maxQuoteBytes) + " requires it"
 }
 
-func demand(failure jsonschema.ErrorKind) string {
+func requirement(failure jsonschema.ErrorKind) string {
 	switch k := failure.(type) {
 	case *kind.FalseSchema:
 		return notAllowed

@@ -60,9 +60,16 @@ func TestTextFoldsBothSides(t *testing.T) {
 
 func TestTextKeepsDifferentWordsApart(t *testing.T) {
 	for _, pair := range [][2]string{
-		{"कुल", "कल"}, {"किला", "केला"}, {"பல்", "பால்"}, {"ดี", "ดู"}, {"ข้าว", "ขาว"},
-		{"かき", "かぎ"}, {"バス", "パス"}, {"사무", "사물"},
-		{"boiler room", "boiler house"}, {"\u0301", "\u0302"},
+		{"कुल", "कल"},
+		{"किला", "केला"},
+		{"பல்", "பால்"},
+		{"ดี", "ดู"},
+		{"ข้าว", "ขาว"},
+		{"かき", "かぎ"},
+		{"バス", "パス"},
+		{"사무", "사물"},
+		{"boiler room", "boiler house"},
+		{"\u0301", "\u0302"},
 	} {
 		assert.False(t, compileText(pair[0]).matches(recordNamed(pair[1])), "%q in %q", pair[0], pair[1])
 		assert.False(t, compileText(pair[1]).matches(recordNamed(pair[0])), "%q in %q", pair[1], pair[0])

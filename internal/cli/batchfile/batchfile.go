@@ -37,7 +37,7 @@ func Read(r io.Reader) (relations.Batch, error) {
 	switch {
 	case err != nil:
 		return relations.Batch{}, err
-	case len(values) == 0: // More likely a failed pipeline than a wish to change nothing.
+	case len(values) == 0: // This usually means that an earlier step of a pipeline failed.
 		return relations.Batch{}, errors.New(`it is empty: expected {"changes":[...]}`)
 	case isChange(values[0].json):
 		return decodeChanges(text, values)

@@ -109,7 +109,8 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var read relations.Batch
 		var err error
-		if fuzzkit.BoundAllocation(t, data, func() { read, err = batchfile.Read(bytes.NewReader(data)) }); err == nil {
+		fuzzkit.BoundAllocation(t, data, func() { read, err = batchfile.Read(bytes.NewReader(data)) })
+		if err == nil {
 			require.LessOrEqual(t, len(read.Changes), relations.MaxChanges)
 		}
 	})

@@ -15,7 +15,7 @@ func Change(c relations.Change) string {
 	case relations.OpLink, relations.OpUnlink:
 		words = append(words, Link(c.Link()))
 	case relations.OpDeclare, relations.OpUndeclare:
-		words = append(words, Declared(d), aside(Rules(d)...))
+		words = append(words, Declared(d), parenthesize(Rules(d)...))
 	default:
 		var about []string
 		if c.AssetType != "" {
@@ -24,13 +24,13 @@ func Change(c relations.Change) string {
 		if c.Generation != nil {
 			about = append(about, fmt.Sprint("generation ", *c.Generation))
 		}
-		words = append(words, Entity(c.Entity()), aside(about...))
+		words = append(words, Entity(c.Entity()), parenthesize(about...))
 	}
 	words = append(words, JSON(c.Properties))
 	return strings.Join(slices.DeleteFunc(words, func(word string) bool { return word == "" }), " ")
 }
 
-func aside(parts ...string) string {
+func parenthesize(parts ...string) string {
 	if len(parts) == 0 {
 		return ""
 	}

@@ -15,7 +15,7 @@ func Link(link relations.Link) string {
 }
 
 // Text draws root's tree for a terminal: each way down to root as a path, and
-// then what is below it as tree(1) would. Only CONTAINS goes without saying.
+// then what is below it as tree(1) would. Every relation type but CONTAINS is named.
 //
 //	BUILDING/hq > FLOOR/1 > ROOM/101
 //	AHU/roof -FEEDS-> ROOM/101
@@ -28,9 +28,9 @@ func Text(root relations.Entity, tree relations.Tree) string {
 	name := marked(root, false, tree.Truncated)
 
 	var b strings.Builder
-	leadsOn := map[relations.Entity]bool{root: true}
-	findLeadsOn(above, leadsOn)
-	writePaths(&b, above, name, leadsOn)
+	nonLeaves := map[relations.Entity]bool{root: true}
+	findNonLeaves(above, nonLeaves)
+	writePaths(&b, above, name, nonLeaves)
 	if len(above) > 0 {
 		if len(below) == 0 {
 			return b.String() // Every path ends in the root already.
@@ -42,29 +42,29 @@ func Text(root relations.Entity, tree relations.Tree) string {
 	return b.String()
 }
 
-// findLeadsOn adds to found each entity that has relations beyond it, shown or not.
-func findLeadsOn(nodes []relations.Node, found map[relations.Entity]bool) {
+// findNonLeaves adds to found each entity that has relations beyond it, shown or not.
+func findNonLeaves(nodes []relations.Node, found map[relations.Entity]bool) {
 	for _, node := range nodes {
 		if len(node.Relations) > 0 || node.Truncated {
 			found[node.Entity()] = true
 		}
-		findLeadsOn(node.Relations, found)
+		findNonLeaves(node.Relations, found)
 	}
 }
 
 // writePaths writes a line for each topmost entity. The tail leads from below the nodes to the root.
-func writePaths(b *strings.Builder, nodes []relations.Node, tail string, leadsOn map[relations.Entity]bool) {
+func writePaths(b *strings.Builder, nodes []relations.Node, tail string, nonLeaves map[relations.Entity]bool) {
 	for _, node := range nodes {
 		arrow := " > "
 		if relationType := formOf(node).Type; relationType != relations.Contains {
 			arrow = " -" + Word(relationType) + "-> "
 		}
 		// Most paths start at the same building, and one that is whole needs no mark.
-		path := marked(node.Entity(), node.Repeated && leadsOn[node.Entity()], node.Truncated) + arrow + tail
+		path := marked(node.Entity(), node.Repeated && nonLeaves[node.Entity()], node.Truncated) + arrow + tail
 		if len(node.Relations) == 0 {
 			b.WriteString(path + "\n")
 		}
-		writePaths(b, node.Relations, path, leadsOn)
+		writePaths(b, node.Relations, path, nonLeaves)
 	}
 }
 

@@ -3,7 +3,7 @@
 import { parse, withProperties } from "./json.js";
 
 /** Longer than any operation takes, so that only a dead connection reaches it. */
-const PATIENCE_MS = 40_000;
+const TIMEOUT_MS = 40_000;
 const KEY_ITEM = "armp.key";
 
 /** A refusal, or with status 0 the lack of an answer. */
@@ -91,7 +91,7 @@ export async function requestJSON(...args) {
 
 /** @returns {Promise<Session>} */
 export function readSession() {
-  return requestJSON("session", {}, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  return requestJSON("session", {}, { signal: AbortSignal.timeout(TIMEOUT_MS) });
 }
 
 /**
@@ -102,7 +102,7 @@ export function readSession() {
  * @returns {Promise<Answers[Operation]>}
  */
 export function operate(operation, body, signal) {
-  const timeout = AbortSignal.timeout(PATIENCE_MS);
+  const timeout = AbortSignal.timeout(TIMEOUT_MS);
   return requestJSON(`operations/${operation}`, {}, {
     method: "POST",
     headers: { "Content-Type": "application/json" },

@@ -157,7 +157,7 @@ export function nameIn(record) {
 }
 
 /**
- * Returns which property names the entity, of the two that the service searches.
+ * Returns which property names the entity. The service searches both.
  * @param {EntityRecord | undefined} record
  */
 export function nameKey(record) {

@@ -44,7 +44,7 @@ async function connect() {
 }
 
 /**
- * Returns when the estate has changed too much to be mended.
+ * Returns when the estate has changed too much to be updated in place.
  * @param {Estate} present
  */
 async function follow(present) {

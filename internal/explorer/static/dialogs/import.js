@@ -6,7 +6,7 @@ import { icon } from "../ui/icons.js";
 import { debounced } from "../ui/pace.js";
 import { plural, prose } from "../ui/text.js";
 import { field, textInput } from "./dialog.js";
-import { openRehearsal } from "./rehearsal.js";
+import { openJobDialog } from "./dry-run.js";
 
 /** @type {((file: File | undefined) => void) | undefined} */
 let giveToOpenDialog;
@@ -33,7 +33,7 @@ export function openImport(dropped) {
     h("div", { class: "fields" },
       field("Sheet", settings.sheet), field("Delimiter", settings.delimiter), field("Encoding", settings.encoding), field("Decimal mark", settings.decimal)));
 
-  const dialog = openRehearsal({
+  const dialog = openJobDialog({
     title: "Import",
     body: [h("label", { class: "chooser" }, chooser, icon("upload"), caption), options],
     action: "Import",
@@ -50,7 +50,7 @@ export function openImport(dropped) {
     if (!chosen || dialog.isWriting()) return;
     file = chosen;
     fill(caption, h("strong", {}, h("bdi", {}, prose(file.name))), h("span", { class: "hint" }, `${plural(file.size, "byte")} · choose another`));
-    dialog.rehearse();
+    dialog.startDryRun();
   }
 
   chooser.addEventListener("change", () => {
@@ -58,7 +58,7 @@ export function openImport(dropped) {
     chooser.value = ""; // So that the same file, once mended, can be chosen again.
   });
   options.addEventListener("input", dialog.withdraw);
-  options.addEventListener("input", debounced(400, () => file && dialog.rehearse()));
+  options.addEventListener("input", debounced(400, () => file && dialog.startDryRun()));
   giveToOpenDialog = take;
   dialog.closed.addEventListener("abort", () => (giveToOpenDialog = undefined));
   take(dropped);

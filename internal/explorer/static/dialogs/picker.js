@@ -24,7 +24,7 @@ export function entityPicker(label, name) {
   const help = h("span", {}, HELP);
   /** @type {EntityRecord[]} */
   let options = [];
-  /** Whether an entity's name or ID holds all that was typed, as the name "A/C unit" does. */
+  /** Whether an entity's name and ID have every word that was typed, as the name "A/C unit" does. */
   let matchesWhole = false;
 
   /**

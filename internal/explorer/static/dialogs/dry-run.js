@@ -21,10 +21,10 @@ const SAMPLE = 50;
  * @param {string} options.done
  * @param {(dryRun: boolean, signal: AbortSignal) => Promise<Job>} options.start
  */
-export function openRehearsal({ title, body, action, done, start }) {
+export function openJobDialog({ title, body, action, done, start }) {
   const report = h("div", { class: "report" });
   const inputs = h("fieldset", {}, body);
-  let rehearsal = new AbortController();
+  let dryRunControl = new AbortController();
 
   /**
    * @param {boolean} dryRun
@@ -54,16 +54,16 @@ export function openRehearsal({ title, body, action, done, start }) {
 
   /** Withdraws the dry run, because the inputs have changed. */
   function withdraw() {
-    rehearsal.abort();
+    dryRunControl.abort();
     confirm.disabled = true;
     fill(report);
   }
 
-  async function rehearse() {
+  async function startDryRun() {
     if (closed.aborted) return;
     withdraw();
-    rehearsal = new AbortController();
-    const signal = AbortSignal.any([rehearsal.signal, closed]);
+    dryRunControl = new AbortController();
+    const signal = AbortSignal.any([dryRunControl.signal, closed]);
     try {
       const outcome = await run(true, signal);
       const shown = await preview(outcome);
@@ -76,7 +76,7 @@ export function openRehearsal({ title, body, action, done, start }) {
   }
 
   withdraw();
-  return { rehearse, withdraw, closed, isWriting: () => inputs.disabled };
+  return { startDryRun, withdraw, closed, isWriting: () => inputs.disabled };
 }
 
 /** @param {Outcome} outcome */

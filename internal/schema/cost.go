@@ -16,7 +16,7 @@ const (
 	enclosingScopesInStep = 64
 )
 
-// features are those that make every subschema dearer, wherever in the schema they are used.
+// features are those that make every subschema cost more, wherever in the schema they are used.
 type features struct {
 	unevaluated bool
 	dynamicRefs bool
@@ -31,8 +31,8 @@ func featuresOf(subschemas []*jsonschema.Schema) features {
 	return f
 }
 
-// price estimates the work of one subschema's own keywords. The subschemas under it pay for theirs.
-type price struct {
+// cost estimates the work of one subschema's own keywords. The subschemas under it are charged separately.
+type cost struct {
 	features
 	branches         int // Subschemas applied to the same value.
 	nameSteps        int // For the properties that it looks up.
@@ -44,8 +44,8 @@ type price struct {
 	boundDigits      int
 }
 
-func priceOf(s *jsonschema.Schema, f features) price {
-	p := price{
+func costOf(s *jsonschema.Schema, f features) cost {
+	p := cost{
 		features:     f,
 		branches:     len(appliedInPlace(s)),
 		nameSteps:    requiredNameSteps(s),
@@ -95,7 +95,7 @@ func requiredNameSteps(s *jsonschema.Schema) int {
 	return len(names)/namesPerStep + nameBytes/bytesPerStep + len(s.DependentRequired) + len(s.Dependencies)
 }
 
-func (p *price) steps(value any, nesting int) int {
+func (p *cost) steps(value any, nesting int) int {
 	// Each branch searches the subschemas in progress for itself.
 	steps := (1 + p.branches) * (1 + nesting/enclosingScopesInStep)
 	if p.dynamicRefs {
