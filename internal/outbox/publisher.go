@@ -7,8 +7,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
@@ -34,7 +32,7 @@ const (
 
 // Options is what a [Publisher] works with.
 type Options struct {
-	Pool   *pgxpool.Pool
+	Pool   postgres.Pool
 	Graph  *graph.Graph
 	Broker Broker
 	Log    *slog.Logger

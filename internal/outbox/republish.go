@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
@@ -21,7 +19,7 @@ type Republication struct {
 }
 
 // Republish stores the request for a publisher to carry out, and returns the tenant's revision.
-func Republish(ctx context.Context, pool *pgxpool.Pool, request Republication) (revision int64, err error) {
+func Republish(ctx context.Context, pool postgres.Pool, request Republication) (revision int64, err error) {
 	l := &ledger{tx: postgres.Begin(pool, postgres.Locking), tenant: request.Tenant}
 	defer l.tx.Close()
 	if claimed, err := l.claim(ctx); err != nil || !claimed {

@@ -5,8 +5,6 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
 	"github.com/armp/armp/internal/guard"
 )
 
@@ -19,7 +17,7 @@ WHERE datname = current_database() AND usename = session_user AND application_na
 
 // EvictStalled ends, until ctx does, the transactions of replicas that froze in the middle
 // of a round trip. Postgres's idle timeout covers only the time between two.
-func EvictStalled(ctx context.Context, pool *pgxpool.Pool, log *slog.Logger) {
+func EvictStalled(ctx context.Context, pool Pool, log *slog.Logger) {
 	guard.Repeat(ctx, nil, func() time.Duration {
 		var pid int
 		tx := Begin(pool, Snapshot)

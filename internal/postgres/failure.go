@@ -47,14 +47,23 @@ func (tx *Tx) failure(ctx context.Context, err error) error {
 		return unavailable(err, "the tenant is busy with another write")
 	case state == "25P03": // idle_in_transaction_session_timeout
 		return unavailable(err, "this replica stalled, and the database ended its transaction")
+	case state == "25006" && tx.conn != nil: // read_only_sql_transaction
+		// Another host may be the primary by now, and a session stays read-only after its database has ceased to be.
+		if !recentlyReadOnly(tx.conn.Conn().PgConn()) {
+			tx.pool.Reset()
+		}
+		return unavailable(err, "the database is read-only, as a managed one becomes when its disk is nearly full; only reads are served")
+	case errors.Is(err, errStandby):
+		tx.pool.Reset()
+		return unavailable(fmt.Errorf("%w: %w", ErrUnreachable, err), "the database is out of reach: only a standby answers, and it may lag")
+	case state == "53100": // disk_full
+		return unavailable(err, "the database's disk is full")
 	case state == "57014", strings.HasPrefix(state, "53"), strings.HasPrefix(state, "40"): // Cancelled, out of resources, rolled back.
 		return unavailable(err, "the database is overloaded")
 	case state == "42P01": // undefined_table
 		return unavailable(err, "the database has no schema; it may be in the middle of a restore")
-	case tx.conn == nil && tx.pool.Stat().AcquiredConns() == tx.pool.Config().MaxConns: // If Postgres is away, they will say so.
-		return outageError{cause: err, public: relations.Errorf(relations.ErrOverloaded, "every connection to the database is busy; try again shortly")}
-	case tx.conn == nil, tx.conn.Conn().IsClosed(), state == "25006", strings.HasPrefix(state, "08"):
-		// The idle connections are as dead as this one or, after a failover, as read-only.
+	case tx.conn == nil, tx.conn.Conn().IsClosed(), strings.HasPrefix(state, "08"):
+		// The idle connections are as dead as this one.
 		tx.pool.Reset()
 		return unavailable(fmt.Errorf("%w: %w", ErrUnreachable, err), "the database is out of reach")
 	}
@@ -67,11 +76,22 @@ func IsDenial(err error) bool {
 	return ok && pgErr.Code == "42501"
 }
 
-// IsRejection reports whether Postgres answered and turned the login down, which waiting won't mend.
+// IsRejection reports whether Postgres or a pooler answered and turned the login down, which waiting won't mend.
 func IsRejection(err error) bool {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && errors.As(err, new(*pgconn.ConnectError)) &&
-		(strings.HasPrefix(pgErr.Code, "28") || pgErr.Code == "3D000" || pgErr.Code == "42501")
+		(strings.HasPrefix(pgErr.Code, "28") || pgErr.Code == "3D000" || pgErr.Code == "42501" || isPoolerRejection(pgErr))
+}
+
+// poolerRejections are parts of PgBouncer's messages. It sends the same code for them as for an outage of its server.
+var poolerRejections = []string{
+	"authentication failed", "no such database", "no such user", "login rejected", "does not exist",
+	"permission denied for database", "unsupported startup parameter", "SSL required",
+}
+
+func isPoolerRejection(err *pgconn.PgError) bool {
+	return err.Code == "08P01" && // protocol_violation
+		slices.ContainsFunc(poolerRejections, func(part string) bool { return strings.Contains(err.Message, part) })
 }
 
 // IsTLSFailure reports whether a connection that must have TLS failed because one side
@@ -92,11 +112,11 @@ func allowsPlainText(config *pgconn.Config) bool {
 		slices.ContainsFunc(config.Fallbacks, func(fallback *pgconn.FallbackConfig) bool { return fallback.TLSConfig == nil })
 }
 
-// IsOutage reports whether an error from outside a [Tx] means that Postgres is away, not yet up, or locked by another.
+// IsOutage reports whether an error from outside a [Tx] means that Postgres is away, not yet up, read-only, or locked by another.
 func IsOutage(err error) bool {
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return strings.HasPrefix(pgErr.Code, "08") || strings.HasPrefix(pgErr.Code, "53") || strings.HasPrefix(pgErr.Code, "57") ||
-			pgErr.Code == "55P03"
+			pgErr.Code == "55P03" || pgErr.Code == "25006"
 	}
 	return errors.As(err, new(*pgconn.ConnectError)) || errors.As(err, new(net.Error)) ||
 		errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, driver.ErrBadConn)

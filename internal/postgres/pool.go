@@ -9,14 +9,13 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
-// The pool is shared out among reads, writes and events, which takes a minimum.
 const (
 	defaultConnections = 24
-	minConnections     = 8
+	// MinConnections is the smallest pool that has a connection for each kind of work.
+	MinConnections = 8
 )
 
 // ParseURL returns the pool settings for a URL or a keyword string. Its error reads
@@ -35,8 +34,8 @@ func ParseURL(url string) (*pgxpool.Config, error) {
 	if !strings.Contains(url, "pool_max_conns") {
 		config.MaxConns = defaultConnections
 	}
-	if config.MaxConns < minConnections {
-		return nil, fmt.Errorf("sets pool_max_conns below the minimum of %d", minConnections)
+	if config.MaxConns < MinConnections {
+		return nil, fmt.Errorf("sets pool_max_conns below the minimum of %d", MinConnections)
 	}
 	if conn.DefaultQueryExecMode == pgx.QueryExecModeDescribeExec || conn.DefaultQueryExecMode == pgx.QueryExecModeSimpleProtocol ||
 		conn.DefaultQueryExecMode == pgx.QueryExecModeExec {
@@ -45,7 +44,6 @@ func ParseURL(url string) (*pgxpool.Config, error) {
 	conn.ConnectTimeout = cmp.Or(conn.ConnectTimeout, connectTimeout)
 	conn.RuntimeParams["application_name"] = cmp.Or(conn.RuntimeParams["application_name"], "armp")
 	conn.RuntimeParams["client_encoding"] = "UTF8"
-	// A standby may lag, so no answer may come from one, whatever the URL asks.
-	conn.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
+	conn.ValidateConnect = preferWritablePrimary
 	return config, nil
 }

@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-
-	"github.com/jackc/pgx/v5/pgxpool"
 )
 
 // TenantScan selects tenants by looking at every one.
@@ -18,7 +16,7 @@ type TenantScan struct {
 }
 
 // EachTenant visits the tenants in a scan, in order of ID. It holds no connection during a visit, whose error ends the scan.
-func EachTenant(ctx context.Context, pool *pgxpool.Pool, scan TenantScan, visit func(tenant string) error) error {
+func EachTenant(ctx context.Context, pool Pool, scan TenantScan, visit func(tenant string) error) error {
 	sql := fmt.Sprintf(`SELECT tenant_id, (%s) IS TRUE FROM tenants WHERE tenant_id > $1 ORDER BY tenant_id LIMIT $%d`, scan.Condition, len(scan.Args)+2)
 	for last, rows := "", scan.PerTrip; rows == scan.PerTrip; {
 		var chosen []string

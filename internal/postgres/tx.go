@@ -29,7 +29,9 @@ const (
 // settings are local to each transaction, since a pooler may share the session.
 // Every statement here is written for one index. The planner is held to it, because
 // statistics say little about a tenant that has just been loaded.
+// Postgres has had transaction_timeout since version 17. An import or an export may outlast any value of it.
 var settings = fmt.Sprintf(`SELECT
+	CASE WHEN current_setting('transaction_timeout', true) <> '0' THEN set_config('transaction_timeout', '0', true) END,
 	set_config('idle_in_transaction_session_timeout', '%d', true),
 	set_config('lock_timeout', '%d', true),
 	set_config('statement_timeout', '%d', true),
@@ -52,7 +54,7 @@ const (
 // Tx is a transaction whose statements travel together: Queue collects them, and
 // Send makes one round trip. Nothing happens, not even BEGIN, until the first Send.
 type Tx struct {
-	pool  *pgxpool.Pool
+	pool  Pool
 	batch *pgx.Batch
 	// closed keeps a late statement from running on a new connection, outside any transaction.
 	closed bool
@@ -69,19 +71,22 @@ type Tx struct {
 
 var errClosed = errors.New("the transaction is closed")
 
-// Begin returns a transaction, which the caller must Close.
-func Begin(pool *pgxpool.Pool, isolation Isolation) *Tx {
+// Begin returns a transaction, which the caller must Close. Its first Send fails unless it ran on a primary.
+func Begin(pool Pool, isolation Isolation) *Tx {
 	tx := &Tx{pool: pool, batch: new(pgx.Batch)}
 	tx.Queue(string(isolation))
+	tx.queuePrimaryCheck()
 	tx.Queue(settings)
 	return tx
 }
 
 // Query runs one statement with no transaction around it, for a hot path where that would
-// double the cost. Its plan is left to Postgres. The other arguments are those of [Tx.QueueRows].
-func Query(ctx context.Context, pool *pgxpool.Pool, sql string, args, dest []any, visit func()) error {
+// double the cost. It fails unless it ran on a primary. Its plan is left to Postgres.
+// The other arguments are those of [Tx.QueueRows].
+func Query(ctx context.Context, pool Pool, sql string, args, dest []any, visit func()) error {
 	tx := &Tx{pool: pool, batch: new(pgx.Batch)}
 	defer tx.Close()
+	tx.queuePrimaryCheck()
 	tx.QueueRows(sql, args, dest, visit)
 	return tx.Send(ctx)
 }
@@ -119,7 +124,7 @@ func (tx *Tx) send(ctx context.Context, timeout time.Duration) error {
 	}
 	batch := tx.batch
 	tx.batch = new(pgx.Batch)
-	return tx.roundTrip(ctx, timeout, func(trip context.Context) error { return tx.conn.SendBatch(trip, batch).Close() })
+	return tx.roundTrip(ctx, timeout, func(ctx context.Context) error { return tx.conn.SendBatch(ctx, batch).Close() })
 }
 
 func (tx *Tx) roundTrip(ctx context.Context, timeout time.Duration, exchange func(context.Context) error) error {
@@ -135,15 +140,21 @@ func (tx *Tx) roundTrip(ctx context.Context, timeout time.Duration, exchange fun
 	tx.lastHeard = time.Now()
 	defer func() { tx.lastUsed = time.Now() }()
 
-	trip, cancel := context.WithTimeout(ctx, timeout)
+	limited, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
+	var waited bool
+	var err error
 	if tx.conn == nil {
-		var err error
-		if tx.conn, err = tx.pool.Acquire(trip); err != nil {
-			return tx.failure(ctx, err)
-		}
+		waited, err = tx.acquire(limited)
 	}
-	if err := exchange(trip); err != nil {
+	if err == nil {
+		err = exchange(limited)
+	}
+	switch {
+	case err != nil && waited && limited.Err() != nil && ctx.Err() == nil:
+		// The time went on waiting for other transactions. If Postgres is away, they will say so.
+		return outageError{cause: err, public: relations.Errorf(relations.ErrOverloaded, "every connection to the database is busy; try again shortly")}
+	case err != nil:
 		return tx.failure(ctx, err)
 	}
 	if tx.heartbeat == nil && tx.conn.Conn().PgConn().TxStatus() == 'T' {
@@ -159,7 +170,8 @@ func (tx *Tx) Commit(ctx context.Context) error {
 	err := tx.Send(ctx)
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
-	if err == nil || tx.conn == nil || errors.Is(err, tx.broken) { // Or else COMMIT was sent.
+	// In these cases COMMIT was confirmed, was never sent, or went to a server that cannot write.
+	if err == nil || tx.conn == nil || errors.Is(err, tx.broken) || errors.Is(err, errStandby) {
 		return err
 	}
 	// Only a plain ERROR is sure to have rolled back: a FATAL can follow the commit record.
@@ -209,5 +221,6 @@ func (tx *Tx) release() {
 	if tx.conn != nil {
 		tx.conn.Release()
 		tx.conn = nil
+		tx.leaveShare()
 	}
 }

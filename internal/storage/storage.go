@@ -6,18 +6,17 @@
 package storage
 
 import (
-	"github.com/jackc/pgx/v5/pgxpool"
-
+	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 )
 
 // Store is every tenant's graph. It is safe for concurrent use, by any number of processes.
 type Store struct {
-	pool *pgxpool.Pool
+	pool postgres.Pool
 }
 
 // New returns a store on pool, which stays the caller's to close.
-func New(pool *pgxpool.Pool) *Store { return &Store{pool: pool} }
+func New(pool postgres.Pool) *Store { return &Store{pool: pool} }
 
 // Version names one state of a tenant's graph. It is zero before the first write.
 type Version struct {

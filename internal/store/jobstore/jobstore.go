@@ -5,8 +5,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/store/transferstore"
 	"github.com/armp/armp/internal/wire"
@@ -21,10 +19,10 @@ const (
 )
 
 // Store is every tenant's jobs. It is safe for concurrent use.
-type Store struct{ pool *pgxpool.Pool }
+type Store struct{ pool postgres.Pool }
 
 // New returns a store on pool.
-func New(pool *pgxpool.Pool) *Store { return &Store{pool: pool} }
+func New(pool postgres.Pool) *Store { return &Store{pool: pool} }
 
 // Key names a job.
 type Key struct{ Tenant, ID string }

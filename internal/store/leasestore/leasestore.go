@@ -5,8 +5,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/store/bulkdelete"
 	"github.com/armp/armp/internal/wire"
@@ -14,10 +12,10 @@ import (
 )
 
 // Store is every tenant's clients. It is safe for concurrent use.
-type Store struct{ pool *pgxpool.Pool }
+type Store struct{ pool postgres.Pool }
 
 // New returns a store on pool.
-func New(pool *pgxpool.Pool) *Store { return &Store{pool: pool} }
+func New(pool postgres.Pool) *Store { return &Store{pool: pool} }
 
 // Client names a client. Its token may be empty.
 type Client struct {

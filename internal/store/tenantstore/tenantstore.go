@@ -6,18 +6,16 @@ import (
 	"context"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 )
 
 // Store is all of an instance's tenants. It is safe for concurrent use.
-type Store struct{ pool *pgxpool.Pool }
+type Store struct{ pool postgres.Pool }
 
 // New returns a store on pool.
-func New(pool *pgxpool.Pool) *Store { return &Store{pool: pool} }
+func New(pool postgres.Pool) *Store { return &Store{pool: pool} }
 
 // ErrLocked puts background work off, because a long write, such as an import, has the tenant's lock.
 var ErrLocked = relations.Errorf(relations.ErrUnavailable, "the tenant is busy with another write")

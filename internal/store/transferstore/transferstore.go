@@ -5,8 +5,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
@@ -20,12 +18,12 @@ const (
 
 // Store is every tenant's transfers. It is safe for concurrent use.
 type Store struct {
-	pool     *pgxpool.Pool
+	pool     postgres.Pool
 	maxBytes int64
 }
 
 // New returns a store for files of up to maxBytes.
-func New(pool *pgxpool.Pool, maxBytes int64) *Store { return &Store{pool: pool, maxBytes: maxBytes} }
+func New(pool postgres.Pool, maxBytes int64) *Store { return &Store{pool: pool, maxBytes: maxBytes} }
 
 // Key names a transfer.
 type Key struct{ Tenant, ID string }
