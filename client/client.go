@@ -29,6 +29,9 @@ type Options struct {
 	Tenant string
 	// Timeout bounds each request whose context has no deadline. The default is 30 seconds.
 	Timeout time.Duration
+	// MaxMessage caps each request, in bytes of headers and data. Set it where a link on the way to
+	// the service has a lower max_payload than the connection's server. It is 0 for no cap, or 8192 at least.
+	MaxMessage int
 	// SetHeaders, if set, adds NATS headers to each request, such as the traceparent of the span in ctx.
 	SetHeaders func(ctx context.Context, header nats.Header)
 }
@@ -43,6 +46,7 @@ type Client struct {
 	instance   string
 	tenant     string
 	timeout    time.Duration
+	maxMessage int
 	setHeaders func(context.Context, nats.Header)
 }
 
@@ -53,6 +57,7 @@ func New(conn *nats.Conn, options Options) (*Client, error) {
 		instance:   cmp.Or(options.Instance, "am"),
 		tenant:     cmp.Or(options.Tenant, "default"),
 		timeout:    cmp.Or(options.Timeout, 30*time.Second),
+		maxMessage: options.MaxMessage,
 		setHeaders: options.SetHeaders,
 	}
 	if err := wire.CheckToken(c.instance); err != nil {
@@ -63,6 +68,9 @@ func New(conn *nats.Conn, options Options) (*Client, error) {
 	}
 	if c.timeout < 0 {
 		return nil, fmt.Errorf("the timeout is %v, but must be positive", c.timeout)
+	}
+	if c.maxMessage != 0 && c.maxMessage < wire.MinMessageCap {
+		return nil, fmt.Errorf("MaxMessage is %d, but must be 0, or %d at least", c.maxMessage, wire.MinMessageCap)
 	}
 	return c, nil
 }

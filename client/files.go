@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -68,7 +69,7 @@ func (c *Client) startImport(ctx context.Context, file io.Reader, size int64, op
 
 func (c *Client) upload(ctx context.Context, to wire.Transfer, file io.Reader, progress func(relations.Progress)) error {
 	const maxChunkBytes, envelopeBytes = 1 << 20, 1024
-	room := min(c.conn.MaxPayload(), maxChunkBytes)
+	room := min(c.conn.MaxPayload(), int64(cmp.Or(c.maxMessage, maxChunkBytes)), maxChunkBytes)
 	buf := make([]byte, min(max(room-envelopeBytes, room/4), to.Size))
 	request := wire.ChunkRequest{TransferRequest: wire.TransferRequest{TransferID: to.ID}}
 	for request.Offset < to.Size {

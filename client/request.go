@@ -60,6 +60,11 @@ func (c *Client) exchange(ctx context.Context, route avro.Route, header *avro.He
 		msg.Header = nats.Header{}
 		c.setHeaders(ctx, msg.Header)
 	}
+	if size := msg.Size() - len(subject); c.maxMessage > 0 && size > c.maxMessage && int64(c.maxMessage) < c.conn.MaxPayload() {
+		return 0, relations.Errorf(relations.ErrTooLarge,
+			"the request is %d bytes, and the client's MaxMessage (a command's ARMP_MAX_MESSAGE) is %d: send fewer changes at a time",
+			size, c.maxMessage)
+	}
 	reply, err := c.conn.RequestMsgWithContext(ctx, msg)
 	switch {
 	case errors.Is(err, nats.ErrMaxPayload): // Found before anything is sent.
