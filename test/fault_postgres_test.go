@@ -7,9 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net"
 	"net/url"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -17,7 +15,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -159,6 +156,43 @@ func TestFailoverToASynchronousStandby(t *testing.T) {
 	traffic.finish(c.events)
 }
 
+// A planned switchover makes the old primary read-only, and leaves it running.
+func TestSwitchoverFromAReadOnlyPrimary(t *testing.T) {
+	t.Parallel()
+	primary, standby := synchronousPair(t)
+	both, err := url.Parse(primary.URL())
+	require.NoError(t, err)
+	second, err := url.Parse(standby.URL())
+	require.NoError(t, err)
+	both.Host += "," + second.Host
+	c := newCluster(t, cluster{databaseURL: both.String()})
+	c.start("writer")
+	c.start("reader")
+	c.mustApply("writer", model.Links("A/a > B/b")...)
+
+	_, err = primary.Run(t.Context(), "psql", "-c", `ALTER SYSTEM SET default_transaction_read_only = on`, "-c", `SELECT pg_reload_conf()`)
+	require.NoError(t, err)
+	testkit.Eventually(t, func() error {
+		if _, err := c.to("writer").apply(model.Links("A/a > B/b")...); !strings.Contains(fmt.Sprint(err), "read-only") {
+			return fmt.Errorf("a write got %w", err)
+		}
+		return nil
+	})
+	list, _, err := c.to("writer").list(model.Entity("A/a"))
+	require.NoError(t, err)
+	assert.Len(t, list, 1)
+
+	_, err = standby.Run(t.Context(), "pg_ctl", "promote")
+	require.NoError(t, err)
+	written := c.mustApply("writer", model.Links("A/a > B/c")...)
+	testkit.Eventually(t, func() error { // A replica that is sent no writes must move too.
+		if _, revision := c.mustList("reader", model.Entity("A/a")); revision != written {
+			return fmt.Errorf("the reader is at revision %d", revision)
+		}
+		return nil
+	})
+}
+
 // isBareCommit knows the answer to a write's COMMIT, which alone travels with nothing else.
 func isBareCommit(data []byte) bool { return len(data) < 32 && bytes.Contains(data, []byte("COMMIT")) }
 
@@ -290,45 +324,6 @@ func TestBehindPgBouncerInTransactionMode(t *testing.T) {
 	assert.Len(t, testkit.LastTrees(c.events()), 30_032)
 	assert.Zero(t, traffic.failures.Load())
 	assert.NotRegexp(t, "WARN|ERROR", first.log()+second.log())
-}
-
-func startPgBouncer(t *testing.T, databaseURL string) string {
-	server, err := pgx.ParseConfig(databaseURL)
-	require.NoError(t, err)
-	address := freeAddress(t)
-	target := fmt.Sprint("port=", server.Port)
-	for key, value := range map[string]string{"host": server.Host, "dbname": server.Database, "user": server.User, "password": server.Password} {
-		if value != "" { // PgBouncer takes an empty one for a syntax error.
-			target += fmt.Sprintf(" %s='%s'", key, strings.ReplaceAll(value, "'", "''"))
-		}
-	}
-	config := fmt.Sprintf("[databases]\narmp = %s\n"+
-		"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = %d\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 20\nlog_connections = 0\nlog_disconnections = 0\n",
-		target, address.Port)
-	if os.Geteuid() == 0 {
-		config += "user = nobody\n"
-	}
-	path := filepath.Join(t.TempDir(), "pgbouncer.ini")
-	require.NoError(t, os.WriteFile(path, []byte(config), 0o600))
-
-	cmd := exec.Command("pgbouncer", path)
-	cmd.Stderr = t.Output()
-	require.NoError(t, cmd.Start(), "this test needs PgBouncer on PATH")
-	t.Cleanup(func() {
-		_ = cmd.Process.Kill()
-		_ = cmd.Wait()
-	})
-	pooled := fmt.Sprintf("postgres://any@%s/armp?sslmode=disable", address)
-	pool := testkit.Pool(t, pooled)
-	testkit.Eventually(t, func() error { return pool.Ping(t.Context()) })
-	return pooled
-}
-
-func freeAddress(t testing.TB) *net.TCPAddr {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	defer listener.Close()
-	return listener.Addr().(*net.TCPAddr)
 }
 
 func TestLifecycleEventWaitsForPostgres(t *testing.T) {

@@ -168,3 +168,39 @@ func TestNATSDemandsACredsFile(t *testing.T) {
 	term.requireRoundTrip("A/a")
 	assert.NotRegexp(t, anySecret, r.log())
 }
+
+func TestNATSDemandsAnNKey(t *testing.T) {
+	t.Parallel()
+	seedFile := func(kind nkeys.PrefixByte) (path, public string) {
+		key, public := newNKey(t, kind)
+		seed, err := key.Seed()
+		require.NoError(t, err)
+		return fileWith(t, seed), public
+	}
+	right, user := seedFile(nkeys.PrefixByteUser)
+	stranger, _ := seedFile(nkeys.PrefixByteUser)
+	account, _ := seedFile(nkeys.PrefixByteAccount)
+	term := terminalOn(t, testkit.NATS(t, func(o *server.Options) { o.Nkeys = []*server.NkeyUser{{Nkey: user}} }))
+	term.with("NATS_NKEY_FILE="+stranger).assertRefused(anyRead, "refused the credentials.*NATS_NKEY_FILE")
+	term.with("NATS_NKEY_FILE="+account).assertRefused(anyRead, "NATS_NKEY_FILE does not name")
+
+	term = term.with("NATS_NKEY_FILE=" + right)
+	term.with("NATS_URLS="+testkit.NATS(t).ClientURL()).assertRefused(anyRead, "takes no NKeys.*NATS_NKEY_FILE")
+	r := term.serve()
+	term.requireRoundTrip("A/a")
+	assert.NotRegexp(t, anySecret, r.log())
+}
+
+func TestNATSDemandsTheTLSHandshakeFirst(t *testing.T) {
+	t.Parallel()
+	ca := newCA(t)
+	secure := demandTLS(t, ca.issue("127.0.0.1"), "")
+	term := terminalOn(t, testkit.NATS(t, secure, func(o *server.Options) { o.TLSHandshakeFirst = true })).with("NATS_TLS_CA_FILE=" + ca.certFile)
+	unaware := launchReplica(t, term.env...)
+
+	term = term.with("NATS_TLS_HANDSHAKE_FIRST=true")
+	term.serve()
+	term.requireRoundTrip("A/a")
+	term.with("NATS_URLS="+testkit.NATS(t, secure).ClientURL()).assertRefused(anyRead, "NATS_TLS_HANDSHAKE_FIRST")
+	unaware.awaitLog("waiting for NATS.*NATS_TLS_HANDSHAKE_FIRST")
+}

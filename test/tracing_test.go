@@ -132,3 +132,49 @@ func TestTracingIsOffUntilAskedFor(t *testing.T) {
 	}
 	assert.Empty(t, spans.spans)
 }
+
+func TestSpansAreExportedAsJSON(t *testing.T) {
+	t.Parallel()
+	bodies := make(chan []byte, 10)
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		body, err := io.ReadAll(r.Body)
+		assert.NoError(t, err)
+		bodies <- body
+	}))
+	defer server.Close()
+	r, acme := serveAlone(t, "OTEL_EXPORTER_OTLP_ENDPOINT="+server.URL, "OTEL_EXPORTER_OTLP_PROTOCOL=http/json")
+	requireLinked(t, acme, "A/a > B/b")
+	r.signal(syscall.SIGTERM)
+	assert.True(t, json.Valid(await(t, bodies)))
+	assert.Zero(t, r.awaitExit())
+}
+
+func TestUnsupportedOpenTelemetrySettingIsAWarning(t *testing.T) {
+	t.Parallel()
+	for setting, warning := range map[string]string{
+		"OTEL_TRACES_EXPORTER=hunter2":               "OTEL_TRACES_EXPORTER",
+		"OTEL_TRACES_EXPORTER=hunter2, otlp":         "OTEL_TRACES_EXPORTER",
+		"OTEL_EXPORTER_OTLP_PROTOCOL=thrift":         "OTEL_EXPORTER_OTLP_PROTOCOL",
+		"OTEL_EXPORTER_OTLP_TRACES_PROTOCOL=hunter2": "OTEL_EXPORTER_OTLP_TRACES_PROTOCOL",
+		"OTEL_RESOURCE_ATTRIBUTES=hunter2":           "OTEL_RESOURCE_ATTRIBUTES",
+		"OTEL_SDK_DISABLED=hunter2":                  "OTEL_SDK_DISABLED",
+		"OTEL_EXPORTER_OTLP_TIMEOUT=hunter2":         "parse duration",
+		"OTEL_TRACES_SAMPLER=xray":                   "unsupported sampler",
+	} {
+		spans, endpoint := startCollector(t, "http/protobuf")
+		r, acme := serveAlone(t, "OTEL_EXPORTER_OTLP_ENDPOINT="+endpoint, setting)
+		requireLinked(t, acme, "A/a > B/b")
+		r.signal(syscall.SIGTERM)
+		require.Zero(t, r.awaitExit())
+		assert.Regexp(t, `"WARN".*`+warning, r.log())
+		assert.NotContains(t, r.log(), "hunter2")
+		spans.mu.Lock()
+		assert.Contains(t, spans.spans, "apply", setting)
+		spans.mu.Unlock()
+	}
+
+	r, _ := serveAlone(t, "OTEL_EXPORTER_OTLP_ENDPOINT=hunter2:4318")
+	assert.Regexp(t, `"WARN".*OTEL_EXPORTER_OTLP_ENDPOINT`, r.log())
+	assert.Contains(t, r.log(), `"tracing":false`)
+	assert.NotContains(t, r.log(), "hunter2")
+}

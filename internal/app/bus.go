@@ -17,8 +17,10 @@ import (
 type Bus struct {
 	Instance string
 	// URLs may hold credentials. Show Where instead.
-	URLs    []string
-	options []nats.Option
+	URLs []string
+	// MaxMessage caps every message that is sent, in bytes. At 0, only the server does.
+	MaxMessage int
+	options    []nats.Option
 }
 
 type busVariables struct {
@@ -28,9 +30,13 @@ type busVariables struct {
 	Password  string `envconfig:"NATS_PASSWORD"`
 	Token     string `envconfig:"NATS_TOKEN"`
 	CredsFile string `envconfig:"NATS_CREDS_FILE"`
+	NKeyFile  string `envconfig:"NATS_NKEY_FILE"`
 	CAFile    string `envconfig:"NATS_TLS_CA_FILE"`
 	CertFile  string `envconfig:"NATS_TLS_CERT_FILE"`
 	KeyFile   string `envconfig:"NATS_TLS_KEY_FILE"`
+
+	HandshakeFirst string `envconfig:"NATS_TLS_HANDSHAKE_FIRST"`
+	MaxMessage     string `envconfig:"ARMP_MAX_MESSAGE"`
 }
 
 // LoadBus reads the environment. Its error names every bad variable, and no secret.
@@ -47,7 +53,8 @@ func LoadBus() (Bus, error) {
 	if err := wire.CheckToken(bus.Instance); err != nil {
 		instanceErr = fmt.Errorf("INSTANCE_NAME %w", err)
 	}
-	return bus, errors.Join(instanceErr, urlsErr, optionsErr)
+	sizeErr := parseMaxMessage(env.MaxMessage, &bus.MaxMessage)
+	return bus, errors.Join(instanceErr, urlsErr, optionsErr, sizeErr)
 }
 
 // Connect opens a connection with the bus's credentials and the given options. Each
@@ -104,6 +111,8 @@ func (env busVariables) securityOptions() ([]nats.Option, error) {
 		return nil, errors.New("NATS_PASSWORD is set without NATS_USERNAME")
 	case env.Token != "" && env.Username != "":
 		return nil, errors.New("NATS_TOKEN and NATS_USERNAME are both set; choose one")
+	case env.NKeyFile != "" && env.CredsFile != "":
+		return nil, errors.New("NATS_NKEY_FILE and NATS_CREDS_FILE are both set; choose one")
 	case (env.CertFile == "") != (env.KeyFile == ""):
 		return nil, errors.New("NATS_TLS_CERT_FILE and NATS_TLS_KEY_FILE must be set together")
 	}
@@ -117,6 +126,7 @@ func (env busVariables) securityOptions() ([]nats.Option, error) {
 		{"NATS_USERNAME", env.Username, nats.UserInfo(env.Username, env.Password)},
 		{"NATS_TOKEN", env.Token, nats.Token(env.Token)},
 		{"NATS_CREDS_FILE", env.CredsFile, wholeCredentials(env.CredsFile)},
+		{"NATS_NKEY_FILE", env.NKeyFile, nkeyFrom(env.NKeyFile)},
 		{"NATS_TLS_CA_FILE", env.CAFile, nats.RootCAs(env.CAFile)},
 		{"NATS_TLS_CERT_FILE or NATS_TLS_KEY_FILE", env.CertFile, nats.ClientCert(env.CertFile, env.KeyFile)},
 	} {
@@ -130,7 +140,23 @@ func (env busVariables) securityOptions() ([]nats.Option, error) {
 		}
 		options = append(options, setting.option)
 	}
+	var handshakeFirst bool
+	problems = append(problems, parseSwitch("NATS_TLS_HANDSHAKE_FIRST", cmp.Or(env.HandshakeFirst, "false"), &handshakeFirst))
+	if handshakeFirst {
+		options = append(options, nats.TLSHandshakeFirst())
+	}
 	return options, errors.Join(problems...)
+}
+
+// nkeyFrom reads a user's seed when it is applied, as the other options read their files.
+func nkeyFrom(path string) nats.Option {
+	return func(options *nats.Options) error {
+		option, err := nats.NkeyOptionFromSeed(path)
+		if err != nil {
+			return err
+		}
+		return option(options)
+	}
 }
 
 // wholeCredentials requires both a JWT and a seed. nats.go takes any readable file,

@@ -31,7 +31,11 @@ func (b Bus) explain(err error) error {
 	switch {
 	case errors.Is(err, nats.ErrAuthorization), errors.Is(err, nats.ErrAuthExpired),
 		errors.Is(err, nats.ErrAuthRevoked), errors.Is(err, nats.ErrAccountAuthExpired):
-		e.problem, e.check = "refused the credentials", "NATS_USERNAME and NATS_PASSWORD, NATS_TOKEN or NATS_CREDS_FILE"
+		e.problem, e.check = "refused the credentials", "NATS_USERNAME and NATS_PASSWORD, NATS_TOKEN, NATS_CREDS_FILE or NATS_NKEY_FILE"
+	case errors.Is(err, nats.ErrNkeysNotSupported):
+		e.problem, e.check = "takes no NKeys", "NATS_NKEY_FILE"
+	case errors.As(err, new(tls.RecordHeaderError)):
+		e.problem, e.check = "answered the TLS handshake in plain text", "NATS_URLS and NATS_TLS_HANDSHAKE_FIRST"
 	case errors.As(err, new(*tls.CertificateVerificationError)):
 		e.problem, e.check = "has a certificate that cannot be trusted", "NATS_TLS_CA_FILE and the host in NATS_URLS"
 	case errors.Is(err, nats.ErrSecureConnWanted):
@@ -43,6 +47,8 @@ func (b Bus) explain(err error) error {
 	case errors.Is(err, nats.ErrTLS):
 		// A refusal's alert can be lost when the connection is reset.
 		e.problem, e.check, e.mayPass = "broke off the TLS handshake", clientCertificate+", if it wants a client certificate", true
+	case network != nil && network.Op == "read" && network.Timeout():
+		e.problem, e.check, e.mayPass = "took the connection and then said nothing", "NATS_TLS_HANDSHAKE_FIRST, if it wants the handshake first", true
 	default:
 		return fmt.Errorf("cannot reach NATS at %s: %w", e.where, err)
 	}

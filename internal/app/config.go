@@ -26,9 +26,9 @@ type Config struct {
 	EventSchema avro.EventSchema
 	// EventStream is the JetStream stream that must acknowledge events, if any.
 	EventStream string
-	LogLevel    slog.Level
-	// TraceProtocol is how spans are exported. It is empty if tracing is off.
-	TraceProtocol string
+	// EventStreamDomain is that stream's JetStream domain, if it is not the server's own.
+	EventStreamDomain string
+	LogLevel          slog.Level
 	// CacheBytes is 0 for no cache.
 	CacheBytes int
 	// TransferBytes limits a file that is imported or exported.
@@ -43,15 +43,16 @@ type Config struct {
 // serviceVariables holds only strings: envconfig's own parsing repeats a bad value
 // in its error, and takes an empty variable for a set one.
 type serviceVariables struct {
-	ReplicaID        string `envconfig:"REPLICA_ID"`
-	OpsAddr          string `envconfig:"ARMP_OPS_ADDR"`
-	EventSchema      string `envconfig:"ARMP_EVENT_SCHEMA"`
-	EventStream      string `envconfig:"ARMP_EVENT_STREAM"`
-	LogLevel         string `envconfig:"ARMP_LOG_LEVEL"`
-	CacheSize        string `envconfig:"ARMP_CACHE_SIZE"`
-	TransferLimit    string `envconfig:"ARMP_TRANSFER_LIMIT"`
-	HistoryRetention string `envconfig:"ARMP_HISTORY_RETENTION"`
-	ClientTimeout    string `envconfig:"ARMP_CLIENT_TIMEOUT"`
+	ReplicaID         string `envconfig:"REPLICA_ID"`
+	OpsAddr           string `envconfig:"ARMP_OPS_ADDR"`
+	EventSchema       string `envconfig:"ARMP_EVENT_SCHEMA"`
+	EventStream       string `envconfig:"ARMP_EVENT_STREAM"`
+	EventStreamDomain string `envconfig:"ARMP_EVENT_STREAM_DOMAIN"`
+	LogLevel          string `envconfig:"ARMP_LOG_LEVEL"`
+	CacheSize         string `envconfig:"ARMP_CACHE_SIZE"`
+	TransferLimit     string `envconfig:"ARMP_TRANSFER_LIMIT"`
+	HistoryRetention  string `envconfig:"ARMP_HISTORY_RETENTION"`
+	ClientTimeout     string `envconfig:"ARMP_CLIENT_TIMEOUT"`
 
 	EndpointLifecycle string `envconfig:"ARMP_ENDPOINT_LIFECYCLE"`
 	TenantLifecycle   string `envconfig:"ARMP_TENANT_LIFECYCLE"`
@@ -65,7 +66,6 @@ func LoadConfig() (Config, error) {
 	}
 	bus, busErr := LoadBus()
 	databaseURL, databaseErr := LoadDatabaseURL()
-	traceProtocol, traceErr := traceProtocol()
 	config := Config{
 		Bus:         bus,
 		ReplicaID:   cmp.Or(env.ReplicaID, strings.ToLower(rand.Text()[:12])),
@@ -74,10 +74,10 @@ func LoadConfig() (Config, error) {
 		EventSchema: avro.EventSchema(strings.ToLower(cmp.Or(env.EventSchema, string(avro.SchemaRFC)))),
 		EventStream: env.EventStream,
 
-		TraceProtocol: traceProtocol,
+		EventStreamDomain: env.EventStreamDomain,
 	}
 
-	problems := []error{busErr, databaseErr, traceErr, config.HTTP.load()}
+	problems := []error{busErr, databaseErr, config.HTTP.load()}
 	if err := wire.CheckToken(config.ReplicaID); err != nil {
 		problems = append(problems, fmt.Errorf("REPLICA_ID %w", err))
 	}
@@ -93,12 +93,19 @@ func LoadConfig() (Config, error) {
 	if name := config.EventStream; name != "" && (wire.CheckToken(name) != nil || strings.ContainsAny(name, `/\`)) {
 		problems = append(problems, errors.New("ARMP_EVENT_STREAM must be a stream's name: up to 128 bytes, with no space, dot, slash, * or >"))
 	}
+	switch domain := config.EventStreamDomain; {
+	case domain == "":
+	case config.EventStream == "":
+		problems = append(problems, errors.New("ARMP_EVENT_STREAM_DOMAIN is set without ARMP_EVENT_STREAM"))
+	case wire.CheckToken(domain) != nil:
+		problems = append(problems, errors.New("ARMP_EVENT_STREAM_DOMAIN must be a domain's name: up to 128 bytes, with no space, dot, * or >"))
+	}
 	problems = append(problems,
 		parseCacheSize(env.CacheSize, &config.CacheBytes),
 		parseTransferLimit(env.TransferLimit, &config.TransferBytes),
 		parseDuration("ARMP_HISTORY_RETENTION", cmp.Or(env.HistoryRetention, "365d"), &config.HistoryRetention),
 		parseDuration("ARMP_CLIENT_TIMEOUT", cmp.Or(env.ClientTimeout, "15s"), &config.ClientTimeout),
-		parseSwitch("ARMP_ENDPOINT_LIFECYCLE", env.EndpointLifecycle, &config.EndpointLifecycle),
-		parseSwitch("ARMP_TENANT_LIFECYCLE", env.TenantLifecycle, &config.TenantLifecycle))
+		parseSwitch("ARMP_ENDPOINT_LIFECYCLE", cmp.Or(env.EndpointLifecycle, "true"), &config.EndpointLifecycle),
+		parseSwitch("ARMP_TENANT_LIFECYCLE", cmp.Or(env.TenantLifecycle, "true"), &config.TenantLifecycle))
 	return config, errors.Join(problems...)
 }

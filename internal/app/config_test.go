@@ -77,8 +77,11 @@ func TestBadSettingIsNamedAndNeverRepeated(t *testing.T) {
 		"ARMP_EVENT_STREAM=hunter2/x",
 		"ARMP_ENDPOINT_LIFECYCLE=hunter2",
 		"ARMP_TENANT_LIFECYCLE=hunter2",
-		"OTEL_TRACES_EXPORTER=hunter2",
-		"OTEL_EXPORTER_OTLP_ENDPOINT=hunter2:4318",
+		"ARMP_EVENT_STREAM_DOMAIN=hunter2",
+		"ARMP_MAX_MESSAGE=hunter2",
+		"ARMP_MAX_MESSAGE=8191",
+		"NATS_NKEY_FILE=hunter2",
+		"NATS_TLS_HANDSHAKE_FIRST=hunter2",
 	} {
 		t.Run(setting, func(t *testing.T) {
 			_, err := load(t, setting)

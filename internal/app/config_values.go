@@ -14,6 +14,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/armp/armp/internal/transfer"
+	"github.com/armp/armp/internal/wire"
 )
 
 // parseCacheSize defaults to a third of Go's memory limit. That leaves the collector as much
@@ -45,6 +46,19 @@ func parseTransferLimit(value string, bytes *int64) error {
 	return nil
 }
 
+func parseMaxMessage(value string, bytes *int) error {
+	const largest = 64 << 20
+	if value == "" {
+		return nil
+	}
+	size, err := humanize.ParseBytes(value)
+	if err != nil || size < wire.MinMessageCap || size > largest {
+		return errors.New("ARMP_MAX_MESSAGE must be a size such as 64KiB, from 8KiB to 64MiB")
+	}
+	*bytes = int(size)
+	return nil
+}
+
 // parseDuration takes Go's units, or whole days.
 func parseDuration(name, value string, duration *time.Duration) (err error) {
 	const day, maxDays = 24 * time.Hour, 36_500
@@ -60,9 +74,8 @@ func parseDuration(name, value string, duration *time.Duration) (err error) {
 	return nil
 }
 
-// parseSwitch reads a setting that is on by default.
 func parseSwitch(name, value string, on *bool) (err error) {
-	if *on, err = strconv.ParseBool(cmp.Or(value, "true")); err != nil {
+	if *on, err = strconv.ParseBool(value); err != nil {
 		return fmt.Errorf("%s must be true or false", name)
 	}
 	return nil

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -14,6 +13,7 @@ import (
 	"github.com/armp/armp/internal/admission"
 	"github.com/armp/armp/internal/explorer"
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/httpapi"
 	"github.com/armp/armp/internal/jobs"
 	"github.com/armp/armp/internal/lease"
@@ -60,8 +60,8 @@ func (r *replica) connect(ctx context.Context) (err error) {
 
 // serve starts the parts from the database outward. Its deferred calls stop them from the outside in.
 func (r *replica) serve(ctx context.Context, ready func()) error {
-	// A quarter of the pool each for reads and writes, a third for events, and the rest for the cache.
-	connections := int(r.pool.Config().MaxConns)
+	budget := budgetFor(int(r.pool.Config().MaxConns))
+	shares := budget.divide(r.pool)
 	var publisher *outbox.Publisher
 	var watches *watch.Hub
 	committed := func(tenant string) {
@@ -69,50 +69,52 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 		natsapi.SendHint(r.requests, r.config.Bus.Instance, r.config.ReplicaID, tenant)
 		publisher.Wake(tenant)
 	}
-	g := graph.New(storage.New(r.pool), graph.Options{
-		Readers:    connections / 4,
-		Writers:    connections / 4,
+	g := graph.New(storage.New(shares.graph), graph.Options{
+		Readers:    budget.readers,
+		Writers:    budget.writers,
+		Loaders:    budget.loaders,
 		CacheBytes: r.config.CacheBytes,
 		Log:        r.log,
 		Committed:  committed,
 	})
 	defer g.Close()
 	watches = watch.New(g)
-	defer background(watches.Run)()
+	defer guard.Background(watches.Run)()
 
 	broker, err := r.broker(ctx)
 	if err != nil {
 		return err
 	}
 	publisher = outbox.New(outbox.Options{
-		Pool:    r.pool,
+		Pool:    shares.publisher,
 		Graph:   g,
 		Broker:  broker,
 		Log:     r.log,
-		Workers: connections / 6,
+		Workers: budget.publishers,
 	})
-	defer background(publisher.Run)()
+	defer guard.Background(publisher.Run)()
 
-	tenantStore := tenantstore.New(r.pool)
+	tenantStore := tenantstore.New(shares.short)
 	all := tenants.New(tenantStore, g, r.log)
-	defer background(all.Run)()
-	defer background(func(ctx context.Context) { all.Prune(ctx, r.config.HistoryRetention) })()
-	defer background(func(ctx context.Context) { postgres.EvictStalled(ctx, r.pool, r.log) })()
+	defer guard.Background(all.Run)()
+	defer guard.Background(func(ctx context.Context) { all.Prune(ctx, r.config.HistoryRetention) })()
+	defer guard.Background(func(ctx context.Context) { postgres.EvictStalled(ctx, shares.short, r.log) })()
 
-	transfers := transfer.New(transferstore.New(r.pool, r.config.TransferBytes))
+	transfers := transfer.New(transferstore.New(shares.short, r.config.TransferBytes))
 	work := jobs.New(jobs.Options{
-		Queue: jobstore.New(r.pool), Store: storage.New(r.pool), Workers: 2, Transfers: transfers, Log: r.log, Committed: committed,
+		Queue: jobstore.New(shares.short), Store: storage.New(shares.jobs), Workers: budget.jobs,
+		Transfers: transfers, Log: r.log, Committed: committed,
 		Notify: func(ctx context.Context, subject, correlationID string, job relations.Job) error {
-			return natsapi.SendOutcome(ctx, r.requests, subject, correlationID, job)
+			return natsapi.SendOutcome(ctx, r.requests, r.config.Bus.MaxMessage, subject, correlationID, job)
 		},
 	})
-	defer background(work.Run)()
+	defer guard.Background(work.Run)()
 
 	leases := lease.New(lease.Options{
-		Store: leasestore.New(r.pool), Tenants: tenantStore, Graph: g, Log: r.log, Timeout: r.config.ClientTimeout,
+		Store: leasestore.New(shares.short), Tenants: tenantStore, Graph: g, Log: r.log, Timeout: r.config.ClientTimeout,
 		SendPulse: func(ctx context.Context) error { return natsapi.SendPulse(ctx, r.requests, r.config.Bus.Instance) },
 	})
-	defer background(leases.Run)()
+	defer guard.Background(leases.Run)()
 
 	svc, lanes := service.New(service.Parts{Graph: g, Leases: leases, Publisher: publisher, Tenants: all, Watches: watches, Jobs: work, Transfers: transfers}), admission.New()
 	stopHTTP, err := r.startHTTP(svc, lanes)
@@ -122,14 +124,15 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	defer stopHTTP()
 
 	server, err := natsapi.Start(natsapi.Options{
-		Conn:      r.requests,
-		Service:   svc,
-		Admission: lanes,
-		Instance:  r.config.Bus.Instance,
-		ReplicaID: r.config.ReplicaID,
-		Version:   Version(),
-		Log:       r.log,
-		Requests:  r.accounts,
+		Conn:       r.requests,
+		MaxMessage: r.config.Bus.MaxMessage,
+		Service:    svc,
+		Admission:  lanes,
+		Instance:   r.config.Bus.Instance,
+		ReplicaID:  r.config.ReplicaID,
+		Version:    Version(),
+		Log:        r.log,
+		Requests:   r.accounts,
 
 		EndpointLifecycle: r.config.EndpointLifecycle,
 		TenantLifecycle:   r.config.TenantLifecycle,
@@ -140,8 +143,11 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	defer server.Stop()
 
 	r.ops.metrics.MustRegister(queueMetrics(server), eventMetrics(publisher, all), cacheMetrics(g), poolMetrics(r.pool))
-	r.ops.setCheck(r.check)
+	r.ops.setCheck(func(ctx context.Context) error { return r.check(ctx, g, server) })
 	defer r.ops.setCheck(failing(errors.New("stopping")))
+	if waitFor(ctx, r.log, "NATS", forever, func() (bool, error) { return !r.requests.IsClosed(), server.Check() }) != nil {
+		return r.awaitEnd(ctx)
+	}
 	r.log.Info("ready", "natsUrls", r.config.Bus.Where())
 	if ready != nil {
 		ready()
@@ -170,11 +176,11 @@ func (r *replica) startHTTP(svc *service.Service, lanes admission.Lanes) (stop f
 }
 
 func (r *replica) broker(ctx context.Context) (outbox.Broker, error) {
-	events := &natsapi.Events{Conn: r.events, Instance: r.config.Bus.Instance, Schema: r.config.EventSchema}
+	events := &natsapi.Events{Conn: r.events, Instance: r.config.Bus.Instance, Schema: r.config.EventSchema, MaxMessage: r.config.Bus.MaxMessage}
 	if r.config.EventStream == "" {
 		return events, nil
 	}
-	stream, err := natsapi.NewStream(events, r.config.EventStream, r.log)
+	stream, err := natsapi.NewStream(events, r.config.EventStream, r.config.EventStreamDomain, r.log)
 	if err != nil {
 		return nil, err
 	}
@@ -189,26 +195,33 @@ func (r *replica) broker(ctx context.Context) (outbox.Broker, error) {
 // awaitEnd returns when ctx ends, or when nats.go gives a connection up, as it does
 // after a server error that it does not know.
 func (r *replica) awaitEnd(ctx context.Context) error {
-	var closed *nats.Conn
-	select {
-	case <-ctx.Done():
-		r.log.Info("stopping")
-		return nil
-	case <-r.requests.StatusChanged(nats.CLOSED):
-		closed = r.requests
-	case <-r.events.StatusChanged(nats.CLOSED):
-		closed = r.events
+	requests, events := r.requests.StatusChanged(nats.CLOSED), r.events.StatusChanged(nats.CLOSED)
+	for {
+		for _, conn := range []*nats.Conn{r.requests, r.events} {
+			if conn.IsClosed() {
+				return errors.Join(errors.New("NATS closed the connection for good"), conn.LastError())
+			}
+		}
+		select {
+		case <-ctx.Done():
+			r.log.Info("stopping")
+			return nil
+		case <-requests:
+		case <-events:
+		}
 	}
-	return errors.Join(errors.New("NATS closed the connection for good"), closed.LastError())
 }
 
 // check says what keeps the replica from serving.
-func (r *replica) check(ctx context.Context) error {
+func (r *replica) check(ctx context.Context, g *graph.Graph, server *natsapi.Server) error {
 	var problems []error
 	if !r.requests.IsConnected() || !r.events.IsConnected() {
 		problems = append(problems, errNATSAway)
+	} else if err := server.Check(); err != nil {
+		problems = append(problems, err)
 	}
-	if r.pool.Ping(ctx) != nil {
+	// This is the query that every read waits for. It needs a primary, and no connection of its own.
+	if _, err := g.Latest(ctx, nil); errors.Is(err, relations.ErrUnavailable) {
 		problems = append(problems, errPostgresAway)
 	}
 	return errors.Join(problems...)
@@ -223,16 +236,5 @@ func (r *replica) disconnect() {
 	}
 	if r.pool != nil {
 		closeDatabase(r.pool)
-	}
-}
-
-// background runs a worker, and returns the function that stops it and waits for it.
-func background(run func(context.Context)) (stop func()) {
-	ctx, cancel := context.WithCancel(context.Background())
-	var running sync.WaitGroup
-	running.Go(func() { run(ctx) })
-	return func() {
-		cancel()
-		running.Wait()
 	}
 }

@@ -16,14 +16,11 @@ func Run(ctx context.Context, config Config, log *slog.Logger, ready func()) err
 		return err
 	}
 	defer ops.close()
+	tracer, stopTracing := startTracing(ctx, config.ReplicaID, log)
+	defer stopTracing()
 	log.Info("starting", "version", Version(), "instance", config.Bus.Instance, "replicaId", config.ReplicaID,
 		"eventSchema", config.EventSchema, "eventStream", config.EventStream, "cacheBytes", config.CacheBytes,
-		"tracing", config.TraceProtocol != "", "opsAddr", ops.addr)
-	tracer, stopTracing, err := startTracing(ctx, config, log)
-	if err != nil {
-		return err
-	}
-	defer stopTracing()
+		"tracing", tracer != nil, "opsAddr", ops.addr)
 
 	r := &replica{config: config, log: log, ops: ops, accounts: telemetry.NewRequests(ops.metrics, tracer, log)}
 	defer r.disconnect()

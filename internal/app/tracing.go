@@ -1,13 +1,9 @@
 package app
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"log/slog"
-	"net/url"
-	"os"
-	"strings"
 	"time"
 
 	"github.com/go-logr/logr"
@@ -23,62 +19,35 @@ import (
 	"github.com/armp/armp/internal/tracing"
 )
 
-const (
-	protocolHTTP = "http/protobuf"
-	protocolGRPC = "grpc"
+// traceFlushTime is how long a stopping replica waits for the collector.
+const traceFlushTime = 2 * time.Second
 
-	// traceFlushTime is how long a stopping replica waits for the collector.
-	traceFlushTime = 2 * time.Second
-)
-
-// traceProtocol reads those of OpenTelemetry's variables that its Go SDK leaves to the
-// program. It returns "" if tracing is off, as it is until an endpoint or the exporter is named.
-func traceProtocol() (string, error) {
-	setting := func(name string) string {
-		return cmp.Or(os.Getenv("OTEL_EXPORTER_OTLP_TRACES_"+name), os.Getenv("OTEL_EXPORTER_OTLP_"+name))
-	}
-	exporter, endpoint := strings.ToLower(os.Getenv("OTEL_TRACES_EXPORTER")), setting("ENDPOINT")
-	protocol := strings.ToLower(cmp.Or(setting("PROTOCOL"), protocolHTTP))
-	address, err := url.Parse(cmp.Or(endpoint, "http://localhost"))
-	switch {
-	case strings.EqualFold(os.Getenv("OTEL_SDK_DISABLED"), "true"), exporter == "none", exporter == "" && endpoint == "":
-		return "", nil
-	case exporter != "" && exporter != "otlp":
-		return "", errors.New("OTEL_TRACES_EXPORTER must be otlp or none")
-	case protocol != protocolHTTP && protocol != protocolGRPC:
-		return "", errors.New("OTEL_EXPORTER_OTLP_PROTOCOL, or OTEL_EXPORTER_OTLP_TRACES_PROTOCOL, must be http/protobuf or grpc")
-	case err != nil || address.Host == "":
-		return "", errors.New("OTEL_EXPORTER_OTLP_ENDPOINT, or OTEL_EXPORTER_OTLP_TRACES_ENDPOINT, must be a URL such as http://collector:4318")
-	}
-	return protocol, nil
-}
-
-// startTracing returns a nil tracer if tracing is off.
-func startTracing(ctx context.Context, config Config, log *slog.Logger) (_ trace.Tracer, stop func(), err error) {
-	if config.TraceProtocol == "" {
-		return nil, func() {}, nil
+// startTracing returns a nil tracer if tracing is off. As OpenTelemetry asks, a bad setting is a warning and never an error.
+func startTracing(ctx context.Context, replicaID string, log *slog.Logger) (_ trace.Tracer, stop func()) {
+	protocol := traceProtocol(log)
+	if protocol == "" {
+		return nil, func() {}
 	}
 	warnings := guard.NewThrottle(log)
-	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { warnings.Warn("cannot export traces", "error", err) }))
-	// The SDK's own log is no JSON, and repeats a header that it cannot parse, with its secret.
-	otel.SetLogger(logr.Discard())
+	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) {
+		if !errors.Is(err, resource.ErrPartialResource) { // That one repeats the value, and has its own warning below.
+			warnings.Warn("OpenTelemetry reported an error", "error", err)
+		}
+	}))
+	otel.SetLogger(logr.New(sdkLog{log}))
 
-	var exporter sdktrace.SpanExporter
-	if config.TraceProtocol == protocolGRPC {
-		exporter, err = otlptracegrpc.New(ctx)
-	} else {
-		exporter, err = otlptracehttp.New(ctx)
-	}
+	exporter, err := newExporter(ctx, protocol)
 	if err != nil {
-		return nil, nil, err
+		log.Warn("tracing is off, because the OTEL_EXPORTER_OTLP_ variables do not make an exporter", "error", err)
+		return nil, func() {}
 	}
 	identity, err := resource.New(ctx, resource.WithTelemetrySDK(), resource.WithAttributes(
 		attribute.String("service.name", "armp"),
 		attribute.String("service.version", Version()),
-		attribute.String("service.instance.id", config.ReplicaID),
+		attribute.String("service.instance.id", replicaID),
 	), resource.WithFromEnv())
-	if err != nil {
-		return nil, nil, errors.New("OTEL_RESOURCE_ATTRIBUTES must be a list such as a=1,b=2")
+	if err != nil { // The resource has all that could be read.
+		log.Warn("ignoring a part of OTEL_RESOURCE_ATTRIBUTES, which must be a list such as a=1,b=2")
 	}
 	provider := sdktrace.NewTracerProvider(sdktrace.WithBatcher(exporter), sdktrace.WithResource(identity))
 	return provider.Tracer(tracing.Scope), func() {
@@ -87,5 +56,26 @@ func startTracing(ctx context.Context, config Config, log *slog.Logger) (_ trace
 		if err := provider.Shutdown(ctx); err != nil {
 			otel.Handle(err)
 		}
-	}, nil
+	}
 }
+
+func newExporter(ctx context.Context, protocol string) (sdktrace.SpanExporter, error) {
+	if protocol == protocolGRPC {
+		return otlptracegrpc.New(ctx)
+	}
+	return otlptracehttp.New(ctx)
+}
+
+// sdkLog passes on what the SDK says of the settings that it reads itself. It leaves
+// out the values, among which may be a header that it cannot parse, with its secret.
+type sdkLog struct{ log *slog.Logger }
+
+func (l sdkLog) Error(_ error, message string, _ ...any) {
+	l.log.Warn("OpenTelemetry is ignoring a setting", "step", message)
+}
+
+func (sdkLog) Init(logr.RuntimeInfo)            {}
+func (sdkLog) Enabled(int) bool                 { return false }
+func (sdkLog) Info(int, string, ...any)         {}
+func (l sdkLog) WithValues(...any) logr.LogSink { return l }
+func (l sdkLog) WithName(string) logr.LogSink   { return l }

@@ -81,7 +81,7 @@ func (p *program) withServiceOn(bus app.Bus, use func(service) error, options ..
 	defer conn.Close()
 
 	s := service{conn: conn, bus: bus, tenant: tenant}
-	if s.Client, err = client.New(conn, client.Options{Instance: bus.Instance, Tenant: tenant, Timeout: p.timeout}); err != nil {
+	if s.Client, err = client.New(conn, client.Options{Instance: bus.Instance, Tenant: tenant, Timeout: p.timeout, MaxMessage: bus.MaxMessage}); err != nil {
 		return err
 	}
 	switch err := use(s); {

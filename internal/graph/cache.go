@@ -19,8 +19,6 @@ const (
 	idleAfter  = 15 * time.Minute
 	// entryBytes is what a tenant costs with no graph, so that those left out are bounded too.
 	entryBytes = 512
-	// loaders is how many tenants load at once. The others are answered from Postgres meanwhile.
-	loaders = 2
 )
 
 // cache holds copies of tenants' graphs, within a limit on their memory.

@@ -16,8 +16,10 @@ import (
 
 // Options sizes a [Graph].
 type Options struct {
-	// Readers and Writers are how many connections requests may use for each. The cache takes three more.
+	// Readers and Writers are how many connections requests may use for each. The version query takes one more.
 	Readers, Writers int
+	// Loaders is how many tenants load into the cache at once, 1 at least. The others are answered from Postgres meanwhile.
+	Loaders int
 	// CacheBytes bounds the cache. At 0 there is none.
 	CacheBytes int
 	// Committed, if set, is called after each commit that may have changed a tenant. It must not block.
@@ -73,7 +75,7 @@ func New(store *storage.Store, options Options) *Graph {
 		capacity: options.CacheBytes,
 		log:      options.Log,
 		warnings: guard.NewThrottle(options.Log),
-		loading:  make(chan struct{}, loaders),
+		loading:  make(chan struct{}, max(options.Loaders, 1)),
 		closing:  closing,
 		running:  &g.running,
 		entries:  map[string]*entry{},

@@ -24,24 +24,36 @@ func (s *Server) subscribeDiscovery() (err error) {
 		Metadata: map[string]string{wire.MetadataInstance: s.Instance, wire.MetadataVersion: s.Version},
 	}
 	endpoints, started := s.endpoints(), time.Now().UTC()
-	for verb, answer := range map[micro.Verb]func() any{
-		micro.PingVerb: func() any { return micro.Ping{ServiceIdentity: identity, Type: micro.PingResponseType} },
-		micro.InfoVerb: func() any {
+	for verb, answer := range map[micro.Verb]func([]micro.EndpointInfo) any{
+		micro.PingVerb: func([]micro.EndpointInfo) any {
+			return micro.Ping{ServiceIdentity: identity, Type: micro.PingResponseType}
+		},
+		micro.InfoVerb: func(endpoints []micro.EndpointInfo) any {
 			return micro.Info{ServiceIdentity: identity, Type: micro.InfoResponseType, Description: "Relations between assets", Endpoints: endpoints}
 		},
-		micro.StatsVerb: func() any {
+		micro.StatsVerb: func(endpoints []micro.EndpointInfo) any {
 			return micro.Stats{ServiceIdentity: identity, Type: micro.StatsResponseType, Started: started, Endpoints: s.statsOf(endpoints)}
 		},
 	} {
 		everyone := micro.APIPrefix + "." + verb.String()
 		for _, subject := range []string{everyone, everyone + "." + identity.Name, everyone + "." + identity.Name + "." + identity.ID} {
 			err = errors.Join(err, s.subscribe("discovery", subject, "", maxPendingDiscoveries, func(msg *nats.Msg) {
-				data, _ := wire.Marshal(answer()) // Strings, numbers and a time cannot fail.
-				_ = s.reply(msg, nil, data)
+				s.replyToDiscovery(msg, endpoints, answer)
 			}))
 		}
 	}
 	return err
+}
+
+// replyToDiscovery leaves out the last endpoints if they do not fit, so that the replica is found at least.
+func (s *Server) replyToDiscovery(msg *nats.Msg, endpoints []micro.EndpointInfo, answer func([]micro.EndpointInfo) any) {
+	for {
+		data, _ := wire.Marshal(answer(endpoints)) // Strings, numbers and a time cannot fail.
+		if err := s.reply(msg, nil, data); !errors.Is(err, nats.ErrMaxPayload) || len(endpoints) == 0 {
+			return
+		}
+		endpoints = endpoints[:len(endpoints)*3/4]
+	}
 }
 
 func (s *Server) endpoints() []micro.EndpointInfo {

@@ -21,10 +21,14 @@ type Events struct {
 	Conn     *nats.Conn
 	Instance string
 	Schema   avro.EventSchema
+	// MaxMessage caps the size of an event, unless it is 0.
+	MaxMessage int
 }
 
 // Begin implements [outbox.Broker].
 func (e *Events) Begin(context.Context) (outbox.Delivery, error) { return e.begin() }
+
+func (e *Events) sender() sender { return sender{e.Conn, e.MaxMessage} }
 
 func (e *Events) begin() (*delivery, error) {
 	d := &delivery{
@@ -32,7 +36,7 @@ func (e *Events) begin() (*delivery, error) {
 		subject:    avro.TreeUpdatedSubject(e.Instance),
 		reconnects: e.Conn.Stats().Reconnects,
 		lastError:  e.Conn.LastError(),
-		maxPayload: int(e.Conn.MaxPayload()),
+		maxPayload: e.sender().limit(),
 	}
 	if e.Conn.HeadersSupported() {
 		d.headers = nats.Header{}
@@ -97,7 +101,14 @@ func (d *delivery) message(event outbox.Event) (_ *nats.Msg, err error) {
 		RelationTree: event.Tree,
 	}
 	d.encoded, err = message.AppendBinary(d.encoded[:0])
-	return &nats.Msg{Subject: d.subject, Header: d.header(event), Data: d.encoded}, err
+	if err != nil {
+		return nil, err
+	}
+	msg := &nats.Msg{Subject: d.subject, Header: d.header(event), Data: d.encoded}
+	if !d.sender().fits(msg) {
+		return nil, nats.ErrMaxPayload
+	}
+	return msg, nil
 }
 
 // Confirm needs more than a flush, which succeeds on a new connection for what the old

@@ -95,9 +95,9 @@ func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 		ctx, cancel = context.WithDeadline(ctx, expiry.Add(-min(time.Until(expiry)/5, maxReplyLead)))
 		defer cancel()
 	}
-	call := service.Call{Tenant: x.account.Tenant, CorrelationID: x.header.CorrelationID, MaxBytes: s.room(x.header.CorrelationID), ReplyTo: x.msg.Reply}
+	call := service.Call{Tenant: x.account.Tenant, CorrelationID: x.header.CorrelationID, MaxBytes: s.sender.room(x.header.CorrelationID), ReplyTo: x.msg.Reply}
 	if call.MaxBytes < 0 {
-		return relations.Errorf(relations.ErrInvalid, "correlationId leaves no room for an answer within max_payload")
+		return relations.Errorf(relations.ErrInvalid, "correlationId leaves no room for an answer within %s", serverLimit)
 	}
 
 	buf := bufferPool.Get().(*buffers)
@@ -105,6 +105,9 @@ func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 	response, err := x.req.answer(ctx, s.Service, call, buf)
 	if err != nil {
 		return err
+	}
+	if status := response.status; status.StatusCode == statusCut.StatusCode {
+		status.ReasonPhrase = s.sender.nameLimit(status.ReasonPhrase)
 	}
 	if buf.encoded, err = response.message.AppendBinary(buf.encoded[:0]); err != nil {
 		return err
@@ -115,22 +118,18 @@ func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 		if _, isList := x.req.(*relationGet); isList {
 			return service.ErrListTooLarge
 		}
-		return relations.Errorf(relations.ErrUnavailable, "the NATS server's max_payload shrank while the answer was made")
+		return relations.Errorf(relations.ErrUnavailable, "the answer does not fit %s, which may have shrunk while it was made", serverLimit)
 	}
-	s.Requests.End(ctx, &x.account, response.status, nil)
+	s.Requests.End(ctx, &x.account, response.status.StatusCode, nil)
 	return nil
 }
 
-// room returns how many bytes of content a reply can have.
-func (s *Server) room(correlationID string) int {
-	return int(s.Conn.MaxPayload()) - replyBytes - len(correlationID)
-}
-
 func (s *Server) refuse(ctx context.Context, x *exchange, err error) {
-	refusal := s.Requests.Refuse(ctx, &x.account, err)
+	refusal := *s.Requests.Refuse(ctx, &x.account, err)
+	refusal.Message = s.sender.nameLimit(refusal.Message)
 
 	// A refusal must get through even where the answer could not, so it is shortened until it fits.
-	for short, correlationID := *refusal, x.header.CorrelationID; ; {
+	for short, correlationID := refusal, x.header.CorrelationID; ; {
 		data, err := x.req.refuse(replyHeader(correlationID), &short).AppendBinary(nil)
 		if err != nil || !errors.Is(s.reply(x.msg, nil, data), nats.ErrMaxPayload) {
 			return
@@ -153,7 +152,7 @@ func (s *Server) reply(msg *nats.Msg, header nats.Header, data []byte) error {
 	if !s.Conn.HeadersSupported() {
 		header = nil
 	}
-	err := s.Conn.PublishMsg(&nats.Msg{Subject: msg.Reply, Header: header, Data: data})
+	err := s.sender.publish(&nats.Msg{Subject: msg.Reply, Header: header, Data: data})
 	if err != nil && !errors.Is(err, nats.ErrMaxPayload) {
 		s.warnings.Warn("cannot send a reply", "error", err)
 	}

@@ -14,7 +14,7 @@ import (
 
 // SendOutcome sends an ended job to the reply subject of the request that began it. The
 // status is the one that a blocking request would have had, and the body is always the job.
-func SendOutcome(ctx context.Context, conn *nats.Conn, subject, correlationID string, job relations.Job) error {
+func SendOutcome(ctx context.Context, conn *nats.Conn, maxMessage int, subject, correlationID string, job relations.Job) error {
 	if !conn.IsConnected() {
 		return nats.ErrConnectionReconnecting
 	}
@@ -22,13 +22,15 @@ func SendOutcome(ctx context.Context, conn *nats.Conn, subject, correlationID st
 	if refusal, failed := errors.AsType[*relations.Error](job.Err()); failed {
 		response.Status = avro.Status{StatusCode: refusal.Status, ReasonPhrase: "the job has ended as " + string(job.State)}
 	}
-	response.Body, _ = wire.Marshal(service.FitJob(job, int(conn.MaxPayload())-replyBytes-len(correlationID)))
+	limited := sender{conn, maxMessage}
+	response.Body, _ = wire.Marshal(service.FitJob(job, limited.room(correlationID)))
 	data, err := response.AppendBinary(nil)
 	if err != nil {
 		return err
 	}
 	// No repeat would mend these two, and other outcomes wait behind this one.
-	if err := conn.Publish(subject, data); err != nil && !errors.Is(err, nats.ErrMaxPayload) && !errors.Is(err, nats.ErrBadSubject) {
+	err = limited.publish(&nats.Msg{Subject: subject, Data: data})
+	if err != nil && !errors.Is(err, nats.ErrMaxPayload) && !errors.Is(err, nats.ErrBadSubject) {
 		return err
 	}
 	return flush(ctx, conn)

@@ -30,15 +30,16 @@ type request interface {
 }
 
 type response struct {
-	message  encoding.BinaryAppender
-	status   int
+	message encoding.BinaryAppender
+	// status points into message.
+	status   *avro.Status
 	revision int64
 }
 
 var (
 	statusOK       = avro.Status{StatusCode: 200}
 	statusAccepted = avro.Status{StatusCode: 202, ReasonPhrase: "the job has not ended yet"}
-	statusCut      = avro.Status{StatusCode: 206, ReasonPhrase: "the tree is cut at 100 levels or the depth asked for, or to fit the NATS server's max_payload"}
+	statusCut      = avro.Status{StatusCode: 206, ReasonPhrase: "the tree is cut at 100 levels or the depth asked for, or to fit " + serverLimit}
 )
 
 func successOf(answer service.Answer) avro.Status {
@@ -72,7 +73,7 @@ func (r *relationGet) answer(ctx context.Context, svc *service.Service, call ser
 	list, revision, err := svc.List(ctx, call, r.Entity, r.RelationType, buf.list)
 	buf.list = list
 	message := &avro.RelationGetResponse{Header: replyHeader(r.CorrelationID), Status: statusOK, Relations: list}
-	return response{message, message.StatusCode, revision}, err
+	return response{message, &message.Status, revision}, err
 }
 
 func (r *relationGet) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {
@@ -94,7 +95,7 @@ func (r *treeGet) answer(ctx context.Context, svc *service.Service, call service
 	tree, err := svc.Tree(ctx, call, wire.TreeRequest{Entity: r.Entity}, buf.tree)
 	buf.tree = tree.JSON
 	message := &avro.RelationTreeGetResponse{Header: replyHeader(r.CorrelationID), Status: successOf(tree), RelationTree: tree.JSON}
-	return response{message, message.StatusCode, tree.Revision}, err
+	return response{message, &message.Status, tree.Revision}, err
 }
 
 func (r *treeGet) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {
@@ -129,7 +130,7 @@ func (r *operation) answer(ctx context.Context, svc *service.Service, call servi
 	call.Attachment = r.Attachment
 	answer, err := svc.Operate(ctx, r.name, call, r.Body)
 	message := &avro.Response{Header: replyHeader(r.CorrelationID), Status: successOf(answer), Body: answer.JSON, Attachment: answer.Attachment}
-	return response{message, message.StatusCode, answer.Revision}, err
+	return response{message, &message.Status, answer.Revision}, err
 }
 
 func (r *operation) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {

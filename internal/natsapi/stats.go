@@ -19,12 +19,14 @@ func (s *Server) Stats() Stats {
 		taken, size := lane.Load()
 		stats.Queues[string(name)] = Queue{taken, size}
 	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	for _, sub := range s.subscriptions {
 		// Each is -1, with an error, once the subscription has ended.
-		pending, _, _ := sub.Pending()
-		dropped, _ := sub.Dropped()
+		pending, _, _ := sub.current.Pending()
+		dropped, _ := sub.current.Dropped()
 		stats.Queues[sub.queue] = Queue{max(stats.Queues[sub.queue].Depth, pending), sub.capacity}
-		stats.Dropped += max(dropped, 0)
+		stats.Dropped += sub.dropped + max(dropped, 0)
 	}
 	return stats
 }

@@ -6,19 +6,13 @@ import (
 	"fmt"
 	"log/slog"
 	"sync/atomic"
-	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/outbox"
 )
 
 const (
-	// What a stream that armp makes itself keeps, and on how many servers of a cluster.
-	streamMaxAge   = 7 * 24 * time.Hour
-	streamReplicas = 3
-
 	// A delivery waits for acknowledgements past these, so that it cannot outrun the stream's disk.
 	maxUnacknowledged      = 512
 	maxUnacknowledgedBytes = 4 << 20
@@ -35,9 +29,16 @@ type Stream struct {
 }
 
 // NewStream returns a broker for the named stream, which it creates when it finds it absent.
-func NewStream(events *Events, name string, log *slog.Logger) (*Stream, error) {
-	js, err := jetstream.New(events.Conn, jetstream.WithPublishAsyncTimeout(flushTimeout))
-	return &Stream{log: log, events: events, name: name, js: js}, err
+// An empty domain means the JetStream of the server that events are sent to.
+func NewStream(events *Events, name, domain string, log *slog.Logger) (*Stream, error) {
+	s, timeout := &Stream{log: log, events: events, name: name}, jetstream.WithPublishAsyncTimeout(flushTimeout)
+	var err error
+	if domain == "" {
+		s.js, err = jetstream.New(events.Conn, timeout)
+	} else {
+		s.js, err = jetstream.NewWithDomain(events.Conn, domain, timeout)
+	}
+	return s, err
 }
 
 // Begin implements [outbox.Broker].
@@ -65,19 +66,7 @@ func (s *Stream) ensure(ctx context.Context) (*jetstream.StreamConfig, error) {
 	defer cancel()
 	stream, err := s.js.Stream(ctx, s.name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		config := jetstream.StreamConfig{
-			Name:     s.name,
-			Subjects: []string{avro.TreeUpdatedSubject(s.events.Instance)},
-			MaxAge:   streamMaxAge,
-			Replicas: streamReplicas,
-		}
-		if stream, err = s.js.CreateStream(ctx, config); errors.As(err, new(*jetstream.APIError)) {
-			cause := err
-			config.Replicas = 1 // There are not that many servers, or not just now.
-			if stream, err = s.js.CreateStream(ctx, config); err == nil {
-				s.log.Warn("created the event stream with one replica; on a cluster, raise that", "eventStream", s.name, "error", cause)
-			}
-		}
+		stream, err = s.create(ctx)
 	}
 	if err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nkeys"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -103,6 +104,12 @@ func TestReplacingReplicasInTheChartsOrderDropsNoRequest(t *testing.T) {
 
 func TestEachNATSLoginReachesTheProgram(t *testing.T) {
 	creds, demandCreds := newCreds(t)
+	user, err := nkeys.CreateUser()
+	require.NoError(t, err)
+	seed, err := user.Seed()
+	require.NoError(t, err)
+	userID, err := user.PublicKey()
+	require.NoError(t, err)
 	for method, login := range map[string]struct {
 		secret secret
 		demand func(*server.Options)
@@ -110,6 +117,7 @@ func TestEachNATSLoginReachesTheProgram(t *testing.T) {
 		"password": {secret{"username": "armp", "password": "hunter2"}, func(o *server.Options) { o.Username, o.Password = "armp", "hunter2" }},
 		"token":    {secret{"token": "hunter2"}, func(o *server.Options) { o.Authorization = "hunter2" }},
 		"creds":    {secret{"nats.creds": creds}, demandCreds},
+		"nkey":     {secret{"nats.nk": string(seed)}, func(o *server.Options) { o.Nkeys = []*server.NkeyUser{{Nkey: userID}} }},
 	} {
 		t.Run(method, func(t *testing.T) {
 			k := onExistingServers(t, testkit.NATS(t, login.demand), "--set=nats.auth.existingSecret=login,nats.auth.method="+method)
@@ -118,6 +126,19 @@ func TestEachNATSLoginReachesTheProgram(t *testing.T) {
 			run(t, k.command("Pod/armp-test"))
 		})
 	}
+}
+
+func TestLeafNodeAndHandshakeValuesReachTheProgram(t *testing.T) {
+	own, client := newCertificate(t), newCertificate(t)
+	bus := testkit.NATS(t, demandMutualTLS(t, own, client), func(o *server.Options) {
+		o.TLSHandshakeFirst, o.JetStream, o.JetStreamDomain = true, true, "central"
+	})
+	k := onExistingServers(t, bus, "--set=nats.tls.caSecret=ca,nats.tls.clientSecret=client,nats.tls.handshakeFirst=true",
+		"--set=nats.maxMessage=64KiB,events.stream=trees,events.streamDomain=central")
+	k.secrets["ca"], k.secrets["client"] = own.asCA(), client.asClient()
+	k.serve()
+	run(t, k.command("Pod/armp-test"))
+	assert.Subset(t, k.command("Deployment/armp").Env, []string{"ARMP_MAX_MESSAGE=64KiB", "ARMP_EVENT_STREAM_DOMAIN=central"})
 }
 
 func TestSecuredSiteIsMigratedByTheJobAndServedOverTLS(t *testing.T) {

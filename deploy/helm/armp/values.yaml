@@ -4,6 +4,9 @@
 nats:
   # As in [nats://nats:4222]. A URL with a login in it is refused.
   urls: []
+  # A size such as 64KiB that caps every message. Set it to the lowest max_payload of any server
+  # that a message may reach, as over a leaf-node link. Empty means that of the server in urls.
+  maxMessage: ""
   auth:
     # Leave it empty if NATS asks for no login.
     existingSecret: ""
@@ -11,12 +14,15 @@ nats:
     #   password  username and password
     #   token     token
     #   creds     nats.creds, a JWT and its seed
+    #   nkey      nats.nk, a user's seed
     method: password
   tls:
     # A Secret with ca.crt, if no public authority signed the server's certificate.
     caSecret: ""
     # A Secret with tls.crt and tls.key, for mutual TLS.
     clientSecret: ""
+    # For a server with handshake_first.
+    handshakeFirst: false
 
 database:
   # A Secret with a Postgres URL. Each instance needs a database of its own.
@@ -62,6 +68,8 @@ events:
   schema: rfc
   # A JetStream stream that must store each event. Without one, a listener that is away misses events.
   stream: ""
+  # The stream's JetStream domain, if it is not that of the server in nats.urls.
+  streamDomain: ""
 
 # The REST API and the explorer. They need apiKeys.existingSecret, oidc.issuer or both.
 http:

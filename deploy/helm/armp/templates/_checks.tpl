@@ -15,12 +15,16 @@
   {{- end -}}
 {{- end -}}
 
-{{- if and (include "armp.ownNATS" .) (or .Values.nats.auth.existingSecret .Values.nats.tls.caSecret .Values.nats.tls.clientSecret) -}}
+{{- if and (include "armp.ownNATS" .) (or .Values.nats.auth.existingSecret .Values.nats.tls.caSecret .Values.nats.tls.clientSecret .Values.nats.tls.handshakeFirst) -}}
   {{- fail "nats.auth and nats.tls need nats.urls: the evaluation NATS has no login and no TLS" -}}
 {{- end -}}
 
 {{- if and (include "armp.ownPostgres" .) (or .Values.migration.existingSecret (compact (values .Values.database.tls))) -}}
   {{- fail "migration and database.tls need database.existingSecret: the evaluation Postgres has one user and no TLS" -}}
+{{- end -}}
+
+{{- if and .Values.events.streamDomain (not .Values.events.stream) -}}
+  {{- fail "events.streamDomain needs events.stream" -}}
 {{- end -}}
 
 {{- with .Values.autoscaling -}}

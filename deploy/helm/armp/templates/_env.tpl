@@ -25,13 +25,24 @@ env:
     value: {{ join "," .Values.nats.urls | quote }}
   {{- end }}
   {{- if $auth.existingSecret }}
-  {{- range get (dict "password" (list "username" "password") "token" (list "token") "creds" list) $auth.method }}
+  {{- range get (dict "password" (list "username" "password") "token" (list "token") "creds" list "nkey" list) $auth.method }}
   - name: NATS_{{ upper . }}
     valueFrom:
       secretKeyRef: { name: {{ quote $auth.existingSecret }}, key: {{ . }} }
   {{- end }}
   {{- end }}
+  {{- if $tls.handshakeFirst }}
+  - name: NATS_TLS_HANDSHAKE_FIRST
+    value: "true"
+  {{- end }}
+  {{- with .Values.nats.maxMessage }}
+  - name: ARMP_MAX_MESSAGE
+    value: {{ quote . }}
+  {{- end }}
 files:
+  {{- if and $auth.existingSecret (eq $auth.method "nkey") }}
+  NATS_NKEY_FILE: { secret: {{ quote $auth.existingSecret }}, key: nats.nk, path: nats/nats.nk }
+  {{- end }}
   {{- if and $auth.existingSecret (eq $auth.method "creds") }}
   NATS_CREDS_FILE: { secret: {{ quote $auth.existingSecret }}, key: nats.creds, path: nats/nats.creds }
   {{- end }}
@@ -96,6 +107,10 @@ env:
     value: {{ .Values.events.schema }}
   {{- with .Values.events.stream }}
   - name: ARMP_EVENT_STREAM
+    value: {{ quote . }}
+  {{- end }}
+  {{- with .Values.events.streamDomain }}
+  - name: ARMP_EVENT_STREAM_DOMAIN
     value: {{ quote . }}
   {{- end }}
   - name: ARMP_LOG_LEVEL
