@@ -13,12 +13,13 @@ CREATE INDEX CONCURRENTLY records_by_lease
     WHERE owner IS NOT NULL;
 
 -- Kaa's event for an unregistered endpoint names no tenant. Other entities' rows are not in these.
+-- A hash of the ID costs a write much less than the ID itself would.
 DROP INDEX CONCURRENTLY IF EXISTS relations_from_endpoint;
-CREATE INDEX CONCURRENTLY relations_from_endpoint ON relations (source_id) WHERE source_type = 'ENDPOINT';
+CREATE INDEX CONCURRENTLY relations_from_endpoint ON relations (hashtext(source_id)) WHERE source_type = 'ENDPOINT';
 DROP INDEX CONCURRENTLY IF EXISTS relations_to_endpoint;
-CREATE INDEX CONCURRENTLY relations_to_endpoint ON relations (target_id) WHERE target_type = 'ENDPOINT';
+CREATE INDEX CONCURRENTLY relations_to_endpoint ON relations (hashtext(target_id)) WHERE target_type = 'ENDPOINT';
 DROP INDEX CONCURRENTLY IF EXISTS records_of_endpoint;
-CREATE INDEX CONCURRENTLY records_of_endpoint ON records (entity_id) WHERE entity_type = 'ENDPOINT';
+CREATE INDEX CONCURRENTLY records_of_endpoint ON records (hashtext(entity_id)) WHERE entity_type = 'ENDPOINT';
 
 -- A page of an entity's past relations is read in the order of its present ones.
 DROP INDEX CONCURRENTLY IF EXISTS past_relations_in_source_order;

@@ -43,13 +43,18 @@ const (
 const (
 	noSortSQL = `SET LOCAL enable_sort = off`
 
+	sameHashSQL = `BETWEEN hashtext($1) AND hashtext($1)`
+
 	withEndpointSQL = `
 	SELECT ARRAY(
-		(SELECT tenant_id FROM relations WHERE source_type = 'ENDPOINT' AND source_id BETWEEN $1 AND $1 ORDER BY source_id)
+		(SELECT tenant_id FROM relations
+		WHERE source_type = 'ENDPOINT' AND source_id = $1 AND hashtext(source_id) ` + sameHashSQL + ` ORDER BY hashtext(source_id))
 		UNION
-		(SELECT tenant_id FROM relations WHERE target_type = 'ENDPOINT' AND target_id BETWEEN $1 AND $1 ORDER BY target_id)
+		(SELECT tenant_id FROM relations
+		WHERE target_type = 'ENDPOINT' AND target_id = $1 AND hashtext(target_id) ` + sameHashSQL + ` ORDER BY hashtext(target_id))
 		UNION
-		(SELECT tenant_id FROM records WHERE entity_type = 'ENDPOINT' AND entity_id BETWEEN $1 AND $1 ORDER BY entity_id))`
+		(SELECT tenant_id FROM records
+		WHERE entity_type = 'ENDPOINT' AND entity_id = $1 AND hashtext(entity_id) ` + sameHashSQL + ` ORDER BY hashtext(entity_id)))`
 )
 
 // Erasure.
