@@ -15,6 +15,7 @@ import (
 	"github.com/armp/armp/internal/store/tenantstore"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/relations"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
@@ -51,6 +52,14 @@ func (f fixture) addClients(first, last int) {
 	f.execute(`INSERT INTO clients SELECT 'acme', n::text, 't', '1h', now(), now() FROM generate_series($1::int, $2) n`, first, last)
 }
 
+// lease writes a leased record, whether or not its owner is there.
+func (f fixture) lease(id, owner string) {
+	put := relations.NewPut(relations.Entity{Type: "E", ID: id}, []byte(`{}`))
+	put.Owner, put.TTL = owner, new(int64(60))
+	_, err := f.Graph.Write(f.t.Context(), "acme", storage.Write{Batch: relations.Batch{Changes: []relations.Change{put}}})
+	require.NoError(f.t, err)
+}
+
 func (f fixture) sweep() { testkit.Eventually(f.t, func() error { return f.Sweep(f.t.Context()) }) }
 
 func TestCrowdedTenantAdmitsNoNewClient(t *testing.T) {
@@ -72,6 +81,7 @@ func TestSweepGoesThroughManyOwnersAndThenLeavesAnIdleTenantAlone(t *testing.T) 
 	// The lost owner sorts after a page of live ones, and has more than a page of leases.
 	const live, lost = 5100, 2100
 	f.addClients(1, live)
+	f.lease("first", "1")
 	f.execute(`
 		INSERT INTO records SELECT 'acme', 'E', n::text, 0, '', '{}', 0, 0, CASE WHEN n <= $1 THEN n::text ELSE 'lost' END, 60
 		FROM generate_series(1, $1::int + $2::int) n`, live, lost)
@@ -82,7 +92,14 @@ func TestSweepGoesThroughManyOwnersAndThenLeavesAnIdleTenantAlone(t *testing.T) 
 	f.sweep()
 	pages = 0
 	f.sweep()
+	f.lease("kept", "2")
+	f.sweep()
 	assert.Zero(t, pages)
+
+	f.lease("late", "lost")
+	f.sweep()
+	f.assertRow(`SELECT FROM records WHERE entity_id = 'late' AND orphan_since IS NOT NULL`)
+	f.sweep()
 
 	require.NoError(t, f.Goodbye(t.Context(), "acme", wire.Client{ClientID: "999"}))
 	f.sweep()
@@ -91,5 +108,5 @@ func TestSweepGoesThroughManyOwnersAndThenLeavesAnIdleTenantAlone(t *testing.T) 
 	f.sweep()
 	f.execute(`UPDATE pulses SET last_pulse = now() + interval '61 seconds'`)
 	f.sweep()
-	f.assertRow(`SELECT FROM records HAVING count(*) = 5099 AND count(orphan_since) = 0`)
+	f.assertRow(`SELECT FROM records HAVING count(*) = 5099 + 2 AND count(orphan_since) = 0`)
 }

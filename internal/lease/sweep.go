@@ -59,18 +59,30 @@ func (l *Leases) startSweep(ctx context.Context, scheduler *guard.Scheduler, don
 	defer l.mu.Unlock()
 	l.tenants = tenants
 	maps.DeleteFunc(l.idle, func(tenant string, idle idleTenant) bool {
-		return tenants[tenant].State != idle.state || !idle.nextExpiry.IsZero() && !lastPulse.Before(idle.nextExpiry)
+		return tenants[tenant].State.ClientsHash != idle.state.ClientsHash || !tenants[tenant].HasLeases ||
+			!idle.nextExpiry.IsZero() && !lastPulse.Before(idle.nextExpiry)
 	})
 	for tenant, summary := range tenants {
-		if _, idle := l.idle[tenant]; summary.HasSilent || summary.HasLeases && !idle {
-			sweep := &tenantSweep{
-				leases: l, tenant: tenant, mayHaveSilent: summary.HasSilent, idle: &idleTenant{state: summary.State},
-				deleteSize: guard.NewStepSize(clientsPerDelete), writeSize: guard.NewStepSize(leasesPerWrite),
-			}
-			scheduler.AddIfIdle(ctx, guard.Task{Tenant: tenant, Step: sweep.step, Done: done})
+		idle, wasIdle := l.idle[tenant]
+		if !summary.HasSilent && (!summary.HasLeases || wasIdle && idle.state == summary.State) {
+			continue
 		}
+		sweep := &tenantSweep{
+			leases: l, tenant: tenant, mayHaveSilent: summary.HasSilent, idle: &idleTenant{},
+			deleteSize: guard.NewStepSize(clientsPerDelete), writeSize: guard.NewStepSize(leasesPerWrite),
+		}
+		if wasIdle {
+			sweep.wasIdle = &idle
+		}
+		scheduler.AddIfIdle(ctx, guard.Task{Tenant: tenant, Step: sweep.step, Done: done})
 	}
 	return len(tenants) > 0, nil
+}
+
+func (l *Leases) setIdle(tenant string, idle idleTenant) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.idle[tenant] = idle
 }
 
 // isPutOff reports whether a tenant's sweep has ended only because the tenant is locked. The next one goes on with it.
@@ -82,6 +94,8 @@ type tenantSweep struct {
 	tenant                string
 	deleteSize, writeSize *guard.StepSize
 	mayHaveSilent         bool
+	// wasIdle is what an earlier sweep found, if it may still hold. That would spare this one the owners.
+	wasIdle *idleTenant
 
 	// afterOwner is where the current page starts. What has been written of it is gone from page.Due.
 	afterOwner string
@@ -103,9 +117,21 @@ func (s *tenantSweep) step(ctx context.Context) (more bool, err error) {
 		retry := s.deleteSize.Record(deleted.Rows, err)
 		s.mayHaveSilent = deleted.More || err != nil
 		return retry || err == nil, err
+	case s.wasIdle != nil:
+		return s.checkStillIdle(ctx)
 	default:
 		return s.readPage(ctx)
 	}
+}
+
+func (s *tenantSweep) checkStillIdle(ctx context.Context) (more bool, err error) {
+	state, unaffected, err := s.leases.Store.Unaffected(ctx, s.tenant, s.wasIdle.state)
+	if unaffected {
+		s.leases.setIdle(s.tenant, idleTenant{state: state, nextExpiry: s.wasIdle.nextExpiry})
+		return false, nil
+	}
+	s.wasIdle = nil
+	return true, err
 }
 
 func (s *tenantSweep) readPage(ctx context.Context) (more bool, err error) {
@@ -114,7 +140,12 @@ func (s *tenantSweep) readPage(ctx context.Context) (more bool, err error) {
 		return false, err
 	}
 	s.pageChanged = false
-	if s.idle != nil && s.idle.state == s.page.State && len(s.page.Due) == 0 {
+	if s.idle != nil && len(s.page.Due) == 0 {
+		// The first page's version is the oldest, so a later check covers all that was written between the pages.
+		if s.afterOwner == "" {
+			s.idle.state.Version = s.page.State.Version
+		}
+		s.idle.state.ClientsHash ^= s.page.State.ClientsHash
 		s.idle.nextExpiry = leasestore.Earliest(s.idle.nextExpiry, s.page.NextExpiry)
 	} else {
 		s.idle = nil
@@ -172,9 +203,7 @@ func (s *tenantSweep) advance() (more bool, err error) {
 		s.afterOwner = s.page.LastOwner
 		return true, nil
 	case s.idle != nil:
-		s.leases.mu.Lock()
-		defer s.leases.mu.Unlock()
-		s.leases.idle[s.tenant] = *s.idle
+		s.leases.setIdle(s.tenant, *s.idle)
 	}
 	return false, s.refusal
 }

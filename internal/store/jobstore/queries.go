@@ -44,7 +44,7 @@ const (
 	LIMIT $1`
 
 	claimSQL = `
-	UPDATE jobs SET state = 'running', attempt = attempt + 1, started_at = coalesce(started_at, statement_timestamp()),
+	UPDATE jobs SET state = 'running', attempt = attempt + 1, started_at = least(started_at, statement_timestamp()),
 		held_until = statement_timestamp() + $3
 	WHERE tenant_id = $1 AND job_id = (
 		SELECT job_id FROM jobs WHERE tenant_id = $1 AND job_id = $2 AND ended_at IS NULL AND held_until < now() FOR UPDATE SKIP LOCKED)

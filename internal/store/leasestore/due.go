@@ -12,7 +12,11 @@ import (
 const ownersPerPage, leasesPerPage = 5000, 2000
 
 // State changes whenever a tenant's records or the IDs of its clients do.
-type State struct{ stamp, clientsHash int64 }
+type State struct {
+	Version struct{ Revision, Stamp int64 }
+	// ClientsHash is the exclusive or of a hash of each client's ID.
+	ClientsHash int64
+}
 
 // Summary is a tenant that has clients or leases.
 type Summary struct {
@@ -27,20 +31,37 @@ func (s *Store) Summarize(ctx context.Context) (tenants map[string]Summary, last
 	tenants = map[string]Summary{}
 	var tenant string
 	var withClients Summary
-	var stamp int64
+	var withLeases State
 	tx := postgres.Begin(s.pool, postgres.Snapshot)
 	tx.QueueRows(lastPulseSQL, nil, []any{postgres.Time(&lastPulse)}, nil)
-	tx.QueueRows(tenantsWithClientsSQL, nil, []any{&tenant, &withClients.Clients, &withClients.State.clientsHash, &withClients.HasSilent}, func() {
+	tx.QueueRows(tenantsWithClientsSQL, nil, []any{&tenant, &withClients.Clients, &withClients.State.ClientsHash, &withClients.HasSilent}, func() {
 		tenants[tenant] = withClients
 	})
 	tx.Queue(noSortSQL)
-	tx.QueueRows(tenantsWithLeasesSQL, nil, []any{&tenant, &stamp}, func() {
+	tx.QueueRows(tenantsWithLeasesSQL, nil, []any{&tenant, &withLeases.Version.Revision, &withLeases.Version.Stamp}, func() {
 		summary := tenants[tenant]
-		summary.State.stamp, summary.HasLeases = stamp, true
+		summary.State.Version, summary.HasLeases = withLeases.Version, true
 		tenants[tenant] = summary
 	})
 	err = tx.Finish(ctx)
 	return tenants, lastPulse, err
+}
+
+// Unaffected reports whether nothing that has happened since an earlier state can have made one of a tenant's leases due.
+// It also returns the present state. It reads the records that were written meanwhile, and reports false if they are many.
+func (s *Store) Unaffected(ctx context.Context, tenant string, since State) (now State, unaffected bool, err error) {
+	const maxRecords = 50_000
+	tx := postgres.Begin(s.pool, postgres.Snapshot)
+	tx.Queue(noSortSQL)
+	queueVersion(tx, tenant, &now)
+	tx.QueueRows(hashAfterSQL, []any{tenant, ""}, []any{&now.ClientsHash}, nil)
+	tx.QueueRows(harmlessWritesSQL, []any{tenant, since.Version.Revision, since.Version.Stamp, maxRecords}, []any{&unaffected}, nil)
+	err = tx.Finish(ctx)
+	return now, err == nil && unaffected && now.ClientsHash == since.ClientsHash, err
+}
+
+func queueVersion(tx *postgres.Tx, tenant string, into *State) {
+	tx.QueueRows(versionSQL, []any{tenant}, []any{&into.Version.Revision, &into.Version.Stamp}, nil)
 }
 
 // Due is a change that a lease is due for, and the size of its record.
@@ -51,6 +72,7 @@ type Due struct {
 
 // Page is what is due among the leases of some owners, in one state of their tenant.
 type Page struct {
+	// State covers only the clients whose IDs lie within the page.
 	State State
 	Due   []Due
 	// Truncated is set if more may be due among the same owners.
@@ -74,7 +96,7 @@ func (s *Store) Due(ctx context.Context, tenant, afterOwner string, timeout time
 	tx := postgres.Begin(s.pool, postgres.Snapshot)
 	defer tx.Close()
 	tx.Queue(noSortSQL)
-	tx.QueueRows(stateSQL, []any{tenant}, []any{&page.State.stamp, &page.State.clientsHash}, nil)
+	queueVersion(tx, tenant, &page.State)
 	tx.QueueRows(ownersSQL, []any{tenant, afterOwner, ownersPerPage}, []any{&owner, postgres.Time(&expiry), &present}, func() {
 		owners++
 		switch hasOrphans := !expiry.IsZero(); {
@@ -92,6 +114,9 @@ func (s *Store) Due(ctx context.Context, tenant, afterOwner string, timeout time
 	}
 	if owners == ownersPerPage {
 		page.LastOwner = owner
+		tx.QueueRows(hashRangeSQL, []any{tenant, afterOwner, owner}, []any{&page.State.ClientsHash}, nil)
+	} else {
+		tx.QueueRows(hashAfterSQL, []any{tenant, afterOwner}, []any{&page.State.ClientsHash}, nil)
 	}
 
 	queue := func(sql string, owners []string, decide func(*Due, time.Time), more ...any) {

@@ -71,7 +71,7 @@ func TestPlansReadOnlyLeasesAndEachOnce(t *testing.T) {
 		"ping":          {pingSQL, fmt.Sprintf(`(%s, %s, %s, %s)`, each("acme"), ids, each("t"), each("")), pings},
 		"with_clients":  {tenantsWithClientsSQL, ``, leases},
 		"with_leases":   {tenantsWithLeasesSQL, ``, 1},
-		"state":         {stateSQL, `('acme')`, leases},
+		"hash":          {hashRangeSQL, `('acme', '1', '101')`, pings},
 		"owners":        {ownersSQL, fmt.Sprintf(`('acme', '', %d)`, pings), pings},
 		"marked":        {markedSQL, `('acme', ` + ids + `, 2000)`, pings},
 		"unmarked":      {unmarkedSQL, `('acme', ` + ids + `, 2000)`, pings},
@@ -83,7 +83,8 @@ func TestPlansReadOnlyLeasesAndEachOnce(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s, execute := newStore(t)
 			execute(`ALTER TABLE clients SET (autovacuum_enabled = off); ALTER TABLE records SET (autovacuum_enabled = off);
-				ALTER TABLE pulses SET (autovacuum_enabled = off); INSERT INTO pulses VALUES (true, now(), now())`)
+				ALTER TABLE pulses SET (autovacuum_enabled = off); INSERT INTO pulses VALUES (true, now(), now());
+				INSERT INTO tenants VALUES ('acme')`)
 			add := func(first, lastLeased, last int) {
 				execute(addClientsSQL, first, lastLeased)
 				execute(addRecordsSQL, first, last, lastLeased)

@@ -60,8 +60,8 @@ const (
 		WHEN excluded.last_pulse - old.last_pulse BETWEEN -$1::interval AND $1::interval THEN old.open_since ELSE excluded.open_since END`
 )
 
-// Leases. With sorting off, each ORDER BY names the index records_by_lease. A plan
-// that was made for a tiny table could otherwise read all records.
+// Leases. With sorting off, each ORDER BY names the index to use, which is mostly records_by_lease.
+// A plan that was made for a tiny table could otherwise read all records.
 const (
 	noSortSQL = `SELECT set_config('enable_sort', 'off', true), set_config('enable_incremental_sort', 'off', true)`
 
@@ -81,9 +81,23 @@ const (
 		UNION ALL
 		SELECT next.* FROM leasing, LATERAL (
 			SELECT tenant_id FROM records WHERE owner IS NOT NULL AND tenant_id > leasing.tenant_id ORDER BY tenant_id, owner LIMIT 1) next)
-	SELECT tenant_id, coalesce((SELECT stamp FROM tenants WHERE tenant_id = leasing.tenant_id), 0) FROM leasing`
+	SELECT tenant_id, revision, stamp FROM leasing, LATERAL (SELECT revision, stamp FROM tenants WHERE tenant_id = leasing.tenant_id LIMIT 1) version`
 
-	stateSQL = `SELECT coalesce((SELECT stamp FROM tenants WHERE tenant_id = $1), 0), ` + clientsHashSQL + ` FROM clients WHERE tenant_id = $1`
+	versionSQL = `SELECT revision, stamp FROM tenants WHERE tenant_id = $1`
+
+	// These hash the clients after $2. The hashes of neighboring ranges combine by exclusive or.
+	hashAfterSQL = `SELECT ` + clientsHashSQL + ` FROM clients WHERE tenant_id = $1 AND client_id > $2`
+	hashRangeSQL = hashAfterSQL + ` AND client_id <= $3`
+
+	// This is true if the tenant has gone on from revision $2 with stamp $3, has written fewer than $4 records
+	// since, and has none among those that is an orphan or lacks its owner.
+	harmlessWritesSQL = `
+	SELECT EXISTS (SELECT FROM revisions WHERE tenant_id = $1 AND revision = $2 AND stamp = $3) AND count(*) < $4
+		AND coalesce(bool_and(owner IS NULL OR orphan_since IS NULL AND ` + ownerPresentSQL + `), true)
+	FROM (SELECT owner, orphan_since FROM records WHERE tenant_id = $1 AND added_revision > $2 AND added_ordinal > 0
+		ORDER BY added_revision LIMIT $4) written`
+
+	ownerPresentSQL = `(SELECT true FROM clients WHERE tenant_id = $1 AND client_id = owner) IS NOT NULL`
 
 	// This skips from one owner to the next, after $2, and reads only the lease of each that expires first.
 	ownersSQL = `
@@ -92,8 +106,7 @@ const (
 		UNION ALL
 		SELECT next.* FROM owners, LATERAL (
 			SELECT owner, ` + expirySQL + ` FROM records WHERE tenant_id = $1 AND owner > owners.owner ORDER BY 1, 2 LIMIT 1) next)
-	SELECT owner, nullif(expiry, 'infinity') AT TIME ZONE 'UTC', (SELECT true FROM clients WHERE tenant_id = $1 AND client_id = owner) IS NOT NULL
-	FROM owners LIMIT $3`
+	SELECT owner, nullif(expiry, 'infinity') AT TIME ZONE 'UTC', ` + ownerPresentSQL + ` FROM owners LIMIT $3`
 
 	// Between these two comes a condition. Together they select up to $3 of the leases that the owners $2 have.
 	leasesStartSQL = `
