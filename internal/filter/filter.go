@@ -2,26 +2,61 @@
 // notation such as (&(battery<20)(|(tags=roof)(model=TH-*))).
 package filter
 
+import (
+	"bytes"
+	"slices"
+	"unsafe"
+)
+
 // Filter is a parsed filter. It is safe for concurrent use.
 type Filter struct {
 	root condition
+	// keys has each comparison's key once, in order.
+	keys [][]byte
+	// dotted is set if a key can reach into objects.
+	dotted      bool
+	comparisons int
+	bytes       int
 }
 
-// Match reports whether properties, a valid JSON object, satisfy the filter. Empty
-// properties stand for an entity with no record. Each comparison reads them once at most.
-func (f *Filter) Match(properties []byte) bool {
-	return f.root.holds(properties)
+func newFilter(root condition, comparisons []*comparison, textBytes int) *Filter {
+	f := &Filter{root: root, comparisons: len(comparisons), bytes: 4*textBytes + 2*len(comparisons)*int(unsafe.Sizeof(comparison{}))}
+	for _, c := range comparisons {
+		f.keys, f.dotted = append(f.keys, c.key), f.dotted || bytes.ContainsRune(c.key, '.')
+	}
+	slices.SortFunc(f.keys, bytes.Compare)
+	f.keys = slices.CompactFunc(f.keys, bytes.Equal)
+	for _, c := range comparisons {
+		c.field, _ = slices.BinarySearchFunc(f.keys, c.key, bytes.Compare)
+	}
+	return f
 }
+
+// Match reports whether properties, a valid JSON object, satisfy the filter. Empty properties
+// stand for an entity with no record. They are parsed once, however many comparisons there are.
+func (f *Filter) Match(properties []byte) bool {
+	fields := fieldsPool.Get().(*fields)
+	fields.read(f, properties)
+	matched := f.root.holds(fields)
+	fields.release()
+	return matched
+}
+
+// Comparisons returns how many the filter has. A match takes at most their number times the size of the properties.
+func (f *Filter) Comparisons() int { return f.comparisons }
+
+// Size estimates the memory that the filter holds.
+func (f *Filter) Size() int { return f.bytes }
 
 type condition interface {
-	holds(properties []byte) bool
+	holds(record *fields) bool
 }
 
 type allOf []condition
 
-func (conditions allOf) holds(properties []byte) bool {
+func (conditions allOf) holds(record *fields) bool {
 	for _, c := range conditions {
-		if !c.holds(properties) {
+		if !c.holds(record) {
 			return false
 		}
 	}
@@ -30,9 +65,9 @@ func (conditions allOf) holds(properties []byte) bool {
 
 type anyOf []condition
 
-func (conditions anyOf) holds(properties []byte) bool {
+func (conditions anyOf) holds(record *fields) bool {
 	for _, c := range conditions {
-		if c.holds(properties) {
+		if c.holds(record) {
 			return true
 		}
 	}
@@ -41,4 +76,4 @@ func (conditions anyOf) holds(properties []byte) bool {
 
 type not struct{ negated condition }
 
-func (n not) holds(properties []byte) bool { return !n.negated.holds(properties) }
+func (n not) holds(record *fields) bool { return !n.negated.holds(record) }

@@ -111,6 +111,22 @@ func TestNoFilterTakesExponentialTime(t *testing.T) {
 	assert.Less(t, time.Since(start), 5*time.Second)
 }
 
+func TestPropertiesAreParsedOnceForAllComparisons(t *testing.T) {
+	// Each reading of a text with an escape makes a copy of it.
+	properties, allocations := []byte(`{"a":"x\ty"}`), map[int]float64{}
+	for _, comparisons := range []int{1, 1000} {
+		filter := mustParse(t, "(|"+strings.Repeat("(a=other)", comparisons)+")")
+		var record fields
+		allocations[comparisons] = testing.AllocsPerRun(10, func() {
+			record = fields{}
+			record.read(filter, properties)
+			assert.False(t, filter.root.holds(&record))
+		})
+		assert.Len(t, record.values, 1)
+	}
+	assert.Equal(t, allocations[1], allocations[1000])
+}
+
 func TestMatchAllocatesNothing(t *testing.T) {
 	filter, properties := mustParse(t, `(&(location.floor<1e999999999)`+lowBattery+`)`), []byte(sensor)
 	require.True(t, filter.Match(properties))

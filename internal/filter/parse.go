@@ -29,12 +29,14 @@ func Parse(text string) (*Filter, error) {
 	if p.at < len(text) {
 		return nil, p.errorAt(p.at, "unexpected text after the filter")
 	}
-	return &Filter{root}, nil
+	return newFilter(root, p.comparisons, len(text)), nil
 }
 
 type parser struct {
 	text string
 	at   int
+	// comparisons has those read so far.
+	comparisons []*comparison
 }
 
 func (p *parser) checkCharacters() error {
@@ -82,7 +84,9 @@ func (p *parser) component(level int) (condition, error) {
 		negated, err := p.filter(level + 1)
 		return not{negated}, err
 	}
-	return p.comparison()
+	leaf, err := p.comparison()
+	p.comparisons = append(p.comparisons, leaf)
+	return leaf, err
 }
 
 func (p *parser) list(level int) ([]condition, error) {
@@ -97,7 +101,7 @@ func (p *parser) list(level int) ([]condition, error) {
 	return conditions, nil
 }
 
-func (p *parser) comparison() (condition, error) {
+func (p *parser) comparison() (*comparison, error) {
 	key, err := p.literal()
 	switch {
 	case err != nil:
@@ -114,7 +118,7 @@ func (p *parser) comparison() (condition, error) {
 	return nil, p.expected(`"=", "<" or ">"`)
 }
 
-func (p *parser) equality(key []byte) (condition, error) {
+func (p *parser) equality(key []byte) (*comparison, error) {
 	var parts [][]byte
 	for len(parts) == 0 || p.take('*') {
 		part, err := p.literal()
@@ -136,7 +140,7 @@ func (p *parser) equality(key []byte) (condition, error) {
 	return &comparison{key: key, operator: like, pattern: newPattern(parts)}, nil
 }
 
-func (p *parser) ordering(key []byte, operator operator) (condition, error) {
+func (p *parser) ordering(key []byte, operator operator) (*comparison, error) {
 	start := p.at
 	text, err := p.literal()
 	if err != nil {

@@ -65,6 +65,16 @@ func (s *scanner) text() []byte {
 	return s.unescaped
 }
 
+// lastingText is text whose content stays good.
+func (s *scanner) lastingText() []byte {
+	start := s.at
+	content := s.text()
+	if len(content) != s.at-start-len(`""`) { // Every escape is longer than what it stands for.
+		return bytes.Clone(content)
+	}
+	return content
+}
+
 func (s *scanner) skipString() {
 	at := s.at + 1
 	for ; at < len(s.json) && s.json[at] != '"'; at++ {

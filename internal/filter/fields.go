@@ -1,0 +1,129 @@
+package filter
+
+import (
+	"bytes"
+	"slices"
+	"sort"
+	"sync"
+)
+
+// fields is the values that one record has under a filter's keys.
+type fields struct {
+	scanner
+	keys [][]byte
+	// last has the place in values of each key's last value, counting from 1. It is 0 for a key that the record lacks.
+	last   []int32
+	values []value
+	// missing counts the keys that have not been met. It is negative if a key can be met more than once.
+	missing int
+}
+
+type valueKind uint8
+
+const (
+	// otherValue is a null, an object or an empty array, which only show that the key is there.
+	otherValue valueKind = iota
+	textValue
+	booleanValue
+	numberValue
+)
+
+type value struct {
+	kind valueKind
+	// previous is as fields.last is, for the key's value before this one.
+	previous int32
+	text     []byte
+	number   decimal
+}
+
+var fieldsPool = sync.Pool{New: func() any { return new(fields) }}
+
+func (f *fields) read(filter *Filter, properties []byte) {
+	f.json, f.at, f.keys, f.missing = properties, 0, filter.keys, len(filter.keys)
+	if filter.dotted {
+		f.missing = -1
+	}
+	f.last = append(f.last[:0], make([]int32, len(f.keys))...)
+	f.search(0, len(f.keys), 0)
+}
+
+func (f *fields) release() {
+	const maxReusedValues = 1024
+	if cap(f.values) <= maxReusedValues {
+		f.values = f.values[:0]
+		fieldsPool.Put(f)
+	}
+}
+
+// search looks in the next value for keys[low:high], whose first offset bytes have led to it.
+// The record's names decide where a key is split, so the work does not grow with the number of dots.
+func (f *fields) search(low, high, offset int) {
+	switch f.peek() {
+	case '[':
+		for f.enter(); f.missing != 0 && f.more(); {
+			f.search(low, high, offset)
+		}
+	case '{':
+		for f.enter(); f.missing != 0 && f.more(); {
+			f.searchMember(low, high, offset)
+		}
+	default:
+		f.skip()
+	}
+}
+
+func (f *fields) searchMember(low, high, offset int) {
+	name := f.text()
+	i, exact := slices.BinarySearchFunc(f.keys[low:high], name, func(key, name []byte) int { return bytes.Compare(key[offset:], name) })
+	low += i
+
+	// The keys that go on from the name with a dot lie together, after the name itself.
+	first, end := high, high
+	if f.missing < 0 {
+		sortsAfter := func(next byte) func(int) bool {
+			return func(i int) bool {
+				rest, found := bytes.CutPrefix(f.keys[low+i][offset:], name)
+				return !found || len(rest) > 0 && rest[0] > next
+			}
+		}
+		first, end = low+sort.Search(high-low, sortsAfter('.'-1)), low+sort.Search(high-low, sortsAfter('.'))
+	}
+
+	start := f.at
+	if exact {
+		f.collect(low)
+		f.missing--
+	}
+	switch {
+	case first < end:
+		f.at = start
+		f.search(first, end, offset+len(name)+1)
+	case !exact:
+		f.skip()
+	}
+}
+
+// collect adds the next value to a key's, or its elements if it is an array.
+func (f *fields) collect(key int) {
+	var v value
+	switch f.peek() {
+	case '[':
+		for f.enter(); f.more(); {
+			f.collect(key)
+		}
+	case '{', 'n':
+		f.skip()
+	case '"':
+		v.kind, v.text = textValue, f.lastingText()
+	case 't', 'f':
+		v.kind, v.text = booleanValue, f.word()
+	default:
+		v.kind = numberValue
+		v.number, _ = parseDecimal(f.word())
+	}
+	if v.kind != otherValue || f.last[key] == 0 {
+		v.previous = f.last[key]
+		f.values = append(f.values, v)
+		f.last[key] = int32(len(f.values)) //nolint:gosec // A record has far fewer.
+	}
+}
