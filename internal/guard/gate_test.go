@@ -2,6 +2,7 @@ package guard
 
 import (
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -69,6 +70,29 @@ func TestTenfoldLoadIsRefusedAtOnceAndKeepsTheRate(t *testing.T) {
 		reads.Wait()
 		assert.GreaterOrEqual(t, served, 1000)
 		assert.Less(t, refusedLate, refusedAtOnce/20)
-		assert.Equal(t, &Gate{size: 2, waiting: map[string][]chan struct{}{}, turns: []string{}, stay: g.stay}, g)
+		assert.Equal(t, &Gate{size: 2, perTenant: 2, held: map[string]int{}, waiting: map[string][]chan struct{}{}, turns: []string{}, stay: g.stay}, g)
+	})
+}
+
+func TestOneTenantCannotTakeTheSparePlace(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		g := NewGateWithSpare(3)
+		var reads sync.WaitGroup
+		var finished atomic.Int64
+		for range 5 {
+			reads.Go(func() {
+				leave, err := g.Await(t.Context(), "slow")
+				assert.NoError(t, err)
+				time.Sleep(time.Minute)
+				finished.Add(1)
+				leave()
+			})
+		}
+		synctest.Wait()
+		assert.True(t, g.Contended())
+		assert.NoError(t, pass(t, g, "other", func() error { return nil }))
+		assert.Zero(t, finished.Load())
+		reads.Wait()
+		assert.False(t, g.Contended())
 	})
 }

@@ -1,0 +1,39 @@
+package guard
+
+import (
+	"context"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestFloodOfClaimsLeavesHalfForOtherTenants(t *testing.T) {
+	b, taken := NewBudget(1000), 0
+	for b.Claim("flood").TryGrow(10) {
+		taken += 10
+	}
+	assert.Equal(t, 500, taken)
+
+	large := b.Claim("other")
+	assert.True(t, large.TryGrow(400) && large.TryGrow(100), "one claim may have all that is left")
+	assert.False(t, large.TryGrow(1))
+	large.Release()
+	assert.Equal(t, map[string]int{"flood": 500}, b.held)
+}
+
+func TestClaimWaitsForRoom(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := NewBudget(100)
+		first, second := b.Claim("a"), b.Claim("b")
+		assert.True(t, first.Grow(t.Context(), 500), "more than there is takes it all")
+
+		brief, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		assert.False(t, second.Grow(brief, 1))
+		time.AfterFunc(time.Minute, first.Release)
+		assert.True(t, second.Grow(t.Context(), 60))
+		assert.Equal(t, 60, second.Bytes())
+	})
+}
