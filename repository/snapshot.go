@@ -6,8 +6,8 @@ import (
 	"iter"
 
 	"github.com/armp/armp/internal/export"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
-	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -38,7 +38,6 @@ type ReadOptions struct {
 // serves one goroutine, and fails if it is left idle for twenty seconds.
 type Snapshot struct {
 	stored *storage.Snapshot
-	at     relations.At
 }
 
 // Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
@@ -46,11 +45,11 @@ func (r *Repository) Read(ctx context.Context, options ReadOptions) (*Snapshot, 
 	if err := relations.CheckTenantID(options.Tenant); err != nil {
 		return nil, err
 	}
-	stored, err := r.store.Read(ctx, storage.MomentOf(options.Tenant, options.At))
+	stored, err := r.store.Read(ctx, model.MomentOf(options.Tenant, options.At))
 	if err != nil {
 		return nil, err
 	}
-	return &Snapshot{stored: stored, at: options.At}, nil
+	return &Snapshot{stored: stored}, nil
 }
 
 // Version returns the state that the snapshot shows.
@@ -65,15 +64,12 @@ var errStopped = errors.New("the caller has stopped")
 // declarations, links and records, each sorted. An error ends it.
 func (s *Snapshot) Contents(ctx context.Context) iter.Seq2[relations.Change, error] {
 	return func(yield func(relations.Change, error) bool) {
-		whole, err := export.Select(ctx, s.stored, wire.ExportOptions{At: s.at})
-		if err == nil {
-			err = whole.Everything(ctx, func(change relations.Change) error {
-				if !yield(change, nil) {
-					return errStopped
-				}
-				return nil
-			})
-		}
+		err := export.Whole(s.stored).Everything(ctx, func(change relations.Change) error {
+			if !yield(change, nil) {
+				return errStopped
+			}
+			return nil
+		})
 		if err != nil && !errors.Is(err, errStopped) {
 			yield(relations.Change{}, err)
 		}
@@ -85,7 +81,7 @@ func (s *Snapshot) Contents(ctx context.Context) iter.Seq2[relations.Change, err
 func (s *Snapshot) Changes(ctx context.Context, after Version) iter.Seq2[relations.HistoryEntry, error] {
 	return func(yield func(relations.HistoryEntry, error) bool) {
 		scan := storage.HistoryScan{First: after.Revision + 1, Last: s.Version().Revision, Limit: changesPerPage, MaxBytes: bytesPerPage}
-		_, err := s.stored.Since(ctx, storage.Version(after), 0)
+		_, err := s.stored.At(ctx, model.Version(after))
 		for err == nil {
 			var page []storage.Logged
 			if page, err = s.stored.History(ctx, scan); err != nil {

@@ -19,7 +19,9 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/admission"
 	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/natsapi"
+	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/telemetry"
@@ -41,9 +43,10 @@ func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 	}}.Install)
 	g := graph.New(storage.New(pool), graph.Options{Readers: 2, Writers: 2})
 	t.Cleanup(g.Close)
+	hub := watch.New(watch.Options{Graph: g, Searcher: search.NewSearcher(64 << 20), Answers: guard.NewBudget(32 << 20)})
 	log := slog.New(slog.DiscardHandler)
 	server, err := natsapi.Start(natsapi.Options{
-		Conn: testkit.Connect(t, url), Service: service.New(service.Parts{Graph: g, Watches: watch.New(g)}), Instance: "am", ReplicaID: "r1",
+		Conn: testkit.Connect(t, url), Service: service.New(service.Parts{Graph: g, Searcher: hub.Searcher, Answers: hub.Answers, Watches: hub}), Instance: "am", ReplicaID: "r1",
 		Admission: admission.New(), Log: log, Requests: telemetry.NewRequests(prometheus.NewRegistry(), nil, log),
 	})
 	require.NoError(t, err)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"net"
-	"runtime/debug"
 	"strconv"
 	"strings"
 	"time"
@@ -20,12 +19,8 @@ import (
 // parseCacheSize defaults to a third of Go's memory limit. That leaves the collector as much
 // again to work in, and a third for requests.
 func parseCacheSize(value string, bytes *int) error {
-	const withoutLimit = 512 << 20
 	if value == "" {
-		*bytes = withoutLimit
-		if limit := debug.SetMemoryLimit(-1); limit != math.MaxInt64 {
-			*bytes = int(min(limit/3, math.MaxInt))
-		}
+		*bytes = shareOfMemory(3, 512<<20)
 		return nil
 	}
 	size, err := humanize.ParseBytes(value)

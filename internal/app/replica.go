@@ -20,6 +20,7 @@ import (
 	"github.com/armp/armp/internal/natsapi"
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/store/jobstore"
@@ -78,7 +79,8 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 		Committed:  committed,
 	})
 	defer g.Close()
-	watches = watch.New(g)
+	searcher, answers := search.NewSearcher(searchBytes()), guard.NewBudget(answerBytes)
+	watches = watch.New(watch.Options{Graph: g, Searcher: searcher, Answers: answers})
 	defer guard.Background(watches.Run)()
 
 	broker, err := r.broker(ctx)
@@ -103,7 +105,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	transfers := transfer.New(transferstore.New(shares.short, r.config.TransferBytes))
 	work := jobs.New(jobs.Options{
 		Queue: jobstore.New(shares.short), Store: storage.New(shares.jobs), Workers: budget.jobs,
-		Transfers: transfers, Log: r.log, Committed: committed,
+		Searcher: searcher, Transfers: transfers, Log: r.log, Committed: committed,
 		Notify: func(ctx context.Context, subject, correlationID string, job relations.Job) error {
 			return natsapi.SendOutcome(ctx, r.requests, r.config.Bus.MaxMessage, subject, correlationID, job)
 		},
@@ -116,7 +118,11 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	})
 	defer guard.Background(leases.Run)()
 
-	svc, lanes := service.New(service.Parts{Graph: g, Leases: leases, Publisher: publisher, Tenants: all, Watches: watches, Jobs: work, Transfers: transfers}), admission.New()
+	svc := service.New(service.Parts{
+		Graph: g, Searcher: searcher, Answers: answers, Watches: watches,
+		Leases: leases, Publisher: publisher, Tenants: all, Jobs: work, Transfers: transfers,
+	})
+	lanes := admission.New()
 	stopHTTP, err := r.startHTTP(svc, lanes)
 	if err != nil {
 		return err

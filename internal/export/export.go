@@ -5,115 +5,124 @@ import (
 	"context"
 	"slices"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/search"
-	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
-// These bound the memory of a page with the largest properties.
-const (
-	rowsPerPage  = 1000
-	typesPerPage = 250
-)
+// keysPerPage is how many links or entities are read at a time, before their properties.
+const keysPerPage = 1000
 
-// Part is what an export takes from a snapshot.
+// Source is the tenant to export.
+type Source interface {
+	model.View
+	// Dataset returns the first limit keys after a given one that a dataset has asserted. A record's key is a link with only a source.
+	Dataset(ctx context.Context, name string, after relations.Link, limit int) ([]relations.Link, error)
+}
+
+// Part is what an export takes from a tenant.
 type Part struct {
-	snapshot *storage.Snapshot
-	dataset  string
-	past     bool
+	source  Source
+	dataset string
 	// under is nil for every entity, and otherwise sorted.
 	under []relations.Entity
 }
 
 type visitor = func(relations.Change) error
 
-// Select takes normalized options. An entity or a dataset that does not exist is a [relations.ErrNotFound].
-func Select(ctx context.Context, snapshot *storage.Snapshot, options wire.ExportOptions) (_ Part, err error) {
-	p := Part{snapshot: snapshot, dataset: options.Dataset, past: !options.At.IsZero()}
+// Whole returns all of a tenant.
+func Whole(source Source) Part { return Part{source: source} }
+
+// Request names a part of a tenant.
+type Request struct {
+	Tenant string
+	// Options must be normalized.
+	Options wire.ExportOptions
+}
+
+// Select lends the part that is asked for. An entity or a dataset that does not exist is a [relations.ErrNotFound].
+func Select(ctx context.Context, searcher *search.Searcher, source Source, request Request, use func(Part) error) error {
+	p, root := Part{source: source, dataset: request.Options.Dataset}, request.Options.Under
 	if p.dataset != "" {
-		first, err := snapshot.Dataset(ctx, storage.DatasetScan{Dataset: p.dataset, Limit: 1})
-		if err == nil && len(first) == 0 {
-			err = relations.Errorf(relations.ErrNotFound, "the tenant has no dataset %q, or it has no rows left", p.dataset)
-		}
+		first, err := source.Dataset(ctx, p.dataset, relations.Link{}, 1)
 		if err != nil {
-			return p, err
+			return err
+		}
+		if len(first) == 0 {
+			return relations.Errorf(relations.ErrNotFound, "the tenant has no dataset %q, or it has no rows left", p.dataset)
 		}
 	}
-	if options.Under != nil {
-		if _, err = snapshot.Get(ctx, *options.Under); err == nil {
-			p.under, err = search.Subtree(ctx, snapshot, *options.Under)
-		}
+	if root == nil {
+		return use(p)
 	}
-	return p, err
+	if _, err := model.Get(ctx, source, *root); err != nil {
+		return err
+	}
+	return searcher.Subtree(ctx, request.Tenant, source, *root, func(under []relations.Entity) error {
+		p.under = under
+		return use(p)
+	})
 }
 
 // Everything visits the declarations, the links and the records.
-func (p Part) Everything(ctx context.Context, visit visitor) (err error) {
-	for _, each := range []func(context.Context, visitor) error{p.declarations, p.Links, p.records} {
-		if err == nil {
-			err = each(ctx, visit)
-		}
+func (p Part) Everything(ctx context.Context, visit visitor) error {
+	if err := model.EachDeclaration(ctx, p.source, func(d relations.Declaration) error { return visit(relations.NewDeclare(d)) }); err != nil {
+		return err
 	}
-	return err
-}
-
-func (p Part) declarations(ctx context.Context, visit visitor) error {
-	for scan := (storage.DeclarationScan{Limit: typesPerPage}); ; {
-		page, err := p.snapshot.Declarations(ctx, scan)
-		for i := 0; i < len(page) && err == nil; i++ {
-			scan.AfterKind, scan.AfterName = page[i].Kind(), page[i].Name()
-			err = visit(relations.NewDeclare(page[i]))
-		}
-		if err != nil || len(page) < scan.Limit {
-			return err
-		}
+	if err := p.Links(ctx, visit); err != nil {
+		return err
 	}
+	return p.records(ctx, visit)
 }
 
 // Links visits the links, with their properties.
 func (p Part) Links(ctx context.Context, visit visitor) error {
-	visitPage := func(links []relations.Link) error {
-		changes := make([]relations.Change, len(links))
-		for i, link := range links {
-			changes[i] = relations.NewLink(link.Source, link.Type, link.Target)
-		}
-		err := p.snapshot.Properties(ctx, links, func(i int, properties []byte) { changes[i].Properties = properties })
-		return visitAll(changes, err, visit)
-	}
+	visitPage := func(links []relations.Link) error { return p.withProperties(ctx, links, visit) }
 	switch {
 	case p.dataset != "":
 		return p.datasetPages(ctx, false, visitPage)
 	case p.under != nil:
 		return p.pagesFrom(ctx, p.under, visitPage)
-	case p.past: // Each page of a whole tenant's links would read all that has been removed since.
-		for scan := (storage.Scan{Limit: rowsPerPage}); ; {
-			sources, err := p.snapshot.Entities(ctx, scan)
-			if err == nil {
-				err = p.pagesFrom(ctx, sources, visitPage)
-			}
-			if err != nil || len(sources) < rowsPerPage {
-				return err
-			}
-			scan.After = sources[rowsPerPage-1]
-		}
 	}
-	return pages(func(after relations.Link) ([]relations.Link, error) { return p.snapshot.Links(ctx, after, rowsPerPage) }, visitPage)
+	return pages(func(after relations.Link) ([]relations.Link, error) { return p.source.Links(ctx, after, keysPerPage) }, visitPage)
+}
+
+// withProperties visits some links.
+func (p Part) withProperties(ctx context.Context, links []relations.Link, visit visitor) error {
+	for len(links) > 0 {
+		properties, room := make([][]byte, len(links)), model.PageBytes
+		err := p.source.Properties(ctx, links, func(i int, json []byte) {
+			if i < len(properties) {
+				properties[i], room = json, room-len(json)
+				if room < 0 {
+					properties = properties[:i+1]
+				}
+			}
+		})
+		for i := 0; i < len(properties) && err == nil; i++ {
+			change := relations.NewLink(links[i].Source, links[i].Type, links[i].Target)
+			change.Properties = properties[i]
+			err = visit(change)
+		}
+		if err != nil {
+			return err
+		}
+		links = links[len(properties):]
+	}
+	return nil
 }
 
 func (p Part) records(ctx context.Context, visit visitor) error {
-	var changes []relations.Change
-	collect := func(record relations.Record) {
-		if record.Generation != nil {
-			changes = append(changes, plan.PutOf(record))
+	visitPage := func(records []relations.Record) (err error) {
+		for i := 0; i < len(records) && err == nil; i++ {
+			if records[i].Generation != nil {
+				err = visit(plan.PutOf(records[i]))
+			}
 		}
-	}
-	visitEntities := func(entities []relations.Entity) error {
-		changes = changes[:0]
-		err := p.snapshot.Describe(ctx, storage.Lookup{Entities: entities}, func(d storage.Description) { collect(d.Record) })
-		return visitAll(changes, err, visit)
+		return err
 	}
 	switch {
 	case p.dataset != "":
@@ -122,35 +131,27 @@ func (p Part) records(ctx context.Context, visit visitor) error {
 			for i, key := range keys {
 				entities[i] = key.Source
 			}
-			return visitEntities(entities)
+			return p.recordsOf(ctx, entities).Each(visitPage)
 		})
 	case p.under != nil:
-		for entities := range slices.Chunk(p.under, rowsPerPage) {
-			if err := visitEntities(entities); err != nil {
-				return err
-			}
-		}
-		return nil
+		return p.recordsOf(ctx, p.under).Each(visitPage)
 	}
-	for scan, rows := (storage.Scan{Limit: rowsPerPage}), rowsPerPage; rows == rowsPerPage; {
-		changes, rows = changes[:0], 0
-		err := p.snapshot.Records(ctx, scan, func(record relations.Record) {
-			scan.After, rows = record.Entity, rows+1
-			collect(record)
-		})
-		if err := visitAll(changes, err, visit); err != nil {
-			return err
-		}
-	}
-	return nil
+	return model.EachRecord(ctx, p.source, model.Scan{}, visitPage)
 }
 
-// visitAll visits changes, unless reading them failed.
-func visitAll(changes []relations.Change, err error, visit visitor) error {
-	for i := 0; i < len(changes) && err == nil; i++ {
-		err = visit(changes[i])
+// recordsOf reads the records of some sorted entities.
+func (p Part) recordsOf(ctx context.Context, entities []relations.Entity) model.Pages[relations.Record] {
+	return model.Pages[relations.Record]{
+		Read: func(after *relations.Record, limit int, offer func(relations.Record)) error {
+			rest := entities
+			if after != nil {
+				i, _ := slices.BinarySearchFunc(entities, after.Entity, relations.Entity.Compare)
+				rest = entities[i+1:]
+			}
+			return p.source.Describe(ctx, model.Lookup{Entities: rest[:min(len(rest), limit)]}, func(d model.Description) { offer(d.Record) })
+		},
+		Size: func(record *relations.Record) int { return len(record.Properties) },
 	}
-	return err
 }
 
 func pages(read func(after relations.Link) ([]relations.Link, error), visit func([]relations.Link) error) error {
@@ -169,7 +170,7 @@ func pages(read func(after relations.Link) ([]relations.Link, error), visit func
 // datasetPages visits the dataset's links, or its records as links with only a source.
 func (p Part) datasetPages(ctx context.Context, records bool, visit func([]relations.Link) error) error {
 	return pages(func(after relations.Link) ([]relations.Link, error) {
-		return p.snapshot.Dataset(ctx, storage.DatasetScan{Dataset: p.dataset, After: after, Limit: rowsPerPage})
+		return p.source.Dataset(ctx, p.dataset, after, keysPerPage)
 	}, func(page []relations.Link) error {
 		return visit(slices.DeleteFunc(page, func(key relations.Link) bool {
 			_, below := slices.BinarySearchFunc(p.under, key.Source, relations.Entity.Compare)
@@ -180,7 +181,7 @@ func (p Part) datasetPages(ctx context.Context, records bool, visit func([]relat
 
 // pagesFrom visits the links that lead down from some sorted entities.
 func (p Part) pagesFrom(ctx context.Context, entities []relations.Entity, visit func([]relations.Link) error) error {
-	for sources := range slices.Chunk(entities, rowsPerPage) {
+	for sources := range slices.Chunk(entities, keysPerPage) {
 		err := pages(func(after relations.Link) ([]relations.Link, error) {
 			first, resumed := slices.BinarySearchFunc(sources, after.Source, relations.Entity.Compare)
 			spans := make([]walk.Span, len(sources)-first)
@@ -190,7 +191,7 @@ func (p Part) pagesFrom(ctx context.Context, entities []relations.Entity, visit 
 			if resumed {
 				spans[0].After = &walk.Neighbor{Type: after.Type, Entity: after.Target}
 			}
-			neighbors, err := p.snapshot.Neighbors(ctx, nil, spans, rowsPerPage)
+			neighbors, err := p.source.Neighbors(ctx, nil, spans, keysPerPage)
 			links := make([]relations.Link, len(neighbors))
 			for i, n := range neighbors {
 				links[i] = spans[n.Span].Link(n)

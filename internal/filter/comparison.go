@@ -19,7 +19,7 @@ type comparison struct {
 	field    int
 	operator operator
 	text     []byte
-	pattern  pattern
+	pattern  *pattern
 	number   decimal
 	isNumber bool // Whether the text to equal is also a number.
 }

@@ -40,7 +40,7 @@ var fieldsPool = sync.Pool{New: func() any { return new(fields) }}
 
 func (f *fields) read(filter *Filter, properties []byte) {
 	f.json, f.at, f.keys, f.missing = properties, 0, filter.keys, len(filter.keys)
-	if filter.dotted {
+	if filter.dotted || f.peek() != '{' {
 		f.missing = -1
 	}
 	f.last = append(f.last[:0], make([]int32, len(f.keys))...)

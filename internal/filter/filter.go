@@ -8,6 +8,9 @@ import (
 	"unsafe"
 )
 
+// comparisonBytes is the memory of a comparison, with its places in the lists.
+const comparisonBytes = int(unsafe.Sizeof(comparison{})) + 64
+
 // Filter is a parsed filter. It is safe for concurrent use.
 type Filter struct {
 	root condition
@@ -20,7 +23,7 @@ type Filter struct {
 }
 
 func newFilter(root condition, comparisons []*comparison, textBytes int) *Filter {
-	f := &Filter{root: root, comparisons: len(comparisons), bytes: 4*textBytes + 2*len(comparisons)*int(unsafe.Sizeof(comparison{}))}
+	f := &Filter{root: root, comparisons: len(comparisons), bytes: 2*textBytes + len(comparisons)*comparisonBytes}
 	for _, c := range comparisons {
 		f.keys, f.dotted = append(f.keys, c.key), f.dotted || bytes.ContainsRune(c.key, '.')
 	}

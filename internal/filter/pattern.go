@@ -11,11 +11,11 @@ type pattern struct {
 	middle         [][]byte
 }
 
-func newPattern(parts [][]byte) pattern {
+func newPattern(parts [][]byte) *pattern {
 	last := len(parts) - 1
 	// A run of asterisks then costs no more than one.
 	middle := slices.DeleteFunc(parts[1:last], func(part []byte) bool { return len(part) == 0 })
-	return pattern{prefix: parts[0], suffix: parts[last], middle: middle}
+	return &pattern{prefix: parts[0], suffix: parts[last], middle: middle}
 }
 
 // matches never goes back: the earliest place for a part leaves the most room for the rest.

@@ -10,7 +10,6 @@ import (
 	"sync"
 
 	"github.com/armp/armp/internal/guard"
-	"github.com/armp/armp/internal/memgraph"
 	"github.com/armp/armp/internal/storage"
 )
 
@@ -37,7 +36,6 @@ type Graph struct {
 
 	versions *versions
 	cache    *cache
-	empty    *memgraph.Graph
 	// readers guards the connections, and heavyReaders the processors. searchers keeps long reads to half of the connections.
 	readers, heavyReaders, searchers *guard.Gate
 
@@ -61,10 +59,9 @@ func New(store *storage.Store, options Options) *Graph {
 		store:        store,
 		closing:      closing,
 		stop:         stop,
-		empty:        memgraph.NewBuilder().Finish(),
 		readers:      guard.NewGate(options.Readers),
 		heavyReaders: guard.NewGate(max(runtime.GOMAXPROCS(0)-1, 1)),
-		searchers:    guard.NewGate(max(options.Readers/2, 1)),
+		searchers:    guard.NewGateWithSpare(max(options.Readers/2, 1)),
 		writers:      make(chan struct{}, options.Writers),
 		committed:    options.Committed,
 		queues:       map[string][]*pendingWrite{},
@@ -81,7 +78,7 @@ func New(store *storage.Store, options Options) *Graph {
 		entries:  map[string]*entry{},
 	}
 	g.running.Go(func() { g.versions.run(closing) })
-	g.running.Go(g.cache.evictIdleUntilClosed)
+	g.running.Go(g.cache.trimUntilClosed)
 	return g
 }
 

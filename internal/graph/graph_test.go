@@ -3,7 +3,6 @@ package graph
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -14,9 +13,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	reference "github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
@@ -26,7 +26,7 @@ func TestMain(m *testing.M) { testkit.Main(m) }
 // What tells the round trips apart.
 const (
 	versionSQL = "= ANY ($1)"
-	loadSQL    = "ORDER BY 1, 2, 3, 4, 5"
+	loadSQL    = "ORDER BY 1, 2, 3, 4, 5 LIMIT $2"
 )
 
 type fixture struct {
@@ -39,7 +39,7 @@ type fixture struct {
 func newFixture(t *testing.T, cacheBytes int, tracer testkit.Tracer) fixture {
 	t.Parallel()
 	url := testkit.Database(t)
-	g := New(storage.New(testkit.Pool(t, url, tracer.Install)), Options{Readers: 2, Writers: 2, CacheBytes: cacheBytes})
+	g := New(storage.New(testkit.Pool(t, url, tracer.Install)), Options{Readers: 2, Writers: 2, Loaders: 2, CacheBytes: cacheBytes})
 	t.Cleanup(g.Close)
 	return fixture{t, g, testkit.Pool(t, url)}
 }
@@ -51,9 +51,9 @@ func (f fixture) writeElsewhere(tenant string, changes ...relations.Change) {
 
 // look returns how many relations lead down from A/a, and whether that came from memory.
 func (f fixture) look(tenant string) (count int, inMemory bool) {
-	assert.NoError(f, f.Read(f.Context(), storage.Moment{Tenant: tenant}, func(view View) error {
-		neighbors, err := view.Neighbors(f.Context(), nil, []walk.Span{{Step: walk.Step{Entity: model.Entity("A/a")}}}, 1e6)
-		count, inMemory = len(neighbors), view.InMemory()
+	assert.NoError(f, f.Read(f.Context(), storage.Moment{Tenant: tenant}, func(view model.View) error {
+		neighbors, err := view.Neighbors(f.Context(), nil, []walk.Span{{Step: walk.Step{Entity: reference.Entity("A/a")}}}, 1e6)
+		count, inMemory = len(neighbors), view.Cached() != model.Nothing
 		return err
 	}))
 	return count, inMemory
@@ -92,35 +92,6 @@ func (h *hold) check(trip testkit.Trip) {
 	}
 }
 
-func TestCacheAndPostgresConform(t *testing.T) {
-	for name, cacheBytes := range map[string]int{"cache": 1 << 20, "postgres": 0} {
-		t.Run(name, func(t *testing.T) {
-			f, rng := newFixture(t, cacheBytes, testkit.Tracer{}), rand.New(rand.NewPCG(5, 5))
-			links := model.Links("A/a > A/B")
-			f.writeElsewhere("acme", links...)
-			if cacheBytes > 0 {
-				f.warm("acme", 1)
-			}
-			want := model.Of(links)
-			for range testkit.Size(100, 500) {
-				require.NoError(t, f.Read(t.Context(), storage.Moment{Tenant: "acme"}, func(view View) error {
-					require.Equal(t, cacheBytes > 0, view.InMemory())
-					// The view must not notice a write, nor another read that catches the cache up.
-					changes := want.RandomChanges(rng)
-					f.writeElsewhere("acme", changes...)
-					f.look("acme")
-					model.CheckSource(t, rng, want, view)
-					stored, err := view.Stored(t.Context())
-					require.NoError(t, err)
-					model.CheckLinks(t, rng, want, stored)
-					want, _ = want.Apply(changes)
-					return nil
-				}))
-			}
-		})
-	}
-}
-
 func TestReadsShareAQueryButNeverOneThatStartedBeforeThem(t *testing.T) {
 	var queries atomic.Int64
 	answer := newHold(versionSQL)
@@ -132,7 +103,7 @@ func TestReadsShareAQueryButNeverOneThatStartedBeforeThem(t *testing.T) {
 	defer answer.release()
 	const tenants = 20
 	for i := range tenants {
-		f.writeElsewhere(fmt.Sprint(i), model.Links("A/a > B/1")...)
+		f.writeElsewhere(fmt.Sprint(i), reference.Links("A/a > B/1")...)
 		f.warm(fmt.Sprint(i), 1)
 	}
 
@@ -140,7 +111,7 @@ func TestReadsShareAQueryButNeverOneThatStartedBeforeThem(t *testing.T) {
 	answer.armed.Store(true)
 	reads.Go(func() { f.look("0") })
 	<-answer.reached
-	f.writeElsewhere("0", model.Links("A/a > B/2")...)
+	f.writeElsewhere("0", reference.Links("A/a > B/2")...)
 	queries.Store(0)
 	counts := make([]int, tenants)
 	for i := range tenants {
@@ -167,13 +138,14 @@ func TestCopyThatIsFarBehindCatchesUpWithoutALoad(t *testing.T) {
 			loads.Add(1)
 		}
 	}})
-	f.writeElsewhere("acme", model.Fan("A/a", "B", pageRows)...)
-	f.warm("acme", pageRows)
+	f.writeElsewhere("acme", reference.Fan("A/a", "B", linksPerPage)...)
+	f.warm("acme", linksPerPage)
 	require.EqualValues(t, 2, loads.Load())
 
-	f.writeElsewhere("acme", model.Fan("A/a", "C", 6000)...)
-	f.writeElsewhere("acme", model.Fan("A/a", "D", 6000)...)
-	f.warm("acme", pageRows+12_000)
+	for _, entityType := range []string{"C", "D", "E"} {
+		f.writeElsewhere("acme", reference.Fan("A/a", entityType, maxLag/3+1)...)
+	}
+	f.warm("acme", linksPerPage+3*(maxLag/3+1))
 	assert.EqualValues(t, 2, loads.Load())
 }
 
@@ -181,15 +153,15 @@ func TestCopyFromALostFutureIsDropped(t *testing.T) {
 	for name, writesSince := range map[string]int{"behind the copy": 0, "level with it": 1, "ahead of it": 2} {
 		t.Run(name, func(t *testing.T) {
 			f := newFixture(t, 1<<20, testkit.Tracer{})
-			f.writeElsewhere("acme", model.Links("A/a > B/kept")...)
-			f.writeElsewhere("acme", model.Fan("A/a", "LOST", 10)...)
+			f.writeElsewhere("acme", reference.Links("A/a > B/kept")...)
+			f.writeElsewhere("acme", reference.Fan("A/a", "LOST", 10)...)
 			f.warm("acme", 11)
 
 			_, err := f.elsewhere.Exec(t.Context(), `
 				DELETE FROM relations WHERE added_revision = 2; DELETE FROM revisions WHERE revision = 2;
 				UPDATE tenants SET (revision, stamp) = (SELECT revision, stamp FROM revisions)`)
 			require.NoError(t, err)
-			for _, link := range model.Fan("A/a", "NEW", writesSince) {
+			for _, link := range reference.Fan("A/a", "NEW", writesSince) {
 				f.writeElsewhere("acme", link)
 			}
 			f.warm("acme", 1+writesSince)
@@ -201,8 +173,8 @@ func TestLoadingOneTenantStallsNeitherItNorAnother(t *testing.T) {
 	load := newHold(loadSQL)
 	f := newFixture(t, 1<<20, testkit.Tracer{Before: load.check})
 	defer load.release()
-	f.writeElsewhere("slow", model.Links("A/a > B/b")...)
-	f.writeElsewhere("quick", model.Links("A/a > B/b")...)
+	f.writeElsewhere("slow", reference.Links("A/a > B/b")...)
+	f.writeElsewhere("quick", reference.Links("A/a > B/b")...)
 
 	load.armed.Store(true)
 	f.look("slow")
@@ -218,7 +190,8 @@ func (f fixture) cached() (tenants []string) {
 	defer f.cache.mu.Unlock()
 	used := 0
 	for tenant, e := range f.cache.entries {
-		if used += e.bytes; e.bytes > entryBytes {
+		used += e.usage.total()
+		if e.usage.present > 0 {
 			tenants = append(tenants, tenant)
 		}
 	}
@@ -248,19 +221,19 @@ func (f fixture) awaitCached(want ...string) {
 }
 
 func TestCacheKeepsWithinItsSize(t *testing.T) {
-	f := newFixture(t, 20_000, testkit.Tracer{})
+	f := newFixture(t, 200_000, testkit.Tracer{})
 	for _, tenant := range []string{"first", "second", "third"} {
-		f.writeElsewhere(tenant, model.Fan("A/a", "B", 100)...)
+		f.writeElsewhere(tenant, reference.Fan("A/a", "B", 1200)...)
 	}
-	f.warm("first", 100)
+	f.warm("first", 1200)
 
 	count, _ := f.look("second")
-	assert.Equal(t, 100, count)
+	assert.Equal(t, 1200, count)
 	testkit.Eventually(t, func() error {
 		e := f.cache.find("second", time.Now())
-		e.mu.RLock()
-		defer e.mu.RUnlock()
-		if e.noRoomWait == 0 {
+		f.cache.mu.Lock()
+		defer f.cache.mu.Unlock()
+		if e.linksRetry.wait == 0 {
 			return errors.New("the load has not been given up")
 		}
 		return nil
@@ -268,17 +241,17 @@ func TestCacheKeepsWithinItsSize(t *testing.T) {
 	assert.Equal(t, []string{"first"}, f.cached(), "a tenant in use gives way to none")
 
 	f.age(spareAfter)
-	f.warm("third", 100)
+	f.warm("third", 1200)
 	assert.Equal(t, []string{"third"}, f.cached())
 
-	f.writeElsewhere("third", model.Fan("A/a", "C", 100)...)
+	f.writeElsewhere("third", reference.Fan("A/a", "C", 1200)...)
 	count, inMemory := f.look("third")
-	assert.Equal(t, 200, count)
+	assert.Equal(t, 2400, count)
 	assert.False(t, inMemory, "it has outgrown the cache")
 	f.awaitCached()
 
-	f.warm("first", 100)
-	f.cache.evictIdle(time.Now().Add(idleAfter + time.Second))
+	f.warm("first", 1200)
+	f.cache.trim(time.Now().Add(idleAfter + time.Second))
 	f.awaitCached()
 }
 
@@ -297,7 +270,7 @@ func TestWaitingWritesShareOneCommitAndWaitForIt(t *testing.T) {
 	defer shared.release()
 
 	batches := [][]relations.Change{
-		model.Links("X/x > Y/y"), model.Links("A/a > B/b"), model.Links("B/b > A/a"), model.Links("A/a > B/b"), model.Links("B/b > C/c"),
+		reference.Links("X/x > Y/y"), reference.Links("A/a > B/b"), reference.Links("B/b > A/a"), reference.Links("A/a > B/b"), reference.Links("B/b > C/c"),
 	}
 	outcomes := make([]storage.Outcome, len(batches))
 	var answered atomic.Int64

@@ -6,145 +6,151 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/memory"
 	"github.com/armp/armp/internal/storage"
-	"github.com/armp/armp/internal/vocab"
-	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
-// View is a tenant's graph at one revision, with some methods of a [storage.Snapshot].
-// It serves one goroutine, until the function that it was given to returns.
-type View interface {
-	Version() storage.Version
-	Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error)
-	Forms(ctx context.Context, entity relations.Entity) ([]relations.Form, error)
-	Vocabulary() vocab.Vocabulary
-	// Stored returns the same revision in Postgres, for all that is not kept in memory. The view closes it.
-	Stored(ctx context.Context) (*storage.Snapshot, error)
-	// InMemory reports whether Neighbors costs no query.
-	InMemory() bool
-}
+const (
+	// lightRows is how many relations a brief read may take from memory without waiting its turn.
+	// Larger reads, unchecked, would leave no processor for refusing the excess.
+	lightRows = 1000
+	// maxSearchTime ends a search whose caller has set no limit, and may be long gone.
+	maxSearchTime = 30 * time.Second
+	// maxRefreshWait is how long a worker waits for a copy that is far behind. Postgres would take longer over its work.
+	maxRefreshWait = 2 * time.Second
+)
+
+var errSearchTimeUp = relations.Errorf(relations.ErrUnavailable, "the search did not end within the request's timeout")
+
+var errSearchTooLong = relations.Errorf(relations.ErrTooLarge, "the search took over the limit of %v; narrow it with via or depth", maxSearchTime)
 
 // Read calls read with a view, on behalf of a request. The view is from memory where
 // that is proven right, and otherwise from Postgres. read must return any error of the
 // view's, and may then be called again.
-func (g *Graph) Read(ctx context.Context, at storage.Moment, read func(View) error) error {
-	return g.read(ctx, at, g.readers, lightRows, read)
+func (g *Graph) Read(ctx context.Context, at model.Moment, read func(model.View) error) error {
+	r := &reading{graph: g, tenant: at.Tenant, connections: g.readers, allowance: lightRows}
+	return r.run(ctx, at, read)
 }
 
-// Search is [Graph.Read] for a read that may take long, and so must not take the turns of short ones.
-func (g *Graph) Search(ctx context.Context, at storage.Moment, read func(View) error) error {
-	leave, err := g.searchers.Enter(ctx, at.Tenant)
+// Search is [Graph.Read] for a read that may take long. Searches take turns, a slice of time each, apart from brief reads.
+func (g *Graph) Search(ctx context.Context, at model.Moment, read func(model.View) error) error {
+	return g.search(ctx, at, g.searchers.Enter, read)
+}
+
+// SearchInBackground is [Graph.Search] for a worker, which waits for its turn however long that takes.
+func (g *Graph) SearchInBackground(ctx context.Context, at model.Moment, read func(model.View) error) error {
+	return g.search(ctx, at, g.searchers.Await, read)
+}
+
+func (g *Graph) search(ctx context.Context, at model.Moment, enter func(context.Context, string) (func(), error), read func(model.View) error) error {
+	leave, err := enter(ctx, at.Tenant)
 	if err != nil {
 		return err
 	}
-	defer leave()
-	return g.read(ctx, at, g.readers, math.MaxInt, read)
+	r := &reading{graph: g, tenant: at.Tenant, connections: g.readers, allowance: math.MaxInt, leaveSearch: leave}
+	r.sliceEnd, r.searchEnd = time.Now().Add(searchSlice), time.Now().Add(maxSearchTime)
+	return r.run(ctx, at, read)
 }
 
-// ReadStored is [Graph.Read] for a read that has no use for the cache.
-func (g *Graph) ReadStored(ctx context.Context, at storage.Moment, read func(*storage.Snapshot) error) error {
-	return g.readStored(ctx, at, g.readers, read)
-}
-
-// Latest returns the versions of some tenants, from the query that all waiting reads share. The caller must not change the map.
-func (g *Graph) Latest(ctx context.Context, tenants []string) (map[string]storage.Version, error) {
-	return g.versions.latest(ctx, tenants...)
+// Follow is [Graph.Read] for a worker that keeps requests up to date. It shares their connections, and bounds its own work.
+func (g *Graph) Follow(ctx context.Context, tenant string, read func(model.View) error) error {
+	r := &reading{graph: g, tenant: tenant, connections: g.readers, allowance: math.MaxInt, patient: true}
+	return r.run(ctx, model.Moment{Tenant: tenant}, read)
 }
 
 // ReadInBackground is [Graph.Read] for a worker that has connections set aside, and so need not queue behind requests.
-func (g *Graph) ReadInBackground(ctx context.Context, at storage.Moment, read func(View) error) error {
-	return g.read(ctx, at, nil, math.MaxInt, read)
+func (g *Graph) ReadInBackground(ctx context.Context, at model.Moment, read func(model.View) error) error {
+	r := &reading{graph: g, tenant: at.Tenant, allowance: math.MaxInt, patient: true}
+	return r.run(ctx, at, read)
 }
 
-func (g *Graph) read(ctx context.Context, at storage.Moment, connections *guard.Gate, allowance int, read func(View) error) error {
-	view, err := g.openCached(ctx, at.Tenant, connections)
+// ReadStored lends a snapshot, for the questions about history that only Postgres can answer.
+func (g *Graph) ReadStored(ctx context.Context, at model.Moment, read func(*storage.Snapshot) error) error {
+	r := &reading{graph: g, tenant: at.Tenant, connections: g.readers}
+	defer r.disconnect()
+	snapshot, err := r.openSnapshot(ctx, at)
 	if err != nil {
 		return err
 	}
-	if view != nil {
-		if view.shows(at) {
-			defer view.close()
-			g.cache.hits.Add(1)
-			view.allowance = allowance
-			return view.run(ctx, read)
-		}
-		view.close()
-	}
-	return g.readStored(ctx, at, connections, func(snapshot *storage.Snapshot) error {
-		g.cache.misses.Add(1)
-		return read(storedView{snapshot, vocab.New(snapshot.RelationTypes())})
-	})
-}
-
-func (g *Graph) readStored(ctx context.Context, at storage.Moment, connections *guard.Gate, read func(*storage.Snapshot) error) error {
-	leave, err := connections.Enter(ctx, at.Tenant)
-	if err != nil {
-		return err
-	}
-	defer leave()
-	snapshot, err := g.store.Read(ctx, at)
-	if err != nil {
-		return err
-	}
-	defer snapshot.Close()
 	return read(snapshot)
 }
 
-// openCached returns the latest graph from memory, or nil if it is not to be had there just now.
-func (g *Graph) openCached(ctx context.Context, tenant string, connections *guard.Gate) (*cachedView, error) {
-	if g.cache.capacity == 0 {
-		return nil, nil
-	}
-	arrived := time.Now()
-	found, err := g.versions.latest(ctx, tenant)
-	if err != nil {
-		return nil, err
-	}
-	view, latest := &cachedView{graph: g, tenant: tenant, connections: connections}, found[tenant]
-	if latest.Revision == 0 { // Names that no tenant has must not fill the cache.
-		view.memory = g.empty.Open()
-		return view, nil
-	}
-
-	e := g.cache.find(tenant, arrived)
-	if e == nil {
-		return nil, nil
-	}
-	switch opened, present := e.open(view, latest, arrived); {
-	case opened:
-		return view, nil
-	case !present:
-		e.refresh(graphCopy{}, false)
-		return nil, nil
-	}
-	return g.catchUpAndOpen(ctx, e, view, latest, arrived)
+// Latest returns where some tenants stand, from the query that all waiting reads share. The caller must not change the map.
+func (g *Graph) Latest(ctx context.Context, tenants []string) (map[string]model.Head, error) {
+	return g.versions.latest(ctx, tenants...)
 }
 
-// catchUpAndOpen has one read at a time catch the copy up. Those that waited mostly find it done.
-func (g *Graph) catchUpAndOpen(ctx context.Context, e *entry, view *cachedView, latest storage.Version, arrived time.Time) (*cachedView, error) {
+// openCached finds the tenant's latest state in memory, if it is to be had there just now.
+func (r *reading) openCached(ctx context.Context) error {
+	g := r.graph
+	if g.cache.capacity == 0 {
+		return nil
+	}
+	arrived := time.Now()
+	found, err := g.versions.latest(ctx, r.tenant)
+	if err != nil {
+		return err
+	}
+	head := found[r.tenant]
+	r.oldest = head.Oldest
+	if head.Revision == 0 { // Names that no tenant has must not fill the cache.
+		r.latest = memory.Empty()
+		return nil
+	}
+	r.entry = g.cache.find(r.tenant, arrived)
+	if r.entry == nil || r.openCopy(head.Version, arrived) {
+		return nil
+	}
+
+	if err := r.catchUp(ctx, head.Version, arrived); err != nil || r.latest != nil {
+		return err
+	}
+	r.entry.refresh()
+	if r.patient && r.entry.farBehind.Load() {
+		waiting, cancel := context.WithTimeout(ctx, maxRefreshWait)
+		defer cancel()
+		r.entry.awaitRefresh(waiting)
+		return r.catchUp(ctx, head.Version, arrived)
+	}
+	return nil
+}
+
+func (r *reading) openCopy(told model.Version, arrived time.Time) bool {
+	if current := r.entry.copy.Load(); current != nil {
+		r.feed, r.latest = current.feed, current.current(told, arrived)
+	}
+	return r.latest != nil
+}
+
+// catchUp has one read at a time bring the copy up to date. Those that waited mostly find it done.
+func (r *reading) catchUp(ctx context.Context, told model.Version, arrived time.Time) error {
+	e := r.entry
+	if e.copy.Load() == nil || e.farBehind.Load() {
+		return nil
+	}
 	waiting, cancel := context.WithTimeout(ctx, guard.MaxGateWait) // For the turn and the connection together.
 	defer cancel()
 	select {
-	case e.turn <- struct{}{}:
-		defer func() { <-e.turn }()
+	case e.catchingUp <- struct{}{}:
+		defer func() { <-e.catchingUp }()
 	case <-waiting.Done():
-		return nil, guard.ErrGateFull
+		return guard.ErrGateFull
 	}
-	if opened, _ := e.open(view, latest, arrived); opened {
-		return view, nil
+	current := e.copy.Load()
+	if r.openCopy(told, arrived) || current == nil || e.farBehind.Load() {
+		return nil
 	}
 
-	leave, err := view.connections.Enter(waiting, e.tenant)
+	leave, err := r.connections.Enter(waiting, r.tenant)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer leave()
-	if err := e.catchUp(ctx); err != nil {
-		return nil, err
+	if err := e.catchUp(ctx, current); err != nil {
+		return err
 	}
-	if opened, _ := e.open(view, latest, arrived); opened {
-		return view, nil
-	}
-	return nil, nil
+	r.openCopy(told, arrived)
+	return nil
 }

@@ -6,111 +6,238 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/guard"
-	"github.com/armp/armp/internal/memgraph"
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/memory"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
 )
 
 const (
-	// pageRows is how many links or log entries one query brings.
-	pageRows = 10_000
-
-	retryAfterFailure = time.Second
-	// A tenant that did not fit is tried again after this, and twice as long each time.
-	minRetryAfterNoRoom = spareAfter
-	maxRetryAfterNoRoom = 10 * time.Minute
+	// linksPerPage is how many links one query of a load brings.
+	linksPerPage = 10_000
+	// bytesPerReservation is how much a load may add before it asks for more room.
+	bytesPerReservation = 256 << 10
 )
 
-// refresh starts a goroutine that makes an up-to-date copy, from an old one if given. Unless
-// the caller holds the turn and so may replace the copy, it does that only where there is none.
-func (e *entry) refresh(old graphCopy, replace bool) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if e.refreshing || !replace && (e.copy.graph != nil || time.Now().Before(e.retryAt)) {
+var (
+	errNoRoom           = errors.New("the tenant does not fit")
+	errNoRoomForRecords = errors.New("the tenant's records do not fit")
+)
+
+// refresh starts a goroutine that loads whatever the entry lacks, unless one is running or it is too soon to try again.
+func (e *entry) refresh() {
+	c := e.cache
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	now := time.Now()
+	if e.refreshed != nil || now.Before(e.linksRetry.at) || e.copy.Load() != nil && !e.farBehind.Load() && !e.lacksRecords(now) {
 		return
 	}
-	e.copy, e.refreshing = graphCopy{}, true
-	e.cache.running.Go(func() { e.finishRefresh(e.build(old)) })
+	e.refreshed = make(chan struct{})
+	c.running.Go(func() { e.finishRefresh(e.load(c.closing)) })
 }
 
-func (e *entry) finishRefresh(fresh graphCopy, err error) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.refreshing = false
-	if err == nil {
-		e.copy, e.noRoomWait = fresh, 0
-		links, bytes := fresh.graph.Size()
-		e.cache.log.Debug("cached a tenant", "tenantId", e.tenant, "relations", links, "bytes", bytes)
-		return
-	}
+// lacksRecords reports whether they should be loaded now. The caller holds cache.mu.
+func (e *entry) lacksRecords(now time.Time) bool {
+	current := e.copy.Load()
+	return current != nil && current.feed.Latest().Tier() != model.Everything && e.recordsWanted.Load() && !now.Before(e.recordsRetry.at)
+}
 
-	e.cache.resize(e, 0)
-	e.retryAt = time.Now().Add(retryAfterFailure)
+// awaitRefresh returns when no refresh is running, or ctx has ended.
+func (e *entry) awaitRefresh(ctx context.Context) {
+	e.cache.mu.Lock()
+	refreshed := e.refreshed
+	e.cache.mu.Unlock()
+	if refreshed != nil {
+		select {
+		case <-refreshed:
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (e *entry) finishRefresh(err error) {
+	c, now := e.cache, time.Now()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	close(e.refreshed)
+	e.refreshed = nil
+	c.setUsage(e, usage{present: e.usage.present, records: e.usage.records, past: e.usage.past})
 	switch {
+	case err == nil:
+		e.linksRetry = retry{}
+	case errors.Is(err, errNoRoomForRecords):
+		if !now.Before(e.recordsRetry.at) {
+			c.dropRecords(e, now)
+		}
 	case errors.Is(err, errNoRoom):
-		e.noRoomWait = min(max(2*e.noRoomWait, minRetryAfterNoRoom), maxRetryAfterNoRoom)
-		e.retryAt = time.Now().Add(e.noRoomWait)
-		e.cache.warnings.Warn("a tenant does not fit ARMP_CACHE_SIZE, and is answered from Postgres", "tenantId", e.tenant)
-	case e.cache.closing.Err() == nil:
-		e.cache.warnings.Warn("cannot cache a tenant", "tenantId", e.tenant, "error", err)
+		e.linksRetry.postpone(now)
+		c.warnings.Warn("a tenant does not fit ARMP_CACHE_SIZE, and is answered from Postgres", "tenantId", e.tenant)
+	case c.closing.Err() == nil:
+		e.linksRetry.at = now.Add(retryAfterFailure)
+		c.warnings.Warn("cannot cache a tenant", "tenantId", e.tenant, "error", err)
 	}
 }
 
-func (e *entry) build(old graphCopy) (fresh graphCopy, err error) {
+// load first has the links serve reads, and then adds the records.
+func (e *entry) load(ctx context.Context) (err error) {
 	defer guard.Recover(&err)
-	ctx := e.cache.closing
 	select {
 	case e.cache.loading <- struct{}{}:
 		defer func() { <-e.cache.loading }()
 	case <-ctx.Done():
-		return graphCopy{}, ctx.Err()
+		return ctx.Err()
 	}
-	if old.graph != nil {
-		if fresh, err = e.replay(ctx, old); err == nil || errors.Is(err, errNoRoom) {
-			return fresh, err
-		}
-	}
-	return e.load(ctx)
-}
 
-func (e *entry) replay(ctx context.Context, old graphCopy) (graphCopy, error) {
-	asked := time.Now()
-	snapshot, err := e.snapshotSince(ctx, old.version)
-	if err != nil {
-		return graphCopy{}, err
-	}
-	defer snapshot.Close()
-	for after := (storage.Position{Revision: old.version.Revision + 1}); ; {
-		entries, err := snapshot.Log(ctx, after, pageRows)
-		if err == nil {
-			err = e.apply(old.graph, changesOf(entries))
+	if current := e.copy.Load(); current != nil && e.farBehind.Load() {
+		err := e.replayInto(ctx, current)
+		if errors.Is(err, relations.ErrUnavailable) {
+			return err
 		}
-		if err != nil || len(entries) < pageRows {
-			return copyOf(old.graph, snapshot, asked), err
-		}
-		after = entries[pageRows-1].Position
-	}
-}
-
-func (e *entry) load(ctx context.Context) (graphCopy, error) {
-	asked := time.Now()
-	snapshot, err := e.cache.store.Read(ctx, storage.Moment{Tenant: e.tenant})
-	if err != nil {
-		return graphCopy{}, err
-	}
-	defer snapshot.Close()
-	builder := memgraph.NewBuilder()
-	for after := (relations.Link{}); ; {
-		links, err := snapshot.Links(ctx, after, pageRows)
 		if err != nil {
-			return graphCopy{}, err
+			e.discard(current, err)
 		}
-		if !e.cache.resize(e, builder.Add(links)) {
-			return graphCopy{}, errNoRoom
-		}
-		if len(links) < pageRows {
-			return copyOf(builder.Finish(), snapshot, asked), nil
-		}
-		after = links[pageRows-1]
 	}
+	if e.copy.Load() == nil {
+		if err := e.loadLinks(ctx); err != nil {
+			return err
+		}
+	}
+	e.cache.mu.Lock()
+	current, lacksRecords := e.copy.Load(), e.lacksRecords(time.Now())
+	e.cache.mu.Unlock()
+	if !lacksRecords {
+		return nil
+	}
+	return e.loadRecords(ctx, current.feed.Latest())
+}
+
+// replayInto catches up a copy that is far behind.
+func (e *entry) replayInto(ctx context.Context, current *tenantCopy) error {
+	asked, old := time.Now(), current.feed.Latest()
+	snapshot, err := e.snapshotSince(ctx, old.Version())
+	if err != nil {
+		return err
+	}
+	defer snapshot.Close()
+	latest, err := e.replay(ctx, snapshot, old)
+	switch {
+	case errors.Is(err, errNoRoom):
+		e.cache.mu.Lock()
+		defer e.cache.mu.Unlock()
+		e.cache.dropOutgrown(e, old)
+		return nil
+	case err != nil:
+		return err
+	}
+	current.feed.Skip(latest)
+	e.cache.reserve(e, old.Tier(), 0)
+	e.cache.account(e, current.feed)
+	e.copy.CompareAndSwap(current, &tenantCopy{current.feed, asked})
+	e.farBehind.Store(false)
+	return nil
+}
+
+// replay returns the snapshot's state, made from an earlier one and the log.
+func (e *entry) replay(ctx context.Context, snapshot *storage.Snapshot, old *memory.Tenant) (*memory.Tenant, error) {
+	editor := old.Edit()
+	for scan, more := logAfter(old), snapshot.Version() != old.Version(); more; {
+		page, err := snapshot.Log(ctx, scan)
+		for i := 0; i < len(page.Commits) && err == nil; i++ {
+			_, err = editor.Apply(&page.Commits[i])
+		}
+		if err != nil {
+			return nil, err
+		}
+		if !e.cache.reserve(e, old.Tier(), max(editor.Size()-old.Size(), 0)) {
+			return nil, errNoRoom
+		}
+		scan.After, more = page.End, page.More
+	}
+	return editor.Finish(snapshot.Version()), nil
+}
+
+func (e *entry) loadLinks(ctx context.Context) error {
+	asked := time.Now()
+	snapshot, err := e.cache.store.Read(ctx, model.Moment{Tenant: e.tenant})
+	if err != nil {
+		return err
+	}
+	defer snapshot.Close()
+	loader := memory.NewLoader(snapshot.RelationTypes())
+	for after := (relations.Link{}); ; {
+		links, err := snapshot.Links(ctx, after, linksPerPage)
+		if err != nil {
+			return err
+		}
+		loader.Add(links)
+		if !e.cache.reserve(e, model.LinksOnly, loader.Size()) {
+			return errNoRoom
+		}
+		if len(links) < linksPerPage {
+			break
+		}
+		after = links[linksPerPage-1]
+	}
+	snapshot.Close()
+	return e.install(loader.Finish(snapshot.Version()), asked, errNoRoom)
+}
+
+func (e *entry) loadRecords(ctx context.Context, old *memory.Tenant) error {
+	asked := time.Now()
+	snapshot, err := e.snapshotSince(ctx, old.Version())
+	if err != nil {
+		return err
+	}
+	defer snapshot.Close()
+	links, err := e.replay(ctx, snapshot, old)
+	if err != nil {
+		return err
+	}
+
+	editor, reserved := links.EditAll(), links.Size()
+	err = eachContent(ctx, snapshot, func(content *model.Commit) error {
+		if _, err := editor.Apply(content); err != nil {
+			return err
+		}
+		if size := editor.Size(); size > reserved+bytesPerReservation {
+			if !e.cache.reserve(e, model.Everything, size-links.Size()) {
+				return errNoRoomForRecords
+			}
+			reserved = size
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return e.install(editor.Finish(snapshot.Version()), asked, errNoRoomForRecords)
+}
+
+// eachContent visits, in parts, all that a copy of only the links lacks.
+func eachContent(ctx context.Context, snapshot *storage.Snapshot, visit func(*model.Commit) error) error {
+	err := model.EachRecord(ctx, snapshot, model.Scan{}, func(page []relations.Record) error { return visit(&model.Commit{Records: page}) })
+	if err != nil {
+		return err
+	}
+	err = snapshot.EachLinkWithProperties(ctx, func(page []model.LinkChange) error { return visit(&model.Commit{Links: page}) })
+	if err != nil {
+		return err
+	}
+	return model.EachDeclaration(ctx, snapshot, func(d relations.Declaration) error {
+		return visit(&model.Commit{Declarations: []model.DeclarationChange{{Declaration: d}}})
+	})
+}
+
+func (e *entry) install(tenant *memory.Tenant, asked time.Time, noRoom error) error {
+	if !e.cache.install(e, &tenantCopy{memory.NewFeed(tenant), asked}) {
+		return noRoom
+	}
+	e.farBehind.Store(false)
+	message := "cached a tenant"
+	if tenant.Tier() == model.Everything {
+		message = "cached a tenant's records"
+	}
+	e.cache.log.Debug(message, "tenantId", e.tenant, "relations", tenant.LinkCount(), "bytes", tenant.Size())
+	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/tracing"
@@ -36,14 +37,14 @@ type versions struct {
 
 type versionQuery struct {
 	tenants map[string]struct{}
-	found   map[string]storage.Version
+	found   map[string]model.Head
 }
 
 func newVersions(store *storage.Store) *versions {
 	return &versions{store: store, queries: guard.NewGathering(func() versionQuery { return versionQuery{tenants: map[string]struct{}{}} })}
 }
 
-func (v *versions) latest(ctx context.Context, tenants ...string) (map[string]storage.Version, error) {
+func (v *versions) latest(ctx context.Context, tenants ...string) (map[string]model.Head, error) {
 	defer tracing.Step(ctx, "learn the revision")()
 	round := v.queries.Join(func(query *versionQuery) {
 		for _, tenant := range tenants {

@@ -3,22 +3,24 @@ package guard
 import (
 	"context"
 	"sync"
+	"time"
 )
 
-// Budget is an amount of memory that tenants share. A tenant may take more only while it holds less than is
-// free, so many small claims get half of what the other tenants leave. It is safe for concurrent use.
+// smallBytes is what any request may hold without asking. The bound on the number of requests covers it.
+const smallBytes = 4 << 10
+
+// Budget is a [Quota] of memory that work claims as it goes, and may wait for. It is safe for concurrent use.
 type Budget struct {
 	size int
 
-	mu   sync.Mutex
-	free int
-	held map[string]int
+	mu    sync.Mutex
+	quota *Quota
 	// freed, if anyone waits, is closed when bytes are given back.
 	freed chan struct{}
 }
 
 // NewBudget returns a budget of some bytes, all free.
-func NewBudget(size int) *Budget { return &Budget{size: size, free: size, held: map[string]int{}} }
+func NewBudget(size int) *Budget { return &Budget{size: size, quota: NewQuota(size)} }
 
 // Size returns all the bytes that there are.
 func (b *Budget) Size() int { return b.size }
@@ -67,10 +69,11 @@ func (c *Claim) Grow(ctx context.Context, bytes int) bool {
 
 func (c *Claim) take(bytes int) bool {
 	b := c.budget
-	if bytes > b.free || b.held[c.tenant]-c.bytes >= b.free {
+	if free := b.quota.Free(); bytes > free || b.quota.Held(c.tenant)-c.bytes >= free {
 		return false
 	}
-	b.free, b.held[c.tenant], c.bytes = b.free-bytes, b.held[c.tenant]+bytes, c.bytes+bytes
+	b.quota.Take(c.tenant, bytes)
+	c.bytes += bytes
 	return true
 }
 
@@ -79,12 +82,41 @@ func (c *Claim) Release() {
 	b := c.budget
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.free, b.held[c.tenant], c.bytes = b.free+c.bytes, b.held[c.tenant]-c.bytes, 0
-	if b.held[c.tenant] == 0 {
-		delete(b.held, c.tenant)
-	}
+	b.quota.Release(c.tenant, c.bytes)
+	c.bytes = 0
 	if b.freed != nil {
 		close(b.freed)
 		b.freed = nil
 	}
+}
+
+// TryHold reports whether a request may hold some bytes until its context ends.
+func (b *Budget) TryHold(request context.Context, tenant string, bytes int) bool {
+	return b.hold(request, tenant, bytes, func(c *Claim) bool { return c.TryGrow(min(bytes, b.size)) })
+}
+
+// Hold is [Budget.TryHold] that waits for room, for as long as the request lasts.
+func (b *Budget) Hold(request context.Context, tenant string, bytes int) bool {
+	return b.hold(request, tenant, bytes, func(c *Claim) bool { return c.Grow(request, bytes) })
+}
+
+// HoldWithin is [Budget.Hold] that gives up after a time.
+func (b *Budget) HoldWithin(request context.Context, limit time.Duration, tenant string, bytes int) bool {
+	return b.hold(request, tenant, bytes, func(c *Claim) bool {
+		waiting, cancel := context.WithTimeout(request, limit)
+		defer cancel()
+		return c.Grow(waiting, bytes)
+	})
+}
+
+func (b *Budget) hold(request context.Context, tenant string, bytes int, grow func(*Claim) bool) bool {
+	if bytes <= smallBytes {
+		return true
+	}
+	claim := b.Claim(tenant)
+	if !grow(claim) {
+		return false
+	}
+	context.AfterFunc(request, claim.Release)
+	return true
 }

@@ -20,7 +20,7 @@ func TestFloodOfClaimsLeavesHalfForOtherTenants(t *testing.T) {
 	assert.True(t, large.TryGrow(400) && large.TryGrow(100), "one claim may have all that is left")
 	assert.False(t, large.TryGrow(1))
 	large.Release()
-	assert.Equal(t, map[string]int{"flood": 500}, b.held)
+	assert.Equal(t, map[string]int{"flood": 500}, b.quota.held)
 }
 
 func TestClaimWaitsForRoom(t *testing.T) {

@@ -27,5 +27,8 @@ func (q *Quota) Take(tenant string, amount int) {
 // Release gives back an amount that was taken.
 func (q *Quota) Release(tenant string, amount int) { q.Take(tenant, -amount) }
 
+// Held is the amount that a tenant holds.
+func (q *Quota) Held(tenant string) int { return q.held[tenant] }
+
 // Free is the amount that no tenant holds.
 func (q *Quota) Free() int { return q.free }

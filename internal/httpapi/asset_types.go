@@ -92,7 +92,21 @@ func (x *exchange) namedAssetType() (string, error) {
 	return name, nil
 }
 
-func (x *exchange) listAssetTypes() error { return sendList(x, listPaging{}, x.eachAssetType) }
+func (x *exchange) listAssetTypes() error {
+	paging, err := x.readPaging(listPaging{})
+	if err != nil {
+		return err
+	}
+	page := newListBuilder(paging)
+	err = x.eachAssetType(func(item assetType) bool {
+		page.TotalElements++
+		return (page.TotalElements-1)/page.Size != page.Page || page.add(item)
+	})
+	if err != nil {
+		return err
+	}
+	return x.sendList(page)
+}
 
 func (x *exchange) getAssetType() error {
 	name, err := x.namedAssetType()

@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/armp/armp/internal/object"
+	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -190,22 +191,21 @@ func (x *exchange) listAssets() error {
 	if err != nil {
 		return err
 	}
-	query := relations.Query{Patterns: []relations.Pattern{{Type: assetEntityType}}, Filter: request.Filter, Text: request.Text}
-	x.call.MaxBytes = chunkBytes // Counting reads every asset, and need not hold many at once.
-	return sendList(x, request.listPaging, func(visit func(asset) bool) error {
-		for find := (wire.FindRequest{Query: query, Paging: wire.Paging{Limit: wire.MaxPageSize}}); ; {
-			page, revision, err := x.server.Service.Find(x.ctx, x.call, find)
-			x.revision = revision
-			for _, match := range page.Entities {
-				wanted := match.RecordRevision > 0 && cmp.Or(request.AssetTypeID, match.AssetType) == match.AssetType
-				if wanted && !visit(assetOf(match.Record)) {
-					return nil
-				}
-			}
-			find.PageToken = page.NextPageToken
-			if find.PageToken == "" {
-				return err
-			}
-		}
+	paging, err := x.readPaging(request.listPaging)
+	if err != nil {
+		return err
+	}
+	found, err := x.server.Service.ListRecords(x.ctx, x.call, search.Listing{
+		Type: assetEntityType, AssetType: request.AssetTypeID, Filter: request.Filter, Text: request.Text,
+		Offset: paging.Page * paging.Size, Limit: paging.Size, MaxBytes: maxBodyBytes,
 	})
+	if err != nil {
+		return err
+	}
+	page := newListBuilder(paging)
+	x.revision, page.TotalElements = found.Revision, found.Total
+	for _, record := range found.Records {
+		page.add(assetOf(record))
+	}
+	return x.sendList(page)
 }

@@ -28,30 +28,36 @@ type list[T any] struct {
 	Size          int `json:"size"`
 }
 
-// sendList answers with a page of what each visits. The query's page and size win over those given.
-func sendList[T any](x *exchange, paging listPaging, each func(visit func(T) bool) error) error {
+// readPaging returns the page that is asked for. The query's page and size win over those given.
+func (x *exchange) readPaging(paging listPaging) (listPaging, error) {
 	err := cmp.Or(parameter(x.query, "page", parseCount, &paging.Page), parameter(x.query, "size", parseCount, &paging.Size))
-	if err != nil {
-		return err
+	if err == nil && (paging.Page < 0 || paging.Page > math.MaxInt32 || paging.Size < 0 || paging.Size > maxListSize) {
+		err = relations.Errorf(relations.ErrInvalid, "page counts from 0, and size must be from 1 to %d", maxListSize)
 	}
-	if paging.Page < 0 || paging.Page > math.MaxInt32 || paging.Size < 0 || paging.Size > maxListSize {
-		return relations.Errorf(relations.ErrInvalid, "page counts from 0, and size must be from 1 to %d", maxListSize)
+	paging.Size = cmp.Or(paging.Size, defaultListSize)
+	return paging, err
+}
+
+// listBuilder collects a page, up to the size of the largest body.
+type listBuilder struct {
+	list[json.RawMessage]
+	bytes int
+}
+
+func newListBuilder(paging listPaging) *listBuilder {
+	return &listBuilder{list: list[json.RawMessage]{Content: []json.RawMessage{}, Page: paging.Page, Size: paging.Size}}
+}
+
+// add reports whether the page still fits.
+func (b *listBuilder) add(item any) bool {
+	encoded, _ := wire.Marshal(item) // Strings cannot fail.
+	b.Content, b.bytes = append(b.Content, encoded), b.bytes+len(encoded)
+	return b.bytes <= maxBodyBytes
+}
+
+func (x *exchange) sendList(b *listBuilder) error {
+	if b.bytes > maxBodyBytes {
+		return relations.Errorf(relations.ErrTooLarge, "the page is over the limit of %d bytes; ask for a smaller size", maxBodyBytes)
 	}
-	page := list[json.RawMessage]{Content: []json.RawMessage{}, Page: paging.Page, Size: cmp.Or(paging.Size, defaultListSize)}
-	bytes := 0
-	eachErr := each(func(item T) bool {
-		if page.TotalElements/page.Size == page.Page {
-			encoded, _ := wire.Marshal(item) // Strings cannot fail.
-			page.Content, bytes = append(page.Content, encoded), bytes+len(encoded)
-		}
-		page.TotalElements++
-		if bytes > maxBodyBytes {
-			err = relations.Errorf(relations.ErrTooLarge, "the page is over the limit of %d bytes; ask for a smaller size", maxBodyBytes)
-		}
-		return err == nil
-	})
-	if err := cmp.Or(err, eachErr); err != nil {
-		return err
-	}
-	return x.sendJSON(http.StatusOK, page)
+	return x.sendJSON(http.StatusOK, b.list)
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/armp/armp/internal/edgefile"
 	"github.com/armp/armp/internal/export"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -16,27 +16,32 @@ func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult
 	if err != nil {
 		return result, err
 	}
-	snapshot, err := a.jobs.Store.Read(ctx, storage.MomentOf(a.Tenant, options.At))
+	snapshot, err := a.jobs.Store.Read(ctx, model.MomentOf(a.Tenant, options.At))
 	if err != nil {
 		return result, err
 	}
 	defer snapshot.Close()
-	part, err := export.Select(ctx, snapshot, options)
-	if err != nil {
-		return result, err
-	}
+	err = export.Select(ctx, a.jobs.Searcher, snapshot, export.Request{Tenant: a.Tenant, Options: options}, func(part export.Part) (err error) {
+		result, err = a.writeExport(ctx, part, options.Format)
+		return err
+	})
+	result.Revision = snapshot.Version().Revision
+	return result, err
+}
+
+func (a *attempt) writeExport(ctx context.Context, part export.Part, format string) (result relations.ExportResult, err error) {
 	file, err := a.jobs.Transfers.Create(ctx, a.Tenant)
 	if err != nil {
 		return result, err
 	}
 
 	each := func(visit func(relations.Change) error) error {
-		result = relations.ExportResult{Revision: snapshot.Version().Revision, TransferID: file.Key.ID}
+		result = relations.ExportResult{TransferID: file.Key.ID}
 		counting := func(change relations.Change) error {
 			switch change.Op {
 			case relations.OpLink:
 				result.Relations++
-				if options.Format == wire.CSV && result.Warnings == nil && change.Properties != nil && edgefile.Flattens(change) {
+				if format == wire.CSV && result.Warnings == nil && change.Properties != nil && edgefile.Flattens(change) {
 					result.Warnings = []string{fmt.Sprintf("CSV turns booleans, lists and objects into text, and drops nulls, as on %s; JSON Lines keeps them", change.Link())}
 				}
 			case relations.OpPut:
@@ -47,12 +52,12 @@ func (a *attempt) exportFile(ctx context.Context) (result relations.ExportResult
 			}
 			return visit(change)
 		}
-		if options.Format == wire.JSONL {
+		if format == wire.JSONL {
 			return part.Everything(ctx, counting)
 		}
 		return part.Links(ctx, counting)
 	}
-	if options.Format == wire.JSONL {
+	if format == wire.JSONL {
 		err = edgefile.WriteJSONL(file, each)
 	} else {
 		err = edgefile.WriteCSV(file, each)

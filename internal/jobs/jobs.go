@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/store/jobstore"
 	"github.com/armp/armp/internal/transfer"
@@ -28,6 +29,7 @@ type Options struct {
 	Store *storage.Store
 	// Workers is how many jobs a replica runs at once. A tenant's run one at a time, in order.
 	Workers   int
+	Searcher  *search.Searcher
 	Transfers *transfer.Files
 	Log       *slog.Logger
 	// Committed is called after an import that may have changed a tenant.

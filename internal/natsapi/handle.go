@@ -90,11 +90,14 @@ func (b *buffers) release() {
 
 func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 	defer guard.Recover(&err)
+	// The end of the context tells the service that the answer's memory is free.
+	var cancel context.CancelFunc
 	if expiry, ok := x.header.Expiry(); ok {
-		var cancel context.CancelFunc
 		ctx, cancel = context.WithDeadline(ctx, expiry.Add(-min(time.Until(expiry)/5, maxReplyLead)))
-		defer cancel()
+	} else {
+		ctx, cancel = context.WithCancel(ctx)
 	}
+	defer cancel()
 	call := service.Call{Tenant: x.account.Tenant, CorrelationID: x.header.CorrelationID, MaxBytes: s.sender.room(x.header.CorrelationID), ReplyTo: x.msg.Reply}
 	if call.MaxBytes < 0 {
 		return relations.Errorf(relations.ErrInvalid, "correlationId leaves no room for an answer within %s", serverLimit)

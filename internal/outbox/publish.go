@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/tree"
 	"github.com/armp/armp/relations"
@@ -19,7 +19,7 @@ import (
 const largeTreeBytes = 64 << 10
 
 // publish sends trees for as long as a round may, and stores the rest of fresh as debts.
-func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stored backlog) error {
+func (r *round) publish(ctx context.Context, view model.View, fresh []debt, stored backlog) error {
 	queue, waiting := order(fresh, stored)
 	source := &prefetcher{source: view}
 	var paid, held []debt
@@ -27,7 +27,7 @@ func (r *round) publish(ctx context.Context, view graph.View, fresh []debt, stor
 	var unfit error
 	done := 0
 	for start := time.Now(); done < len(queue) && (done == 0 || time.Since(start) < r.limits.sending); done++ {
-		if done%prefetchTrees == 0 && !view.InMemory() {
+		if done%prefetchTrees == 0 && view.Cached() == model.Nothing {
 			if err := source.prefetch(ctx, queue[done:], r.limits.prefetch); err != nil {
 				return err
 			}
@@ -93,7 +93,7 @@ func order(fresh []debt, stored backlog) (queue, waiting []debt) {
 }
 
 // send builds one tree in buf, sends it and returns it.
-func (r *round) send(ctx context.Context, source tree.Source, view graph.View, d debt, buf []byte) ([]byte, error) {
+func (r *round) send(ctx context.Context, source tree.Source, view model.View, d debt, buf []byte) ([]byte, error) {
 	version := view.Version()
 	event := Event{
 		ID:            r.eventID(d.entity, version),

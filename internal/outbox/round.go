@@ -5,8 +5,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/storage"
 )
@@ -30,6 +30,10 @@ type job struct {
 	*Publisher
 	// unconfirmed is the revision of the trees that a failed round sent, if any.
 	unconfirmed *int64
+	// staleSendingTime is how long rounds may still send trees from before writes that are too many to search in memory.
+	// Those trees may be out of date, so catching up comes first. But a stored walk stops all sending, and one after
+	// another would starve the listeners. So each walk earns as much time for sending as it took.
+	staleSendingTime time.Duration
 	// reported is when a failure was last noted in the cursor.
 	reported time.Time
 }
@@ -116,11 +120,13 @@ func (r *round) work(ctx context.Context) error {
 		return err
 	}
 	if stored.walking || r.cursor.log != endOf(r.cursor.revision) {
-		return r.Graph.ReadInBackground(ctx, atCursor, func(view graph.View) error { return r.walk(ctx, view) })
+		start := time.Now()
+		defer func() { r.staleSendingTime += time.Since(start) }()
+		return r.Graph.ReadInBackground(ctx, atCursor, func(view model.View) error { return r.walk(ctx, view) })
 	}
 
 	var latest int64
-	err = r.Graph.ReadInBackground(ctx, storage.Moment{Tenant: r.tenant}, func(view graph.View) error {
+	err = r.Graph.ReadInBackground(ctx, storage.Moment{Tenant: r.tenant}, func(view model.View) error {
 		latest = view.Version().Revision
 		fresh, err := affected(ctx, view, r.cursor.log, r.limits.inMemory)
 		if err != nil {
@@ -132,10 +138,12 @@ func (r *round) work(ctx context.Context) error {
 	switch {
 	case !errors.Is(err, errTooMany):
 		return err
-	case len(stored.due) > 0:
-		// A stored walk stops all sending, so one after another would starve these.
-		return r.Graph.ReadInBackground(ctx, atCursor, func(view graph.View) error { return r.publish(ctx, view, nil, stored) })
+	case len(stored.due) > 0 && r.staleSendingTime >= 0:
+		start := time.Now()
+		defer func() { r.staleSendingTime -= time.Since(start) }()
+		return r.Graph.ReadInBackground(ctx, atCursor, func(view model.View) error { return r.publish(ctx, view, nil, stored) })
 	default:
+		r.staleSendingTime = 0
 		r.cursor.revision = latest // The log's position stays behind, which starts a stored walk.
 		return nil
 	}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
@@ -22,26 +22,31 @@ type visit struct {
 	hopsLeft int
 }
 
-// origins returns the visits with which each entry's effect starts.
-func origins(entries []storage.Entry) []visit {
-	visits := make([]visit, 0, 2*len(entries))
-	for _, entry := range entries {
-		if entry.Renamed {
-			visits = append(visits, sweep(entry.Link.Type, cause{entry.Revision, entry.CorrelationID}))
-			continue
+// origins returns the visits with which each change's effect starts.
+func origins(commits []model.Commit) (visits []visit) {
+	for i := range commits {
+		commit := &commits[i]
+		why := cause{commit.Version.Revision, commit.CorrelationID}
+		for _, relationType := range commit.Renamed {
+			visits = append(visits, sweep(relationType, why))
 		}
-		for _, step := range [...]walk.Step{
-			{Entity: entry.Link.Source, Direction: relations.Up},
-			{Entity: entry.Link.Target, Direction: relations.Down},
-		} {
-			visits = append(visits, visit{walk.Span{Step: step}, cause{entry.Revision, entry.CorrelationID}, relations.MaxDepth})
+		for _, change := range commit.Links {
+			if change.Kind == model.Updated {
+				continue
+			}
+			for _, step := range [...]walk.Step{
+				{Entity: change.Link.Source, Direction: relations.Up},
+				{Entity: change.Link.Target, Direction: relations.Down},
+			} {
+				visits = append(visits, visit{walk.Span{Step: step}, why, relations.MaxDepth})
+			}
 		}
 	}
 	return visits
 }
 
 // advance takes visits one hop on, along at most limit relations, and also returns those.
-func advance(ctx context.Context, view graph.View, visits []visit, limit int) ([]visit, []walk.Neighbor, error) {
+func advance(ctx context.Context, view model.View, visits []visit, limit int) ([]visit, []walk.Neighbor, error) {
 	spans := make([]walk.Span, len(visits))
 	for i, v := range visits {
 		spans[i] = v.Span
@@ -60,23 +65,24 @@ func advance(ctx context.Context, view graph.View, visits []visit, limit int) ([
 
 // affected returns the entities that the log after a position affects, nearest to the
 // changes first. It returns errTooMany rather than read more than limit rows.
-func affected(ctx context.Context, view graph.View, after storage.Position, limit int) ([]debt, error) {
+func affected(ctx context.Context, view model.View, after storage.Position, limit int) ([]debt, error) {
 	if after == endOf(view.Version().Revision) {
 		return nil, nil
 	}
-	entries, err := readLog(ctx, view, after, limit+1)
+	log, err := view.Log(ctx, model.LogScan{After: after, Detail: model.Trees, Limit: limit})
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(entries, func(entry storage.Entry) bool { return entry.Renamed }) {
+	level := origins(log.Commits)
+	if log.More || slices.ContainsFunc(level, visit.sweeps) {
 		return nil, errTooMany
 	}
-	limit -= len(entries)
+	limit -= len(level) / 2
 
 	var all []visit
 	// An earlier arrival has at least as far to go, so a later one matters only if its write is newer.
 	newest := map[walk.Step]int64{}
-	for level := origins(entries); limit >= 0; {
+	for limit >= 0 {
 		var onward []visit
 		for _, v := range latestBy(level, func(v visit) walk.Step { return v.Step }) {
 			if v.revision > newest[v.Step] {
@@ -96,14 +102,6 @@ func affected(ctx context.Context, view graph.View, after storage.Position, limi
 		limit -= len(level)
 	}
 	return nil, errTooMany
-}
-
-func readLog(ctx context.Context, view graph.View, after storage.Position, limit int) ([]storage.Entry, error) {
-	stored, err := view.Stored(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return stored.LogWithCorrelationIDs(ctx, after, limit)
 }
 
 // debtsOf returns one debt for each entity visited.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
@@ -19,12 +19,8 @@ func sweep(renamed string, why cause) visit {
 func (v visit) sweeps() bool { return v.Entity.Type == "" }
 
 // sweep takes the tenant's next links.
-func (r *round) sweep(ctx context.Context, view graph.View, all visit, after relations.Link) error {
-	stored, err := view.Stored(ctx)
-	if err != nil {
-		return err
-	}
-	links, err := stored.Links(ctx, after, r.limits.rows)
+func (r *round) sweep(ctx context.Context, view model.View, all visit, after relations.Link) error {
+	links, err := view.Links(ctx, after, r.limits.rows)
 	var arrivals []visit
 	arrive := func(entity relations.Entity, hopsLeft int) {
 		arrivals = append(arrivals, visit{walk.Span{Step: walk.Step{Entity: entity}}, all.cause, hopsLeft})

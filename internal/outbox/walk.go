@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
@@ -42,14 +42,14 @@ const (
 )
 
 // walk does one round's worth: it reads the log, then follows the visits, and at last clears them away.
-func (r *round) walk(ctx context.Context, view graph.View) error {
+func (r *round) walk(ctx context.Context, view model.View) error {
 	if end := endOf(r.cursor.revision); r.cursor.log != end {
-		entries, err := readLog(ctx, view, r.cursor.log, r.limits.rows)
+		log, err := view.Log(ctx, model.LogScan{After: r.cursor.log, Detail: model.Trees, Limit: r.limits.rows})
 		r.cursor.log = end
-		if len(entries) == r.limits.rows {
-			r.cursor.log = entries[len(entries)-1].Position
+		if log.More {
+			r.cursor.log = log.End
 		}
-		r.queueArrivals(origins(entries))
+		r.queueArrivals(origins(log.Commits))
 		return err
 	}
 

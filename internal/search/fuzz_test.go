@@ -33,12 +33,12 @@ func FuzzQuery(f *testing.F) {
 			require.True(t, utf8.ValidString(err.Error()), "%q cannot go in an Avro string", err)
 			return
 		}
-		if selection.trip == nil {
+		if selection.traversal == nil {
 			return
 		}
-		r, err := selection.trip.route(vocab.Vocabulary{})
+		r, err := selection.traversal.route(vocab.Vocabulary{})
 		require.NoError(t, err)
-		places, err := r.walk(t.Context(), paging(loops, 2), new(1000), selection.trip.start)
+		places, err := r.walk(t.Context(), paging(loops, 2), &walkLimits{relations: 1000}, selection.traversal.start)
 		require.NoError(t, err)
 		require.LessOrEqual(t, len(places), 3, "each entity once")
 	})

@@ -4,12 +4,17 @@ import (
 	"context"
 	"slices"
 	"time"
+	"unsafe"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
 // pageTime is how long a page goes on looking, so that a search that finds little holds no one up.
 const pageTime = 200 * time.Millisecond
+
+// itemBytes is the least JSON that an item has, beside its entity and its properties.
+const itemBytes = len(`{"entityType":"","entityId":""},`)
 
 // Request asks for one page of a search.
 type Request struct {
@@ -23,26 +28,30 @@ type Request struct {
 // Page is the next items, by entity.
 type Page[T any] struct {
 	Items []T
-	// Overfull is set if the page stopped because its last item is more than the request allows.
-	Overfull bool
-	// Horizon is the last entity that was looked at, if the page stopped for time.
-	Horizon *relations.Entity
+	// Full is set if the page stopped because its last item is more than the request allows.
+	Full bool
+	// StoppedAt is the last entity that was looked at, if the page stopped for time.
+	StoppedAt *relations.Entity
+	// Bytes is about the size of the items as JSON.
+	Bytes int
 }
 
 // Empty reports whether the search has ended, and found nothing.
-func (p Page[T]) Empty() bool { return len(p.Items) == 0 && p.Horizon == nil }
+func (p Page[T]) Empty() bool { return len(p.Items) == 0 && p.StoppedAt == nil }
+
+// Memory estimates what it takes to send the page: its items, their JSON as that grows, and the message around it.
+func (p Page[T]) Memory() int { return len(p.Items)*int(unsafe.Sizeof(*new(T))) + 4*p.Bytes }
 
 // collector fills a page.
 type collector[T any] struct {
 	Page[T]
 	Request
-	bytes int
 }
 
 func (c *collector[T]) add(item T, record relations.Record) {
-	if !c.Overfull {
-		c.Items, c.bytes = append(c.Items, item), c.bytes+len(record.ID)+len(record.Properties)
-		c.Overfull = len(c.Items) > c.Limit || c.bytes > c.MaxBytes
+	if !c.Full {
+		c.Items, c.Bytes = append(c.Items, item), c.Bytes+itemBytes+model.EntitySize(record.Entity)+len(record.Properties)
+		c.Full = len(c.Items) > c.Limit || c.Bytes > c.MaxBytes
 	}
 }
 
@@ -50,11 +59,12 @@ func (c *collector[T]) add(item T, record relations.Record) {
 func (c *collector[T]) fill(look func(after relations.Entity) (last *relations.Entity, err error)) (Page[T], error) {
 	for start, after := time.Now(), c.After; ; {
 		last, err := look(after)
-		if err != nil || last == nil || c.Overfull {
+		if err != nil || last == nil || c.Full {
 			return c.Page, err
 		}
-		if after = *last; time.Since(start) > pageTime {
-			c.Horizon = last
+		after = *last
+		if time.Since(start) > pageTime {
+			c.StoppedAt = last
 			return c.Page, nil
 		}
 	}

@@ -2,11 +2,13 @@
 package search
 
 import (
+	"encoding/json"
 	"slices"
 	"strings"
+	"unique"
 
 	"github.com/armp/armp/internal/filter"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -15,16 +17,21 @@ const (
 	maxChunk    = 1000
 	// comparisonsPerChunk is about a second's work on the largest records.
 	comparisonsPerChunk = 16_000
+	// patternBytes is the memory of a pattern, beside its text.
+	patternBytes = 96
 )
 
 // Selection is a query that has been checked. It is safe for concurrent use.
 type Selection struct {
 	// patterns is nil for every entity.
-	patterns map[relations.Pattern]bool
-	filter   *filter.Filter
-	roots    bool
-	text     textQuery
-	trip     *trip
+	patterns  map[relations.Pattern]bool
+	filter    *filter.Filter
+	roots     bool
+	text      textQuery
+	traversal *traversal
+	// key is the same for the same query, and bytes is the memory that it holds.
+	key   unique.Handle[string]
+	bytes int
 	// chunk is how many entities one query looks at.
 	chunk int
 }
@@ -40,8 +47,30 @@ func Compile(query relations.Query) (_ *Selection, err error) {
 			return nil, err
 		}
 	}
-	s.trip, err = compileTrip(query)
+	if s.traversal, err = compileTraversal(query); err != nil {
+		return nil, err
+	}
+	key, err := json.Marshal(query)
+	s.key, s.bytes = unique.Make(string(key)), 3*len(key)+len(s.patterns)*patternBytes
+	if s.filter != nil {
+		s.bytes += s.filter.Size()
+	}
 	return s, err
+}
+
+// Key is equal for selections that were compiled from the same query.
+func (s *Selection) Key() unique.Handle[string] { return s.key }
+
+// Size estimates the memory that the selection holds.
+func (s *Selection) Size() int { return s.bytes }
+
+// Weight is about how many times the selection goes through a record to judge it.
+func (s *Selection) Weight() int {
+	weight := 1 + len(s.text.words)
+	if s.filter != nil {
+		weight += s.filter.Comparisons()
+	}
+	return weight
 }
 
 func compilePatterns(patterns []relations.Pattern) (map[relations.Pattern]bool, error) {
@@ -72,8 +101,8 @@ func (s *Selection) names(e relations.Entity) bool {
 		s.patterns[relations.Pattern(e)] || s.patterns[relations.Pattern{Type: e.Type}] || s.patterns[relations.Pattern{ID: e.ID}]
 }
 
-// admits judges all but the patterns and the trip.
-func (s *Selection) admits(d storage.Description) bool {
+// matches judges all but the patterns and the traversal.
+func (s *Selection) matches(d *model.Description) bool {
 	return d.Exists && (d.Root || !s.roots) && (s.filter == nil || s.filter.Match(d.Properties)) && s.text.matches(d.Record)
 }
 

@@ -25,11 +25,6 @@ func (s *Service) Types(ctx context.Context, call Call, request wire.TypesReques
 	return invoke(ctx, s, wire.Types, call, request, (*Service).typesPage)
 }
 
-// Find runs the operation [wire.Find].
-func (s *Service) Find(ctx context.Context, call Call, request wire.FindRequest) (wire.FindPage, int64, error) {
-	return invoke(ctx, s, wire.Find, call, request, (*Service).find)
-}
-
 // Import runs the operation [wire.Import].
 func (s *Service) Import(ctx context.Context, call Call, request wire.ImportRequest) (relations.Job, int64, error) {
 	answer, revision, err := invoke(ctx, s, wire.Import, call, request, (*Service).importFile)

@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
@@ -21,12 +21,12 @@ func servicesNamed(name string) relations.Query {
 func (s *Service) servicesPage(ctx context.Context, call Call, request wire.ServicesRequest) (page wire.ServicesPage, _ int64, err error) {
 	named, nameErr := fromTheStart("service", request.Service)
 	offered, interfaceErr := fromTheStart("interface", request.Interface)
-	q, err := openInquiry(call, servicesNamed(""), request.Paging, relations.At{}, wire.Services, request.Service, request.Interface)
+	q, err := openSearch(call, servicesNamed(""), request.Paging, relations.At{}, wire.Services, request.Service, request.Interface)
 	if err := cmp.Or(nameErr, interfaceErr, err); err != nil {
 		return page, 0, err
 	}
 	var found search.Page[relations.Service]
-	err = s.graph.Search(ctx, q.at, func(view graph.View) (err error) {
+	err = s.graph.Search(ctx, q.at, func(view model.View) (err error) {
 		q.Version = view.Version()
 		found, err = s.findServices(ctx, view, q.request, func(service relations.Service) bool {
 			return named(service.Name) && (request.Interface == "" || slices.ContainsFunc(service.Interfaces, offered))
@@ -48,11 +48,11 @@ func (s *Service) locate(ctx context.Context, call Call, request wire.LocateRequ
 	if request.Interface == "" {
 		return best, 0, relations.Errorf(relations.ErrInvalid, "interface is missing")
 	}
-	q, err := openInquiry(call, servicesNamed(request.Service), wire.Paging{Limit: wire.MaxPageSize}, relations.At{})
+	q, err := openSearch(call, servicesNamed(request.Service), wire.Paging{Limit: wire.MaxPageSize}, relations.At{})
 	if err != nil {
 		return best, 0, err
 	}
-	err = s.graph.Search(ctx, q.at, func(view graph.View) error {
+	err = s.graph.Search(ctx, q.at, func(view model.View) error {
 		for revision = view.Version().Revision; ; {
 			found, err := s.findServices(ctx, view, q.request, func(service relations.Service) bool { return slices.Contains(service.Interfaces, request.Interface) })
 			for _, service := range found.Items {
@@ -64,10 +64,10 @@ func (s *Service) locate(ctx context.Context, call Call, request wire.LocateRequ
 					best = service
 				}
 			}
-			if err != nil || found.Horizon == nil {
+			if err != nil || found.StoppedAt == nil {
 				return err
 			}
-			q.request.After = *found.Horizon
+			q.request.After = *found.StoppedAt
 		}
 	})
 	if err == nil && best.Name == "" {
@@ -76,11 +76,12 @@ func (s *Service) locate(ctx context.Context, call Call, request wire.LocateRequ
 	return best, revision, err
 }
 
-// findServices returns a page that has a horizon unless it is the last.
-func (s *Service) findServices(ctx context.Context, view graph.View, request search.Request, wanted func(relations.Service) bool) (page search.Page[relations.Service], err error) {
+// findServices returns a page that says where it stopped, unless it is the last.
+func (s *Service) findServices(ctx context.Context, view model.View, request search.Request, wanted func(relations.Service) bool) (page search.Page[relations.Service], err error) {
 	found, err := s.searcher.Find(ctx, view, request)
-	if page.Horizon = found.Horizon; found.Overfull {
-		page.Horizon = &found.Items[len(found.Items)-1].Entity
+	page.StoppedAt = found.StoppedAt
+	if found.Full {
+		page.StoppedAt = &found.Items[len(found.Items)-1].Entity
 	}
 	for _, match := range found.Items {
 		if service, ok := serviceOf(match.Record); ok && wanted(service) {

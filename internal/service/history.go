@@ -5,6 +5,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/wire"
@@ -21,7 +22,7 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 		scan.Entity, entityErr = request.Normalize()
 	}
 	from, wait, pollErr := parsePolling(request.Polling, request.Paging)
-	p, err := openPage[storage.Position](call, request.Paging, relations.At{}, wire.History, scan.Entity, request.Period, request.After)
+	p, err := openPage[model.Position](call, request.Paging, relations.At{}, wire.History, scan.Entity, request.Period, request.After)
 	if err := cmp.Or(entityErr, pollErr, wire.CheckPeriod(request.Period), err); err != nil {
 		return page, 0, err
 	}
@@ -33,23 +34,23 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 
 	if request.After != nil && wait > 0 && request.Until.IsZero() {
 		outcome, err := s.awaitHub(ctx, search.Request{Tenant: call.Tenant}, from, wait)
-		if err != nil || !outcome.Unsettled {
+		if err != nil || from.Names(outcome.Version) {
 			return wire.HistoryPage{Revision: outcome.Version.Revision, Stamp: formatStamp(outcome.Version), Changes: []relations.HistoryEntry{}}, outcome.Version.Revision, err
 		}
 	}
 	var list []storage.Logged
-	var reached storage.Version
+	var reached model.Version
 	err = s.graph.ReadStored(ctx, p.at, func(snapshot *storage.Snapshot) (err error) {
 		p.Version, reached = snapshot.Version(), snapshot.Version()
 		if scan.First, scan.Last, err = changedIn(ctx, snapshot, request.Period); err == nil && request.After != nil {
 			scan.First = from.Revision + 1
-			_, err = snapshot.Since(ctx, from, 0)
+			_, err = snapshot.At(ctx, from)
 		}
 		// A follower goes on from the page's revision, which must not be past what it was given.
 		if last := max(scan.Last, from.Revision); err == nil && request.After != nil && last < reached.Revision {
-			var delta storage.Delta
-			if delta, err = snapshot.Since(ctx, storage.Version{Revision: last}, 0); err == nil {
-				reached = delta.Before.Version()
+			var earlier model.View
+			if earlier, err = snapshot.At(ctx, model.Version{Revision: last}); err == nil {
+				reached = earlier.Version()
 			}
 		}
 		if err == nil {
@@ -66,7 +67,7 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 	for i, logged := range list {
 		entries[i] = logged.HistoryEntry
 	}
-	page.Changes, page.NextPageToken, err = cutPage(p, entries, func(i int) storage.Position { return list[i].Position })
+	page.Changes, page.NextPageToken, err = cutPage(p, entries, func(i int) model.Position { return list[i].Position })
 	return page, page.Revision, err
 }
 

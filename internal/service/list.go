@@ -7,8 +7,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/armp/armp/internal/graph"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/internal/wire"
@@ -30,7 +29,7 @@ func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, 
 	if err := cmp.Or(relations.CheckTenantID(call.Tenant), err); err != nil {
 		return nil, 0, err
 	}
-	err = s.graph.Read(ctx, storage.Moment{Tenant: call.Tenant}, func(view graph.View) error {
+	err = s.graph.Read(ctx, model.Moment{Tenant: call.Tenant}, func(view model.View) error {
 		spans := []walk.Span{spanOf(entity, relations.Form{}), spanOf(entity, relations.Form{Direction: relations.Up})}
 		if relationType != "" {
 			form, err := view.Vocabulary().ParseForm(relationType)
@@ -48,12 +47,13 @@ func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, 
 	return list, revision, err
 }
 
-func readList(ctx context.Context, list []relations.Relation, view graph.View, spans []walk.Span, maxBytes int) ([]relations.Relation, error) {
+func readList(ctx context.Context, list []relations.Relation, view model.View, spans []walk.Span, maxBytes int) ([]relations.Relation, error) {
 	buf := neighborBuffers.Get().(*[]walk.Neighbor)
 	defer neighborBuffers.Put(buf)
 	for size := 0; ; {
 		neighbors, err := view.Neighbors(ctx, (*buf)[:0], spans, listRows)
-		if *buf = neighbors; err != nil {
+		*buf = neighbors
+		if err != nil {
 			return nil, err
 		}
 		start := len(list)

@@ -7,7 +7,7 @@ import (
 	"encoding/json"
 	"hash/crc32"
 
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -21,7 +21,7 @@ var errForeignToken = relations.Errorf(relations.ErrInvalid, "pageToken is not f
 type pager[Key any] struct {
 	pageToken[Key]
 	// at is the state to read, for a list that has revisions.
-	at              storage.Moment
+	at              model.Moment
 	limit, maxBytes int
 }
 
@@ -31,7 +31,7 @@ type pageToken[Key any] struct {
 	// Query catches a token that is sent with another request, whose list it would cut short in silence.
 	Query uint32 `json:"q"`
 	// Version is what the first page showed, and so all the others. The list sets it once it has read.
-	Version storage.Version `json:"v,omitzero"`
+	Version model.Version `json:"v,omitzero"`
 	// After is the last key of the page before. The zero Key sorts before all.
 	After Key `json:"a"`
 }
@@ -39,7 +39,7 @@ type pageToken[Key any] struct {
 // openPage reads a request's limit and token. query is all of the request that its pages share.
 func openPage[Key any](call Call, paging wire.Paging, when relations.At, query ...any) (p pager[Key], err error) {
 	shared, _ := wire.Marshal(append(query, call.Tenant, when)) // It was decoded from JSON.
-	p.Query, p.at, p.maxBytes = crc32.ChecksumIEEE(shared), storage.MomentOf(call.Tenant, when), call.MaxBytes
+	p.Query, p.at, p.maxBytes = crc32.ChecksumIEEE(shared), model.MomentOf(call.Tenant, when), call.MaxBytes
 	if p.limit, err = paging.Size(); err == nil && paging.PageToken != "" {
 		err = p.resume(paging.PageToken)
 		p.at.Revision, p.at.Since = new(p.Version.Revision), p.Version

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/search"
-	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/watch"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
@@ -26,25 +26,33 @@ func (s *Service) waiting(ctx context.Context, limit time.Duration) (_ context.C
 	}
 }
 
-func (s *Service) awaitHub(ctx context.Context, request search.Request, from storage.Version, limit time.Duration) (watch.Outcome, error) {
-	ctx, stop := s.waiting(ctx, limit)
+// maxSettleTime is how much of a request's own timeout is kept back from its wait, to make sure that nothing has changed.
+const maxSettleTime = 250 * time.Millisecond
+
+func (s *Service) awaitHub(ctx context.Context, request search.Request, from model.Version, limit time.Duration) (watch.Outcome, error) {
+	if deadline, ok := ctx.Deadline(); ok {
+		left := time.Until(deadline)
+		limit = min(limit, left-min(left/3, maxSettleTime))
+	}
+	waiting, stop := s.waiting(ctx, limit)
 	defer stop()
-	return s.watches.Await(ctx, request, from)
+	return s.watches.Await(ctx, waiting.Done(), request, from)
 }
 
 // parsePolling gives no wait for any page but the first.
-func parsePolling(polling wire.Polling, paging wire.Paging) (from storage.Version, wait time.Duration, err error) {
+func parsePolling(polling wire.Polling, paging wire.Paging) (from model.Version, wait time.Duration, err error) {
 	from, versionErr := parseVersion(polling.After, polling.Stamp)
-	if wait, err = parseWait(polling.WaitSeconds); paging.PageToken != "" {
+	wait, err = parseWait(polling.WaitSeconds)
+	if paging.PageToken != "" {
 		wait = 0
 	}
 	return from, wait, cmp.Or(versionErr, err)
 }
 
-func formatStamp(version storage.Version) string { return strconv.FormatInt(version.Stamp, 16) }
+func formatStamp(version model.Version) string { return strconv.FormatInt(version.Stamp, 16) }
 
 // parseVersion leaves the stamp 0 if the caller has none.
-func parseVersion(revision *int64, stamp string) (version storage.Version, err error) {
+func parseVersion(revision *int64, stamp string) (version model.Version, err error) {
 	switch {
 	case revision == nil && stamp != "":
 		return version, relations.Errorf(relations.ErrInvalid, "stamp goes with after")

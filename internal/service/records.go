@@ -1,9 +1,11 @@
 package service
 
 import (
+	"cmp"
 	"context"
 
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -13,10 +15,23 @@ func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (
 	if err != nil {
 		return relations.Record{}, 0, err
 	}
-	err = s.graph.ReadStored(ctx, storage.MomentOf(call.Tenant, request.At), func(snapshot *storage.Snapshot) error {
-		revision = snapshot.Version().Revision
-		record, err = snapshot.Get(ctx, entity)
+	err = s.graph.Read(ctx, model.MomentOf(call.Tenant, request.At), func(view model.View) error {
+		revision = view.Version().Revision
+		record, err = model.Get(ctx, view, entity)
 		return err
 	})
 	return record, revision, err
+}
+
+// ListRecords returns a numbered page of a listing.
+func (s *Service) ListRecords(ctx context.Context, call Call, listing search.Listing) (page search.ListPage, err error) {
+	if err := relations.CheckTenantID(call.Tenant); err != nil {
+		return page, err
+	}
+	listing.Tenant = call.Tenant
+	err = s.graph.Search(ctx, model.Moment{Tenant: call.Tenant}, func(view model.View) (err error) {
+		page, err = s.searcher.List(ctx, view, listing)
+		return cmp.Or(err, s.holdAnswer(ctx, call, 4*page.Bytes))
+	})
+	return page, err
 }

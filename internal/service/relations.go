@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/internal/walk"
@@ -28,7 +28,7 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 	}
 
 	var list []relations.DetailedRelation
-	err = s.graph.Read(ctx, p.at, func(view graph.View) error {
+	err = s.graph.Read(ctx, p.at, func(view model.View) error {
 		p.Version = view.Version()
 		spans, err := spansAfter(ctx, view, entity, request.RelationType, p.After)
 		if err == nil {
@@ -45,7 +45,7 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 }
 
 // spansAfter returns, in list order, the spans of the relations that sort after a given one.
-func spansAfter(ctx context.Context, view graph.View, entity relations.Entity, only string, after relations.Relation) (spans []walk.Span, err error) {
+func spansAfter(ctx context.Context, view model.View, entity relations.Entity, only string, after relations.Relation) (spans []walk.Span, err error) {
 	forms, name := make([]relations.Form, 1), view.Vocabulary().Name
 	if only != "" {
 		forms[0], err = view.Vocabulary().ParseForm(only)
@@ -66,7 +66,7 @@ func spansAfter(ctx context.Context, view graph.View, entity relations.Entity, o
 }
 
 // readDetails stops after the relation whose properties pass maxBytes.
-func readDetails(ctx context.Context, view graph.View, spans []walk.Span, limit, maxBytes int) ([]relations.DetailedRelation, error) {
+func readDetails(ctx context.Context, view model.View, spans []walk.Span, limit, maxBytes int) ([]relations.DetailedRelation, error) {
 	neighbors, err := view.Neighbors(ctx, nil, spans, limit)
 	list, links := make([]relations.DetailedRelation, len(neighbors)), make([]relations.Link, len(neighbors))
 	if err != nil || len(list) == 0 {
@@ -75,14 +75,11 @@ func readDetails(ctx context.Context, view graph.View, spans []walk.Span, limit,
 	for i, relation := range appendRelations(nil, view.Vocabulary(), spans, neighbors) {
 		list[i].Relation, links[i] = relation, spans[neighbors[i].Span].Link(neighbors[i])
 	}
-	stored, err := view.Stored(ctx)
-	if err != nil {
-		return nil, err
-	}
-	err = stored.Properties(ctx, links, func(i int, properties []byte) {
+	err = view.Properties(ctx, links, func(i int, properties []byte) {
 		if i < len(list) {
 			list[i].Properties = properties
-			if maxBytes -= len(properties); maxBytes < 0 {
+			maxBytes -= len(properties)
+			if maxBytes < 0 {
 				list = list[:i+1]
 			}
 		}
@@ -95,14 +92,14 @@ func (s *Service) livesPage(ctx context.Context, call Call, entity relations.Ent
 	if !request.At.IsZero() {
 		return page, 0, relations.Errorf(relations.ErrInvalid, "at cannot go with since or until")
 	}
-	p, err := openPage[storage.Position](call, request.Paging, relations.At{}, wire.Relations, entity, request.RelationType, request.Period)
+	p, err := openPage[model.Position](call, request.Paging, relations.At{}, wire.Relations, entity, request.RelationType, request.Period)
 	if err := cmp.Or(wire.CheckPeriod(request.Period), err); err != nil {
 		return page, 0, err
 	}
 	var lives []storage.Life
 	var vocabulary vocab.Vocabulary
 	err = s.graph.ReadStored(ctx, p.at, func(snapshot *storage.Snapshot) (err error) {
-		p.Version, vocabulary = snapshot.Version(), vocab.New(snapshot.RelationTypes())
+		p.Version, vocabulary = snapshot.Version(), snapshot.Vocabulary()
 		scan := storage.LifetimeScan{Entity: entity, After: p.After, Limit: p.limit + 1}
 		if scan.Since, scan.Until, err = snapshot.Resolve(ctx, request.Period); err == nil && request.RelationType != "" {
 			scan.Form, err = vocabulary.ParseForm(request.RelationType)
@@ -121,6 +118,6 @@ func (s *Service) livesPage(ctx context.Context, call Call, entity relations.Ent
 		relation := relations.Relation{RelationType: vocabulary.Name(l.Form), EntityType: l.Entity.Type, EntityID: l.Entity.ID}
 		list[i] = relations.DetailedRelation{Relation: relation, Lifetime: l.Lifetime}
 	}
-	page.Relations, page.NextPageToken, err = cutPage(p, list, func(i int) storage.Position { return lives[i].Position })
+	page.Relations, page.NextPageToken, err = cutPage(p, list, func(i int) model.Position { return lives[i].Position })
 	return page, page.Revision, err
 }

@@ -25,6 +25,7 @@ type Service struct {
 	jobs      *jobs.Jobs
 	transfers *transfer.Files
 	searcher  *search.Searcher
+	answers   *guard.Budget
 	leases    *lease.Leases
 	// waits ends when requests must wait for nothing more.
 	waits    context.Context
@@ -39,6 +40,9 @@ type Parts struct {
 	Publisher *outbox.Publisher
 	Tenants   *tenants.Tenants
 	Watches   *watch.Hub
+	Searcher  *search.Searcher
+	// Answers is the memory for answers that are on their way out.
+	Answers   *guard.Budget
 	Leases    *lease.Leases
 	Jobs      *jobs.Jobs
 	Transfers *transfer.Files
@@ -52,7 +56,7 @@ func New(parts Parts) *Service {
 	return &Service{
 		leases: parts.Leases, jobs: parts.Jobs, transfers: parts.Transfers, waits: waits, endWaits: endWaits,
 		graph: parts.Graph, publisher: parts.Publisher, tenants: parts.Tenants, watches: parts.Watches,
-		searcher: new(search.Searcher), connections: guard.NewGate(ownConnections),
+		searcher: parts.Searcher, answers: parts.Answers, connections: guard.NewGate(ownConnections),
 	}
 }
 

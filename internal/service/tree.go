@@ -4,8 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/armp/armp/internal/graph"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/tree"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
@@ -20,7 +19,7 @@ func (s *Service) Tree(ctx context.Context, call Call, request wire.TreeRequest,
 	if request.Depth < 0 {
 		return Answer{}, relations.Errorf(relations.ErrInvalid, "depth is %d, but must be 1 or more", request.Depth)
 	}
-	err = s.graph.Read(ctx, storage.MomentOf(call.Tenant, request.At), func(view graph.View) (err error) {
+	err = s.graph.Read(ctx, model.MomentOf(call.Tenant, request.At), func(view model.View) (err error) {
 		answer.Revision = view.Version().Revision
 		answer.JSON, answer.Partial, err = tree.Append(ctx, buf[:0], view, tree.Request{
 			Tenant: call.Tenant, Root: entity, Depth: request.Depth, Vocabulary: view.Vocabulary(), MaxBytes: call.MaxBytes,

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -25,11 +25,11 @@ func (s *Service) typesPage(ctx context.Context, call Call, request wire.TypesRe
 		return page, 0, err
 	}
 	p.limit = min(p.limit, maxTypesPerPage)
-	scan := storage.DeclarationScan{AfterKind: max(request.Kind, p.After.Kind), AfterName: p.After.Name, Limit: p.limit + 1}
+	scan := model.DeclarationScan{AfterKind: max(request.Kind, p.After.Kind), AfterName: p.After.Name, Limit: p.limit + 1}
 	var list []relations.Declaration
-	err = s.graph.ReadStored(ctx, p.at, func(snapshot *storage.Snapshot) (err error) {
-		p.Version = snapshot.Version()
-		list, err = snapshot.Declarations(ctx, scan)
+	err = s.graph.Read(ctx, p.at, func(view model.View) (err error) {
+		p.Version = view.Version()
+		list, err = view.Declarations(ctx, scan)
 		return err
 	})
 	if err != nil {

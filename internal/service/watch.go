@@ -1,19 +1,18 @@
 package service
 
 import (
+	"cmp"
 	"context"
-	"time"
 
-	"github.com/armp/armp/internal/graph"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/search"
-	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/watch"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 
 func (s *Service) watch(ctx context.Context, call Call, request wire.WatchRequest) (page wire.WatchPage, _ int64, err error) {
-	q, err := openInquiry(call, request.Query, request.Paging, relations.At{}, wire.Watch, request.After)
+	q, err := openSearch(call, request.Query, request.Paging, relations.At{}, wire.Watch, request.After)
 	if err != nil {
 		return page, 0, err
 	}
@@ -23,10 +22,13 @@ func (s *Service) watch(ctx context.Context, call Call, request wire.WatchReques
 	}
 
 	var found watch.Outcome
-	if request.After == nil {
-		found, err = s.openingList(ctx, q)
-	} else {
-		found, err = s.awaitChanges(ctx, q, from, wait)
+	switch {
+	case request.After == nil:
+		found, err = s.openingList(ctx, call, q)
+	case wait > 0:
+		found, err = s.awaitHub(ctx, q.request, from, wait)
+	default:
+		found, err = s.changesSince(ctx, call, q, from)
 	}
 	if err != nil {
 		return page, 0, err
@@ -37,30 +39,30 @@ func (s *Service) watch(ctx context.Context, call Call, request wire.WatchReques
 	return page, page.Revision, err
 }
 
-func (s *Service) openingList(ctx context.Context, q inquiry) (opening watch.Outcome, err error) {
-	err = s.graph.Search(ctx, q.at, func(view graph.View) error {
+func (s *Service) openingList(ctx context.Context, call Call, q searchPager) (opening watch.Outcome, err error) {
+	err = s.graph.Search(ctx, q.at, func(view model.View) error {
 		found, err := s.searcher.Find(ctx, view, q.request)
-		opening = watch.Outcome{Version: view.Version(), Page: search.Page[relations.Notice]{Horizon: found.Horizon}}
+		opening = watch.Outcome{Version: view.Version(), Page: search.Page[relations.Notice]{StoppedAt: found.StoppedAt}}
 		for _, match := range found.Items {
 			opening.Page.Items = append(opening.Page.Items, relations.Notice{Change: relations.Appeared, Revision: opening.Version.Revision, Record: match.Record})
 		}
-		return err
+		return cmp.Or(err, s.holdAnswer(ctx, call, found.Memory()))
 	})
 	return opening, err
 }
 
-// awaitChanges leaves the wait to the hub, and works out for itself only a difference that is too large for that.
-func (s *Service) awaitChanges(ctx context.Context, q inquiry, from storage.Version, wait time.Duration) (found watch.Outcome, err error) {
-	if wait > 0 {
-		if found, err = s.awaitHub(ctx, q.request, from, wait); err != nil || !found.Unsettled {
-			return found, err
+func (s *Service) changesSince(ctx context.Context, call Call, q searchPager, from model.Version) (found watch.Outcome, err error) {
+	err = s.graph.Search(ctx, q.at, func(view model.View) error {
+		found.Version = view.Version()
+		if from.Names(found.Version) {
+			return nil
 		}
-		from = found.Version
-	}
-	err = s.graph.Search(ctx, q.at, func(view graph.View) (err error) {
-		found = watch.Outcome{Version: view.Version()}
-		found.Page, err = s.searcher.Changes(ctx, view, from, q.request)
-		return err
+		diff, err := search.NewDiff(ctx, view, from)
+		if err != nil {
+			return err
+		}
+		found.Page, err = s.searcher.Changes(ctx, diff, q.request)
+		return cmp.Or(err, s.holdAnswer(ctx, call, found.Page.Memory()))
 	})
 	return found, err
 }

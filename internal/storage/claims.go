@@ -92,21 +92,14 @@ SELECT ` + keyColumns + ` FROM claims
 WHERE tenant_id = $1 AND claimant = $2 AND claimant <> '' AND (` + keyColumns + `) > ($4, $5, $6, $7, $8)
 ORDER BY 1, 2, 3, 4, 5 LIMIT $3`
 
-// DatasetScan is a stretch of what a dataset has asserted, in the order of [relations.Link.Compare].
-type DatasetScan struct {
-	Dataset string
-	After   relations.Link
-	Limit   int
-}
-
-// Dataset returns the links in a scan, and its records as links with only a source. A dataset has no past, so the snapshot must be the latest.
-func (s *Snapshot) Dataset(ctx context.Context, scan DatasetScan) (links []relations.Link, err error) {
+// Dataset returns the first limit links after a given one that a dataset has asserted, and its records as links with only a source. A dataset has no past, so the snapshot must be the latest.
+func (s *Snapshot) Dataset(ctx context.Context, name string, last relations.Link, limit int) (links []relations.Link, err error) {
 	if s.past {
 		return nil, relations.Errorf(relations.ErrInvalid, "a dataset is known only as it is now")
 	}
 	var link relations.Link
-	after := linkKey(scan.After)
-	s.tx.QueueRows(datasetSQL, []any{s.tenant, datasetClaimant(scan.Dataset), scan.Limit, after[0], after[1], after[2], after[3], after[4]},
+	after := linkKey(last)
+	s.tx.QueueRows(datasetSQL, []any{s.tenant, datasetClaimant(name), limit, after[0], after[1], after[2], after[3], after[4]},
 		linkFields(&link), func() { links = append(links, link) })
 	err = s.tx.Send(ctx)
 	return links, err

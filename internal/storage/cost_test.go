@@ -10,9 +10,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	reference "github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
@@ -20,12 +21,12 @@ import (
 // mixedBatch has changes of every kind, on the children that Fan gave to parent.
 func mixedBatch(parent string, size int) []relations.Change {
 	var changes []relations.Change
-	for i, link := range model.Fan(parent, "ROOM", size) {
+	for i, link := range reference.Fan(parent, "ROOM", size) {
 		room := link.Link().Target
 		changes = append(changes, [...]relations.Change{
 			relations.NewLink(room, relations.Contains, relations.Entity{Type: "DESK", ID: room.ID}),
-			relations.NewUnlink(model.Entity(parent), relations.Contains, room),
-			relations.NewMove(room, model.Entity("FLOOR/other")),
+			relations.NewUnlink(reference.Entity(parent), relations.Contains, room),
+			relations.NewMove(room, reference.Entity("FLOOR/other")),
 			relations.NewDelete(room),
 		}[i%4])
 	}
@@ -35,7 +36,7 @@ func mixedBatch(parent string, size int) []relations.Change {
 // contentBatch gives Fan's links properties and their rooms records, or with a later value changes and removes those.
 func contentBatch(parent string, size, value int) []relations.Change {
 	var changes []relations.Change
-	for i, link := range model.Fan(parent, "ROOM", size) {
+	for i, link := range reference.Fan(parent, "ROOM", size) {
 		room := link.Link().Target
 		link.Properties = fmt.Appendf(nil, `{"value":%d}`, value)
 		changes = append(changes, [...]relations.Change{
@@ -55,7 +56,7 @@ func TestBatchCostsAFixedNumberOfStatements(t *testing.T) {
 	store := storage.New(testkit.Pool(t, testkit.Database(t), tracer.Install))
 	cost := func(size int) int64 {
 		parent := fmt.Sprintf("FLOOR/%d", size)
-		commit(t, store, writeOf(model.Fan(parent, "ROOM", size)...))
+		commit(t, store, writeOf(reference.Fan(parent, "ROOM", size)...))
 		counter.Store(0)
 		for value := range 2 {
 			require.True(t, commit(t, store, writeOf(contentBatch(parent, size, value+1)...))[0].Result.Changed)
@@ -91,7 +92,7 @@ func TestPlansSurviveStaleStatistics(t *testing.T) {
 				exec(`ALTER TABLE ` + table + ` SET (autovacuum_enabled = off)`)
 			}
 			if sample >= 0 {
-				commit(t, store, writeOf(model.Chain(sample)...), writeOf(contentBatch("N/0", sample, 1)...))
+				commit(t, store, writeOf(reference.Chain(sample)...), writeOf(contentBatch("N/0", sample, 1)...))
 				exec(`VACUUM ANALYZE`)
 			}
 			pagesRead := func() (pages int) {
@@ -107,27 +108,27 @@ func TestPlansSurviveStaleStatistics(t *testing.T) {
 					now := pagesRead()
 					pages[what], before = now-before, now
 				}
-				commit(t, store, writeOf(model.Fan(parent, "ROOM", 8)...))
+				commit(t, store, writeOf(reference.Fan(parent, "ROOM", 8)...))
 				for value := range 2 {
 					commit(t, store, writeOf(contentBatch(parent, 8, value+1)...))
 				}
 				revision := commit(t, store, writeOf(mixedBatch(parent, 8)...))[0].Result.Revision
 				note("writes", nil)
-				for what, ask := range contentReads(t.Context(), model.Fan(parent, "ROOM", 8)) {
+				for what, ask := range contentReads(t.Context(), reference.Fan(parent, "ROOM", 8)) {
 					var err error
 					read(t, store, new(revision-2), func(snapshot *storage.Snapshot) { err = ask(snapshot) })
 					note(what, err)
 				}
 				read(t, store, new(revision-1), func(snapshot *storage.Snapshot) {
-					room := model.Fan(parent, "ROOM", 1)[0].Link().Target
+					room := reference.Fan(parent, "ROOM", 1)[0].Link().Target
 					_, err := snapshot.Neighbors(t.Context(), nil, []walk.Span{
-						{Step: walk.Step{Entity: model.Entity(parent)}},
+						{Step: walk.Step{Entity: reference.Entity(parent)}},
 						{Step: walk.Step{Entity: room, Direction: relations.Up}},
 					}, 100)
 					require.NoError(t, err)
 					_, err = snapshot.Forms(t.Context(), room)
 					require.NoError(t, err)
-					_, err = snapshot.Log(t.Context(), storage.Position{Revision: revision - 1}, 100)
+					_, err = snapshot.Log(t.Context(), model.LogScan{After: model.EndOf(revision - 2), Limit: 100})
 					require.NoError(t, err)
 				})
 				note("relations", nil)
@@ -137,7 +138,7 @@ func TestPlansSurviveStaleStatistics(t *testing.T) {
 			small := cost("FLOOR/first")
 			for i := range 2 {
 				bulk := fmt.Sprintf("FLOOR/bulk%d", i)
-				commit(t, store, writeOf(model.Fan(bulk, "ROOM", 10_000)...), writeOf(contentBatch(bulk, 10_000, 1)...))
+				commit(t, store, writeOf(reference.Fan(bulk, "ROOM", 10_000)...), writeOf(contentBatch(bulk, 10_000, 1)...))
 				commit(t, store, writeOf(contentBatch(bulk, 10_000, 2)...), writeOf(mixedBatch(bulk, 10_000)...))
 			}
 			for what, pages := range cost("FLOOR/last") {
@@ -163,8 +164,8 @@ func contentReads(ctx context.Context, near []relations.Change) map[string]func(
 		"properties": func(s *storage.Snapshot) error { return s.Properties(ctx, links, func(int, []byte) {}) },
 		"entities":   func(s *storage.Snapshot) error { return errorOf(s.Entities(ctx, scan)) },
 		"types":      func(s *storage.Snapshot) error { return errorOf(s.EntityTypes(ctx, "", 10)) },
-		"since": func(s *storage.Snapshot) error {
-			return errorOf(s.Since(ctx, storage.Version{Revision: s.Version().Revision - 1}, 100))
+		"log": func(s *storage.Snapshot) error {
+			return errorOf(s.Log(ctx, model.LogScan{After: model.EndOf(s.Version().Revision - 1), Detail: model.Contents, Limit: 100}))
 		},
 	}
 }
@@ -178,6 +179,6 @@ func TestFullPoolIsAnOverloadAndNoOutage(t *testing.T) {
 	read(t, store, nil, func(*storage.Snapshot) {
 		assert.ErrorIs(t, errorOf(store.Latest(t.Context(), []string{"acme"})), relations.ErrOverloaded)
 	})
-	commit(t, store, writeOf(model.Chain(1)...))
+	commit(t, store, writeOf(reference.Chain(1)...))
 	assert.EqualValues(t, 1, pool.Stat().NewConnsCount(), "the connection was kept")
 }

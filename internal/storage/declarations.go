@@ -28,14 +28,7 @@ const (
 // RelationTypes returns the declarations of relation types and aliases, which came with the snapshot.
 func (s *Snapshot) RelationTypes() []relations.Declaration { return s.relationTypes }
 
-// DeclarationScan is a stretch of a tenant's declarations, by kind and name.
-type DeclarationScan struct {
-	AfterKind relations.Kind
-	AfterName string
-	Limit     int
-}
-
-// Declarations returns those in a scan.
+// Declarations implements [model.Reader].
 func (s *Snapshot) Declarations(ctx context.Context, scan DeclarationScan) ([]relations.Declaration, error) {
 	found := []relations.Declaration{}
 	s.queueDeclarations(declarationsSQL, s.args(string(scan.AfterKind), scan.AfterName, scan.Limit), &found)

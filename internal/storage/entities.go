@@ -11,21 +11,10 @@ import (
 // afterEveryType sorts after every entity type and relation type.
 const afterEveryType = "~"
 
-// Scan is a stretch of a tenant's entities, by type and ID.
-type Scan struct {
-	// After is where it starts. The zero Entity sorts before all.
-	After relations.Entity
-	// Type, if set, keeps that type.
-	Type  string
-	Limit int
-}
-
 // scanArgs returns $1 to $7.
 func (s *Snapshot) scanArgs(scan Scan) []any {
-	if scan.After.Type < scan.Type {
-		scan.After = relations.Entity{Type: scan.Type}
-	}
-	return s.args(scan.After.Type, scan.After.ID, cmp.Or(scan.Type, afterEveryType), scan.Limit)
+	start := scan.Start()
+	return s.args(start.Type, start.ID, cmp.Or(scan.Type, afterEveryType), scan.Limit)
 }
 
 // keysSQL hops from each entity in a table's index to the next, so it never reads a long list or a long past.
@@ -75,7 +64,7 @@ var (
 	SELECT entity_type FROM hop WHERE entity_type > $4 LIMIT $5`
 )
 
-// Entities returns the entities in a scan. For a past revision it adds those of every other revision.
+// Entities implements [model.Reader]. For a past revision it adds those of every other revision.
 func (s *Snapshot) Entities(ctx context.Context, scan Scan) (entities []relations.Entity, err error) {
 	var entity relations.Entity
 	s.tx.QueueRows(entitiesSQL, s.scanArgs(scan), []any{&entity.Type, &entity.ID}, func() { entities = append(entities, entity) })
@@ -83,7 +72,7 @@ func (s *Snapshot) Entities(ctx context.Context, scan Scan) (entities []relation
 	return entities, err
 }
 
-// EntityTypes returns the first limit types that sort after a given one. For a past revision it adds those of every other revision.
+// EntityTypes implements [model.Reader]. For a past revision it adds those of every other revision.
 func (s *Snapshot) EntityTypes(ctx context.Context, after string, limit int) (types []string, err error) {
 	var entityType string
 	s.tx.QueueRows(entityTypesSQL, s.args(after, limit), []any{&entityType}, func() { types = append(types, entityType) })

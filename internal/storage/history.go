@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/object"
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/postgres"
@@ -224,7 +225,7 @@ func (s *Snapshot) Resolve(ctx context.Context, period relations.Period) (since,
 		until, err = resolve(period.Until, s.version.Revision)
 	}
 	if err == nil && period.Since.Revision != nil && since > s.version.Revision {
-		err = errNotReached(since, s.version.Revision)
+		err = model.ErrNotReached(since, s.version.Revision)
 	}
 	return since, min(until, s.version.Revision), err
 }

@@ -159,3 +159,11 @@ func (m *importer) catchUp(ctx context.Context) error {
 	}
 	return nil
 }
+
+const changedRecordsSQL = `
+(SELECT entity_type, entity_id FROM records
+WHERE tenant_id = $1 AND added_ordinal > 0 AND added_revision > $2 ORDER BY added_revision LIMIT $3)
+UNION ALL
+(SELECT entity_type, entity_id FROM past_records
+WHERE tenant_id = $1 AND removed_ordinal > 0 AND removed_revision > $2 ORDER BY removed_revision LIMIT $3)
+LIMIT $3`

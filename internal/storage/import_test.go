@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	core "github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
@@ -70,7 +71,7 @@ func mustImport(t *testing.T, store *storage.Store, options wire.ImportOptions, 
 // keysOf returns the tenant's links, and its records as links with only a source.
 func keysOf(t *testing.T, store *storage.Store) (keys model.Graph) {
 	read(t, store, nil, func(snapshot *storage.Snapshot) {
-		keys = replay(t, snapshot)
+		keys = linksOf(t, snapshot)
 		require.NoError(t, snapshot.Records(t.Context(), storage.Scan{Limit: 1000}, func(r relations.Record) { keys[relations.Link{Source: r.Entity}] = true }))
 	})
 	return keys
@@ -189,7 +190,7 @@ func TestRandomClaimsMatchTheModel(t *testing.T) {
 		require.Equal(t, keys, slices.SortedFunc(maps.Keys(keysOf(t, store)), relations.Link.Compare), about)
 		read(t, store, nil, func(snapshot *storage.Snapshot) {
 			for _, dataset := range []string{"north", "south"} {
-				have, err := snapshot.Dataset(t.Context(), storage.DatasetScan{Dataset: dataset, Limit: 100})
+				have, err := snapshot.Dataset(t.Context(), dataset, relations.Link{}, 100)
 				require.NoError(t, err)
 				require.ElementsMatch(t, slices.DeleteFunc(slices.Clone(keys), func(key relations.Link) bool { return !want[key][dataset] }), have, about)
 			}
@@ -227,7 +228,7 @@ func TestImportTakesInWhatOthersWroteWhileItWasStaged(t *testing.T) {
 			require.NoError(t, err)
 			assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 3, Changed: true}, Linked: 1, Unlinked: 1, RecordsPut: 1}, result)
 			read(t, others, nil, func(snapshot *storage.Snapshot) {
-				record, err := snapshot.Get(t.Context(), room)
+				record, err := core.Get(t.Context(), snapshot, room)
 				require.NoError(t, err)
 				assert.Equal(t, c.want, string(record.Properties))
 			})

@@ -26,8 +26,7 @@ func bothDirections(template string) string {
 // exist. Each ORDER BY that looks needless names the index to use. LATERAL with a
 // LIMIT keeps each lookup a probe, where a join might scan the tenant.
 const (
-	spanSQL = `(
-	SELECT relation_type, entity_type, entity_id, $4 AND NOT EXISTS (
+	isLeafSQL = `NOT EXISTS (
 		(SELECT FROM relations
 		WHERE tenant_id = $1 AND near_type = found.entity_type AND near_id = found.entity_id AND added_revision <= $2
 		ORDER BY relation_type, far_type LIMIT 1)
@@ -35,39 +34,48 @@ const (
 		(SELECT FROM past_relations
 		WHERE $3 AND tenant_id = $1 AND near_type = found.entity_type AND near_id = found.entity_id
 			AND removed_revision > $2 AND added_revision <= $2
-		ORDER BY removed_revision LIMIT 1)
-	) AS leaf
-	FROM (
+		ORDER BY removed_revision LIMIT 1))`
+
+	// lostManySQL is whether an entity has lost so many relations since the revision that to sort them all for each page would be
+	// slower than [Snapshot.scanPast]. Its span then has one row with no type in place of its relations.
+	lostManySQL = `$3 AND EXISTS (SELECT FROM (
+		SELECT FROM past_relations WHERE tenant_id = $1 AND near_type = span.entity_type AND near_id = span.entity_id AND removed_revision > $2
+		ORDER BY removed_revision OFFSET 2000 LIMIT 1) lost)`
+
+	spanSQL = `(
+	SELECT relation_type, entity_type, entity_id, $4 AND ` + isLeafSQL + ` AS leaf
+	FROM (SELECT ` + lostManySQL + ` AS lost_many WHERE chosen_direction OFFSET 0) past, LATERAL (
 		(SELECT relation_type, far_type AS entity_type, far_id AS entity_id FROM relations
-		WHERE tenant_id = $1 AND near_type = span.entity_type AND near_id = span.entity_id AND added_revision <= $2
+		WHERE NOT lost_many AND tenant_id = $1 AND near_type = span.entity_type AND near_id = span.entity_id AND added_revision <= $2
 			AND (relation_type, far_type, far_id) > (span.first_type, span.after_type, span.after_id)
 			AND relation_type <= span.last_type
 		ORDER BY relation_type, far_type, far_id LIMIT $5)
 		UNION ALL
 		(SELECT relation_type, far_type, far_id FROM past_relations
-		WHERE $3 AND tenant_id = $1 AND near_type = span.entity_type AND near_id = span.entity_id
+		WHERE $3 AND NOT lost_many AND tenant_id = $1 AND near_type = span.entity_type AND near_id = span.entity_id
 			AND removed_revision > $2 AND added_revision <= $2
 			AND (relation_type, far_type, far_id) > (span.first_type, span.after_type, span.after_id)
 			AND relation_type <= span.last_type
 		ORDER BY removed_revision)
+		UNION ALL
+		SELECT '', '', '' WHERE lost_many
 		ORDER BY 1, 2, 3 LIMIT $5
-	) found
-	WHERE chosen_direction)`
+	) found)`
 
 	// typesSQL hops from each type to the next, so it never reads a long list.
 	typesSQL = `(
 	WITH RECURSIVE hop (relation_type) AS (
 		SELECT '' COLLATE "C"
 		UNION ALL
-		SELECT (SELECT relation_type FROM relations
-			WHERE tenant_id = $1 AND near_type = $4 AND near_id = $5 AND relation_type > hop.relation_type
-			ORDER BY relation_type LIMIT 1)
+		SELECT least(
+			(SELECT relation_type FROM relations
+			WHERE tenant_id = $1 AND near_type = $3 AND near_id = $4 AND relation_type > hop.relation_type
+			ORDER BY relation_type LIMIT 1),
+			(SELECT relation_type FROM past_relations
+			WHERE $2 AND tenant_id = $1 AND near_type = $3 AND near_id = $4 AND relation_type > hop.relation_type AND removed_revision > 0
+			ORDER BY relation_type LIMIT 1))
 		FROM hop WHERE relation_type IS NOT NULL)
-	SELECT relation_type, span.upward FROM hop WHERE chosen_direction AND relation_type <> ''
-	UNION
-	(SELECT relation_type, span.upward FROM past_relations
-	WHERE chosen_direction AND $3 AND tenant_id = $1 AND near_type = $4 AND near_id = $5 AND removed_revision > $2
-	ORDER BY removed_revision))`
+	SELECT relation_type, span.upward FROM hop WHERE chosen_direction AND relation_type <> '')`
 )
 
 var (
@@ -81,21 +89,48 @@ var (
 	formsSQL = `SELECT form.* FROM (VALUES (false), (true)) span (upward), LATERAL (` + bothDirections(typesSQL) + `) form`
 )
 
-// Neighbors appends to buf the first limit relations in spans, span by span. It takes one query.
+// Neighbors implements [model.Reader]. It takes one query, and more only for an entity that has since lost thousands of relations.
 func (s *Snapshot) Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error) {
-	s.queueNeighbors(spans, limit, true, func(n walk.Neighbor) { buf = append(buf, n) })
-	err := s.tx.Send(ctx)
-	return buf, err
+	start := len(buf)
+	room := func() int { return limit - (len(buf) - start) }
+	for next := 0; next < len(spans) && room() > 0; next++ {
+		first := next
+		next = len(spans)
+		s.queueNeighbors(spans[first:], room(), true, func(n walk.Neighbor) {
+			n.Span += first
+			if n.Type == "" {
+				next = min(next, n.Span)
+			} else if n.Span < next {
+				buf = append(buf, n)
+			}
+		})
+		if err := s.tx.Send(ctx); err != nil || next == len(spans) {
+			return buf, err
+		}
+
+		span := spans[next]
+		after := span.Start()
+		stretch := pastStretch{
+			direction: span.Direction, limit: room(), markLeaves: true,
+			after: key{span.Entity.Type, span.Entity.ID, after.Type, after.Entity.Type, after.Entity.ID},
+			last:  [3]string{span.Entity.Type, span.Entity.ID, cmp.Or(span.Type, afterEveryType)},
+		}
+		err := s.scanPast(ctx, stretch, func(_ relations.Entity, n walk.Neighbor) {
+			n.Span = next
+			buf = append(buf, n)
+		})
+		if err != nil {
+			return buf, err
+		}
+	}
+	return buf, nil
 }
 
 func (s *Snapshot) queueNeighbors(spans []walk.Span, limit int, markLeaves bool, visit func(walk.Neighbor)) {
 	var entityTypes, entityIDs, firstTypes, afterTypes, afterIDs, lastTypes []string
 	var upward []bool
 	for _, span := range spans {
-		after := walk.Neighbor{Type: span.Type}
-		if span.After != nil && span.After.Type >= span.Type {
-			after = *span.After
-		}
+		after := span.Start()
 		entityTypes, entityIDs = append(entityTypes, span.Entity.Type), append(entityIDs, span.Entity.ID)
 		upward = append(upward, span.Direction == relations.Up)
 		firstTypes, lastTypes = append(firstTypes, after.Type), append(lastTypes, cmp.Or(span.Type, afterEveryType))
@@ -108,13 +143,12 @@ func (s *Snapshot) queueNeighbors(spans []walk.Span, limit int, markLeaves bool,
 		func() { visit(n) })
 }
 
-// Forms returns, in any order, every form in which an entity has relations. For a
-// past revision it may add some in which the entity has had them since.
+// Forms implements [model.Reader].
 func (s *Snapshot) Forms(ctx context.Context, entity relations.Entity) ([]relations.Form, error) {
 	var forms []relations.Form
 	var relationType string
 	var upward bool
-	s.tx.QueueRows(formsSQL, []any{s.tenant, s.version.Revision, s.past, entity.Type, entity.ID}, []any{&relationType, &upward}, func() {
+	s.tx.QueueRows(formsSQL, []any{s.tenant, s.past, entity.Type, entity.ID}, []any{&relationType, &upward}, func() {
 		form := relations.Form{Type: relationType}
 		if upward {
 			form.Direction = relations.Up

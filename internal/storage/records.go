@@ -7,21 +7,6 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// Description is what a snapshot knows of an entity.
-type Description struct {
-	relations.Record
-	// Exists is set if it has a record or a relation.
-	Exists bool
-	// Root is set if it has no relation from above. It is looked into only on request.
-	Root bool
-}
-
-// Lookup asks about some entities.
-type Lookup struct {
-	Entities []relations.Entity
-	Roots    bool
-}
-
 // Each ORDER BY that looks needless names the index to use.
 const hasLinkSQL = `EXISTS (
 	(SELECT FROM relations
@@ -75,7 +60,7 @@ func entityColumns(entities []relations.Entity) (types, ids []string) {
 	return types, ids
 }
 
-// Describe visits each entity in the lookup, in that order. It takes one query.
+// Describe implements [model.Reader]. It takes one query.
 func (s *Snapshot) Describe(ctx context.Context, lookup Lookup, visit func(Description)) error {
 	var d Description
 	types, ids := entityColumns(lookup.Entities)
@@ -83,22 +68,11 @@ func (s *Snapshot) Describe(ctx context.Context, lookup Lookup, visit func(Descr
 	return s.tx.Send(ctx)
 }
 
-// Get returns an entity's record. One that does not exist is a [relations.ErrNotFound].
-func (s *Snapshot) Get(ctx context.Context, entity relations.Entity) (relations.Record, error) {
-	var found Description
-	err := s.Describe(ctx, Lookup{Entities: []relations.Entity{entity}}, func(d Description) { found = d })
-	if err == nil && !found.Exists {
-		err = relations.Errorf(relations.ErrNotFound, "%s has no record and no relations", entity)
-	}
-	return found.Record, err
-}
-
-// Records visits the records in a scan, by entity. For a past revision it may also visit,
-// and count toward the limit, entities that had none then.
+// Records implements [model.Reader]. It takes one query.
 func (s *Snapshot) Records(ctx context.Context, scan Scan, visit func(relations.Record)) error {
 	var record relations.Record
 	s.tx.QueueRows(recordsSQL, s.scanArgs(scan), recordFields(&record), func() {
-		if record.Generation == nil {
+		if record.Generation == nil || scan.AssetType != "" && record.AssetType != scan.AssetType {
 			record = relations.Record{Entity: record.Entity}
 		}
 		visit(record)
@@ -106,7 +80,7 @@ func (s *Snapshot) Records(ctx context.Context, scan Scan, visit func(relations.
 	return s.tx.Send(ctx)
 }
 
-// Properties visits, in order and by their index, those of links that have properties. It takes one query.
+// Properties implements [model.Reader]. It takes one query.
 func (s *Snapshot) Properties(ctx context.Context, links []relations.Link, visit func(index int, properties []byte)) error {
 	s.queueProperties(links, visit)
 	return s.tx.Send(ctx)

@@ -47,7 +47,7 @@ func TestTypeBecomesAPassiveNameInTheBatchThatRemovesItsLinks(t *testing.T) {
 		relations.NewUndeclare(alias),
 		relations.NewDeclare(relations.Declaration{RelationType: "FEEDS", Passive: "FED_BY"}),
 	))[0].Err)
-	read(t, store, nil, func(snapshot *storage.Snapshot) { assert.Empty(t, replay(t, snapshot)) })
+	read(t, store, nil, func(snapshot *storage.Snapshot) { assert.Empty(t, linksOf(t, snapshot)) })
 }
 
 func TestBatchCannotMergeIntoALargeRecordWithoutEnd(t *testing.T) {

@@ -3,30 +3,14 @@ package storage
 import (
 	"context"
 	"strings"
-	"time"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/relations"
 )
 
-// Moment says which graph to read.
-type Moment struct {
-	Tenant string
-	// Revision is nil for the latest: one that includes every write acknowledged so far.
-	Revision *int64
-	// Time, unless it is zero, stands for the last revision that had been written by then.
-	Time time.Time
-	// Since, unless it is zero, is a version that the tenant must have been through.
-	// After a restore, it may not have been.
-	Since Version
-}
-
-// MomentOf returns the moment that a caller has asked for.
-func MomentOf(tenant string, at relations.At) Moment {
-	return Moment{Tenant: tenant, Revision: at.Revision, Time: at.Time}
-}
-
-// Snapshot is a tenant's graph at one revision. It holds a connection until it is
+// Snapshot is a tenant at one revision, as a [model.View]. It holds a connection until it is
 // closed, serves one goroutine, and fails if it is left idle for twenty seconds.
 type Snapshot struct {
 	tx      *postgres.Tx
@@ -37,6 +21,7 @@ type Snapshot struct {
 	// past is set if later revisions exist.
 	past          bool
 	relationTypes []relations.Declaration
+	vocabulary    *vocab.Vocabulary
 }
 
 // args returns the tenant, the revision and whether later ones exist, as $1 to $3, followed by more.
@@ -70,17 +55,14 @@ func errPruned(oldest int64) error {
 	return relations.Errorf(relations.ErrRevisionGone, "the tenant keeps nothing from before revision %d", oldest)
 }
 
-func errNotReached(wanted, latest int64) error {
-	return relations.Errorf(relations.ErrRevisionGone, "the tenant has no revision %d; it is at %d", wanted, latest)
-}
-
 func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
 	s := &Snapshot{tx: tx, tenant: at.Tenant}
 	if at.Revision == nil && !at.Time.IsZero() {
 		revision, err := revisionAt(ctx, s, at.Time)
-		if at.Revision = &revision; err != nil {
+		if err != nil {
 			return nil, err
 		}
+		at.Revision = &revision
 	}
 	s.queueDeclarations(namesSQL, []any{at.Tenant, at.Revision}, &s.relationTypes)
 	var latest Version
@@ -103,13 +85,37 @@ func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
 	case stamp != nil:
 		s.version = Version{Revision: *at.Revision, Stamp: *stamp}
 	case *at.Revision != 0:
-		return nil, errNotReached(*at.Revision, latest.Revision)
+		return nil, model.ErrNotReached(*at.Revision, latest.Revision)
 	}
 	s.past, s.oldest = s.version != latest, oldest
 	return s, nil
 }
 
-// Version returns the state that the snapshot shows.
+// At implements [model.View].
+func (s *Snapshot) At(ctx context.Context, earlier model.Version) (model.View, error) {
+	if earlier.Revision > s.version.Revision {
+		return nil, model.ErrNotReached(earlier.Revision, s.version.Revision)
+	}
+	return s.Beside(ctx, model.MomentAt(s.tenant, earlier))
+}
+
+// Beside opens another moment of the tenant on the snapshot's connection. Closing either closes both.
+func (s *Snapshot) Beside(ctx context.Context, at model.Moment) (*Snapshot, error) {
+	return open(ctx, s.tx, at)
+}
+
+// Cached implements [model.View].
+func (s *Snapshot) Cached() model.Tier { return model.Nothing }
+
+// Vocabulary implements [model.Reader].
+func (s *Snapshot) Vocabulary() vocab.Vocabulary {
+	if s.vocabulary == nil {
+		s.vocabulary = new(vocab.New(s.relationTypes))
+	}
+	return *s.vocabulary
+}
+
+// Version implements [model.Reader].
 func (s *Snapshot) Version() Version { return s.version }
 
 // Close frees the snapshot's connection.

@@ -18,14 +18,6 @@ type Store struct {
 // New returns a store on pool, which stays the caller's to close.
 func New(pool postgres.Pool) *Store { return &Store{pool: pool} }
 
-// Version names one state of a tenant's graph. It is zero before the first write.
-type Version struct {
-	Revision int64
-	// Stamp is random. A database that was restored or failed over can use a revision
-	// again for another state, but not with the same stamp.
-	Stamp int64
-}
-
 // linkColumns returns links as five parallel arrays, so that any number take one statement.
 func linkColumns(links []relations.Link) []any {
 	var columns [5][]string

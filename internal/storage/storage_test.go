@@ -1,10 +1,8 @@
 package storage_test
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -12,9 +10,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	reference "github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -44,28 +43,6 @@ func read(t *testing.T, store *storage.Store, revision *int64, use func(*storage
 	use(snapshot)
 }
 
-// replay rebuilds a graph from the log, read in short pages.
-func replay(t *testing.T, snapshot *storage.Snapshot) model.Graph {
-	t.Helper()
-	graph := model.Graph{}
-	for after := (storage.Position{}); ; {
-		entries, err := snapshot.Log(t.Context(), after, 37)
-		require.NoError(t, err)
-		if len(entries) == 0 {
-			return graph
-		}
-		for _, entry := range entries {
-			if after = entry.Position; entry.Renamed {
-				continue
-			}
-			require.Equal(t, entry.Removed, graph[entry.Link], "%+v changes nothing", entry)
-			if graph[entry.Link] = true; entry.Removed {
-				delete(graph, entry.Link)
-			}
-		}
-	}
-}
-
 // The tenants share a database and their entities' names.
 func TestGroupsOfRandomWritesMatchTheModel(t *testing.T) {
 	store := newStore(t)
@@ -76,7 +53,7 @@ func TestGroupsOfRandomWritesMatchTheModel(t *testing.T) {
 
 func checkRandomGroups(t *testing.T, store *storage.Store, rng *rand.Rand) {
 	t.Parallel()
-	history := []model.Tenant{{}}
+	history := []reference.Tenant{{}}
 	var version storage.Version
 	for range testkit.Size(150, 700) {
 		var writes []storage.Write
@@ -110,47 +87,24 @@ func checkRandomGroups(t *testing.T, store *storage.Store, rng *rand.Rand) {
 		}
 		read(t, store, nil, func(snapshot *storage.Snapshot) {
 			require.Equal(t, version, snapshot.Version())
-			checkContents(t, rng, history[len(history)-1], snapshot)
+			reference.CheckReader(t, rng, history[len(history)-1], snapshot)
 		})
 	}
 
 	for range testkit.Size(40, 200) {
 		want := history[rng.IntN(len(history))]
 		read(t, store, &want.Revision, func(snapshot *storage.Snapshot) {
-			checkContents(t, rng, want, snapshot)
-			model.CheckLinks(t, rng, want.Links, snapshot)
-			require.True(t, maps.Equal(want.Links, replay(t, snapshot)))
+			reference.CheckReader(t, rng, want, snapshot)
+			reference.CheckReader(t, rng, want, replay(t, snapshot, model.Contents))
+			reference.CheckGraph(t, rng, want.Links, replay(t, snapshot, model.Trees))
 		})
 	}
-}
-
-func checkContents(t *testing.T, rng *rand.Rand, want model.Tenant, snapshot *storage.Snapshot) {
-	model.CheckSource(t, rng, want.Links, snapshot)
-
-	var wanted, described []storage.Description
-	for _, entity := range model.Entities {
-		record, exists := want.Get(entity)
-		wanted = append(wanted, storage.Description{Record: record, Exists: exists})
-	}
-	require.NoError(t, snapshot.Describe(t.Context(), storage.Lookup{Entities: model.Entities}, func(d storage.Description) { described = append(described, d) }))
-	require.Equal(t, wanted, described)
-
-	links := slices.Collect(maps.Keys(want.Links))
-	properties := make([]json.RawMessage, len(links))
-	require.NoError(t, snapshot.Properties(t.Context(), links, func(i int, text []byte) { properties[i] = text }))
-	for i, link := range links {
-		require.Equal(t, string(want.Properties[link]), string(properties[i]), link)
-	}
-
-	declarations, err := snapshot.Declarations(t.Context(), storage.DeclarationScan{Limit: 100})
-	require.NoError(t, err)
-	require.Equal(t, want.Declarations(), append([]relations.Declaration(nil), declarations...))
 }
 
 func TestRevisionThatNeverWasIsGone(t *testing.T) {
 	t.Parallel()
 	store := newStore(t)
-	commit(t, store, writeOf(model.Links("A/a > B/b")...))
+	commit(t, store, writeOf(reference.Links("A/a > B/b")...))
 	snapshot, err := store.Read(t.Context(), storage.Moment{Tenant: t.Name(), Revision: new(int64(2))})
 	if err == nil {
 		snapshot.Close()
@@ -161,29 +115,29 @@ func TestRevisionThatNeverWasIsGone(t *testing.T) {
 func TestWithdrawnWriteLeavesNoTraceInItsGroup(t *testing.T) {
 	t.Parallel()
 	store := newStore(t)
-	withdrawn := writeOf(model.Links("A/a > B/b")...)
+	withdrawn := writeOf(reference.Links("A/a > B/b")...)
 	withdrawn.Confirm = func() bool { return false }
-	outcomes := commit(t, store, withdrawn, writeOf(model.Links("B/b > A/a")...))
+	outcomes := commit(t, store, withdrawn, writeOf(reference.Links("B/b > A/a")...))
 
 	assert.ErrorIs(t, outcomes[0].Err, relations.ErrExpired)
 	assert.Equal(t, relations.Result{Revision: 1, Changed: true}, outcomes[1].Result, "no loop, without the first")
 	read(t, store, nil, func(snapshot *storage.Snapshot) {
-		assert.Equal(t, model.Of(model.Links("B/b > A/a")), replay(t, snapshot))
+		assert.Equal(t, reference.Of(reference.Links("B/b > A/a")), linksOf(t, snapshot))
 	})
 }
 
 func TestRefusalsSayWhy(t *testing.T) {
 	t.Parallel()
 	store := newStore(t)
-	commit(t, store, writeOf(model.Links("A/a > B/b", "Z/z > B/b")...))
-	move := relations.NewMove(model.Entity("B/b"), model.Entity("C/c"))
+	commit(t, store, writeOf(reference.Links("A/a > B/b", "Z/z > B/b")...))
+	move := relations.NewMove(reference.Entity("B/b"), reference.Entity("C/c"))
 	moveFrom := move
 	moveFrom.FromType, moveFrom.FromID = "A", "other"
 	stale := writeOf()
 	stale.Batch.IfRevision = new(int64(0))
 
 	for want, write := range map[string]storage.Write{
-		"changes[2]: containment would loop: B/b > C/c > A/a > B/b": writeOf(model.Links("C/c > A/a", "X/x > Y/y", "B/b > C/c", "A/a > B/b")...),
+		"changes[2]: containment would loop: B/b > C/c > A/a > B/b": writeOf(reference.Links("C/c > A/a", "X/x > Y/y", "B/b > C/c", "A/a > B/b")...),
 		"changes[0]: B/b has 2 sources of type CONTAINS: A/a, Z/z":  writeOf(move),
 		"changes[0]: B/b cannot move from A/other":                  writeOf(moveFrom),
 		"ifRevision is 0, but the tenant is at revision 1":          stale,
@@ -195,8 +149,8 @@ func TestRefusalsSayWhy(t *testing.T) {
 func TestLoopIsFoundHoweverLong(t *testing.T) {
 	t.Parallel()
 	store := newStore(t)
-	commit(t, store, writeOf(model.Chain(3000)...))
-	err := commit(t, store, writeOf(model.Links("N/3000 > N/0")...))[0].Err
+	commit(t, store, writeOf(reference.Chain(3000)...))
+	err := commit(t, store, writeOf(reference.Links("N/3000 > N/0")...))[0].Err
 	assert.ErrorIs(t, err, relations.ErrLoop)
 	assert.ErrorContains(t, err, "N/3000 > N/0 > N/1 > ")
 }
@@ -206,16 +160,16 @@ func TestCascadeLargerThanOneRoundTrip(t *testing.T) {
 	store := newStore(t)
 	for floor := range 3 {
 		name := fmt.Sprintf("FLOOR/%d", floor)
-		commit(t, store, writeOf(slices.Concat(model.Links("SITE/s > "+name), model.Fan(name, "ROOM", 7000))...))
+		commit(t, store, writeOf(slices.Concat(reference.Links("SITE/s > "+name), reference.Fan(name, "ROOM", 7000))...))
 	}
-	cascade := relations.NewDelete(model.Entity("SITE/s"))
+	cascade := relations.NewDelete(reference.Entity("SITE/s"))
 	cascade.Cascade = true
 	require.NoError(t, commit(t, store, writeOf(cascade))[0].Err)
 
 	read(t, store, nil, func(snapshot *storage.Snapshot) {
-		removals, err := snapshot.Log(t.Context(), storage.Position{Revision: 4}, 30_000)
+		removals, err := snapshot.Log(t.Context(), model.LogScan{After: model.EndOf(3), Limit: 30_000})
 		require.NoError(t, err)
-		assert.Len(t, removals, 21_003)
+		assert.Len(t, removals.Commits[0].Links, 21_003)
 	})
 }
 
@@ -227,8 +181,8 @@ func TestBatchesThatPileOntoOneEntity(t *testing.T) {
 		parent := relations.Entity{Type: "P", ID: fmt.Sprint(i)}
 		cascade := relations.NewDelete(parent)
 		cascade.Cascade = true
-		moves = append(moves, relations.NewMove(model.Entity("A/x"), parent))
-		links, cascades = append(links, relations.NewLink(parent, relations.Contains, model.Entity("A/x"))), append(cascades, cascade)
+		moves = append(moves, relations.NewMove(reference.Entity("A/x"), parent))
+		links, cascades = append(links, relations.NewLink(parent, relations.Contains, reference.Entity("A/x"))), append(cascades, cascade)
 	}
 	for i, changes := range [][]relations.Change{moves, links, cascades} {
 		assert.Equal(t, relations.Result{Revision: int64(i + 1), Changed: true}, commit(t, store, writeOf(changes...))[0].Result)

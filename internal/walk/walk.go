@@ -27,6 +27,14 @@ type Span struct {
 	After *Neighbor
 }
 
+// Start returns the place after which the span's first relation sorts.
+func (s *Span) Start() Neighbor {
+	if s.After != nil && s.After.Type >= s.Type {
+		return *s.After
+	}
+	return Neighbor{Type: s.Type}
+}
+
 // Neighbor is an entity that one relation in a [Span] leads to.
 type Neighbor struct {
 	// Span is the index of that span among those that were asked about.

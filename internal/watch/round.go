@@ -3,121 +3,169 @@ package watch
 import (
 	"context"
 	"errors"
-	"sync"
+	"time"
+	"unique"
 
-	"github.com/armp/armp/internal/graph"
-	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/search"
-	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/relations"
 )
 
-// schedule has a round begin after this moment. The caller holds the lock.
-func (h *Hub) schedule(id string, t *tenant) {
-	if t.due = true; !t.running && h.stopped.Err() == nil {
-		t.running = true
-		h.rounds.Go(func() {
-			for h.round(id, t) {
-			}
-		})
+// schedule has a lane begin a round after this moment. The caller holds the lock.
+func (h *Hub) schedule(t *tenant, l *lane) {
+	l.due = true
+	if l.running || h.stopped.Err() != nil {
+		return
 	}
+	l.running = true
+	h.rounds.Go(func() {
+		for r := h.begin(t, l); r != nil; r = h.begin(t, l) {
+			if l == &t.quick {
+				r.runQuick()
+			} else {
+				r.runSlow()
+			}
+		}
+	})
 }
 
-// finding is what a round has to tell one watcher.
+// round brings a lane's watchers up to the tenant's latest version.
+type round struct {
+	*Hub
+	tenant *tenant
+	began  time.Time
+	groups []group
+	// diffs has what the round has read, by the version that it starts from.
+	diffs map[model.Version]diffResult
+}
+
+type diffResult struct {
+	diff *search.Diff
+	err  error
+}
+
+// group is the watchers that ask the same from the same version, and so share an answer.
+type group struct {
+	from   model.Version
+	search search.Request
+	// Those that had expired when the round began are answered even if nothing has changed.
+	waiting, expired []*watcher
+	// finding is what to tell them, once it is known.
+	finding *finding
+}
+
+type groupKey struct {
+	from            model.Version
+	query           unique.Handle[string]
+	limit, maxBytes int
+}
+
 type finding struct {
-	watcher *watcher
-	outcome Outcome
+	Outcome
+	changed bool
 	err     error
 }
 
-// round brings the tenant's watchers up to its latest version if that is due, and reports whether it was.
-func (h *Hub) round(id string, t *tenant) bool {
-	groups := h.begin(t)
-	if groups == nil {
-		return false
-	}
-	latest, err := h.look(id, groups)
-
+// begin returns nil if no round is due.
+func (h *Hub) begin(t *tenant, l *lane) *round {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if t.latest = &latest; err != nil {
-		t.latest = nil
-	}
-	for _, group := range groups {
-		for _, f := range group {
-			if _, waiting := t.watchers[f.watcher]; !waiting {
-				continue
-			}
-			w := f.watcher
-			if w.outcome, w.err = f.outcome, errors.Join(err, f.err); w.err != nil || w.outcome.Unsettled || !w.outcome.Page.Empty() {
-				delete(t.watchers, w)
-				close(w.done)
-			}
-		}
-	}
-	return true
-}
-
-// begin returns the watchers by the version that they stand at, or nil if there is nothing to do.
-func (h *Hub) begin(t *tenant) map[storage.Version][]finding {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	if !t.due || len(t.watchers) == 0 {
-		if t.due {
+	if !l.due || len(l.watchers) == 0 {
+		if l.due && l == &t.quick {
 			t.latest = nil
 		}
-		t.running, t.due = false, false
+		l.running, l.due = false, false
 		return nil
 	}
-	t.due = false
-	groups := map[storage.Version][]finding{}
-	if t.latest != nil { // Nearly all of them stand there.
-		groups[*t.latest] = make([]finding, 0, len(t.watchers))
+	l.due = false
+
+	r := &round{Hub: h, tenant: t, began: time.Now(), groups: make([]group, 0, len(l.watchers)), diffs: map[model.Version]diffResult{}}
+	places := make(map[groupKey]int, len(l.watchers))
+	for w := range l.watchers {
+		key := groupKey{from: w.at, limit: w.search.Limit, maxBytes: w.search.MaxBytes}
+		if w.search.Selection != nil {
+			key.query = w.search.Selection.Key()
+		}
+		place, known := places[key]
+		if !known {
+			place, places[key] = len(r.groups), len(r.groups)
+			r.groups = append(r.groups, group{from: w.at, search: w.search})
+		}
+		if g := &r.groups[place]; w.expired {
+			g.expired = append(g.expired, w)
+		} else {
+			g.waiting = append(g.waiting, w)
+		}
 	}
-	for w := range t.watchers {
-		groups[w.outcome.Version] = append(groups[w.outcome.Version], finding{watcher: w})
-	}
-	return groups
+	return r
 }
 
-func (h *Hub) look(id string, groups map[storage.Version][]finding) (latest storage.Version, err error) {
-	defer guard.Recover(&err)
-	err = h.graph.Read(h.stopped, storage.Moment{Tenant: id}, func(view graph.View) error {
-		latest = view.Version()
-		for from, group := range groups {
-			if err := lookSince(h.stopped, view, from, group); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	return latest, err
-}
+// changesFunc finds a search's changes in a diff.
+type changesFunc func(context.Context, *search.Diff, search.Request) (search.Page[relations.Notice], error)
 
-func lookSince(ctx context.Context, view graph.View, from storage.Version, group []finding) error {
-	for i := range group {
-		group[i].outcome, group[i].err = Outcome{Version: view.Version()}, nil
-	}
-	if isAt(from, view.Version()) {
-		return nil
-	}
-	sharedStep := sync.OnceValues(func() (search.Step, error) { return search.NewStep(ctx, view, from) })
-	for i := range group {
-		f, err := &group[i], search.ErrTooMuch
-		if f.watcher.request.Selection != nil {
-			var step search.Step
-			if step, err = sharedStep(); err == nil {
-				f.outcome.Page, err = step.Changes(ctx, f.watcher.request)
+// look sets a group's finding. Its error is [search.ErrCostly], or one that the view is of no more use after.
+func (r *round) look(view model.View, g *group, changes changesFunc) error {
+	f := finding{Outcome: Outcome{Version: view.Version()}}
+	switch {
+	case g.from.Names(f.Version):
+	case g.search.Selection == nil:
+		f.changed = true
+	default:
+		d, known := r.diffs[g.from]
+		if !known {
+			if len(r.diffs) >= maxDiffs {
+				clear(r.diffs)
 			}
+			d.diff, d.err = search.NewDiff(r.stopped, view, g.from)
+			r.diffs[g.from] = d
 		}
-		switch {
-		case errors.Is(err, search.ErrTooMuch):
-			f.outcome = Outcome{Version: from, Unsettled: true}
-		case errors.Is(err, relations.ErrRevisionGone), errors.Is(err, relations.ErrInvalid):
-			f.err = err
-		case err != nil:
-			return err
+		f.err = d.err
+		if d.err == nil {
+			f.Page, f.err = changes(r.stopped, d.diff, g.search)
 		}
+		if refusal, ok := errors.AsType[*relations.Error](f.err); f.err != nil && (!ok || refusal.Status >= 500) {
+			return f.err
+		}
+		f.changed = !f.Page.Empty()
 	}
+	g.finding = &f
 	return nil
+}
+
+// maxDiffs bounds what a round holds when its watchers stand at many versions.
+const maxDiffs = 4
+
+// settle gives a watcher its group's finding: an answer, or a new place to wait at. The caller holds the lock.
+func (r *round) settle(w *watcher, f *finding, expired bool) {
+	t := r.tenant
+	if f.err != nil || f.changed || expired {
+		t.answer(w, f.Outcome, f.err)
+		return
+	}
+	w.at = f.Version
+	if _, slow := t.slow.watchers[w]; slow {
+		delete(t.slow.watchers, w)
+		r.rest(t, w)
+	}
+}
+
+// each visits the group's watchers.
+func (g *group) each(visit func(w *watcher, expired bool)) {
+	for _, w := range g.waiting {
+		visit(w, false)
+	}
+	for _, w := range g.expired {
+		visit(w, true)
+	}
+}
+
+// fail tells an error to the watchers that the round has found nothing out for.
+func (r *round) fail(err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for i := range r.groups {
+		if g := &r.groups[i]; g.finding == nil {
+			g.each(func(w *watcher, _ bool) { r.tenant.answer(w, Outcome{}, err) })
+		}
+	}
 }

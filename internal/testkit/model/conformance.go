@@ -1,7 +1,7 @@
 package model
 
 import (
-	"context"
+	"cmp"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -9,18 +9,31 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	core "github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/vocab"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
-// Source is anything that claims to hold a graph of [Entities].
-type Source interface {
-	Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error)
-	Forms(ctx context.Context, entity relations.Entity) ([]relations.Form, error)
+// CheckReader is the conformance suite: a reader of [Entities] must answer as want does, in whole and in random parts.
+func CheckReader(t testing.TB, rng *rand.Rand, want Tenant, reader core.Reader) {
+	t.Helper()
+	require.Equal(t, want.Revision, reader.Version().Revision)
+	require.Equal(t, vocab.New(want.Declarations()).Declarations(), reader.Vocabulary().Declarations())
+	CheckGraph(t, rng, want.Links, reader)
+	checkLookups(t, want, reader)
+	checkScans(t, rng, want, reader)
+	checkDeclarations(t, rng, want, reader)
 }
 
-// CheckSource is the conformance suite: source must answer as want does, in whole and in random parts.
-func CheckSource(t testing.TB, rng *rand.Rand, want Graph, source Source) {
+// CheckGraph is the part of [CheckReader] that needs only links.
+func CheckGraph(t testing.TB, rng *rand.Rand, want Graph, reader core.Reader) {
+	t.Helper()
+	checkNeighbors(t, rng, want, reader)
+	checkLinks(t, rng, want, reader)
+}
+
+func checkNeighbors(t testing.TB, rng *rand.Rand, want Graph, source core.Reader) {
 	t.Helper()
 	var whole, parts []walk.Span
 	for _, entity := range append([]relations.Entity{{Type: "UNKNOWN", ID: "a"}}, Entities...) {
@@ -64,13 +77,7 @@ func CheckSource(t testing.TB, rng *rand.Rand, want Graph, source Source) {
 	}
 }
 
-// Lister is anything that lists a graph's links.
-type Lister interface {
-	Links(ctx context.Context, after relations.Link, limit int) ([]relations.Link, error)
-}
-
-// CheckLinks requires a random page of source's links to be want's.
-func CheckLinks(t testing.TB, rng *rand.Rand, want Graph, source Lister) {
+func checkLinks(t testing.TB, rng *rand.Rand, want Graph, source core.Reader) {
 	t.Helper()
 	all := slices.SortedFunc(maps.Keys(want), relations.Link.Compare)
 	var after relations.Link
@@ -81,4 +88,86 @@ func CheckLinks(t testing.TB, rng *rand.Rand, want Graph, source Lister) {
 	links, err := source.Links(t.Context(), after, 5)
 	require.NoError(t, err)
 	require.True(t, slices.Equal(all[skipped:min(skipped+5, len(all))], links), "the links after %v are not %v", after, links)
+}
+
+func checkLookups(t testing.TB, want Tenant, reader core.Reader) {
+	t.Helper()
+	var wanted, described []core.Description
+	for _, entity := range Entities {
+		record, exists := want.Get(entity)
+		wanted = append(wanted, core.Description{Record: record, Exists: exists, Root: len(want.half(entity, relations.Up)) == 0})
+	}
+	require.NoError(t, reader.Describe(t.Context(), core.Lookup{Entities: Entities, Roots: true}, func(d core.Description) { described = append(described, d) }))
+	require.Equal(t, wanted, described)
+
+	links := append(slices.Collect(maps.Keys(want.Links)), relations.Link{Source: Entities[0], Type: "UNKNOWN", Target: Entities[1]})
+	properties := make([]string, len(links))
+	require.NoError(t, reader.Properties(t.Context(), links, func(i int, text []byte) { properties[i] = string(text) }))
+	for i, link := range links {
+		require.Equal(t, string(want.Properties[link]), properties[i], link)
+	}
+}
+
+func checkScans(t testing.TB, rng *rand.Rand, want Tenant, reader core.Reader) {
+	t.Helper()
+	start := core.Scan{
+		After: pick(rng, []relations.Entity{{}, pick(rng, Entities)}), Limit: 1 + rng.IntN(6),
+		Type: pick(rng, []string{"", pick(rng, Entities).Type}), AssetType: pick(rng, []string{"", "", pick(rng, assetTypes)}),
+	}
+	inScan := func(entity relations.Entity) bool {
+		record, exists := want.Get(entity)
+		return exists && entity.Compare(start.After) > 0 && cmp.Or(start.Type, entity.Type) == entity.Type && cmp.Or(start.AssetType, record.AssetType) == record.AssetType
+	}
+	var wantedEntities, entities []relations.Entity
+	var wantedRecords, records []relations.Record
+	var wantedTypes []string
+	for _, entity := range slices.SortedFunc(slices.Values(Entities), relations.Entity.Compare) {
+		record, exists := want.Get(entity)
+		if inScan(entity) {
+			wantedEntities = append(wantedEntities, entity)
+		}
+		if inScan(entity) && record.Generation != nil {
+			wantedRecords = append(wantedRecords, record)
+		}
+		if exists && entity.Type > start.After.Type {
+			wantedTypes = append(wantedTypes, entity.Type)
+		}
+	}
+
+	for scan, more := start, true; more; {
+		page, err := reader.Entities(t.Context(), scan)
+		require.NoError(t, err)
+		if more = len(page) == scan.Limit; more {
+			scan.After = page[len(page)-1]
+		}
+		entities = append(entities, slices.DeleteFunc(page, func(e relations.Entity) bool { return !inScan(e) })...)
+	}
+	require.Equal(t, wantedEntities, entities, "%+v", start)
+
+	for scan, rows := start, start.Limit; rows == scan.Limit; {
+		rows = 0
+		require.NoError(t, reader.Records(t.Context(), scan, func(record relations.Record) {
+			scan.After, rows = record.Entity, rows+1
+			if record.Generation != nil {
+				records = append(records, record)
+			}
+		}))
+	}
+	require.Equal(t, wantedRecords, records, "%+v", start)
+
+	types, err := reader.EntityTypes(t.Context(), start.After.Type, len(Entities))
+	require.NoError(t, err)
+	require.Subset(t, append(types, ""), append(wantedTypes, ""))
+	require.True(t, slices.IsSorted(types) && (types == nil || types[0] > start.After.Type), types)
+}
+
+func checkDeclarations(t testing.TB, rng *rand.Rand, want Tenant, reader core.Reader) {
+	t.Helper()
+	all, scan := want.Declarations(), core.DeclarationScan{Limit: 1 + rng.IntN(8)}
+	if skipped := rng.IntN(2) * rng.IntN(len(all)+1); skipped > 0 {
+		scan.AfterKind, scan.AfterName, all = all[skipped-1].Kind(), all[skipped-1].Name(), all[skipped:]
+	}
+	declarations, err := reader.Declarations(t.Context(), scan)
+	require.NoError(t, err)
+	require.Equal(t, append([]relations.Declaration{}, all[:min(len(all), scan.Limit)]...), declarations)
 }

@@ -15,16 +15,16 @@ const (
 	maxVia   = 32
 )
 
-// trip is the part of a query that follows relations, with their types still as names.
-type trip struct {
+// traversal is the part of a query that follows relations, with their types still as names.
+type traversal struct {
 	start relations.Entity
 	depth int
-	// A trip has a path, or else a direction and perhaps some types.
+	// A traversal has a path, or else a direction and perhaps some types.
 	path      []step
 	direction relations.Direction
 	via       []string
-	// course is the same for trips that differ only in their start and depth.
-	course string
+	// shape is the same for traversals that differ only in their start and depth.
+	shape string
 }
 
 type step struct {
@@ -33,12 +33,12 @@ type step struct {
 	repeat string
 }
 
-func compileTrip(q relations.Query) (_ *trip, err error) {
-	invalid := func(format string, args ...any) (*trip, error) {
+func compileTraversal(q relations.Query) (_ *traversal, err error) {
+	invalid := func(format string, args ...any) (*traversal, error) {
 		return nil, relations.Errorf(relations.ErrInvalid, format, args...)
 	}
 	start, field := cmp.Or(q.Under, q.Above, q.From), "under"
-	t := &trip{depth: q.Depth, via: q.Via}
+	t := &traversal{depth: q.Depth, via: q.Via}
 	switch {
 	case q.Under != nil && q.Above != nil, q.From != nil && start != q.From:
 		return invalid("only one of under, above and from may be given")
@@ -57,7 +57,8 @@ func compileTrip(q relations.Query) (_ *trip, err error) {
 	case q.Above != nil:
 		t.direction, field = relations.Up, "above"
 	case q.From != nil:
-		if field = "from"; strings.Count(q.Path, ",") >= maxSteps {
+		field = "from"
+		if strings.Count(q.Path, ",") >= maxSteps {
 			return invalid("path has over the limit of %d steps", maxSteps)
 		}
 		t.path = parsePath(q.Path)
@@ -65,7 +66,7 @@ func compileTrip(q relations.Query) (_ *trip, err error) {
 	if t.start, err = start.Normalize(); err != nil {
 		return invalid("%s: %v", field, err)
 	}
-	t.course = fmt.Sprintf("%q %d %q", q.Path, t.direction, t.via)
+	t.shape = fmt.Sprintf("%q %d %q", q.Path, t.direction, t.via)
 	_, err = t.route(vocab.Vocabulary{})
 	return t, err
 }
@@ -81,19 +82,19 @@ func parsePath(text string) (path []step) {
 	return path
 }
 
-// route reads the trip's names as a tenant does.
-func (t *trip) route(vocabulary vocab.Vocabulary) (route, error) {
-	r := route{depth: t.depth, leavesOutStart: t.path == nil}
+// route reads the traversal's names as a tenant does.
+func (t *traversal) route(vocabulary vocab.Vocabulary) (route, error) {
+	r := route{depth: t.depth, excludesStart: t.path == nil}
 	for i, s := range t.path {
 		form, err := vocabulary.ParseForm(s.name)
 		if err != nil {
 			return route{}, relations.Errorf(relations.ErrInvalid, "path, step %d: %v", i+1, err)
 		}
 		if s.repeat != "*" {
-			r.legs = append(r.legs, leg{forms: []relations.Form{form}})
+			r.segments = append(r.segments, segment{forms: []relations.Form{form}})
 		}
 		if s.repeat != "" {
-			r.legs = append(r.legs, leg{forms: []relations.Form{form}, anyTimes: true})
+			r.segments = append(r.segments, segment{forms: []relations.Form{form}, repeats: true})
 		}
 	}
 	if t.path != nil {
@@ -111,6 +112,6 @@ func (t *trip) route(vocabulary vocab.Vocabulary) (route, error) {
 	if forms == nil {
 		forms = []relations.Form{{Direction: t.direction}}
 	}
-	r.legs = []leg{legOf(forms)}
+	r.segments = []segment{segmentOf(forms)}
 	return r, nil
 }

@@ -1,0 +1,77 @@
+package model
+
+import (
+	"context"
+	"slices"
+
+	"github.com/armp/armp/relations"
+)
+
+const (
+	// A page of users' JSON is cut at PageBytes, and the next asks for about as many rows as fit.
+	PageBytes              = 4 << 20
+	firstRows, maxPageRows = 64, 2000
+	declarationsPerPage    = 64
+)
+
+// Pages reads a list whose items may be of any size, in pages of a few megabytes. It serves one goroutine.
+type Pages[T any] struct {
+	// Read offers the first limit items after a given one, which is nil at the start.
+	Read func(after *T, limit int, offer func(T)) error
+	// Size returns the bytes of users' JSON in an item.
+	Size func(*T) int
+}
+
+// Each visits every page, until visit fails. A page is good until visit returns.
+func (p Pages[T]) Each(visit func([]T) error) error {
+	var after *T
+	var page []T
+	for limit := firstRows; ; {
+		offered, bytes := 0, 0
+		page = page[:0]
+		err := p.Read(after, limit, func(item T) {
+			offered++
+			if bytes < PageBytes {
+				page, bytes = append(page, item), bytes+p.Size(&item)
+			}
+		})
+		if err != nil || len(page) == 0 {
+			return err
+		}
+		last, ended := page[len(page)-1], offered < limit && offered == len(page)
+		after, limit = &last, max(min(4*limit, maxPageRows, len(page)*PageBytes/(bytes+1)), 1)
+		if err := visit(page); err != nil || ended {
+			return err
+		}
+	}
+}
+
+// EachRecord visits all the records in a scan, whatever its limit, a page at a time. Unlike the reader's own visitors, visit may take long.
+func EachRecord(ctx context.Context, reader Reader, scan Scan, visit func([]relations.Record) error) error {
+	return Pages[relations.Record]{
+		Read: func(after *relations.Record, limit int, offer func(relations.Record)) error {
+			if after != nil {
+				scan.After = after.Entity
+			}
+			scan.Limit = limit
+			return reader.Records(ctx, scan, offer)
+		},
+		Size: func(record *relations.Record) int { return len(record.Properties) },
+	}.Each(func(page []relations.Record) error {
+		return visit(slices.DeleteFunc(page, func(record relations.Record) bool { return record.Generation == nil }))
+	})
+}
+
+// EachDeclaration visits them all, by kind and name.
+func EachDeclaration(ctx context.Context, reader Reader, visit func(relations.Declaration) error) error {
+	for scan := (DeclarationScan{Limit: declarationsPerPage}); ; {
+		page, err := reader.Declarations(ctx, scan)
+		for i := 0; i < len(page) && err == nil; i++ {
+			scan.AfterKind, scan.AfterName = page[i].Kind(), page[i].Name()
+			err = visit(page[i])
+		}
+		if err != nil || len(page) < scan.Limit {
+			return err
+		}
+	}
+}
