@@ -7,6 +7,7 @@ import (
 
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/outboxstore"
 )
 
 const (
@@ -30,7 +31,7 @@ func Migrate(ctx context.Context, databaseURL string, restored bool, log *slog.L
 	}
 	err = storage.New(pool).SkipRevisions(ctx, restoreCorrelationID, func(tenant string) error {
 		tenants++
-		_, err := outbox.Republish(ctx, pool, outbox.Republication{Tenant: tenant, CorrelationID: restoreCorrelationID})
+		_, err := outbox.Republish(ctx, outboxstore.New(pool), outbox.Republication{Tenant: tenant, CorrelationID: restoreCorrelationID})
 		return err
 	})
 	return tenants, err

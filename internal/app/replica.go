@@ -25,6 +25,7 @@ import (
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/store/jobstore"
 	"github.com/armp/armp/internal/store/leasestore"
+	"github.com/armp/armp/internal/store/outboxstore"
 	"github.com/armp/armp/internal/store/tenantstore"
 	"github.com/armp/armp/internal/store/transferstore"
 	"github.com/armp/armp/internal/telemetry"
@@ -88,7 +89,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 		return err
 	}
 	publisher = outbox.New(outbox.Options{
-		Pool:    shares.publisher,
+		Store:   outboxstore.New(shares.publisher),
 		Graph:   g,
 		Broker:  broker,
 		Log:     r.log,

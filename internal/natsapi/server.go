@@ -97,7 +97,9 @@ func (s *Server) Stop() {
 	s.intake.Wait()
 	s.Service.EndWaits()
 	s.handlers.close()
-	s.Service.AwaitLifecycleEvents()
+	if s.EndpointLifecycle || s.TenantLifecycle {
+		s.Service.AwaitLifecycleEvents()
+	}
 }
 
 // flush waits until the server has handled all that conn has sent.

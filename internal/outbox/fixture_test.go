@@ -16,6 +16,7 @@ import (
 	"github.com/armp/armp/internal/natsapi"
 	"github.com/armp/armp/internal/outbox"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/outboxstore"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
@@ -67,7 +68,7 @@ func (f *fixture) newPublisher() *outbox.Publisher {
 	g := graph.New(f.store, graph.Options{Readers: 1, Writers: 1, CacheBytes: f.cacheBytes})
 	f.Cleanup(g.Close)
 	return outbox.New(outbox.Options{
-		Pool: f.pool, Graph: g, Broker: f.broker, Workers: 2, Log: slog.New(slog.NewTextHandler(f.Output(), nil)),
+		Store: outboxstore.New(f.pool), Graph: g, Broker: f.broker, Workers: 2, Log: slog.New(slog.NewTextHandler(f.Output(), nil)),
 	})
 }
 
@@ -103,7 +104,7 @@ func (f *fixture) checkEvents(events []testkit.Event, since int) {
 		}
 	}
 
-	paid := map[relations.Entity]int{}
+	lastSent := map[relations.Entity]int{}
 	for _, event := range events {
 		cause := 0
 		for _, revision := range causes[event.Entity] {
@@ -111,12 +112,12 @@ func (f *fixture) checkEvents(events []testkit.Event, since int) {
 				cause = revision
 			}
 		}
-		require.Greater(f, cause, paid[event.Entity], "%s was owed nothing at revision %d", event.Entity, event.Revision)
+		require.Greater(f, cause, lastSent[event.Entity], "%s was owed nothing at revision %d", event.Entity, event.Revision)
 		require.Equal(f, fmt.Sprint(cause), event.CorrelationID, "the latest write that affected %s", event.Entity)
 		require.Equal(f, f.history[event.Revision].Tree("acme", event.Entity), event.Tree)
-		paid[event.Entity] = cause
+		lastSent[event.Entity] = cause
 	}
 	for entity, revisions := range causes {
-		require.Equal(f, revisions[len(revisions)-1], paid[entity], "the last write that %s heard of", entity)
+		require.Equal(f, revisions[len(revisions)-1], lastSent[entity], "the last write that %s heard of", entity)
 	}
 }

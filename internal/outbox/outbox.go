@@ -2,13 +2,14 @@
 //
 // It works from the log in Postgres, in rounds. A round locks a tenant's cursor, finds
 // the entities that the entries after it affect, sends their trees, stores what it
-// did not send as debts, and commits once the broker has confirmed. So a crash can
+// did not send as pending, and commits once the broker has confirmed. So a crash can
 // repeat an event but never lose one, and any replica can run the next round.
 package outbox
 
 import (
 	"context"
 
+	"github.com/armp/armp/internal/store/outboxstore"
 	"github.com/armp/armp/relations"
 )
 
@@ -40,16 +41,8 @@ type Delivery interface {
 	Confirm(ctx context.Context) error
 }
 
-// cause is the latest write that affected an entity.
-type cause struct {
-	revision      int64
-	correlationID string
-}
-
-// debt is an event that is owed.
-type debt struct {
-	entity relations.Entity
-	cause
-	// stored is set if the debt was read from outbox_debts.
-	stored bool
-}
+type (
+	cause        = outboxstore.Cause
+	pendingEvent = outboxstore.PendingEvent
+	visit        = outboxstore.Visit
+)

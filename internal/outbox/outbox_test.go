@@ -11,6 +11,7 @@ import (
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/natsapi"
 	"github.com/armp/armp/internal/outbox"
+	"github.com/armp/armp/internal/store/outboxstore"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/relations"
@@ -103,9 +104,9 @@ func TestLargeTreeGoesOutOnceASecondAcrossRestarts(t *testing.T) {
 	assert.Equal(t, f.latest().Tree("acme", relations.Entity{Type: "FLOOR", ID: "1"}), string(last))
 }
 
-func TestWakeUpNeedsNoSweep(t *testing.T) {
+func TestWakeUpNeedsNoPoll(t *testing.T) {
 	f := newFixture(t)
-	publisher := f.newPublisher() // Never run, so it never sweeps.
+	publisher := f.newPublisher() // Never run, so it never polls.
 	f.write(model.Links("A/a > B/b")...)
 	publisher.Wake("acme")
 	f.checkEvents(f.settle(), 0)
@@ -118,7 +119,7 @@ func TestRepublishInSmallRoundsGivesWayToAWrite(t *testing.T) {
 	f.settle()
 	stop()
 
-	_, err := outbox.Republish(t.Context(), f.pool, outbox.Republication{Tenant: "acme", CorrelationID: "again"})
+	_, err := outbox.Republish(t.Context(), outboxstore.New(f.pool), outbox.Republication{Tenant: "acme", CorrelationID: "again"})
 	require.NoError(t, err)
 	f.write(model.Links("C/c > D/d")...)
 	f.start(searches["either"])
@@ -139,7 +140,7 @@ func TestRepublishNeverShowsARevisionFromBeforeIt(t *testing.T) {
 	stop()
 
 	f.write(model.Fan("C/c", "D", 3)...)
-	_, err := outbox.Republish(t.Context(), f.pool, outbox.Republication{Tenant: "acme"})
+	_, err := outbox.Republish(t.Context(), outboxstore.New(f.pool), outbox.Republication{Tenant: "acme"})
 	require.NoError(t, err)
 	f.start(searches["stored walk"])
 	events := f.settle()

@@ -17,8 +17,8 @@ type prefetcher struct {
 	lists  map[walk.Step][]walk.Neighbor
 }
 
-// prefetch replaces what it holds with the top levels of the next debts' trees.
-func (p *prefetcher) prefetch(ctx context.Context, debts []debt, maxRows int) error {
+// prefetch replaces what it holds with the top levels of the next events' trees.
+func (p *prefetcher) prefetch(ctx context.Context, events []pendingEvent, maxRows int) error {
 	p.lists = map[walk.Step][]walk.Neighbor{}
 	var level []walk.Span
 	asked := map[walk.Step]bool{}
@@ -28,9 +28,9 @@ func (p *prefetcher) prefetch(ctx context.Context, debts []debt, maxRows int) er
 			level = append(level, walk.Span{Step: step})
 		}
 	}
-	for _, d := range debts[:min(len(debts), prefetchTrees)] {
-		ask(d.entity, relations.Down)
-		ask(d.entity, relations.Up)
+	for _, event := range events[:min(len(events), prefetchTrees)] {
+		ask(event.Entity, relations.Down)
+		ask(event.Entity, relations.Up)
 	}
 
 	for depth, room := 0, maxRows; depth < relations.MaxDepth && len(level) > 0 && room > 0; depth++ {
@@ -39,7 +39,8 @@ func (p *prefetcher) prefetch(ctx context.Context, debts []debt, maxRows int) er
 		if err != nil {
 			return err
 		}
-		if room -= len(neighbors); room == 0 {
+		room -= len(neighbors)
+		if room == 0 {
 			spans = spans[:neighbors[len(neighbors)-1].Span] // The last list may be cut short.
 		}
 		level = nil

@@ -10,21 +10,21 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/outboxstore"
 	"github.com/armp/armp/internal/tree"
 	"github.com/armp/armp/relations"
 )
 
-// largeTreeBytes is the size above which an entity's tree is held to one in every holdTime.
-const largeTreeBytes = 64 << 10
+// An entity whose tree is over largeTreeBytes has at most one event in every throttleTime.
+const largeTreeBytes, throttleTime = 64 << 10, time.Second
 
-// publish sends trees for as long as a round may, and stores the rest of fresh as debts.
-func (r *round) publish(ctx context.Context, view model.View, fresh []debt, stored backlog) error {
-	queue, waiting := order(fresh, stored)
+// publish sends trees for as long as a round may, and stores the rest of fresh as pending.
+func (r *round) publish(ctx context.Context, view model.View, fresh []pendingEvent, backlog outboxstore.Backlog) error {
+	queue, postponed := order(fresh, backlog)
 	source := &prefetcher{source: view}
-	var paid, held []debt
+	var sent, throttled []pendingEvent
 	var json []byte
-	var unfit error
+	var tooLarge error
 	done := 0
 	for start := time.Now(); done < len(queue) && (done == 0 || time.Since(start) < r.limits.sending); done++ {
 		if done%prefetchTrees == 0 && view.Cached() == model.Nothing {
@@ -34,89 +34,92 @@ func (r *round) publish(ctx context.Context, view model.View, fresh []debt, stor
 		}
 		next := queue[done]
 		var err error
-		switch json, err = r.send(ctx, source, view, next, json[:0]); {
-		case errors.Is(err, relations.ErrTooLarge): // It stays owed, but must not stop the tenant's other events.
-			r.warnings.Warn("an event cannot fit; it stays owed", "tenantId", r.tenant, "entity", next.entity.String(), "error", err)
+		json, err = r.send(ctx, source, view, next, json[:0])
+		switch {
+		case errors.Is(err, relations.ErrTooLarge): // It stays pending, but must not stop the tenant's other events.
+			r.warnings.Warn("an event cannot fit; it stays owed", "tenantId", r.tenant, "entity", next.Entity.String(), "error", err)
 			r.failures.Add(1)
-			unfit = fmt.Errorf("the event of %s: %w", next.entity, err)
-			held, waiting = append(held, next), append(waiting, next)
+			tooLarge = fmt.Errorf("the event of %s: %w", next.Entity, err)
+			throttled, postponed = append(throttled, next), append(postponed, next)
 		case err != nil:
-			return fmt.Errorf("the event of %s: %w", next.entity, err)
+			return fmt.Errorf("the event of %s: %w", next.Entity, err)
 		case len(json) > largeTreeBytes:
-			held, paid = append(held, next), append(paid, next)
+			throttled, sent = append(throttled, next), append(sent, next)
 		default:
-			paid = append(paid, next)
+			sent = append(sent, next)
 		}
 	}
-	if len(paid) > 0 {
+	if len(sent) > 0 {
 		if err := r.delivery.Confirm(ctx); err != nil {
 			return err
 		}
-		r.published.Add(int64(len(paid)))
+		r.published.Add(int64(len(sent)))
 	}
-	if unfit != nil {
-		queueFailure(r.tx, r.tenant, unfit, nil)
+	if err := r.tx.DeleteEvents(ctx, sent); err != nil {
+		return err
+	}
+	if tooLarge != nil {
+		r.tx.NoteFailure(failureText(tooLarge))
 	}
 
-	r.cleared = done == len(queue) && len(stored.due) < r.limits.rows
-	// A debt that came from the table is still there, and need not be written again.
-	unpaid := slices.DeleteFunc(queue[done:], func(d debt) bool { return d.stored })
-	r.queueSettlement(paid)
-	r.queueHolds(held)
-	r.queueDebts(append(waiting, unpaid...))
+	r.sentAll = done == len(queue) && len(backlog.Due) < r.limits.rows
+	// An event that came from the store is still there, and need not be written again.
+	unsent := slices.DeleteFunc(queue[done:], func(event pendingEvent) bool { return event.Stored })
+	r.tx.Throttle(throttled, throttleTime)
+	r.tx.AddEvents(append(postponed, unsent...))
 	return nil
 }
 
-// order merges new debts and old, one of each in turn so that neither kind starves,
-// and sets aside those that must wait for a hold.
-func order(fresh []debt, stored backlog) (queue, waiting []debt) {
-	renewed := make(map[relations.Entity]bool, len(fresh))
-	for _, d := range fresh {
-		renewed[d.entity] = true
+// order merges new events and stored ones, one of each in turn so that neither kind
+// starves, and sets aside those whose entities are throttled.
+func order(fresh []pendingEvent, backlog outboxstore.Backlog) (queue, postponed []pendingEvent) {
+	isFresh := make(map[relations.Entity]bool, len(fresh))
+	for _, event := range fresh {
+		isFresh[event.Entity] = true
 	}
-	take := func(d debt) {
-		if stored.held[d.entity] {
-			waiting = append(waiting, d)
+	take := func(event pendingEvent) {
+		if backlog.Throttled[event.Entity] {
+			postponed = append(postponed, event)
 		} else {
-			queue = append(queue, d)
+			queue = append(queue, event)
 		}
 	}
-	for i := range max(len(fresh), len(stored.due)) {
+	for i := range max(len(fresh), len(backlog.Due)) {
 		if i < len(fresh) {
 			take(fresh[i])
 		}
-		if i < len(stored.due) && !renewed[stored.due[i].entity] {
-			take(stored.due[i])
+		if i < len(backlog.Due) && !isFresh[backlog.Due[i].Entity] {
+			take(backlog.Due[i])
 		}
 	}
-	return queue, waiting
+	return queue, postponed
 }
 
 // send builds one tree in buf, sends it and returns it.
-func (r *round) send(ctx context.Context, source tree.Source, view model.View, d debt, buf []byte) ([]byte, error) {
+func (r *round) send(ctx context.Context, source tree.Source, view model.View, pending pendingEvent, buf []byte) ([]byte, error) {
 	version := view.Version()
 	event := Event{
-		ID:            r.eventID(d.entity, version),
+		ID:            r.eventID(pending.Entity, version),
 		Tenant:        r.tenant,
-		Entity:        d.entity,
+		Entity:        pending.Entity,
 		Revision:      version.Revision,
-		CorrelationID: d.correlationID,
+		CorrelationID: pending.CorrelationID,
 	}
 	var err error
-	event.Tree, _, err = tree.Append(ctx, buf, source, tree.Request{Tenant: r.tenant, Root: d.entity, Vocabulary: view.Vocabulary(), MaxBytes: r.delivery.Room(event)})
+	event.Tree, _, err = tree.Append(ctx, buf, source, tree.Request{Tenant: r.tenant, Root: pending.Entity, Vocabulary: view.Vocabulary(), MaxBytes: r.delivery.Room(event)})
 	if err != nil {
 		return nil, err
 	}
 	// A replica that was frozen learns here that it lost the cursor, and sends no more.
-	if err := r.tx.Check(ctx); err != nil {
+	if err := r.tx.CheckLock(ctx); err != nil {
 		return nil, err
 	}
 	r.unconfirmed = &version.Revision
 	return event.Tree, r.delivery.Send(event)
 }
 
-func (r *round) eventID(entity relations.Entity, version storage.Version) string {
+func (r *round) eventID(entity relations.Entity, version model.Version) string {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%s\x00%s\x00%s\x00%d %d %d",
-		r.tenant, entity.Type, entity.ID, version.Revision, version.Stamp, r.cursor.epoch))
+		r.tenant, entity.Type, entity.ID, version.Revision, version.Stamp, r.tx.Cursor.Epoch))
 	return hex.EncodeToString(sum[:16])
 }

@@ -9,15 +9,15 @@ import (
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/outboxstore"
 )
 
 const (
-	// sweepInterval is how soon work is found that no wake-up announces: a dead replica's.
-	sweepInterval = 500 * time.Millisecond
-	// maxActiveTenants bounds the goroutines. A tenant past it waits for a later sweep.
+	// pollInterval is how soon work is found that no wake-up announces: a dead replica's.
+	pollInterval = 500 * time.Millisecond
+	// maxActiveTenants bounds the goroutines. A tenant past it waits for a later poll.
 	maxActiveTenants = 4096
-	// drainTime is how long a stopping publisher goes on with the tenants in hand.
+	// drainTime is how long a stopping publisher goes on with the tenants that it is serving.
 	drainTime = 2 * time.Second
 
 	// Under a stream of writes, a tenant's publisher rests between rounds for a multiple of
@@ -32,7 +32,7 @@ const (
 
 // Options is what a [Publisher] works with.
 type Options struct {
-	Pool   postgres.Pool
+	Store  *outboxstore.Store
 	Graph  *graph.Graph
 	Broker Broker
 	Log    *slog.Logger
@@ -40,7 +40,7 @@ type Options struct {
 	Workers int
 }
 
-// Publisher runs rounds for the tenants that are owed events, taking them in turn.
+// Publisher runs rounds for the tenants that have events to send, taking them in turn.
 type Publisher struct {
 	Options
 	limits   limits
@@ -72,13 +72,13 @@ func New(options Options) *Publisher {
 	}
 }
 
-// Run publishes until ctx ends, and then for a moment more if events are owed.
+// Run publishes until ctx ends, and then for a moment more if events are pending.
 func (p *Publisher) Run(ctx context.Context) {
 	guard.Repeat(ctx, nil, func() time.Duration {
-		if err := p.sweep(ctx); err != nil && ctx.Err() == nil {
+		if err := p.Store.EachDue(ctx, p.Wake); err != nil && ctx.Err() == nil {
 			p.warnings.Warn("cannot look for unpublished events", "error", err)
 		}
-		return sweepInterval
+		return pollInterval
 	})
 	p.mu.Lock()
 	p.active = nil
@@ -88,7 +88,7 @@ func (p *Publisher) Run(ctx context.Context) {
 	p.running.Wait()
 }
 
-// Wake says that a tenant may be owed events. It only saves waiting for the next sweep.
+// Wake says that a tenant may have events to send. It only saves waiting for the next poll.
 func (p *Publisher) Wake(tenant string) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -112,28 +112,17 @@ func (p *Publisher) Stats() Stats {
 	return Stats{Published: p.published.Load(), Failures: p.failures.Load()}
 }
 
-const sweepSQL = `
-SELECT tenant_id FROM tenants LEFT JOIN outbox_cursors AS cursor USING (tenant_id)
-WHERE tenants.revision > coalesce(cursor.revision, oldest_revision) OR cursor.due_at <= now()`
-
-func (p *Publisher) sweep(ctx context.Context) error {
-	tx := postgres.Begin(p.Pool, postgres.Snapshot)
-	var tenant string
-	tx.QueueRows(sweepSQL, nil, []any{&tenant}, func() { p.Wake(tenant) })
-	return tx.Finish(ctx)
-}
-
-// serve runs a tenant's rounds until it is owed nothing.
+// serve runs a tenant's rounds until it has nothing left to send.
 func (p *Publisher) serve(tenant string, wake guard.Signal) {
-	job := &job{Publisher: p}
+	t := &tenantPublisher{Publisher: p, tenant: tenant}
 	for retryDelay := minRetryDelay; ; {
 		select {
 		case p.workers <- struct{}{}:
 		case <-p.draining.Done():
 			return
 		}
-		repairing, start := job.unconfirmed != nil, time.Now()
-		next, err := job.runRound(tenant)
+		repairing, start := t.unconfirmed != nil, time.Now()
+		next, err := t.runRound()
 		<-p.workers
 
 		var proceed bool
@@ -142,20 +131,21 @@ func (p *Publisher) serve(tenant string, wake guard.Signal) {
 			p.warnings.Warn("cannot publish events; they stay owed", "tenantId", tenant, "error", err)
 			p.failures.Add(1)
 			retryDelay = min(2*retryDelay, maxFailureDelay)
-			if proceed = guard.Pause(p.draining, nil, retryDelay); proceed {
-				job.report(tenant, err)
+			proceed = guard.Pause(p.draining, nil, retryDelay)
+			if proceed {
+				t.report(err)
 			}
 		case repairing: // That is no sign that the trouble is over, so the delay stands.
 			proceed = true
 		case next.busy:
 			proceed = guard.Pause(p.draining, nil, min(retryDelay, maxBusyDelay))
 			retryDelay = min(2*retryDelay, maxBusyDelay)
-		case next.behind && next.cleared:
+		case next.Behind && next.sentAll:
 			proceed, retryDelay = guard.Pause(p.draining, nil, min(restFactor*time.Since(start), maxRest)), minRetryDelay
-		case next.behind:
+		case next.Behind:
 			proceed, retryDelay = true, minRetryDelay
-		case next.owing:
-			proceed, retryDelay = guard.Pause(p.draining, wake, next.dueIn), minRetryDelay
+		case next.HasBacklog:
+			proceed, retryDelay = guard.Pause(p.draining, wake, next.DueIn), minRetryDelay
 		default:
 			proceed, retryDelay = !p.retire(tenant, wake), minRetryDelay
 		}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/outboxstore"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
@@ -14,27 +14,28 @@ type Republication struct {
 	Tenant string
 	// Under keeps that entity and all below it. The zero Entity stands for the whole tenant.
 	Under relations.Entity
-	// CorrelationID goes on each event that no write is owed for as well.
+	// CorrelationID goes on each event that no write has caused as well.
 	CorrelationID string
 }
 
 // Republish stores the request for a publisher to carry out, and returns the tenant's revision.
-func Republish(ctx context.Context, pool postgres.Pool, request Republication) (revision int64, err error) {
-	l := &ledger{tx: postgres.Begin(pool, postgres.Locking), tenant: request.Tenant}
-	defer l.tx.Close()
-	if claimed, err := l.claim(ctx); err != nil || !claimed {
-		return l.cursor.latest, err
+func Republish(ctx context.Context, store *outboxstore.Store, request Republication) (revision int64, err error) {
+	tx := store.Begin(request.Tenant)
+	defer tx.Close()
+	if locked, err := tx.Lock(ctx); err != nil || !locked {
+		return tx.Latest, err
 	}
+	tx.Cursor.Epoch++
 	// The trees must show the latest revision at least, or listeners would take them for old.
-	l.cursor.epoch, l.cursor.revision = l.cursor.epoch+1, l.cursor.latest
-	// At revision 0, the cause gives way to that of any write.
-	l.queueArrivals([]visit{{walk.Span{Step: walk.Step{Entity: request.Under}}, cause{0, request.CorrelationID}, math.MaxInt32}})
-	_, err = l.commit(ctx)
-	return l.cursor.latest, err
+	tx.Cursor.Revision = tx.Latest
+	// The cause is at revision 0, so that of any write replaces it.
+	storeArrivals(tx, []visit{newVisit(walk.Step{Entity: request.Under}, cause{CorrelationID: request.CorrelationID}, math.MaxInt32)})
+	_, err = tx.Commit(ctx)
+	return tx.Latest, err
 }
 
-// Republish is [Republish] with no wait for a sweep afterward.
+// Republish is [Republish] with no wait for a poll afterward.
 func (p *Publisher) Republish(ctx context.Context, request Republication) (revision int64, err error) {
 	defer p.Wake(request.Tenant)
-	return Republish(ctx, p.Pool, request)
+	return Republish(ctx, p.Store, request)
 }

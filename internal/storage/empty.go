@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/relations"
 )
@@ -98,7 +99,7 @@ func (g *lockedGraph) firstContents(ctx context.Context, limit int) (effect plan
 	if room == 0 {
 		return effect, emptied, nil
 	}
-	declarations, err := g.latest.Declarations(ctx, DeclarationScan{Limit: room})
+	declarations, err := g.latest.Declarations(ctx, model.DeclarationScan{Limit: room})
 	for _, declaration := range declarations {
 		effect.Types = append(effect.Types, plan.Removal(declaration)...)
 	}

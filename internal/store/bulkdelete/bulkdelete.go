@@ -53,13 +53,17 @@ func (q Query) Run(ctx context.Context, tx *postgres.Tx, limit int, args ...any)
 	if rows == 0 {
 		return Result{}, nil
 	}
+	q.QueueAt(tx, addresses[:rows], args...)
+	return Result{Rows: rows, More: rows < len(sizes) || rows == limit, Last: positions[rows-1]}, tx.Send(ctx)
+}
 
+// QueueAt has the next Send delete those of the query's rows that are at some addresses.
+func (q Query) QueueAt(tx *postgres.Tx, addresses []pgtype.TID, args ...any) {
 	// Citus needs the tenant beside the addresses. The planner could then go through all of the
 	// tenant's rows by an index, so indexes are off for this statement.
 	tx.Queue(`SET LOCAL enable_indexscan = off`)
-	tx.Queue(q.deleteSQL(len(args)+1), slices.Concat(args, []any{addresses[:rows]})...)
+	tx.Queue(q.deleteSQL(len(args)+1), slices.Concat(args, []any{addresses})...)
 	tx.Queue(`SET LOCAL enable_indexscan = on`)
-	return Result{Rows: rows, More: rows < len(sizes) || rows == limit, Last: positions[rows-1]}, tx.Send(ctx)
 }
 
 func (q Query) selectSQL(limitParameter int) string {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
@@ -14,21 +13,17 @@ import (
 // One graph, the newest, serves for all the changes before it: a link that has since
 // vanished from some path is itself a change, and the search starts from there too.
 
-// visit is a write's effect arriving at an entity, on its way up or down.
-type visit struct {
-	walk.Span
-	cause
-	// hopsLeft is how many more levels the effect reaches.
-	hopsLeft int
+func newVisit(step walk.Step, why cause, hopsLeft int) visit {
+	return visit{Span: walk.Span{Step: step}, Cause: why, HopsLeft: hopsLeft}
 }
 
 // origins returns the visits with which each change's effect starts.
 func origins(commits []model.Commit) (visits []visit) {
 	for i := range commits {
 		commit := &commits[i]
-		why := cause{commit.Version.Revision, commit.CorrelationID}
+		why := cause{Revision: commit.Version.Revision, CorrelationID: commit.CorrelationID}
 		for _, relationType := range commit.Renamed {
-			visits = append(visits, sweep(relationType, why))
+			visits = append(visits, newScan(relationType, why))
 		}
 		for _, change := range commit.Links {
 			if change.Kind == model.Updated {
@@ -38,7 +33,7 @@ func origins(commits []model.Commit) (visits []visit) {
 				{Entity: change.Link.Source, Direction: relations.Up},
 				{Entity: change.Link.Target, Direction: relations.Down},
 			} {
-				visits = append(visits, visit{walk.Span{Step: step}, why, relations.MaxDepth})
+				visits = append(visits, newVisit(step, why, relations.MaxDepth))
 			}
 		}
 	}
@@ -55,9 +50,9 @@ func advance(ctx context.Context, view model.View, visits []visit, limit int) ([
 	next := make([]visit, len(neighbors))
 	for i, neighbor := range neighbors {
 		from := visits[neighbor.Span]
-		next[i] = visit{walk.Span{Step: walk.Step{Entity: neighbor.Entity, Direction: from.Direction}}, from.cause, from.hopsLeft - 1}
+		next[i] = newVisit(walk.Step{Entity: neighbor.Entity, Direction: from.Direction}, from.Cause, from.HopsLeft-1)
 		if neighbor.Leaf {
-			next[i].hopsLeft = 0
+			next[i].HopsLeft = 0
 		}
 	}
 	return next, neighbors, err
@@ -65,7 +60,7 @@ func advance(ctx context.Context, view model.View, visits []visit, limit int) ([
 
 // affected returns the entities that the log after a position affects, nearest to the
 // changes first. It returns errTooMany rather than read more than limit rows.
-func affected(ctx context.Context, view model.View, after storage.Position, limit int) ([]debt, error) {
+func affected(ctx context.Context, view model.View, after model.Position, limit int) ([]pendingEvent, error) {
 	if after == endOf(view.Version().Revision) {
 		return nil, nil
 	}
@@ -74,7 +69,7 @@ func affected(ctx context.Context, view model.View, after storage.Position, limi
 		return nil, err
 	}
 	level := origins(log.Commits)
-	if log.More || slices.ContainsFunc(level, visit.sweeps) {
+	if log.More || slices.ContainsFunc(level, isScan) {
 		return nil, errTooMany
 	}
 	limit -= len(level) / 2
@@ -85,18 +80,19 @@ func affected(ctx context.Context, view model.View, after storage.Position, limi
 	for limit >= 0 {
 		var onward []visit
 		for _, v := range latestBy(level, func(v visit) walk.Step { return v.Step }) {
-			if v.revision > newest[v.Step] {
-				newest[v.Step] = v.revision
+			if v.Revision > newest[v.Step] {
+				newest[v.Step] = v.Revision
 				all = append(all, v)
-				if v.hopsLeft > 0 {
+				if v.HopsLeft > 0 {
 					onward = append(onward, v)
 				}
 			}
 		}
 		if len(onward) == 0 {
-			return debtsOf(all), nil
+			return eventsOf(all), nil
 		}
-		if level, _, err = advance(ctx, view, onward, limit+1); err != nil {
+		level, _, err = advance(ctx, view, onward, limit+1)
+		if err != nil {
 			return nil, err
 		}
 		limit -= len(level)
@@ -104,14 +100,14 @@ func affected(ctx context.Context, view model.View, after storage.Position, limi
 	return nil, errTooMany
 }
 
-// debtsOf returns one debt for each entity visited.
-func debtsOf(visits []visit) []debt {
+// eventsOf returns one event for each entity visited.
+func eventsOf(visits []visit) []pendingEvent {
 	visits = latestBy(visits, func(v visit) relations.Entity { return v.Entity })
-	debts := make([]debt, len(visits))
+	events := make([]pendingEvent, len(visits))
 	for i, v := range visits {
-		debts[i] = debt{entity: v.Entity, cause: v.cause}
+		events[i] = pendingEvent{Entity: v.Entity, Cause: v.Cause}
 	}
-	return debts
+	return events
 }
 
 // latestBy keeps the visit of the latest write for each key, in the order in which the keys first appear.
@@ -122,7 +118,7 @@ func latestBy[K comparable](visits []visit, key func(visit) K) []visit {
 		if place, ok := places[key(v)]; !ok {
 			places[key(v)] = len(kept)
 			kept = append(kept, v)
-		} else if v.revision > kept[place].revision {
+		} else if v.Revision > kept[place].Revision {
 			kept[place] = v
 		}
 	}
