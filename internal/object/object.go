@@ -47,30 +47,6 @@ func Normalize(text []byte) ([]byte, error) {
 	return encode(members)
 }
 
-// Merge applies an RFC 7396 patch. Both are normalized, and target may be nil for none.
-func Merge(target, patch []byte) ([]byte, error) {
-	return encode(merge(decode(target), decode(patch)))
-}
-
-func merge(target, patch any) any {
-	changes, ok := patch.(map[string]any)
-	if !ok {
-		return patch
-	}
-	members, ok := target.(map[string]any)
-	if !ok {
-		members = map[string]any{}
-	}
-	for key, change := range changes {
-		if change == nil {
-			delete(members, key)
-		} else {
-			members[key] = merge(members[key], change)
-		}
-	}
-	return members
-}
-
 func check(value any, level int) (err error) {
 	switch value := value.(type) {
 	case json.Number:
@@ -84,7 +60,8 @@ func check(value any, level int) (err error) {
 		}
 	case map[string]any:
 		for _, member := range value {
-			if err = check(member, level+1); err != nil {
+			err = check(member, level+1)
+			if err != nil {
 				break
 			}
 		}
@@ -97,11 +74,11 @@ func check(value any, level int) (err error) {
 	return err
 }
 
-// decode takes valid JSON, or nothing.
+// decode takes valid JSON.
 func decode(text []byte) (value any) {
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber()
-	_ = decoder.Decode(&value) // Nothing leaves it nil.
+	_ = decoder.Decode(&value) // It cannot fail.
 	return value
 }
 

@@ -1,7 +1,9 @@
 package object_test
 
 import (
+	"bytes"
 	"encoding/json"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -21,6 +23,8 @@ func TestMergeFollowsRFC7396(t *testing.T) {
 		"an object replaces any other":  {`{"at":[1]}`, `{"at":{"x":null,"y":{"z":null}}}`, `{"at":{"y":{}}}`},
 		"any other replaces an object":  {`{"at":{"x":1}}`, `{"at":false}`, `{"at":false}`},
 		"no record is an empty one":     {``, `{"fan":null,"lamp":1}`, `{"lamp":1}`},
+		"keys sort by their own bytes":  {`{"\"":1,"#":2,"\u2028":3}`, `{"\n":4,"!":5,"é":6,"😀":7}`, `{"\n":4,"!":5,"\"":1,"#":2,"é":6,"\u2028":3,"😀":7}`},
+		"text may look like JSON":       {`{"a":"},\\","b":["\"]"]}`, `{"a\\":{"c":"{"}}`, `{"a":"},\\","a\\":{"c":"{"},"b":["\"]"]}`},
 		"numbers keep their own digits": {`{"m":1.0e2}`, `{"n":18446744073709551617}`, `{"m":1.0e2,"n":18446744073709551617}`},
 	} {
 		merged, err := object.Merge([]byte(c.target), []byte(c.patch))
@@ -43,7 +47,9 @@ func FuzzObject(f *testing.F) {
 			require.Greater(t, len(target)+len(patch), object.MaxBytes)
 			return
 		}
-		require.True(t, json.Valid(merged))
+		want, err := json.Marshal(mergeDecoded(decode(target), decode(patch)))
+		require.NoError(t, err)
+		require.Equal(t, decode(want), decode(merged))
 		for _, normal := range [][]byte{patch, merged} {
 			again, err := object.Normalize(normal)
 			require.NoError(t, err)
@@ -53,4 +59,39 @@ func FuzzObject(f *testing.F) {
 		require.NoError(t, err)
 		require.Equal(t, merged, again, "a patch is safe to send twice")
 	})
+}
+
+func decode(text []byte) (value any) {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.UseNumber()
+	_ = decoder.Decode(&value) // No text leaves it nil.
+	return value
+}
+
+// mergeDecoded is the plain way to merge, with which Merge must agree.
+func mergeDecoded(target, patch any) any {
+	changes, ok := patch.(map[string]any)
+	if !ok {
+		return patch
+	}
+	members, ok := target.(map[string]any)
+	if !ok {
+		members = map[string]any{}
+	}
+	for key, change := range changes {
+		if change == nil {
+			delete(members, key)
+		} else {
+			members[key] = mergeDecoded(members[key], change)
+		}
+	}
+	return members
+}
+
+func TestMergeAllocatesOnlyItsResult(t *testing.T) {
+	target, err := object.Normalize([]byte(`{"list":[` + strings.Repeat(`{"a":1},`, 7000) + `0]}`))
+	require.NoError(t, err)
+	patch := []byte(`{"n":1}`)
+	assert.LessOrEqual(t, testing.AllocsPerRun(5, func() { _, err = object.Merge(target, patch) }), 1.0)
+	assert.NoError(t, err)
 }
