@@ -37,7 +37,7 @@ func (c *cluster) requireImportedOnce(acme *client.Client, id string) {
 // importFaults each call act at one point of an import, and cut its replica off from Postgres there.
 var importFaults = map[string]func(c *cluster, database *proxy, reached *trigger, act func()){
 	"while it stages": func(_ *cluster, database *proxy, reached *trigger, act func()) {
-		database.inspect(at([]byte("INSERT INTO wanted_links"), reached, act), nil)
+		database.inspect(at([]byte("ANALYZE staged_links"), reached, act), nil)
 	},
 	"under the lock": func(_ *cluster, database *proxy, reached *trigger, act func()) {
 		database.inspect(at(journalOnItsWay, reached, act), nil)

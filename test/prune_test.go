@@ -226,7 +226,7 @@ func TestRevertOrImportThatPruningOvertakesWritesNothing(t *testing.T) {
 		before string
 		want   relations.Code
 	}{
-		"revert, before its check": {"INSERT INTO wanted_links", relations.ErrRevisionGone},
+		"revert, before its check": {"ANALYZE staged_links", relations.ErrRevisionGone},
 		"revert, before the lock":  {"INSERT INTO tenants", relations.ErrRevisionGone},
 		"import":                   {"INSERT INTO tenants", relations.ErrUnavailable},
 	} {

@@ -14,8 +14,8 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// maxWriteTime bounds a write from its arrival to its commit, however large it is.
-const maxWriteTime = 20 * time.Second
+// MaxWriteTime bounds a write from its arrival to its commit, however large it is.
+const MaxWriteTime = 20 * time.Second
 
 // A write's caller and its commit race to move it on from stateWaiting, and so
 // agree on whether it can still be applied.
@@ -27,18 +27,25 @@ const (
 
 type pendingWrite struct {
 	storage.Write
-	state   atomic.Int32
-	outcome chan storage.Outcome
+	weight int
+	state  atomic.Int32
+	answer chan writeAnswer
+}
+
+// writeAnswer is what a caller needs of a [storage.Outcome]. It leaves the effect out, whose memory is no longer reserved.
+type writeAnswer struct {
+	result relations.Result
+	err    error
 }
 
 // Write applies a batch, and returns once that is durable. If ctx ends first, the
 // write is never applied, unless the error is a [relations.ErrOutcomeUnknown].
 func (g *Graph) Write(ctx context.Context, tenant string, write storage.Write) (relations.Result, error) {
 	defer tracing.Step(ctx, "commit")()
-	ctx, cancel := context.WithTimeout(ctx, maxWriteTime)
+	ctx, cancel := context.WithTimeout(ctx, MaxWriteTime)
 	defer cancel()
 
-	pending := &pendingWrite{Write: write, outcome: make(chan storage.Outcome, 1)}
+	pending := &pendingWrite{Write: write, weight: weight(write), answer: make(chan writeAnswer, 1)}
 	pending.Confirm = func() bool {
 		// The clock is read too: after a freeze, the context's timer may not have fired yet.
 		if deadline, _ := ctx.Deadline(); ctx.Err() != nil || time.Now().After(deadline) {
@@ -49,8 +56,8 @@ func (g *Graph) Write(ctx context.Context, tenant string, write storage.Write) (
 	g.enqueue(tenant, pending)
 
 	select {
-	case outcome := <-pending.outcome:
-		return outcome.Result, outcome.Err
+	case a := <-pending.answer:
+		return a.result, a.err
 	case <-ctx.Done():
 	}
 	if pending.state.CompareAndSwap(stateWaiting, stateAbandoned) {
@@ -108,37 +115,46 @@ func (g *Graph) commitNext(tenant string) bool {
 	if errors.Is(err, relations.ErrOutcomeUnknown) || slices.ContainsFunc(outcomes, func(o storage.Outcome) bool { return o.Result.Changed }) {
 		g.committed(tenant)
 	}
-	for i, pending := range group {
-		if err != nil {
-			pending.outcome <- storage.Outcome{Err: err}
-		} else {
-			pending.outcome <- outcomes[i]
+	if err != nil {
+		for _, pending := range group {
+			pending.answer <- writeAnswer{err: err}
 		}
+		if errors.Is(err, postgres.ErrUnreachable) {
+			g.failWaiting()
+		}
+		return true
 	}
-	if errors.Is(err, postgres.ErrUnreachable) {
-		g.failWaiting()
+	g.putBack(tenant, group[len(outcomes):])
+	for i, outcome := range outcomes {
+		group[i].answer <- writeAnswer{outcome.Result, outcome.Err}
 	}
 	return true
 }
 
-func (g *Graph) commit(tenant string, group []*pendingWrite) (outcomes []storage.Outcome, err error) {
+// commit returns the outcomes of the first writes in a group, as many as the store had room for.
+func (g *Graph) commit(tenant string, group []*pendingWrite) (_ []storage.Outcome, err error) {
 	defer guard.Recover(&err)
 	writes := make([]storage.Write, len(group))
 	for i, pending := range group {
 		writes[i] = pending.Write
 	}
 	// No one caller's context may cancel what the others share.
-	ctx, cancel := context.WithTimeout(g.closing, maxWriteTime)
+	ctx, cancel := context.WithTimeout(g.closing, MaxWriteTime)
 	defer cancel()
-	outcomes, err = g.store.Commit(ctx, storage.Group{Tenant: tenant, Writes: writes})
-	if err == nil {
-		g.record(tenant, writes, outcomes)
-	}
-	return outcomes, err
+	return g.store.Commit(ctx, storage.Group{
+		Tenant: tenant,
+		Writes: writes,
+		// Large writes that wait for memory must not keep small ones from the connections.
+		Idle: func() func() {
+			<-g.writers
+			return func() { g.writers <- struct{}{} }
+		},
+		Done: func(outcomes []storage.Outcome) { g.record(tenant, writes[:len(outcomes)], outcomes) },
+	})
 }
 
-// takeGroup takes waiting writes up to the size of the largest batch. When there are
-// none, it retires the tenant's queue.
+// takeGroup takes waiting writes up to the size of the largest batch, which bounds the group's time.
+// The store bounds its memory. When there are none, it removes the tenant's queue.
 func (g *Graph) takeGroup(tenant string) []*pendingWrite {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -147,23 +163,37 @@ func (g *Graph) takeGroup(tenant string) []*pendingWrite {
 		delete(g.queues, tenant)
 		return nil
 	}
-	taken, size := 1, weight(queue[0].Write)
-	for ; taken < len(queue); taken++ {
-		if size += weight(queue[taken].Write); size > relations.MaxChanges {
-			break
-		}
+	taken, size := 1, queue[0].weight
+	for taken < len(queue) && size+queue[taken].weight <= relations.MaxChanges {
+		size += queue[taken].weight
+		taken++
 	}
 	g.queues[tenant] = slices.Clone(queue[taken:])
 	return queue[:taken]
 }
 
-// weight makes a cascade or a declaration, whose cost is unknown, commit alone.
-func weight(write storage.Write) int {
-	batch := write.Batch
-	if slices.ContainsFunc(batch.Changes, func(c relations.Change) bool { return c.Cascade || c.Op == relations.OpDeclare }) {
-		return relations.MaxChanges
+// putBack returns writes to the head of their queue, unless their callers have given up meanwhile.
+func (g *Graph) putBack(tenant string, writes []*pendingWrite) {
+	if len(writes) == 0 {
+		return
 	}
-	return max(len(batch.Changes), len(write.Verdicts), 1)
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.queues[tenant] = slices.DeleteFunc(slices.Concat(writes, g.queues[tenant]), func(pending *pendingWrite) bool {
+		return pending.state.Load() == stateAbandoned
+	})
+}
+
+// weight makes a cascade or a declaration, whose time is unknown, commit alone.
+func weight(write storage.Write) int {
+	changes := max(len(write.Batch.Changes), len(write.Verdicts), 1)
+	for _, change := range write.Batch.Changes {
+		if change.Cascade || change.Op == relations.OpDeclare {
+			return relations.MaxChanges
+		}
+		changes += len(change.Relations)
+	}
+	return changes
 }
 
 // failWaiting spares every waiting write from finding out in its turn that the database is away.
@@ -172,7 +202,7 @@ func (g *Graph) failWaiting() {
 	defer g.mu.Unlock()
 	for tenant, queue := range g.queues {
 		for _, pending := range queue {
-			pending.outcome <- storage.Outcome{Err: errUnreachable}
+			pending.answer <- writeAnswer{err: errUnreachable}
 		}
 		g.queues[tenant] = nil
 	}

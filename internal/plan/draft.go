@@ -1,158 +1,95 @@
-// Package plan works out the net effect of writes, and refuses those that break a
-// rule. It reads the stored graph through a [Store] and writes nothing.
 package plan
 
 import (
 	"context"
-	"slices"
 
 	"github.com/armp/armp/internal/vocab"
-	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
-// MaxRelations is the most stored relations that one write may read or remove.
-const MaxRelations = 250_000
-
-// MaxBytes is the most stored properties and schemas that one write may read.
-const MaxBytes = 64 << 20
-
-var errTooManyBytes = relations.Errorf(relations.ErrTooLarge, "the write involves more than %d MiB of stored properties; split it", MaxBytes>>20)
-
-var errTooLarge = relations.Errorf(relations.ErrTooLarge,
-	"the write involves more than %d stored relations; split it, deleting the lower parts first", MaxRelations)
-
-// Draft is the stored graph as the writes accepted so far have left it. It learns
-// only the parts that those writes depend on, and asks for nothing twice.
+// Draft is the stored graph as the writes accepted so far have left it. It loads only the parts that those writes depend on.
 type Draft struct {
 	// Vocabulary must be the tenant's by the first Apply. Before that it only guides what Prepare loads.
 	Vocabulary vocab.Vocabulary
 
 	store Store
 	linkSet
-	spansKnown, aboveKnown map[walk.Span]bool
+	// claimants has those of each link that has any.
+	claimants map[edgeID]Claimants
+	// claimed has, for each lease that has been loaded, at least the links on which it has a claim.
+	claimed map[string][]edgeID
+	// records leaves out those of which only their existence is known.
+	records map[nodeID]*knownRecord
 
-	// In these, a zero value is something that is known not to exist.
-	properties map[relations.Link]string
-	records    map[relations.Entity]knownRecord
+	// In these two, a zero value is something that is known not to exist.
+	properties map[edgeID]string
 	assetTypes map[string]relations.Declaration
 }
 
+// knownRecord is a record that exists. Its properties are nil unless they have been loaded, and its claimants with them.
 type knownRecord struct {
 	relations.Record
-	// whole is unset if the properties have not been loaded.
-	whole bool
+	claimants Claimants
+	// unsaved is set if the store does not have this version.
+	unsaved bool
 }
 
-// NewDraft starts from the graph in store.
-func NewDraft(store Store) *Draft {
+// NewDraft starts from the graph in store, and counts what it holds in memory.
+func NewDraft(store Store, memory *Memory) *Draft {
 	return &Draft{
 		store:      store,
-		linkSet:    newLinkSet(),
-		spansKnown: map[walk.Span]bool{},
-		aboveKnown: map[walk.Span]bool{},
-		properties: map[relations.Link]string{},
-		records:    map[relations.Entity]knownRecord{},
+		linkSet:    linkSet{memory: memory},
+		claimants:  map[edgeID]Claimants{},
+		claimed:    map[string][]edgeID{},
+		records:    map[nodeID]*knownRecord{},
+		properties: map[edgeID]string{},
 		assetTypes: map[string]relations.Declaration{},
 	}
 }
 
-func (d *Draft) load(ctx context.Context, query Query) error {
-	query = Query{
-		Links: unknown(query.Links, d.known),
-		Spans: unknown(query.Spans, d.spansKnown),
-		Above: unknown(query.Above, d.aboveKnown),
-
-		Properties:  unknown(query.Properties, d.properties),
-		Records:     slices.DeleteFunc(unknown(query.Records, map[relations.Entity]bool{}), func(e relations.Entity) bool { return d.records[e].whole }),
-		RecordHeads: unknown(query.RecordHeads, d.records),
-		AssetTypes:  unknown(query.AssetTypes, d.assetTypes),
-	}
-	if len(query.Links)+len(query.Spans)+len(query.Above)+len(query.Properties)+len(query.Records)+len(query.RecordHeads)+len(query.AssetTypes) == 0 {
-		return nil
-	}
-	stored, err := d.store.Load(ctx, query, MaxRelations)
-	switch {
-	case err != nil:
-		return err
-	case len(stored.Links) > MaxRelations:
-		return errTooLarge
-	case stored.Bytes > MaxBytes:
-		return errTooManyBytes
-	}
-	d.learnLinks(query, stored)
-	d.learnContent(query, stored)
-	return nil
-}
-
-func (d *Draft) learnLinks(query Query, stored Stored) {
-	for _, link := range stored.Links {
-		d.learn(link, true)
-	}
-	for _, link := range query.Links {
-		d.learn(link, false)
-	}
-	for _, span := range query.Spans {
-		d.spansKnown[span] = true
-	}
-	for _, span := range query.Above {
-		d.aboveKnown[span] = true
-	}
-}
-
-func (d *Draft) learnContent(query Query, stored Stored) {
-	for _, link := range query.Properties {
-		d.properties[link] = ""
-	}
-	for _, properties := range stored.Properties {
-		d.properties[properties.Link] = properties.JSON
-	}
-	for _, entity := range slices.Concat(query.RecordHeads, query.Records) {
-		d.records[entity] = knownRecord{Record: relations.Record{Entity: entity}, whole: true}
-	}
-	for _, record := range stored.RecordHeads {
-		d.records[record.Entity] = knownRecord{Record: record}
-	}
-	for _, record := range stored.Records {
-		d.records[record.Entity] = knownRecord{Record: record, whole: true}
-	}
-	for _, name := range query.AssetTypes {
-		d.assetTypes[name] = relations.Declaration{}
-	}
-	for _, declaration := range stored.AssetTypes {
-		d.assetTypes[declaration.AssetType] = declaration
-	}
-}
-
-// unknown returns the distinct items that are not keys of known.
-func unknown[T comparable, V any](items []T, known map[T]V) []T {
-	var missing []T
-	taken := map[T]bool{}
-	for _, item := range items {
-		if _, ok := known[item]; !ok && !taken[item] {
-			taken[item] = true
-			missing = append(missing, item)
+// Prepare loads, in one query, what some normalized batches depend on. That saves each of them a query of its own.
+func (d *Draft) Prepare(ctx context.Context, batches ...[]relations.Change) error {
+	needs := reads{rules: d.Vocabulary}
+	for _, changes := range batches {
+		for _, change := range changes {
+			// A change that is wrong is refused when its write has its turn.
+			if resolved, err := d.Vocabulary.Resolve(change); err == nil {
+				_ = needs.add(resolved)
+			}
 		}
 	}
-	return missing
+	return d.load(ctx, needs.query())
 }
 
-func down(entity relations.Entity) walk.Step {
-	return walk.Step{Entity: entity, Direction: relations.Down}
+// Apply runs a normalized batch, which takes the given revision if it has an effect.
+// A refusal or a dry run leaves the draft as it was.
+func (d *Draft) Apply(ctx context.Context, batch relations.Batch, revision int64) (Effect, error) {
+	return d.begin(revision).finish(ctx, batch)
 }
 
-func up(entity relations.Entity) walk.Step {
-	return walk.Step{Entity: entity, Direction: relations.Up}
+// record returns what is known of a node's record, which has no generation if there is none.
+func (d *Draft) record(id nodeID) knownRecord {
+	if known := d.records[id]; known != nil {
+		return *known
+	}
+	return knownRecord{Record: relations.Record{Entity: d.entity(id)}}
 }
 
-func targets(entity relations.Entity, relationType string) walk.Span {
-	return walk.Span{Step: down(entity), Type: relationType}
+func (d *Draft) setRecord(id nodeID, known *knownRecord) {
+	n := d.nodes.at(id)
+	n.recordKnown, n.hasRecord = true, known != nil
+	if known == nil {
+		delete(d.records, id)
+	} else {
+		d.records[id] = known
+	}
 }
 
-func sources(entity relations.Entity, relationType string) walk.Span {
-	return walk.Span{Step: up(entity), Type: relationType}
-}
-
-func bothWays(entity relations.Entity) []walk.Span {
-	return []walk.Span{{Step: down(entity)}, {Step: up(entity)}}
+func (d *Draft) setClaimants(id edgeID, claimants Claimants) {
+	d.edges.at(id).claimsKnown = true
+	if len(claimants) == 0 {
+		delete(d.claimants, id)
+	} else {
+		d.claimants[id] = claimants
+	}
 }

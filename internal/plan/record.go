@@ -2,7 +2,9 @@ package plan
 
 import (
 	"bytes"
-	"maps"
+	"cmp"
+	"context"
+	"crypto/sha256"
 	"reflect"
 	"slices"
 
@@ -10,126 +12,233 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// Rewrite is a record on its way through some changes.
-type Rewrite struct {
-	stored, current relations.Record
+// RecordRewrite is a record on its way through some changes.
+type RecordRewrite struct {
+	// stored has a hash in place of its properties, so that a write holds one version of each record and not two.
+	stored     relations.Record
+	storedHash [sha256.Size]byte
+	current    relations.Record
 	// named is set once a change has named a generation, which then counts even with the old content.
-	named bool
+	named  bool
+	claims claimRewrite
 }
 
-// NewRewrite starts from a stored record, or from an entity that has none.
-func NewRewrite(stored relations.Record) Rewrite { return Rewrite{stored: stored, current: stored} }
+// newRecordRewrite starts from a stored record, or from an entity that has none.
+func newRecordRewrite(stored relations.Record, claimants Claimants) RecordRewrite {
+	r := RecordRewrite{stored: stored, storedHash: sha256.Sum256(stored.Properties), current: stored, claims: claimRewrite{claimants, claimants}}
+	r.stored.Properties = nil
+	return r
+}
 
-// Take makes a normalized put, merge or clear.
-func (r *Rewrite) Take(change relations.Change) error {
-	old, next := r.current, relations.Record{Entity: change.Entity(), AssetType: change.AssetType, Properties: change.Properties}
-	next.Owner, next.TTL = change.Owner, change.TTL
-	named := change.Generation != nil
-	if named && exists(old) && *change.Generation < *old.Generation {
-		return relations.Errorf(relations.ErrOldGeneration, "the record of %s is at generation %d, which is past %d", next.Entity, *old.Generation, *change.Generation)
+// take makes a normalized put, merge or clear for a claimant.
+func (r *RecordRewrite) take(change relations.Change, claimant string) error {
+	old := r.current
+	if change.Generation != nil && exists(old) && *change.Generation < *old.Generation {
+		return relations.Errorf(relations.ErrOldGeneration, "the record of %s is at generation %d, which is past %d", old.Entity, *old.Generation, *change.Generation)
 	}
+	next := relations.Record{Entity: old.Entity}
+	//exhaustive:ignore Only the kinds that change one record come here.
 	switch change.Op {
 	case relations.OpClear:
-		r.current = next
+		r.clear()
 		return nil
+	case relations.OpPut:
+		next.AssetType, next.Properties = change.AssetType, change.Properties
+		next.Owner, next.TTL = change.Owner, change.TTL
 	case relations.OpMerge:
-		var err error
-		if next.Properties, err = object.Merge(old.Properties, change.Properties); err != nil {
+		merged, err := object.Merge(old.Properties, change.Properties)
+		if err != nil {
 			return relations.Errorf(relations.ErrInvalid, "once merged, properties %v", err)
 		}
-		if next.Lease = old.Lease; next.AssetType == "" {
-			next.AssetType = old.AssetType
-		}
+		next.AssetType, next.Properties, next.Lease = cmp.Or(change.AssetType, old.AssetType), merged, old.Lease
+	default:
+		return errUnknownOp(change.Op)
 	}
 
-	switch same := exists(old) && sameContent(old, next); {
-	case named && exists(old) && *change.Generation == *old.Generation && !same:
-		return relations.Errorf(relations.ErrSameGeneration, "the record of %s is at generation %d already, with other content", next.Entity, *old.Generation)
-	case named:
-		next.Generation, r.named = change.Generation, true
-	case same: // Another owner, or one that is back, is no new generation.
-		next.Generation = old.Generation
-	case exists(old) && *old.Generation == relations.MaxGeneration:
-		return relations.Errorf(relations.ErrConflict, "the record of %s is at the last generation, %d; clear it to start again", next.Entity, *old.Generation)
-	case exists(old):
-		next.Generation = new(*old.Generation + 1)
-	default:
-		next.Generation = new(int64(0))
+	generation, err := nextGeneration(old, next, change.Generation)
+	if err != nil {
+		return err
 	}
-	r.current = next
+	next.Generation = &generation
+	r.current, r.named = next, r.named || change.Generation != nil
+	r.claims.assert(claimant, exists(r.stored))
 	return nil
 }
 
-// Result returns the record, without a generation if there is none, and whether that differs from the stored one.
-func (r *Rewrite) Result() (_ relations.Record, changed bool) {
+// nextGeneration returns the generation of the content in next. named is the one that the change asks for, if any.
+func nextGeneration(old, next relations.Record, named *int64) (int64, error) {
+	if !exists(old) {
+		return *cmp.Or(named, new(int64)), nil
+	}
+	same := sameSettings(old, next) && bytes.Equal(old.Properties, next.Properties)
+	switch {
+	case named != nil && *named == *old.Generation && !same:
+		return 0, relations.Errorf(relations.ErrSameGeneration, "the record of %s is at generation %d already, with other content", old.Entity, *old.Generation)
+	case named != nil:
+		return *named, nil
+	case same: // Another owner, or one that is back, is no new generation.
+		return *old.Generation, nil
+	case *old.Generation == relations.MaxGeneration:
+		return 0, relations.Errorf(relations.ErrConflict, "the record of %s is at the last generation, %d; clear it to start again", old.Entity, *old.Generation)
+	}
+	return *old.Generation + 1, nil
+}
+
+func (r *RecordRewrite) clear() { r.current = relations.Record{Entity: r.current.Entity} }
+
+// release removes a claim, and with the last one the record.
+func (r *RecordRewrite) release(claimant string) {
+	if r.claims.release(claimant) {
+		r.clear()
+	}
+}
+
+// RecordResult is the net effect on a record.
+type RecordResult struct {
+	// Part is [Clears], [Puts] or [Unchanged].
+	Part Part
+	// Record has no generation if there is none.
+	Record relations.Record
+	ClaimsResult
+}
+
+func (r *RecordRewrite) result() RecordResult {
 	was, is := r.stored, r.current
-	if !exists(was) || !exists(is) {
-		return is, exists(was) != exists(is)
+	result := RecordResult{Record: is, ClaimsResult: r.claims.result(exists(is))}
+	switch {
+	case !exists(is) && exists(was):
+		result.Part = Clears
+	case !exists(is):
+	case !exists(was):
+		result.Part = Puts
+	case !sameSettings(was, is) || sha256.Sum256(is.Properties) != r.storedHash || r.named && *is.Generation > *was.Generation:
+		// A clear in between does not start the count again, since only the net effect counts.
+		result.Part = Puts
+		result.Record.Generation = new(max(*is.Generation, min(*was.Generation+1, relations.MaxGeneration)))
+	default:
+		result.Record.Generation, result.Record.RecordRevision = was.Generation, was.RecordRevision
+		if was.Owner != is.Owner || !was.OrphanSince.Equal(is.OrphanSince) {
+			result.Part = Puts
+		}
 	}
-	changed = !sameContent(was, is) || r.named && *is.Generation > *was.Generation
-	// A clear in between does not start the count again, since only the net effect counts.
-	if changed && *is.Generation <= *was.Generation {
-		is.Generation = new(min(*was.Generation+1, relations.MaxGeneration))
-	}
-	if !changed {
-		is.Generation = was.Generation
-	}
-	return is, changed || was.Owner != is.Owner || !was.OrphanSince.Equal(is.OrphanSince)
+	return result
 }
 
 func exists(record relations.Record) bool { return record.Generation != nil }
 
-func sameContent(a, b relations.Record) bool {
-	return a.AssetType == b.AssetType && reflect.DeepEqual(a.TTL, b.TTL) && bytes.Equal(a.Properties, b.Properties)
+// sameSettings compares what counts as content beside the properties.
+func sameSettings(a, b relations.Record) bool {
+	return a.AssetType == b.AssetType && reflect.DeepEqual(a.TTL, b.TTL)
 }
 
-// CheckRecordRevision refuses a change whose ifRecordRevision is not that of the stored record.
-func CheckRecordRevision(stored relations.Record, change relations.Change) error {
+// checkRecordRevision refuses a change whose ifRecordRevision is not that of the stored record.
+func checkRecordRevision(stored relations.Record, change relations.Change) error {
 	switch want := change.IfRecordRevision; {
 	case want == nil || *want == stored.RecordRevision:
 		return nil
 	case !exists(stored):
-		return relations.Errorf(relations.ErrRevisionMismatch, "ifRecordRevision is %d, but %s has no record", *want, change.Entity())
+		return relations.Errorf(relations.ErrRevisionMismatch, "ifRecordRevision is %d, but %s has no record", *want, stored.Entity)
 	default:
-		return relations.Errorf(relations.ErrRevisionMismatch, "ifRecordRevision is %d, but the record of %s is at revision %d", *want, change.Entity(), stored.RecordRevision)
+		return relations.Errorf(relations.ErrRevisionMismatch, "ifRecordRevision is %d, but the record of %s is at revision %d", *want, stored.Entity, stored.RecordRevision)
 	}
 }
 
-// recordChange is a rewrite, with the position of its last change.
-type recordChange struct {
-	Rewrite
-	position int
-}
-
-func (w *write) changeRecord(position int, change relations.Change) error {
-	pending, ok := w.newRecords[change.Entity()]
-	if !ok {
-		pending.Rewrite = NewRewrite(w.records[change.Entity()].Record)
-	}
+func (w *write) runRecordChange(_ context.Context, position int, change relations.Change) error {
+	edit := w.editRecord(w.addNode(change.Entity()))
+	edit.position = position
+	before := len(edit.current.Properties)
 	if change.Op == relations.OpMerge {
-		if w.mergedBytes += len(pending.current.Properties); w.mergedBytes > MaxBytes {
-			return errTooManyBytes
-		}
+		w.mergedBytes += before
 	}
-	pending.position = position
-	err := pending.Take(change)
-	w.newRecords[change.Entity()] = pending
-	return err
+	if w.mergedBytes > MaxBytes {
+		return errTooManyBytes
+	}
+	if err := edit.take(change, Manual); err != nil {
+		return err
+	}
+	w.memory.Used += len(edit.current.Properties) - before
+	if change.Owner != "" {
+		w.setLeasedLinks(position, change.Entity(), w.leased[position])
+	}
+	return nil
+}
+
+// clearRecord needs to know no more of a record than whether it exists.
+func (w *write) clearRecord(id nodeID) {
+	if edit := w.recordEdits[id]; edit != nil {
+		edit.clear()
+	} else if n := w.nodes.at(id); n.hasRecord && !n.cleared {
+		n.cleared = true
+		w.cleared = append(w.cleared, id)
+		w.memory.Used += clearBytes
+	}
+	if w.trace != nil {
+		w.trace(step{part: Clears, node: id})
+	}
+}
+
+// editRecord returns the edit of a record that has been loaded.
+func (w *write) editRecord(id nodeID) *recordEdit {
+	if edit := w.recordEdits[id]; edit != nil {
+		return edit
+	}
+	known := w.record(id)
+	edit := &recordEdit{RecordRewrite: newRecordRewrite(known.Record, known.claimants)}
+	switch {
+	case known.unsaved:
+		w.memory.Used += len(known.Properties)
+	case exists(known.Record):
+		// The edit takes the properties over. If the write is refused, the store still has them.
+		w.records[id].Properties = nil
+	}
+	if n := w.nodes.at(id); n.cleared {
+		n.cleared = false
+		edit.clear()
+	}
+	w.recordEdits[id] = edit
+	w.memory.Used += editBytes + 2*recordBytes
+	return edit
+}
+
+// currentRecord returns a loaded record as the changes so far have left it.
+func (w *write) currentRecord(id nodeID) relations.Record {
+	if edit := w.recordEdits[id]; edit != nil {
+		return edit.current
+	}
+	if w.nodes.at(id).cleared {
+		return relations.Record{Entity: w.entity(id)}
+	}
+	return w.record(id).Record
 }
 
 func (w *write) addRecordsEffect(effect *Effect) {
-	for _, entity := range slices.SortedFunc(maps.Keys(w.newRecords), relations.Entity.Compare) {
-		pending := w.newRecords[entity]
-		record, changed := pending.Result()
-		if exists(record) && exists(pending.stored) {
-			effect.Reasserted = append(effect.Reasserted, relations.Link{Source: entity})
+	effect.Cleared = slices.Grow(effect.Cleared, len(w.cleared))
+	for _, id := range w.cleared {
+		if w.nodes.at(id).cleared {
+			effect.Cleared = append(effect.Cleared, w.entity(id))
 		}
-		switch {
-		case changed && exists(record):
-			record.RecordRevision = w.revision
-			effect.Records = append(effect.Records, record)
-		case changed:
-			effect.Cleared = append(effect.Cleared, entity)
+	}
+	for _, edit := range w.recordEdits {
+		edit.outcome = edit.result()
+		if edit.outcome.Part == Puts {
+			edit.outcome.Record.RecordRevision = w.revision
+		}
+		effect.addRecord(edit.outcome)
+	}
+	slices.SortFunc(effect.Cleared, relations.Entity.Compare)
+	slices.SortFunc(effect.Records, func(a, b relations.Record) int { return a.Compare(b.Entity) })
+}
+
+func (w *write) acceptRecords() {
+	for _, id := range w.cleared {
+		w.nodes.at(id).cleared = false
+		w.setRecord(id, nil)
+	}
+	for id, edit := range w.recordEdits {
+		if exists(edit.outcome.Record) {
+			w.setRecord(id, &knownRecord{Record: edit.outcome.Record, claimants: edit.outcome.Claimants, unsaved: true})
+		} else {
+			w.setRecord(id, nil)
 		}
 	}
 }

@@ -1,145 +1,215 @@
 package plan
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
 
-	"github.com/armp/armp/internal/walk"
 	"github.com/armp/armp/relations"
 )
 
-// checkRules judges the batch's result. What the batch adds is held to every rule, and
-// all that the tenant has is held to the rules that are new.
-func (w *write) checkRules(ctx context.Context, effect Effect) error {
-	if err := w.loadAboveForNewRules(ctx, effect.Types); err != nil {
-		return err
-	}
-	cleared := map[walk.Span]bool{}
-	for _, link := range effect.Added {
-		rules := w.Types.After
-		if rules.IsPassive(link.Type) { // It was not, at the link's place in the batch.
-			return blame(w.addedBy[link], PassiveInUse(link))
+// Result is a tenant as a write would leave it. The rules read it as streams, so it may be of any size.
+// A visitor's error ends the visit.
+type Result interface {
+	// EachLink visits each selected link of some types once. position is that of the change that adds it, or [Stored].
+	EachLink(ctx context.Context, selection Selection, types []string, visit func(link relations.Link, position int) error) error
+	// EachUnchangedRecord visits the records that the write leaves as they are.
+	EachUnchangedRecord(ctx context.Context, visit func(relations.Record) error) error
+}
+
+// Stored is the position of a link that was there before the write.
+const Stored = -1
+
+// Selection is a part of the links in a [Result].
+type Selection uint8
+
+const (
+	// AddedLinks is those that the write adds, in any order.
+	AddedLinks Selection = iota
+	// LinksToAddedTargets is those with the type and target of an added link, in the order of [CompareByTarget].
+	LinksToAddedTargets
+	// LinksAboveAdded is the added links and all that lead down to their sources by the same type,
+	// in any order. It may leave out any that is on no loop.
+	LinksAboveAdded
+	// AllLinks is in the order of [CompareByTarget].
+	AllLinks
+)
+
+// CompareByTarget orders links by target, type and source, comparing bytes.
+func CompareByTarget(a, b relations.Link) int {
+	return cmp.Or(a.Target.Compare(b.Target), cmp.Compare(a.Type, b.Type), a.Source.Compare(b.Source))
+}
+
+// Violation is a broken rule, blamed on the last change that has a share in it.
+type Violation struct {
+	ChangeError
+	// Loop has the position of each change that adds one of a loop's links, sorted.
+	Loop []int
+}
+
+// CheckLinks holds what a write adds to every rule about links, and all that the tenant has to the rules that
+// are new in changes, the net effect on declarations. It goes on after a violation unless report returns an error.
+func (t *Types) CheckLinks(ctx context.Context, changes []TypeChange, result Result, memory *Memory, report func(Violation) error) error {
+	c := linkCheck{Types: t, result: result, memory: memory, report: report}
+	var newPassive, newAcyclic, newSingle []string
+	for _, change := range changes {
+		if change.Removed {
+			continue
 		}
-		if rules.Acyclic(link.Type) {
-			// The graph had no loop before, so any lies above the source of an added link, where Prepare has loaded it all.
-			if loop := findLoop(sources(link.Source, link.Type), w.sourcesOf, cleared); loop != nil {
-				return w.blameLoop(loop)
+		if name := cmp.Or(change.Passive, change.Alias); name != "" && !t.Before.IsPassive(name) {
+			newPassive = append(newPassive, name)
+		}
+		if change.Acyclic && !t.Before.Acyclic(change.RelationType) {
+			newAcyclic = append(newAcyclic, change.RelationType)
+		}
+		if change.SingleSource && !t.Before.SingleSource(change.RelationType) {
+			newSingle = append(newSingle, change.RelationType)
+		}
+	}
+	// A link can have a passive name as its type only if the name meant something else at its place in the write.
+	var passive []string
+	if t.cloned {
+		passive = t.After.PassiveNames()
+	}
+
+	for _, rule := range [...]struct {
+		check         func(context.Context, Selection, []string) error
+		near          Selection
+		all, declared []string
+	}{
+		{c.passiveNames, AddedLinks, passive, newPassive},
+		{c.loops, LinksAboveAdded, t.After.AcyclicTypes(), newAcyclic},
+		{c.singleSources, LinksToAddedTargets, t.After.SingleSourceTypes(), newSingle},
+	} {
+		if old := slices.DeleteFunc(rule.all, func(name string) bool { return slices.Contains(rule.declared, name) }); len(old) > 0 {
+			if err := rule.check(ctx, rule.near, old); err != nil {
+				return err
 			}
 		}
-		if all := w.ends[sources(link.Target, link.Type)]; rules.SingleSource(link.Type) && len(all) > 1 {
-			return blame(w.lastToAdd(link, all), SeveralSources(link, nameSorted(all)))
-		}
-	}
-
-	var query Query
-	for _, record := range effect.Records {
-		query.AssetTypes = append(query.AssetTypes, SchemaName(record))
-	}
-	if err := w.load(ctx, query); err != nil {
-		return err
-	}
-	for _, record := range effect.Records {
-		if err := w.Types.CheckRecord(ctx, record, w.assetTypes); err != nil {
-			return blame(w.newRecords[record.Entity].position, err)
-		}
-	}
-	return w.Types.Audit(ctx, effect.Types, w)
-}
-
-// loadAboveForNewRules makes up for what the draft's earlier writes had no need to load, when their types could still loop.
-func (w *write) loadAboveForNewRules(ctx context.Context, changes []TypeChange) error {
-	if len(changes) == 0 {
-		return nil
-	}
-	var query Query
-	for link, state := range w.known {
-		if state.present && w.Types.After.Acyclic(link.Type) && !w.Types.Before.Acyclic(link.Type) {
-			query.Above = append(query.Above, sources(link.Source, link.Type))
-		}
-	}
-	return w.load(ctx, query)
-}
-
-// PassiveInUse refuses a link whose type is now a passive name.
-func PassiveInUse(link relations.Link) *relations.Error {
-	return relations.Errorf(relations.ErrConflict, "%s cannot be a passive name, because it is in use as a type: %s", link.Type, link)
-}
-
-// SeveralSources refuses a link whose target would have the named sources.
-func SeveralSources(link relations.Link, names string) *relations.Error {
-	return relations.Errorf(relations.ErrSeveralSources, "%s is single-source, and %s would have several: %s", link.Type, link.Target, names)
-}
-
-func (w *write) sourcesOf(span walk.Span) []walk.Span {
-	above := make([]walk.Span, len(w.ends[span]))
-	for i, source := range w.ends[span] {
-		above[i] = sources(source, span.Type)
-	}
-	return above
-}
-
-func (w *write) lastToAdd(link relations.Link, sources []relations.Entity) (position int) {
-	for _, link.Source = range sources {
-		position = max(position, w.addedBy[link])
-	}
-	return position
-}
-
-// blameLoop blames the last change that added one of the loop's links, and starts the loop there.
-func (w *write) blameLoop(upward []walk.Span) error {
-	slices.Reverse(upward)
-	loop := make(Loop, len(upward))
-	blamed, start := -1, 0
-	for i, span := range upward {
-		loop[i] = relations.Link{Source: span.Entity, Type: span.Type, Target: upward[(i+1)%len(upward)].Entity}
-		if position, added := w.addedBy[loop[i]]; added && position > blamed {
-			blamed, start = position, i
-		}
-	}
-	if blamed < 0 { // It was there before the rule.
-		blamed = w.Types.positions[typeKey{relations.KindRelation, loop[0].Type}]
-	}
-	return blame(blamed, slices.Concat(loop[start:], loop[:start]).Refusal())
-}
-
-// EachLink implements [Contents] for the batch's result.
-func (w *write) EachLink(ctx context.Context, visit func(relations.Link) error) error {
-	for link, state := range w.known {
-		if state.present {
-			if err := visit(link); err != nil {
+		if len(rule.declared) > 0 {
+			if err := rule.check(ctx, AllLinks, rule.declared); err != nil {
 				return err
 			}
 		}
 	}
-	return w.store.EachLink(ctx, func(link relations.Link) error {
-		if _, known := w.known[link]; known {
+	return nil
+}
+
+// linkCheck is one run of [Types.CheckLinks].
+type linkCheck struct {
+	*Types
+	result Result
+	memory *Memory
+	report func(Violation) error
+	// blamedTypes has the declarations that have been blamed. One offender is enough to show that a rule cannot hold.
+	blamedTypes []typeKey
+}
+
+// violation reports a fault of the change at a position. If that is [Stored], it blames the declaration of the rule.
+func (c *linkCheck) violation(position int, rule typeKey, cause *relations.Error, loop ...int) error {
+	if position == Stored {
+		if slices.Contains(c.blamedTypes, rule) {
 			return nil
 		}
-		return visit(link)
+		c.blamedTypes, position = append(c.blamedTypes, rule), c.positions[rule]
+	}
+	return c.report(Violation{ChangeError{position, cause}, loop})
+}
+
+func (c *linkCheck) passiveNames(ctx context.Context, selection Selection, names []string) error {
+	return c.result.EachLink(ctx, selection, names, func(link relations.Link, position int) error {
+		return c.violation(position, typeKey{relations.KindAlias, link.Type},
+			relations.Errorf(relations.ErrConflict, "%s cannot be a passive name, because it is in use as a type: %s", link.Type, link))
 	})
 }
 
-// EachRecord implements [Contents] for the batch's result.
-func (w *write) EachRecord(ctx context.Context, visit func(relations.Record) error) error {
-	// Those that the batch changes have been checked already.
-	unchanged := func(record relations.Record) error {
-		pending := w.newRecords[record.Entity]
-		if _, changed := pending.Result(); changed || !exists(record) {
+func (c *linkCheck) singleSources(ctx context.Context, selection Selection, types []string) error {
+	sameGroup := func(a, b relations.Link) bool { return a.Target == b.Target && a.Type == b.Type }
+	return eachCrowd(ctx, c.result, selection, types, sameGroup, func(crowd Crowd) error {
+		return c.violation(crowd.Position, typeKey{relations.KindRelation, crowd.Link.Type},
+			relations.Errorf(relations.ErrSeveralSources, "%s is single-source, and %s would have several: %s", crowd.Link.Type, crowd.Link.Target, crowd.Sources()))
+	})
+}
+
+// EachSecondContainer visits each entity that a write leaves in several containers of one entity type.
+// That breaks no rule, but is the usual sign that two things share an ID.
+func EachSecondContainer(ctx context.Context, result Result, visit func(Crowd)) error {
+	sameGroup := func(a, b relations.Link) bool { return a.Target == b.Target && a.Source.Type == b.Source.Type }
+	return eachCrowd(ctx, result, LinksToAddedTargets, []string{relations.Contains}, sameGroup, func(crowd Crowd) error {
+		if crowd.Position != Stored {
+			visit(crowd)
+		}
+		return nil
+	})
+}
+
+// Crowd is several links of one type to one target.
+type Crowd struct {
+	// Link is the first of them.
+	Link relations.Link
+	// Position is that of the last change that adds one, or [Stored].
+	Position int
+
+	first []relations.Entity
+	count int
+}
+
+// Sources names the first few of the links' sources.
+func (c Crowd) Sources() string { return nameEntities(c.first, c.count, ", ") }
+
+// eachCrowd visits each run of two or more links in the same group, in a selection that is ordered by target.
+func eachCrowd(ctx context.Context, result Result, selection Selection, types []string, sameGroup func(a, b relations.Link) bool, visit func(Crowd) error) error {
+	// An import reports a hundred of these at once.
+	const maxSources = 5
+	var crowd Crowd
+	finish := func() error {
+		if crowd.count < 2 {
 			return nil
 		}
-		return visit(record)
+		return visit(crowd)
 	}
-	for _, known := range w.records {
-		if known.whole {
-			if err := unchanged(known.Record); err != nil {
+	err := result.EachLink(ctx, selection, types, func(link relations.Link, position int) error {
+		if !sameGroup(crowd.Link, link) {
+			if err := finish(); err != nil {
 				return err
 			}
+			crowd = Crowd{Link: link, Position: Stored}
+		}
+		crowd.count++
+		crowd.Position = max(crowd.Position, position)
+		if len(crowd.first) < maxSources {
+			crowd.first = append(crowd.first, link.Source)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return finish()
+}
+
+// CheckStoredRecords holds the records that a write leaves as they are to the schemas that are new in changes.
+// It refuses the first that breaks one, as a [ChangeError] of the declaration.
+func (t *Types) CheckStoredRecords(ctx context.Context, changes []TypeChange, result Result) error {
+	declared := map[string]bool{}
+	for _, change := range changes {
+		if !change.Removed && change.Schema != nil {
+			declared[change.AssetType] = true
 		}
 	}
-	return w.store.EachRecord(ctx, func(record relations.Record) error {
-		if w.records[record.Entity].whole {
+	if len(declared) == 0 {
+		return nil
+	}
+	return result.EachUnchangedRecord(ctx, func(record relations.Record) error {
+		name := SchemaName(record)
+		if !declared[name] {
 			return nil
 		}
-		return unchanged(record)
+		err := t.CheckRecord(ctx, record, nil)
+		if errors.Is(err, relations.ErrSchemaViolation) {
+			return blame(t.positions[typeKey{relations.KindAsset, name}], relations.Errorf(relations.ErrConflict, "%v", err))
+		}
+		return err
 	})
 }

@@ -35,7 +35,11 @@ func NewTypes(stored vocab.Vocabulary) *Types {
 
 // Take makes a normalized change if it is a declaration, and otherwise returns it with its relation type in the active form.
 func (t *Types) Take(position int, change relations.Change) (relations.Change, error) {
-	if change.Op != relations.OpDeclare && change.Op != relations.OpUndeclare {
+	scope, err := ScopeOf(change.Op)
+	if err != nil {
+		return change, err
+	}
+	if scope != OneType {
 		return t.After.Resolve(change)
 	}
 	d := change.Declaration()
@@ -43,12 +47,12 @@ func (t *Types) Take(position int, change relations.Change) (relations.Change, e
 	if !t.cloned {
 		t.After, t.cloned = t.After.Clone(), true
 	}
-	var err error
 	switch asset := d.Kind() == relations.KindAsset; {
 	case asset && change.Op == relations.OpUndeclare:
 		t.assetTypes[d.AssetType] = relations.Declaration{}
 	case asset:
-		if t.assetTypes[d.AssetType] = d; d.Schema != nil {
+		t.assetTypes[d.AssetType] = d
+		if d.Schema != nil {
 			_, err = schema.Compile(d.Schema)
 		}
 	case change.Op == relations.OpUndeclare:
@@ -141,10 +145,7 @@ func (t *Types) CheckRecord(ctx context.Context, record relations.Record, stored
 
 // SchemaName returns the name of the asset type whose schema a record must satisfy.
 func SchemaName(record relations.Record) string {
-	if record.AssetType != "" {
-		return record.AssetType
-	}
-	return record.Type
+	return cmp.Or(record.AssetType, record.Type)
 }
 
 // CheckSchemas compiles those in some normalized changes, which spares a later [Draft] that work under the tenant's lock.

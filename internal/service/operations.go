@@ -48,7 +48,7 @@ type operation struct {
 }
 
 var operations = map[string]operation{
-	wire.Apply:     {access: Write, lane: Writes, run: withJSON((*Service).apply)},
+	wire.Apply:     {access: Write, lane: Writes, run: applyHandler()},
 	wire.Relations: {access: Read, lane: Reads, run: withJSON((*Service).relationsPage)},
 	wire.Get:       {access: Read, lane: Reads, run: withJSON((*Service).get)},
 	wire.Types:     {access: Read, lane: Reads, run: withJSON((*Service).typesPage)},

@@ -32,6 +32,8 @@ type Service struct {
 	endWaits context.CancelFunc
 	// connections limits how many operations use Postgres other than through the graph.
 	connections *guard.Gate
+	// batches is the memory of the decoded writes in hand.
+	batches *guard.Budget
 }
 
 // Parts is what a [Service] works with.
@@ -57,6 +59,7 @@ func New(parts Parts) *Service {
 		leases: parts.Leases, jobs: parts.Jobs, transfers: parts.Transfers, waits: waits, endWaits: endWaits,
 		graph: parts.Graph, publisher: parts.Publisher, tenants: parts.Tenants, watches: parts.Watches,
 		searcher: parts.Searcher, answers: parts.Answers, connections: guard.NewGate(ownConnections),
+		batches: guard.NewBudget(decodedBytes),
 	}
 }
 

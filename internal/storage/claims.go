@@ -2,23 +2,14 @@ package storage
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/relations"
 )
 
-// A claim is a claimant's word that a relation or record should exist. What a claimant
-// lets go of is removed only if no other has a claim on it. A record stands here as a link with only a source.
-
-const byHand = plan.ByHand
-
-func datasetClaimant(name string) string {
-	if name == "" {
-		return byHand
-	}
-	return "dataset/" + name
-}
+// Package plan decides who has a claim on what. Here a record's key is a link with only a source.
 
 const (
 	keyColumns   = `source_type, source_id, relation_type, target_type, target_id`
@@ -27,32 +18,23 @@ const (
 
 	givenClaimsSQL = `unnest($2::text[], $3::text[], $4::text[], $5::text[], $6::text[], $7::text[]) AS given (` + keyColumns + `, claimant)`
 
-	// rivalClaimsSQL selects all claims on some links, and on those of some claimants.
-	rivalClaimsSQL = `
-	SELECT given.*, claimant FROM (
-		SELECT * FROM ` + givenKeysSQL + `
-		UNION
-		SELECT held.* FROM unnest($7::text[]) AS holder, LATERAL (
-			SELECT ` + keyColumns + ` FROM claims WHERE tenant_id = $1 AND claimant = holder AND claimant <> '' ORDER BY 1, 2 OFFSET 0) held
-	) given, LATERAL (` + claimsOnSQL + ` OFFSET 0) found LIMIT $8`
+	// These are the claimants of the link, or of the record, in a relation named given.
+	linkClaimantsSQL   = `ARRAY(SELECT claimant FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) ORDER BY claimant)`
+	recordClaimantsSQL = `ARRAY(SELECT claimant FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (given.entity_type, given.entity_id, '', '', '') ORDER BY claimant)`
 
-	// claimsOnSQL selects the claims on the key in a relation named given.
-	claimsOnSQL = `SELECT ctid AS address, claimant FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `)`
+	// hasClaimsSQL is worked out once in a statement, and spares most tenants a probe for each key.
+	hasClaimsSQL = `(SELECT has_claims FROM tenants WHERE tenant_id = $1)`
 )
 
-// dropClaimsSQL deletes every claim on some keys. OFFSET keeps each lookup a probe.
+// dropClaimsSQL deletes every claim on the keys in a relation named given. OFFSET keeps each lookup a probe.
 func dropClaimsSQL(given string) string {
-	return `DELETE FROM claims WHERE ctid = ANY (ARRAY(SELECT address FROM ` + given + `, LATERAL (` + claimsOnSQL + ` OFFSET 0) found))`
+	return `DELETE FROM claims WHERE ctid = ANY (ARRAY(SELECT address FROM ` + given + `, LATERAL (
+		SELECT ctid AS address FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) OFFSET 0) found))`
 }
 
-func addClaimsSQL(given, claimant string) string {
-	return `INSERT INTO claims (tenant_id, ` + keyColumns + `, claimant) SELECT $1, ` + givenKey + `, ` + claimant + ` FROM ` + given + ` ON CONFLICT DO NOTHING`
-}
-
-// handClaimsSQL gives the hand its claim on those of some existing keys that have claims, or that have none.
-func handClaimsSQL(given string, claimed bool) string {
-	condition := map[bool]string{true: "IS NOT NULL", false: "IS NULL"}[claimed]
-	return addClaimsSQL(given+` WHERE (SELECT true FROM (`+claimsOnSQL+`) found LIMIT 1) `+condition, "''")
+// addClaimsSQL stores the keys and claimants in a relation named given.
+func addClaimsSQL(given string) string {
+	return `INSERT INTO claims (tenant_id, ` + keyColumns + `, claimant) SELECT $1, ` + givenKey + `, claimant FROM ` + given
 }
 
 func (g *lockedGraph) noteClaims() {
@@ -62,28 +44,25 @@ func (g *lockedGraph) noteClaims() {
 	}
 }
 
-// queueClaims keeps the claims up with an ordinary write.
-func (g *lockedGraph) queueClaims(effect plan.Effect) {
-	if !g.hasClaims && len(effect.Claims) == 0 {
+// claimEdits has the new claimants of some keys, in place of all that they had.
+type claimEdits map[relations.Link]plan.Claimants
+
+func (c claimEdits) queue(g *lockedGraph) {
+	if len(c) == 0 {
 		return
 	}
-	g.noteClaims()
-	dropped := slices.Concat(effect.Removed, effect.Reclaimed)
-	for _, entity := range effect.Cleared {
-		dropped = append(dropped, relations.Link{Source: entity})
-	}
-	for links := range slices.Chunk(dropped, rowsPerTrip) {
-		g.tx.Queue(dropClaimsSQL(givenKeysSQL), append([]any{g.tenant}, linkColumns(links)...)...)
-	}
-	for claims := range slices.Chunk(effect.Claims, rowsPerTrip) {
-		links, claimants := make([]relations.Link, len(claims)), make([]string, len(claims))
-		for i, claim := range claims {
-			links[i], claimants[i] = claim.Link, claim.Claimant
+	keys := slices.SortedFunc(maps.Keys(c), relations.Link.Compare)
+	g.tx.Queue(dropClaimsSQL(givenKeysSQL), append([]any{g.tenant}, linkColumns(keys)...)...)
+
+	var claimed []relations.Link
+	var claimants []string
+	for _, key := range keys {
+		for _, claimant := range c[key] {
+			claimed, claimants = append(claimed, key), append(claimants, claimant)
 		}
-		g.tx.Queue(addClaimsSQL(givenClaimsSQL, "claimant"), slices.Concat([]any{g.tenant}, linkColumns(links), []any{claimants})...)
 	}
-	if len(effect.Reasserted) > 0 {
-		g.tx.Queue(handClaimsSQL(givenKeysSQL, true), append([]any{g.tenant}, linkColumns(effect.Reasserted)...)...)
+	if len(claimed) > 0 {
+		g.tx.Queue(addClaimsSQL(givenClaimsSQL), slices.Concat([]any{g.tenant}, linkColumns(claimed), []any{claimants})...)
 	}
 }
 
@@ -99,7 +78,7 @@ func (s *Snapshot) Dataset(ctx context.Context, name string, last relations.Link
 	}
 	var link relations.Link
 	after := linkKey(last)
-	s.tx.QueueRows(datasetSQL, []any{s.tenant, datasetClaimant(name), limit, after[0], after[1], after[2], after[3], after[4]},
+	s.tx.QueueRows(datasetSQL, []any{s.tenant, plan.DatasetClaimant(name), limit, after[0], after[1], after[2], after[3], after[4]},
 		linkFields(&link), func() { links = append(links, link) })
 	err = s.tx.Send(ctx)
 	return links, err

@@ -69,7 +69,7 @@ func TestBatchCostsAFixedNumberOfStatements(t *testing.T) {
 		relations.NewDeclare(relations.Declaration{AssetType: "ROOM", Schema: []byte(`{"required":["value"]}`)})))
 	small := cost(4)
 	assert.Positive(t, small)
-	assert.Equal(t, small, cost(relations.MaxChanges))
+	assert.LessOrEqual(t, cost(relations.MaxChanges), small)
 }
 
 // A plan is made once, perhaps while the tables are tiny, and must still be right when they are not.

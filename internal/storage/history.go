@@ -33,6 +33,8 @@ type Logged struct {
 	Position Position
 	// undo is the change that takes it back.
 	undo relations.Change
+	// wasLeased is set if the change replaced or removed a leased record.
+	wasLeased bool
 }
 
 // historyIndex is an index that has an entity's rows, as the columns that lead to them and then one of the rest.
@@ -181,7 +183,10 @@ func (l *Logged) take(row historyRow) {
 		*said, link.Properties = link, []byte(object.Empty)
 		guess(link)
 	case recordsTable:
-		if row.content.Entity = row.link.Source; !row.removed {
+		row.content.Entity = row.link.Source
+		if row.removed {
+			l.wasLeased = row.content.Owner != ""
+		} else {
 			l.Lease = row.content.Lease
 		}
 		*said = plan.PutOf(row.content)

@@ -3,97 +3,105 @@ package storage
 import (
 	"context"
 
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/relations"
 )
 
-// placed makes a numbered part of the effect a relation named given, whose entries follow position $2, $3 in the log.
-func placed(part string) string {
-	return `(SELECT *, $2::int8 AS added_revision, $3::int4 + n AS added_ordinal, $2::int8 AS removed_revision, $3::int4 + n AS removed_ordinal
-		FROM ` + part + ` part) given`
-}
-
-// A link that is added shares its entry with its properties.
-const (
-	addedPropertiesSQL   = `(SELECT ` + keyColumns + `, properties, added_n AS n FROM changed_properties WHERE added_n IS NOT NULL)`
-	updatedPropertiesSQL = `(SELECT ` + keyColumns + `, properties, row_number() OVER (ORDER BY n) AS n FROM changed_properties WHERE added_n IS NULL)`
-)
-
-func (m *importer) commit(ctx context.Context, graph *lockedGraph) error {
+func (m *importer) commit(ctx context.Context) error {
 	m.Source.Phase("writing")
-	r, journal := &m.result, newJournal(graph)
-	err := m.tx.SendBulk(ctx, func() {
-		m.queueClaims(graph)
-		if r.Changed {
-			m.queueEffect(journal)
-		}
-	})
-	if err == nil && r.Changed {
-		err = journal.store(ctx)
-	}
-	if err != nil {
+	journal := newJournal(m.graph)
+	if err := m.storeClaims(ctx); err != nil {
 		return err
 	}
+	if m.result.Changed {
+		if err := m.storeEffect(ctx, journal); err != nil {
+			return err
+		}
+	}
 
-	r.Revision = journal.version.Revision
-	if r.Revision == 0 {
+	m.result.Revision = journal.version.Revision
+	if m.result.Revision == 0 {
 		m.tx.Queue(`DELETE FROM tenants WHERE tenant_id = $1`, m.Tenant) // A tenant that has never changed keeps no row.
 	}
 	if m.Receipt != nil {
-		var signed int64
-		sql, args := m.Receipt(*r)
-		m.tx.QueueCount(sql, args, &signed)
+		var rows int64
+		sql, args := m.Receipt(m.result)
+		m.tx.QueueCount(sql, args, &rows)
 		if err := m.tx.Send(ctx); err != nil {
 			return err
 		}
-		if signed == 0 {
+		if rows == 0 {
 			return relations.Errorf(relations.ErrCancelled, "the import was cancelled, or done by another")
 		}
 	}
 	return m.tx.Commit(ctx)
 }
 
-// queueEffect writes the entries in the order of a batch's.
-func (m *importer) queueEffect(j *journal) {
-	r := m.result
-	j.open(author{m.CorrelationID, m.Caller}, int(r.Linked-r.Unlinked))
-	part := func(entries int64, statements ...string) {
-		for i := 0; i < len(statements) && entries > 0; i++ {
-			m.tx.Queue(statements[i], m.Tenant, j.at.Revision, j.at.Ordinal)
+// storeEffect moves the planned rows into their tables, as one revision.
+func (m *importer) storeEffect(ctx context.Context, j *journal) error {
+	j.open(author{m.CorrelationID, m.Caller}, int(m.result.Linked-m.result.Unlinked))
+	for _, part := range plan.Parts {
+		var err error
+		switch {
+		case *m.count(part) == 0:
+		case part == plan.Declarations:
+			err = m.storeDeclarations(ctx, j)
+		default:
+			err = m.tx.SendBulk(ctx, func() { m.queuePart(part, j.at) })
+			// A key that was planned twice leaves a gap in the ordinals, which does no harm.
+			j.at.Ordinal += m.numbered[part]
 		}
-		j.at.Ordinal += int32(entries) //nolint:gosec // A file of the largest size has far fewer lines.
+		if err != nil {
+			return err
+		}
 	}
-	part(r.Unlinked, relationsTable.end(placed("removed_links")), propertiesTable.end(placed("removed_links")))
-	part(r.RecordsDeleted, recordsTable.end(placed("cleared_records")))
-	for _, change := range m.types.Effect(m.assetTypes) {
-		j.at.Ordinal++
-		j.declare(change)
-	}
-	part(r.Linked, relationsTable.begin(placed("added_links")), propertiesTable.begin(placed(addedPropertiesSQL)))
-	part(r.RelationsUpdated, propertiesTable.end(placed(updatedPropertiesSQL)), propertiesTable.begin(placed(updatedPropertiesSQL))+` WHERE properties <> ''`)
-	part(r.RecordsPut, recordsTable.end(placed(putRecordsSQL)), recordsTable.begin(placed(putRecordsSQL)))
+	return j.finish(ctx)
 }
 
-const (
-	goneSQL = `(SELECT ` + keyColumns + ` FROM removed_links UNION ALL SELECT entity_type, entity_id, '', '', '' FROM cleared_records) given`
-
-	// reassertedSQL is what the file asserts that was there before.
-	reassertedSQL = `(
-		SELECT ` + keyColumns + ` FROM wanted_links given
-		WHERE present AND NOT EXISTS (SELECT FROM added_links WHERE (` + keyColumns + `) = (` + givenKey + `))
-		UNION ALL SELECT entity_type, entity_id, '', '', '' FROM wanted_records WHERE asserted AND existed) given`
-)
-
-func (m *importer) queueClaims(graph *lockedGraph) {
-	if graph.hasClaims {
-		m.tx.Queue(`DELETE FROM claims WHERE ctid = ANY (ARRAY(SELECT address FROM released))`)
-		m.tx.Queue(dropClaimsSQL(goneSQL), m.Tenant)
+func (m *importer) storeDeclarations(ctx context.Context, j *journal) error {
+	for entry := range (plan.Effect{Types: m.types.Effect(m.assetTypes)}).Entries() {
+		if err := j.flushIfFull(ctx); err != nil {
+			return err
+		}
+		j.add(entry)
 	}
-	switch claimant := datasetClaimant(m.Options.Dataset); {
-	case claimant != byHand:
-		graph.noteClaims()
-		m.tx.Queue(handClaimsSQL(reassertedSQL, false), m.Tenant)
-		m.tx.Queue(addClaimsSQL(assertedSQL, "$2"), m.Tenant, claimant)
-	case graph.hasClaims && m.undoes == 0: // A revert asserts nothing of its own.
-		m.tx.Queue(handClaimsSQL(reassertedSQL, true), m.Tenant)
+	return nil
+}
+
+// queuePart gives a part's rows the places in the log that follow a position.
+func (m *importer) queuePart(part plan.Part, after model.Position) {
+	given := `(SELECT *, $2::int8 AS added_revision, $3::int4 + n AS added_ordinal, $2::int8 AS removed_revision, $3::int4 + n AS removed_ordinal
+		FROM ` + partSQL(part) + ` planned) given`
+	stored := storageOf(part)
+	for _, t := range stored.ends {
+		m.tx.Queue(t.end(given), m.Tenant, after.Revision, after.Ordinal)
 	}
+	for _, t := range stored.begins {
+		sql := t.begin(given)
+		if t == propertiesTable {
+			sql += ` WHERE properties <> ''`
+		}
+		m.tx.Queue(sql, m.Tenant, after.Revision, after.Ordinal)
+	}
+}
+
+const reclaimedSQL = `
+SELECT ` + keyColumns + `, old_claimants, new_claimants FROM planned_links WHERE new_claimants IS NOT NULL
+UNION ALL
+SELECT entity_type, entity_id, '', '', '', old_claimants, new_claimants FROM planned_records WHERE new_claimants IS NOT NULL`
+
+func (m *importer) storeClaims(ctx context.Context) error {
+	hadClaims := m.graph.hasClaims
+	if m.Options.Dataset != "" {
+		m.graph.noteClaims()
+	}
+	return m.tx.SendBulk(ctx, func() {
+		if hadClaims {
+			m.tx.Queue(dropClaimsSQL(`(SELECT * FROM (`+reclaimedSQL+`) reclaimed WHERE cardinality(old_claimants) > 0) given`), m.Tenant)
+		}
+		if m.graph.hasClaims {
+			m.tx.Queue(addClaimsSQL(`(SELECT *, unnest(new_claimants) AS claimant FROM (`+reclaimedSQL+`) reclaimed) given`), m.Tenant)
+		}
+	})
 }

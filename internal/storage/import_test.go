@@ -202,11 +202,13 @@ func TestImportTakesInWhatOthersWroteWhileItWasStaged(t *testing.T) {
 	t.Parallel()
 	url := testkit.Database(t)
 	others := storage.New(testkit.Pool(t, url))
-	// race commits a write just before the import asks for the tenant's lock.
+	// race commits a write just before the import first asks for the tenant's lock.
 	race := func(t *testing.T, meanwhile relations.Change, changes ...relations.Change) (relations.ImportResult, error) {
 		commit(t, others, writeOf(append(model.Links("F/1 > R/1", "F/9 > R/9"), put("R/1", `{"old":1}`))...))
+		raced := false
 		tracer := testkit.Tracer{Before: func(trip testkit.Trip) {
-			if trip.Has("FOR NO KEY UPDATE") {
+			if trip.Has("FOR NO KEY UPDATE") && !raced {
+				raced = true
 				require.True(t, commit(t, others, writeOf(meanwhile))[0].Result.Changed)
 			}
 		}}
@@ -235,18 +237,34 @@ func TestImportTakesInWhatOthersWroteWhileItWasStaged(t *testing.T) {
 		})
 	}
 
+	for name, c := range map[string]struct {
+		meanwhile, change relations.Change
+		want              []string
+	}{
+		"a source removed":     {relations.NewDelete(model.Entity("F/1")), move, []string{"F/2 > R/1", "F/9 > R/9"}},
+		"more below a cascade": {model.Links("R/1 > E/1")[0], cascade("F/1"), []string{"F/9 > R/9"}},
+		"the same link":        {model.Links("F/2 > R/2")[0], model.Links("F/2 > R/2")[0], []string{"F/1 > R/1", "F/2 > R/2", "F/9 > R/9"}},
+		"a link unlinked":      {relations.NewDelete(model.Entity("F/9")), model.Links("F/9 > R/9")[0], []string{"F/1 > R/1", "F/9 > R/9"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := race(t, c.meanwhile, c.change)
+			require.NoError(t, err)
+			read(t, others, nil, func(snapshot *storage.Snapshot) {
+				assert.Equal(t, model.Of(model.Links(c.want...)), linksOf(t, snapshot))
+			})
+		})
+	}
+
 	guarded := ours
 	guarded.IfRecordRevision = new(int64(1))
 	for name, c := range map[string]struct {
 		meanwhile, change relations.Change
 		want              relations.Code
 	}{
-		"a guarded record":     {theirs, guarded, relations.ErrRevisionMismatch},
-		"half of a loop":       {model.Links("R/1 > F/9")[0], model.Links("R/9 > F/1")[0], relations.ErrLoop},
-		"a second source":      {model.Links("F/3 > R/1")[0], move, relations.ErrUnavailable},
-		"a source removed":     {relations.NewDelete(model.Entity("F/1")), move, relations.ErrUnavailable},
-		"more below a cascade": {model.Links("R/1 > E/1")[0], cascade("F/1"), relations.ErrUnavailable},
-		"a schema":             {relations.NewDeclare(relations.Declaration{AssetType: "R", Schema: []byte(`{"maxProperties":1}`)}), ours, relations.ErrUnavailable},
+		"a guarded record": {theirs, guarded, relations.ErrRevisionMismatch},
+		"half of a loop":   {model.Links("R/1 > F/9")[0], model.Links("R/9 > F/1")[0], relations.ErrLoop},
+		"a second source":  {model.Links("F/3 > R/1")[0], move, relations.ErrSeveralSources},
+		"a schema":         {relations.NewDeclare(relations.Declaration{AssetType: "R", Schema: []byte(`{"maxProperties":1}`)}), ours, relations.ErrSchemaViolation},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := race(t, c.meanwhile, c.change)

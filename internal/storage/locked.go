@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/postgres"
 )
@@ -12,7 +13,7 @@ type lockedGraph struct {
 	tx      *postgres.Tx
 	tenant  string
 	latest  latestState
-	version Version
+	version model.Version
 	// floor is what the next revision must lie above, since the last restore.
 	floor              int64
 	erasing, hasClaims bool
@@ -36,12 +37,19 @@ func lockIn(tx *postgres.Tx, tenant string) *lockedGraph {
 	return g
 }
 
-// commit makes one effect the next revision.
+// revisionAfter returns the number of the revision that follows one.
+func (g *lockedGraph) revisionAfter(revision int64) int64 { return max(revision, g.floor) + 1 }
+
+// commit makes one effect the next revision, even if it is empty.
 func (g *lockedGraph) commit(ctx context.Context, correlationID string, effect plan.Effect) error {
-	g.queueClaims(effect)
-	journal := newJournal(g)
-	journal.append(author{correlationID: correlationID}, effect)
-	if err := journal.store(ctx); err != nil {
+	journal, by := newJournal(g), author{correlationID: correlationID}
+	if !effect.Changed() {
+		journal.open(by, 0)
+	}
+	if err := journal.append(ctx, by, effect); err != nil {
+		return err
+	}
+	if err := journal.finish(ctx); err != nil {
 		return err
 	}
 	return g.tx.Commit(ctx)

@@ -182,33 +182,3 @@ func addChange(page *model.LogPage, rows []logRow) {
 	case fromRenamings:
 	}
 }
-
-// Commit returns what a write that took a revision has done, as the log has it.
-func (o Outcome) Commit(correlationID string) model.Commit {
-	effect := o.Effect
-	commit := model.Commit{Version: o.After, CorrelationID: correlationID}
-	for _, link := range effect.Removed {
-		commit.Links = append(commit.Links, model.LinkChange{Link: link, Kind: model.Removed})
-	}
-	for _, link := range effect.Links() {
-		change := model.LinkChange{Link: link.Link, Kind: model.Updated}
-		if link.Added {
-			change.Kind = model.Added
-		}
-		if link.JSON != "" {
-			change.Properties = []byte(link.JSON)
-		}
-		commit.Links = append(commit.Links, change)
-	}
-	for _, entity := range effect.Cleared {
-		commit.Records = append(commit.Records, relations.Record{Entity: entity})
-	}
-	commit.Records = append(commit.Records, effect.Records...)
-	for _, change := range effect.Types {
-		commit.Declarations = append(commit.Declarations, model.DeclarationChange{Declaration: change.Declaration, Removed: change.Removed})
-		if change.Renames {
-			commit.Renamed = append(commit.Renamed, change.RelationType)
-		}
-	}
-	return commit
-}

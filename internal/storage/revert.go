@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/plan"
 	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
@@ -12,28 +14,29 @@ import (
 // Revert undoes a revision, of any size, by importing its opposite. It uses none of request's
 // source and options but DryRun. If that cannot be done, it is a [relations.ErrConflict].
 func (s *Store) Revert(ctx context.Context, request Import, revision int64) (relations.ImportResult, error) {
-	undoing := &undoing{revision: revision}
-	request.Source, request.Options = undoing, wire.ImportOptions{DryRun: request.Options.DryRun}
-	undoing.importer = s.newImporter(request)
-	undoing.importer.undoes = revision
-	return undoing.importer.finish(ctx)
+	return s.runImport(ctx, func(m *importer) {
+		m.Import, m.reverts = request, revision
+		m.Source, m.Options = &inverse{importer: m}, wire.ImportOptions{DryRun: request.Options.DryRun}
+	})
 }
 
-// undoing is a revision's opposite, as an [ImportSource].
-type undoing struct {
+// A page of history is limited by the bytes of its changes, but not by those of what they replaced.
+const inverseChangesPerPage = 100
+
+// inverse is the opposite of the revision that its importer reverts, as an [ImportSource].
+type inverse struct {
 	importer *importer
-	revision int64
 	fault    error
 }
 
-func (u *undoing) Read(ctx context.Context, visit func(int, relations.Change) error) error {
+func (u *inverse) Read(ctx context.Context, visit func(int, relations.Change) error) error {
 	m := u.importer
 	if err := m.checkKept(ctx); err != nil {
 		return err
 	}
 	// Read backward, each link is named as it was at its place: before the revision's declarations, or after them.
 	var declarations []Logged
-	for scan := (HistoryScan{First: u.revision, Last: u.revision, NewestFirst: true, Limit: 500, MaxBytes: bytesPerTrip}); ; {
+	for scan := (HistoryScan{First: m.reverts, Last: m.reverts, NewestFirst: true, Limit: inverseChangesPerPage, MaxBytes: bytesPerTrip}); ; {
 		page, err := m.latest.History(ctx, scan)
 		if err != nil {
 			return err
@@ -43,17 +46,18 @@ func (u *undoing) Read(ctx context.Context, visit func(int, relations.Change) er
 		}
 		for _, logged := range page {
 			if logged.Op == relations.OpDeclare || logged.Op == relations.OpUndeclare {
+				logged.Schema, logged.UISchema = nil, nil // Only its names are needed.
 				declarations = append(declarations, logged)
+				if err := m.hold(ctx, plan.DeclarationBytes(logged.undo.Declaration())); err != nil {
+					return err
+				}
 				continue
 			}
 			if err := u.undoDeclarations(declarations, visit); err != nil {
 				return err
 			}
 			declarations = nil
-			undo := logged.undo
-			if logged.Op == relations.OpPut {
-				undo.Generation = nil // It goes on counting, or a late message could undo this.
-			}
+			undo := inverseOf(logged)
 			if m.types.After.IsPassive(undo.RelationType) {
 				u.Refuse(0, relations.Errorf(relations.ErrConflict, "%s is a passive name now", undo.RelationType))
 			} else if err := visit(0, undo); err != nil {
@@ -64,12 +68,26 @@ func (u *undoing) Read(ctx context.Context, visit func(int, relations.Change) er
 	}
 }
 
+// inverseOf returns the change that takes back one to a link or a record.
+func inverseOf(logged Logged) relations.Change {
+	undo := logged.undo
+	if logged.Op == relations.OpPut {
+		undo.Generation = nil // It goes on counting, or a late message could undo this.
+	}
+	// A record that was leased before and after keeps its lease, or it would never expire. A lease that has
+	// ended does not come back, since its client may have gone.
+	if logged.wasLeased {
+		undo.Owner = logged.Lease.Owner
+	}
+	return undo
+}
+
 // undoDeclarations frees every name that some entries took, and then declares what they replaced or removed.
-func (u *undoing) undoDeclarations(entries []Logged, visit func(int, relations.Change) error) error {
+func (u *inverse) undoDeclarations(entries []Logged, visit func(int, relations.Change) error) error {
 	var types, aliases, restored []relations.Change
 	for _, logged := range entries {
 		d := logged.Declaration()
-		u.importer.redeclared = append(u.importer.redeclared, d)
+		u.importer.redeclared = append(u.importer.redeclared, relations.NewUndeclare(d).Declaration())
 		if logged.undo.Op == relations.OpDeclare {
 			restored = append(restored, logged.undo)
 		}
@@ -90,26 +108,26 @@ func (u *undoing) undoDeclarations(entries []Logged, visit func(int, relations.C
 	return nil
 }
 
-func (u *undoing) Ordered() bool { return true }
+func (u *inverse) Ordered() bool { return true }
 
-func (u *undoing) Phase(string) {}
+func (u *inverse) Phase(string) {}
 
-func (u *undoing) Err() error { return u.fault }
+func (u *inverse) Err() error { return u.fault }
 
-func (u *undoing) Refuse(_ int, fault *relations.Error) {
+func (u *inverse) Refuse(_ int, fault *relations.Error) {
 	code := fault.Code
 	if fault.Status != 409 {
 		code = relations.ErrConflict
 	}
 	if u.fault == nil {
-		u.fault = relations.Errorf(code, "revision %d cannot be undone: %s", u.revision, fault.Message)
+		u.fault = relations.Errorf(code, "revision %d cannot be undone: %s", u.importer.reverts, fault.Message)
 	}
 }
 
 // checkKept refuses to undo a revision unless the state before it can still be read.
 func (m *importer) checkKept(ctx context.Context) error {
-	s, err := open(ctx, m.tx, Moment{Tenant: m.Tenant, Revision: &m.undoes})
-	if err == nil && m.undoes <= s.oldest {
+	s, err := open(ctx, m.tx, model.Moment{Tenant: m.Tenant, Revision: &m.reverts})
+	if err == nil && m.reverts <= s.oldest {
 		err = errPruned(s.oldest)
 	}
 	return err
@@ -130,11 +148,11 @@ var touchedSinceSQL = `
 SELECT * FROM (
 	SELECT ` + linkNameSQL + `, least(
 		(SELECT added_revision FROM relations WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) AND added_revision > $2 LIMIT 1),
-		` + propertiesTable.touchedSinceSQL() + `) AS revision FROM wanted_links given
+		` + propertiesTable.touchedSinceSQL() + `) AS revision FROM staged_links given
 	UNION ALL
 	SELECT ` + linkNameSQL + `, CASE WHEN added_revision > $2 THEN added_revision ELSE removed_revision END
-	FROM wanted_links JOIN (
-		SELECT past.* FROM (SELECT DISTINCT target_type, target_id FROM wanted_links) given, LATERAL (
+	FROM staged_links JOIN (
+		SELECT past.* FROM (SELECT DISTINCT target_type, target_id FROM staged_links) given, LATERAL (
 			SELECT * FROM past_relations WHERE tenant_id = $1 AND target_type = given.target_type AND target_id = given.target_id AND removed_revision > $2
 			ORDER BY removed_revision OFFSET 0) past
 		OFFSET 0) past USING (` + keyColumns + `)
@@ -148,7 +166,7 @@ SELECT * FROM (
 
 // checkUntouched refuses to undo a revision whose rows a later one has changed.
 func (m *importer) checkUntouched(ctx context.Context) error {
-	if m.undoes == 0 {
+	if m.reverts == 0 {
 		return nil
 	}
 	var kinds, names []string
@@ -158,7 +176,7 @@ func (m *importer) checkUntouched(ctx context.Context) error {
 	var row string
 	var revision int64
 	err := m.tx.SendBulk(ctx, func() {
-		m.tx.QueueRows(touchedSinceSQL, []any{m.Tenant, m.undoes, kinds, names}, []any{&row, &revision}, func() {
+		m.tx.QueueRows(touchedSinceSQL, []any{m.Tenant, m.reverts, kinds, names}, []any{&row, &revision}, func() {
 			m.Source.Refuse(0, relations.Errorf(relations.ErrConflict, "revision %d has changed %s since", revision, row))
 		})
 	})

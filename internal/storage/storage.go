@@ -11,12 +11,17 @@ import (
 )
 
 // Store is every tenant's graph. It is safe for concurrent use, by any number of processes.
+// The memory of writes is bounded for each call of [New], so a process should make one.
 type Store struct {
-	pool postgres.Pool
+	pool   postgres.Pool
+	budget *budget
 }
 
 // New returns a store on pool, which stays the caller's to close.
-func New(pool postgres.Pool) *Store { return &Store{pool: pool} }
+func New(pool postgres.Pool) *Store { return &Store{pool: pool, budget: newBudget()} }
+
+// On returns a store on another pool, whose writes share their memory with those of s.
+func (s *Store) On(pool postgres.Pool) *Store { return &Store{pool: pool, budget: s.budget} }
 
 // linkColumns returns links as five parallel arrays, so that any number take one statement.
 func linkColumns(links []relations.Link) []any {

@@ -28,10 +28,13 @@ func writeOf(changes ...relations.Change) storage.Write {
 }
 
 // commit writes to the tenant that has the test's name.
-func commit(t *testing.T, store *storage.Store, writes ...storage.Write) []storage.Outcome {
+func commit(t *testing.T, store *storage.Store, writes ...storage.Write) (outcomes []storage.Outcome) {
 	t.Helper()
-	outcomes, err := store.Commit(t.Context(), storage.Group{Tenant: t.Name(), Writes: writes})
-	require.NoError(t, err)
+	for len(outcomes) < len(writes) {
+		more, err := store.Commit(t.Context(), storage.Group{Tenant: t.Name(), Writes: writes[len(outcomes):]})
+		require.NoError(t, err)
+		outcomes = append(outcomes, more...)
+	}
 	return outcomes
 }
 

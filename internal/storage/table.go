@@ -3,6 +3,8 @@ package storage
 import (
 	"fmt"
 	"strings"
+
+	"github.com/armp/armp/internal/model"
 )
 
 // table is a pair of tables: one for the rows that are alive, and its namesake for those that were.
@@ -11,7 +13,7 @@ type table struct {
 	// All columns travel as text. A value that is written with a type, as in "ttl::int8", is null if that text is empty.
 	keys, values []string
 
-	endSQL, briefSQL, beginSQL string
+	endSQL, pastSQL, beginSQL string
 }
 
 // key is a row's key columns, after the tenant. Shorter ones leave the rest empty.
@@ -32,7 +34,7 @@ var (
 func newTable(name string, keys []string, values ...string) *table {
 	t := &table{name: name, keys: keys, values: values}
 	t.endSQL, t.beginSQL = t.end("{given}"), t.begin("{given}")
-	t.briefSQL = t.sql(`INSERT INTO past_{table} (tenant_id, {columns}, {lifetime}) SELECT $1, {columns}, {lifetime} FROM {given}`)
+	t.pastSQL = t.sql(`INSERT INTO past_{table} (tenant_id, {columns}, {lifetime}) SELECT $1, {columns}, {lifetime} FROM {given}`)
 	return t
 }
 
@@ -91,7 +93,7 @@ func (t *table) atSQL() string {
 type lifetime struct {
 	key            key
 	values         []string
-	added, removed Position
+	added, removed model.Position
 }
 
 func (t *table) args(tenant string, rows []lifetime) []any {

@@ -19,7 +19,8 @@ func (v Vocabulary) Declare(d relations.Declaration) error {
 			return relations.Errorf(relations.ErrConflict, "%s is a relation type of its own, so it cannot be a passive name", name)
 		}
 	}
-	if v.add(d); len(v.rules)+len(v.active) > maxNames {
+	v.add(d)
+	if len(v.rules)+len(v.active) > maxNames {
 		return relations.Errorf(relations.ErrTooLarge, "a tenant may declare up to %d relation types, passive names and aliases", maxNames)
 	}
 	return nil

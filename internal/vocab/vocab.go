@@ -112,9 +112,32 @@ func (v Vocabulary) Acyclic(relationType string) bool {
 // SingleSource reports whether a target may have only one source of a type.
 func (v Vocabulary) SingleSource(relationType string) bool { return v.rules[relationType].singleSource }
 
-// Resolve returns a normalized link, unlink or move with its type in the active form, and any other change as it is.
+// PassiveNames returns the declared passive names and aliases, sorted.
+func (v Vocabulary) PassiveNames() []string { return slices.Sorted(maps.Keys(v.active)) }
+
+// AcyclicTypes returns the types that are [Vocabulary.Acyclic], sorted.
+func (v Vocabulary) AcyclicTypes() []string { return v.typesThat(v.Acyclic) }
+
+// SingleSourceTypes returns the types that are [Vocabulary.SingleSource], sorted.
+func (v Vocabulary) SingleSourceTypes() []string { return v.typesThat(v.SingleSource) }
+
+func (v Vocabulary) typesThat(have func(relationType string) bool) (types []string) {
+	if have(relations.Contains) {
+		types = append(types, relations.Contains)
+	}
+	for name := range v.rules {
+		if name != relations.Contains && have(name) {
+			types = append(types, name)
+		}
+	}
+	slices.Sort(types)
+	return types
+}
+
+// Resolve returns a normalized change with its relation type in the active form. It returns a
+// declaration, or a change that has no relation type, as it is.
 func (v Vocabulary) Resolve(c relations.Change) (relations.Change, error) {
-	if c.Op != relations.OpLink && c.Op != relations.OpUnlink && c.Op != relations.OpMove {
+	if c.RelationType == "" || c.Op == relations.OpDeclare || c.Op == relations.OpUndeclare {
 		return c, nil
 	}
 	form, err := v.ParseForm(c.RelationType)

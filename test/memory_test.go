@@ -1,0 +1,166 @@
+//go:build long && linux
+
+package test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/relations"
+)
+
+const (
+	// chartMiB is the chart's limit, and chartGoMemory the GOMEMLIMIT that it sets.
+	chartMiB      = 512
+	chartGoMemory = "GOMEMLIMIT=460MiB"
+	// writeMiB is for a replica that only writes: 128 MiB of live heap, as much again before the collector runs, and the program itself.
+	writeMiB = 320
+
+	hubRelations = 249_000
+)
+
+// memoryCase is some work at the stated limits, on a replica of its own.
+type memoryCase struct {
+	// env is added to the replica's.
+	env []string
+	// maxMiB bounds the peak of its resident set.
+	maxMiB float64
+	run    func(c *cluster)
+}
+
+var noCache = []string{"ARMP_CACHE_SIZE=0"}
+
+var memoryCases = map[string]memoryCase{
+	"ten batches that each merge into 1,000 records of 60 KB": {noCache, writeMiB, func(c *cluster) {
+		tenants := []string{"acme", "acme", "acme", "acme", "acme", "b", "c", "d", "e", "f"}
+		for _, tenant := range slices.Compact(slices.Clone(tenants)) {
+			c.storeLargeRecords(tenant, 1000)
+		}
+		c.atOnce(len(tenants), func(ctx context.Context, i int) error {
+			var batch relations.Batch
+			for n := range 1000 {
+				batch.Changes = append(batch.Changes, relations.NewMerge(model.Entity(fmt.Sprint("E/", n)), fmt.Appendf(nil, `{"n":%d}`, i)))
+			}
+			result, err := c.clientOf(tenants[i]).Apply(ctx, batch)
+			assert.Equal(c, err == nil, result.Changed)
+			return err
+		})
+	}},
+
+	"a hub's delete, tried, made and reverted": {noCache, writeMiB, func(c *cluster) {
+		c.storeHub("acme", hubRelations)
+		acme, batch := c.clientOf("acme"), relations.Batch{Changes: []relations.Change{relations.NewDelete(model.Entity("HUB/h"))}, DryRun: true}
+		dry, err := acme.Apply(c.Context(), batch)
+		require.NoError(c, err)
+		assert.Equal(c, hubRelations, len(dry.Changes)+dry.Omitted)
+		batch.DryRun = false
+		deleted, err := acme.Apply(c.Context(), batch)
+		require.NoError(c, err)
+		reverted, err := acme.Revert(c.Context(), deleted.Revision, client.RevertOptions{DryRun: true})
+		require.NoError(c, err)
+		assert.EqualValues(c, hubRelations, reverted.Linked)
+	}},
+
+	"two imports that each delete a hub with all in it": {noCache, writeMiB, func(c *cluster) {
+		tenants := []string{"acme", "b"}
+		for _, tenant := range tenants {
+			c.storeHub(tenant, hubRelations)
+		}
+		const line = `{"op":"delete","entityType":"HUB","entityId":"h","cascade":true}`
+		c.atOnce(len(tenants), func(_ context.Context, i int) error {
+			result, err := importText(c, c.clientOf(tenants[i]), line, client.ImportOptions{DryRun: true})
+			assert.EqualValues(c, hubRelations, result.Unlinked)
+			return err
+		})
+	}},
+
+	"schemas declared over 4,000 records of 60 KB": {noCache, writeMiB, func(c *cluster) {
+		tenants := []string{"acme", "b"}
+		for _, tenant := range tenants {
+			c.storeLargeRecords(tenant, 4000)
+		}
+		declare := relations.NewDeclare(relations.Declaration{AssetType: "OTHER", Schema: []byte(`{"required":["n"]}`)})
+		c.atOnce(len(tenants), func(ctx context.Context, i int) error {
+			_, err := c.clientOf(tenants[i]).Apply(ctx, relations.Batch{Changes: []relations.Change{declare}})
+			return err
+		})
+	}},
+
+	"sixty of the longest batches in the queue": {noCache, writeMiB, func(c *cluster) {
+		batch := relations.Batch{Changes: slices.Repeat([]relations.Change{relations.NewClear(model.Entity("E/1"))}, relations.MaxChanges)}
+		c.atOnce(60, func(ctx context.Context, i int) error {
+			_, err := c.clientOf(fmt.Sprint("tenant ", i%3)).Apply(ctx, batch)
+			return err
+		})
+	}},
+}
+
+// To add a case, add it to memoryCases.
+func TestReplicaStaysWithinItsMemory(t *testing.T) {
+	// The race detector would multiply the memory.
+	program := filepath.Join(t.TempDir(), "armp")
+	output, err := exec.CommandContext(t.Context(), "go", "build", "-o", program, "../cmd/armp").CombinedOutput()
+	require.NoError(t, err, "%s", output)
+	defer func(usual string) { armpBinary = usual }(armpBinary)
+	armpBinary = program
+
+	for name, work := range memoryCases {
+		t.Run(name, func(t *testing.T) {
+			c := newCluster(t, cluster{env: append([]string{chartGoMemory}, work.env...)})
+			r := c.start("r0")
+			defer func() {
+				peak := r.peakMemory()
+				t.Logf("the peak was %.0f MiB", peak)
+				assert.LessOrEqual(t, peak, min(work.maxMiB, chartMiB))
+			}()
+			work.run(c)
+		})
+	}
+}
+
+// clientOf returns a client that waits for longer than a write may take.
+func (c *cluster) clientOf(tenant string) *client.Client {
+	patient, err := client.New(c.conn, client.Options{Tenant: tenant, Timeout: time.Minute})
+	require.NoError(c, err)
+	return patient
+}
+
+// atOnce runs some calls together, and requires that all succeed.
+func (c *cluster) atOnce(count int, call func(ctx context.Context, i int) error) {
+	errs := make([]error, count)
+	var running sync.WaitGroup
+	for i := range count {
+		running.Go(func() { errs[i] = call(c.Context(), i) })
+	}
+	running.Wait()
+	require.NoError(c, errors.Join(errs...))
+}
+
+// storeLargeRecords makes a tenant with the records E/0 and on, of 60 KB each.
+func (c *cluster) storeLargeRecords(tenant string, count int) {
+	preload(c, c.pool, tenant, 0)
+	_, err := c.pool.Exec(c.Context(), `
+		INSERT INTO records (tenant_id, entity_type, entity_id, generation, asset_type, properties, added_revision, added_ordinal)
+		SELECT $1, 'E', n, 0, '', '{"text":"' || repeat(md5(n::text), 1875) || '"}', 1, n + 1 FROM generate_series(0, $2::int - 1) n`, tenant, count)
+	require.NoError(c, err)
+}
+
+// storeHub makes a tenant in which HUB/h contains some entities whose IDs are UUIDs.
+func (c *cluster) storeHub(tenant string, count int) {
+	preload(c, c.pool, tenant, 0)
+	_, err := c.pool.Exec(c.Context(), `
+		INSERT INTO relations SELECT $1, 'HUB', 'h', 'CONTAINS', 'LEAF', md5(n::text)::uuid, 1, n FROM generate_series(1, $2::int) n`, tenant, count)
+	require.NoError(c, err)
+}
