@@ -6,9 +6,6 @@ import (
 	"time"
 )
 
-// smallBytes is what any request may hold without asking. The bound on the number of requests covers it.
-const smallBytes = 4 << 10
-
 // Budget is a [Quota] of memory that work claims as it goes, and may wait for. It is safe for concurrent use.
 type Budget struct {
 	size int
@@ -110,9 +107,6 @@ func (b *Budget) HoldWithin(request context.Context, limit time.Duration, tenant
 }
 
 func (b *Budget) hold(request context.Context, tenant string, bytes int, grow func(*Claim) bool) bool {
-	if bytes <= smallBytes {
-		return true
-	}
 	claim := b.Claim(tenant)
 	if !grow(claim) {
 		return false

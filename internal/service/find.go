@@ -28,18 +28,25 @@ func (s *Service) find(ctx context.Context, call Call, request wire.FindRequest)
 	if err != nil {
 		return page, 0, err
 	}
-	var found search.Page[relations.Match]
-	err = s.graph.Search(ctx, q.at, func(view model.View) (err error) {
-		q.Version = view.Version()
-		found, err = s.searcher.Find(ctx, view, q.request)
-		return cmp.Or(err, s.holdAnswer(ctx, call, found.Memory()))
-	})
+	found, err := s.findPage(ctx, call, &q)
 	if err != nil {
 		return page, 0, err
 	}
 	page.Revision = q.Version.Revision
 	page.Entities, page.NextPageToken, err = cutFound(q, found, func(match relations.Match) relations.Entity { return match.Entity })
 	return page, page.Revision, err
+}
+
+// findPage also sets the pager's version.
+func (s *Service) findPage(ctx context.Context, call Call, q *searchPager) (search.Page[relations.Match], error) {
+	return withRoom(ctx, s, call, func() (found search.Page[relations.Match], _ int, err error) {
+		err = s.graph.Search(ctx, q.at, func(view model.View) (err error) {
+			q.Version = view.Version()
+			found, err = s.searcher.Find(ctx, view, q.request)
+			return err
+		})
+		return found, found.Memory(), err
+	})
 }
 
 // cutFound is cutPage for a search, which may have stopped short of both its end and its limit.

@@ -38,25 +38,24 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 			return wire.HistoryPage{Revision: outcome.Version.Revision, Stamp: formatStamp(outcome.Version), Changes: []relations.HistoryEntry{}}, outcome.Version.Revision, err
 		}
 	}
-	var list []storage.Logged
 	var reached model.Version
-	err = s.graph.ReadStored(ctx, p.at, func(snapshot *storage.Snapshot) (err error) {
-		p.Version, reached = snapshot.Version(), snapshot.Version()
-		if scan.First, scan.Last, err = changedIn(ctx, snapshot, request.Period); err == nil && request.After != nil {
-			scan.First = from.Revision + 1
-			_, err = snapshot.At(ctx, from)
-		}
-		// A follower goes on from the page's revision, which must not be past what it was given.
-		if last := max(scan.Last, from.Revision); err == nil && request.After != nil && last < reached.Revision {
-			var earlier model.View
-			if earlier, err = snapshot.At(ctx, model.Version{Revision: last}); err == nil {
-				reached = earlier.Version()
+	list, err := withRoom(ctx, s, call, func() (list []storage.Logged, _ int, err error) {
+		err = s.graph.ReadStored(ctx, p.at, func(snapshot *storage.Snapshot) (err error) {
+			p.Version = snapshot.Version()
+			if scan.First, scan.Last, err = changedIn(ctx, snapshot, request.Period); err != nil {
+				return err
 			}
-		}
-		if err == nil {
+			reached = snapshot.Version()
+			if request.After != nil {
+				scan.First = from.Revision + 1
+				if reached, err = resumePoint(ctx, snapshot, from, scan.Last); err != nil {
+					return err
+				}
+			}
 			list, err = snapshot.History(ctx, scan)
-		}
-		return err
+			return err
+		})
+		return list, itemsMemory(list, func(l *storage.Logged) int { return len(l.Properties) + len(l.Schema) }), err
 	})
 	if err != nil {
 		return page, 0, err
@@ -69,6 +68,23 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 	}
 	page.Changes, page.NextPageToken, err = cutPage(p, entries, func(i int) model.Position { return list[i].Position })
 	return page, page.Revision, err
+}
+
+// resumePoint returns the version that a follower goes on from, which must not be past the last revision that it is given.
+// It refuses a follower that comes from a version which the tenant has not been through.
+func resumePoint(ctx context.Context, view model.View, from model.Version, last int64) (model.Version, error) {
+	if _, err := view.At(ctx, from); err != nil {
+		return model.Version{}, err
+	}
+	last = max(last, from.Revision)
+	if last >= view.Version().Revision {
+		return view.Version(), nil
+	}
+	earlier, err := view.At(ctx, model.Version{Revision: last})
+	if err != nil {
+		return model.Version{}, err
+	}
+	return earlier.Version(), nil
 }
 
 // changedIn returns the first and last revisions that were written within a period.

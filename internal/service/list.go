@@ -17,6 +17,9 @@ import (
 // listRows is how much of a list is read at a time, so that one far too long is found out early.
 const listRows = 8192
 
+// listedBytes is about the memory that a relation takes on its way into a message.
+const listedBytes = 160
+
 // ErrListTooLarge refuses a list that does not fit one message.
 var ErrListTooLarge = relations.Errorf(relations.ErrTooLarge,
 	"the list does not fit the NATS server's max_payload; page through it with the armpx operation %q", wire.Relations)
@@ -29,18 +32,21 @@ func (s *Service) List(ctx context.Context, call Call, entity relations.Entity, 
 	if err := cmp.Or(relations.CheckTenantID(call.Tenant), err); err != nil {
 		return nil, 0, err
 	}
-	err = s.graph.Read(ctx, model.Moment{Tenant: call.Tenant}, func(view model.View) error {
-		spans := []walk.Span{spanOf(entity, relations.Form{}), spanOf(entity, relations.Form{Direction: relations.Up})}
-		if relationType != "" {
-			form, err := view.Vocabulary().ParseForm(relationType)
-			if err != nil {
-				return err
+	list, err = withRoom(ctx, s, call, func() (list []relations.Relation, _ int, err error) {
+		err = s.graph.Read(ctx, model.Moment{Tenant: call.Tenant}, func(view model.View) error {
+			spans := []walk.Span{spanOf(entity, relations.Form{}), spanOf(entity, relations.Form{Direction: relations.Up})}
+			if relationType != "" {
+				form, err := view.Vocabulary().ParseForm(relationType)
+				if err != nil {
+					return err
+				}
+				spans = append(spans[:0], spanOf(entity, form))
 			}
-			spans = append(spans[:0], spanOf(entity, form))
-		}
-		revision = view.Version().Revision
-		list, err = readList(ctx, buf[:0], view, spans, call.MaxBytes)
-		return err
+			revision = view.Version().Revision
+			list, err = readList(ctx, buf[:0], view, spans, call.MaxBytes)
+			return err
+		})
+		return list, len(list) * listedBytes, err
 	})
 	// Within each form the order is right already.
 	slices.SortStableFunc(list, func(a, b relations.Relation) int { return strings.Compare(a.RelationType, b.RelationType) })

@@ -1,7 +1,6 @@
 package service
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/armp/armp/internal/model"
@@ -15,10 +14,13 @@ func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (
 	if err != nil {
 		return relations.Record{}, 0, err
 	}
-	err = s.graph.Read(ctx, model.MomentOf(call.Tenant, request.At), func(view model.View) error {
-		revision = view.Version().Revision
-		record, err = model.Get(ctx, view, entity)
-		return err
+	record, err = withRoom(ctx, s, call, func() (record relations.Record, _ int, err error) {
+		err = s.graph.Read(ctx, model.MomentOf(call.Tenant, request.At), func(view model.View) (err error) {
+			revision = view.Version().Revision
+			record, err = model.Get(ctx, view, entity)
+			return err
+		})
+		return record, answerMemory(len(record.Properties)), err
 	})
 	return record, revision, err
 }
@@ -29,9 +31,11 @@ func (s *Service) ListRecords(ctx context.Context, call Call, listing search.Lis
 		return page, err
 	}
 	listing.Tenant = call.Tenant
-	err = s.graph.Search(ctx, model.Moment{Tenant: call.Tenant}, func(view model.View) (err error) {
-		page, err = s.searcher.List(ctx, view, listing)
-		return cmp.Or(err, s.holdAnswer(ctx, call, 4*page.Bytes))
+	return withRoom(ctx, s, call, func() (page search.ListPage, _ int, err error) {
+		err = s.graph.Search(ctx, model.Moment{Tenant: call.Tenant}, func(view model.View) (err error) {
+			page, err = s.searcher.List(ctx, view, listing)
+			return err
+		})
+		return page, itemsMemory(page.Records, func(r *relations.Record) int { return len(r.Properties) }), err
 	})
-	return page, err
 }

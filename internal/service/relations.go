@@ -27,14 +27,16 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 		return page, 0, err
 	}
 
-	var list []relations.DetailedRelation
-	err = s.graph.Read(ctx, p.at, func(view model.View) error {
-		p.Version = view.Version()
-		spans, err := spansAfter(ctx, view, entity, request.RelationType, p.After)
-		if err == nil {
-			list, err = readDetails(ctx, view, spans, p.limit+1, call.MaxBytes)
-		}
-		return err
+	list, err := withRoom(ctx, s, call, func() (list []relations.DetailedRelation, _ int, err error) {
+		err = s.graph.Read(ctx, p.at, func(view model.View) error {
+			p.Version = view.Version()
+			spans, err := spansAfter(ctx, view, entity, request.RelationType, p.After)
+			if err == nil {
+				list, err = readDetails(ctx, view, spans, p.limit+1, call.MaxBytes)
+			}
+			return err
+		})
+		return list, itemsMemory(list, func(r *relations.DetailedRelation) int { return len(r.Properties) }), err
 	})
 	if err != nil {
 		return page, 0, err

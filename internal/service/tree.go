@@ -19,14 +19,16 @@ func (s *Service) Tree(ctx context.Context, call Call, request wire.TreeRequest,
 	if request.Depth < 0 {
 		return Answer{}, relations.Errorf(relations.ErrInvalid, "depth is %d, but must be 1 or more", request.Depth)
 	}
-	err = s.graph.Read(ctx, model.MomentOf(call.Tenant, request.At), func(view model.View) (err error) {
-		answer.Revision = view.Version().Revision
-		answer.JSON, answer.Partial, err = tree.Append(ctx, buf[:0], view, tree.Request{
-			Tenant: call.Tenant, Root: entity, Depth: request.Depth, Vocabulary: view.Vocabulary(), MaxBytes: call.MaxBytes,
+	return withRoom(ctx, s, call, func() (answer Answer, _ int, err error) {
+		err = s.graph.Read(ctx, model.MomentOf(call.Tenant, request.At), func(view model.View) (err error) {
+			answer.Revision = view.Version().Revision
+			answer.JSON, answer.Partial, err = tree.Append(ctx, buf[:0], view, tree.Request{
+				Tenant: call.Tenant, Root: entity, Depth: request.Depth, Vocabulary: view.Vocabulary(), MaxBytes: call.MaxBytes,
+			})
+			return err
 		})
-		return err
+		return answer, 2 * len(answer.JSON), err // The JSON, and the message around it.
 	})
-	return answer, err
 }
 
 // treeOperation passes the builder's own bytes on.

@@ -26,11 +26,13 @@ func (s *Service) typesPage(ctx context.Context, call Call, request wire.TypesRe
 	}
 	p.limit = min(p.limit, maxTypesPerPage)
 	scan := model.DeclarationScan{AfterKind: max(request.Kind, p.After.Kind), AfterName: p.After.Name, Limit: p.limit + 1}
-	var list []relations.Declaration
-	err = s.graph.Read(ctx, p.at, func(view model.View) (err error) {
-		p.Version = view.Version()
-		list, err = view.Declarations(ctx, scan)
-		return err
+	list, err := withRoom(ctx, s, call, func() (list []relations.Declaration, _ int, err error) {
+		err = s.graph.Read(ctx, p.at, func(view model.View) (err error) {
+			p.Version = view.Version()
+			list, err = view.Declarations(ctx, scan)
+			return err
+		})
+		return list, itemsMemory(list, model.DeclarationSize), err
 	})
 	if err != nil {
 		return page, 0, err

@@ -1,7 +1,6 @@
 package service
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/armp/armp/internal/model"
@@ -39,30 +38,28 @@ func (s *Service) watch(ctx context.Context, call Call, request wire.WatchReques
 	return page, page.Revision, err
 }
 
-func (s *Service) openingList(ctx context.Context, call Call, q searchPager) (opening watch.Outcome, err error) {
-	err = s.graph.Search(ctx, q.at, func(view model.View) error {
-		found, err := s.searcher.Find(ctx, view, q.request)
-		opening = watch.Outcome{Version: view.Version(), Page: search.Page[relations.Notice]{StoppedAt: found.StoppedAt}}
-		for _, match := range found.Items {
-			opening.Page.Items = append(opening.Page.Items, relations.Notice{Change: relations.Appeared, Revision: opening.Version.Revision, Record: match.Record})
-		}
-		return cmp.Or(err, s.holdAnswer(ctx, call, found.Memory()))
-	})
-	return opening, err
+func (s *Service) openingList(ctx context.Context, call Call, q searchPager) (watch.Outcome, error) {
+	found, err := s.findPage(ctx, call, &q)
+	notices := make([]relations.Notice, len(found.Items))
+	for i, match := range found.Items {
+		notices[i] = relations.Notice{Change: relations.Appeared, Revision: q.Version.Revision, Record: match.Record}
+	}
+	return watch.Outcome{Version: q.Version, Page: search.Page[relations.Notice]{Items: notices, StoppedAt: found.StoppedAt}}, err
 }
 
-func (s *Service) changesSince(ctx context.Context, call Call, q searchPager, from model.Version) (found watch.Outcome, err error) {
-	err = s.graph.Search(ctx, q.at, func(view model.View) error {
-		found.Version = view.Version()
-		if from.Names(found.Version) {
-			return nil
-		}
-		diff, err := search.NewDiff(ctx, view, from)
-		if err != nil {
+func (s *Service) changesSince(ctx context.Context, call Call, q searchPager, from model.Version) (watch.Outcome, error) {
+	return withRoom(ctx, s, call, func() (found watch.Outcome, _ int, err error) {
+		err = s.graph.Search(ctx, q.at, func(view model.View) error {
+			found.Version = view.Version()
+			if from.Names(found.Version) {
+				return nil
+			}
+			diff, err := search.NewDiff(ctx, view, from)
+			if err == nil {
+				found.Page, err = s.searcher.Changes(ctx, diff, q.request)
+			}
 			return err
-		}
-		found.Page, err = s.searcher.Changes(ctx, diff, q.request)
-		return cmp.Or(err, s.holdAnswer(ctx, call, found.Page.Memory()))
+		})
+		return found, found.Page.Memory(), err
 	})
-	return found, err
 }

@@ -17,6 +17,8 @@ const (
 	// A round of the slow lane ends after slowRoundTime, or once its pages have slowRoundBytes. The next takes in whoever has come meanwhile.
 	slowRoundTime  = 100 * time.Millisecond
 	slowRoundBytes = 2 << 20
+	// smallPageBytes is the memory that an answer may take without asking. The bound on the number of watchers covers it.
+	smallPageBytes = 2 << 10
 )
 
 // runQuick never waits for one watcher's sake. It answers each group as it goes, or passes it to the slow lane.
@@ -67,7 +69,7 @@ func (r *round) settleOrDefer(g *group) {
 		if _, waiting := t.quick.watchers[w]; !waiting {
 			return
 		}
-		if g.finding != nil && r.Answers.TryHold(w.request, t.id, g.finding.Page.Memory()) {
+		if g.finding != nil && r.hasRoom(w, g.finding, r.Answers.TryHold) {
 			r.settle(w, g.finding, expired)
 			return
 		}
@@ -76,6 +78,12 @@ func (r *round) settleOrDefer(g *group) {
 		r.schedule(t, &t.slow)
 	})
 	*g = group{finding: new(finding)} // The page is now the watchers' to hold.
+}
+
+// hasRoom reports whether a watcher's request may hold the memory of its answer.
+func (r *round) hasRoom(w *watcher, f *finding, hold func(context.Context, string, int) bool) bool {
+	memory := f.Page.Memory()
+	return memory <= smallPageBytes || hold(w.request, r.tenant.id, memory)
 }
 
 // runSlow takes its turn among the replica's searches, and serves the cheapest groups first.
@@ -107,7 +115,7 @@ func (r *round) runSlow() {
 			break
 		}
 		g.each(func(w *watcher, expired bool) {
-			if r.Answers.Hold(w.request, t.id, g.finding.Page.Memory()) {
+			if r.hasRoom(w, g.finding, r.Answers.Hold) {
 				r.mu.Lock()
 				defer r.mu.Unlock()
 				r.settle(w, g.finding, expired)
