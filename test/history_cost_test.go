@@ -156,7 +156,6 @@ func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 func TestPruningCostsWhatItDeletes(t *testing.T) {
 	withStaleStatistics(t, func(m meter) {
 		pruneOnce(m, m.pool)
-		runSQL(m, m.pool, `DELETE FROM tenants WHERE tenant_id = '~'`)
 		const versions, idle = 20_000, 1000
 		m.lengthen("long", versions)
 		runSQL(m, m.pool, `

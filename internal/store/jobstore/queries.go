@@ -60,7 +60,7 @@ const (
 	WHERE tenant_id = $1 AND job_id = $2 AND ended_at IS NULL`
 
 	// An import's file is of no more use once the job is done. A dry run's may be imported next.
-	receiptSQL = `WITH expired AS (UPDATE transfers SET expires_at = '-infinity' WHERE tenant_id = $1 AND transfer_id = $7)` + endSQL
+	receiptSQL = `WITH spent AS (UPDATE transfers SET expires_at = '-infinity' WHERE tenant_id = $1 AND transfer_id = $7)` + endSQL
 )
 
 // Telling callers of outcomes. A replica claims a notice as it does a job, by held_until.

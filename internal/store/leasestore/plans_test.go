@@ -17,11 +17,11 @@ import (
 
 func TestMain(m *testing.M) { testkit.Main(m) }
 
-// newStore has one connection, which keeps the plans that it has made.
-func newStore(t *testing.T) (s *Store, execute func(sql string, args ...any)) {
+// newPool has one connection, which keeps the plans that it has made.
+func newPool(t *testing.T) (pool *pgxpool.Pool, execute func(sql string, args ...any)) {
 	t.Parallel()
-	pool := testkit.Pool(t, testkit.Database(t), func(config *pgxpool.Config) { config.MaxConns = 1 })
-	return New(pool), func(sql string, args ...any) {
+	pool = testkit.Pool(t, testkit.Database(t), func(config *pgxpool.Config) { config.MaxConns = 1 })
+	return pool, func(sql string, args ...any) {
 		_, err := pool.Exec(t.Context(), sql, args...)
 		require.NoError(t, err)
 	}
@@ -81,7 +81,7 @@ func TestPlansReadOnlyLeasesAndEachOnce(t *testing.T) {
 
 	for name, sample := range map[string]int{"never analyzed": -1, "analyzed empty": 0, "analyzed tiny": 3} {
 		t.Run(name, func(t *testing.T) {
-			s, execute := newStore(t)
+			pool, execute := newPool(t)
 			execute(`ALTER TABLE clients SET (autovacuum_enabled = off); ALTER TABLE records SET (autovacuum_enabled = off);
 				ALTER TABLE pulses SET (autovacuum_enabled = off); INSERT INTO pulses VALUES (true, now(), now());
 				INSERT INTO tenants VALUES ('acme')`)
@@ -96,7 +96,7 @@ func TestPlansReadOnlyLeasesAndEachOnce(t *testing.T) {
 			explain := func(statement string) planNode {
 				var plans []struct{ Plan planNode }
 				testkit.Eventually(t, func() error {
-					tx := postgres.Begin(s.pool, postgres.Locking)
+					tx := postgres.Begin(pool, postgres.Locking)
 					if strings.Contains(statements[statement].sql, "records") {
 						tx.Queue(noSortSQL)
 					}
@@ -121,8 +121,8 @@ func TestPlansReadOnlyLeasesAndEachOnce(t *testing.T) {
 }
 
 func TestOtherWritesAndReadsCannotUseTheIndexOfLeases(t *testing.T) {
-	s, _ := newStore(t)
-	store, entity := storage.New(s.pool), relations.Entity{Type: "E", ID: "1"}
+	pool, _ := newPool(t)
+	store, entity := storage.New(pool), relations.Entity{Type: "E", ID: "1"}
 	leased := relations.NewPut(entity, []byte(`{}`))
 	leased.Owner, leased.TTL = "gw", new(int64(1))
 	for _, change := range []relations.Change{leased, relations.NewMerge(entity, []byte(`{"a":1}`)), relations.NewWithdraw(entity, "gw"), leased} {
@@ -133,9 +133,9 @@ func TestOtherWritesAndReadsCannotUseTheIndexOfLeases(t *testing.T) {
 	require.NoError(t, err)
 
 	var used []string
-	_, err = s.pool.Exec(t.Context(), `SELECT pg_stat_force_next_flush()`)
+	_, err = pool.Exec(t.Context(), `SELECT pg_stat_force_next_flush()`)
 	require.NoError(t, err)
-	require.NoError(t, s.pool.QueryRow(t.Context(), `SELECT ARRAY(SELECT indexrelname::text FROM pg_stat_user_indexes WHERE idx_scan > 0)`).Scan(&used))
+	require.NoError(t, pool.QueryRow(t.Context(), `SELECT ARRAY(SELECT indexrelname::text FROM pg_stat_user_indexes WHERE idx_scan > 0)`).Scan(&used))
 	assert.Contains(t, used, "records_pkey")
 	assert.NotContains(t, used, "records_by_lease")
 }
