@@ -9,12 +9,17 @@ linters:
     - depguard
     - errname
     - errorlint
+    - exhaustive
     - gocritic
     - gosec
     - revive
     - unconvert
     - usetesting
   settings:
+    exhaustive:
+      # A default does not excuse a missing case, so a new constant leads to every switch and table that must learn it.
+      check: [switch, mapliteral]
+      default-signifies-exhaustive: false
     depguard:
       # The layers of docs/architecture.md: imports point toward the domain.
       rules:
