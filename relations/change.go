@@ -2,23 +2,6 @@ package relations
 
 import "encoding/json"
 
-// Op is the kind of a [Change].
-type Op string
-
-// The kinds of change.
-const (
-	OpLink      Op = "link"
-	OpUnlink    Op = "unlink"
-	OpMove      Op = "move"
-	OpDelete    Op = "delete"
-	OpPut       Op = "put"
-	OpMerge     Op = "merge"
-	OpClear     Op = "clear"
-	OpWithdraw  Op = "withdraw"
-	OpDeclare   Op = "declare"
-	OpUndeclare Op = "undeclare"
-)
-
 // Change is one step of a write. It mirrors the JSON of the apply operation.
 // [NewLink] and the like fill in the fields that go together.
 type Change struct {

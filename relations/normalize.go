@@ -2,36 +2,18 @@ package relations
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 )
-
-const opNames = "link, unlink, move, delete, put, merge, clear, withdraw, declare or undeclare"
 
 // Normalize checks everything about the change that needs no tenant, and returns it with
 // types in upper case and JSON in one spelling. A relation type keeps its form, which only
 // the tenant's declarations can settle.
 func (c Change) Normalize() (Change, error) {
-	var normalize func(*Change) error
-	switch c.Op {
-	case OpLink, OpUnlink:
-		normalize = (*Change).normalizeLink
-	case OpMove:
-		normalize = (*Change).normalizeMove
-	case OpDelete, OpClear:
-		normalize = (*Change).normalizeEntity
-	case OpPut, OpMerge:
-		normalize = (*Change).normalizeRecord
-	case OpWithdraw:
-		normalize = (*Change).normalizeWithdraw
-	case OpDeclare, OpUndeclare:
-		normalize = (*Change).normalizeDeclaration
-	case "":
-		return Change{}, Errorf(ErrInvalid, "op is missing: use %s", opNames)
-	default:
-		return Change{}, Errorf(ErrInvalid, "op %s is unknown: use %s", quote(string(c.Op)), opNames)
+	syntax, err := syntaxOf(c.Op)
+	if err != nil {
+		return Change{}, err
 	}
-	if err := cmp.Or(c.checkStrayFields(), normalize(&c)); err != nil {
+	if err := cmp.Or(syntax.checkFields(&c), syntax.normalize(&c)); err != nil {
 		return Change{}, err
 	}
 	return c, nil
@@ -150,51 +132,6 @@ func normalizeOptionalType(field string, name *string) error {
 func checkCounter(field string, value *int64) error {
 	if value != nil && (*value < 0 || *value > MaxGeneration) {
 		return Errorf(ErrInvalid, "%s is %d, but must be from 0 to %d", field, *value, int64(MaxGeneration))
-	}
-	return nil
-}
-
-// checkStrayFields refuses a field of another op, which the caller expects to matter.
-func (c *Change) checkStrayFields() error {
-	is := func(ops ...Op) bool { return slices.Contains(ops, c.Op) }
-	link, move, declare, declaration := is(OpLink, OpUnlink), is(OpMove), is(OpDeclare), is(OpDeclare, OpUndeclare)
-	content, entity := is(OpPut, OpMerge), is(OpMove, OpDelete, OpPut, OpMerge, OpClear, OpWithdraw)
-	for _, field := range [...]struct {
-		name         string
-		set, allowed bool
-	}{
-		{"sourceType", c.SourceType != "", link},
-		{"sourceId", c.SourceID != "", link},
-		{"relationType", c.RelationType != "", link || move || declaration},
-		{"targetType", c.TargetType != "", link},
-		{"targetId", c.TargetID != "", link},
-		{"entityType", c.EntityType != "", entity},
-		{"entityId", c.EntityID != "", entity},
-		{"ifRecordRevision", c.IfRecordRevision != nil, entity},
-		{"toType", c.ToType != "", move},
-		{"toId", c.ToID != "", move},
-		{"fromType", c.FromType != "", move},
-		{"fromId", c.FromID != "", move},
-		{"cascade", c.Cascade, is(OpDelete)},
-		{"generation", c.Generation != nil, content || is(OpClear)},
-		{"assetType", c.AssetType != "", content || declaration},
-		{"properties", len(c.Properties) > 0, content || is(OpLink)},
-		{"owner", c.Owner != "", is(OpPut, OpWithdraw)},
-		{"ttl", c.TTL != nil, is(OpPut)},
-		{"relations", c.Relations != nil, is(OpPut)},
-		{"ifDeclared", c.IfDeclared != nil, declare},
-		{"passive", c.Passive != "", declare},
-		{"acyclic", c.Acyclic, declare},
-		{"singleSource", c.SingleSource, declare},
-		{"alias", c.Alias != "", declaration},
-		{"schema", len(c.Schema) > 0, declare},
-		{"displayName", c.DisplayName != "", declare},
-		{"description", c.Description != "", declare},
-		{"uiSchema", len(c.UISchema) > 0, declare},
-	} {
-		if field.set && !field.allowed {
-			return Errorf(ErrInvalid, "%s has no field %s", c.Op, field.name)
-		}
 	}
 	return nil
 }

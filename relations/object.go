@@ -12,7 +12,8 @@ func normalizeObject(field string, text *json.RawMessage) (err error) {
 		*text = nil
 		return nil
 	}
-	if *text, err = object.Normalize(*text); err != nil {
+	*text, err = object.Normalize(*text)
+	if err != nil {
 		return Errorf(ErrInvalid, "%s %v", field, err)
 	}
 	return nil
