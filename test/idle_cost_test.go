@@ -25,11 +25,13 @@ func TestSweepsDoNotReadIdleLeases(t *testing.T) {
 	const leases = 10_000
 	f.hello("live")
 	f.write(leasedPut("E/first", "live", 1))
-	// Half have a live owner, and half are orphans that have a day to go.
-	f.execute(`
-		INSERT INTO records SELECT 'acme', 'E', n::text, 0, '', '{}', 0, 0, CASE WHEN n % 2 = 0 THEN 'live' ELSE 'lost' END, 86400,
-			CASE WHEN n % 2 = 1 THEN lease_clock() END
-		FROM generate_series(1, $1::int) n`, leases)
+	// Half have a live owner, and half are orphans that have a day to go. Without the lock,
+	// a sweep would step over the rows that are not committed yet, and those count as read.
+	f.execute(fmt.Sprintf(`
+		LOCK TABLE records;
+		INSERT INTO records SELECT 'acme', 'E', n::text, 0, '', '{}', 0, 0, CASE WHEN n %% 2 = 0 THEN 'live' ELSE 'lost' END, 86400,
+			CASE WHEN n %% 2 = 1 THEN lease_clock() END
+		FROM generate_series(1, %d) n`, leases))
 	before := f.write().Revision
 	for i := range 3 {
 		f.hello(fmt.Sprint("another ", i))
