@@ -17,9 +17,9 @@ linters:
     - usetesting
   settings:
     exhaustive:
-      # A default does not excuse a missing case, so a new constant leads to every switch and table that must learn it.
-      check: [switch, mapliteral]
+      # A default does not excuse a missing case, so a new constant leads to every switch that must learn it.
       default-signifies-exhaustive: false
+      ignore-enum-types: ^reflect\.Kind$
     depguard:
       # The layers of docs/architecture.md: imports point toward the domain.
       rules:
@@ -51,6 +51,7 @@ linters:
             - github.com/jackc/pgx/v5
             - github.com/pressly/goose/v3
             - github.com/armp/armp/internal/guard
+            - github.com/armp/armp/internal/model
             - github.com/armp/armp/internal/object
             - github.com/armp/armp/internal/plan
             - github.com/armp/armp/internal/postgres

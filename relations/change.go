@@ -117,9 +117,9 @@ func NewUndeclare(d Declaration) Change {
 		return Change{Op: OpUndeclare, Alias: d.Alias}
 	case KindAsset:
 		return Change{Op: OpUndeclare, AssetType: d.AssetType}
-	default:
-		return Change{Op: OpUndeclare, RelationType: d.RelationType}
+	case KindRelation:
 	}
+	return Change{Op: OpUndeclare, RelationType: d.RelationType}
 }
 
 // Entity returns the entity that a move, delete, put, merge or clear acts on.

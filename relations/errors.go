@@ -55,21 +55,26 @@ var generalCodes = map[int]Code{
 
 func (c Code) Error() string { return string(c) }
 
+// status returns 500 for a code that this release does not know.
 func (c Code) status() int {
 	switch c {
-	case ErrFilterSyntax, ErrSchemaViolation, ErrUnsupportedVersion:
+	case ErrInvalid, ErrFilterSyntax, ErrSchemaViolation, ErrUnsupportedVersion:
 		return 400
-	case ErrUnknownOperation, ErrUnknownClient:
+	case ErrNotFound, ErrUnknownOperation, ErrUnknownClient:
 		return 404
-	case ErrLoop, ErrOldGeneration, ErrSameGeneration, ErrSeveralSources, ErrCancelled, ErrIncomplete, ErrClientExists, ErrErasing:
+	case ErrExpired:
+		return 408
+	case ErrConflict, ErrLoop, ErrOldGeneration, ErrSameGeneration, ErrSeveralSources, ErrCancelled, ErrIncomplete, ErrClientExists, ErrErasing:
 		return 409
-	case ErrOverloaded, ErrOutcomeUnknown:
+	case ErrRevisionGone:
+		return 410
+	case ErrRevisionMismatch:
+		return 412
+	case ErrTooLarge:
+		return 413
+	case ErrUnavailable, ErrOverloaded, ErrOutcomeUnknown:
 		return 503
-	}
-	for status, code := range generalCodes {
-		if code == c {
-			return status
-		}
+	case ErrInternal:
 	}
 	return 500
 }

@@ -73,6 +73,7 @@ func (j Job) Err() error {
 		return Errorf(j.ErrorCode, "%s", j.ExecutionError)
 	case JobCancelled:
 		return Errorf(ErrCancelled, "the job was cancelled, and changed nothing")
+	case JobQueued, JobRunning, JobDone:
 	}
 	return nil
 }

@@ -40,7 +40,7 @@ func (m claimModel) replace(writer string, links ...relations.Link) {
 }
 
 func (m claimModel) take(change relations.Change) {
-	switch entity := change.Entity(); change.Op {
+	switch entity := change.Entity(); change.Op { //nolint:exhaustive // The test makes no others.
 	case relations.OpLink:
 		m.add(change.Link(), "hand")
 	case relations.OpUnlink:

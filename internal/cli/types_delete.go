@@ -100,6 +100,7 @@ func declarationOf(kind relations.Kind, name string) relations.Declaration {
 		return relations.Declaration{AssetType: name}
 	case relations.KindAlias:
 		return relations.Declaration{Alias: name}
+	case relations.KindRelation:
 	}
 	return relations.Declaration{RelationType: name}
 }

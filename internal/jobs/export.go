@@ -38,7 +38,7 @@ func (a *attempt) writeExport(ctx context.Context, part export.Part, format stri
 	each := func(visit func(relations.Change) error) error {
 		result = relations.ExportResult{TransferID: file.Key.ID}
 		counting := func(change relations.Change) error {
-			switch change.Op {
+			switch change.Op { //nolint:exhaustive // The rest of an export is declarations, which are not counted.
 			case relations.OpLink:
 				result.Relations++
 				if format == wire.CSV && result.Warnings == nil && change.Properties != nil && edgefile.Flattens(change) {

@@ -44,8 +44,7 @@ func (f File) Link(stored StoredLink) LinkLines {
 // Take makes a link or an unlink. A refusal is a [ChangeError] whose position is a line.
 func (l *LinkLines) Take(line int, change relations.Change) error {
 	before, beforeLine := l.rewrite, l.propertiesLine
-	//exhaustive:ignore Only the kinds that change one link come here.
-	switch change.Op {
+	switch change.Op { //nolint:exhaustive // Only the kinds that change one link come here. Any other is refused.
 	case relations.OpLink:
 		l.rewrite.link(l.file.Claimant, change.Properties)
 	case relations.OpUnlink:

@@ -37,8 +37,7 @@ func (r *RecordRewrite) take(change relations.Change, claimant string) error {
 		return relations.Errorf(relations.ErrOldGeneration, "the record of %s is at generation %d, which is past %d", old.Entity, *old.Generation, *change.Generation)
 	}
 	next := relations.Record{Entity: old.Entity}
-	//exhaustive:ignore Only the kinds that change one record come here.
-	switch change.Op {
+	switch change.Op { //nolint:exhaustive // Only the kinds that change one record come here. Any other is refused.
 	case relations.OpClear:
 		r.clear()
 		return nil

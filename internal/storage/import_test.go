@@ -118,7 +118,7 @@ func (c claims) take(tenant model.Tenant, changes []relations.Change, claimant s
 	asserted := map[relations.Link]bool{}
 	for _, change := range changes {
 		tenant, _ = tenant.Apply([]relations.Change{change})
-		switch change.Op {
+		switch change.Op { //nolint:exhaustive // No other asserts anything.
 		case relations.OpLink, relations.OpMove:
 			asserted[change.Link()] = true
 		case relations.OpPut, relations.OpMerge:

@@ -11,7 +11,7 @@ import (
 // Change returns one line for a change in the net effect of a write, which has no move, delete or merge.
 func Change(c relations.Change) string {
 	words := []string{Word(string(c.Op))}
-	switch d := c.Declaration(); c.Op {
+	switch d := c.Declaration(); c.Op { //nolint:exhaustive // The log has only these, puts and clears, whatever ops a write may use.
 	case relations.OpLink, relations.OpUnlink:
 		words = append(words, Link(c.Link()))
 	case relations.OpDeclare, relations.OpUndeclare:

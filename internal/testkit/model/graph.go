@@ -17,7 +17,7 @@ func (g Graph) Apply(changes []relations.Change) (Graph, error) {
 	next := Graph{}
 	maps.Copy(next, g)
 	for _, change := range changes {
-		switch change.Op {
+		switch change.Op { //nolint:exhaustive // A Graph has only links. Tenant takes every op.
 		case relations.OpLink:
 			next[change.Link()] = true
 		case relations.OpUnlink:

@@ -109,8 +109,9 @@ func (t Tenant) take(change relations.Change) error {
 		return t.declare(change.Declaration())
 	case relations.OpUndeclare:
 		return t.undeclare(change.Declaration())
-	default:
+	case relations.OpPut, relations.OpMerge, relations.OpClear:
 		return t.rewrite(change)
+	case relations.OpWithdraw: // No record here is leased.
 	}
 	return nil
 }
