@@ -20,11 +20,13 @@ func promtool(t *testing.T, args ...string) {
 }
 
 func TestEachAlertFiresOnItsFault(t *testing.T) {
+	t.Parallel()
 	promtool(t, "check", "rules", "--lint-fatal", alertsFile)
 	promtool(t, "test", "rules", "testdata/alerts_test.yaml")
 }
 
 func TestDashboardQueriesParse(t *testing.T) {
+	t.Parallel()
 	var dashboard struct {
 		Panels []struct{ Targets []struct{ Expr string } }
 	}

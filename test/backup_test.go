@@ -16,6 +16,8 @@ import (
 )
 
 // The commands here are the manual's.
+//
+//ci:serial
 func TestBackUpUnderLoadAndRestoreIntoANewDatabase(t *testing.T) {
 	binaries, err := devstack.InstalledBinaries(t.Context(), devstack.AnyVersion)
 	require.NoError(t, err)

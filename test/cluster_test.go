@@ -26,7 +26,8 @@ import (
 const promptly = 5 * time.Second
 
 // cluster is the servers of one instance, on which a test runs replicas as processes.
-// Its tests do not run in parallel, since they check deadlines.
+// A test that checks a deadline, or that no request fails, does not call t.Parallel and is marked
+// with the line //ci:serial. CI runs those by themselves.
 type cluster struct {
 	testing.TB
 	natsURL, databaseURL string

@@ -33,6 +33,7 @@ func (c *cluster) storedEvents() []testkit.Event {
 }
 
 func TestNATSRestarts(t *testing.T) {
+	t.Parallel()
 	store, port := t.TempDir(), freeAddress(t).Port
 	start := func() *server.Server {
 		return testkit.NATS(t, func(o *server.Options) { o.JetStream, o.StoreDir, o.Port = true, store, port })
@@ -73,6 +74,7 @@ func TestNATSIsAwayForMinutes(t *testing.T) {
 	c.startTraffic().finish(c.events)
 }
 
+//ci:serial
 func TestNATSLosesOneNodeOfThree(t *testing.T) {
 	var routes []*url.URL
 	for range 3 {
@@ -136,6 +138,7 @@ func securedNATS(t *testing.T, edit func(string) string) (as func(user string) s
 
 func unedited(config string) string { return config }
 
+//ci:serial
 func TestLeastPrivilegeConfiguration(t *testing.T) {
 	as, _ := securedNATS(t, unedited)
 	c := newCluster(t, cluster{natsURL: as("reader")})
@@ -195,6 +198,7 @@ func TestNATSDeniesOurEvents(t *testing.T) {
 }
 
 func TestNATSWithASmallMaxPayload(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, cluster{natsURL: testkit.NATS(t, func(o *server.Options) { o.MaxPayload = 1024 }).ClientURL()})
 	c.start("r0")
 	links := model.Fan("FLOOR/1", "ROOM", 30)

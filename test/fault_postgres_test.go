@@ -53,6 +53,7 @@ func (c *cluster) requirePromptRefusals(replica string) {
 	requests.Wait()
 }
 
+//ci:serial
 func TestPostgresCrashes(t *testing.T) {
 	server := ownPostgres(t, devstack.PostgresOptions{})
 	c := newCluster(t, cluster{databaseURL: server.URL()})
@@ -68,6 +69,7 @@ func TestPostgresCrashes(t *testing.T) {
 	traffic.finish(c.events)
 }
 
+//ci:serial
 func TestPostgresPacketsVanish(t *testing.T) {
 	c := newCluster(t, cluster{})
 	database := newProxy(t, c.databaseURL)
@@ -82,6 +84,7 @@ func TestPostgresPacketsVanish(t *testing.T) {
 }
 
 func TestCutOffReplicaNeverGivesItsOldAnswer(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, cluster{})
 	database := newProxy(t, c.databaseURL)
 	c.start("cut", "DATABASE_URL="+database.url)
@@ -118,6 +121,7 @@ func synchronousPair(t *testing.T) (primary, standby *devstack.Postgres) {
 
 // Postgres makes a commit visible when its wait for the standby is cancelled.
 func TestRepeatedWriteIsNotAcknowledgedBeforeTheStandbyHasIt(t *testing.T) {
+	t.Parallel()
 	primary, standby := synchronousPair(t)
 	c := newCluster(t, cluster{databaseURL: primary.URL()})
 	c.start("r0")
@@ -137,6 +141,7 @@ func TestRepeatedWriteIsNotAcknowledgedBeforeTheStandbyHasIt(t *testing.T) {
 }
 
 func TestFailoverToASynchronousStandby(t *testing.T) {
+	t.Parallel()
 	primary, standby := synchronousPair(t)
 	// The standby comes first, so that armp must pass it over until it is promoted.
 	both, err := url.Parse(primary.URL())
@@ -197,6 +202,7 @@ func TestSwitchoverFromAReadOnlyPrimary(t *testing.T) {
 func isBareCommit(data []byte) bool { return len(data) < 32 && bytes.Contains(data, []byte("COMMIT")) }
 
 func TestCommitReplyIsLost(t *testing.T) {
+	t.Parallel()
 	for name, fate := range map[string]verdict{"the connection closes": sever, "the reply vanishes": drop} {
 		t.Run(name, func(t *testing.T) {
 			c := newCluster(t, cluster{})
@@ -218,6 +224,7 @@ func TestCommitReplyIsLost(t *testing.T) {
 	}
 }
 
+//ci:serial
 func TestCascadeCutOffHalfWay(t *testing.T) {
 	c := newCluster(t, cluster{})
 	preload(t, c.pool, "acme", 30_000)
@@ -244,6 +251,7 @@ func TestCascadeCutOffHalfWay(t *testing.T) {
 }
 
 func TestRestoredUnderRunningReplicas(t *testing.T) {
+	t.Parallel()
 	server := ownPostgres(t, devstack.PostgresOptions{})
 	c := newCluster(t, cluster{databaseURL: server.URL()})
 	c.start("idle")
@@ -309,6 +317,7 @@ func TestRestoredUnderRunningReplicas(t *testing.T) {
 	c.startTraffic().finish(c.events)
 }
 
+//ci:serial
 func TestBehindPgBouncerInTransactionMode(t *testing.T) {
 	direct := testkit.EmptyDatabase(t)
 	c := newCluster(t, cluster{databaseURL: direct})
@@ -327,6 +336,7 @@ func TestBehindPgBouncerInTransactionMode(t *testing.T) {
 }
 
 func TestLifecycleEventWaitsForPostgres(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, cluster{})
 	database := newProxy(t, c.databaseURL)
 	r := c.start("r0", "DATABASE_URL="+database.url)

@@ -45,6 +45,7 @@ func at(mark []byte, reached *trigger, act func()) inspector {
 }
 
 func TestErasureMakesProgressAcrossKills(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, cluster{})
 	r, acme := c.start("r0"), clientOf(t, c.conn, "acme")
 	for floor := range 3 {
@@ -73,6 +74,7 @@ func TestErasureMakesProgressAcrossKills(t *testing.T) {
 	}
 }
 
+//ci:serial
 func TestKilledBetweenCommitAndPublish(t *testing.T) {
 	for name, plant := range map[string]func(bus, database *proxy, reached *trigger){
 		"before its events are sent": func(bus, _ *proxy, reached *trigger) { bus.inspect(at(eventOnItsWay, reached, func() {}), nil) },
@@ -103,6 +105,7 @@ func TestKilledBetweenCommitAndPublish(t *testing.T) {
 }
 
 func TestKilledAtRandomUnderLoad(t *testing.T) {
+	t.Parallel()
 	c, rng := newCluster(t, cluster{}), rand.New(rand.NewPCG(*seed, 0))
 	replicas := []*replica{c.start("r0"), c.start("r1")}
 	traffic := c.startTraffic()
@@ -115,6 +118,7 @@ func TestKilledAtRandomUnderLoad(t *testing.T) {
 	traffic.finish(c.events)
 }
 
+//ci:serial
 func TestFrozenWhileItWrites(t *testing.T) {
 	// The link's short query and the deletes' long one share a round trip. Once the first is
 	// whole, Postgres no longer counts the transaction as idle.
@@ -151,6 +155,7 @@ func TestFrozenWhileItWrites(t *testing.T) {
 	}
 }
 
+//ci:serial
 func TestFrozenWhileItPublishes(t *testing.T) {
 	c := newCluster(t, cluster{env: []string{"ARMP_EVENT_STREAM=" + streamName}})
 	bus, reached, thawed := newProxy(t, c.natsURL), newTrigger(), newTrigger()
@@ -196,6 +201,7 @@ func TestFrozenWhileItPublishes(t *testing.T) {
 }
 
 func TestFrozenAtRandomUnderLoad(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, cluster{})
 	replicas := []*replica{c.start("r0"), c.start("r1")}
 	traffic := c.startTraffic()
@@ -210,6 +216,7 @@ func TestFrozenAtRandomUnderLoad(t *testing.T) {
 	traffic.finish(c.events)
 }
 
+//ci:serial
 func TestTerminatedUnderLoad(t *testing.T) {
 	c := newCluster(t, cluster{})
 	leaving := c.start("r0")
@@ -228,6 +235,7 @@ func TestTerminatedUnderLoad(t *testing.T) {
 }
 
 func TestOneTenantsEventsKeepFailing(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, cluster{})
 	_, err := c.pool.Exec(t.Context(), `ALTER TABLE outbox_cursors ADD CONSTRAINT planted CHECK (tenant_id NOT LIKE 'cursed%')`)
 	require.NoError(t, err)
@@ -243,6 +251,7 @@ func TestOneTenantsEventsKeepFailing(t *testing.T) {
 	assert.Len(t, slices.DeleteFunc(c.events(), func(e testkit.Event) bool { return e.Tenant == "acme" }), 40)
 }
 
+//ci:serial
 func TestHugeFanOutMakesProgressAcrossKills(t *testing.T) {
 	const rooms = 100_000
 	c := newCluster(t, cluster{})

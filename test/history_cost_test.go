@@ -82,7 +82,7 @@ func (m meter) lengthen(id string, versions int) {
 // cost adds up the pages and the index entries that some work reads.
 func (m meter) cost(work func()) int64 {
 	soFar := func() int64 {
-		runSQL(m, m.pool, `SELECT pg_stat_force_next_flush()`)
+		testkit.FlushStatistics(m, m.pool)
 		return numberFrom(m, m.pool, `SELECT
 			(SELECT sum(heap_blks_hit + heap_blks_read + idx_blks_hit + idx_blks_read) FROM pg_statio_user_tables) +
 			(SELECT sum(idx_tup_read) FROM pg_stat_user_indexes)`)

@@ -57,6 +57,7 @@ var importFaults = map[string]func(c *cluster, database *proxy, reached *trigger
 }
 
 func TestImportAppliesOnceWhenItsReplicaIsLost(t *testing.T) {
+	t.Parallel()
 	for fate, signal := range map[string]syscall.Signal{"killed": syscall.SIGKILL, "frozen": syscall.SIGSTOP} {
 		for point, plant := range importFaults {
 			t.Run(fate+" "+point, func(t *testing.T) {
@@ -91,6 +92,7 @@ func TestImportAppliesOnceWhenItsReplicaIsLost(t *testing.T) {
 }
 
 func TestTerminatedReplicaHandsItsJobBack(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, cluster{})
 	leaving, acme := c.start("leaving"), clientOf(t, c.conn, "acme")
 	awaitStalled, release := stallImports(t, c.pool)
@@ -107,6 +109,7 @@ func TestTerminatedReplicaHandsItsJobBack(t *testing.T) {
 	c.requireImportedOnce(acme, id)
 }
 
+//ci:serial
 func TestImportAndExportBehindPgBouncer(t *testing.T) {
 	direct := testkit.EmptyDatabase(t)
 	c := newCluster(t, cluster{databaseURL: direct})
@@ -131,6 +134,7 @@ func TestImportAndExportBehindPgBouncer(t *testing.T) {
 }
 
 func TestImportNamesTheMissingPrivilege(t *testing.T) {
+	t.Parallel()
 	site, ownerURL, serviceURL := newDividedSite(t)
 	site.execute(ownerURL, append(grants, `REVOKE TEMPORARY ON DATABASE armp FROM PUBLIC`)...)
 	terminal{t, []string{"DATABASE_URL=" + ownerURL}}.succeed("migrate")

@@ -59,6 +59,7 @@ func TestLeasesOutlastAnOutage(t *testing.T) {
 	}
 }
 
+//ci:serial
 func TestLeasesUnderLeastPrivilegeAndADeniedPulse(t *testing.T) {
 	as, reload := securedNATS(t, func(config string) string {
 		return strings.Replace(config, `"kaa.v1.service.am.armpx.pulse-request"`, "", 1)

@@ -137,6 +137,7 @@ func (r *recorder) stop() (history []porcupine.Operation) {
 	return history
 }
 
+//ci:serial
 func TestLinearizableThroughKillsAndCutLinks(t *testing.T) {
 	c, rng := newCluster(t, cluster{}), rand.New(rand.NewPCG(*seed, 99))
 	ids := []string{"r0", "r1", "r2"}
@@ -176,6 +177,7 @@ func TestLinearizableThroughKillsAndCutLinks(t *testing.T) {
 
 // The planted replica forwards each request to a real one, but remembers reads for a few answers.
 func TestLinearizabilityCheckCatchesAStaleRead(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, cluster{})
 	c.start("r0")
 	remembered, reads := map[relations.Entity][]byte{}, 0

@@ -20,8 +20,9 @@ import (
 var armpBinary string
 
 func TestMain(m *testing.M) {
-	// The quick tests mostly wait for servers, so a small machine can run more than it has cores. -parallel overrides this.
-	_ = flag.Set("test.parallel", strconv.Itoa(max(runtime.GOMAXPROCS(0), testkit.Size(4, 1)))) // It is a number.
+	// The tests mostly wait for servers, so a small machine can run more than it has cores, unless they
+	// are at their long sizes. -parallel overrides this.
+	_ = flag.Set("test.parallel", strconv.Itoa(max(runtime.GOMAXPROCS(0), testkit.Size(4, 2)))) // It is a number.
 	dir, err := os.MkdirTemp("", "armp-test-")
 	if err == nil {
 		armpBinary = filepath.Join(dir, "armp")

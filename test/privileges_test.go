@@ -34,6 +34,7 @@ func newDividedSite(t *testing.T) (s site, ownerURL, serviceURL string) {
 	return s, ownerURL, serviceURL
 }
 
+//ci:serial
 func TestServiceRoleNeedsOnlyDataPrivileges(t *testing.T) {
 	site, ownerURL, serviceURL := newDividedSite(t)
 	site.execute(ownerURL, grants...) // Before the tables exist, as for those of a later migration.
@@ -50,6 +51,7 @@ func TestServiceRoleNeedsOnlyDataPrivileges(t *testing.T) {
 }
 
 func TestSchemaThatTheRoleMayNotChangeIsLeftToTheOwner(t *testing.T) {
+	t.Parallel()
 	site, ownerURL, serviceURL := newDividedSite(t)
 	site.execute(ownerURL, grants...)
 	service := terminal{t, []string{"NATS_URLS=" + testkit.NATS(t).ClientURL(), "DATABASE_URL=" + serviceURL}}
@@ -61,6 +63,7 @@ func TestSchemaThatTheRoleMayNotChangeIsLeftToTheOwner(t *testing.T) {
 }
 
 func TestMissingPrivilegeStopsStartUp(t *testing.T) {
+	t.Parallel()
 	site, ownerURL, serviceURL := newDividedSite(t)
 	terminal{t, []string{"DATABASE_URL=" + ownerURL}}.succeed("migrate")
 	service := terminal{t, []string{"NATS_URLS=" + testkit.NATS(t).ClientURL(), "DATABASE_URL=" + serviceURL}}

@@ -80,6 +80,7 @@ func (s site) byCertificate(ca, own certificate) string {
 }
 
 func TestPostgresDemandsTLS(t *testing.T) {
+	t.Parallel()
 	ca := newCA(t)
 	database := newTLSPostgres(t, ca)
 	term := terminal{t, []string{"NATS_URLS=" + testkit.NATS(t).ClientURL(), database.byPassword("sslmode=verify-full&sslrootcert=" + ca.certFile)}}
@@ -109,6 +110,7 @@ func TestPostgresDemandsTLS(t *testing.T) {
 }
 
 func TestPostgresDemandsAClientCertificate(t *testing.T) {
+	t.Parallel()
 	ca := newCA(t)
 	database := newTLSPostgres(t, ca)
 	term := terminal{t, []string{"NATS_URLS=" + testkit.NATS(t).ClientURL()}}
@@ -122,6 +124,7 @@ func TestPostgresDemandsAClientCertificate(t *testing.T) {
 }
 
 func TestPostgresWithoutTLS(t *testing.T) {
+	t.Parallel()
 	database := newSite(t, `CREATE ROLE "`+passwordRole+`" LOGIN PASSWORD 'hunter2' CONNECTION LIMIT 0`,
 		`CREATE DATABASE "`+passwordRole+`" OWNER "`+passwordRole+`"`)
 	term := terminal{t, []string{"NATS_URLS=" + testkit.NATS(t).ClientURL()}}

@@ -15,6 +15,7 @@ import (
 )
 
 func TestRenewedNATSFilesNeedNoRestart(t *testing.T) {
+	t.Parallel()
 	port := freeAddress(t).Port
 	start := func(ca certificate, account natsAccount) *server.Server {
 		return testkit.NATS(t, demandTLS(t, ca.issue("127.0.0.1"), ca.certFile), account.demandCreds, func(o *server.Options) { o.Port = port })
@@ -40,6 +41,7 @@ func TestRenewedNATSFilesNeedNoRestart(t *testing.T) {
 }
 
 func TestRenewedPostgresFilesNeedNoRestart(t *testing.T) {
+	t.Parallel()
 	ca := newCA(t)
 	own, database := ca.issue(certifiedRole), newTLSPostgres(t, ca)
 	term := terminal{t, []string{"NATS_URLS=" + testkit.NATS(t).ClientURL(), database.byCertificate(ca, own)}}

@@ -44,7 +44,7 @@ func storedEvents(t testing.TB, conn *nats.Conn) (events []testkit.Event) {
 }
 
 func TestStreamIsCreatedAndKeepsEventsForALateListener(t *testing.T) {
-	f := newFixture(t, withNATS(t, withJetStream), withStream)
+	f := newFixture(t, withStream)
 	assert.Empty(t, storedEvents(t, f.Conn))
 	f.write(model.Fan("FLOOR/1", "ROOM", 600)...)
 	heard := f.events()
@@ -59,7 +59,7 @@ func TestStreamIsCreatedAndKeepsEventsForALateListener(t *testing.T) {
 }
 
 func TestEventsStayOwedUntilTheStreamStoresThem(t *testing.T) {
-	f := newFixture(t, withNATS(t, withJetStream), withStream)
+	f := newFixture(t, withStream)
 	js, stream := openStream(t, f.Conn)
 	config := stream.CachedInfo().Config
 	config.MaxMsgs, config.Discard = 1, jetstream.DiscardNew

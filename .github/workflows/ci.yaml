@@ -11,27 +11,38 @@ permissions:
 
 jobs:
   checks:
+    name: ${{ matrix.stages }}
     runs-on: ubuntu-24.04
-    timeout-minutes: 90
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        stages: [lint packaging, deadlines, chart, explorer, race, benchmark]
     steps:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
-      - uses: actions/setup-go@v6
-        with:
-          go-version-file: go.mod
-          cache-dependency-path: "**/go.sum"
-      - uses: mamba-org/setup-micromamba@v2
-        with:
-          init-shell: none
-      - uses: actions/cache@v4
-        with:
-          path: ~/.cache/armp-ci
-          key: tools-${{ runner.arch }}-${{ hashFiles('.ci/install', 'go.mod') }}
-      - run: .ci/run
+      - uses: ./.github/actions/tools
+      - run: .ci/run ${{ matrix.stages }}
         env:
           # The runner has Postgres installed, which the tests would otherwise prefer.
           ARMP_TEST_POSTGRES: container
+
+  # .ci/install has the versions.
+  postgres:
+    name: ${{ matrix.postgres }} Postgres
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        postgres: [oldest, newest]
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: ./.github/actions/tools
+      - run: .ci/run ${{ matrix.postgres }}
 
   # Apart from .ci/run, which must pass without a Docker engine.
   image:

@@ -96,7 +96,7 @@ func TestPlansSurviveStaleStatistics(t *testing.T) {
 				exec(`VACUUM ANALYZE`)
 			}
 			pagesRead := func() (pages int) {
-				exec(`SELECT pg_stat_force_next_flush()`)
+				testkit.FlushStatistics(t, pool)
 				require.NoError(t, pool.QueryRow(t.Context(), `
 					SELECT sum(heap_blks_hit + heap_blks_read + idx_blks_hit + idx_blks_read) FROM pg_statio_user_tables`).Scan(&pages))
 				return pages

@@ -9,6 +9,8 @@
 //	installed  a server run from installed binaries
 //	container  a server in Docker
 //	download   a server run from downloaded binaries
+//
+// ARMP_TEST_POSTGRES_VERSION demands a major version of installed or downloaded binaries.
 package testkit
 
 import (

@@ -3,6 +3,7 @@ package testkit
 import (
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/stretchr/testify/require"
@@ -42,6 +43,24 @@ func AwaitPublished(t testing.TB, pool *pgxpool.Pool) {
 		}
 		return err
 	})
+}
+
+// FlushStatistics makes the pg_stat views count all that the one connection of a pool has done.
+func FlushStatistics(t testing.TB, pool *pgxpool.Pool) {
+	t.Helper()
+	var canForce bool
+	require.NoError(t, pool.QueryRow(t.Context(), `SELECT to_regproc('pg_stat_force_next_flush') IS NOT NULL`).Scan(&canForce))
+	if canForce {
+		_, err := pool.Exec(t.Context(), `SELECT pg_stat_force_next_flush()`)
+		require.NoError(t, err)
+		return
+	}
+	// In Postgres 14 a session reports at most twice a second, and the views may be as old again.
+	const interval = 520 * time.Millisecond
+	time.Sleep(interval)
+	_, err := pool.Exec(t.Context(), `SELECT`)
+	require.NoError(t, err)
+	time.Sleep(interval)
 }
 
 // TenantTables returns every table that has a tenant_id.

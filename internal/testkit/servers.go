@@ -1,12 +1,14 @@
 package testkit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/url"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -18,6 +20,7 @@ import (
 const (
 	databaseURLVariable = "ARMP_TEST_DATABASE_URL"
 	sourceVariable      = "ARMP_TEST_POSTGRES"
+	versionVariable     = "ARMP_TEST_POSTGRES_VERSION"
 
 	serverStartTimeout = 5 * time.Minute // Enough to pull an image or download a build.
 )
@@ -105,7 +108,11 @@ func givenServer(context.Context) (*postgresServer, error) {
 // localServer runs the binaries that find returns, in a temporary folder.
 func localServer(find func(context.Context, int) (devstack.Binaries, error)) func(context.Context) (*postgresServer, error) {
 	return func(ctx context.Context) (*postgresServer, error) {
-		binaries, err := find(ctx, devstack.AnyVersion)
+		major, err := strconv.Atoi(cmp.Or(os.Getenv(versionVariable), strconv.Itoa(devstack.AnyVersion)))
+		if err != nil {
+			return nil, fmt.Errorf("%s must be a major version, such as 18", versionVariable)
+		}
+		binaries, err := find(ctx, major)
 		if err != nil {
 			return nil, err
 		}

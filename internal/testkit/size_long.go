@@ -2,5 +2,4 @@
 
 package testkit
 
-// Size picks a test's size: the first in a plain run, and the second under -tags long.
-func Size(_, long int) int { return long }
+const defaultSize = "long"

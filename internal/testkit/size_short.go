@@ -2,5 +2,4 @@
 
 package testkit
 
-// Size picks a test's size: the first in a plain run, and the second under -tags long.
-func Size(short, _ int) int { return short }
+const defaultSize = "short"

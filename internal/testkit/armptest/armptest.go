@@ -43,7 +43,7 @@ func Start(t testing.TB, configure ...func(*app.Config)) *Service {
 		change(&config)
 	}
 	if config.Bus.URLs == nil {
-		config.Bus.URLs = []string{testkit.NATS(t).ClientURL()}
+		config.Bus.URLs = []string{testkit.NATSURL(t, config.EventStream != "")}
 	}
 	if config.DatabaseURL == "" {
 		config.DatabaseURL = testkit.Database(t)
