@@ -77,8 +77,8 @@ type AnnounceOptions struct {
 	Published func(clientID string, result relations.Result)
 }
 
-// leaveTime is how long an announcement that ends may take to withdraw.
-const leaveTime = 5 * time.Second
+// withdrawTimeout is how long an announcement that ends may take to withdraw.
+const withdrawTimeout = 5 * time.Second
 
 // Announce holds a lease until ctx ends, through any outage, and then withdraws it and returns nil.
 // If it cannot withdraw, it says so, and the record expires.
@@ -92,7 +92,7 @@ func (c *Client) Announce(ctx context.Context, announcement Announcement, option
 	}
 	var result relations.Result
 	start := time.Now()
-	err = repeat(ctx, func(err error) bool { return mends(err) && time.Since(start) < c.timeout }, func(ctx context.Context) (err error) {
+	err = retry(ctx, func(err error) bool { return sessionRetries(err) && time.Since(start) < c.timeout }, func(ctx context.Context) (err error) {
 		result, err = s.Publish(ctx, announcement)
 		return err
 	})
@@ -107,10 +107,11 @@ func (c *Client) Announce(ctx context.Context, announcement Announcement, option
 		}
 	}
 
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaveTime)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), withdrawTimeout)
 	defer cancel()
 	_, withdrawErr := s.Withdraw(ctx, announcement.Entity)
-	if closeErr := s.Close(ctx); err == nil && withdrawErr == nil {
+	closeErr := s.Close(ctx)
+	if err == nil && withdrawErr == nil {
 		return closeErr
 	}
 	if errors.Is(err, withdrawErr) { // The session's end has stopped the withdrawal too.

@@ -50,7 +50,7 @@ func (c *Client) startImport(ctx context.Context, file io.Reader, size int64, op
 		}
 	}
 	var upload wire.Transfer
-	if err := c.persist(ctx, true, wire.TransferPrepare, wire.PrepareRequest{Size: &size}, &upload); err != nil {
+	if err := c.callWithRetry(ctx, true, wire.TransferPrepare, wire.PrepareRequest{Size: &size}, &upload); err != nil {
 		return "", job, err
 	}
 	if err = c.upload(ctx, upload, file, options.Progress); err == nil {
@@ -77,7 +77,7 @@ func (c *Client) upload(ctx context.Context, to wire.Transfer, file io.Reader, p
 		if err != nil {
 			return fmt.Errorf("read the file at byte %d of %d: %w", request.Offset+int64(n), to.Size, err)
 		}
-		if err := c.persist(ctx, false, wire.TransferPut, attached{request, buf[:n]}, &to); err != nil {
+		if err := c.callWithRetry(ctx, false, wire.TransferPut, attached{request, buf[:n]}, &to); err != nil {
 			return err
 		}
 		request.Offset += int64(n)
@@ -152,8 +152,8 @@ func (c *Client) Download(ctx context.Context, w io.Writer, export relations.Exp
 	defer c.discard(ctx, export.TransferID)
 	request := wire.ChunkRequest{TransferRequest: wire.TransferRequest{TransferID: export.TransferID}}
 	for request.Offset < export.Size {
-		answer := new(verbatim)
-		if err := c.persist(ctx, false, wire.TransferGet, request, answer); err != nil {
+		answer := new(rawAnswer)
+		if err := c.callWithRetry(ctx, false, wire.TransferGet, request, answer); err != nil {
 			return err
 		}
 		if len(answer.attachment) == 0 {

@@ -31,7 +31,7 @@ func (c *Client) Find(ctx context.Context, query relations.Query, options FindOp
 		err := checkQuery(query)
 		for err == nil {
 			var page wire.FindPage
-			if err = c.persist(ctx, request.PageToken == "", wire.Find, request, &page); err != nil {
+			if err = c.callWithRetry(ctx, request.PageToken == "", wire.Find, request, &page); err != nil {
 				break
 			}
 			for _, match := range page.Entities {
@@ -39,7 +39,8 @@ func (c *Client) Find(ctx context.Context, query relations.Query, options FindOp
 					return
 				}
 			}
-			if request.PageToken = page.NextPageToken; page.NextPageToken == "" {
+			request.PageToken = page.NextPageToken
+			if page.NextPageToken == "" {
 				return
 			}
 		}

@@ -32,7 +32,8 @@ type HistoryEntry struct {
 func (c *Client) History(ctx context.Context, options HistoryOptions) iter.Seq2[HistoryEntry, error] {
 	return func(yield func(HistoryEntry, error) bool) {
 		request := wire.HistoryRequest{Period: options.Period}
-		if request.After = options.After; options.After != nil {
+		request.After = options.After
+		if options.After != nil {
 			request.WaitSeconds = new(0.0)
 		}
 		var err error
@@ -50,7 +51,7 @@ func (c *Client) History(ctx context.Context, options HistoryOptions) iter.Seq2[
 			if options.Follow {
 				err = c.poll(ctx, wire.History, request, &page, options.Interrupted)
 			} else {
-				err = c.persist(ctx, request.PageToken == "", wire.History, request, &page)
+				err = c.callWithRetry(ctx, request.PageToken == "", wire.History, request, &page)
 			}
 			if err != nil {
 				break
@@ -61,7 +62,8 @@ func (c *Client) History(ctx context.Context, options HistoryOptions) iter.Seq2[
 				}
 				held = &entry
 			}
-			if request.PageToken = page.NextPageToken; page.NextPageToken != "" {
+			request.PageToken = page.NextPageToken
+			if page.NextPageToken != "" {
 				continue
 			}
 			if !release(true) || !options.Follow {

@@ -32,12 +32,12 @@ func (e *UnsettledError) Unwrap() []error { return []error{e.cause, relations.Er
 func (c *Client) queue(ctx context.Context, first bool, operation, jobID string, request any) (job relations.Job, err error) {
 	unsure := false
 	attempt := c.attempt(operation, request, &job)
-	err = repeat(ctx, c.patience(first), func(ctx context.Context) error {
+	err = retry(ctx, c.retryPolicy(first), func(ctx context.Context) error {
 		err := attempt(ctx)
 		unsure = unsure || !turnedAway(err)
 		return err
 	})
-	if unsure && passes(err) {
+	if unsure && retryable(err) {
 		return job, &UnsettledError{jobID, err}
 	}
 	return job, err
@@ -69,7 +69,7 @@ func (c *Client) CancelJob(ctx context.Context, id string) (job relations.Job, e
 func (c *Client) AwaitJob(ctx context.Context, id string, progress func(relations.Progress)) (relations.Job, error) {
 	for request := (wire.JobRequest{JobID: id, WaitSeconds: 0.25}); ; {
 		var job relations.Job
-		if err := c.persist(ctx, false, wire.Job, request, &job); err != nil || job.Ended() {
+		if err := c.callWithRetry(ctx, false, wire.Job, request, &job); err != nil || job.Ended() {
 			return job, err
 		}
 		job.Progress.Phase = cmp.Or(job.Progress.Phase, string(job.State))

@@ -16,7 +16,9 @@ func collect[Page, Item any](ctx context.Context, c *Client, operation string, r
 			return nil, err
 		}
 		items, next := open(page)
-		if all, paging.PageToken = append(all, items...), next; next == "" {
+		all = append(all, items...)
+		paging.PageToken = next
+		if next == "" {
 			return all, nil
 		}
 	}

@@ -44,7 +44,7 @@ func (c *Client) Replicas(ctx context.Context) ([]Replica, error) {
 	var replicas []Replica
 	msg, err := answers.NextMsgWithContext(ctx)
 	if err != nil && !errors.Is(err, nats.ErrNoResponders) {
-		return nil, silenceError{err}
+		return nil, noAnswerError{err}
 	}
 	ctx, cancel = context.WithTimeout(ctx, max(minStragglerWait, 3*time.Since(start)))
 	defer cancel()

@@ -21,12 +21,12 @@ import (
 // request had no effect. It comes with [relations.ErrUnavailable].
 var ErrNoService = errors.New("no armp service answers")
 
-// silenceError is a request that may have reached the service, but got no answer.
-type silenceError struct{ cause error }
+// noAnswerError is a request that may have reached the service, but got no answer.
+type noAnswerError struct{ cause error }
 
-func (e silenceError) Error() string { return "no answer from armp: " + e.cause.Error() }
+func (e noAnswerError) Error() string { return "no answer from armp: " + e.cause.Error() }
 
-func (e silenceError) Unwrap() []error { return []error{e.cause, relations.ErrUnavailable} }
+func (e noAnswerError) Unwrap() []error { return []error{e.cause, relations.ErrUnavailable} }
 
 // exchange fills in header, sends the request that holds it, and decodes the
 // reply into response. It returns the revision in the reply's NATS headers.
@@ -60,7 +60,8 @@ func (c *Client) exchange(ctx context.Context, route avro.Route, header *avro.He
 		msg.Header = nats.Header{}
 		c.setHeaders(ctx, msg.Header)
 	}
-	if size := msg.Size() - len(subject); c.maxMessage > 0 && size > c.maxMessage && int64(c.maxMessage) < c.conn.MaxPayload() {
+	size := msg.Size() - len(subject)
+	if c.maxMessage > 0 && size > c.maxMessage && int64(c.maxMessage) < c.conn.MaxPayload() {
 		return 0, relations.Errorf(relations.ErrTooLarge,
 			"the request is %d bytes, and the client's MaxMessage (a command's ARMP_MAX_MESSAGE) is %d: send fewer changes at a time",
 			size, c.maxMessage)
@@ -76,7 +77,7 @@ func (c *Client) exchange(ctx context.Context, route avro.Route, header *avro.He
 	case errors.Is(err, nats.ErrReconnectBufExceeded): // Likewise not sent.
 		return 0, fmt.Errorf("NATS is out of reach (%w): %w", relations.ErrUnavailable, err)
 	case err != nil:
-		return 0, silenceError{err}
+		return 0, noAnswerError{err}
 	}
 	if err := response.UnmarshalBinary(reply.Data); err != nil {
 		return 0, fmt.Errorf("read the answer on %s: %w", subject, err)
@@ -98,8 +99,8 @@ type attached struct {
 	data []byte
 }
 
-// verbatim takes an answer as it was sent.
-type verbatim struct {
+// rawAnswer takes an answer as it was sent.
+type rawAnswer struct {
 	body, attachment []byte
 	revision         int64
 }
@@ -124,8 +125,8 @@ func (c *Client) call(ctx context.Context, operation string, in, out any) error 
 		_ = json.Unmarshal(response.Body, refusal) // Without the body's code, the status and reason still tell.
 		return refusal
 	}
-	if answer, ok := out.(*verbatim); ok {
-		*answer = verbatim{response.Body, response.Attachment, revision}
+	if answer, ok := out.(*rawAnswer); ok {
+		*answer = rawAnswer{response.Body, response.Attachment, revision}
 		return nil
 	}
 	if err := json.Unmarshal(response.Body, out); err != nil {

@@ -12,29 +12,29 @@ import (
 const (
 	minRetryDelay = 20 * time.Millisecond
 	maxRetryDelay = 2 * time.Second
-	// firstPatience covers a long poll, and a lock's wait after it.
-	firstPatience = pollTime + 5*time.Second
+	// firstAttemptTimeout covers a long poll, and a lock's wait after it.
+	firstAttemptTimeout = pollTime + 5*time.Second
 )
 
-// repeat calls try, ever less often, for as long as it fails and goOn agrees.
-func repeat(ctx context.Context, goOn func(error) bool, try func(context.Context) error) error {
+// retry calls try, with exponential backoff, for as long as it fails and shouldRetry agrees.
+func retry(ctx context.Context, shouldRetry func(error) bool, try func(context.Context) error) error {
 	for delay := minRetryDelay; ; delay = min(2*delay, maxRetryDelay) {
 		err := try(ctx)
-		if err == nil || ctx.Err() != nil || !goOn(err) {
+		if err == nil || ctx.Err() != nil || !shouldRetry(err) {
 			return err
 		}
 		select {
-		case <-time.After(spread(delay)):
+		case <-time.After(jitter(delay)):
 		case <-ctx.Done():
 			return errors.Join(ctx.Err(), err)
 		}
 	}
 }
 
-// attempt is [Client.call] for [repeat]. It soon gives a silent replica up, and
-// then allows the client's whole timeout, in case the step is just slow.
+// attempt is [Client.call] for [retry]. The first attempt has a short timeout, in case the replica is
+// dead. After that timeout, attempts get the client's whole one, in case the step is just slow.
 func (c *Client) attempt(operation string, in, out any) func(context.Context) error {
-	limit := min(firstPatience, c.timeout+pollTime)
+	limit := min(firstAttemptTimeout, c.timeout+pollTime)
 	return func(ctx context.Context) error {
 		ctx, cancel := context.WithTimeout(ctx, limit)
 		defer cancel()
@@ -46,26 +46,26 @@ func (c *Client) attempt(operation string, in, out any) func(context.Context) er
 	}
 }
 
-// persist is [Client.call] for one step of many.
-func (c *Client) persist(ctx context.Context, first bool, operation string, in, out any) error {
-	return repeat(ctx, c.patience(first), c.attempt(operation, in, out))
+// callWithRetry is [Client.call] for one step of a longer task, which an outage should not end.
+func (c *Client) callWithRetry(ctx context.Context, first bool, operation string, in, out any) error {
+	return retry(ctx, c.retryPolicy(first), c.attempt(operation, in, out))
 }
 
-// patience sits out failures that pass, for up to the client's timeout from now.
+// retryPolicy retries temporary failures for up to the client's timeout from now.
 // Before any step has succeeded, an absent service is more likely a mistake than an outage.
-func (c *Client) patience(first bool) func(error) bool {
+func (c *Client) retryPolicy(first bool) func(error) bool {
 	start := time.Now()
 	return func(err error) bool {
-		return passes(err) && time.Since(start) < c.timeout && (!first || !errors.Is(err, ErrNoService))
+		return retryable(err) && time.Since(start) < c.timeout && (!first || !errors.Is(err, ErrNoService))
 	}
 }
 
-// passes reports whether a failure is one that time may mend.
-func passes(err error) bool {
+// retryable reports whether a failure is temporary.
+func retryable(err error) bool {
 	return errors.Is(err, relations.ErrUnavailable) || errors.Is(err, relations.ErrExpired)
 }
 
-// spread returns about delay, so that callers who failed together do not come back together.
-func spread(delay time.Duration) time.Duration {
+// jitter returns about delay, so that callers who failed together do not come back together.
+func jitter(delay time.Duration) time.Duration {
 	return delay/2 + rand.N(delay+1) //nolint:gosec // It is no secret.
 }

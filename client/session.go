@@ -34,7 +34,7 @@ type Session struct {
 	interrupted func(error) error
 	interval    time.Duration
 
-	// ended has the cause of the end, and pinging is done once the last request has been.
+	// ended holds the reason why the session ended. pinging waits for the goroutine that pings.
 	ended   context.Context
 	end     context.CancelCauseFunc
 	pinging sync.WaitGroup
@@ -45,7 +45,8 @@ type Session struct {
 	writing   chan struct{}
 	published map[relations.Entity]relations.Change
 
-	// missed says that a ping has failed, and stale is what has not been published again since. Both are the pinging goroutine's.
+	// missed says that a ping has failed, and stale lists what has not been published again since.
+	// Only the goroutine that pings uses them.
 	missed bool
 	stale  []relations.Entity
 
@@ -67,7 +68,7 @@ func (c *Client) Hello(ctx context.Context, options HelloOptions) (*Session, err
 	if err := relations.CheckClientID(s.name.ClientID); err != nil {
 		return nil, err
 	}
-	if err := s.hello(func(in, out any) error { return c.persist(ctx, true, wire.Hello, in, out) }); err != nil {
+	if err := s.hello(func(in, out any) error { return c.callWithRetry(ctx, true, wire.Hello, in, out) }); err != nil {
 		return nil, err
 	}
 	s.ended, s.end = context.WithCancelCause(context.WithoutCancel(ctx))
@@ -87,7 +88,7 @@ func (s *Session) hello(send func(in, out any) error) error {
 // ID returns the client's ID, which is the owner of what it publishes.
 func (s *Session) ID() string { return s.name.ClientID }
 
-// Done is closed when the session has ended: by Close, or by a refusal that no retry would mend.
+// Done is closed when the session has ended: by Close, or by a refusal that no retry would fix.
 func (s *Session) Done() <-chan struct{} { return s.ended.Done() }
 
 // Err returns why the session has ended, or nil.
@@ -100,37 +101,41 @@ func (s *Session) Close(ctx context.Context) error {
 	return s.client.call(ctx, wire.Goodbye, s.name, new(struct{}))
 }
 
-// mends reports whether a failure is one that a session gets past by itself.
-func mends(err error) bool { return passes(err) || errors.Is(err, relations.ErrUnknownClient) }
+// sessionRetries reports whether a session recovers from a failure by itself.
+func sessionRetries(err error) bool {
+	return retryable(err) || errors.Is(err, relations.ErrUnknownClient)
+}
 
 func (s *Session) keepAlive(ctx context.Context) error {
-	for troubled, wait := false, s.interval; ; {
+	for failing, wait := false, s.interval; ; {
 		select {
 		case <-time.After(wait):
 		case <-s.due:
 		case <-ctx.Done():
 			return nil
 		}
-		err := s.checkIn(ctx)
+		err := s.ping(ctx)
 		if ctx.Err() != nil {
 			return nil
 		}
-		if err != nil && !mends(err) {
+		if err != nil && !sessionRetries(err) {
 			return err
 		}
-		if s.interrupted != nil && (troubled || err != nil) {
+		if s.interrupted != nil && (failing || err != nil) {
 			if stop := s.interrupted(err); stop != nil {
 				return stop
 			}
 		}
-		if troubled, wait = err != nil, s.interval; troubled {
-			wait = spread(s.interval / 5)
+		failing, wait = err != nil, s.interval
+		if failing {
+			wait = jitter(s.interval / 5)
 		}
 	}
 }
 
-// checkIn pings. No request waits longer than half an interval, so that a dead replica costs a client only part of its time.
-func (s *Session) checkIn(ctx context.Context) error {
+// ping keeps the session alive, and restores it if it was lost. No request waits longer than
+// half an interval, so that a dead replica costs a client only part of its time.
+func (s *Session) ping(ctx context.Context) error {
 	call := func(operation string, in, out any) error {
 		ctx, cancel := context.WithTimeout(ctx, s.interval/2)
 		defer cancel()
@@ -147,7 +152,8 @@ func (s *Session) checkIn(ctx context.Context) error {
 	return s.publishAgain(ctx)
 }
 
-// publishAgain gives way to the next ping after an interval, however much is left or whoever holds the lock, and goes on from there the next time.
+// publishAgain stops after one interval so that the next ping is not late, even if it is
+// still waiting for the lock. The next call continues with what is left.
 func (s *Session) publishAgain(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, s.interval)
 	defer cancel()

@@ -36,7 +36,7 @@ func (c *Client) Tree(ctx context.Context, entity relations.Entity, options Tree
 	if _, err := entity.Normalize(); err != nil {
 		return Tree{}, err
 	}
-	var answer verbatim
+	var answer rawAnswer
 	if err := c.call(ctx, wire.Tree, wire.TreeRequest{Entity: entity, Depth: options.Depth, At: options.At}, &answer); err != nil {
 		return Tree{}, err
 	}

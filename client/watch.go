@@ -36,17 +36,20 @@ func (c *Client) Watch(ctx context.Context, query relations.Query, options Watch
 				break
 			}
 			for _, notice := range page.Changes {
-				if unsynced = true; !yield(notice, nil) {
+				unsynced = true
+				if !yield(notice, nil) {
 					return
 				}
 			}
-			if request.PageToken = page.NextPageToken; page.NextPageToken != "" {
+			request.PageToken = page.NextPageToken
+			if page.NextPageToken != "" {
 				continue
 			}
 			if unsynced && !yield(relations.Notice{Change: relations.Synced, Revision: page.Revision}, nil) {
 				return
 			}
-			request.After, request.Stamp, request.WaitSeconds, unsynced = &page.Revision, page.Stamp, new(pollTime.Seconds()), false
+			request.After, request.Stamp, request.WaitSeconds = &page.Revision, page.Stamp, new(pollTime.Seconds())
+			unsynced = false
 		}
 		yield(relations.Notice{}, err)
 	}
@@ -56,11 +59,11 @@ func (c *Client) Watch(ctx context.Context, query relations.Query, options Watch
 func (c *Client) poll(ctx context.Context, operation string, in, out any, interrupted func(error) error) (err error) {
 	var failed bool
 	var stop error
-	err = repeat(ctx, func(err error) bool {
-		if passes(err) && interrupted != nil {
+	err = retry(ctx, func(err error) bool {
+		if retryable(err) && interrupted != nil {
 			failed, stop = true, interrupted(err)
 		}
-		return passes(err) && stop == nil
+		return retryable(err) && stop == nil
 	}, c.attempt(operation, in, out))
 	switch {
 	case stop != nil:

@@ -23,7 +23,7 @@ func (c *Client) Apply(ctx context.Context, batch relations.Batch) (relations.Re
 	}
 	var result relations.Result
 	err := c.call(ctx, wire.Apply, batch, &result)
-	if errors.As(err, new(silenceError)) && !batch.DryRun {
+	if errors.As(err, new(noAnswerError)) && !batch.DryRun {
 		err = fmt.Errorf("%w; the write may have been applied (%w)", err, relations.ErrOutcomeUnknown)
 	}
 	return result, err

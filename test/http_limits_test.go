@@ -87,7 +87,7 @@ func TestRESTImportNeedsNoContentLength(t *testing.T) {
 }
 
 func TestRESTGivesUpOnSlowClientsButNotOnSlowWork(t *testing.T) {
-	r := newREST(t, "", func(config *app.Config) { config.HTTP.Patience = 500 * time.Millisecond })
+	r := newREST(t, "", func(config *app.Config) { config.HTTP.ClientTimeout = 500 * time.Millisecond })
 	_, noHeaders := r.dial("GET / HTTP/1.1\r\n")
 	_, halfBody := r.dial(requestHead("/operations/apply", 100) + "{")
 	_, halfFile := r.dial(requestHead("/imports", len(restCSV)+1) + restCSV)

@@ -81,7 +81,8 @@ func (b Bus) Where() string {
 func parseNATSURLs(list string) ([]string, error) {
 	var urls []string
 	for address := range strings.SplitSeq(list, ",") {
-		if address = strings.TrimSpace(address); address == "" {
+		address = strings.TrimSpace(address)
+		if address == "" {
 			continue
 		}
 		if !strings.Contains(address, "://") {
@@ -125,7 +126,7 @@ func (env busVariables) securityOptions() ([]nats.Option, error) {
 	}{
 		{"NATS_USERNAME", env.Username, nats.UserInfo(env.Username, env.Password)},
 		{"NATS_TOKEN", env.Token, nats.Token(env.Token)},
-		{"NATS_CREDS_FILE", env.CredsFile, wholeCredentials(env.CredsFile)},
+		{"NATS_CREDS_FILE", env.CredsFile, checkedCredentials(env.CredsFile)},
 		{"NATS_NKEY_FILE", env.NKeyFile, nkeyFrom(env.NKeyFile)},
 		{"NATS_TLS_CA_FILE", env.CAFile, nats.RootCAs(env.CAFile)},
 		{"NATS_TLS_CERT_FILE or NATS_TLS_KEY_FILE", env.CertFile, nats.ClientCert(env.CertFile, env.KeyFile)},
@@ -159,9 +160,9 @@ func nkeyFrom(path string) nats.Option {
 	}
 }
 
-// wholeCredentials requires both a JWT and a seed. nats.go takes any readable file,
+// checkedCredentials requires both a JWT and a seed. nats.go takes any readable file,
 // and would send one that holds only a seed to the server as the JWT.
-func wholeCredentials(path string) nats.Option {
+func checkedCredentials(path string) nats.Option {
 	return func(options *nats.Options) error {
 		if err := nats.UserCredentials(path)(options); err != nil {
 			return err

@@ -13,8 +13,8 @@ import (
 type BusSettingsError struct {
 	where, problem, check string
 	cause                 error
-	// mayPass is set if an outage can look the same.
-	mayPass bool
+	// retryable is set if an outage can look the same, so that start-up should keep trying.
+	retryable bool
 }
 
 func (e BusSettingsError) Error() string {
@@ -46,9 +46,9 @@ func (b Bus) explain(err error) error {
 		e.problem, e.check = "refused the TLS handshake", clientCertificate
 	case errors.Is(err, nats.ErrTLS):
 		// A refusal's alert can be lost when the connection is reset.
-		e.problem, e.check, e.mayPass = "broke off the TLS handshake", clientCertificate+", if it wants a client certificate", true
+		e.problem, e.check, e.retryable = "broke off the TLS handshake", clientCertificate+", if it wants a client certificate", true
 	case network != nil && network.Op == "read" && network.Timeout():
-		e.problem, e.check, e.mayPass = "took the connection and then said nothing", "NATS_TLS_HANDSHAKE_FIRST, if it wants the handshake first", true
+		e.problem, e.check, e.retryable = "took the connection and then said nothing", "NATS_TLS_HANDSHAKE_FIRST, if it wants the handshake first", true
 	default:
 		return fmt.Errorf("cannot reach NATS at %s: %w", e.where, err)
 	}

@@ -26,8 +26,8 @@ type HTTP struct {
 
 	// Listening, if set, is told the address that Addr has come to.
 	Listening func(addr string)
-	// Patience, if set, replaces the time that a slow client is given.
-	Patience time.Duration
+	// ClientTimeout, if set, replaces the time that a slow client is given.
+	ClientTimeout time.Duration
 }
 
 type httpVariables struct {

@@ -45,7 +45,7 @@ func (r *replica) connectNATS(ctx context.Context, purpose string, more ...nats.
 	err = waitFor(ctx, log, "NATS", forever, func() (bool, error) {
 		conn, err = r.config.Bus.Connect(options...)
 		refusal, refused := errors.AsType[BusSettingsError](err)
-		return !refused || refusal.mayPass, err
+		return !refused || refusal.retryable, err
 	})
 	return conn, err
 }

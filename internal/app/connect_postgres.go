@@ -14,7 +14,7 @@ import (
 )
 
 // openDatabase returns a pool on a database that is up to date.
-func openDatabase(ctx context.Context, url string, log *slog.Logger, patience time.Duration) (*pgxpool.Pool, error) {
+func openDatabase(ctx context.Context, url string, log *slog.Logger, timeout time.Duration) (*pgxpool.Pool, error) {
 	config, err := postgres.ParseURL(url)
 	if err != nil {
 		return nil, fmt.Errorf("DATABASE_URL %w", err)
@@ -30,7 +30,7 @@ func openDatabase(ctx context.Context, url string, log *slog.Logger, patience ti
 	if err != nil {
 		return nil, err
 	}
-	err = waitFor(ctx, log, "Postgres", patience, func() (bool, error) {
+	err = waitFor(ctx, log, "Postgres", timeout, func() (bool, error) {
 		err := migrations.Up(ctx, pool)
 		switch {
 		case postgres.IsTLSFailure(err):

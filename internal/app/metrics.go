@@ -51,7 +51,7 @@ func healthMetrics(o *ops) source {
 		err := o.runCheck(ctx)
 		s.gauge("armp_build_info", "Always 1.", 1, "version", Version())
 		s.gauge("armp_ready", "1 if /readyz would answer 200.", flag[err == nil])
-		for name, outage := range map[string]error{"nats": errNATSAway, "postgres": errPostgresAway} {
+		for name, outage := range map[string]error{"nats": errNATSUnreachable, "postgres": errPostgresUnreachable} {
 			s.gauge("armp_dependency_down", "1 if the server is found to be out of reach.", flag[errors.Is(err, outage)], "dependency", name)
 		}
 	}

@@ -25,8 +25,8 @@ const (
 type check func(context.Context) error
 
 var (
-	errNATSAway     = errors.New("NATS is out of reach")
-	errPostgresAway = errors.New("the Postgres database is out of reach")
+	errNATSUnreachable     = errors.New("NATS is out of reach")
+	errPostgresUnreachable = errors.New("the Postgres database is out of reach")
 )
 
 func failing(reason error) check {

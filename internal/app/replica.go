@@ -37,10 +37,10 @@ import (
 
 // replica is one running copy of the service.
 type replica struct {
-	config   Config
-	log      *slog.Logger
-	ops      *ops
-	accounts *telemetry.Requests
+	config    Config
+	log       *slog.Logger
+	ops       *ops
+	telemetry *telemetry.Requests
 
 	pool *pgxpool.Pool
 	// Events have a connection of their own, so that a burst of them delays no reply.
@@ -48,11 +48,11 @@ type replica struct {
 }
 
 func (r *replica) connect(ctx context.Context) (err error) {
-	r.ops.setCheck(failing(fmt.Errorf("starting: %w", errPostgresAway)))
+	r.ops.setCheck(failing(fmt.Errorf("starting: %w", errPostgresUnreachable)))
 	if r.pool, err = openDatabase(ctx, r.config.DatabaseURL, r.log, forever); err != nil {
 		return err
 	}
-	r.ops.setCheck(failing(fmt.Errorf("starting: %w", errNATSAway)))
+	r.ops.setCheck(failing(fmt.Errorf("starting: %w", errNATSUnreachable)))
 	if r.requests, err = r.connectNATS(ctx, "requests"); err != nil {
 		return err
 	}
@@ -140,7 +140,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 		ReplicaID:  r.config.ReplicaID,
 		Version:    Version(),
 		Log:        r.log,
-		Requests:   r.accounts,
+		Requests:   r.telemetry,
 
 		EndpointLifecycle: r.config.EndpointLifecycle,
 		TenantLifecycle:   r.config.TenantLifecycle,
@@ -170,8 +170,8 @@ func (r *replica) startHTTP(svc *service.Service, lanes admission.Lanes) (stop f
 		return func() {}, nil
 	}
 	server, err := httpapi.Start(httpapi.Options{
-		Addr: settings.Addr, Credentials: settings.Credentials, Tenant: settings.Tenant, ClientTimeout: settings.Patience,
-		Service: svc, Admission: lanes, Requests: r.accounts, Log: r.log, Pages: explorer.Handler(),
+		Addr: settings.Addr, Credentials: settings.Credentials, Tenant: settings.Tenant, ClientTimeout: settings.ClientTimeout,
+		Service: svc, Admission: lanes, Requests: r.telemetry, Log: r.log, Pages: explorer.Handler(),
 	})
 	if err != nil {
 		return nil, fmt.Errorf("ARMP_HTTP_ADDR: %w", err)
@@ -224,13 +224,13 @@ func (r *replica) awaitEnd(ctx context.Context) error {
 func (r *replica) check(ctx context.Context, g *graph.Graph, server *natsapi.Server) error {
 	var problems []error
 	if !r.requests.IsConnected() || !r.events.IsConnected() {
-		problems = append(problems, errNATSAway)
+		problems = append(problems, errNATSUnreachable)
 	} else if err := server.Check(); err != nil {
 		problems = append(problems, err)
 	}
 	// This is the query that every read waits for. It needs a primary, and no connection of its own.
 	if _, err := g.Latest(ctx, nil); errors.Is(err, relations.ErrUnavailable) {
-		problems = append(problems, errPostgresAway)
+		problems = append(problems, errPostgresUnreachable)
 	}
 	return errors.Join(problems...)
 }

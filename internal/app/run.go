@@ -22,7 +22,7 @@ func Run(ctx context.Context, config Config, log *slog.Logger, ready func()) err
 		"eventSchema", config.EventSchema, "eventStream", config.EventStream, "cacheBytes", config.CacheBytes,
 		"tracing", tracer != nil, "opsAddr", ops.addr)
 
-	r := &replica{config: config, log: log, ops: ops, accounts: telemetry.NewRequests(ops.metrics, tracer, log)}
+	r := &replica{config: config, log: log, ops: ops, telemetry: telemetry.NewRequests(ops.metrics, tracer, log)}
 	defer r.disconnect()
 	if err := r.connect(ctx); err != nil {
 		if ctx.Err() != nil {

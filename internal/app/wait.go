@@ -15,9 +15,9 @@ const (
 	forever       = time.Duration(math.MaxInt64)
 )
 
-// waitFor tries until it succeeds, ctx or its patience ends, or it meets an error that waiting won't mend.
-func waitFor(ctx context.Context, log *slog.Logger, what string, patience time.Duration, try func() (again bool, err error)) error {
-	waiting, cancel := context.WithTimeout(ctx, patience)
+// waitFor tries until it succeeds, ctx or its timeout ends, or it meets an error that no retry will fix.
+func waitFor(ctx context.Context, log *slog.Logger, what string, timeout time.Duration, try func() (again bool, err error)) error {
+	waiting, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	warnings := guard.NewThrottle(log)
 	return guard.Backoff{First: retryInterval, Longest: retryInterval}.Retry(waiting, func() (bool, error) {

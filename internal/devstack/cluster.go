@@ -40,7 +40,7 @@ func (f *folder) clusterVersion() (int, error) {
 func (p *Postgres) createCluster(ctx context.Context, primary *Postgres) error {
 	ctx, cancel := context.WithTimeoutCause(ctx, createTimeout, fmt.Errorf("not done after %s", createTimeout))
 	defer cancel()
-	defer p.folder.removeDrafts()
+	defer p.folder.removeUnfinished()
 
 	// A name of its own, as a killed armp's initdb may still be at work on the last draft.
 	draft := draftPrefix + rand.Text()
@@ -68,8 +68,8 @@ func (p *Postgres) createCluster(ctx context.Context, primary *Postgres) error {
 	return p.folder.Rename(draft, dataName)
 }
 
-// removeDrafts clears away unfinished data. Whatever it misses costs only space.
-func (f *folder) removeDrafts() {
+// removeUnfinished clears away unfinished data. Whatever it misses costs only space.
+func (f *folder) removeUnfinished() {
 	drafts, _ := fs.Glob(f.FS(), draftPrefix+"*")
 	for _, draft := range drafts {
 		_ = f.RemoveAll(draft)

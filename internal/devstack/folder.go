@@ -57,7 +57,8 @@ func (f *folder) handOver() error {
 		return err
 	}
 	// A folder stays with its first account, even after a package has added the user "postgres".
-	if f.account = owner(info); f.account == nil {
+	f.account = owner(info)
+	if f.account == nil {
 		if err := f.giveAway(); err != nil {
 			return err
 		}

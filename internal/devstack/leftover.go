@@ -16,7 +16,7 @@ func (p *Postgres) clearLeftover(ctx context.Context) error {
 	if !ok || !file.ready || file.host != loopback {
 		return nil
 	}
-	if errors.Is(knock(ctx, file.port), syscall.ECONNREFUSED) {
+	if errors.Is(probePort(ctx, file.port), syscall.ECONNREFUSED) {
 		// A server listens to the last, so this one is gone. Postgres would judge
 		// by the pid, and refuse to start if another process has it by now.
 		if err := p.folder.Remove(pidFileName); !errors.Is(err, fs.ErrNotExist) {

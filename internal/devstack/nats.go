@@ -18,7 +18,7 @@ func startNATS(ctx context.Context, port int, storeDir string, log *slog.Logger)
 		return nil, fmt.Errorf("--nats-port is %d; it must be from 0 to 65535", port)
 	}
 	// Trying to listen would not tell: macOS lets a loopback listener shadow one on all addresses.
-	if port != 0 && knock(ctx, port) == nil {
+	if port != 0 && probePort(ctx, port) == nil {
 		return nil, fmt.Errorf("port %d is in use; stop what listens there, or choose another with --nats-port", port)
 	}
 	srv, err := server.NewServer(&server.Options{

@@ -23,8 +23,8 @@ func freePort() (int, error) {
 	return listener.Addr().(*net.TCPAddr).Port, listener.Close()
 }
 
-// knock returns nil if something listens on a loopback port.
-func knock(ctx context.Context, port int) error {
+// probePort returns nil if something listens on a loopback port.
+func probePort(ctx context.Context, port int) error {
 	dialer := net.Dialer{Timeout: connectTimeout}
 	conn, err := dialer.DialContext(ctx, "tcp", address(port))
 	if err != nil {

@@ -71,13 +71,13 @@ func output(cmd *exec.Cmd) ([]byte, error) {
 	}
 	<-p.exited
 	if p.err != nil {
-		return nil, fmt.Errorf("%s: %w: %s", filepath.Base(cmd.Path), p.err, lastWords(stderr.String()))
+		return nil, fmt.Errorf("%s: %w: %s", filepath.Base(cmd.Path), p.err, outputTail(stderr.String()))
 	}
 	return stdout.Bytes(), nil
 }
 
-// lastWords puts the end of a program's output on one line.
-func lastWords(text string) string {
+// outputTail puts the end of a program's output on one line.
+func outputTail(text string) string {
 	const keep = 5
 	lines := strings.Split(strings.TrimSpace(text), "\n")
 	lines = lines[max(0, len(lines)-keep):]

@@ -30,7 +30,7 @@ type exitError struct {
 }
 
 func (e *exitError) Error() string {
-	return fmt.Sprintf("%s; %s ends: %s", e.state, e.logPath, lastWords(e.logged))
+	return fmt.Sprintf("%s; %s ends: %s", e.state, e.logPath, outputTail(e.logged))
 }
 
 // explainExit gathers what is known of a server that has exited.

@@ -56,7 +56,7 @@ type delivery struct {
 	lastError  error
 	maxPayload int
 
-	// These serve one event after another. headers is nil if the server takes none.
+	// These are reused for each event. headers is nil if the server takes none.
 	headers nats.Header
 	encoded []byte
 }

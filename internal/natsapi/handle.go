@@ -31,7 +31,7 @@ type exchange struct {
 	msg     *nats.Msg
 	req     request
 	header  avro.Header
-	account telemetry.Request
+	metrics telemetry.Request
 }
 
 // receive runs on a subscription's one goroutine, so it never waits: it refuses a request or hands it on.
@@ -44,7 +44,7 @@ func (s *Server) receive(msg *nats.Msg, parse func(*nats.Msg) (request, error)) 
 	x := &exchange{msg, req, header, telemetry.Request{
 		Operation: operation, Tenant: tenant, CorrelationID: header.CorrelationID, Transport: "nats", Header: msg.Header,
 	}}
-	ctx := s.Requests.Begin(context.Background(), &x.account)
+	ctx := s.Requests.Begin(context.Background(), &x.metrics)
 
 	var ticket admission.Ticket
 	if err != nil {
@@ -71,7 +71,7 @@ func checkExpiry(header avro.Header) error {
 	return nil
 }
 
-// buffers holds the makings of a reply, from one request to the next.
+// buffers is the memory in which a reply is built. It is reused from one request to the next.
 type buffers struct {
 	list          []relations.Relation
 	tree, encoded []byte
@@ -98,7 +98,7 @@ func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 		ctx, cancel = context.WithCancel(ctx)
 	}
 	defer cancel()
-	call := service.Call{Tenant: x.account.Tenant, CorrelationID: x.header.CorrelationID, MaxBytes: s.sender.room(x.header.CorrelationID), ReplyTo: x.msg.Reply}
+	call := service.Call{Tenant: x.metrics.Tenant, CorrelationID: x.header.CorrelationID, MaxBytes: s.sender.room(x.header.CorrelationID), ReplyTo: x.msg.Reply}
 	if call.MaxBytes < 0 {
 		return relations.Errorf(relations.ErrInvalid, "correlationId leaves no room for an answer within %s", serverLimit)
 	}
@@ -109,7 +109,8 @@ func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 	if err != nil {
 		return err
 	}
-	if status := response.status; status.StatusCode == statusCut.StatusCode {
+	status := response.status
+	if status.StatusCode == statusCut.StatusCode {
 		status.ReasonPhrase = s.sender.nameLimit(status.ReasonPhrase)
 	}
 	if buf.encoded, err = response.message.AppendBinary(buf.encoded[:0]); err != nil {
@@ -123,12 +124,12 @@ func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 		}
 		return relations.Errorf(relations.ErrUnavailable, "the answer does not fit %s, which may have shrunk while it was made", serverLimit)
 	}
-	s.Requests.End(ctx, &x.account, response.status.StatusCode, nil)
+	s.Requests.End(ctx, &x.metrics, status.StatusCode, nil)
 	return nil
 }
 
 func (s *Server) refuse(ctx context.Context, x *exchange, err error) {
-	refusal := *s.Requests.Refuse(ctx, &x.account, err)
+	refusal := *s.Requests.Refuse(ctx, &x.metrics, err)
 	refusal.Message = s.sender.nameLimit(refusal.Message)
 
 	// A refusal must get through even where the answer could not, so it is shortened until it fits.

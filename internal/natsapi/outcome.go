@@ -28,7 +28,7 @@ func SendOutcome(ctx context.Context, conn *nats.Conn, maxMessage int, subject, 
 	if err != nil {
 		return err
 	}
-	// No repeat would mend these two, and other outcomes wait behind this one.
+	// No retry would fix these two, and other outcomes wait behind this one.
 	err = limited.publish(&nats.Msg{Subject: subject, Data: data})
 	if err != nil && !errors.Is(err, nats.ErrMaxPayload) && !errors.Is(err, nats.ErrBadSubject) {
 		return err

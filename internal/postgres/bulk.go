@@ -36,8 +36,8 @@ func (tx *Tx) Copy(ctx context.Context, table string, columns []string, rows [][
 	if err := tx.Send(ctx); err != nil || len(rows) == 0 {
 		return err
 	}
-	return tx.roundTrip(ctx, RoundTripTimeout, func(trip context.Context) error {
-		_, err := tx.conn.CopyFrom(trip, pgx.Identifier{table}, columns, pgx.CopyFromRows(rows))
+	return tx.roundTrip(ctx, RoundTripTimeout, func(ctx context.Context) error {
+		_, err := tx.conn.CopyFrom(ctx, pgx.Identifier{table}, columns, pgx.CopyFromRows(rows))
 		return err
 	})
 }

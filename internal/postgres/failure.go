@@ -76,7 +76,7 @@ func IsDenial(err error) bool {
 	return ok && pgErr.Code == "42501"
 }
 
-// IsRejection reports whether Postgres or a pooler answered and turned the login down, which waiting won't mend.
+// IsRejection reports whether Postgres or a pooler answered and turned the login down, which no retry will fix.
 func IsRejection(err error) bool {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && errors.As(err, new(*pgconn.ConnectError)) &&
@@ -95,7 +95,7 @@ func isPoolerRejection(err *pgconn.PgError) bool {
 }
 
 // IsTLSFailure reports whether a connection that must have TLS failed because one side
-// offers none or refused the other's certificate, which waiting won't mend.
+// offers none or refused the other's certificate, which no retry will fix.
 func IsTLSFailure(err error) bool {
 	failed, ok := errors.AsType[*pgconn.ConnectError](err)
 	if !ok || allowsPlainText(failed.Config) {

@@ -11,13 +11,13 @@ const (
 	maxBusyTime = 20 * time.Second
 )
 
-// beat shows Postgres that a transaction whose owner is busy elsewhere belongs to a
+// sendHeartbeat shows Postgres that a transaction whose owner is busy elsewhere belongs to a
 // process that still runs. Only a frozen one then meets the idle timeout.
-func (tx *Tx) beat() {
+func (tx *Tx) sendHeartbeat() {
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
 	if tx.conn != nil && time.Since(tx.lastUsed) < maxBusyTime && tx.touch(context.Background()) == nil {
-		tx.heartbeat.Reset(heartbeatInterval - time.Since(tx.lastHeard))
+		tx.heartbeat.Reset(heartbeatInterval - time.Since(tx.lastSent))
 	}
 }
 
@@ -30,13 +30,13 @@ func (tx *Tx) Check(ctx context.Context) error {
 }
 
 func (tx *Tx) touch(ctx context.Context) error {
-	if tx.broken != nil || time.Since(tx.lastHeard) < heartbeatInterval {
+	if tx.broken != nil || time.Since(tx.lastSent) < heartbeatInterval {
 		return tx.broken
 	}
-	tx.lastHeard = time.Now()
-	trip, cancel := context.WithTimeout(ctx, RoundTripTimeout)
+	tx.lastSent = time.Now()
+	limited, cancel := context.WithTimeout(ctx, RoundTripTimeout)
 	defer cancel()
-	if _, err := tx.conn.Exec(trip, "SELECT 1"); err != nil {
+	if _, err := tx.conn.Exec(limited, "SELECT 1"); err != nil {
 		tx.broken = tx.failure(ctx, err)
 	}
 	return tx.broken

@@ -6,7 +6,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
-// Pool is where a transaction gets its connection: a [*pgxpool.Pool], or a [Share] of one.
+// Pool is where a transaction gets its connection: a [*pgxpool.Pool], or a part of one from [Share].
 type Pool interface {
 	Acquire(ctx context.Context) (*pgxpool.Conn, error)
 	Reset()

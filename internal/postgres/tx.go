@@ -15,7 +15,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// Each limit is longer than the one before, so that the most telling one strikes first.
+// Each limit is longer than the one before, so that the one with the most specific error expires first.
 const (
 	connectTimeout = 2 * time.Second // For each host, so that a dead one leaves time for the next.
 	// idleTimeout is how long a frozen replica can keep a lock.
@@ -51,7 +51,7 @@ const (
 	Locking Isolation = "BEGIN ISOLATION LEVEL READ COMMITTED"
 )
 
-// Tx is a transaction whose statements travel together: Queue collects them, and
+// Tx is a transaction whose statements are sent in batches: Queue collects them, and
 // Send makes one round trip. Nothing happens, not even BEGIN, until the first Send.
 type Tx struct {
 	pool  Pool
@@ -63,8 +63,8 @@ type Tx struct {
 	mu        sync.Mutex
 	conn      *pgxpool.Conn
 	heartbeat *time.Timer
-	// lastUsed is the end of the owner's last round trip, and lastHeard the start of anyone's.
-	lastUsed, lastHeard time.Time
+	// lastUsed is when the owner's last round trip ended. lastSent is when the last one began, counting heartbeats.
+	lastUsed, lastSent time.Time
 	// broken is the error that a heartbeat met.
 	broken error
 }
@@ -137,7 +137,7 @@ func (tx *Tx) roundTrip(ctx context.Context, timeout time.Duration, exchange fun
 	if tx.broken != nil {
 		return tx.broken
 	}
-	tx.lastHeard = time.Now()
+	tx.lastSent = time.Now()
 	defer func() { tx.lastUsed = time.Now() }()
 
 	limited, cancel := context.WithTimeout(ctx, timeout)
@@ -158,7 +158,7 @@ func (tx *Tx) roundTrip(ctx context.Context, timeout time.Duration, exchange fun
 		return tx.failure(ctx, err)
 	}
 	if tx.heartbeat == nil && tx.conn.Conn().PgConn().TxStatus() == 'T' {
-		tx.heartbeat = time.AfterFunc(heartbeatInterval, tx.beat)
+		tx.heartbeat = time.AfterFunc(heartbeatInterval, tx.sendHeartbeat)
 	}
 	return nil
 }

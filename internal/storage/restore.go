@@ -24,7 +24,7 @@ func (s *Store) SkipRevisions(ctx context.Context, correlationID string, moved f
 	if err := tx.Finish(ctx); err != nil {
 		return err
 	}
-	return postgres.EachTenant(ctx, s.pool, postgres.TenantScan{Condition: "true", PerTrip: tenantsPerTrip}, func(tenant string) error {
+	return postgres.EachTenant(ctx, s.pool, postgres.TenantScan{Condition: "true", PageSize: tenantsPerTrip}, func(tenant string) error {
 		if err := s.commitEmptyRevision(ctx, tenant, correlationID); err != nil {
 			return err
 		}

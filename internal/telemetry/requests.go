@@ -1,4 +1,4 @@
-// Package telemetry accounts for requests, whatever their transport: in metrics, in
+// Package telemetry records requests, whatever their transport: in metrics, in
 // traces and in the debug log.
 package telemetry
 
@@ -17,7 +17,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// Requests accounts for a replica's requests. It is safe for concurrent use.
+// Requests records a replica's requests. It is safe for concurrent use.
 type Requests struct {
 	log      *slog.Logger
 	warnings *guard.Throttle
@@ -66,7 +66,7 @@ func NewRequests(registry prometheus.Registerer, tracer trace.Tracer, log *slog.
 	return r
 }
 
-// Request is one request's account.
+// Request is what is recorded about one request.
 type Request struct {
 	// Operation becomes a label, so it must not be a caller's own text.
 	Operation             string
@@ -107,7 +107,7 @@ func (r *Requests) End(ctx context.Context, request *Request, status int, refusa
 
 // logArgs returns what a log line needs to name the request, followed by more.
 func (request *Request) logArgs(more ...any) []any {
-	args := []any{"operation", request.Operation, "tenantId", clip(request.Tenant), "correlationId", clip(request.CorrelationID)}
+	args := []any{"operation", request.Operation, "tenantId", truncate(request.Tenant), "correlationId", truncate(request.CorrelationID)}
 	if request.span != nil {
 		args = append(args, "traceId", request.span.SpanContext().TraceID().String())
 	}

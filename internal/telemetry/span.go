@@ -22,8 +22,8 @@ func (r *Requests) startSpan(ctx context.Context, request *Request) (context.Con
 		trace.WithSpanKind(trace.SpanKindServer),
 		trace.WithAttributes(
 			attribute.String("network.protocol.name", request.Transport),
-			attribute.String("armp.tenant_id", clip(request.Tenant)),
-			attribute.String("armp.correlation_id", clip(request.CorrelationID))))
+			attribute.String("armp.tenant_id", truncate(request.Tenant)),
+			attribute.String("armp.correlation_id", truncate(request.CorrelationID))))
 }
 
 func endSpan(span trace.Span, status int, refusal *relations.Error) {
@@ -37,8 +37,8 @@ func endSpan(span trace.Span, status int, refusal *relations.Error) {
 	span.End()
 }
 
-// clip bounds a caller's text that has not been checked. One invalid byte would cost a whole batch of spans.
-func clip(text string) string {
+// truncate bounds a caller's text that has not been checked. One invalid byte would cost a whole batch of spans.
+func truncate(text string) string {
 	const maxBytes = 256
 	return strings.ToValidUTF8(text[:min(len(text), maxBytes)], "\uFFFD")
 }

@@ -29,6 +29,15 @@ func (*exampleTB) Errorf(format string, args ...any) { panic(fmt.Sprintf(format,
 func (*exampleTB) Fatalf(format string, args ...any) { panic(fmt.Sprintf(format, args...)) }
 func (e *exampleTB) Cleanup(cleanup func())          { e.cleanups = append(e.cleanups, cleanup) }
 
+func (e *exampleTB) TempDir() string {
+	dir, err := os.MkdirTemp("", "armp-example-")
+	if err != nil {
+		panic(err)
+	}
+	e.Cleanup(func() { _ = os.RemoveAll(dir) }) // It is only a temporary folder.
+	return dir
+}
+
 func (e *exampleTB) cleanUp() {
 	for _, cleanup := range slices.Backward(e.cleanups) {
 		cleanup()

@@ -11,7 +11,7 @@ import (
 // EachPrunable visits the tenants that have history older than retention.
 func (s *Store) EachPrunable(ctx context.Context, retention time.Duration, visit func(tenant string)) error {
 	const tenantsPerTrip = 1000
-	scan := postgres.TenantScan{Condition: prunableSQL, Args: []any{retention}, PerTrip: tenantsPerTrip}
+	scan := postgres.TenantScan{Condition: prunableSQL, Args: []any{retention}, PageSize: tenantsPerTrip}
 	return postgres.EachTenant(ctx, s.pool, scan, func(tenant string) error {
 		visit(tenant)
 		return nil
