@@ -29,6 +29,7 @@ func withStaleStatistics(t *testing.T, test func(m meter)) {
 	t.Parallel()
 	for _, name := range []string{"never analyzed", "analyzed tiny"} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			m := meter{T: t, url: testkit.Database(t)}
 			m.pool = testkit.Pool(t, m.url, func(config *pgxpool.Config) { config.MaxConns = 1 })
 			m.store = storage.New(m.pool)

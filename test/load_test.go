@@ -24,7 +24,9 @@ import (
 	"github.com/armp/armp/internal/search"
 	"github.com/armp/armp/internal/service"
 	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/tenantstore"
 	"github.com/armp/armp/internal/telemetry"
+	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
 	"github.com/armp/armp/internal/watch"
@@ -45,8 +47,9 @@ func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 	t.Cleanup(g.Close)
 	hub := watch.New(watch.Options{Graph: g, Searcher: search.NewSearcher(64 << 20), Answers: guard.NewBudget(32 << 20)})
 	log := slog.New(slog.DiscardHandler)
+	parts := service.Parts{Graph: g, Searcher: hub.Searcher, Answers: hub.Answers, Watches: hub, Tenants: tenants.New(tenantstore.New(pool), g, log)}
 	server, err := natsapi.Start(natsapi.Options{
-		Conn: testkit.Connect(t, url), Service: service.New(service.Parts{Graph: g, Searcher: hub.Searcher, Answers: hub.Answers, Watches: hub}), Instance: "am", ReplicaID: "r1",
+		Conn: testkit.Connect(t, url), Service: service.New(parts), Instance: "am", ReplicaID: "r1",
 		Admission: admission.New(), Log: log, Requests: telemetry.NewRequests(prometheus.NewRegistry(), nil, log),
 	})
 	require.NoError(t, err)

@@ -95,8 +95,7 @@ func TestPageOfTheLogIsBoundedInBytes(t *testing.T) {
 func counting(t *testing.T, sql string) (*storage.Store, func() int) {
 	pool := testkit.Pool(t, testkit.Database(t), func(config *pgxpool.Config) { config.MaxConns = 1 })
 	return storage.New(pool), func() (count int) {
-		_, err := pool.Exec(t.Context(), `SELECT pg_stat_force_next_flush()`)
-		require.NoError(t, err)
+		testkit.FlushStatistics(t, pool)
 		require.NoError(t, pool.QueryRow(t.Context(), sql).Scan(&count))
 		return count
 	}

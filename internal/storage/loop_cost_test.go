@@ -30,8 +30,7 @@ func TestLoopCheckReadsEachLinkAboveOnce(t *testing.T) {
 
 	rowsReadBy := func(work func()) int {
 		total := func() (rows int) {
-			_, err := pool.Exec(t.Context(), `SELECT pg_stat_force_next_flush()`)
-			require.NoError(t, err)
+			testkit.FlushStatistics(t, pool)
 			require.NoError(t, pool.QueryRow(t.Context(), `SELECT sum(idx_tup_read) FROM pg_stat_user_indexes WHERE relname = 'relations'`).Scan(&rows))
 			return rows
 		}
