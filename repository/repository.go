@@ -10,6 +10,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/armp/armp/internal/postgres"
@@ -25,7 +26,8 @@ type Repository struct {
 }
 
 // Open connects as a replica does to its DATABASE_URL: only to the primary, since a
-// standby may lag, and through [migrations.Up]. The caller must Close the repository.
+// standby may lag, and through [migrations.Up]. Unlike a replica, it refuses a primary that is
+// read-only, though reads go on if the primary turns so later. The caller must Close the repository.
 func Open(ctx context.Context, databaseURL string) (*Repository, error) {
 	config, err := postgres.ParseURL(databaseURL)
 	if err != nil {
@@ -35,7 +37,13 @@ func Open(ctx context.Context, databaseURL string) (*Repository, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := migrations.Up(ctx, pool); err != nil {
+	err = pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
+		return pgconn.ValidateConnectTargetSessionAttrsReadWrite(ctx, conn.Conn().PgConn())
+	})
+	if err == nil {
+		err = migrations.Up(ctx, pool)
+	}
+	if err != nil {
 		pool.Close()
 		return nil, err
 	}

@@ -108,6 +108,8 @@ var memoryCases = map[string]memoryCase{
 }
 
 // To add a case, add it to memoryCases.
+//
+//ci:serial
 func TestReplicaStaysWithinItsMemory(t *testing.T) {
 	// The race detector would multiply the memory.
 	program := filepath.Join(t.TempDir(), "armp")

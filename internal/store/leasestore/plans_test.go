@@ -133,8 +133,7 @@ func TestOtherWritesAndReadsCannotUseTheIndexOfLeases(t *testing.T) {
 	require.NoError(t, err)
 
 	var used []string
-	_, err = pool.Exec(t.Context(), `SELECT pg_stat_force_next_flush()`)
-	require.NoError(t, err)
+	testkit.FlushStatistics(t, pool)
 	require.NoError(t, pool.QueryRow(t.Context(), `SELECT ARRAY(SELECT indexrelname::text FROM pg_stat_user_indexes WHERE idx_scan > 0)`).Scan(&used))
 	assert.Contains(t, used, "records_pkey")
 	assert.NotContains(t, used, "records_by_lease")
