@@ -48,10 +48,7 @@ func (tx *Tx) failure(ctx context.Context, err error) error {
 	case state == "25P03": // idle_in_transaction_session_timeout
 		return unavailable(err, "this replica stalled, and the database ended its transaction")
 	case state == "25006" && tx.conn != nil: // read_only_sql_transaction
-		// Another host may be the primary by now, and a session stays read-only after its database has ceased to be.
-		if !recentlyReadOnly(tx.conn.Conn().PgConn()) {
-			tx.pool.Reset()
-		}
+		tx.seekWritablePrimary()
 		return unavailable(err, "the database is read-only, as a managed one becomes when its disk is nearly full; only reads are served")
 	case errors.Is(err, errStandby):
 		tx.pool.Reset()

@@ -10,10 +10,11 @@ import (
 )
 
 const (
-	// readOnlyRecheck is how often a pool that has only a read-only primary reconnects to look for a writable one.
-	readOnlyRecheck = 5 * time.Second
-	// readOnlySinceKey is where a connection keeps the time at which it was opened, if it was read-only then.
-	readOnlySinceKey = "armp.readOnlySince"
+	// A connection that finds its server read-only has the pool reconnect, but not before it is this old.
+	// That bounds the rate of reconnects, also behind a pooler whose sessions differ.
+	minAgeIfOpenedWritable, minAgeIfOpenedReadOnly = time.Second, 5 * time.Second
+	// reconnectAfterKey is where a connection keeps the time at which it reaches that age.
+	reconnectAfterKey = "armp.reconnectAfter"
 )
 
 var errStandby = errors.New("the server is a standby")
@@ -31,29 +32,36 @@ func preferWritablePrimary(ctx context.Context, conn *pgconn.PgConn) error {
 	case inRecovery:
 		return errStandby
 	case readOnly:
-		conn.CustomData()[readOnlySinceKey] = time.Now()
+		conn.CustomData()[reconnectAfterKey] = time.Now().Add(minAgeIfOpenedReadOnly)
 		// This is the only way to get pgx's "not preferred" error, after which it comes back to the host as a last resort.
 		return pgconn.ValidateConnectTargetSessionAttrsPreferStandby(ctx, conn)
 	}
+	conn.CustomData()[reconnectAfterKey] = time.Now().Add(minAgeIfOpenedWritable)
 	return nil
 }
 
-// recentlyReadOnly reports whether conn was opened a moment ago, when no writable primary could be found.
-func recentlyReadOnly(conn *pgconn.PgConn) bool {
-	since, ok := conn.CustomData()[readOnlySinceKey].(time.Time)
-	return ok && time.Since(since) < readOnlyRecheck
+// seekWritablePrimary has the pool reconnect, on finding the server read-only. Another host may
+// be the primary by now, and a session can stay read-only after its database has ceased to be.
+func (tx *Tx) seekWritablePrimary() {
+	after, _ := tx.conn.Conn().PgConn().CustomData()[reconnectAfterKey].(time.Time)
+	if time.Now().After(after) {
+		tx.pool.Reset()
+	}
 }
 
 // queuePrimaryCheck fails the next Send on a standby, before any later result is read. Checking new
 // connections is not enough, because a pooler can move an open one to another server between two transactions.
 func (tx *Tx) queuePrimaryCheck() {
-	tx.Queue(`SELECT pg_is_in_recovery()`).QueryRow(func(row pgx.Row) error {
-		var inRecovery bool
-		if err := row.Scan(&inRecovery); err != nil {
+	tx.Queue(`SELECT pg_is_in_recovery(), current_setting('default_transaction_read_only')::bool`).QueryRow(func(row pgx.Row) error {
+		var inRecovery, readOnly bool
+		if err := row.Scan(&inRecovery, &readOnly); err != nil {
 			return err
 		}
 		if inRecovery {
 			return errStandby
+		}
+		if readOnly { // A replica that is sent no writes has no other way to notice.
+			tx.seekWritablePrimary()
 		}
 		return nil
 	})
