@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"time"
 
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/test/bench/internal/estate"
@@ -21,11 +22,12 @@ const (
 type recorded struct {
 	*replica.Instance
 	estate *estate.Estate
+	build  build
 }
 
-func (b *bench) recordedEstate(ctx context.Context, multiple int) (recorded, error) {
+func (b *bench) recordedEstate(ctx context.Context, build build, multiple int) (recorded, error) {
 	e := b.sizes.estateOf(multiple)
-	instance, err := b.instance(ctx, fmt.Sprint("records", multiple), func(i *replica.Instance) error {
+	instance, err := b.instance(ctx, build, fmt.Sprint("records", multiple), func(i *replica.Instance) error {
 		if err := i.Copy(ctx, e); err != nil {
 			return err
 		}
@@ -34,7 +36,36 @@ func (b *bench) recordedEstate(ctx context.Context, multiple int) (recorded, err
 		}
 		return i.CountStatements(ctx)
 	})
-	return recorded{instance, e}, err
+	return recorded{instance, e, build}, err
+}
+
+// startWithRecords starts a replica, and waits until it has cached the tenant's links and then its records.
+func (b *bench) startWithRecords(ctx context.Context, tenant recorded) (*replica.Replica, error) {
+	r, err := startWarm(ctx, tenant.Instance, b.cacheSize, tenant.estate)
+	if err != nil || b.cacheSize == replica.NoCache {
+		return r, err
+	}
+	var maxStall time.Duration
+	if tenant.build == baseline {
+		maxStall = time.Second // The first release never caches records.
+	}
+	if err := r.WarmRecords(ctx, tenant.estate, maxStall); err != nil {
+		r.Stop()
+		return nil, err
+	}
+	return r, nil
+}
+
+// startLarge starts a warm replica of each build, for ten times the estate with its records.
+func (b *bench) startLarge(ctx context.Context) (replicas, *estate.Estate, error) {
+	rs, err := b.startBuilds(func(build build) (*replica.Replica, error) {
+		tenant, err := b.recordedEstate(ctx, build, 10)
+		if err != nil {
+			return nil, err
+		}
+		return b.startWithRecords(ctx, tenant)
+	})
+	return rs, b.sizes.estateOf(10), err
 }
 
 func batteryFilter(below int) string { return fmt.Sprintf("(battery<%d)", below) }

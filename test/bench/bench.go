@@ -33,9 +33,9 @@ type bench struct {
 	postgres    *pgxpool.Pool
 
 	// What is slow to set up waits for the first work that needs it.
-	instances map[string]*replica.Instance
-	plain     contender
-	rivals    *rivals
+	instances    map[string]*replica.Instance
+	plain        contender
+	alternatives *alternatives
 
 	closers []func()
 }
@@ -43,7 +43,7 @@ type bench struct {
 func (b *bench) open(ctx context.Context) error {
 	b.sizes = fullSizes
 	if b.brief {
-		b.sizes, b.report.Unjudged = briefSizes, true
+		b.sizes, b.report.NoVerdicts = briefSizes, true
 	}
 	b.estate = b.sizes.estateOf(1)
 	b.instances = map[string]*replica.Instance{}
@@ -53,15 +53,15 @@ func (b *bench) open(ctx context.Context) error {
 		return err
 	}
 	b.dir = dir
-	b.onClose(func() { warnOf(os.RemoveAll(dir)) })
+	b.onClose(func() { logCleanupError(os.RemoveAll(dir)) })
 	if b.logDir == "" {
 		b.logDir = dir
 	}
 	if err := os.MkdirAll(b.logDir, 0o750); err != nil {
 		return err
 	}
-	if b.armp == "" {
-		if b.armp, err = buildArmp(ctx, dir); err != nil {
+	if b.programs[current] == "" {
+		if b.programs[current], err = buildArmp(ctx, dir); err != nil {
 			return err
 		}
 	}
@@ -78,6 +78,9 @@ func (b *bench) open(ctx context.Context) error {
 		b.estate.Size(), b.cacheSize, b.rounds, b.round)
 	b.report.Notef("The peers' reads are easier than armp's: endpoints alone, as a flat list. Memory is resident, " +
 		"without Postgres, and only armp is restarted for each work.")
+	if b.programs[baseline] == "" {
+		b.report.Notef("The baseline was not run, since -baseline was not given.")
+	}
 	return nil
 }
 
@@ -89,7 +92,7 @@ func (b *bench) close() {
 	}
 }
 
-func warnOf(err error) {
+func logCleanupError(err error) {
 	if err != nil {
 		log.Print("while cleaning up: ", err)
 	}
@@ -131,7 +134,7 @@ func (b *bench) startPostgres(ctx context.Context, dir string) (version string, 
 		return "", err
 	}
 	// The data is about to be removed, so it is not worth a last checkpoint.
-	b.onClose(func() { warnOf(server.Crash()); warnOf(server.Close()) })
+	b.onClose(func() { logCleanupError(server.Crash()); logCleanupError(server.Close()) })
 	if b.postgres, err = pgxpool.New(ctx, server.URL()); err != nil {
 		return "", err
 	}

@@ -29,30 +29,34 @@ type contender struct {
 	process *child.Process
 }
 
+// armpAs takes nil for a replica of a build that is absent.
 func armpAs(name string, r *replica.Replica) contender {
+	if r == nil {
+		return contender{name: name}
+	}
 	return contender{name: name, store: r.Service, process: r.Process}
 }
 
-// rivals are what armp is measured against. Each holds the main estate.
-type rivals struct {
+// alternatives are what armp is measured against. Each holds the main estate.
+type alternatives struct {
 	echo, plain contender
 	peers       []contender
 }
 
-// startRivals starts them the first time, and they run to the end.
-func (b *bench) startRivals(ctx context.Context) (_ *rivals, err error) {
-	if b.rivals != nil {
-		return b.rivals, nil
+// startAlternatives starts them the first time, and they run to the end.
+func (b *bench) startAlternatives(ctx context.Context) (_ *alternatives, err error) {
+	if b.alternatives != nil {
+		return b.alternatives, nil
 	}
-	b.rivals = &rivals{}
-	if b.rivals.echo, err = b.startEcho(ctx); err != nil {
+	b.alternatives = &alternatives{}
+	if b.alternatives.echo, err = b.startEcho(ctx); err != nil {
 		return nil, err
 	}
-	if b.rivals.plain, err = b.startPlain(ctx); err != nil {
+	if b.alternatives.plain, err = b.startPlain(ctx); err != nil {
 		return nil, err
 	}
-	b.rivals.peers, err = b.startPeers(ctx)
-	return b.rivals, err
+	b.alternatives.peers, err = b.startPeers(ctx)
+	return b.alternatives, err
 }
 
 func (b *bench) startEcho(ctx context.Context) (contender, error) {

@@ -32,10 +32,10 @@ func (b *bench) newDatabase(ctx context.Context, name string, fill func(*pgxpool
 	if err := fill(pool); err != nil {
 		return fmt.Errorf("set up %s: %w", name, err)
 	}
-	return settle(ctx, pool)
+	return vacuumAndCheckpoint(ctx, pool)
 }
 
-func settle(ctx context.Context, pool *pgxpool.Pool) error {
+func vacuumAndCheckpoint(ctx context.Context, pool *pgxpool.Pool) error {
 	// Without the checkpoint, the system would write the new pages out during some round.
 	for _, sql := range []string{"VACUUM ANALYZE", "CHECKPOINT"} {
 		if _, err := pool.Exec(ctx, sql); err != nil {
@@ -46,14 +46,15 @@ func settle(ctx context.Context, pool *pgxpool.Pool) error {
 }
 
 // instance returns the armp instance of that name, which it makes and fills the first time.
-// Each has its own database, so that no work's data weighs on another's.
-func (b *bench) instance(ctx context.Context, name string, fill func(*replica.Instance) error) (*replica.Instance, error) {
+// Each has its own database, with its build's own schema, so that no work's data slows another's.
+func (b *bench) instance(ctx context.Context, build build, name string, fill func(*replica.Instance) error) (*replica.Instance, error) {
+	name = build.String() + "_" + name
 	if instance, ok := b.instances[name]; ok {
 		return instance, nil
 	}
 	instance := &replica.Instance{
 		Service: bus.Service{Bus: b.bus, Instance: name},
-		Program: b.armp, LogDir: b.logDir, NATSURL: "nats://" + b.natsAddress,
+		Program: b.programs[build], LogDir: b.logDir, NATSURL: "nats://" + b.natsAddress,
 	}
 	b.instances[name] = instance
 	return instance, b.newDatabase(ctx, name, func(pool *pgxpool.Pool) error {
@@ -65,25 +66,24 @@ func (b *bench) instance(ctx context.Context, name string, fill func(*replica.In
 	})
 }
 
-// withScratchInstance lends an empty instance, and then drops its database with all the events and vacuuming that it owes.
-func (b *bench) withScratchInstance(ctx context.Context, use func(*replica.Instance) error) error {
-	const name = "scratch"
-	instance, err := b.instance(ctx, name, func(i *replica.Instance) error { return i.CountStatements(ctx) })
+// withScratchInstance lends an empty instance, and then drops its database with its pending events and vacuuming.
+func (b *bench) withScratchInstance(ctx context.Context, build build, use func(*replica.Instance) error) error {
+	instance, err := b.instance(ctx, build, "scratch", func(i *replica.Instance) error { return i.CountStatements(ctx) })
 	if err == nil {
 		err = use(instance)
 	}
 	if err != nil {
 		return err
 	}
-	delete(b.instances, name)
+	delete(b.instances, instance.Instance)
 	instance.Pool.Close()
-	_, err = b.postgres.Exec(ctx, "DROP DATABASE "+name+" WITH (FORCE)")
+	_, err = b.postgres.Exec(ctx, "DROP DATABASE "+instance.Instance+" WITH (FORCE)")
 	return err
 }
 
 // mainInstance holds what plain holds, and was given it through apply.
-func (b *bench) mainInstance(ctx context.Context) (*replica.Instance, error) {
-	return b.instance(ctx, "armp", func(instance *replica.Instance) error {
+func (b *bench) mainInstance(ctx context.Context, build build) (*replica.Instance, error) {
+	return b.instance(ctx, build, "main", func(instance *replica.Instance) error {
 		loader, err := instance.Start(ctx, b.cacheSize)
 		if err != nil {
 			return err
@@ -111,8 +111,8 @@ func startWarm(ctx context.Context, instance *replica.Instance, cacheSize string
 }
 
 // startArmp starts a warm replica of the main estate.
-func (b *bench) startArmp(ctx context.Context) (*replica.Replica, error) {
-	instance, err := b.mainInstance(ctx)
+func (b *bench) startArmp(ctx context.Context, build build) (*replica.Replica, error) {
+	instance, err := b.mainInstance(ctx, build)
 	if err != nil {
 		return nil, err
 	}

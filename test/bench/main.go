@@ -1,5 +1,5 @@
-// Bench measures armp against the limit of NATS, a plain service on Postgres, OpenFGA
-// and SpiceDB. It starts every server itself, on loopback, and prints Markdown:
+// Bench measures armp against the limit of NATS, a plain service on Postgres, OpenFGA,
+// SpiceDB and an earlier build of itself. It starts every server itself, on loopback, and prints Markdown:
 //
 //	go -C test/bench run .
 //
@@ -27,7 +27,7 @@ func run() error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	if len(os.Args) > 1 && os.Args[1] == roleCommand {
-		return playRole(ctx, os.Args[2:])
+		return runRole(ctx, os.Args[2:])
 	}
 	opts, err := parseOptions()
 	if err != nil {

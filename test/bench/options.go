@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"os/exec"
 	"slices"
 	"strings"
 	"time"
@@ -27,8 +28,15 @@ var works = []work{
 	{"churn", (*bench).measureChurn},
 	{"wide", (*bench).measureWideTree},
 	{"find", (*bench).measureFind},
+	{"filter", (*bench).measureFilter},
+	{"scan", (*bench).measureUncachedFilter},
+	{"get", (*bench).measureGets},
+	{"load", (*bench).measureLoading},
+	{"records", (*bench).measureRecordMemory},
 	{"watch", (*bench).measureWatch},
+	{"idle", (*bench).measureIdleWatchers},
 	{"import", (*bench).measureImport},
+	{"busy", (*bench).measureBusyImport},
 	{"leases", (*bench).measureLeases},
 }
 
@@ -38,7 +46,7 @@ type options struct {
 	round     time.Duration
 	timeout   time.Duration
 	brief     bool
-	armp      string
+	programs  perBuild[string]
 	cacheSize string
 	openFGA   string
 	spiceDB   string
@@ -54,9 +62,10 @@ func parseOptions() (options, error) {
 	only := flag.String("only", strings.Join(names, ","), "the `works` to measure")
 	flag.IntVar(&o.rounds, "rounds", 3, "how many rounds each figure is the median of; import takes a third as many")
 	flag.DurationVar(&o.round, "round", 1500*time.Millisecond, "the length of a round; one of writes is twice as long")
-	flag.DurationVar(&o.timeout, "timeout", 30*time.Minute, "when to give the whole run up")
+	flag.DurationVar(&o.timeout, "timeout", time.Hour, "when to give the whole run up")
 	flag.BoolVar(&o.brief, "brief", false, "check the answers with tiny data and one short round, and judge no timing")
-	flag.StringVar(&o.armp, "armp", "", "armp's `program` (default: build this checkout's)")
+	flag.StringVar(&o.programs[current], "armp", "", "armp's `program` (default: build this checkout's)")
+	flag.StringVar(&o.programs[baseline], "baseline", "", "the `program` of an earlier armp to compare with; not run if empty")
 	flag.StringVar(&o.cacheSize, "cache", "1GiB", "armp's cache `size`; 0 is off")
 	flag.StringVar(&o.openFGA, "openfga", "openfga", "OpenFGA's `program`; not run if empty or absent")
 	flag.StringVar(&o.spiceDB, "spicedb", "spicedb", "SpiceDB's `program`; not run if empty or absent")
@@ -68,6 +77,14 @@ func parseOptions() (options, error) {
 	}
 	if o.rounds < 1 || o.round <= 0 {
 		return o, errors.New("-rounds and -round must be above 0")
+	}
+	for _, program := range o.programs {
+		if program == "" {
+			continue
+		}
+		if _, err := exec.LookPath(program); err != nil {
+			return o, err
+		}
 	}
 	if o.brief {
 		o.rounds, o.round = 1, 200*time.Millisecond

@@ -21,9 +21,9 @@ import (
 // owner is a client that holds the lease of one endpoint, whose ID is its own.
 type owner struct {
 	endpoint, room relations.Entity
-	// greeted is when its first hello was answered.
-	greeted     time.Time
-	lastContact time.Time
+	// helloAnswered is when its first hello was answered.
+	helloAnswered time.Time
+	lastContact   time.Time
 }
 
 // owners ping on a connection of their own. Closing it silences them all, and ends their sessions.
@@ -73,7 +73,7 @@ func (o *owners) join(ctx context.Context, c *client.Client, one *owner) error {
 	if err != nil {
 		return err
 	}
-	one.greeted = time.Now()
+	one.helloAnswered = time.Now()
 	_, err = session.Publish(ctx, client.Announcement{
 		Entity: one.endpoint, Properties: []byte(`{"leased":true}`), TTL: o.sizes.leaseTTL,
 		Relations: []relations.Relation{{RelationType: estate.IsContainedBy, EntityType: one.room.Type, EntityID: one.room.ID}},
@@ -89,7 +89,7 @@ func (o *owners) checkPresent(ctx context.Context) error {
 	}
 	kept := 0
 	for _, c := range clients {
-		if one := o.byID[c.ID]; one != nil && !c.Start.After(one.greeted) {
+		if one := o.byID[c.ID]; one != nil && !c.Start.After(one.helloAnswered) {
 			one.lastContact = c.LastContact
 			kept++
 		}
@@ -100,24 +100,24 @@ func (o *owners) checkPresent(ctx context.Context) error {
 	return nil
 }
 
-// lastOrphan is the time in the last mark, from which its TTL runs, and that of the revision that wrote it.
+// lastOrphan is when the last record became an orphan, from which its TTL runs, and when that was written.
 type lastOrphan struct{ since, written time.Time }
 
 // checkExpired reads the history. Each lease must have been published, orphaned and removed once, and none early.
 func (o *owners) checkExpired(ctx context.Context) (last lastOrphan, _ error) {
-	lives := map[string][]client.HistoryEntry{}
+	histories := map[string][]client.HistoryEntry{}
 	for entry, err := range o.observer.History(ctx, client.HistoryOptions{After: new(int64(1))}) { // The first revision is the estate.
 		if err != nil {
 			return last, err
 		}
 		id := cmp.Or(entry.TargetID, entry.EntityID)
-		lives[id] = append(lives[id], entry)
+		histories[id] = append(histories[id], entry)
 	}
-	if len(lives) != len(o.byID) {
-		return last, fmt.Errorf("the history has changes to %d entities, not %d", len(lives), len(o.byID))
+	if len(histories) != len(o.byID) {
+		return last, fmt.Errorf("the history has changes to %d entities, not %d", len(histories), len(o.byID))
 	}
 	for id, one := range o.byID {
-		mark, err := o.checkLife(one, lives[id])
+		mark, err := o.checkHistory(one, histories[id])
 		if err != nil {
 			return last, fmt.Errorf("the lease of %s: %w", one.endpoint, err)
 		}
@@ -131,16 +131,16 @@ func (o *owners) checkExpired(ctx context.Context) (last lastOrphan, _ error) {
 	return last, nil
 }
 
-// checkLife returns the entry that made the record an orphan.
-func (o *owners) checkLife(one *owner, life []client.HistoryEntry) (mark client.HistoryEntry, _ error) {
+// checkHistory returns the entry that made the record an orphan.
+func (o *owners) checkHistory(one *owner, history []client.HistoryEntry) (mark client.HistoryEntry, _ error) {
 	var ops []relations.Op
-	for _, entry := range life {
+	for _, entry := range history {
 		ops = append(ops, entry.Op)
 	}
 	if want := []relations.Op{relations.OpLink, relations.OpPut, relations.OpPut, relations.OpUnlink, relations.OpClear}; !slices.Equal(ops, want) {
 		return mark, fmt.Errorf("its history is %v, not %v", ops, want)
 	}
-	link, mark, unlink := life[0], life[2], life[3]
+	link, mark, unlink := history[0], history[2], history[3]
 	silent, orphaned := mark.Lease.OrphanSince.Sub(one.lastContact), unlink.Time.Sub(mark.Lease.OrphanSince)
 	switch {
 	case link.SourceID != one.room.ID || unlink.SourceID != one.room.ID:

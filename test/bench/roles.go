@@ -21,14 +21,14 @@ import (
 )
 
 // The benchmark runs itself again as NATS, echo and plain, so that each has a process
-// as armp does. The arguments are roleCommand, the role's name, and its script in JSON.
+// as armp does. The arguments are roleCommand, the role's name, and its configuration in JSON.
 const (
-	roleCommand = "play"
+	roleCommand = "role"
 	natsRole    = "nats"
 )
 
-// script is what a role needs to know.
-type script struct {
+// roleConfig is what a role needs to know.
+type roleConfig struct {
 	NATSAddress string
 	Estate      *estate.Estate // For echo.
 }
@@ -38,7 +38,7 @@ func (b *bench) startRole(ctx context.Context, role string, env ...string) (*chi
 	if err != nil {
 		return nil, err
 	}
-	text, err := json.Marshal(script{NATSAddress: b.natsAddress, Estate: b.estate})
+	text, err := json.Marshal(roleConfig{NATSAddress: b.natsAddress, Estate: b.estate})
 	if err != nil {
 		return nil, err
 	}
@@ -50,18 +50,18 @@ func (b *bench) startRole(ctx context.Context, role string, env ...string) (*chi
 	return process, process.AwaitReady(ctx)
 }
 
-func playRole(ctx context.Context, args []string) (err error) {
-	var s script
-	if len(args) != 2 || json.Unmarshal([]byte(args[1]), &s) != nil {
+func runRole(ctx context.Context, args []string) (err error) {
+	var config roleConfig
+	if len(args) != 2 || json.Unmarshal([]byte(args[1]), &config) != nil {
 		return errors.New("only the benchmark itself starts a role")
 	}
 	switch role := args[0]; role {
 	case natsRole:
-		err = serveNATS(s.NATSAddress)
+		err = serveNATS(config.NATSAddress)
 	case echo.Instance:
-		err = respondOn(s.NATSAddress, func(conn *nats.Conn) error { return echo.Subscribe(conn, s.Estate) })
+		err = respondOn(config.NATSAddress, func(conn *nats.Conn) error { return echo.Subscribe(conn, config.Estate) })
 	case plain.Instance:
-		err = respondOn(s.NATSAddress, func(conn *nats.Conn) error { return plain.Subscribe(ctx, conn, os.Getenv("DATABASE_URL")) })
+		err = respondOn(config.NATSAddress, func(conn *nats.Conn) error { return plain.Subscribe(ctx, conn, os.Getenv("DATABASE_URL")) })
 	default:
 		err = fmt.Errorf("there is no role %q", role)
 	}

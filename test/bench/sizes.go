@@ -10,7 +10,7 @@ import (
 type sizes struct {
 	sites, children int
 	smallTenants    int
-	pastLives       int // Of the churned relation.
+	churnCycles     int // Of the churned relation.
 	wideChildren    int
 	idleWatchers    int
 	// idleTime is as long as the client's long poll, so that every watcher asks again within it.
@@ -22,11 +22,11 @@ type sizes struct {
 
 var (
 	fullSizes = sizes{
-		sites: 9, children: 10, smallTenants: 1_000, pastLives: 100_000, wideChildren: 6_500, idleWatchers: 1_000, idleTime: 5 * time.Second,
+		sites: 9, children: 10, smallTenants: 1_000, churnCycles: 100_000, wideChildren: 6_500, idleWatchers: 1_000, idleTime: 5 * time.Second,
 		owners: 10_000, clientTimeout: 15 * time.Second, leaseTTL: 5 * time.Second,
 	}
 	briefSizes = sizes{
-		sites: 2, children: 3, smallTenants: 20, pastLives: 100, wideChildren: 65, idleWatchers: 20, idleTime: 200 * time.Millisecond,
+		sites: 2, children: 3, smallTenants: 20, churnCycles: 100, wideChildren: 65, idleWatchers: 20, idleTime: 200 * time.Millisecond,
 		owners: 60, clientTimeout: 2 * time.Second, leaseTTL: time.Second,
 	}
 )

@@ -20,27 +20,27 @@ func (b *bench) measureChurn(ctx context.Context) (err error) {
 	rooms := b.estate.Places(estate.Room)
 	c := churn{churned: rooms[:1], quiet: rooms[1:2], endpoint: relations.Entity{Type: estate.Endpoint, ID: estate.UUID("churned")}}
 	link := relations.Link{Source: c.churned[0].Entity(), Type: estate.Contains, Target: c.endpoint}
-	c.instance, err = b.instance(ctx, "churn", func(i *replica.Instance) error {
+	c.instance, err = b.instance(ctx, current, "churn", func(i *replica.Instance) error {
 		if err := i.Copy(ctx, b.estate); err != nil {
 			return err
 		}
-		return i.Churn(ctx, b.estate.Tenant, link, b.sizes.pastLives)
+		return i.Churn(ctx, b.estate.Tenant, link, b.sizes.churnCycles)
 	})
 	if err != nil {
 		return err
 	}
-	if err := c.instance.Wear(ctx, b.estate.Tenant, link, b.sizes.pastLives); err != nil {
+	if err := c.instance.MakeDeadRows(ctx, b.estate.Tenant, link, b.sizes.churnCycles); err != nil {
 		return err
 	}
-	b.report.Notef("The churned room has the past rows and the dead rows, made by SQL, of one relation linked and unlinked %d times.", b.sizes.pastLives)
-	if err := b.raceChurn(ctx, c, "cached", b.cacheSize); err != nil {
+	b.report.Notef("The churned room has the past rows and the dead rows, made by SQL, of one relation linked and unlinked %d times.", b.sizes.churnCycles)
+	if err := b.compareChurn(ctx, c, "cached", b.cacheSize); err != nil {
 		return err
 	}
-	return b.raceChurn(ctx, c, "from Postgres", replica.NoCache)
+	return b.compareChurn(ctx, c, "from Postgres", replica.NoCache)
 }
 
-// raceChurn sends one request at a time, since only then is each write of one relation a real change.
-func (b *bench) raceChurn(ctx context.Context, c churn, how, cacheSize string) error {
+// compareChurn sends one request at a time, since only then is each write of one relation a real change.
+func (b *bench) compareChurn(ctx context.Context, c churn, how, cacheSize string) error {
 	r, err := startWarm(ctx, c.instance, cacheSize, b.estate)
 	if err != nil {
 		return err
@@ -56,7 +56,7 @@ func (b *bench) raceChurn(ctx context.Context, c churn, how, cacheSize string) e
 	} {
 		quiet, churned := kind.quiet.enter(armpAs("armp, another room", r)), kind.churned.enter(armpAs("armp", r))
 		name := "A churned room, " + kind.name + ", " + how
-		if err := b.duel(ctx, name, quiet, churned); err != nil {
+		if err := b.alternate(ctx, name, quiet, churned); err != nil {
 			return err
 		}
 		b.report.Judge(name+": p50 over another's", ratio(churned.p50(), quiet.p50()), report.AtMost(1.1))

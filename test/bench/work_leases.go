@@ -17,6 +17,8 @@ import (
 // leaseWork is a replica before its clients come, while they ping, and as they are lost.
 type leaseWork struct {
 	*bench
+	build    build
+	figures  *leaseFigures
 	replica  *replica.Replica
 	listener *bus.Listener
 	owners   *owners
@@ -24,13 +26,37 @@ type leaseWork struct {
 	reads load.Load
 }
 
+// leaseFigures are those that are compared with the baseline's.
+type leaseFigures struct {
+	// processorTime is the replica's while the clients ping and nothing reads.
+	processorTime                     time.Duration
+	readsWhilePinging, readsWhileLost float64
+	untilPublished                    time.Duration
+}
+
+// measureLeases gives the builds one pass each, since a pass takes a minute.
 func (b *bench) measureLeases(ctx context.Context) error {
-	return b.withScratchInstance(ctx, func(i *replica.Instance) (err error) {
-		if err := cmp.Or(i.Copy(ctx, b.estate), settle(ctx, i.Pool)); err != nil {
+	var figures perBuild[leaseFigures]
+	for _, build := range b.builds() {
+		if err := b.runLeases(ctx, build, &figures[build]); err != nil {
+			return fmt.Errorf("%s: %w", build, err)
+		}
+	}
+	now, earlier := figures[current], figures[baseline]
+	b.judgeTime("Leases: the replica's processor time", now.processorTime, earlier.processorTime)
+	b.judgeRate("Leases, relation-get while the clients ping", now.readsWhilePinging, earlier.readsWhilePinging)
+	b.judgeRate("Leases, relation-get while they are lost", now.readsWhileLost, earlier.readsWhileLost)
+	b.judgeTime("Leases: time past the TTL until the events are published", now.untilPublished, earlier.untilPublished)
+	return nil
+}
+
+func (b *bench) runLeases(ctx context.Context, build build, figures *leaseFigures) error {
+	return b.withScratchInstance(ctx, build, func(i *replica.Instance) (err error) {
+		if err := cmp.Or(i.Copy(ctx, b.estate), vacuumAndCheckpoint(ctx, i.Pool)); err != nil {
 			return err
 		}
 		i.ClientTimeout = b.sizes.clientTimeout.String()
-		w := leaseWork{bench: b}
+		w := leaseWork{bench: b, build: build, figures: figures}
 		if w.replica, err = startWarm(ctx, i, b.cacheSize, b.estate); err != nil {
 			return err
 		}
@@ -48,8 +74,12 @@ func (b *bench) measureLeases(ctx context.Context) error {
 	})
 }
 
+func (w leaseWork) note(name string, value float64, unit string) {
+	w.report.Measure(w.build.label(name), value, unit)
+}
+
 func (w leaseWork) measure(ctx context.Context) error {
-	if err := w.weighUpkeep(ctx, "No clients", w.sizes.pingInterval()); err != nil {
+	if _, err := w.measureIdleCost(ctx, "No clients", w.sizes.pingInterval()); err != nil {
 		return err
 	}
 	before, err := w.readRate(ctx, w.round)
@@ -68,11 +98,12 @@ func (w leaseWork) measure(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	w.report.Measure("Relation-gets before the clients", before, "/s")
-	w.report.Measure("Relation-gets while they ping", with, "/s")
-	w.report.Measure("Relation-gets after they have gone", after, "/s")
-	w.report.Measure("Relation-gets while they ping, over those without them", ratio(with, (before+after)/2), "times")
-	return w.checkRestored(ctx, armpAs("armp", w.replica), w.estate.Places(estate.Room))
+	w.figures.readsWhilePinging = with
+	w.note("Relation-gets before the clients", before, "/s")
+	w.note("Relation-gets while they ping", with, "/s")
+	w.note("Relation-gets after they have gone", after, "/s")
+	w.note("Relation-gets while they ping, over those without them", ratio(with, (before+after)/2), "times")
+	return w.checkRestored(ctx, armpAs(w.build.String(), w.replica), w.estate.Places(estate.Room))
 }
 
 // keepPinging brings the clients, holds them for longer than their timeout, and returns the rate of reads beside them.
@@ -80,31 +111,32 @@ func (w leaseWork) keepPinging(ctx context.Context) (readRate float64, err error
 	if err := w.owners.announce(ctx, w.replica.Service.Instance, w.estate); err != nil {
 		return 0, err
 	}
-	if err := cmp.Or(w.replica.AwaitPublished(ctx), settle(ctx, w.replica.Pool)); err != nil {
+	if err := cmp.Or(w.replica.AwaitPublished(ctx), vacuumAndCheckpoint(ctx, w.replica.Pool)); err != nil {
 		return 0, err
 	}
 	name := fmt.Sprint(w.sizes.owners, " clients")
-	if err := w.weighUpkeep(ctx, name, w.sizes.clientTimeout); err != nil {
+	w.figures.processorTime, err = w.measureIdleCost(ctx, name, w.sizes.clientTimeout)
+	if err != nil {
 		return 0, err
 	}
 	if readRate, err = w.readRate(ctx, w.sizes.pingInterval()); err != nil {
 		return 0, err
 	}
-	w.report.Measure(name+": failed", float64(w.owners.failedPings.Load()), "pings")
+	w.note(name+": failed", float64(w.owners.failedPings.Load()), "pings")
 	return readRate, w.owners.checkPresent(ctx)
 }
 
-// weighUpkeep reports what the replica does while nothing reads.
-func (w leaseWork) weighUpkeep(ctx context.Context, name string, length time.Duration) error {
+// measureIdleCost reports what the replica does while nothing reads, and returns its processor time.
+func (w leaseWork) measureIdleCost(ctx context.Context, name string, length time.Duration) (time.Duration, error) {
 	began, spent := time.Now(), w.replica.ProcessorTime()
 	statements, err := w.replica.StatementRate(ctx, length)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	spent = w.replica.ProcessorTime() - spent
-	w.report.Measure(name+": the replica's processor time", 100*spent.Seconds()/time.Since(began).Seconds(), "% of a core")
-	w.report.Measure(name+": statements", statements, "/s")
-	return nil
+	w.note(name+": the replica's processor time", 100*spent.Seconds()/time.Since(began).Seconds(), "% of a core")
+	w.note(name+": statements", statements, "/s")
+	return spent, nil
 }
 
 func (w leaseWork) readRate(ctx context.Context, length time.Duration) (float64, error) {
@@ -120,7 +152,7 @@ func (w leaseWork) readRate(ctx context.Context, length time.Duration) (float64,
 }
 
 func (w leaseWork) loseAll(ctx context.Context) error {
-	if _, _, err := w.listener.Heard(); err != nil { // Those were the announcements'.
+	if _, _, err := w.listener.Received(); err != nil { // Those were the announcements'.
 		return err
 	}
 	w.owners.conn.Close()
@@ -141,26 +173,28 @@ func (w leaseWork) loseAll(ctx context.Context) error {
 		return err
 	}
 	last, historyErr := w.owners.checkExpired(ctx)
-	events, _, listenErr := w.listener.Heard()
+	events, _, listenErr := w.listener.Received()
 	outage, err := w.replica.LastOutage(ctx)
 	if err := cmp.Or(historyErr, listenErr, err); err != nil {
 		return err
 	}
 
 	if outage.After(silenced) {
-		w.report.Notef("The replica's pulses had a gap until %.1f s into the silence, so the timeouts and TTLs began again.", outage.Sub(silenced).Seconds())
+		w.report.Notef(w.build.label("The replica's heartbeats had a gap until %.1f s into the silence, so the timeouts and TTLs began again."),
+			outage.Sub(silenced).Seconds())
 	}
 	const name = "All silent"
 	timedOut, due := silenced.Add(w.sizes.clientTimeout), last.since.Add(w.sizes.leaseTTL)
-	w.report.Measure(name+": past the timeout until all are orphans", last.written.Sub(timedOut).Seconds(), "s")
-	w.report.Measure(name+": past the TTL until all are gone", gone.Sub(due).Seconds(), "s")
-	w.report.Measure(name+": past the TTL until their events are published", published.Sub(due).Seconds(), "s")
-	w.report.Measure(name+": published", float64(events), "events")
-	w.report.Measure(name+", relation-gets meanwhile: rate", reads.Rate, "/s")
-	return w.noteTally(name+", relation-gets meanwhile", reads)
+	w.note(name+": past the timeout until all are orphans", last.written.Sub(timedOut).Seconds(), "s")
+	w.note(name+": past the TTL until all are gone", gone.Sub(due).Seconds(), "s")
+	w.note(name+": past the TTL until their events are published", published.Sub(due).Seconds(), "s")
+	w.note(name+": published", float64(events), "events")
+	w.note(name+", relation-gets meanwhile: rate", reads.Rate, "/s")
+	w.figures.readsWhileLost, w.figures.untilPublished = reads.Rate, published.Sub(due)
+	return w.noteSummary(w.build.label(name+", relation-gets meanwhile"), reads)
 }
 
-func (w leaseWork) readDuring(ctx context.Context, wait func() error) (tally load.Tally, _ error) {
+func (w leaseWork) readDuring(ctx context.Context, wait func() error) (summary load.Summary, _ error) {
 	callers := make([]int, w.reads.InFlight)
 	for caller := range callers {
 		callers[caller] = caller
@@ -168,11 +202,11 @@ func (w leaseWork) readDuring(ctx context.Context, wait func() error) (tally loa
 	var reading errgroup.Group
 	done := make(chan struct{})
 	reading.Go(func() (err error) {
-		tally, err = load.Meanwhile(ctx, done, w.reads.Call, 0, callers...)
+		summary, err = load.RunUntil(ctx, done, w.reads.Call, 0, callers...)
 		return err
 	})
 	err := wait()
 	close(done)
 	err = cmp.Or(err, reading.Wait())
-	return tally, err
+	return summary, err
 }

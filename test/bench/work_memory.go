@@ -24,7 +24,7 @@ func (b *bench) measureMemory(ctx context.Context) error {
 		b.report.Notef("Warm-up and memory were not measured, because the cache is off.")
 		return nil
 	}
-	usual, err := b.mainInstance(ctx)
+	usual, err := b.mainInstance(ctx, current)
 	if err != nil {
 		return err
 	}

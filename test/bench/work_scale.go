@@ -19,7 +19,7 @@ func (b *bench) measureTenfold(ctx context.Context) error {
 
 func (b *bench) tenfoldInstance(ctx context.Context) (*replica.Instance, *estate.Estate, error) {
 	tenfold := b.sizes.estateOf(10)
-	instance, err := b.instance(ctx, "tenfold", func(i *replica.Instance) error { return i.Copy(ctx, tenfold) })
+	instance, err := b.instance(ctx, current, "tenfold", func(i *replica.Instance) error { return i.Copy(ctx, tenfold) })
 	return instance, tenfold, err
 }
 
@@ -29,16 +29,16 @@ func (b *bench) measureSmallTenants(ctx context.Context) error {
 	for i := range estates {
 		estates[i] = &estate.Estate{Tenant: fmt.Sprint("tenant-", i), RootType: estate.Floor, Roots: 1, Children: b.sizes.children}
 	}
-	instance, err := b.instance(ctx, "tenants", func(i *replica.Instance) error { return i.Copy(ctx, estates...) })
+	instance, err := b.instance(ctx, current, "tenants", func(i *replica.Instance) error { return i.Copy(ctx, estates...) })
 	if err != nil {
 		return err
 	}
 	return b.compareWithEstate(ctx, fmt.Sprint(len(estates), " small tenants"), report.AtLeast(0.5), instance, estates...)
 }
 
-// compareWithEstate races reads of other data against those of the main estate, each in its own replica.
+// compareWithEstate compares reads of other data with those of the main estate, each in its own replica.
 func (b *bench) compareWithEstate(ctx context.Context, work string, goal report.Goal, instance *replica.Instance, estates ...*estate.Estate) error {
-	usual, err := b.startArmp(ctx)
+	usual, err := b.startArmp(ctx, current)
 	if err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func (b *bench) compareWithEstate(ctx context.Context, work string, goal report.
 		base := read.of(b.estate.Places(read.entityType), readsInFlight).enter(armpAs("armp, the estate", usual))
 		scaled := read.of(places, readsInFlight).enter(armpAs("armp", other))
 		name := work + ", " + read.name
-		if err := b.race(ctx, name, b.round, base, scaled); err != nil {
+		if err := b.compare(ctx, name, b.round, base, scaled); err != nil {
 			return err
 		}
 		b.report.Judge(name+": rate over the estate's", ratio(scaled.rate(), base.rate()), goal)

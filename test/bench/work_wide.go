@@ -15,22 +15,25 @@ func (b *bench) measureWideTree(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	instance, err := b.mainInstance(ctx)
+	cold, err := b.startBuilds(func(build build) (*replica.Replica, error) {
+		instance, err := b.mainInstance(ctx, build)
+		if err != nil {
+			return nil, err
+		}
+		return instance.Start(ctx, replica.NoCache)
+	})
 	if err != nil {
 		return err
 	}
-	cold, err := instance.Start(ctx, replica.NoCache)
-	if err != nil {
-		return err
-	}
-	defer cold.Stop()
+	defer cold.stop()
 
 	trees := treesOf(b.sizes.wideEstate().Places(estate.Room), alone)
-	base, armp := trees.enter(plain), trees.enter(armpAs("armp", cold))
+	base, builds := trees.enter(plain), trees.enterBuilds(cold)
 	name := fmt.Sprintf("The tree of %d children, cold", b.sizes.wideChildren)
-	if err := b.race(ctx, name, b.round, base, armp); err != nil {
+	if err := b.compare(ctx, name, b.round, base, builds[current], builds[baseline]); err != nil {
 		return err
 	}
-	b.report.Judge(name+": p50 over plain's", ratio(armp.p50(), base.p50()), report.AtMost(3))
+	b.report.Judge(name+": p50 over plain's", ratio(builds[current].p50(), base.p50()), report.AtMost(3))
+	b.judgeTime(name+": p50", builds[current].p50(), builds[baseline].p50())
 	return nil
 }

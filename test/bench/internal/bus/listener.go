@@ -33,13 +33,13 @@ func (s Service) Listen() (*Listener, error) {
 	return l, nil
 }
 
-// Heard returns what has arrived since it was last called. It fails if that is nothing, or if some was lost.
-func (l *Listener) Heard() (events, bytes int64, err error) {
+// Received returns what has arrived since it was last called. It fails if that is nothing, or if some was lost.
+func (l *Listener) Received() (events, bytes int64, err error) {
 	if err := errors.Join(l.conn.Flush(), l.conn.LastError()); err != nil {
 		return 0, 0, err
 	}
 	if l.events.Load() == 0 {
-		return 0, 0, errors.New("the listener heard no event")
+		return 0, 0, errors.New("the listener received no event")
 	}
 	return l.events.Swap(0), l.bytes.Swap(0), nil
 }

@@ -44,23 +44,35 @@ func (s Service) Trees(places []estate.Place) load.Call {
 	return s.reads(avro.RouteRelationTreeGet, places, encode, checkTree)
 }
 
+// Records returns a call that gets the record of one of the places, at random.
+func (s Service) Records(places []estate.Place) load.Call {
+	encode := func(p estate.Place) []byte {
+		body, err := json.Marshal(wire.GetRequest{Entity: p.Entity()})
+		if err != nil {
+			panic(err) // It has only strings.
+		}
+		return fieldsOf(&avro.Request{TenantID: p.Estate.Tenant, Body: body})
+	}
+	return s.reads(avro.OperationRoute(wire.Get), places, encode, checkRecord)
+}
+
 func (s Service) reads(route avro.Route, places []estate.Place, encode func(estate.Place) []byte, check func(estate.Place, []byte) error) load.Call {
-	type question struct {
+	type request struct {
 		fields []byte
 		about  estate.Place
 	}
-	questions := make([]question, len(places))
+	requests := make([]request, len(places))
 	for i, place := range places {
-		questions[i] = question{fields: encode(place), about: place}
+		requests[i] = request{fields: encode(place), about: place}
 		if s.FixedAnswer {
-			questions[i].about = places[0]
+			requests[i].about = places[0]
 		}
 	}
 	subject := route.ServiceSubject(s.Instance)
 	return func(_ context.Context, caller int) (load.Check, error) {
-		q := load.Pick(questions)
-		answer, err := s.Bus.request(caller, subject, q.fields)
-		return func() error { return check(q.about, answer) }, err
+		r := load.Pick(requests)
+		answer, err := s.Bus.request(caller, subject, r.fields)
+		return func() error { return check(r.about, answer) }, err
 	}
 }
 
@@ -86,6 +98,18 @@ func checkTree(place estate.Place, answer []byte) error {
 			place.Entity(), len(response.RelationTree), len(want), response.RelationTree)
 	}
 	return err
+}
+
+func checkRecord(place estate.Place, answer []byte) error {
+	var response avro.Response
+	if err := response.UnmarshalBinary(answer); err != nil {
+		return err
+	}
+	var record relations.Record
+	if err := json.Unmarshal(response.Body, &record); err != nil {
+		return err
+	}
+	return place.CheckRecord(record)
 }
 
 // Write applies changes, and fails unless they changed something.

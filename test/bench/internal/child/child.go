@@ -102,7 +102,7 @@ func (p *Process) poll(ctx context.Context, goal string, done func() (bool, erro
 		case err == nil && ok:
 			return nil
 		case exited:
-			err = errors.Join(p.err, fmt.Errorf("it exited, saying: %s", p.lastWords()))
+			err = errors.Join(p.err, fmt.Errorf("it exited, saying: %s", p.logTail()))
 		case err == nil:
 			err = context.Cause(ctx)
 		}
@@ -124,7 +124,7 @@ func (p *Process) AwaitReady(ctx context.Context) error {
 // Log returns all that the process has written.
 func (p *Process) Log() ([]byte, error) { return os.ReadFile(p.logPath) }
 
-func (p *Process) lastWords() []byte {
+func (p *Process) logTail() []byte {
 	const keep = 1000
 	log, _ := p.Log() // The death is the error to report.
 	return bytes.TrimSpace(log[max(0, len(log)-keep):])

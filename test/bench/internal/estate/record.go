@@ -1,9 +1,12 @@
 package estate
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"iter"
+
+	"github.com/armp/armp/relations"
 )
 
 // All yields every entity, from the top down.
@@ -17,6 +20,25 @@ func (e *Estate) All() iter.Seq[Place] {
 			}
 		}
 	}
+}
+
+// EntityCount is the number of entities.
+func (e *Estate) EntityCount() int { return e.Roots + e.Size() }
+
+// PropertiesSize is the bytes of JSON in the records of all entities.
+func (e *Estate) PropertiesSize() (size int64) {
+	for place := range e.All() {
+		size += int64(len(place.Properties()))
+	}
+	return size
+}
+
+// CheckRecord fails unless the record is the place's.
+func (p Place) CheckRecord(record relations.Record) error {
+	if record.Entity != p.Entity() || !bytes.Equal(record.Properties, p.Properties()) {
+		return fmt.Errorf("the record is %s, not %s %s", record, p.Entity(), p.Properties())
+	}
+	return nil
 }
 
 // Endpoints returns those at or under the place.

@@ -49,16 +49,16 @@ func (s Setup) fill(ctx context.Context, write func(context.Context, int, string
 
 // endpointsOf returns a call that asks for the endpoints below one of the places, at random.
 func endpointsOf(places []estate.Place, ask func(context.Context, relations.Entity) (ids []string, _ error)) load.Call {
-	type question struct {
+	type request struct {
 		entity relations.Entity
 		about  estate.Place
 	}
-	questions := make([]question, len(places))
+	requests := make([]request, len(places))
 	for i, place := range places {
-		questions[i] = question{entity: place.Entity(), about: place}
+		requests[i] = request{entity: place.Entity(), about: place}
 	}
 	return func(ctx context.Context, _ int) (load.Check, error) {
-		q := load.Pick(questions)
+		q := load.Pick(requests)
 		ids, err := ask(ctx, q.entity)
 		return func() error { return checkEndpoints(q.about, ids) }, err
 	}

@@ -56,8 +56,8 @@ func (i *Instance) CopyFile(ctx context.Context, path string) error {
 	})
 }
 
-// ForgiveEvents marks every write as published. No replica may be running.
-func (i *Instance) ForgiveEvents(ctx context.Context) error {
+// MarkPublished marks every write as published. No replica may be running.
+func (i *Instance) MarkPublished(ctx context.Context) error {
 	_, err := i.Pool.Exec(ctx, `TRUNCATE outbox_cursors, outbox_debts, outbox_walks, outbox_holds;
 		INSERT INTO outbox_cursors (tenant_id, revision, log_revision) SELECT tenant_id, revision, revision + 1 FROM tenants`)
 	return err
@@ -109,7 +109,7 @@ func (i *Instance) Churn(ctx context.Context, tenant string, link relations.Link
 	batch.Queue(`
 		INSERT INTO past_relations (tenant_id, source_type, source_id, relation_type, target_type, target_id,
 			added_revision, added_ordinal, removed_revision, removed_ordinal)
-		SELECT $1, $2, $3, $4, $5, $6, 2 * life, 1, 2 * life + 1, 1 FROM generate_series(1, $7::int8) life`,
+		SELECT $1, $2, $3, $4, $5, $6, 2 * cycle, 1, 2 * cycle + 1, 1 FROM generate_series(1, $7::int8) cycle`,
 		tenant, link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID, times)
 	batch.Queue(`
 		INSERT INTO revisions (tenant_id, revision, stamp, written_at, correlation_id)
@@ -119,14 +119,14 @@ func (i *Instance) Churn(ctx context.Context, tenant string, link relations.Link
 	return i.Pool.SendBatch(ctx, batch).Close()
 }
 
-// Wear adds and removes a relation's live row many times, each in a commit of its own. That
+// MakeDeadRows adds and removes a relation's live row many times, each in a commit of its own. That
 // leaves the dead rows and index entries of real churn, for autovacuum to find in its own time.
 // It looks the row up as a write does, because that is when Postgres marks dead entries to be skipped.
-func (i *Instance) Wear(ctx context.Context, tenant string, link relations.Link, times int) error {
+func (i *Instance) MakeDeadRows(ctx context.Context, tenant string, link relations.Link, times int) error {
 	var loop string
-	err := i.Pool.QueryRow(ctx, `SELECT format($loop$DO $$ DECLARE address tid; BEGIN FOR life IN 1..%1$s LOOP
+	err := i.Pool.QueryRow(ctx, `SELECT format($loop$DO $$ DECLARE address tid; BEGIN FOR cycle IN 1..%1$s LOOP
 			SET LOCAL synchronous_commit = off;
-			INSERT INTO relations VALUES (%2$L, %3$L, %4$L, %5$L, %6$L, %7$L, 2 * life, 1);
+			INSERT INTO relations VALUES (%2$L, %3$L, %4$L, %5$L, %6$L, %7$L, 2 * cycle, 1);
 			SELECT ctid INTO STRICT address FROM relations WHERE tenant_id = %2$L
 				AND (source_type, source_id, relation_type, target_type, target_id) = (%3$L, %4$L, %5$L, %6$L, %7$L) LIMIT 1;
 			DELETE FROM relations WHERE ctid = address;

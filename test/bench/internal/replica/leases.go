@@ -14,7 +14,7 @@ func (r *Replica) AwaitNoLeases(ctx context.Context) error {
 	})
 }
 
-// LastOutage returns when the last gap in the pulses ended. Every timeout and TTL began again then.
+// LastOutage returns when the last gap in the replicas' heartbeats ended. Every timeout and TTL began again then.
 func (i *Instance) LastOutage(ctx context.Context) (ended time.Time, err error) {
 	err = i.Pool.QueryRow(ctx, `SELECT open_since FROM pulses`).Scan(&ended)
 	return ended, err

@@ -11,16 +11,16 @@ const lockHolderSQL = `
 	WHERE datname = current_database() AND relation = 'tenants'::regclass AND mode = 'RowShareLock'`
 
 // LongestLock watches until done, and returns the longest that one transaction held a tenant's lock.
-// It is for one writer at a time, and can fall short by two of its looks.
+// It is for one writer at a time, and can fall short by two polling intervals.
 func (i *Instance) LongestLock(ctx context.Context, done <-chan struct{}) (longest time.Duration, _ error) {
-	looks := time.NewTicker(50 * time.Millisecond)
-	defer looks.Stop()
+	polls := time.NewTicker(50 * time.Millisecond)
+	defer polls.Stop()
 	firstSeen := map[string]time.Time{}
 	for {
 		select {
 		case <-done:
 			return longest, nil
-		case <-looks.C:
+		case <-polls.C:
 		}
 		var holder string
 		if err := i.Pool.QueryRow(ctx, lockHolderSQL).Scan(&holder); err != nil {

@@ -24,10 +24,12 @@ type Instance struct {
 	LogDir  string
 	NATSURL string
 	Pool    *pgxpool.Pool
-	// ReplicaID, if set, is [First] or [Second]. A replica started with it is called alone, though others run.
+	// ReplicaID, if set, comes from [ID]. A replica started with it is called alone, though others run.
 	ReplicaID string
 	// ClientTimeout, if set, replaces armp's default.
 	ClientTimeout string
+	// GCPercent, if set, is the replica's GOGC.
+	GCPercent string
 }
 
 // Replica is one running process of an [Instance].
@@ -50,8 +52,11 @@ func (i *Instance) Start(ctx context.Context, cacheSize string) (*Replica, error
 	if err != nil {
 		return nil, err
 	}
-	process, err := i.command("serve", "ARMP_OPS_ADDR="+opsAddress, "ARMP_CACHE_SIZE="+cacheSize, "REPLICA_ID="+i.ReplicaID,
-		"ARMP_CLIENT_TIMEOUT="+i.ClientTimeout).Start()
+	env := []string{"ARMP_OPS_ADDR=" + opsAddress, "ARMP_CACHE_SIZE=" + cacheSize, "REPLICA_ID=" + i.ReplicaID, "ARMP_CLIENT_TIMEOUT=" + i.ClientTimeout}
+	if i.GCPercent != "" {
+		env = append(env, "GOGC="+i.GCPercent)
+	}
+	process, err := i.command("serve", env...).Start()
 	if err != nil {
 		return nil, err
 	}
@@ -96,15 +101,15 @@ func (r *Replica) Apply(ctx context.Context, e *estate.Estate) error {
 	return r.AwaitPublished(ctx)
 }
 
-const owedSQL = `
+const pendingEventsSQL = `
 	SELECT EXISTS (SELECT FROM tenants LEFT JOIN outbox_cursors USING (tenant_id) WHERE tenants.revision >= coalesce(log_revision, 1))
 		OR EXISTS (SELECT FROM outbox_debts) OR EXISTS (SELECT FROM outbox_walks)`
 
-// AwaitPublished waits until no tenant is owed an event.
+// AwaitPublished waits until no tenant has an event pending.
 func (r *Replica) AwaitPublished(ctx context.Context) error {
 	return r.Await(ctx, "publish its events", func() (bool, error) {
-		var owed bool
-		err := r.Pool.QueryRow(ctx, owedSQL).Scan(&owed)
-		return !owed, err
+		var pending bool
+		err := r.Pool.QueryRow(ctx, pendingEventsSQL).Scan(&pending)
+		return !pending, err
 	})
 }

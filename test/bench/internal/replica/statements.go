@@ -16,21 +16,21 @@ func (i *Instance) CountStatements(ctx context.Context) error {
 
 // StatementRate waits for a time, and returns the statements a second meanwhile.
 func (i *Instance) StatementRate(ctx context.Context, length time.Duration) (float64, error) {
-	before, err := i.statements(ctx)
+	before, err := i.statements(ctx, "")
 	if err != nil {
 		return 0, err
 	}
 	began := time.Now()
 	time.Sleep(length)
-	after, err := i.statements(ctx)
+	after, err := i.statements(ctx, "")
 	return float64(after-before) / time.Since(began).Seconds(), err
 }
 
-// statements returns the count so far. Unlike that of transactions, it does not lag by seconds.
-func (i *Instance) statements(ctx context.Context) (count int64, err error) {
+// statements counts those so far that match a regular expression. Unlike the count of transactions, it does not lag by seconds.
+func (i *Instance) statements(ctx context.Context, pattern string) (count int64, err error) {
 	err = i.Pool.QueryRow(ctx, `
 		SELECT coalesce(sum(calls), 0) FROM pg_stat_statements JOIN pg_database ON oid = dbid
-		WHERE datname = current_database() AND query NOT LIKE '%pg_stat_statements%'`).Scan(&count)
+		WHERE datname = current_database() AND query NOT LIKE '%pg_stat_statements%' AND query ~ $1`, pattern).Scan(&count)
 	return count, err
 }
 

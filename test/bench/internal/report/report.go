@@ -15,8 +15,8 @@ type Report struct {
 	Targets []Target
 	// measures are the cells of figures that have no rate and no goal.
 	measures [][]string
-	// Unjudged leaves out the verdicts, for a run too small to earn them.
-	Unjudged bool
+	// NoVerdicts leaves out the verdicts, for a run too small to earn them.
+	NoVerdicts bool
 }
 
 // Row is one contender's figures for one work.
@@ -81,7 +81,7 @@ func (r *Report) String() string {
 		rows = append(rows, row.cells())
 	}
 	for _, target := range r.Targets {
-		targets = append(targets, target.cells(r.Unjudged))
+		targets = append(targets, target.cells(r.NoVerdicts))
 	}
 	writeTable(&text, []string{"Work", "Contender", "Rate, /s", "p50, ms", "p99, ms", "Memory, MiB"}, rows)
 	writeTable(&text, []string{"Measure", "Value", "Unit"}, r.measures)

@@ -24,13 +24,13 @@ func (r Row) cells() []string {
 	return []string{r.Work, r.Contender, figure(r.Rate), milliseconds(r.P50), milliseconds(r.P99), memory}
 }
 
-func (t Target) cells(unjudged bool) []string {
+func (t Target) cells(noVerdicts bool) []string {
 	if math.IsNaN(t.Value) || math.IsInf(t.Value, 0) {
 		return []string{t.Name, "", t.Goal.words, notRun}
 	}
 	var verdict string
 	switch {
-	case unjudged:
+	case noVerdicts:
 	case t.Goal.met(t.Value):
 		verdict = "met"
 	default:

@@ -9,8 +9,8 @@ import (
 	"time"
 )
 
-// Tally is what [Meanwhile] saw.
-type Tally struct {
+// Summary is what [RunUntil] saw.
+type Summary struct {
 	Result
 	Answered, Failed int
 	// Longest shows a stall, which delays too few calls to reach the p99.
@@ -18,9 +18,9 @@ type Tally struct {
 	FirstFailure error
 }
 
-// Meanwhile has some callers call until done, each with a pause after every call.
+// RunUntil has some callers call until done, each with a pause after every call.
 // They go on after a failed call, but a wrong answer fails it.
-func Meanwhile(ctx context.Context, done <-chan struct{}, call Call, pause time.Duration, callers ...int) (t Tally, err error) {
+func RunUntil(ctx context.Context, done <-chan struct{}, call Call, pause time.Duration, callers ...int) (t Summary, err error) {
 	records := make([]record, len(callers))
 	var calling sync.WaitGroup
 	var failures sync.Mutex
@@ -30,7 +30,8 @@ func Meanwhile(ctx context.Context, done <-chan struct{}, call Call, pause time.
 			for going := true; going; {
 				if _, err := records[i].call(ctx, call, caller, time.Now()); err != nil {
 					failures.Lock()
-					t.Failed, t.FirstFailure = t.Failed+1, cmp.Or(t.FirstFailure, err)
+					t.Failed++
+					t.FirstFailure = cmp.Or(t.FirstFailure, err)
 					failures.Unlock()
 				}
 				select {
@@ -45,7 +46,8 @@ func Meanwhile(ctx context.Context, done <-chan struct{}, call Call, pause time.
 	calling.Wait()
 	spent := time.Since(began)
 	for _, r := range records {
-		if t.Answered += len(r.latencies); len(r.latencies) > 0 {
+		t.Answered += len(r.latencies)
+		if len(r.latencies) > 0 {
 			t.Longest = max(t.Longest, slices.Max(r.latencies))
 		}
 	}

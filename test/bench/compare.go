@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/armp/armp/test/bench/internal/load"
+	"github.com/armp/armp/test/bench/internal/replica"
 	"github.com/armp/armp/test/bench/internal/report"
 )
 
@@ -41,13 +42,27 @@ func (t task) enterAll(contenders []contender) []*entry {
 	return entries
 }
 
-// race measures the entries, and reports a row for each. They take turns, so that a
+// enterBuilds makes an entry for each build. That of an absent build has only its name.
+func enterBuilds(rs replicas, loadOf func(*replica.Replica) load.Load) (entries perBuild[*entry]) {
+	for _, build := range allBuilds {
+		entries[build] = &entry{contender: armpAs(build.String(), rs[build])}
+		if rs[build] != nil {
+			entries[build].load = loadOf(rs[build])
+		}
+	}
+	return entries
+}
+
+func (t task) enterBuilds(rs replicas) perBuild[*entry] {
+	return enterBuilds(rs, func(r *replica.Replica) load.Load { return t(r.Service) })
+}
+
+// compare measures the entries, and reports a row for each. They take turns, so that a
 // noisy moment costs each one round and not one of them all of its rounds.
-func (b *bench) race(ctx context.Context, work string, length time.Duration, entries ...*entry) error {
+func (b *bench) compare(ctx context.Context, work string, length time.Duration, entries ...*entry) error {
 	present := slices.DeleteFunc(slices.Clone(entries), func(e *entry) bool { return e.store == nil })
 	for round, length := range b.roundsOf(length) {
-		for turn := range present {
-			e := present[(round+turn)%len(present)]
+		for _, e := range rotated(present, round) {
 			result, err := e.run(ctx, length)
 			if err != nil {
 				return fmt.Errorf("%s: %w", e.name, err)
@@ -63,8 +78,8 @@ func (b *bench) race(ctx context.Context, work string, length time.Duration, ent
 	return nil
 }
 
-// duel is a race between two lone callers of one server, which take turns within each round.
-func (b *bench) duel(ctx context.Context, work string, one, other *entry) error {
+// alternate compares two lone callers of one server, which take turns within each round.
+func (b *bench) alternate(ctx context.Context, work string, one, other *entry) error {
 	for round, length := range b.roundsOf(b.round) {
 		results, err := load.Alternate(ctx, length, one.load, other.load)
 		if err != nil {
@@ -77,6 +92,12 @@ func (b *bench) duel(ctx context.Context, work string, one, other *entry) error 
 	}
 	b.report.Rows = append(b.report.Rows, one.row(work), other.row(work))
 	return nil
+}
+
+// rotated returns the order of a round, which starts one item later than that of the round before.
+func rotated[T any](items []T, round int) []T {
+	first := round % len(items)
+	return slices.Concat(items[first:], items[:first])
 }
 
 // roundsOf begins with a short round that does not count, to open connections and prepare statements.

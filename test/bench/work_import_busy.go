@@ -15,21 +15,41 @@ import (
 	"github.com/armp/armp/test/bench/internal/replica"
 )
 
-// importInCompany imports while the tenant is read and another is written. It is kept out of the race, where COPY is alone.
-func (b *bench) importInCompany(ctx context.Context, i *replica.Instance, file edgeList) error {
-	r, err := i.Start(ctx, replica.NoCache)
+// measureBusyImport is apart from the other imports, which are compared with a COPY that runs alone.
+func (b *bench) measureBusyImport(ctx context.Context) error {
+	file, err := b.newEdgeList(b.sizes.estateOf(10))
 	if err != nil {
 		return err
+	}
+	var took perBuild[time.Duration]
+	for _, build := range b.builds() {
+		err := b.withScratchInstance(ctx, build, func(i *replica.Instance) (err error) {
+			took[build], err = b.importWhileBusy(ctx, build, i, file)
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("%s: %w", build, err)
+		}
+	}
+	b.judgeTime("Import while busy: time", took[current], took[baseline])
+	return nil
+}
+
+// importWhileBusy imports while the tenant is read and another is written.
+func (b *bench) importWhileBusy(ctx context.Context, build build, i *replica.Instance, file edgeList) (time.Duration, error) {
+	r, err := i.Start(ctx, replica.NoCache)
+	if err != nil {
+		return 0, err
 	}
 	defer r.Stop()
 	site, err := addSite(ctx, r, *file.Estate)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	company := []struct {
-		name  string
-		call  load.Call
-		tally load.Tally
+	background := []struct {
+		name    string
+		call    load.Call
+		summary load.Summary
 	}{
 		{name: "another tenant's writes", call: writesIn(b.sizes.wideEstate().Places(estate.Room), newEndpoint, alone)(r.Service).Call},
 		{name: "the tenant's reads", call: r.Lists([]estate.Place{site})},
@@ -37,27 +57,27 @@ func (b *bench) importInCompany(ctx context.Context, i *replica.Instance, file e
 	const pause = 10 * time.Millisecond // So that the callers take little from the import.
 	var callers errgroup.Group
 	done := make(chan struct{})
-	for caller := range company {
+	for caller := range background {
 		callers.Go(func() (err error) {
-			company[caller].tally, err = load.Meanwhile(ctx, done, company[caller].call, pause, caller)
+			background[caller].summary, err = load.RunUntil(ctx, done, background[caller].call, pause, caller)
 			return err
 		})
 	}
 	outcome, err := file.importTo(ctx, r, file.Size(), 2)
 	close(done)
 	if err := cmp.Or(err, callers.Wait()); err != nil {
-		return err
+		return 0, err
 	}
 
-	b.report.Measure("Import in company", outcome.Took.Seconds(), "s")
-	for _, c := range company {
-		err = errors.Join(err, b.noteTally("Meanwhile, "+c.name, c.tally))
+	b.report.Measure(build.label("Import while busy"), outcome.Took.Seconds(), "s")
+	for _, c := range background {
+		err = errors.Join(err, b.noteSummary(build.label("Meanwhile, "+c.name), c.summary))
 	}
-	return err
+	return outcome.Took, err
 }
 
-// noteTally reports calls that went on beside a work, and returns an error if any failed.
-func (b *bench) noteTally(name string, t load.Tally) error {
+// noteSummary reports calls that went on beside a work, and returns an error if any failed.
+func (b *bench) noteSummary(name string, t load.Summary) error {
 	b.report.Measure(name+": answered", float64(t.Answered), "calls")
 	b.report.Measure(name+": failed", float64(t.Failed), "calls")
 	b.report.Measure(name+": p99", t.P99.Seconds()*1000, "ms")
