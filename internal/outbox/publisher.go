@@ -43,9 +43,9 @@ type Options struct {
 // Publisher runs rounds for the tenants that have events to send, taking them in turn.
 type Publisher struct {
 	Options
-	limits   limits
-	workers  chan struct{}
-	warnings *guard.Throttle
+	fullLimits limits
+	workers    chan struct{}
+	warnings   *guard.Throttle
 	// draining ends when the drain time is up.
 	draining context.Context
 	endDrain context.CancelFunc
@@ -62,13 +62,13 @@ type Publisher struct {
 func New(options Options) *Publisher {
 	draining, endDrain := context.WithCancel(context.Background())
 	return &Publisher{
-		Options:  options,
-		limits:   defaultLimits,
-		workers:  make(chan struct{}, options.Workers),
-		warnings: guard.NewThrottle(options.Log),
-		draining: draining,
-		endDrain: endDrain,
-		active:   map[string]guard.Signal{},
+		Options:    options,
+		fullLimits: defaultLimits,
+		workers:    make(chan struct{}, options.Workers),
+		warnings:   guard.NewThrottle(options.Log),
+		draining:   draining,
+		endDrain:   endDrain,
+		active:     map[string]guard.Signal{},
 	}
 }
 
@@ -114,7 +114,7 @@ func (p *Publisher) Stats() Stats {
 
 // serve runs a tenant's rounds until it has nothing left to send.
 func (p *Publisher) serve(tenant string, wake guard.Signal) {
-	t := &tenantPublisher{Publisher: p, tenant: tenant}
+	t := &tenantPublisher{Publisher: p, tenant: tenant, size: guard.NewStepSize(p.fullLimits.rows)}
 	for retryDelay := minRetryDelay; ; {
 		select {
 		case p.workers <- struct{}{}:

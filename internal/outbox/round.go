@@ -8,6 +8,7 @@ import (
 	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/store/outboxstore"
+	"github.com/armp/armp/relations"
 )
 
 // limits bound the memory and the time of one round, and with that other tenants' wait for a turn.
@@ -24,10 +25,20 @@ type limits struct {
 
 var defaultLimits = limits{inMemory: 25_000, rows: 4_000, sending: 500 * time.Millisecond, prefetch: 10_000}
 
+// scaledTo returns the limits of a round that takes up fewer rows, and less of all else in proportion.
+func (l limits) scaledTo(rows int) limits {
+	return limits{
+		inMemory: l.inMemory * rows / l.rows, rows: rows,
+		sending: l.sending * time.Duration(rows) / time.Duration(l.rows), prefetch: l.prefetch * rows / l.rows,
+	}
+}
+
 // tenantPublisher is what a replica remembers about a tenant from one round to the next.
 type tenantPublisher struct {
 	*Publisher
 	tenant string
+	// size is the rows of the next round.
+	size *guard.StepSize
 	// unconfirmed is the revision of the trees that a failed round sent, if any.
 	unconfirmed *int64
 	// staleSendingTime is how long rounds may still send trees from before writes that are too many to search in memory.
@@ -50,6 +61,7 @@ type progress struct {
 // round is one transaction on a tenant's cursor.
 type round struct {
 	*tenantPublisher
+	limits   limits
 	tx       *outboxstore.Tx
 	delivery Delivery
 	sentAll  bool
@@ -67,7 +79,7 @@ func (t *tenantPublisher) runRound() (_ progress, err error) {
 	if err != nil {
 		return progress{}, err
 	}
-	r := &round{tenantPublisher: t, tx: t.Store.Begin(t.tenant), delivery: delivery}
+	r := &round{tenantPublisher: t, limits: t.fullLimits.scaledTo(t.size.Limit()), tx: t.Store.Begin(t.tenant), delivery: delivery}
 	defer r.tx.Close()
 
 	if t.unconfirmed != nil {
@@ -81,10 +93,20 @@ func (t *tenantPublisher) runRound() (_ progress, err error) {
 	if err != nil || !locked || !behind && !r.tx.HasBacklog {
 		return progress{busy: behind}, err
 	}
-	if err := r.work(ctx); err != nil {
-		return progress{}, err
+	var next progress
+	err = r.work(ctx)
+	if err == nil {
+		next, err = r.commit(ctx)
 	}
-	return r.commit(ctx)
+	if err == nil || mayBeTimeout(err) {
+		t.size.Record(r.limits.rows, err)
+	}
+	return next, err
+}
+
+// mayBeTimeout reports whether Postgres or the broker may have failed a round for its size. A refusal is no such failure.
+func mayBeTimeout(err error) bool {
+	return errors.Is(err, relations.ErrUnavailable) || errors.Is(err, context.DeadlineExceeded)
 }
 
 func (r *round) commit(ctx context.Context) (progress, error) {
