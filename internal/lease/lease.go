@@ -40,15 +40,15 @@ type Leases struct {
 	mu sync.Mutex
 	// tenants has those with clients or leases, as the last sweep found them.
 	tenants map[string]leasestore.Summary
-	// idle has those in which a sweep found nothing due.
-	idle map[string]idleTenant
+	// surveys has what the last whole sweep of each tenant with leases has learned.
+	surveys map[string]leasestore.Survey
 }
 
 // New returns the leases in a store.
 func New(options Options) *Leases {
 	return &Leases{
 		Options: options, warnings: guard.NewThrottle(options.Log), clientsChanged: guard.NewSignal(),
-		pings: guard.NewGathering(newPingBatch), idle: map[string]idleTenant{},
+		pings: guard.NewGathering(newPingBatch), surveys: map[string]leasestore.Survey{},
 	}
 }
 

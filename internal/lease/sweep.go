@@ -29,12 +29,6 @@ const (
 	sweepCorrelationID = "armp lease sweep"
 )
 
-// idleTenant has nothing due until its state changes, or until nextExpiry if that is not zero.
-type idleTenant struct {
-	state      leasestore.State
-	nextExpiry time.Time
-}
-
 // Sweep sweeps every tenant once, and returns when that is done.
 func (l *Leases) Sweep(ctx context.Context) error {
 	var mu sync.Mutex
@@ -58,52 +52,48 @@ func (l *Leases) startSweep(ctx context.Context, scheduler *guard.Scheduler, don
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.tenants = tenants
-	maps.DeleteFunc(l.idle, func(tenant string, idle idleTenant) bool {
-		return tenants[tenant].State.ClientsHash != idle.state.ClientsHash || !tenants[tenant].HasLeases ||
-			!idle.nextExpiry.IsZero() && !lastPulse.Before(idle.nextExpiry)
-	})
+	maps.DeleteFunc(l.surveys, func(tenant string, _ leasestore.Survey) bool { return !tenants[tenant].HasLeases })
 	for tenant, summary := range tenants {
-		idle, wasIdle := l.idle[tenant]
-		if !summary.HasSilent && (!summary.HasLeases || wasIdle && idle.state == summary.State) {
+		survey := l.surveys[tenant]
+		if !summary.HasSilent && (!summary.HasLeases || survey.ShowsNothingDue(summary.State, lastPulse)) {
 			continue
 		}
 		sweep := &tenantSweep{
-			leases: l, tenant: tenant, mayHaveSilent: summary.HasSilent, idle: &idleTenant{},
+			leases: l, tenant: tenant, mayHaveSilent: summary.HasSilent, silenceChecked: time.Now(), earlier: &survey,
 			deleteSize: guard.NewStepSize(clientsPerDelete), writeSize: guard.NewStepSize(leasesPerWrite),
-		}
-		if wasIdle {
-			sweep.wasIdle = &idle
 		}
 		scheduler.AddIfIdle(ctx, guard.Task{Tenant: tenant, Step: sweep.step, Done: done})
 	}
 	return len(tenants) > 0, nil
 }
 
-func (l *Leases) setIdle(tenant string, idle idleTenant) {
+func (l *Leases) setSurvey(tenant string, survey leasestore.Survey) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.idle[tenant] = idle
+	l.surveys[tenant] = survey
 }
 
 // isPutOff reports whether a tenant's sweep has ended only because the tenant is locked. The next one goes on with it.
 func isPutOff(err error) bool { return errors.Is(err, tenantstore.ErrLocked) }
 
-// tenantSweep goes through one tenant's owners, a page at a time.
+// tenantSweep goes through those of one tenant's owners whose leases may be due, a page at a time.
 type tenantSweep struct {
 	leases                *Leases
 	tenant                string
 	deleteSize, writeSize *guard.StepSize
 	mayHaveSilent         bool
-	// wasIdle is what an earlier sweep found, if it may still hold. That would spare this one the owners.
-	wasIdle *idleTenant
+	// silenceChecked is when silent clients were last looked for.
+	silenceChecked time.Time
 
-	// afterOwner is where the current page starts. What has been written of it is gone from page.Due.
-	afterOwner string
-	page       leasestore.Page
+	// earlier is what the sweep before has learned. It is nil once it has been rechecked.
+	earlier *leasestore.Survey
+	// survey covers the IDs before the current page, and ahead has the ranges from there on.
+	survey leasestore.Survey
+	ahead  []leasestore.Range
+	// What has been written of the current page is gone from page.Due.
+	page leasestore.Page
 	// pageChanged is set once a write for the current page has had an effect.
 	pageChanged bool
-	// idle is what the pages so far have shown. It is nil once one has had something due.
-	idle *idleTenant
 	// refusal is the first for a single lease, which the sweep has gone past.
 	refusal error
 }
@@ -115,41 +105,35 @@ func (s *tenantSweep) step(ctx context.Context) (more bool, err error) {
 	case s.mayHaveSilent:
 		deleted, err := s.leases.Store.DeleteSilent(ctx, s.tenant, s.deleteSize.Limit())
 		retry := s.deleteSize.Record(deleted.Rows, err)
-		s.mayHaveSilent = deleted.More || err != nil
+		s.mayHaveSilent, s.silenceChecked = deleted.More || err != nil, time.Now()
 		return retry || err == nil, err
-	case s.wasIdle != nil:
-		return s.checkStillIdle(ctx)
+	case s.earlier != nil:
+		return s.recheck(ctx)
 	default:
 		return s.readPage(ctx)
 	}
 }
 
-func (s *tenantSweep) checkStillIdle(ctx context.Context) (more bool, err error) {
-	state, unaffected, err := s.leases.Store.Unaffected(ctx, s.tenant, s.wasIdle.state)
-	if unaffected {
-		s.leases.setIdle(s.tenant, idleTenant{state: state, nextExpiry: s.wasIdle.nextExpiry})
-		return false, nil
+func (s *tenantSweep) recheck(ctx context.Context) (more bool, err error) {
+	rechecked, err := s.leases.Store.Recheck(ctx, s.tenant, *s.earlier)
+	if err != nil {
+		return false, err
 	}
-	s.wasIdle = nil
-	return true, err
+	s.earlier, s.survey.Version, s.ahead = nil, rechecked.Version, rechecked.Ranges
+	return s.skipToStale()
 }
 
+// readPage reads from the next range, which is stale, and from as many stale ones as follow it directly.
 func (s *tenantSweep) readPage(ctx context.Context) (more bool, err error) {
-	s.page, err = s.leases.Store.Due(ctx, s.tenant, s.afterOwner, s.leases.Timeout)
+	last := 0
+	for last+1 < len(s.ahead) && s.ahead[last+1].Stale {
+		last++
+	}
+	s.page, err = s.leases.Store.Due(ctx, s.tenant, s.survey.End(), s.ahead[last].Last, s.leases.Timeout)
 	if err != nil {
 		return false, err
 	}
 	s.pageChanged = false
-	if s.idle != nil && len(s.page.Due) == 0 {
-		// The first page's version is the oldest, so a later check covers all that was written between the pages.
-		if s.afterOwner == "" {
-			s.idle.state.Version = s.page.State.Version
-		}
-		s.idle.state.ClientsHash ^= s.page.State.ClientsHash
-		s.idle.nextExpiry = leasestore.Earliest(s.idle.nextExpiry, s.page.NextExpiry)
-	} else {
-		s.idle = nil
-	}
 	return s.advance()
 }
 
@@ -195,15 +179,25 @@ func (s *tenantSweep) advance() (more bool, err error) {
 		return true, nil
 	}
 	// A sweep with many writes may outlast a client's timeout.
-	s.mayHaveSilent = s.pageChanged
-	switch {
-	case s.page.Truncated && s.pageChanged:
+	s.mayHaveSilent = s.pageChanged && time.Since(s.silenceChecked) > s.leases.pulseInterval()
+	if s.page.Truncated && s.pageChanged {
 		return true, nil
-	case s.page.LastOwner != "":
-		s.afterOwner = s.page.LastOwner
-		return true, nil
-	case s.idle != nil:
-		s.leases.setIdle(s.tenant, *s.idle)
 	}
+	s.survey.Add(s.page.Ranges...)
+	for len(s.ahead) > 0 && s.ahead[0].Last <= s.survey.End() {
+		s.ahead = s.ahead[1:]
+	}
+	return s.skipToStale()
+}
+
+// skipToStale passes over the ranges that need no visit, and ends the sweep if no other is left.
+func (s *tenantSweep) skipToStale() (more bool, err error) {
+	for ; len(s.ahead) > 0; s.ahead = s.ahead[1:] {
+		if s.ahead[0].Stale {
+			return true, nil
+		}
+		s.survey.Add(s.ahead[0])
+	}
+	s.leases.setSurvey(s.tenant, s.survey)
 	return false, s.refusal
 }

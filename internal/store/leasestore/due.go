@@ -11,9 +11,12 @@ import (
 // ownersPerPage and leasesPerPage bound the statements of [Store.Due].
 const ownersPerPage, leasesPerPage = 5000, 2000
 
+// Version is a state of a tenant's records.
+type Version struct{ Revision, Stamp int64 }
+
 // State changes whenever a tenant's records or the IDs of its clients do.
 type State struct {
-	Version struct{ Revision, Stamp int64 }
+	Version Version
 	// ClientsHash is the exclusive or of a hash of each client's ID.
 	ClientsHash int64
 }
@@ -47,23 +50,6 @@ func (s *Store) Summarize(ctx context.Context) (tenants map[string]Summary, last
 	return tenants, lastPulse, err
 }
 
-// Unaffected reports whether nothing that has happened since an earlier state can have made one of a tenant's leases due.
-// It also returns the present state. It reads the records that were written meanwhile, and reports false if they are many.
-func (s *Store) Unaffected(ctx context.Context, tenant string, since State) (now State, unaffected bool, err error) {
-	const maxRecords = 50_000
-	tx := postgres.Begin(s.pool, postgres.Snapshot)
-	tx.Queue(noSortSQL)
-	queueVersion(tx, tenant, &now)
-	tx.QueueRows(hashAfterSQL, []any{tenant, ""}, []any{&now.ClientsHash}, nil)
-	tx.QueueRows(harmlessWritesSQL, []any{tenant, since.Version.Revision, since.Version.Stamp, maxRecords}, []any{&unaffected}, nil)
-	err = tx.Finish(ctx)
-	return now, err == nil && unaffected && now.ClientsHash == since.ClientsHash, err
-}
-
-func queueVersion(tx *postgres.Tx, tenant string, into *State) {
-	tx.QueueRows(versionSQL, []any{tenant}, []any{&into.Version.Revision, &into.Version.Stamp}, nil)
-}
-
 // Due is a change that a lease is due for, and the size of its record.
 type Due struct {
 	plan.Verdict
@@ -72,20 +58,16 @@ type Due struct {
 
 // Page is what is due among the leases of some owners, in one state of their tenant.
 type Page struct {
-	// State covers only the clients whose IDs lie within the page.
-	State State
-	Due   []Due
+	// Ranges cover the page's IDs, and there is at least one. They are stale if anything is due.
+	Ranges []Range
+	Due    []Due
 	// Truncated is set if more may be due among the same owners.
 	Truncated bool
-	// NextExpiry is the earliest that one of their leases can expire. It is zero if none is an orphan.
-	NextExpiry time.Time
-	// LastOwner is where the next page starts. It is empty on the last page.
-	LastOwner string
 }
 
-// Due returns the page of the owners after a given one. Of the leases that are not due, it reads one for each owner.
+// Due returns the first page of the owners after one ID and up to another. Of the leases that are not due, it reads one for each owner.
 // After a gap in the pulses, an orphan's TTL starts again once timeout has passed.
-func (s *Store) Due(ctx context.Context, tenant, afterOwner string, timeout time.Duration) (page Page, err error) {
+func (s *Store) Due(ctx context.Context, tenant, afterOwner, lastOwner string, timeout time.Duration) (page Page, err error) {
 	var (
 		owners                       int
 		owner                        string
@@ -96,15 +78,20 @@ func (s *Store) Due(ctx context.Context, tenant, afterOwner string, timeout time
 	tx := postgres.Begin(s.pool, postgres.Snapshot)
 	defer tx.Close()
 	tx.Queue(noSortSQL)
-	queueVersion(tx, tenant, &page.State)
-	tx.QueueRows(ownersSQL, []any{tenant, afterOwner, ownersPerPage}, []any{&owner, postgres.Time(&expiry), &present}, func() {
+	page.Ranges = []Range{{}}
+	tx.QueueRows(ownersSQL, []any{tenant, afterOwner, ownersPerPage, lastOwner}, []any{&owner, postgres.Time(&expiry), &present}, func() {
+		if owners > 0 && owners%ownersPerRange == 0 {
+			page.Ranges = append(page.Ranges, Range{})
+		}
 		owners++
+		current := &page.Ranges[len(page.Ranges)-1]
+		current.owners++
+		current.Last, current.nextExpiry = owner, earliest(current.nextExpiry, expiry)
 		switch hasOrphans := !expiry.IsZero(); {
 		case present && hasOrphans:
 			returned = append(returned, owner)
 		case hasOrphans:
 			lost, lostOrphaned = append(lost, owner), append(lostOrphaned, owner)
-			page.NextExpiry = Earliest(page.NextExpiry, expiry)
 		case !present:
 			lost = append(lost, owner)
 		}
@@ -112,12 +99,10 @@ func (s *Store) Due(ctx context.Context, tenant, afterOwner string, timeout time
 	if err := tx.Send(ctx); err != nil {
 		return page, err
 	}
-	if owners == ownersPerPage {
-		page.LastOwner = owner
-		tx.QueueRows(hashRangeSQL, []any{tenant, afterOwner, owner}, []any{&page.State.ClientsHash}, nil)
-	} else {
-		tx.QueueRows(hashAfterSQL, []any{tenant, afterOwner}, []any{&page.State.ClientsHash}, nil)
+	if owners < ownersPerPage {
+		page.Ranges[len(page.Ranges)-1].Last = lastOwner
 	}
+	queueHashes(tx, tenant, afterOwner, page.Ranges)
 
 	queue := func(sql string, owners []string, decide func(*Due, time.Time), more ...any) {
 		if len(owners) == 0 {
@@ -138,15 +123,10 @@ func (s *Store) Due(ctx context.Context, tenant, afterOwner string, timeout time
 	queue(unmarkedSQL, lost, func(due *Due, now time.Time) { due.Mark = now })
 	queue(expiredSQL, lostOrphaned, func(due *Due, _ time.Time) { due.Expired = true }, timeout)
 	err = tx.Finish(ctx)
-	return page, err
-}
-
-// Earliest returns the earlier of two expiries, where the zero time stands for never.
-func Earliest(a, b time.Time) time.Time {
-	if a.IsZero() || !b.IsZero() && b.Before(a) {
-		return b
+	for i := range page.Ranges {
+		page.Ranges[i].Stale = len(page.Due) > 0
 	}
-	return a
+	return page, err
 }
 
 // FitRelations returns how many of some changes, in order, release no more than maxRelations. That is at least one.

@@ -85,27 +85,29 @@ const (
 
 	versionSQL = `SELECT revision, stamp FROM tenants WHERE tenant_id = $1`
 
-	// These hash the clients after $2. The hashes of neighboring ranges combine by exclusive or.
-	hashAfterSQL = `SELECT ` + clientsHashSQL + ` FROM clients WHERE tenant_id = $1 AND client_id > $2`
-	hashRangeSQL = hashAfterSQL + ` AND client_id <= $3`
+	// This hashes the clients in each range of IDs: after an element of $2, and up to that of $3.
+	hashRangesSQL = `
+	SELECT position, (SELECT ` + clientsHashSQL + ` FROM clients WHERE tenant_id = $1 AND client_id > after_id AND client_id <= last_id)
+	FROM unnest($2::text[], $3::text[]) WITH ORDINALITY AS given (after_id, last_id, position)`
 
-	// This is true if the tenant has gone on from revision $2 with stamp $3, has written fewer than $4 records
-	// since, and has none among those that is an orphan or lacks its owner.
-	harmlessWritesSQL = `
-	SELECT EXISTS (SELECT FROM revisions WHERE tenant_id = $1 AND revision = $2 AND stamp = $3) AND count(*) < $4
-		AND coalesce(bool_and(owner IS NULL OR orphan_since IS NULL AND ` + ownerPresentSQL + `), true)
+	hasRevisionSQL = `SELECT FROM revisions WHERE tenant_id = $1 AND revision = $2 AND stamp = $3`
+
+	// Of up to $3 records that were written after revision $2, this returns how many there are, and the owners
+	// of those that are orphans or lack their owner.
+	writtenSQL = `
+	SELECT count(*), array_agg(DISTINCT owner) FILTER (WHERE owner IS NOT NULL AND (orphan_since IS NOT NULL OR NOT ` + ownerPresentSQL + `))
 	FROM (SELECT owner, orphan_since FROM records WHERE tenant_id = $1 AND added_revision > $2 AND added_ordinal > 0
-		ORDER BY added_revision LIMIT $4) written`
+		ORDER BY added_revision LIMIT $3) written`
 
 	ownerPresentSQL = `(SELECT true FROM clients WHERE tenant_id = $1 AND client_id = owner) IS NOT NULL`
 
-	// This skips from one owner to the next, after $2, and reads only the lease of each that expires first.
+	// This skips from one owner to the next, after $2 and up to $4, and reads only the lease of each that expires first.
 	ownersSQL = `
 	WITH RECURSIVE owners (owner, expiry) AS (
-		(SELECT owner, ` + expirySQL + ` FROM records WHERE tenant_id = $1 AND owner > $2 ORDER BY 1, 2 LIMIT 1)
+		(SELECT owner, ` + expirySQL + ` FROM records WHERE tenant_id = $1 AND owner > $2 AND owner <= $4 ORDER BY 1, 2 LIMIT 1)
 		UNION ALL
 		SELECT next.* FROM owners, LATERAL (
-			SELECT owner, ` + expirySQL + ` FROM records WHERE tenant_id = $1 AND owner > owners.owner ORDER BY 1, 2 LIMIT 1) next)
+			SELECT owner, ` + expirySQL + ` FROM records WHERE tenant_id = $1 AND owner > owners.owner AND owner <= $4 ORDER BY 1, 2 LIMIT 1) next)
 	SELECT owner, nullif(expiry, 'infinity') AT TIME ZONE 'UTC', ` + ownerPresentSQL + ` FROM owners LIMIT $3`
 
 	// Between these two comes a condition. Together they select up to $3 of the leases that the owners $2 have.
