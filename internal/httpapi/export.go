@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"net/http"
 	"strconv"
@@ -48,7 +49,10 @@ func (x *exchange) download(file relations.ExportResult, format string) error {
 	for offset := int64(0); x.status == 0 || offset < file.Size; {
 		var chunk []byte
 		err := x.retryChunk(func() (err error) {
-			_, chunk, err = x.server.Service.GetChunk(x.ctx, x.call, chunkAt(file.TransferID, offset))
+			// The service counts a chunk's memory until its context ends. From then on the ticket counts it.
+			ctx, cancel := context.WithCancel(x.ctx)
+			defer cancel()
+			_, chunk, err = x.server.Service.GetChunk(ctx, x.call, chunkAt(file.TransferID, offset))
 			return err
 		})
 		if err != nil {

@@ -93,15 +93,17 @@ func (s *Service) clientsPage(ctx context.Context, call Call, paging wire.Paging
 	if err != nil {
 		return page, 0, err
 	}
-	list, err := s.leases.Store.Clients(ctx, call.Tenant, p.After, p.limit+1)
-	if err != nil {
-		return page, 0, err
+	list := storedList[string, relations.ClientStatus]{
+		read: func(after string, limit int) ([]relations.ClientStatus, error) {
+			return s.leases.Store.Clients(ctx, call.Tenant, after, limit)
+		},
+		keyOf: func(client relations.ClientStatus) string { return client.ID },
 	}
-	page.Clients, page.NextPageToken, err = cutPage(p, list, func(i int) string { return list[i].ID })
+	page.Clients, page.NextPageToken, err = list.page(ctx, s, call, p)
 	return page, noRevision, err
 }
 
-// maxSubscriptionsPerPage bounds the memory of a page of the largest queries.
+// maxSubscriptionsPerPage bounds the memory of small queries, which take many times their JSON once decoded.
 const maxSubscriptionsPerPage = 500
 
 func (s *Service) subscriptionsPage(ctx context.Context, call Call, paging wire.Paging) (page wire.SubscriptionsPage, _ int64, err error) {
@@ -110,11 +112,13 @@ func (s *Service) subscriptionsPage(ctx context.Context, call Call, paging wire.
 	if err != nil {
 		return page, 0, err
 	}
-	p.limit = min(p.limit, maxSubscriptionsPerPage)
-	list, err := s.leases.Store.Subscriptions(ctx, call.Tenant, relations.Subscription{ClientID: p.After.ClientID, ID: p.After.ID}, p.limit+1)
-	if err != nil {
-		return page, 0, err
+	list := storedList[key, relations.Subscription]{
+		read: func(after key, limit int) ([]relations.Subscription, error) {
+			return s.leases.Store.Subscriptions(ctx, call.Tenant, relations.Subscription{ClientID: after.ClientID, ID: after.ID}, limit)
+		},
+		keyOf: func(subscription relations.Subscription) key { return key{subscription.ClientID, subscription.ID} },
 	}
-	page.Subscriptions, page.NextPageToken, err = cutPage(p, list, func(i int) key { return key{list[i].ClientID, list[i].ID} })
+	p.limit = min(p.limit, maxSubscriptionsPerPage)
+	page.Subscriptions, page.NextPageToken, err = list.page(ctx, s, call, p)
 	return page, noRevision, err
 }

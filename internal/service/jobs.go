@@ -132,10 +132,12 @@ func (s *Service) jobsPage(ctx context.Context, call Call, request wire.JobsRequ
 	if err != nil {
 		return page, 0, err
 	}
-	list, err := s.jobs.List(ctx, call.Tenant, relations.Job{Created: p.After.Created, ID: p.After.ID}, p.limit+1)
-	if err != nil {
-		return page, 0, err
+	list := storedList[key, relations.Job]{
+		read: func(after key, limit int) ([]relations.Job, error) {
+			return s.jobs.List(ctx, call.Tenant, relations.Job{Created: after.Created, ID: after.ID}, limit)
+		},
+		keyOf: func(job relations.Job) key { return key{job.Created, job.ID} },
 	}
-	page.Jobs, page.NextPageToken, err = cutPage(p, list, func(i int) key { return key{list[i].Created, list[i].ID} })
+	page.Jobs, page.NextPageToken, err = list.page(ctx, s, call, p)
 	return page, noRevision, err
 }

@@ -61,11 +61,11 @@ var operations = map[string]operation{
 
 	wire.TransferPrepare: {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).prepare)},
 	wire.TransferPut:     {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).putChunk)},
-	wire.TransferGet:     {access: Read, lane: Reads, ownConnection: true, run: withJSON((*Service).getChunk)},
+	wire.TransferGet:     {access: Read, lane: Reads, run: withJSON((*Service).getChunk)},
 	wire.TransferReset:   {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).reset)},
 	wire.Import:          {access: Write, lane: Writes, run: withJSON((*Service).importFile)},
 	wire.Export:          {access: Read, lane: Waits, run: withJSON((*Service).exportFile)},
-	wire.Jobs:            {access: Read, lane: Reads, ownConnection: true, run: withJSON((*Service).jobsPage)},
+	wire.Jobs:            {access: Read, lane: Reads, run: withJSON((*Service).jobsPage)},
 	wire.Job:             {access: Read, lane: Waits, run: withJSON((*Service).job)},
 	wire.JobCancel:       {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).cancelJob)},
 
@@ -73,14 +73,14 @@ var operations = map[string]operation{
 	wire.Ping:          {access: Write, lane: Pings, run: withJSON((*Service).ping)},
 	wire.Goodbye:       {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).goodbye)},
 	wire.Pulse:         {access: Operate, lane: Pings, allTenants: true, run: withJSON((*Service).pulse)},
-	wire.Clients:       {access: Read, lane: Reads, ownConnection: true, run: withJSON((*Service).clientsPage)},
-	wire.Subscriptions: {access: Read, lane: Reads, ownConnection: true, run: withJSON((*Service).subscriptionsPage)},
+	wire.Clients:       {access: Read, lane: Reads, run: withJSON((*Service).clientsPage)},
+	wire.Subscriptions: {access: Read, lane: Reads, run: withJSON((*Service).subscriptionsPage)},
 	wire.Services:      {access: Read, lane: Reads, run: withJSON((*Service).servicesPage)},
 	wire.Locate:        {access: Read, lane: Reads, run: withJSON((*Service).locate)},
 
 	wire.Republish: {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).republish)},
 	wire.Status:    {access: Read, lane: Reads, ownConnection: true, run: withJSON((*Service).status)},
-	wire.Tenants:   {access: Operate, lane: Reads, ownConnection: true, allTenants: true, run: withJSON((*Service).tenantsPage)},
+	wire.Tenants:   {access: Operate, lane: Reads, allTenants: true, run: withJSON((*Service).tenantsPage)},
 	wire.Erase:     {access: Operate, lane: Writes, ownConnection: true, run: withJSON((*Service).erase)},
 }
 

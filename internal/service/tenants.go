@@ -31,10 +31,12 @@ func (s *Service) tenantsPage(ctx context.Context, call Call, request wire.Tenan
 	if err != nil {
 		return page, 0, err
 	}
-	list, err := s.tenants.List(ctx, p.After, p.limit+1)
-	if err != nil {
-		return page, 0, err
+	list := storedList[string, relations.TenantStatus]{
+		read: func(after string, limit int) ([]relations.TenantStatus, error) {
+			return s.tenants.List(ctx, after, limit)
+		},
+		keyOf: func(tenant relations.TenantStatus) string { return tenant.ID },
 	}
-	page.Tenants, page.NextPageToken, err = cutPage(p, list, func(i int) string { return list[i].ID })
+	page.Tenants, page.NextPageToken, err = list.page(ctx, s, call, p)
 	return page, noRevision, err
 }

@@ -51,9 +51,16 @@ func (c chunk) complete(answer *Answer) { answer.Attachment = c.data }
 func (s *Service) getChunk(ctx context.Context, call Call, request wire.ChunkRequest) (c chunk, _ int64, err error) {
 	const bodyBytes = 160
 	key, err := chunkKey(call, request)
-	if err == nil {
-		c.Transfer, c.data, err = s.transfers.Get(ctx, key, request.Offset, max(call.MaxBytes-bodyBytes, 1))
+	if err != nil {
+		return c, 0, err
 	}
+	c, err = withRoom(ctx, s, call, func() (c chunk, _ int, err error) {
+		err = s.withConnection(ctx, call, func() (err error) {
+			c.Transfer, c.data, err = s.transfers.Get(ctx, key, request.Offset, max(call.MaxBytes-bodyBytes, 1))
+			return err
+		})
+		return c, answerMemory(len(c.data)), err
+	})
 	return c, noRevision, err
 }
 

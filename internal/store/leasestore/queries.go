@@ -19,9 +19,14 @@ const (
 
 	clientsSQL = `SELECT client_id, started_at, last_contact FROM clients WHERE tenant_id = $1 AND client_id > $2 ORDER BY client_id LIMIT $3`
 
+	// This opens clients' subscriptions until it has $5 bytes of them. Those of $2 do not count, since none of them may be left.
 	subscriptionsSQL = `
 	SELECT client_id, substr(line, strpos(line, ' ')) FROM (
-		SELECT client_id, subscriptions FROM clients WHERE tenant_id = $1 AND client_id >= $2 AND subscriptions <> '' ORDER BY client_id LIMIT $4::int + 1
+		SELECT client_id, subscriptions FROM (
+			SELECT client_id, subscriptions, sum(octet_length(subscriptions)) FILTER (WHERE client_id > $2) OVER earlier AS bytes
+			FROM clients WHERE tenant_id = $1 AND client_id >= $2 AND subscriptions <> ''
+			WINDOW earlier AS (ORDER BY client_id ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) ORDER BY client_id LIMIT $4::int + 1
+		) sized WHERE coalesce(bytes, 0) < $5::int
 	) client, unnest(string_to_array(subscriptions, chr(10))) WITH ORDINALITY AS reported (line, place)
 	WHERE (client_id, split_part(line, ' ', 1) COLLATE "C") > ($2, $3) ORDER BY client_id, place LIMIT $4`
 
