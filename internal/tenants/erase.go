@@ -20,7 +20,7 @@ import (
 //  4. Take the mark away.
 
 const (
-	// pollInterval is how soon an erasure is found that a dead replica left.
+	// pollInterval is how soon a stored removal is found, or an erasure that a dead replica left.
 	pollInterval = time.Second
 	// maxErasures is how many take turns. The others wait for one to end.
 	maxErasures = 100
@@ -42,8 +42,8 @@ func (t *Tenants) Erase(ctx context.Context, tenant, correlationID string) error
 	return nil
 }
 
-// Run carries out erasures until ctx ends.
-func (t *Tenants) Run(ctx context.Context) {
+// runErasures carries out erasures until ctx ends.
+func (t *Tenants) runErasures(ctx context.Context) {
 	scheduler := guard.NewScheduler(workers)
 	defer scheduler.Wait()
 	guard.Repeat(ctx, t.wake, func() time.Duration {

@@ -5,6 +5,7 @@ package tenants
 import (
 	"context"
 	"log/slog"
+	"sync"
 
 	"github.com/armp/armp/internal/graph"
 	"github.com/armp/armp/internal/guard"
@@ -23,17 +24,28 @@ type Tenants struct {
 	warnings *guard.Throttle
 	// wake tells [Tenants.Run] of a new erasure.
 	wake guard.Signal
-	// removals runs what lifecycle events ask for, and removalSlots bounds how many wait for that.
-	removals     *guard.Scheduler
-	removalSlots chan struct{}
+	// removals runs what lifecycle events ask for.
+	removals *guard.Scheduler
+
+	mu sync.Mutex
+	// pending counts the removals that wait in memory.
+	pending *guard.Quota
 }
 
-// New returns the tenants in a store. Erasures make progress only while some replica calls Run.
+// New returns the tenants in a store. Erasures and stored removals make progress only while some replica calls Run.
 func New(store *tenantstore.Store, g *graph.Graph, log *slog.Logger) *Tenants {
 	return &Tenants{
 		store: store, graph: g, log: log, warnings: guard.NewThrottle(log), wake: guard.NewSignal(),
-		removals: guard.NewScheduler(workers), removalSlots: make(chan struct{}, maxPendingRemovals),
+		removals: guard.NewScheduler(workers), pending: guard.NewQuota(maxPendingRemovals),
 	}
+}
+
+// Run carries out erasures and stored removals until ctx ends.
+func (t *Tenants) Run(ctx context.Context) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	running.Go(func() { t.runStoredRemovals(ctx) })
+	t.runErasures(ctx)
 }
 
 // Status is [tenantstore.Store.Status].

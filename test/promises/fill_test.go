@@ -16,6 +16,7 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/store/tenantstore"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
 )
@@ -62,6 +63,7 @@ func fill(t *testing.T, databaseURL string) {
 	caller{t, service, "log", ""}.as("renamed").apply(`{"op":"declare","relationType":"FEEDS","passive":"IS_FED_BY"}`)
 	caller{t, service, "log", ""}.as("linked").apply(link("PUMP/1 FEEDS TANK/1"))
 	fillQueue(caller{t, service, "queue", ""}, pool)
+	fillRemovals(caller{t, service, "removals", ""}, pool)
 }
 
 func fillEstate(c caller) {
@@ -106,12 +108,7 @@ func fillFiles(c caller) {
 
 // fillQueue keeps the tenant locked, so that one job is left running and two wait behind it.
 func fillQueue(c caller, pool *pgxpool.Pool) {
-	lock, err := pool.Begin(c.t.Context())
-	require.NoError(c.t, err)
-	c.t.Cleanup(func() { _ = lock.Rollback(c.t.Context()) }) // That context has ended, which closes the connection.
-	_, err = lock.Exec(c.t.Context(), `SELECT FROM tenants WHERE tenant_id = $1 FOR UPDATE`, c.tenant)
-	require.NoError(c.t, err)
-
+	keepLocked(c, pool)
 	c.send(http.MethodPost, "/imports", "jobId=running&nonBlocking=true", edgeHeader+"FLOOR,2,CONTAINS,ROOM,201\n")
 	c.send(http.MethodPost, "/imports", "jobId=queued&nonBlocking=true&delimiter=!", strings.ReplaceAll(edgeHeader+"ROOM,201,CONTAINS,DESK,a\n", ",", "!"))
 	revert, err := (&avro.Request{TenantID: c.tenant, Body: []byte(`{"jobId":"undo","revision":1,"nonBlocking":true,"notifyOutcome":true}`)}).AppendBinary(nil)
@@ -119,6 +116,22 @@ func fillQueue(c caller, pool *pgxpool.Pool) {
 	require.NoError(c.t, c.service.Conn.PublishRequest("kaa.v1.service.am.armpx.revert-request", outcomeSubject, revert))
 	awaitRows(c.t, pool, "jobs WHERE job_id = 'undo'")
 	awaitRows(c.t, pool, "jobs WHERE state = 'running'")
+}
+
+// fillRemovals stores a removal itself, since the service would first have to be sent tens of thousands.
+func fillRemovals(c caller, pool *pgxpool.Pool) {
+	c.apply(link("ROOM/1 CONTAINS ENDPOINT/unregistered"), link("ROOM/1 CONTAINS ENDPOINT/kept"))
+	keepLocked(c, pool)
+	removal := tenantstore.Removal{Tenant: c.tenant, EndpointID: "unregistered"}
+	require.NoError(c.t, tenantstore.New(pool).AddRemoval(c.t.Context(), removal))
+}
+
+func keepLocked(c caller, pool *pgxpool.Pool) {
+	lock, err := pool.Begin(c.t.Context())
+	require.NoError(c.t, err)
+	c.t.Cleanup(func() { _ = lock.Rollback(c.t.Context()) }) // That context has ended, which closes the connection.
+	_, err = lock.Exec(c.t.Context(), `SELECT FROM tenants WHERE tenant_id = $1 FOR UPDATE`, c.tenant)
+	require.NoError(c.t, err)
 }
 
 func awaitRows(t *testing.T, pool *pgxpool.Pool, from string) {

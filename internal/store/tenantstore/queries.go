@@ -57,6 +57,30 @@ const (
 		WHERE entity_type = 'ENDPOINT' AND entity_id = $1 AND hashtext(entity_id) ` + sameHashSQL + ` ORDER BY hashtext(entity_id)))`
 )
 
+// Removals that wait in Postgres.
+const (
+	// An event that is repeated ends any claim, since the endpoint may have come back after that replica's write.
+	addRemovalSQL = `
+	INSERT INTO pending_removals (tenant_id, endpoint_id, correlation_id) VALUES ($1, $2, $3)
+	ON CONFLICT (tenant_id, endpoint_id) DO UPDATE SET correlation_id = excluded.correlation_id, held_until = excluded.held_until`
+
+	// This skips through the index from one tenant to the next.
+	withRemovalsSQL = `
+	WITH RECURSIVE waiting (tenant_id) AS (
+		(SELECT tenant_id FROM pending_removals ORDER BY tenant_id LIMIT 1)
+		UNION ALL
+		SELECT next.* FROM waiting, LATERAL (SELECT tenant_id FROM pending_removals WHERE tenant_id > waiting.tenant_id ORDER BY tenant_id LIMIT 1) next)
+	SELECT ARRAY(SELECT tenant_id FROM waiting LIMIT $1)`
+
+	claimRemovalSQL = `
+	UPDATE pending_removals SET held_until = statement_timestamp() + $2
+	WHERE tenant_id = $1 AND endpoint_id = (
+		SELECT endpoint_id FROM pending_removals WHERE tenant_id = $1 AND held_until < now() ORDER BY endpoint_id LIMIT 1 FOR UPDATE SKIP LOCKED)
+	RETURNING endpoint_id, correlation_id, held_until`
+
+	finishRemovalSQL = `DELETE FROM pending_removals WHERE tenant_id = $1 AND endpoint_id = $2 AND held_until = $3`
+)
+
 // Erasure.
 const (
 	// A tenant that has never changed has no row to mark, and may still have left files and their errors behind.
@@ -102,6 +126,7 @@ var tenantTables = []bulkdelete.Query{
 	{Table: "jobs", Large: "result"},
 	{Table: "transfer_chunks", Large: "data"},
 	{Table: "transfers"},
+	{Table: "pending_removals"},
 	{Table: "outbox_debts"},
 	{Table: "outbox_walks"},
 	{Table: "outbox_holds"},
