@@ -27,6 +27,8 @@ const (
 	chartGoMemory = "GOMEMLIMIT=460MiB"
 	// writeMiB is for a replica that only writes: 128 MiB of live heap, as much again before the collector runs, and the program itself.
 	writeMiB = 320
+	// readMiB is for a replica that holds thousands of requests, and sends large answers.
+	readMiB = 400
 
 	hubRelations = 249_000
 )
@@ -37,13 +39,19 @@ type memoryCase struct {
 	env []string
 	// maxMiB bounds the peak of its resident set.
 	maxMiB float64
-	run    func(c *cluster)
+	run    func(c *cluster, r *replica)
 }
 
 var noCache = []string{"ARMP_CACHE_SIZE=0"}
 
 var memoryCases = map[string]memoryCase{
-	"ten batches that each merge into 1,000 records of 60 KB": {noCache, writeMiB, func(c *cluster) {
+	"5,000 watchers of one filter, and a write of 450 records": {nil, readMiB, func(c *cluster, r *replica) { c.wakeWatchers(r, 1)() }},
+	"5,000 watchers of 500 filters, and the same write":        {nil, readMiB, func(c *cluster, r *replica) { c.wakeWatchers(r, 500)() }},
+	"every place for watchers taken":                           {nil, readMiB, fillWatchPlaces},
+	"a flood of the largest pages":                             {nil, readMiB, floodWithLargePages},
+	"a full cache, with writes, watchers and searches at once": {nil, chartMiB, useEveryBudget},
+
+	"ten batches that each merge into 1,000 records of 60 KB": {noCache, writeMiB, func(c *cluster, _ *replica) {
 		tenants := []string{"acme", "acme", "acme", "acme", "acme", "b", "c", "d", "e", "f"}
 		for _, tenant := range slices.Compact(slices.Clone(tenants)) {
 			c.storeLargeRecords(tenant, 1000)
@@ -59,7 +67,7 @@ var memoryCases = map[string]memoryCase{
 		})
 	}},
 
-	"a hub's delete, tried, made and reverted": {noCache, writeMiB, func(c *cluster) {
+	"a hub's delete, tried, made and reverted": {noCache, writeMiB, func(c *cluster, _ *replica) {
 		c.storeHub("acme", hubRelations)
 		acme, batch := c.clientOf("acme"), relations.Batch{Changes: []relations.Change{relations.NewDelete(model.Entity("HUB/h"))}, DryRun: true}
 		dry, err := acme.Apply(c.Context(), batch)
@@ -73,7 +81,7 @@ var memoryCases = map[string]memoryCase{
 		assert.EqualValues(c, hubRelations, reverted.Linked)
 	}},
 
-	"two imports that each delete a hub with all in it": {noCache, writeMiB, func(c *cluster) {
+	"two imports that each delete a hub with all in it": {noCache, writeMiB, func(c *cluster, _ *replica) {
 		tenants := []string{"acme", "b"}
 		for _, tenant := range tenants {
 			c.storeHub(tenant, hubRelations)
@@ -86,7 +94,7 @@ var memoryCases = map[string]memoryCase{
 		})
 	}},
 
-	"schemas declared over 4,000 records of 60 KB": {noCache, writeMiB, func(c *cluster) {
+	"schemas declared over 4,000 records of 60 KB": {noCache, writeMiB, func(c *cluster, _ *replica) {
 		tenants := []string{"acme", "b"}
 		for _, tenant := range tenants {
 			c.storeLargeRecords(tenant, 4000)
@@ -98,7 +106,7 @@ var memoryCases = map[string]memoryCase{
 		})
 	}},
 
-	"sixty of the longest batches in the queue": {noCache, writeMiB, func(c *cluster) {
+	"sixty of the longest batches in the queue": {noCache, writeMiB, func(c *cluster, _ *replica) {
 		batch := relations.Batch{Changes: slices.Repeat([]relations.Change{relations.NewClear(model.Entity("E/1"))}, relations.MaxChanges)}
 		c.atOnce(60, func(ctx context.Context, i int) error {
 			_, err := c.clientOf(fmt.Sprint("tenant ", i%3)).Apply(ctx, batch)
@@ -127,7 +135,7 @@ func TestReplicaStaysWithinItsMemory(t *testing.T) {
 				t.Logf("the peak was %.0f MiB", peak)
 				assert.LessOrEqual(t, peak, min(work.maxMiB, chartMiB))
 			}()
-			work.run(c)
+			work.run(c, r)
 		})
 	}
 }

@@ -89,24 +89,24 @@ func (c *Claim) Release() {
 
 // TryHold reports whether a request may hold some bytes until its context ends.
 func (b *Budget) TryHold(request context.Context, tenant string, bytes int) bool {
-	return b.hold(request, tenant, bytes, func(c *Claim) bool { return c.TryGrow(min(bytes, b.size)) })
+	return b.hold(request, tenant, func(c *Claim) bool { return c.TryGrow(min(bytes, b.size)) })
 }
 
 // Hold is [Budget.TryHold] that waits for room, for as long as the request lasts.
 func (b *Budget) Hold(request context.Context, tenant string, bytes int) bool {
-	return b.hold(request, tenant, bytes, func(c *Claim) bool { return c.Grow(request, bytes) })
+	return b.hold(request, tenant, func(c *Claim) bool { return c.Grow(request, bytes) })
 }
 
 // HoldWithin is [Budget.Hold] that gives up after a time.
 func (b *Budget) HoldWithin(request context.Context, limit time.Duration, tenant string, bytes int) bool {
-	return b.hold(request, tenant, bytes, func(c *Claim) bool {
+	return b.hold(request, tenant, func(c *Claim) bool {
 		waiting, cancel := context.WithTimeout(request, limit)
 		defer cancel()
 		return c.Grow(waiting, bytes)
 	})
 }
 
-func (b *Budget) hold(request context.Context, tenant string, bytes int, grow func(*Claim) bool) bool {
+func (b *Budget) hold(request context.Context, tenant string, grow func(*Claim) bool) bool {
 	claim := b.Claim(tenant)
 	if !grow(claim) {
 		return false
