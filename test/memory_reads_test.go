@@ -40,13 +40,24 @@ func (r *replica) awaitAnswers(want int, operation string, statuses ...int) {
 	require.Eventually(r.t, func() bool { return r.answered(operation, statuses...) >= float64(want) }, 2*time.Minute, 100*time.Millisecond)
 }
 
-// wakeWatchers has 5,000 watchers wait, and makes a write that concerns them all. It returns a function that waits for their answers.
-func (c *cluster) wakeWatchers(r *replica, filters int) (await func()) {
+// wakeWatchers has 5,000 watchers wait, and some idle ones of other tenants, and makes a write that concerns the first.
+// It returns a function that waits for all their answers.
+func (c *cluster) wakeWatchers(r *replica, filters, idle int) (await func()) {
 	const watchers, records = 5000, 450
+	awaitArrival := func(count int) {
+		require.Eventually(c, func() bool {
+			return r.metrics()[`armp_queue_depth{queue="waits"}`]+r.answered(wire.Watch, 200) >= float64(count)
+		}, time.Minute, 100*time.Millisecond)
+	}
 	for i := range watchers {
 		c.send("watched", wire.Watch, fmt.Sprintf(`{"filter":"(battery<%d)","after":0,"waitSeconds":20}`, 20+i%filters))
 	}
-	r.awaitMetrics(map[string]float64{`armp_queue_depth{queue="waits"}`: watchers})
+	awaitArrival(watchers)
+	for i := range idle {
+		c.send(fmt.Sprint("idle ", i%200), wire.Watch, fmt.Sprintf(`{"under":{"entityType":"ROOM","entityId":"%d"},"filter":"(battery<20)","after":0,"waitSeconds":20}`, i))
+	}
+	awaitArrival(watchers + idle)
+
 	var batch relations.Batch
 	for i := range records {
 		batch.Changes = append(batch.Changes, putOf(fmt.Sprint("SENSOR/", i), `{"battery":1,"model":"TH-200"}`))
@@ -55,19 +66,9 @@ func (c *cluster) wakeWatchers(r *replica, filters int) (await func()) {
 	require.NoError(c, err)
 	return func() {
 		// On a slow machine, a watcher whose wait runs out before its turn is told to ask again.
-		r.awaitAnswers(watchers, wire.Watch, 200, 503)
-		assert.Greater(c, r.answered(wire.Watch, 200), float64(watchers/2))
+		r.awaitAnswers(watchers+idle, wire.Watch, 200, 503)
+		assert.Greater(c, r.answered(wire.Watch, 200), float64(watchers+idle)/2)
 	}
-}
-
-func fillWatchPlaces(c *cluster, r *replica) {
-	const watchers = 16_000
-	for i := range watchers {
-		c.send(fmt.Sprint("tenant ", i%100), wire.Watch, fmt.Sprintf(`{"under":{"entityType":"ROOM","entityId":"%d"},"filter":"(battery<20)","after":0,"waitSeconds":20}`, i))
-	}
-	r.awaitMetrics(map[string]float64{`armp_queue_depth{queue="waits"}`: watchers})
-	m := r.metrics()
-	c.Log(m["go_memstats_stack_inuse_bytes"]/1e6, m["go_memstats_heap_inuse_bytes"]/1e6, m["go_memstats_next_gc_bytes"]/1e6)
 }
 
 // cacheLargeRecords returns once the replica has a tenant's records of 60 KB in memory.
@@ -98,7 +99,7 @@ func useEveryBudget(c *cluster, r *replica) {
 	c.storeLargeRecords("merged", 1000)
 	c.cacheLargeRecords(r, "cached", 2200)
 
-	awaitWatchers := c.wakeWatchers(r, 500)
+	awaitWatchers := c.wakeWatchers(r, 500, 11_000) // That is nearly every place for a request that waits.
 	for i := range searches {
 		c.send("searched", wire.Find, fmt.Sprintf(`{"under":{"entityType":"HUB","entityId":"h"},"depth":%d}`, i+1))
 	}

@@ -28,7 +28,7 @@ const (
 	// writeMiB is for a replica that only writes: 128 MiB of live heap, as much again before the collector runs, and the program itself.
 	writeMiB = 320
 	// readMiB is for a replica that holds thousands of requests, and sends large answers.
-	readMiB = 400
+	readMiB = 320
 
 	hubRelations = 249_000
 )
@@ -45,9 +45,7 @@ type memoryCase struct {
 var noCache = []string{"ARMP_CACHE_SIZE=0"}
 
 var memoryCases = map[string]memoryCase{
-	"5,000 watchers of one filter, and a write of 450 records": {nil, readMiB, func(c *cluster, r *replica) { c.wakeWatchers(r, 1)() }},
-	"5,000 watchers of 500 filters, and the same write":        {nil, readMiB, func(c *cluster, r *replica) { c.wakeWatchers(r, 500)() }},
-	"every place for watchers taken":                           {nil, readMiB, fillWatchPlaces},
+	"5,000 watchers of one filter, and a write of 450 records": {nil, readMiB, func(c *cluster, r *replica) { c.wakeWatchers(r, 1, 0)() }},
 	"a flood of the largest pages":                             {nil, readMiB, floodWithLargePages},
 	"a full cache, with writes, watchers and searches at once": {nil, chartMiB, useEveryBudget},
 

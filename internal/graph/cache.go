@@ -34,7 +34,8 @@ type cache struct {
 	capacity int
 	log      *slog.Logger
 	warnings *guard.Throttle
-	loading  chan struct{}
+	// loading has a place for each refresh at work. Those that load records also need one in loadingRecords, which leaves a place to links.
+	loading, loadingRecords chan struct{}
 	// closing ends the loads, which running awaits.
 	closing context.Context
 	running *sync.WaitGroup
@@ -125,6 +126,9 @@ func (c *cache) install(e *entry, fresh *tenantCopy) bool {
 		return false
 	}
 	e.copy.Store(fresh)
+	if latest.Tier() == model.Everything {
+		e.recordsRetry = retry{}
+	}
 	return true
 }
 

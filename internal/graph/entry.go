@@ -44,7 +44,7 @@ func (c *tenantCopy) current(told model.Version, arrived time.Time) *memory.Tena
 		return c.feed.Latest()
 	}
 	// A later state would not do. After a restore, it may belong to the future that was lost.
-	if state := c.feed.At(told.Revision); state != nil && state.Version() == told {
+	if state := c.feed.At(told.Revision, briefUndo); state != nil && state.Version() == told {
 		return state
 	}
 	return nil

@@ -36,7 +36,8 @@ type Graph struct {
 
 	versions *versions
 	cache    *cache
-	// readers guards the connections, and heavyReaders the processors. searchers keeps long reads to half of the connections.
+	// readers guards the connections, and heavyReaders the processors. searchers keeps
+	// one tenant's long reads to half of the connections, and leaves at least one to brief reads.
 	readers, heavyReaders, searchers *guard.Gate
 
 	writers   chan struct{}
@@ -61,21 +62,22 @@ func New(store *storage.Store, options Options) *Graph {
 		stop:         stop,
 		readers:      guard.NewGate(options.Readers),
 		heavyReaders: guard.NewGate(max(runtime.GOMAXPROCS(0)-1, 1)),
-		searchers:    guard.NewGateWithSpare(max(options.Readers/2, 1)),
+		searchers:    guard.NewGateWithSpare(max(min((options.Readers+1)/2+1, options.Readers-1), 1)),
 		writers:      make(chan struct{}, options.Writers),
 		committed:    options.Committed,
 		queues:       map[string][]*pendingWrite{},
 	}
 	g.versions = newVersions(store)
 	g.cache = &cache{
-		store:    store,
-		capacity: options.CacheBytes,
-		log:      options.Log,
-		warnings: guard.NewThrottle(options.Log),
-		loading:  make(chan struct{}, max(options.Loaders, 1)),
-		closing:  closing,
-		running:  &g.running,
-		entries:  map[string]*entry{},
+		store:          store,
+		capacity:       options.CacheBytes,
+		log:            options.Log,
+		warnings:       guard.NewThrottle(options.Log),
+		loading:        make(chan struct{}, max(options.Loaders, 1)),
+		loadingRecords: make(chan struct{}, max(options.Loaders-1, 1)),
+		closing:        closing,
+		running:        &g.running,
+		entries:        map[string]*entry{},
 	}
 	g.running.Go(func() { g.versions.run(closing) })
 	g.running.Go(g.cache.trimUntilClosed)

@@ -16,7 +16,9 @@ const (
 	// lightRows is how many relations a brief read may take from memory without waiting its turn.
 	// Larger reads, unchecked, would leave no processor for refusing the excess.
 	lightRows = 1000
-	// maxSearchTime ends a search whose caller has set no limit, and may be long gone.
+	// briefUndo and longUndo are how many changes a read may undo to see the past in memory. Postgres is quicker for one that would need more.
+	briefUndo, longUndo = 500, 50_000
+	// maxSearchTime ends a search whose caller has set no limit, and may be long gone. Waits for a turn do not count.
 	maxSearchTime = 30 * time.Second
 	// maxRefreshWait is how long a worker waits for a copy that is far behind. Postgres would take longer over its work.
 	maxRefreshWait = 2 * time.Second
@@ -45,12 +47,7 @@ func (g *Graph) SearchInBackground(ctx context.Context, at model.Moment, read fu
 }
 
 func (g *Graph) search(ctx context.Context, at model.Moment, enter func(context.Context, string) (func(), error), read func(model.View) error) error {
-	leave, err := enter(ctx, at.Tenant)
-	if err != nil {
-		return err
-	}
-	r := &reading{graph: g, tenant: at.Tenant, connections: g.readers, allowance: math.MaxInt, leaveSearch: leave}
-	r.sliceEnd, r.searchEnd = time.Now().Add(searchSlice), time.Now().Add(maxSearchTime)
+	r := &reading{graph: g, tenant: at.Tenant, connections: g.readers, allowance: math.MaxInt, enterSearch: enter}
 	return r.run(ctx, at, read)
 }
 

@@ -32,7 +32,8 @@ type reading struct {
 
 	// allowance is how many more relations from memory make the read a heavy one.
 	allowance int
-	// leaveSearch is set while a search has its place.
+	// enterSearch is set for a search, and leaveSearch while it has its place.
+	enterSearch         func(context.Context, string) (func(), error)
 	leaveSearch         func()
 	sliceEnd, searchEnd time.Time
 
@@ -42,10 +43,16 @@ type reading struct {
 	leaveConnection func()
 }
 
-func (r *reading) run(ctx context.Context, at model.Moment, read func(model.View) error) error {
+func (r *reading) run(ctx context.Context, at model.Moment, read func(model.View) error) (err error) {
 	defer r.close()
 	if err := r.openCached(ctx); err != nil {
 		return err
+	}
+	if r.enterSearch != nil {
+		if r.leaveSearch, err = r.enterSearch(ctx, r.tenant); err != nil {
+			return err
+		}
+		r.sliceEnd, r.searchEnd = time.Now().Add(searchSlice), time.Now().Add(maxSearchTime)
 	}
 	v, err := r.open(ctx, at)
 	if err != nil {
@@ -96,7 +103,7 @@ func (r *reading) cachedAt(at model.Moment) *memory.Tenant {
 		case revision == 0:
 			state = memory.Empty()
 		default:
-			state = r.feed.At(revision)
+			state = r.feed.At(revision, r.maxUndo())
 			r.graph.cache.account(r.entry, r.feed)
 		}
 	}
@@ -104,6 +111,13 @@ func (r *reading) cachedAt(at model.Moment) *memory.Tenant {
 		return nil
 	}
 	return state
+}
+
+func (r *reading) maxUndo() int {
+	if r.allowance <= lightRows {
+		return briefUndo
+	}
+	return longUndo
 }
 
 func (r *reading) openSnapshot(ctx context.Context, at model.Moment) (snapshot *storage.Snapshot, err error) {
@@ -161,6 +175,7 @@ func (r *reading) pace(ctx context.Context) (err error) {
 		if r.leaveSearch, err = searchers.Await(ctx, r.tenant); err != nil {
 			return err
 		}
+		r.searchEnd = r.searchEnd.Add(time.Since(now))
 	}
 	r.sliceEnd = time.Now().Add(searchSlice)
 	return nil

@@ -37,10 +37,11 @@ func (e *entry) refresh() {
 	c.running.Go(func() { e.finishRefresh(e.load(c.closing)) })
 }
 
-// lacksRecords reports whether they should be loaded now. The caller holds cache.mu.
+// lacksRecords reports whether they should and can be loaded now. The caller holds cache.mu.
 func (e *entry) lacksRecords(now time.Time) bool {
-	current := e.copy.Load()
-	return current != nil && current.feed.Latest().Tier() != model.Everything && e.recordsWanted.Load() && !now.Before(e.recordsRetry.at)
+	current, loads := e.copy.Load(), e.cache.loadingRecords
+	return current != nil && current.feed.Latest().Tier() != model.Everything &&
+		e.recordsWanted.Load() && !now.Before(e.recordsRetry.at) && len(loads) < cap(loads)
 }
 
 // awaitRefresh returns when no refresh is running, or ctx has ended.
@@ -109,7 +110,13 @@ func (e *entry) load(ctx context.Context) (err error) {
 	if !lacksRecords {
 		return nil
 	}
-	return e.loadRecords(ctx, current.feed.Latest())
+	select {
+	case e.cache.loadingRecords <- struct{}{}:
+		defer func() { <-e.cache.loadingRecords }()
+		return e.loadRecords(ctx, current.feed.Latest())
+	default: // A later read tries again.
+		return nil
+	}
 }
 
 // replayInto catches up a copy that is far behind.

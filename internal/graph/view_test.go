@@ -209,3 +209,94 @@ func TestSlowSearchesGiveWayAndEndWithTheirCallers(t *testing.T) {
 		})
 	}
 }
+
+func TestLoadsOfRecordsLeaveAPlaceToLinks(t *testing.T) {
+	release, loading := make(chan struct{}), make(chan struct{}, 2)
+	f := newFixture(t, 1<<20, testkit.Tracer{Before: func(trip testkit.Trip) {
+		if trip.Has("SELECT DISTINCT ON (1, 2)") {
+			loading <- struct{}{}
+			<-release
+		}
+	}})
+	defer close(release)
+	for _, tenant := range []string{"a", "b", "c"} {
+		f.writeElsewhere(tenant, reference.Links("A/a > B/1")...)
+		f.warm(tenant, 1)
+		f.cache.peek(tenant).awaitRefresh(t.Context())
+		if tenant != "c" {
+			f.tier(tenant)
+		}
+	}
+	<-loading
+}
+
+func TestCacheUnderPressureGivesOnlyRightAnswers(t *testing.T) {
+	const tenants, writes = 5, 40
+	f := newFixture(t, 500_000, testkit.Tracer{})
+	var working sync.WaitGroup
+	var writing atomic.Int64
+	writing.Store(tenants)
+	working.Go(func() {
+		for ; writing.Load() > 0; time.Sleep(50 * time.Millisecond) {
+			f.cached()
+			f.age(time.Duration(rand.IntN(10)/9) * spareAfter)
+			f.cache.mu.Lock()
+			for _, e := range f.cache.entries {
+				e.linksRetry, e.recordsRetry = retry{}, retry{}
+				if rand.IntN(10) == 0 {
+					e.farBehind.Store(true)
+				}
+			}
+			f.cache.mu.Unlock()
+		}
+	})
+	for n := range tenants {
+		tenant := fmt.Sprint(n)
+		var acknowledged atomic.Int64
+		working.Go(func() {
+			defer writing.Add(-1)
+			for revision := int64(1); revision <= writes; revision++ {
+				changes := append(reference.Links(fmt.Sprint("A/a > B/", revision)),
+					relations.NewPut(reference.Entity(fmt.Sprint("B/", revision)), fmt.Appendf(nil, `{"text":"%04000d"}`, 0)),
+					relations.NewPut(reference.Entity("A/a"), fmt.Appendf(nil, `{"revision":%d}`, revision)))
+				[]func(string, ...relations.Change){f.writeHere, f.writeElsewhere}[rand.IntN(2)](tenant, changes...)
+				acknowledged.Store(revision)
+				time.Sleep(30 * time.Millisecond)
+			}
+		})
+		working.Go(func() {
+			for ; writing.Load() > 0; time.Sleep(3 * time.Millisecond) {
+				if least := acknowledged.Load(); least > 0 {
+					f.checkCounts(tenant, least)
+				}
+			}
+		})
+	}
+	working.Wait()
+}
+
+// checkCounts reads the present or the recent past of a tenant whose links and record both count its revisions.
+func (f fixture) checkCounts(tenant string, least int64) {
+	at := model.Moment{Tenant: tenant}
+	if rand.IntN(3) == 0 {
+		least = max(least-rand.Int64N(10), 1)
+		at.Revision = &least
+	}
+	err := f.Read(f.Context(), at, func(view model.View) error {
+		revision := view.Version().Revision
+		assert.GreaterOrEqual(f, revision, least)
+		links, err := view.Links(f.Context(), relations.Link{}, 1000)
+		if err != nil {
+			return err
+		}
+		assert.Len(f, links, int(revision))
+		record, err := model.Get(f.Context(), view, reference.Entity("A/a"))
+		if err == nil {
+			assert.Equal(f, fmt.Sprintf(`{"revision":%d}`, revision), string(record.Properties))
+		}
+		return err
+	})
+	if !errors.Is(err, relations.ErrOverloaded) {
+		assert.NoError(f, err)
+	}
+}

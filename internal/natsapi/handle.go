@@ -32,6 +32,10 @@ type exchange struct {
 	req     request
 	header  avro.Header
 	metrics telemetry.Request
+	ticket  admission.Ticket
+	// cancel ends the request's context, which tells the service that the answer's memory is free.
+	cancel context.CancelFunc
+	waited *service.LongPoll
 }
 
 // receive runs on a subscription's one goroutine, so it never waits: it refuses a request or hands it on.
@@ -41,27 +45,46 @@ func (s *Server) receive(msg *nats.Msg, parse func(*nats.Msg) (request, error)) 
 		return
 	}
 	operation, header, tenant := req.envelope()
-	x := &exchange{msg, req, header, telemetry.Request{
+	x := &exchange{msg: msg, req: req, header: header, metrics: telemetry.Request{
 		Operation: operation, Tenant: tenant, CorrelationID: header.CorrelationID, Transport: "nats", Header: msg.Header,
 	}}
 	ctx := s.Requests.Begin(context.Background(), &x.metrics)
 
-	var ticket admission.Ticket
 	if err != nil {
 		err = relations.Errorf(relations.ErrInvalid, "%v", err)
 	} else if err = checkExpiry(header); err == nil {
-		ticket, err = s.Admission[req.lane()].Enter(tenant, len(msg.Data))
+		x.ticket, err = s.Admission[req.lane()].Enter(tenant, len(msg.Data))
 	}
 	if err != nil {
 		s.refuse(ctx, x, err)
 		return
 	}
 	s.handlers.run(func() {
-		defer ticket.Leave()
-		if err := s.handle(ctx, x); err != nil {
-			s.refuse(ctx, x, err)
+		if expiry, ok := header.Expiry(); ok {
+			ctx, x.cancel = context.WithDeadline(ctx, expiry.Add(-min(time.Until(expiry)/5, maxReplyLead)))
+		} else {
+			ctx, x.cancel = context.WithCancel(ctx)
 		}
+		s.serve(ctx, x)
 	})
+}
+
+// serve answers or refuses a request. One that must wait first does so on a new goroutine, whose stack is still small.
+func (s *Server) serve(ctx context.Context, x *exchange) {
+	err := s.handle(ctx, x)
+	if poll, mustWait := errors.AsType[*service.LongPoll](err); mustWait {
+		x.waited = poll
+		s.handlers.running.Go(func() {
+			poll.Wait()
+			s.serve(ctx, x)
+		})
+		return
+	}
+	if err != nil {
+		s.refuse(ctx, x, err)
+	}
+	x.cancel()
+	x.ticket.Leave()
 }
 
 func checkExpiry(header avro.Header) error {
@@ -90,15 +113,8 @@ func (b *buffers) release() {
 
 func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 	defer guard.Recover(&err)
-	// The end of the context tells the service that the answer's memory is free.
-	var cancel context.CancelFunc
-	if expiry, ok := x.header.Expiry(); ok {
-		ctx, cancel = context.WithDeadline(ctx, expiry.Add(-min(time.Until(expiry)/5, maxReplyLead)))
-	} else {
-		ctx, cancel = context.WithCancel(ctx)
-	}
-	defer cancel()
 	call := service.Call{Tenant: x.metrics.Tenant, CorrelationID: x.header.CorrelationID, MaxBytes: s.sender.room(x.header.CorrelationID), ReplyTo: x.msg.Reply}
+	call.CanWait, call.Waited = true, x.waited
 	if call.MaxBytes < 0 {
 		return relations.Errorf(relations.ErrInvalid, "correlationId leaves no room for an answer within %s", serverLimit)
 	}

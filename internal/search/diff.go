@@ -9,8 +9,11 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// maxListed is the most changes that guide a comparison. Past it, all that is selected is compared.
-const maxListed = 50_000
+const (
+	// maxListed is the most changes that guide a comparison. Past it, all that is selected is compared.
+	maxListed      = 50_000
+	maxShortListed = 500
+)
 
 // Diff is what has changed between two versions of a tenant. Any number of searches can be
 // asked about it, and they share what it reads. It serves one goroutine, while its view lasts.
@@ -29,15 +32,31 @@ type Diff struct {
 
 // NewDiff returns the changes from an earlier version, whose stamp may be 0, to view.
 func NewDiff(ctx context.Context, view model.View, from model.Version) (*Diff, error) {
-	return newDiff(ctx, view, from, maxListed)
-}
-
-func newDiff(ctx context.Context, view model.View, from model.Version, limit int) (*Diff, error) {
-	before, err := view.At(ctx, from)
+	log, err := logSince(ctx, view, from, maxListed)
 	if err != nil {
 		return nil, err
 	}
-	log, err := view.Log(ctx, model.LogScan{After: model.EndOf(from.Revision), Detail: model.Outlines, Limit: limit})
+	return newDiff(ctx, view, from, log)
+}
+
+// NewShortDiff is [NewDiff] that reads only a few changes, and fails with [ErrCostly] if there are more.
+func NewShortDiff(ctx context.Context, view model.View, from model.Version) (*Diff, error) {
+	log, err := logSince(ctx, view, from, maxShortListed)
+	switch {
+	case err != nil:
+		return nil, err
+	case log.More:
+		return nil, ErrCostly
+	}
+	return newDiff(ctx, view, from, log)
+}
+
+func logSince(ctx context.Context, view model.View, from model.Version, limit int) (model.LogPage, error) {
+	return view.Log(ctx, model.LogScan{After: model.EndOf(from.Revision), Detail: model.Outlines, Limit: limit})
+}
+
+func newDiff(ctx context.Context, view model.View, from model.Version, log model.LogPage) (*Diff, error) {
+	before, err := view.At(ctx, from)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -25,7 +26,7 @@ type source struct {
 func (s source) Cached() model.Tier { return s.tier }
 
 func (s source) At(_ context.Context, earlier model.Version) (model.View, error) {
-	return source{s.feed.At(earlier.Revision), s.feed, s.tier}, nil
+	return source{s.feed.At(earlier.Revision, math.MaxInt), s.feed, s.tier}, nil
 }
 
 func (s source) Log(_ context.Context, scan model.LogScan) (page model.LogPage, _ error) {
@@ -53,10 +54,10 @@ func TestEveryWayToSearchMatchesTheModel(t *testing.T) {
 		back := func(from int64) reference.Tenant { return history[max(from-rng.Int64N(2)*rng.Int64N(20), 0)] }
 		now := back(int64(len(history) - 1))
 		prior := back(now.Revision - 1)
-		view, from := source{feed.At(now.Revision), feed, model.Tier(rng.IntN(3))}, model.Version{Revision: prior.Revision}
+		view, from := source{feed.At(now.Revision, math.MaxInt), feed, model.Tier(rng.IntN(3))}, model.Version{Revision: prior.Revision}
 		listed, err := NewDiff(ctx, view, from)
 		require.NoError(t, err)
-		unlisted, err := newDiff(ctx, view, from, 0)
+		unlisted, err := newDiff(ctx, view, from, model.LogPage{More: true})
 		require.NoError(t, err)
 		untraced := *listed
 		untraced.traceable = false

@@ -152,6 +152,9 @@ func (s *Searcher) keep(key setKey, version model.Version, set entitySet, ownNam
 	for i := 0; ownNames && i < len(set); i++ {
 		bytes += model.EntitySize(set[i].Entity) + 16
 	}
+	if bytes > s.memory.Size() {
+		return
+	}
 	kept := &keptSet{setKey: key, version: version, set: set, claim: s.memory.Claim(key.tenant)}
 	for !kept.claim.TryGrow(bytes) {
 		if !s.forgetOldest() {

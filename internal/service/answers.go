@@ -19,6 +19,8 @@ func answerMemory(jsonBytes int) int { return 4 * jsonBytes }
 // If there is no room, it lets the answer go, waits briefly with nothing in hand, and reads again.
 func withRoom[T any](ctx context.Context, s *Service, call Call, read func() (answer T, memory int, err error)) (T, error) {
 	answer, memory, err := read()
+	// A tree or a numbered page over HTTP can be larger than the budget, and must not shut out every other answer.
+	memory = min(memory, s.answers.Size()/4)
 	if err != nil || memory <= smallAnswerBytes || s.answers.TryHold(ctx, call.Tenant, memory) {
 		return answer, err
 	}

@@ -19,7 +19,7 @@ type searchPager struct {
 func openSearch(call Call, query relations.Query, paging wire.Paging, when relations.At, more ...any) (q searchPager, err error) {
 	selection, selectionErr := search.Compile(query)
 	p, err := openPage[relations.Entity](call, paging, when, append(more, query)...)
-	request := search.Request{Tenant: call.Tenant, Selection: selection, After: p.After, Limit: p.limit, MaxBytes: call.MaxBytes}
+	request := search.Request{Tenant: call.Tenant, Selection: selection, After: p.After, Limit: p.limit, MaxBytes: p.maxBytes}
 	return searchPager{p, request}, cmp.Or(selectionErr, err)
 }
 

@@ -16,7 +16,7 @@ import (
 const maxHistoryPerPage = 1000
 
 func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRequest) (page wire.HistoryPage, _ int64, err error) {
-	scan := storage.HistoryScan{NewestFirst: request.After == nil, MaxBytes: call.MaxBytes}
+	scan := storage.HistoryScan{NewestFirst: request.After == nil}
 	var entityErr error
 	if request.Entity != (relations.Entity{}) {
 		scan.Entity, entityErr = request.Normalize()
@@ -31,9 +31,10 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 	}
 	p.limit = min(p.limit, maxHistoryPerPage)
 	scan.After, scan.Limit = p.After, p.limit+1
+	scan.MaxBytes = p.maxBytes
 
 	if request.After != nil && wait > 0 && request.Until.IsZero() {
-		outcome, err := s.awaitHub(ctx, search.Request{Tenant: call.Tenant}, from, wait)
+		outcome, err := s.awaitChange(ctx, call, search.Request{Tenant: call.Tenant}, from, wait)
 		if err != nil || from.Names(outcome.Version) {
 			return wire.HistoryPage{Revision: outcome.Version.Revision, Stamp: formatStamp(outcome.Version), Changes: []relations.HistoryEntry{}}, outcome.Version.Revision, err
 		}

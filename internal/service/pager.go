@@ -15,6 +15,9 @@ import (
 // pageFrameBytes is more than any page needs beside its list and its token.
 const pageFrameBytes = len(`{"priorRevision":9223372036854775807,"revision":9223372036854775807,"stamp":"7fffffffffffffff","relations":,"nextPageToken":""}`)
 
+// maxPageBytes cuts a page whatever room its transport has, so that one slow reader holds little memory.
+const maxPageBytes = 2 << 20
+
 var errForeignToken = relations.Errorf(relations.ErrInvalid, "pageToken is not from an earlier page of this same request")
 
 // pager is a request for one page of a list that is in the order of Key.
@@ -39,7 +42,7 @@ type pageToken[Key any] struct {
 // openPage reads a request's limit and token. query is all of the request that its pages share.
 func openPage[Key any](call Call, paging wire.Paging, when relations.At, query ...any) (p pager[Key], err error) {
 	shared, _ := wire.Marshal(append(query, call.Tenant, when)) // It was decoded from JSON.
-	p.Query, p.at, p.maxBytes = crc32.ChecksumIEEE(shared), model.MomentOf(call.Tenant, when), call.MaxBytes
+	p.Query, p.at, p.maxBytes = crc32.ChecksumIEEE(shared), model.MomentOf(call.Tenant, when), min(call.MaxBytes, maxPageBytes)
 	if p.limit, err = paging.Size(); err == nil && paging.PageToken != "" {
 		err = p.resume(paging.PageToken)
 		p.at.Revision, p.at.Since = new(p.Version.Revision), p.Version

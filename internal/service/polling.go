@@ -29,6 +29,31 @@ func (s *Service) waiting(ctx context.Context, limit time.Duration) (_ context.C
 // maxSettleTime is how much of a request's own timeout is kept back from its wait, to make sure that nothing has changed.
 const maxSettleTime = 250 * time.Millisecond
 
+// LongPoll is what an operation returns, as its error, to a transport that has offered to do the waiting. That transport
+// calls Wait and then makes the call again, with the poll in it. In between, a request needs none of the deep stack that
+// an operation leaves, which would be most of the memory of thousands of watchers.
+type LongPoll struct { //nolint:errname // It is no failure.
+	wait    func() (watch.Outcome, error)
+	outcome watch.Outcome
+	err     error
+}
+
+func (p *LongPoll) Error() string { return "the request must wait" }
+
+// Wait returns when the call can be answered.
+func (p *LongPoll) Wait() { p.outcome, p.err = p.wait() }
+
+// awaitChange waits for a watched set to change, or has the call's transport do so.
+func (s *Service) awaitChange(ctx context.Context, call Call, request search.Request, from model.Version, limit time.Duration) (watch.Outcome, error) {
+	switch {
+	case call.Waited != nil:
+		return call.Waited.outcome, call.Waited.err
+	case call.CanWait:
+		return watch.Outcome{}, &LongPoll{wait: func() (watch.Outcome, error) { return s.awaitHub(ctx, request, from, limit) }}
+	}
+	return s.awaitHub(ctx, request, from, limit)
+}
+
 func (s *Service) awaitHub(ctx context.Context, request search.Request, from model.Version, limit time.Duration) (watch.Outcome, error) {
 	if deadline, ok := ctx.Deadline(); ok {
 		left := time.Until(deadline)

@@ -32,7 +32,7 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 			p.Version = view.Version()
 			spans, err := spansAfter(ctx, view, entity, request.RelationType, p.After)
 			if err == nil {
-				list, err = readDetails(ctx, view, spans, p.limit+1, call.MaxBytes)
+				list, err = readDetails(ctx, view, spans, p.limit+1, p.maxBytes)
 			}
 			return err
 		})

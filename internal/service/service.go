@@ -77,6 +77,9 @@ type Call struct {
 	Attachment []byte
 	// ReplyTo is where the caller can be reached later, if it can.
 	ReplyTo string
+	// CanWait is set by a transport that takes a [LongPoll]. Waited is that poll, when it makes the call again.
+	CanWait bool
+	Waited  *LongPoll
 }
 
 // Answer is an encoded answer, and the revision that it shows.

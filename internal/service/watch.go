@@ -25,7 +25,7 @@ func (s *Service) watch(ctx context.Context, call Call, request wire.WatchReques
 	case request.After == nil:
 		found, err = s.openingList(ctx, call, q)
 	case wait > 0:
-		found, err = s.awaitHub(ctx, q.request, from, wait)
+		found, err = s.awaitChange(ctx, call, q.request, from, wait)
 	default:
 		found, err = s.changesSince(ctx, call, q, from)
 	}

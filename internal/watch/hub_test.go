@@ -3,6 +3,7 @@ package watch
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 	"sync"
@@ -66,12 +67,16 @@ func (f *fixture) write(changes ...relations.Change) {
 
 // watch waits from revision 1, and ends its request once use has returned.
 func (f *fixture) watch(query relations.Query, waitEnd <-chan struct{}, use func(Outcome)) {
+	f.watchFrom(1, query, waitEnd, use)
+}
+
+func (f *fixture) watchFrom(revision int64, query relations.Query, waitEnd <-chan struct{}, use func(Outcome)) {
 	selection, err := search.Compile(query)
 	require.NoError(f, err)
 	f.waiting.Go(func() {
 		ctx, cancel := context.WithTimeout(f.Context(), 4*testkit.Patience)
 		defer cancel()
-		outcome, err := f.Await(ctx, waitEnd, search.Request{Tenant: "acme", Selection: selection, Limit: 1000, MaxBytes: 1 << 20}, model.Version{Revision: 1})
+		outcome, err := f.Await(ctx, waitEnd, search.Request{Tenant: "acme", Selection: selection, Limit: 1000, MaxBytes: 1 << 20}, model.Version{Revision: revision})
 		if f.Context().Err() == nil && assert.NoError(f, err) {
 			use(outcome)
 		}
@@ -127,7 +132,7 @@ func TestLargeBatchCostsIdleWatchersNoQueriesOfTheirOwn(t *testing.T) {
 			const watchers = 1000
 			f := newFixture(t, cacheBytes)
 			for i := range watchers {
-				f.watch(relations.Query{Under: new(reference.Entity(fmt.Sprint("ROOM/idle-", i)))}, nil, func(Outcome) { t.Error("an idle watcher was answered") })
+				f.watch(idleRoom(i), nil, func(Outcome) { t.Error("an idle watcher was answered") })
 			}
 			f.awaitRest(watchers)
 			for _, size := range []int{1001, relations.MaxChanges} {
@@ -138,6 +143,66 @@ func TestLargeBatchCostsIdleWatchersNoQueriesOfTheirOwn(t *testing.T) {
 				assert.Less(t, f.trips.Load(), int64(25), "round trips for a batch of %d", size)
 			}
 		})
+	}
+}
+
+func idleRoom(i int) relations.Query {
+	return relations.Query{Under: new(reference.Entity(fmt.Sprint("ROOM/idle-", i)))}
+}
+
+func TestWatchersThatComeFromOneVersionShareItsDiff(t *testing.T) {
+	const watchers, versions = 500, 10
+	f := newFixture(t, 64<<20)
+	for i := range versions {
+		f.write(reference.Fan(fmt.Sprint("FLOOR/", i), "DESK", 100)...)
+	}
+	f.stall.Lock()
+	for i := range watchers {
+		f.watchFrom(int64(1+i%versions), idleRoom(i), nil, nil)
+	}
+	testkit.Eventually(t, func() error {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		if acme := f.tenants["acme"]; acme == nil || len(acme.quick.watchers) < watchers {
+			return errors.New("the watchers have not all come")
+		}
+		return nil
+	})
+	f.stall.Unlock()
+	f.awaitRest(watchers)
+	assert.Less(t, f.trips.Load(), int64(watchers/2))
+}
+
+func TestWatcherFromFarBackIsLeftToTheSlowLane(t *testing.T) {
+	f := newFixture(t, 64<<20)
+	f.write(reference.Fan("FLOOR/1", "DESK", 2000)...)
+	require.NoError(t, f.Graph.Search(t.Context(), model.Moment{Tenant: "another"}, func(model.View) error {
+		f.watch(idleRoom(0), nil, nil)
+		testkit.Eventually(t, func() error {
+			f.mu.Lock()
+			defer f.mu.Unlock()
+			if acme := f.tenants["acme"]; acme == nil || len(acme.slow.watchers) == 0 {
+				return errors.New("the watcher is not in the slow lane")
+			}
+			return nil
+		})
+		return nil
+	}))
+	f.awaitRest(1)
+}
+
+func TestSlowLaneStarvesNoOneWhileWritesGoOn(t *testing.T) {
+	f, served := newFixture(t, 64<<20), make(chan Outcome, 1)
+	for i := range 20 {
+		f.watch(relations.Query{Filter: fmt.Sprintf("(|%s(x=%d))", strings.Repeat("(readings=2)", 500), i)}, nil, nil)
+	}
+	f.watch(relations.Query{Filter: fmt.Sprintf("(|(battery<20)%s)", strings.Repeat("(y=2)", 502))}, nil, func(outcome Outcome) { served <- outcome })
+	f.awaitRest(21)
+	for start, i := time.Now(), 0; len(served) == 0; i++ {
+		require.Less(t, time.Since(start), 2*testkit.Patience, "the heaviest watcher has not been served")
+		f.write(relations.NewPut(flatBattery.Entity(), fmt.Appendf(nil, `{"battery":1,"n":%d,"readings":[%s1]}`, i, strings.Repeat("1,", 3000))))
+		f.Wake("acme")
+		time.Sleep(20 * time.Millisecond)
 	}
 }
 

@@ -17,6 +17,8 @@ const (
 	// A round of the slow lane ends after slowRoundTime, or once its pages have slowRoundBytes. The next takes in whoever has come meanwhile.
 	slowRoundTime  = 100 * time.Millisecond
 	slowRoundBytes = 2 << 20
+	// maxShortDiffs is how many other versions a round of the quick lane looks back to.
+	maxShortDiffs = 8
 	// smallPageBytes is the memory that an answer may take without asking. The bound on the number of watchers covers it.
 	smallPageBytes = 2 << 10
 )
@@ -24,13 +26,27 @@ const (
 // runQuick never waits for one watcher's sake. It answers each group as it goes, or passes it to the slow lane.
 func (r *round) runQuick() {
 	t := r.tenant
+	slices.SortFunc(r.groups, func(a, b group) int { return compareVersions(b.from, a.from) })
+	// Only the change that all the resting watchers share is worth a long read. A watcher that has come from further back must not hold them up.
+	shortDiffs := 0
+	readDiff := func(ctx context.Context, view model.View, from model.Version) (*search.Diff, error) {
+		if r.resting != nil && from == *r.resting {
+			return search.NewDiff(ctx, view, from)
+		}
+		shortDiffs++
+		if shortDiffs > maxShortDiffs {
+			return nil, search.ErrCostly
+		}
+		return search.NewShortDiff(ctx, view, from)
+	}
+
 	var latest model.Version
 	err := r.read(func() error {
 		return r.Graph.Follow(r.stopped, t.id, func(view model.View) error {
 			latest = view.Version()
 			for i := range r.groups {
 				g := &r.groups[i]
-				err := r.look(view, g, func(ctx context.Context, diff *search.Diff, request search.Request) (search.Page[relations.Notice], error) {
+				err := r.look(view, g, readDiff, func(ctx context.Context, diff *search.Diff, request search.Request) (search.Page[relations.Notice], error) {
 					return diff.QuickChanges(ctx, request)
 				})
 				if err != nil && !errors.Is(err, search.ErrCostly) {
@@ -47,6 +63,10 @@ func (r *round) runQuick() {
 	if err != nil {
 		t.latest = nil
 	}
+}
+
+func compareVersions(a, b model.Version) int {
+	return cmp.Or(cmp.Compare(a.Revision, b.Revision), cmp.Compare(a.Stamp, b.Stamp))
 }
 
 // read runs a round's reading, and tells its watchers if that fails.
@@ -82,32 +102,38 @@ func (r *round) settleOrDefer(g *group) {
 
 // hasRoom reports whether a watcher's request may hold the memory of its answer.
 func (r *round) hasRoom(w *watcher, f *finding, hold func(context.Context, string, int) bool) bool {
-	memory := f.Page.Memory()
+	memory := min(f.Page.Memory(), r.Answers.Size()/4)
 	return memory <= smallPageBytes || hold(w.request, r.tenant.id, memory)
 }
 
-// runSlow takes its turn among the replica's searches, and serves the cheapest groups first.
+// runSlow takes its turn among the replica's searches, and serves first the groups that are furthest behind, so that none starves.
+// Of those that stand at one version, the cheapest go first.
 func (r *round) runSlow() {
 	t := r.tenant
 	slices.SortFunc(r.groups, func(a, b group) int {
-		return cmp.Or(cmp.Compare(a.search.Selection.Weight(), b.search.Selection.Weight()), cmp.Compare(a.from.Revision, b.from.Revision))
+		return cmp.Or(compareVersions(a.from, b.from), cmp.Compare(a.search.Selection.Weight(), b.search.Selection.Weight()))
 	})
 	_ = r.read(func() error { // The watchers have been told.
 		return r.Graph.SearchInBackground(r.stopped, model.Moment{Tenant: t.id}, func(view model.View) error {
 			var start time.Time
 			for i, bytes := 0, 0; i < len(r.groups) && (i == 0 || time.Since(start) < slowRoundTime && bytes < slowRoundBytes); i++ {
-				if err := r.look(view, &r.groups[i], r.Searcher.Changes); err != nil {
+				g := &r.groups[i]
+				err := r.look(view, g, search.NewDiff, r.Searcher.Changes)
+				if errors.Is(err, relations.ErrOverloaded) { // The others may need less.
+					g.finding, err = &finding{err: err}, nil
+				}
+				if err != nil || g.finding.err != nil {
 					return err
 				}
 				if i == 0 { // The time that the diff took does not count, or each round might read it for one group.
 					start = time.Now()
 				}
-				bytes += r.groups[i].finding.Page.Bytes
+				bytes += g.finding.Page.Bytes
 			}
 			return nil
 		})
 	})
-	r.diffs = nil
+	r.diff = nil
 
 	// The view is closed by now, so a wait for room holds up no other search.
 	for _, g := range r.groups {

@@ -35,11 +35,14 @@ type round struct {
 	tenant *tenant
 	began  time.Time
 	groups []group
-	// diffs has what the round has read, by the version that it starts from.
-	diffs map[model.Version]diffResult
+	// resting is where the quick lane left its watchers, if that is known.
+	resting *model.Version
+	// diff is the last that the round has read. The groups are in order of version, so none is needed twice.
+	diff *diffResult
 }
 
 type diffResult struct {
+	from model.Version
 	diff *search.Diff
 	err  error
 }
@@ -79,7 +82,7 @@ func (h *Hub) begin(t *tenant, l *lane) *round {
 	}
 	l.due = false
 
-	r := &round{Hub: h, tenant: t, began: time.Now(), groups: make([]group, 0, len(l.watchers)), diffs: map[model.Version]diffResult{}}
+	r := &round{Hub: h, tenant: t, began: time.Now(), groups: make([]group, 0, len(l.watchers)), resting: t.latest}
 	places := make(map[groupKey]int, len(l.watchers))
 	for w := range l.watchers {
 		key := groupKey{from: w.at, limit: w.search.Limit, maxBytes: w.search.MaxBytes}
@@ -100,25 +103,25 @@ func (h *Hub) begin(t *tenant, l *lane) *round {
 	return r
 }
 
+// diffFunc reads what has changed since a version.
+type diffFunc func(context.Context, model.View, model.Version) (*search.Diff, error)
+
 // changesFunc finds a search's changes in a diff.
 type changesFunc func(context.Context, *search.Diff, search.Request) (search.Page[relations.Notice], error)
 
 // look sets a group's finding. Its error is [search.ErrCostly], or one that the view is of no more use after.
-func (r *round) look(view model.View, g *group, changes changesFunc) error {
+func (r *round) look(view model.View, g *group, readDiff diffFunc, changes changesFunc) error {
 	f := finding{Outcome: Outcome{Version: view.Version()}}
 	switch {
 	case g.from.Names(f.Version):
 	case g.search.Selection == nil:
 		f.changed = true
 	default:
-		d, known := r.diffs[g.from]
-		if !known {
-			if len(r.diffs) >= maxDiffs {
-				clear(r.diffs)
-			}
-			d.diff, d.err = search.NewDiff(r.stopped, view, g.from)
-			r.diffs[g.from] = d
+		if r.diff == nil || r.diff.from != g.from {
+			r.diff = &diffResult{from: g.from}
+			r.diff.diff, r.diff.err = readDiff(r.stopped, view, g.from)
 		}
+		d := r.diff
 		f.err = d.err
 		if d.err == nil {
 			f.Page, f.err = changes(r.stopped, d.diff, g.search)
@@ -131,9 +134,6 @@ func (r *round) look(view model.View, g *group, changes changesFunc) error {
 	g.finding = &f
 	return nil
 }
-
-// maxDiffs bounds what a round holds when its watchers stand at many versions.
-const maxDiffs = 4
 
 // settle gives a watcher its group's finding: an answer, or a new place to wait at. The caller holds the lock.
 func (r *round) settle(w *watcher, f *finding, expired bool) {

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// maxRecentBytes bounds the commits that a feed keeps, and with that the time that undoing them all takes.
+	// maxRecentBytes bounds the commits that a feed keeps.
 	maxRecentBytes = 24 << 20
 	// recentFor is how long a commit is kept, and keptFor how long an earlier state is after its last use.
 	recentFor, keptFor = time.Minute, 10 * time.Second
@@ -20,12 +20,12 @@ const (
 // Feed is a tenant's latest state in memory, and the recent commits that led to it.
 // It shows an earlier state by undoing them. It is safe for concurrent use.
 type Feed struct {
-	// appending and undoing are held for the work, so that mu never is.
-	appending, undoing sync.Mutex
+	// appending is held for the work of a commit, so that mu never is.
+	appending sync.Mutex
 
 	mu     sync.Mutex
 	latest *Tenant
-	// recent is oldest first, with no gaps, and ends at latest. Its items never change, so a part of it may be used without mu.
+	// recent is oldest first, with no gaps, and ends at latest.
 	recent      []*recentCommit
 	recentBytes int
 	// kept is earlier states, the least recently used first.
@@ -115,6 +115,7 @@ func (f *Feed) advance(next *Tenant, now time.Time) {
 }
 
 func (f *Feed) keep(state keptState) {
+	f.kept = slices.DeleteFunc(f.kept, func(s keptState) bool { return s.tenant.version == state.tenant.version })
 	i, _ := slices.BinarySearchFunc(f.kept, state.used, func(s keptState, used time.Time) int { return s.used.Compare(used) })
 	f.kept = slices.Insert(f.kept, i, state)
 	f.kept = slices.Delete(f.kept, 0, max(len(f.kept)-maxKeptStates, 0))
@@ -123,8 +124,8 @@ func (f *Feed) keep(state keptState) {
 // Commits returns those after one revision and up to another, if the feed has them all.
 func (f *Feed) Commits(after, until int64) ([]model.Commit, bool) {
 	f.mu.Lock()
+	defer f.mu.Unlock()
 	recent, ok := f.between(after, until)
-	f.mu.Unlock()
 	commits := make([]model.Commit, len(recent))
 	for i, c := range recent {
 		commits[i] = c.commit
@@ -145,32 +146,19 @@ func (f *Feed) between(after, until int64) (_ []*recentCommit, ok bool) {
 	if !hasFirst || !hasLast || first > last {
 		return nil, false
 	}
-	return slices.Clone(f.recent[first : last+1]), true
+	return f.recent[first : last+1], true
 }
 
-// At returns the state at a revision, or nil if that is not within the feed's reach.
-func (f *Feed) At(revision int64) *Tenant {
+// At returns the state at a revision. It is nil if that is not within the feed's reach, or would take undoing more than so many changes.
+func (f *Feed) At(revision int64, maxChanges int) *Tenant {
 	if state := f.recall(revision); state != nil {
 		return state
 	}
-	if revision > f.Latest().version.Revision {
-		return nil
-	}
-	// Those who wait here mostly want the same state, and then find it made.
-	f.undoing.Lock()
-	defer f.undoing.Unlock()
-	if state := f.recall(revision); state != nil {
-		return state
-	}
-
-	f.mu.Lock()
-	latest := f.latest
-	recent, ok := f.between(revision, latest.version.Revision)
-	f.mu.Unlock()
-	if !ok || len(recent) == 0 {
+	base, recent := f.wayBack(revision, maxChanges)
+	if len(recent) == 0 {
 		return f.recall(revision)
 	}
-	editor := latest.Edit()
+	editor := base.tenant.Edit()
 	for _, c := range slices.Backward(recent) {
 		if _, err := editor.Apply(&c.undo); err != nil {
 			return nil
@@ -181,8 +169,28 @@ func (f *Feed) At(revision int64) *Tenant {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	// What the undoing has copied is the state's own too.
-	f.keep(keptState{state, latest.replaced - (state.replaced - latest.replaced), time.Now()})
+	f.keep(keptState{state, base.replaced - (state.replaced - base.tenant.replaced), time.Now()})
 	return state
+}
+
+// wayBack returns the nearest later state that is at hand, and the commits between the revision and it, if they are few enough.
+func (f *Feed) wayBack(revision int64, maxChanges int) (base keptState, recent []*recentCommit) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	base = keptState{tenant: f.latest, replaced: f.latest.replaced}
+	for _, state := range f.kept {
+		if later := state.tenant.version.Revision; later > revision && later < base.tenant.version.Revision {
+			base = state
+		}
+	}
+	recent, _ = f.between(revision, base.tenant.version.Revision)
+	for _, c := range recent {
+		maxChanges -= max(c.undo.Len(), 1)
+		if maxChanges < 0 {
+			return base, nil
+		}
+	}
+	return base, slices.Clone(recent)
 }
 
 func (f *Feed) recall(revision int64) *Tenant {

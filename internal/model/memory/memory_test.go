@@ -3,6 +3,7 @@ package memory_test
 import (
 	"fmt"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -61,11 +62,11 @@ func TestEveryStateOfAFeedMatchesTheReference(t *testing.T) {
 
 		reference.CheckReader(t, rng, last, held)
 		for _, revision := range []int64{next.Revision, oldest + rng.Int64N(next.Revision-oldest)} {
-			reference.CheckReader(t, rng, history[revision], whole.At(revision))
-			reference.CheckGraph(t, rng, history[revision].Links, links.At(revision))
-			assert.Equal(t, whole.At(revision).Vocabulary().Declarations(), links.At(revision).Vocabulary().Declarations())
+			reference.CheckReader(t, rng, history[revision], whole.At(revision, math.MaxInt))
+			reference.CheckGraph(t, rng, history[revision].Links, links.At(revision, math.MaxInt))
+			assert.Equal(t, whole.At(revision, math.MaxInt).Vocabulary().Declarations(), links.At(revision, math.MaxInt).Vocabulary().Declarations())
 		}
-		require.Nil(t, whole.At(oldest-1))
+		require.Nil(t, whole.At(oldest-1, math.MaxInt))
 		require.Equal(t, len(next.Links), links.Latest().LinkCount())
 		require.Zero(t, links.Latest().RecordsSize())
 	}
@@ -116,10 +117,12 @@ func TestFeedTakesEachCommitOnceAndNoneFromAnotherHistory(t *testing.T) {
 	assert.True(t, ok)
 	assert.Equal(t, commits[1:], recent)
 
+	assert.Nil(t, feed.At(2, 0), "it would take undoing a change")
+	assert.Equal(t, 2, feed.At(2, 1).LinkCount())
 	assert.Positive(t, feed.Trim(time.Now(), 1<<20))
-	assert.NotNil(t, feed.At(1))
+	assert.NotNil(t, feed.At(1, math.MaxInt))
 	assert.Zero(t, feed.Trim(time.Now(), 0))
-	assert.Nil(t, feed.At(1))
+	assert.Nil(t, feed.At(1, math.MaxInt))
 	_, ok = feed.Commits(1, 3)
 	assert.False(t, ok)
 }
