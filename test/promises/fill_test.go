@@ -58,7 +58,7 @@ func fill(t *testing.T, databaseURL string) {
 	service.Stop()
 
 	// With no JetStream to store them, no more events go out.
-	service = start(armptest.WithHTTP(t, ""), func(config *app.Config) { config.EventStream = "absent" })
+	service = start(armptest.WithHTTP(t, ""), onBus(testkit.NATS(t)), func(config *app.Config) { config.EventStream = "absent" })
 	caller{t, service, "walk", ""}.as("again").operate("republish", `{"under":{"entityType":"FLOOR","entityId":"1"}}`)
 	caller{t, service, "log", ""}.as("renamed").apply(`{"op":"declare","relationType":"FEEDS","passive":"IS_FED_BY"}`)
 	caller{t, service, "log", ""}.as("linked").apply(link("PUMP/1 FEEDS TANK/1"))
