@@ -81,6 +81,7 @@ func New(store *storage.Store, options Options) *Graph {
 	}
 	g.running.Go(func() { g.versions.run(closing) })
 	g.running.Go(g.cache.trimUntilClosed)
+	g.running.Go(g.cache.relieveUntilClosed)
 	return g
 }
 

@@ -37,7 +37,7 @@ type reading struct {
 	leaveSearch         func()
 	sliceEnd, searchEnd time.Time
 
-	// The snapshots share one connection, which is taken only when a view needs it.
+	// The snapshots share one connection, which is taken only when a view needs it. leaveConnection stays set from then on.
 	connections     *guard.Gate
 	snapshots       []*storage.Snapshot
 	leaveConnection func()
@@ -58,11 +58,7 @@ func (r *reading) run(ctx context.Context, at model.Moment, read func(model.View
 	if err != nil {
 		return err
 	}
-	if v.memory != nil {
-		r.graph.cache.hits.Add(1)
-	} else {
-		r.graph.cache.misses.Add(1)
-	}
+	defer r.count()
 	if err := read(v); !errors.Is(err, errHeavy) {
 		return err
 	}
@@ -76,6 +72,15 @@ func (r *reading) run(ctx context.Context, at model.Moment, read func(model.View
 	defer leave()
 	r.allowance = math.MaxInt
 	return read(v)
+}
+
+// count takes a read for a miss if it has needed any rows from Postgres.
+func (r *reading) count() {
+	if r.leaveConnection == nil {
+		r.graph.cache.hits.Add(1)
+	} else {
+		r.graph.cache.misses.Add(1)
+	}
 }
 
 // open leaves every refusal of a moment to Postgres, which knows why there is no such state.

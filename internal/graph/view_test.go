@@ -300,3 +300,20 @@ func (f fixture) checkCounts(tenant string, least int64) {
 		assert.NoError(f, err)
 	}
 }
+
+func TestCacheGivesWayWhenMemoryIsShort(t *testing.T) {
+	f := newFixture(t, 16<<20, testkit.Tracer{})
+	f.writeElsewhere("records", largeRecords(80)...)
+	f.writeElsewhere("links", reference.Fan("A/a", "B", 5000)...)
+	f.warm("links", 5000)
+	f.awaitTier("records", model.Everything)
+
+	f.cache.relieve(500_000, time.Now())
+	assert.Equal(t, []string{"links"}, f.cached())
+	f.awaitTier("records", model.LinksOnly)
+	f.cache.relieve(16<<20, time.Now())
+	count, inMemory := f.look("links")
+	assert.Equal(t, 5000, count)
+	assert.False(t, inMemory)
+	assert.Empty(t, f.cached())
+}
