@@ -135,19 +135,18 @@ func (r *reads) declaration(change relations.Change) {
 	}
 }
 
-// maxLeafTests is the most links whose targets are tested one by one. More links tend to share
-// their sources, and then one walk up from each source costs less than the tests.
-const maxLeafTests = 100
+// maxLeafTests is the most links from one source whose targets are tested. For more, one walk up from the source usually costs less.
+const maxLeafTests = 4
 
 // query adds what the check for loops will need. A link to a leaf closes no loop, whatever lies above it.
 func (r *reads) query() Query {
-	starts := map[walk.Span]bool{}
+	starts := map[walk.Span]int{}
 	for _, link := range r.acyclic {
-		starts[sources(link.Source, link.Type)] = true
+		starts[sources(link.Source, link.Type)]++
 	}
 	query := r.Query
 	for _, link := range r.acyclic {
-		if len(r.acyclic) > maxLeafTests || starts[sources(link.Target, link.Type)] {
+		if starts[sources(link.Source, link.Type)] > maxLeafTests || starts[sources(link.Target, link.Type)] > 0 {
 			query.Above = append(query.Above, sources(link.Source, link.Type))
 		} else {
 			query.AboveUnlessLeaf = append(query.AboveUnlessLeaf, link)

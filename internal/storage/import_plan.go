@@ -2,6 +2,7 @@ package storage
 
 import (
 	"context"
+	"strings"
 
 	"github.com/jackc/pgx/v5/pgtype/zeronull"
 
@@ -10,50 +11,58 @@ import (
 )
 
 // Keys are planned before the lock. Under it, only those are planned again that another write has changed meanwhile.
-//
-// These two select the staged changes of each key that has no plan, in order, beside what is stored. Stored tables
-// are only ever probed, so an import costs what its file does, whatever the tenant has. If $2 is set, each other key on
-// which that dataset has a claim comes as a row with no op.
-const (
-	datasetKeysSQL = `(SELECT ` + keyColumns + ` FROM claims WHERE tenant_id = $1 AND claimant = $2 AND claimant <> '' OFFSET 0) given`
 
-	unplannedLinksSQL = `
+// unplannedSQL selects, in order, the changes in a staged table to each key that has no plan. For a replace, each other
+// key on which the dataset in $2 has a claim comes as a row with no op. released makes that row from such a claim.
+func (m *importer) unplannedSQL(table, keys, released string) string {
+	lacks := func(table string) string {
+		return `NOT EXISTS (SELECT FROM ` + table + ` WHERE (` + keys + `) = (given.` + strings.ReplaceAll(keys, ", ", ", given.") + `))`
+	}
+	rows := `SELECT * FROM staged_` + table
+	if m.Options.Replace {
+		rows += ` UNION ALL SELECT * FROM (` + released + ` AND tenant_id = $1 AND claimant = $2 AND claimant <> '' OFFSET 0) given (` + keys + `) WHERE ` + lacks("staged_"+table)
+	}
+	sql := `SELECT * FROM (` + rows + `) given`
+	if m.stage.planned {
+		sql += ` WHERE ` + lacks("planned_"+table)
+	}
+	return `(` + sql + ` ORDER BY ` + keys + `, seq) given`
+}
+
+// These put what is stored beside each change. Stored tables are only ever probed, so an import costs what its file does,
+// whatever the tenant has. Claimants are null for a key that is not stored.
+
+func (m *importer) linksBesideStoredSQL() string {
+	storedProperties := `NULL`
+	if m.stage.replacesProperties {
+		storedProperties = `(SELECT properties FROM relation_properties WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) LIMIT 1)`
+	}
+	return `
 	SELECT ` + givenKey + `, line, op, given.properties AS given_properties, stored.*
-	FROM (
-		SELECT * FROM (
-			SELECT * FROM staged_links
-			UNION ALL
-			SELECT *, 0, 0, '', NULL FROM ` + datasetKeysSQL + `
-			WHERE relation_type <> '' AND NOT EXISTS (SELECT FROM staged_links WHERE (` + keyColumns + `) = (` + givenKey + `))
-		) given WHERE NOT EXISTS (SELECT FROM planned_links WHERE (` + keyColumns + `) = (` + givenKey + `))
-		ORDER BY 1, 2, 3, 4, 5, seq
-	) given LEFT JOIN LATERAL (
-		SELECT CASE WHEN ` + hasClaimsSQL + ` THEN ` + linkClaimantsSQL + ` ELSE '{}' END AS claimants,
-			(SELECT properties FROM relation_properties WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) LIMIT 1) AS stored_properties
+	FROM ` + m.unplannedSQL("links", keyColumns, `SELECT `+keyColumns+`, 0, 0, '', NULL FROM claims WHERE relation_type <> ''`) + `
+	LEFT JOIN LATERAL (
+		SELECT CASE WHEN ` + hasClaimsSQL + ` THEN ` + linkClaimantsSQL + ` ELSE '{}' END AS claimants, ` + storedProperties + ` AS stored_properties
 		FROM relations WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) LIMIT 1) stored ON true
 	ORDER BY 1, 2, 3, 4, 5, seq`
+}
 
-	unplannedRecordsSQL = `
+func (m *importer) recordsBesideStoredSQL() string {
+	return `
 	SELECT entity_type, entity_id, stored.generation, coalesce(stored.added_revision, 0), coalesce(stored.asset_type, ''),
 		coalesce(stored.owner, ''), ttl, orphan_since, stored.properties AS stored_properties, claimants,
 		line, op, given.generation, if_revision, given.asset_type, given.owner, given.properties AS given_properties
-	FROM (
-		SELECT * FROM (
-			SELECT * FROM staged_records
-			UNION ALL
-			SELECT source_type, source_id, 0, 0, '', NULL, NULL, '', '', NULL FROM ` + datasetKeysSQL + `
-			WHERE relation_type = '' AND NOT EXISTS (SELECT FROM staged_records WHERE (entity_type, entity_id) = (source_type, source_id))
-		) given WHERE NOT EXISTS (SELECT FROM planned_records WHERE (entity_type, entity_id) = (given.entity_type, given.entity_id))
-		ORDER BY entity_type, entity_id, seq
-	) given LEFT JOIN LATERAL (
+	FROM ` + m.unplannedSQL("records", "entity_type, entity_id",
+		`SELECT source_type, source_id, 0, 0, '', NULL::int8, NULL::int8, '', '', NULL FROM claims WHERE relation_type = ''`) + `
+	LEFT JOIN LATERAL (
 		SELECT generation, added_revision, asset_type, owner, ttl, orphan_since, properties,
 			CASE WHEN ` + hasClaimsSQL + ` THEN ` + recordClaimantsSQL + ` ELSE '{}' END AS claimants
 		FROM records WHERE tenant_id = $1 AND entity_type = given.entity_type AND entity_id = given.entity_id LIMIT 1) stored ON true
 	ORDER BY entity_type, entity_id, seq`
+}
 
-	unplannedBytesSQL = `coalesce(octet_length(given_properties), 0) + coalesce(octet_length(stored_properties), 0)`
-
-	effectColumns = `part, n, old_claimants, new_claimants`
+const (
+	propertyBytesSQL = `coalesce(octet_length(given_properties), 0) + coalesce(octet_length(stored_properties), 0)`
+	effectColumns    = `part, n, old_claimants, new_claimants`
 )
 
 func (m *importer) file() plan.File {
@@ -66,9 +75,9 @@ func (m *importer) file() plan.File {
 
 // planKeys works out the net effect on each key that has no plan.
 func (m *importer) planKeys(ctx context.Context) error {
-	args := []any{m.Tenant, nil}
+	args := []any{m.Tenant}
 	if m.Options.Replace {
-		args[1] = m.file().Claimant
+		args = append(args, m.file().Claimant)
 	}
 	if err := m.planLinks(ctx, args); err != nil {
 		return err
@@ -118,12 +127,16 @@ func (m *importer) planLinks(ctx context.Context, args []any) error {
 	}
 
 	file := m.file()
-	err := cursor[stagedLink]{
-		name: "staged_link", query: unplannedLinksSQL, args: args, bytes: unplannedBytesSQL,
+	staged := cursor[stagedLink]{
+		name: "staged_link", query: m.linksBesideStoredSQL(), args: args,
 		fields: func(r *stagedLink) []any {
 			return linkFields(&r.link, &r.line, &r.op, &r.properties, &r.claimants, &r.storedProperties)
 		},
-	}.each(ctx, m.tx, func(r stagedLink) error {
+	}
+	if m.stage.replacesProperties {
+		staged.bytes = propertyBytesSQL
+	}
+	err := staged.each(ctx, m.tx, func(r stagedLink) error {
 		if r.link != first.link {
 			if err := finish(); err != nil {
 				return err
@@ -177,7 +190,7 @@ func (m *importer) planRecords(ctx context.Context, args []any) error {
 
 	file := m.file()
 	err := cursor[stagedRecord]{
-		name: "staged_record", query: unplannedRecordsSQL, args: args, bytes: unplannedBytesSQL,
+		name: "staged_record", query: m.recordsBesideStoredSQL(), args: args, bytes: propertyBytesSQL,
 		fields: func(r *stagedRecord) []any {
 			c := &r.change
 			return recordFields(&r.stored, &r.claimants, &r.line, &c.Op, &c.Generation, &c.IfRecordRevision, &c.AssetType, &c.Owner, (*[]byte)(&c.Properties))

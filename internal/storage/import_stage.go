@@ -26,6 +26,8 @@ type stage struct {
 
 	seq            int64
 	links, records copier
+	// replacesProperties is set once a change may have replaced those of a link. Until then the stored ones do not matter.
+	replacesProperties bool
 	// indexed is set once a move or delete has had to look among the staged links.
 	indexed bool
 	// planned is set once every key has been planned.
@@ -155,6 +157,7 @@ func (m *importer) stageChange(ctx context.Context, line int, c relations.Change
 	s := &m.stage
 	s.seq++
 	if scope, _ := plan.ScopeOf(c.Op); scope == plan.OneLink {
+		s.replacesProperties = s.replacesProperties || c.Properties != nil || c.Op != relations.OpLink
 		return s.links.add(ctx, m.tx, len(c.Properties),
 			c.SourceType, c.SourceID, c.RelationType, c.TargetType, c.TargetID, s.seq, line, string(c.Op), zeronull.Text(c.Properties))
 	}
