@@ -1,11 +1,15 @@
 package storage_test
 
 import (
+	"context"
 	"fmt"
+	"net"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
+	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -17,7 +21,7 @@ import (
 )
 
 // largeRecords of 60 KB come to more than a transaction can have of the shared bytes.
-const largeRecords = 220
+const largeRecords = 150
 
 // eachLargeRecord returns a change for each.
 func eachLargeRecord(change func(relations.Entity, []byte) relations.Change, properties string) (changes []relations.Change) {
@@ -112,7 +116,7 @@ func TestImportWaitsForTheMemoryThatALargeWriteHolds(t *testing.T) {
 	<-holding
 
 	// A delete of this many long names is as large. While the import waits, it keeps its transaction alive.
-	const links = 22_000
+	const links = 15_000
 	pool := testkit.Pool(t, url, testkit.Tracer{Before: func(trip testkit.Trip) {
 		if len(trip.Statements) == 1 && trip.Statements[0] == "SELECT 1" {
 			closeOnce(waiting)
@@ -135,6 +139,51 @@ func closeOnce(c chan struct{}) bool {
 		close(c)
 		return false
 	}
+}
+
+// countingConn counts the bytes that come from Postgres.
+type countingConn struct {
+	net.Conn
+	bytes *atomic.Int64
+}
+
+func (c countingConn) Read(p []byte) (int, error) {
+	n, err := c.Conn.Read(p)
+	c.bytes.Add(int64(n))
+	return n, err
+}
+
+func TestWhatARevisionRemovedIsReadOnlyToRevertIt(t *testing.T) {
+	t.Parallel()
+	var received atomic.Int64
+	store := storage.New(testkit.Pool(t, testkit.Database(t), func(config *pgxpool.Config) {
+		dial := config.ConnConfig.DialFunc
+		config.ConnConfig.DialFunc = func(ctx context.Context, network, address string) (net.Conn, error) {
+			conn, err := dial(ctx, network, address)
+			return countingConn{conn, &received}, err
+		}
+	}))
+	puts := putLargeRecords().Batch.Changes[:50]
+	large := relations.Declaration{AssetType: "LARGE", UISchema: puts[0].Properties}
+	removals := []relations.Change{relations.NewUndeclare(large)}
+	for _, put := range puts {
+		removals = append(removals, relations.NewClear(put.Entity()))
+	}
+	commit(t, store, writeOf(append(puts, relations.NewDeclare(large))...), writeOf(removals...))
+
+	received.Store(0)
+	read(t, store, nil, func(snapshot *storage.Snapshot) {
+		page, err := snapshot.History(t.Context(), storage.HistoryScan{First: 2, Last: 2, Limit: 100, MaxBytes: 1 << 20})
+		require.NoError(t, err)
+		require.Len(t, page, len(removals))
+		assert.Equal(t, removals[0], page[len(puts)].Change)
+	})
+	assert.Less(t, int(received.Load()), len(large.UISchema))
+
+	result, err := store.Revert(t.Context(), storage.Import{Tenant: t.Name()}, 2)
+	require.NoError(t, err)
+	assert.Equal(t, [2]int64{int64(len(puts)), 1}, [2]int64{result.RecordsPut, result.TypesChanged})
+	assert.False(t, commit(t, store, writeOf(append(puts, relations.NewDeclare(large))...))[0].Result.Changed, "all is back as it was")
 }
 
 func TestDryRunListsNoMoreThanCouldFit(t *testing.T) {

@@ -2,7 +2,6 @@ package storage
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"math"
 	"strings"
@@ -25,13 +24,15 @@ type HistoryScan struct {
 	NewestFirst bool
 	// It stops at Limit changes, or after the one whose content passes MaxBytes.
 	Limit, MaxBytes int
+	// undo also reads the content that each change replaced, which then counts toward MaxBytes. It needs NewestFirst, and no Entity.
+	undo bool
 }
 
 // Logged is a change at its place in the log.
 type Logged struct {
 	relations.HistoryEntry
 	Position Position
-	// undo is the change that takes it back.
+	// undo is the change that takes it back. It has content only if the scan asked for that.
 	undo relations.Change
 	// wasLeased is set if the change replaced or removed a leased record.
 	wasLeased bool
@@ -44,21 +45,27 @@ type historyIndex struct{ prefix, live, past string }
 type historySource struct {
 	table   *table
 	columns string
-	lease   string
-	indexes []historyIndex
+	// content is the row's JSON, and outline as much of it as says what its removal has removed.
+	content, outline string
+	lease            string
+	indexes          []historyIndex
 }
 
-const noLease = `'', NULL::int8, NULL::timestamptz`
+const (
+	noLease = `'', NULL::int8, NULL::timestamptz`
+	// Only an asset type can be large, and its name needs no escapes.
+	declarationOutlineSQL = `CASE WHEN kind = 'asset' THEN '{"assetType":"' || name || '"}' ELSE definition END`
+)
 
 var historySources = []historySource{
-	{relationsTable, keyColumns + `, NULL::int8, '', NULL AS content`, noLease, []historyIndex{
+	{relationsTable, keyColumns + `, NULL::int8, ''`, `NULL`, `NULL`, noLease, []historyIndex{
 		{"source_", "relation_type, target_type", "removed_revision"}, {"target_", "relation_type, source_type", "removed_revision"},
 	}},
-	{propertiesTable, keyColumns + `, NULL::int8, '', properties`, noLease, []historyIndex{
+	{propertiesTable, keyColumns + `, NULL::int8, ''`, `properties`, `NULL`, noLease, []historyIndex{
 		{"source_", "relation_type, target_type", "relation_type, target_type"}, {"target_", "relation_type", "removed_revision"},
 	}},
-	{recordsTable, `entity_type, entity_id, '', '', '', generation, asset_type, properties`, `coalesce(owner, ''), ttl, orphan_since`, []historyIndex{{"entity_", "entity_id", "removed_revision"}}},
-	{declarationsTable, `'', '', '', '', '', NULL::int8, '', definition`, noLease, nil},
+	{recordsTable, `entity_type, entity_id, '', '', '', generation, asset_type`, `properties`, `NULL`, `coalesce(owner, ''), ttl, orphan_since`, []historyIndex{{"entity_", "entity_id", "removed_revision"}}},
+	{declarationsTable, `'', '', '', '', '', NULL::int8, ''`, `definition`, declarationOutlineSQL, noLease, nil},
 }
 
 // rowsPerChange is the most rows that share a position: one that is added, and one that goes with it or that it replaces.
@@ -70,14 +77,18 @@ const nextRecordEndSQL = `coalesce((SELECT removed_revision FROM past_records
 
 // historySQL reads the first $6 rows between two positions, from each place where a row's addition or removal is.
 // It leaves out those after the change whose content passes $7 bytes.
-func historySQL(ofEntity bool, order string) string {
+func historySQL(ofEntity, undo bool, order string) string {
 	var branches []string
 	for i, source := range historySources {
 		for _, place := range [...]struct{ era, event string }{{"", "added"}, {"past_", "added"}, {"past_", "removed"}} {
+			content := source.content
+			if place.event == "removed" && !undo {
+				content = source.outline
+			}
 			branch := func(from string) {
 				branches = append(branches, strings.NewReplacer("event_", place.event+"_", "{table}", place.era+source.table.name).Replace(fmt.Sprintf(
 					`(SELECT event_revision AS revision, event_ordinal AS ordinal, %d, %t AS removed, %s FROM %s ORDER BY 1 %s, 2 %[5]s LIMIT $6)`,
-					i, place.event == "removed", source.columns+", "+source.lease, from, order)))
+					i, place.event == "removed", source.columns+", ("+content+")::text AS content, "+source.lease, from, order)))
 			}
 			const within = `{table} WHERE tenant_id = $1 AND (event_revision, event_ordinal) > ($2, $3) AND (event_revision, event_ordinal) < ($4, $5)`
 			if !ofEntity {
@@ -97,9 +108,13 @@ func historySQL(ofEntity bool, order string) string {
 			}
 		}
 	}
+	counted := `CASE WHEN NOT removed THEN octet_length(content) END`
+	if undo {
+		counted = `octet_length(content)`
+	}
 	return `
 	SELECT entry.*, written_at, correlation_id, caller
-	FROM (SELECT *, sum(CASE WHEN NOT removed THEN octet_length(content) END) OVER (ORDER BY revision ` + order + `, ordinal ` + order + `
+	FROM (SELECT *, sum(` + counted + `) OVER (ORDER BY revision ` + order + `, ordinal ` + order + `
 			GROUPS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before
 		FROM (` + strings.Join(branches, " UNION ALL ") + ` ORDER BY 1 ` + order + `, 2 ` + order + ` LIMIT $6) found) entry,
 		LATERAL (SELECT * FROM revisions WHERE tenant_id = $1 AND revision = entry.revision LIMIT 1) revision
@@ -107,10 +122,14 @@ func historySQL(ofEntity bool, order string) string {
 	ORDER BY 1 ` + order + `, 2 ` + order
 }
 
-// historyQueries is by whether there is an entity, and whether the newest come first.
-var historyQueries = map[[2]bool]string{
-	{false, false}: historySQL(false, "ASC"), {false, true}: historySQL(false, "DESC"),
-	{true, false}: historySQL(true, "ASC"), {true, true}: historySQL(true, "DESC"),
+type historyQuery struct{ ofEntity, newestFirst, undo bool }
+
+var historyQueries = map[historyQuery]string{
+	{}:                                  historySQL(false, false, "ASC"),
+	{newestFirst: true}:                 historySQL(false, false, "DESC"),
+	{newestFirst: true, undo: true}:     historySQL(false, true, "DESC"),
+	{ofEntity: true}:                    historySQL(true, false, "ASC"),
+	{ofEntity: true, newestFirst: true}: historySQL(true, false, "DESC"),
 }
 
 // historyRow is the addition or removal of one table's row.
@@ -145,7 +164,7 @@ func (s *Snapshot) History(ctx context.Context, scan HistoryScan) (changes []Log
 	fields := append([]any{&next.Position.Revision, &next.Position.Ordinal, &row.source, &row.removed},
 		linkFields(&row.link, &row.content.Generation, &row.content.AssetType, (*[]byte)(&row.content.Properties),
 			&row.content.Owner, &row.content.TTL, postgres.Time(&row.content.OrphanSince), nil, &next.Time, &next.CorrelationID, &next.Caller)...)
-	s.tx.QueueRows(historyQueries[[2]bool{ofEntity, scan.NewestFirst}], args, fields, func() {
+	s.tx.QueueRows(historyQueries[historyQuery{ofEntity, scan.NewestFirst, scan.undo}], args, fields, func() {
 		if len(changes) == 0 || changes[len(changes)-1].Position != next.Position {
 			if len(changes) == scan.Limit {
 				return
@@ -192,8 +211,7 @@ func (l *Logged) take(row historyRow) {
 		*said = plan.PutOf(row.content)
 		guess(relations.NewClear(row.link.Source))
 	case declarationsTable:
-		var d relations.Declaration
-		_ = json.Unmarshal(row.content.Properties, &d) // The journal wrote it.
+		d := parseDeclaration(row.content.Properties)
 		*said = relations.NewDeclare(d)
 		guess(relations.NewUndeclare(d))
 	}

@@ -67,7 +67,8 @@ func estate(from, to, value int) (changes []relations.Change) {
 	for i := from; i < to; i++ {
 		link := model.Links(fmt.Sprintf("FLOOR/%d > ROOM/%d", i/10, i))[0]
 		link.Properties = fmt.Appendf(nil, `{"value":%d}`, value)
-		if changes = append(changes, link); i%4 == 0 {
+		changes = append(changes, link)
+		if i%4 == 0 {
 			changes = append(changes, relations.NewMerge(link.Link().Target, link.Properties))
 		}
 		if i%10 == 0 {
@@ -118,7 +119,7 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 			}
 
 			north, replace := wire.ImportOptions{Dataset: "north"}, wire.ImportOptions{Dataset: "north", Replace: true}
-			run("by hand", wire.ImportOptions{}, estate(0, rooms/2, 1))
+			run("no dataset", wire.ImportOptions{}, estate(0, rooms/2, 1))
 			run("a dataset", north, estate(0, rooms, 1))
 			begin("rival rows")
 			_, err := store.Import(t.Context(), storage.Import{Tenant: t.Name(), Source: &file{table: true, changes: append(estate(0, rooms, 1), estate(0, 200, 2)...)}})

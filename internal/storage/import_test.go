@@ -110,7 +110,7 @@ func TestDryRunListsEachLinkOnceWhateverItsLength(t *testing.T) {
 	assert.True(t, assert.ObjectsAreEqual(links, result.Changes))
 }
 
-// claims is the naive model: who has asserted each key that exists. The hand is "".
+// claims is the naive model: who has asserted each key that exists. A manual write is "".
 type claims map[relations.Link]map[string]bool
 
 // take runs changes one by one, and returns the keys that they leave asserted.
@@ -141,7 +141,8 @@ func (c claims) take(tenant model.Tenant, changes []relations.Change, claimant s
 		}
 		if len(claimants) == 0 || gone(key) {
 			delete(c, key)
-			if delete(tenant.Links, key); key.Type == "" {
+			delete(tenant.Links, key)
+			if key.Type == "" {
 				delete(tenant.Records, key.Source)
 			}
 		}

@@ -54,7 +54,8 @@ func (s *Snapshot) Lives(ctx context.Context, scan LifetimeScan) (lives []Life, 
 		},
 		[]any{&upward, &l.Form.Type, &l.Entity.Type, &l.Entity.ID, &l.Position.Revision, &l.Position.Ordinal, &l.EndRevision, postgres.Time(&l.Start), postgres.Time(&l.End)},
 		func() {
-			if l.StartRevision = l.Position.Revision; upward {
+			l.StartRevision = l.Position.Revision
+			if upward {
 				l.Form.Direction = relations.Up
 			}
 			lives, l = append(lives, l), Life{}

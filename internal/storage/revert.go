@@ -20,9 +20,6 @@ func (s *Store) Revert(ctx context.Context, request Import, revision int64) (rel
 	})
 }
 
-// A page of history is limited by the bytes of its changes, but not by those of what they replaced.
-const inverseChangesPerPage = 100
-
 // inverse is the opposite of the revision that its importer reverts, as an [ImportSource].
 type inverse struct {
 	importer *importer
@@ -36,7 +33,7 @@ func (u *inverse) Read(ctx context.Context, visit func(int, relations.Change) er
 	}
 	// Read backward, each link is named as it was at its place: before the revision's declarations, or after them.
 	var declarations []Logged
-	for scan := (HistoryScan{First: m.reverts, Last: m.reverts, NewestFirst: true, Limit: inverseChangesPerPage, MaxBytes: bytesPerTrip}); ; {
+	for scan := (HistoryScan{First: m.reverts, Last: m.reverts, NewestFirst: true, Limit: 1000, MaxBytes: bytesPerTrip, undo: true}); ; {
 		page, err := m.latest.History(ctx, scan)
 		if err != nil {
 			return err
