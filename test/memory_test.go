@@ -65,29 +65,36 @@ var memoryCases = map[string]memoryCase{
 		})
 	}},
 
-	"a hub's delete, tried, made and reverted": {noCache, writeMiB, func(c *cluster, _ *replica) {
+	"a hub's delete, as a dry run, as an import and in earnest": {noCache, writeMiB, func(c *cluster, _ *replica) {
 		c.storeHub("acme", hubRelations)
-		acme, batch := c.clientOf("acme"), relations.Batch{Changes: []relations.Change{relations.NewDelete(model.Entity("HUB/h"))}, DryRun: true}
-		dry, err := acme.Apply(c.Context(), batch)
+		acme, remove := c.clientOf("acme"), []relations.Change{relations.NewDelete(model.Entity("HUB/h"))}
+		c.atOnce(2, func(ctx context.Context, i int) error {
+			if i == 0 {
+				result, err := importText(c, acme, jsonLines(c, remove...), client.ImportOptions{DryRun: true})
+				assert.EqualValues(c, hubRelations, result.Unlinked)
+				return err
+			}
+			result, err := acme.Apply(ctx, relations.Batch{Changes: remove, DryRun: true})
+			assert.Equal(c, hubRelations, len(result.Changes)+result.Omitted)
+			return err
+		})
+		result, err := acme.Apply(c.Context(), relations.Batch{Changes: remove})
 		require.NoError(c, err)
-		assert.Equal(c, hubRelations, len(dry.Changes)+dry.Omitted)
-		batch.DryRun = false
-		deleted, err := acme.Apply(c.Context(), batch)
-		require.NoError(c, err)
-		reverted, err := acme.Revert(c.Context(), deleted.Revision, client.RevertOptions{DryRun: true})
-		require.NoError(c, err)
-		assert.EqualValues(c, hubRelations, reverted.Linked)
+		assert.True(c, result.Changed)
 	}},
 
-	"two imports that each delete a hub with all in it": {noCache, writeMiB, func(c *cluster, _ *replica) {
+	"two imports that each merge into 2,000 records of 60 KB": {noCache, writeMiB, func(c *cluster, _ *replica) {
 		tenants := []string{"acme", "b"}
-		for _, tenant := range tenants {
-			c.storeHub(tenant, hubRelations)
+		var file []relations.Change
+		for n := range 2000 {
+			file = append(file, relations.NewMerge(model.Entity(fmt.Sprint("E/", n)), []byte(`{"n":1}`)))
 		}
-		const line = `{"op":"delete","entityType":"HUB","entityId":"h","cascade":true}`
+		for _, tenant := range tenants {
+			c.storeLargeRecords(tenant, len(file))
+		}
 		c.atOnce(len(tenants), func(_ context.Context, i int) error {
-			result, err := importText(c, c.clientOf(tenants[i]), line, client.ImportOptions{DryRun: true})
-			assert.EqualValues(c, hubRelations, result.Unlinked)
+			result, err := importText(c, c.clientOf(tenants[i]), jsonLines(c, file...), client.ImportOptions{})
+			assert.EqualValues(c, len(file), result.RecordsPut)
 			return err
 		})
 	}},

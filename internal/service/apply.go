@@ -13,7 +13,7 @@ import (
 const resultBytes = len(`{"revision":9223372036854775807,"changed":false,"changes":,"omitted":9223372036854775807}`)
 
 // decodedBytes bounds the batches that have been decoded and not yet answered.
-const decodedBytes = 24 << 20
+const decodedBytes = 16 << 20
 
 var errNoRoomToDecode = relations.Errorf(relations.ErrOverloaded, "earlier writes held this replica's memory for too long, and this one was not applied; try again shortly")
 

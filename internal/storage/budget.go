@@ -15,7 +15,7 @@ const (
 	// freeBytes needs no reservation, so that a small write never waits. The connections bound how many hold it.
 	freeBytes = 256 << 10
 	// sharedBytes is for all transactions that hold up to maxSharedBytes each.
-	sharedBytes    = 24 << 20
+	sharedBytes    = 16 << 20
 	maxSharedBytes = sharedBytes / 2
 )
 
