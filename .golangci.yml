@@ -19,7 +19,7 @@ linters:
     exhaustive:
       # A default does not excuse a missing case, so a new constant leads to every switch that must learn it.
       default-signifies-exhaustive: false
-      ignore-enum-types: ^reflect\.Kind$
+      ignore-types: ^reflect\.Kind$
     depguard:
       # The layers of docs/architecture.md: imports point toward the domain.
       rules:

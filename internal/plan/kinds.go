@@ -13,8 +13,9 @@ import (
 type Scope uint8
 
 const (
-	// OneLink and OneRecord are changes to the key that they name, whatever else is stored.
+	// OneLink is a change to the link that it names, whatever else is stored.
 	OneLink Scope = iota + 1
+	// OneRecord is the same for a record.
 	OneRecord
 	// Neighborhood is a change whose keys depend on the stored links. [Expand] turns it into changes of the first two scopes.
 	Neighborhood

@@ -43,7 +43,8 @@ func CompareByTarget(a, b relations.Link) int {
 
 // Violation is a broken rule, blamed on the last change that has a share in it.
 type Violation struct {
-	ChangeError
+	Position int
+	Cause    *relations.Error
 	// Loop has the position of each change that adds one of a loop's links, sorted.
 	Loop []int
 }
@@ -114,7 +115,7 @@ func (c *linkCheck) violation(position int, rule typeKey, cause *relations.Error
 		}
 		c.blamedTypes, position = append(c.blamedTypes, rule), c.positions[rule]
 	}
-	return c.report(Violation{ChangeError{position, cause}, loop})
+	return c.report(Violation{position, cause, loop})
 }
 
 func (c *linkCheck) passiveNames(ctx context.Context, selection Selection, names []string) error {

@@ -187,7 +187,7 @@ func (w *write) effect(ctx context.Context) (Effect, error) {
 }
 
 func (w *write) checkRules(ctx context.Context, effect Effect) error {
-	first := func(violation Violation) error { return violation.ChangeError }
+	first := func(violation Violation) error { return ChangeError{violation.Position, violation.Cause} }
 	if err := w.types.CheckLinks(ctx, effect.Types, w, w.memory, first); err != nil {
 		return err
 	}
