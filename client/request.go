@@ -129,7 +129,7 @@ func (c *Client) call(ctx context.Context, operation string, in, out any) error 
 		*answer = rawAnswer{response.Body, response.Attachment, revision}
 		return nil
 	}
-	if err := json.Unmarshal(response.Body, out); err != nil {
+	if err := wire.Unmarshal(response.Body, out); err != nil {
 		return fmt.Errorf("read the answer to %s: %w", operation, err)
 	}
 	return nil

@@ -10,14 +10,24 @@ import (
 
 // fitting returns how many of items, from the first, fit in a JSON array of maxBytes.
 func fitting[T any](items []T, maxBytes int) (int, error) {
+	sizes, err := prefixSizes(items, maxBytes)
+	return len(sizes), err
+}
+
+// prefixSizes returns the sizes of the JSON arrays of the first item, the first two, and so on, for as long as they fit in maxBytes.
+func prefixSizes[T any](items []T, maxBytes int) (sizes []int, err error) {
+	sizes = make([]int, 0, len(items))
 	size := len("[]")
-	for i, item := range items {
-		json, err := wire.Marshal(item)
-		if size += len(json) + len(","); err != nil || size > maxBytes {
-			return i, err
+	var encoded []byte
+	for i := range items {
+		encoded, err = wire.Append(encoded[:0], &items[i])
+		size += len(encoded) + len(",")
+		if err != nil || size > maxBytes {
+			break
 		}
+		sizes = append(sizes, size)
 	}
-	return len(items), nil
+	return sizes, err
 }
 
 // FitJob shortens a job's error, or a dry run's lists, until its JSON fits.

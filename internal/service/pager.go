@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"hash/crc32"
+	"slices"
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/wire"
@@ -76,16 +77,17 @@ func (t pageToken[Key]) tokenAfter(key Key) string {
 // cutPage keeps as much of list as the limit and the room allow, with a token if any is left.
 // So a list should be read to one past the limit. keyAt gives the key of its item i.
 func cutPage[Key, Item any](p pager[Key], list []Item, keyAt func(i int) Key) (page []Item, token string, err error) {
-	kept, err := fitting(list[:min(len(list), p.limit)], p.maxBytes-pageFrameBytes)
-	if err != nil || kept == len(list) {
+	room := p.maxBytes - pageFrameBytes
+	sizes, err := prefixSizes(list[:min(len(list), p.limit)], room)
+	if err != nil || len(sizes) == len(list) {
 		return list, "", err
 	}
 	// A token's length depends on the last item, and it needs room too.
-	for kept > 0 {
+	for kept := len(sizes); kept > 0; {
 		token = p.tokenAfter(keyAt(kept - 1))
-		fit, err := fitting(list[:kept], p.maxBytes-pageFrameBytes-len(token))
-		if err != nil || fit == kept {
-			return list[:kept], token, err
+		fit, _ := slices.BinarySearch(sizes[:kept], room-len(token)+1)
+		if fit == kept {
+			return list[:kept], token, nil
 		}
 		kept = fit
 	}
