@@ -42,13 +42,13 @@ func (c *comparison) accepts(v *value) bool {
 	case like:
 		return v.kind == textValue && c.pattern.matches(v.text)
 	case less:
-		return v.kind == numberValue && v.number.compare(c.number) < 0
+		return v.kind == numberValue && v.number.compare(&c.number) < 0
 	case greater:
-		return v.kind == numberValue && v.number.compare(c.number) > 0
+		return v.kind == numberValue && v.number.compare(&c.number) > 0
 	case equal:
 	}
 	if v.kind == numberValue {
-		return c.isNumber && v.number.compare(c.number) == 0
+		return c.isNumber && v.number.compare(&c.number) == 0
 	}
 	return v.kind != otherValue && bytes.Equal(v.text, c.text)
 }

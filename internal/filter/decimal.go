@@ -1,9 +1,6 @@
 package filter
 
-import (
-	"bytes"
-	"cmp"
-)
+import "cmp"
 
 // maxExponent is where a longer exponent is held. It is far beyond any number in a record, so the order stands.
 const maxExponent = 1 << 50
@@ -15,25 +12,25 @@ type decimal struct {
 	magnitude int64
 }
 
-// parseDecimal reads a number as JSON writes one.
-func parseDecimal(text []byte) (decimal, bool) {
+// parse sets a zero decimal to a number as JSON writes one, and reports whether text is that.
+func (d *decimal) parse(text []byte) bool {
 	sign := 1
 	if startsWith(text, '-') {
 		sign, text = -1, text[1:]
 	}
 	whole, rest := cutDigits(text)
 	if len(whole) == 0 || len(whole) > 1 && whole[0] == '0' {
-		return decimal{}, false
+		return false
 	}
 	if startsWith(rest, '.') {
 		var fraction []byte
 		if fraction, rest = cutDigits(rest[1:]); len(fraction) == 0 {
-			return decimal{}, false
+			return false
 		}
 	}
 	exponent, ok := parseExponent(rest)
 	if !ok {
-		return decimal{}, false
+		return false
 	}
 
 	digits, magnitude := text[:len(text)-len(rest)], exponent+int64(len(whole))
@@ -43,9 +40,14 @@ func parseDecimal(text []byte) (decimal, bool) {
 		}
 	}
 	if len(digits) == 0 {
-		return decimal{}, true
+		return true
 	}
-	return decimal{sign, bytes.TrimRight(digits, "0."), magnitude}, true
+	last := len(digits) - 1
+	for digits[last] == '0' || digits[last] == '.' { // The first is neither.
+		last--
+	}
+	d.sign, d.digits, d.magnitude = sign, digits[:last+1], magnitude
+	return true
 }
 
 func parseExponent(text []byte) (exponent int64, ok bool) {
@@ -77,7 +79,7 @@ func cutDigits(text []byte) (digits, rest []byte) {
 
 func startsWith(text []byte, b byte) bool { return len(text) > 0 && text[0] == b }
 
-func (d decimal) compare(other decimal) int {
+func (d *decimal) compare(other *decimal) int {
 	if d.sign != other.sign {
 		return cmp.Compare(d.sign, other.sign)
 	}

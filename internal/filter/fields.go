@@ -43,14 +43,13 @@ func (f *fields) read(filter *Filter, properties []byte) {
 	if filter.dotted || f.peek() != '{' {
 		f.missing = -1
 	}
-	f.last = append(f.last[:0], make([]int32, len(f.keys))...)
+	f.last, f.values = append(f.last[:0], make([]int32, len(f.keys))...), f.values[:0]
 	f.search(0, len(f.keys), 0)
 }
 
 func (f *fields) release() {
 	const maxReusedValues = 1024
 	if cap(f.values) <= maxReusedValues {
-		f.values = f.values[:0]
 		fieldsPool.Put(f)
 	}
 }
@@ -74,8 +73,7 @@ func (f *fields) search(low, high, offset int) {
 
 func (f *fields) searchMember(low, high, offset int) {
 	name := f.text()
-	i, exact := slices.BinarySearchFunc(f.keys[low:high], name, func(key, name []byte) int { return bytes.Compare(key[offset:], name) })
-	low += i
+	low, exact := f.findKey(low, high, offset, name)
 
 	// The keys that go on from the name with a dot lie together, after the name itself.
 	first, end := high, high
@@ -103,9 +101,17 @@ func (f *fields) searchMember(low, high, offset int) {
 	}
 }
 
+// findKey returns the first of keys[low:high] that, from offset on, does not sort before name, and whether it is name.
+func (f *fields) findKey(low, high, offset int, name []byte) (int, bool) {
+	if high-low == 1 && bytes.Equal(f.keys[low][offset:], name) {
+		return low, true
+	}
+	i, exact := slices.BinarySearchFunc(f.keys[low:high], name, func(key, name []byte) int { return bytes.Compare(key[offset:], name) })
+	return low + i, exact
+}
+
 // collect adds the next value to a key's, or its elements if it is an array.
 func (f *fields) collect(key int) {
-	var v value
 	switch f.peek() {
 	case '[':
 		for f.enter(); f.more(); {
@@ -114,16 +120,22 @@ func (f *fields) collect(key int) {
 	case '{', 'n':
 		f.skip()
 	case '"':
-		v.kind, v.text = textValue, f.lastingText()
+		f.add(key, textValue).text = f.lastingText()
 	case 't', 'f':
-		v.kind, v.text = booleanValue, f.word()
+		f.add(key, booleanValue).text = f.word()
 	default:
-		v.kind = numberValue
-		v.number, _ = parseDecimal(f.word())
+		f.add(key, numberValue).number.parse(f.word())
 	}
-	if v.kind != otherValue || f.last[key] == 0 {
-		v.previous = f.last[key]
-		f.values = append(f.values, v)
-		f.last[key] = int32(len(f.values)) //nolint:gosec // A record has far fewer.
+	if f.last[key] == 0 {
+		f.add(key, otherValue)
 	}
+}
+
+// add gives a key another value, for the caller to fill in.
+func (f *fields) add(key int, kind valueKind) *value {
+	f.values = append(f.values, value{})
+	v := &f.values[len(f.values)-1]
+	v.kind, v.previous = kind, f.last[key]
+	f.last[key] = int32(len(f.values)) //nolint:gosec // A record has far fewer.
+	return v
 }

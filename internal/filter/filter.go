@@ -39,10 +39,24 @@ func newFilter(root condition, comparisons []*comparison, textBytes int) *Filter
 // stand for an entity with no record. They are parsed once, however many comparisons there are.
 func (f *Filter) Match(properties []byte) bool {
 	fields := fieldsPool.Get().(*fields)
-	fields.read(f, properties)
-	matched := f.root.holds(fields)
+	matched := Matcher{f, fields}.Match(properties)
 	fields.release()
 	return matched
+}
+
+// Matcher is a filter with working memory of its own, for one goroutine that has many records to test.
+type Matcher struct {
+	filter *Filter
+	fields *fields
+}
+
+// Matcher returns a new one for the filter.
+func (f *Filter) Matcher() Matcher { return Matcher{f, new(fields)} }
+
+// Match is as [Filter.Match].
+func (m Matcher) Match(properties []byte) bool {
+	m.fields.read(m.filter, properties)
+	return m.filter.root.holds(m.fields)
 }
 
 // Comparisons returns how many the filter has. A match takes at most their number times the size of the properties.

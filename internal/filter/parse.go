@@ -132,7 +132,8 @@ func (p *parser) equality(key []byte) (*comparison, error) {
 	}
 	switch {
 	case len(parts) == 1:
-		number, isNumber := parseDecimal(parts[0])
+		var number decimal
+		isNumber := number.parse(parts[0])
 		return &comparison{key: key, operator: equal, text: parts[0], number: number, isNumber: isNumber}, nil
 	case len(parts) == 2 && len(parts[0])+len(parts[1]) == 0:
 		return &comparison{key: key, operator: present}, nil
@@ -146,7 +147,8 @@ func (p *parser) ordering(key []byte, operator operator) (*comparison, error) {
 	if err != nil {
 		return nil, err
 	}
-	number, isNumber := parseDecimal(text)
+	var number decimal
+	isNumber := number.parse(text)
 	if len(text) == 0 && p.peek() == '=' {
 		return nil, p.errorAt(start, `there is no "%c=", so write (|(KEY%[1]cN)(KEY=N)); expected a number after "%[1]c"`, p.text[start-1])
 	}

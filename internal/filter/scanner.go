@@ -55,10 +55,8 @@ func (s *scanner) word() []byte {
 // text passes the string that peek has found. Its content is good until the next call.
 func (s *scanner) text() []byte {
 	start := s.at
-	s.skipString()
-	content := s.json[start+1 : max(start+1, s.at-1)]
-	if bytes.IndexByte(content, '\\') < 0 {
-		return content
+	if escaped := s.skipString(); !escaped {
+		return s.json[start+1 : max(start+1, s.at-1)]
 	}
 	// The only fault left in valid JSON is a lone surrogate, which reads as U+FFFD.
 	s.unescaped, _ = jsontext.AppendUnquote(s.unescaped[:0], s.json[start:s.at])
@@ -75,14 +73,17 @@ func (s *scanner) lastingText() []byte {
 	return content
 }
 
-func (s *scanner) skipString() {
-	at := s.at + 1
-	for ; at < len(s.json) && s.json[at] != '"'; at++ {
-		if s.json[at] == '\\' {
+// skipString passes the string that peek has found, and reports whether it has escapes.
+func (s *scanner) skipString() (escaped bool) {
+	json, at := s.json, s.at+1
+	for ; at < len(json) && json[at] != '"'; at++ {
+		if json[at] == '\\' {
+			escaped = true
 			at++
 		}
 	}
-	s.at = min(at+1, len(s.json))
+	s.at = min(at+1, len(json))
+	return escaped
 }
 
 // skip passes the next value.
