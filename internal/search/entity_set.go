@@ -25,6 +25,12 @@ func setOf(entities map[relations.Entity]bool) entitySet {
 	return set
 }
 
+// sorted makes a set of distinct members, in place.
+func sorted(members []member) entitySet {
+	entitySet(members).sort()
+	return members
+}
+
 func (s entitySet) sort() {
 	slices.SortFunc(s, func(a, b member) int {
 		if a.Type != b.Type {

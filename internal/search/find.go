@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"slices"
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
@@ -14,7 +15,8 @@ func (s *Searcher) Find(ctx context.Context, view model.View, request Request) (
 	var next candidates
 	switch types, onlyTypes := selection.wildTypes(); {
 	case selection.traversal != nil:
-		if reached, err = s.reachable(ctx, view, request); err != nil {
+		reached, err = s.reach(ctx, view, request, func(found []member) ([]member, error) { return preselect(ctx, view, request, found) })
+		if err != nil {
 			return page, err
 		}
 		next = selection.among(reached)
@@ -44,9 +46,30 @@ func (s *Searcher) Find(ctx context.Context, view model.View, request Request) (
 	})
 }
 
+// preselect drops the members that are not selected, since to judge one in memory costs less than to sort it.
+// It leaves them all if that would be more than a chunk's work, or would be done again for each later page.
+func preselect(ctx context.Context, view model.View, request Request, members []member) ([]member, error) {
+	selection := request.Selection
+	members = slices.DeleteFunc(members, func(m member) bool { return !selection.names(m.Entity) })
+	weight, firstPage := selection.Weight(), request.After == relations.Entity{}
+	readsRecords := weight > 1
+	if !readsRecords || !firstPage || len(members)*weight > comparisonsPerChunk || view.Cached() != model.Everything {
+		return members, nil
+	}
+	selected, next := members[:0], 0
+	err := view.Describe(ctx, model.Lookup{Entities: entitySet(members).entities(), Roots: selection.roots}, func(d model.Description) {
+		if selection.matches(&d) {
+			selected = append(selected, members[next])
+		}
+		next++
+	})
+	return selected, err
+}
+
 // filterRecords reads a chunk of records straight through, which is many times quicker than looking each up.
 func filterRecords(ctx context.Context, reader model.Reader, c *collector[relations.Match], types []string, after relations.Entity) (last *relations.Entity, err error) {
 	selection := c.Selection
+	matcher := selection.filter.Matcher()
 	for _, entityType := range types {
 		if entityType != "" && entityType < after.Type {
 			continue
@@ -57,7 +80,7 @@ func filterRecords(ctx context.Context, reader model.Reader, c *collector[relati
 			if rows == selection.chunk {
 				last = new(record.Entity)
 			}
-			if !c.Full && selection.filter.Match(record.Properties) && selection.text.matches(record) {
+			if !c.Full && matcher.Match(record.Properties) && selection.text.matches(record) {
 				c.add(relations.Match{Record: record}, record)
 			}
 		})

@@ -13,8 +13,12 @@ import (
 // pageTime is how long a page goes on looking, so that a search that finds little holds no one up.
 const pageTime = 200 * time.Millisecond
 
-// itemBytes is the least JSON that an item has, beside its entity and its properties.
-const itemBytes = len(`{"entityType":"","entityId":""},`)
+// The least JSON that an item has beside its entity and its properties, and what a stored record adds to that.
+// A page that is full by this count must not fit, and the closer the count, the less is found only to be cut.
+const (
+	itemBytes   = len(`{"entityType":"","entityId":""},`)
+	recordBytes = len(`,"generation":0,"recordRevision":1,"properties":`)
+)
 
 // Request asks for one page of a search.
 type Request struct {
@@ -49,10 +53,15 @@ type collector[T any] struct {
 }
 
 func (c *collector[T]) add(item T, record relations.Record) {
-	if !c.Full {
-		c.Items, c.Bytes = append(c.Items, item), c.Bytes+itemBytes+model.EntitySize(record.Entity)+len(record.Properties)
-		c.Full = len(c.Items) > c.Limit || c.Bytes > c.MaxBytes
+	if c.Full {
+		return
 	}
+	c.Items = append(c.Items, item)
+	c.Bytes += itemBytes + model.EntitySize(record.Entity) + len(record.Properties)
+	if record.Generation != nil && record.RecordRevision != 0 && len(record.Properties) > 0 {
+		c.Bytes += recordBytes
+	}
+	c.Full = len(c.Items) > c.Limit || c.Bytes > c.MaxBytes
 }
 
 // fill calls look for one chunk after another. That returns the last entity that it has dealt with, or nil at the end.

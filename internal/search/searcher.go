@@ -92,6 +92,11 @@ func (m *meter) add(entity relations.Entity, bytes int) error {
 
 // reachable returns all that the request's traversal leads to.
 func (s *Searcher) reachable(ctx context.Context, view model.View, request Request) (entitySet, error) {
+	return s.reach(ctx, view, request, func(found []member) ([]member, error) { return found, nil })
+}
+
+// reach is reachable for a caller that may not need it all. A set that is not to be kept goes through narrow before it is sorted.
+func (s *Searcher) reach(ctx context.Context, view model.View, request Request, narrow func([]member) ([]member, error)) (entitySet, error) {
 	t := request.Selection.traversal
 	key := setKey{tenant: request.Tenant, shape: t.shape, start: t.start, depth: t.depth}
 	if kept := s.recall(key, func(version model.Version) bool { return version == view.Version() }); kept != nil {
@@ -100,14 +105,21 @@ func (s *Searcher) reachable(ctx context.Context, view model.View, request Reque
 	m := s.newMeter(request.Tenant, view.Cached() == model.Nothing)
 	found, err := t.follow(ctx, view, m)
 	m.claim.Release()
+	if err != nil {
+		return nil, err
+	}
 	// From memory, a short walk is as quick to make again.
 	if len(found) > min(request.Limit, request.Selection.chunk) && (m.ownNames || m.used > bytesPerClaim) {
-		s.keep(key, view.Version(), found, m.ownNames)
+		set := sorted(found)
+		s.keep(key, view.Version(), set, m.ownNames)
+		return set, nil
 	}
-	return found, err
+	found, err = narrow(found)
+	return sorted(found), err
 }
 
-func (t *traversal) follow(ctx context.Context, reader model.Reader, m *meter) (entitySet, error) {
+// follow returns where the traversal leads, nearest first.
+func (t *traversal) follow(ctx context.Context, reader model.Reader, m *meter) ([]member, error) {
 	r, err := t.route(reader.Vocabulary())
 	if err != nil {
 		return nil, err
@@ -116,7 +128,6 @@ func (t *traversal) follow(ctx context.Context, reader model.Reader, m *meter) (
 	if errors.Is(err, errTooFar) {
 		return nil, relations.Errorf(relations.ErrTooLarge, "the search would follow over %d relations; narrow it with via or depth", maxFollowed)
 	}
-	entitySet(found).sort()
 	return found, err
 }
 
@@ -124,10 +135,11 @@ func (t *traversal) follow(ctx context.Context, reader model.Reader, m *meter) (
 func (s *Searcher) Subtree(ctx context.Context, tenant string, view model.View, root relations.Entity, use func([]relations.Entity) error) error {
 	m := s.newMeter(tenant, view.Cached() == model.Nothing)
 	defer m.claim.Release()
-	below, err := (&traversal{start: root}).follow(ctx, view, m)
+	found, err := (&traversal{start: root}).follow(ctx, view, m)
 	if err != nil {
 		return err
 	}
+	below := sorted(found)
 	at, _ := below.find(root)
 	return use(slices.Insert(below.entities(), at, root))
 }

@@ -83,7 +83,10 @@ func (r route) walk(ctx context.Context, expand expander, limits *walkLimits, st
 	var next []frontier
 	enter := func(f frontier, distance int, once bool) error {
 		bytes := 0
-		f.states &^= seen[f.entity]
+		// What is met once can have been seen only as a start. Most are, and to hash a name is to wait for its memory.
+		if !once || len(starts) > 1 || f.entity == starts[0] {
+			f.states &^= seen[f.entity]
+		}
 		if f.states != 0 && !once {
 			seen[f.entity] |= f.states
 			bytes += seenBytes
@@ -131,6 +134,7 @@ func (r route) walk(ctx context.Context, expand expander, limits *walkLimits, st
 
 // spansOf returns the relations that a walk may take from some entities, and the states that each leads to.
 func (r route) spansOf(level []frontier) (spans []walk.Span, onward []states) {
+	spans, onward = make([]walk.Span, 0, len(level)), make([]states, 0, len(level))
 	for _, f := range level {
 		for state, s := range r.segments {
 			if f.states&(1<<state) == 0 {

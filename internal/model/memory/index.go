@@ -41,6 +41,38 @@ func (t *Tenant) find(entity relations.Entity) (nodeID, *node) {
 	}
 }
 
+// batchLen is how many entities are looked up together.
+const batchLen = 64
+
+// findBatch is find for up to batchLen entities. In a large tenant nearly every step of a lookup waits for
+// main memory. So it takes each step for all of them in one short loop, in which the processor overlaps the waits.
+func (t *Tenant) findBatch(entities []relations.Entity) (ids [batchLen]nodeID, nodes [batchLen]*node) {
+	x := &t.index
+	if x.count == 0 {
+		return ids, nodes
+	}
+	var slots, entries [batchLen]uint32
+	for i, entity := range entities {
+		slots[i] = x.home(entity)
+	}
+	for i := range entities {
+		entries[i] = *x.slots.at(slots[i])
+	}
+	var candidates [batchLen]string
+	for i := range entities {
+		if entries[i] != 0 {
+			ids[i], nodes[i] = entries[i]-1, t.nodes.at(entries[i]-1)
+			candidates[i] = nodes[i].id
+		}
+	}
+	for i, entity := range entities {
+		if n := nodes[i]; n != nil && (candidates[i] != entity.ID || t.name(n.entityType) != entity.Type) {
+			ids[i], nodes[i] = t.find(entity) // Another entity has its first slot.
+		}
+	}
+	return ids, nodes
+}
+
 // addToIndex takes a node whose entity is not in the index.
 func (t *Tenant) addToIndex(id nodeID) {
 	x := &t.index

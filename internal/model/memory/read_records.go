@@ -2,6 +2,8 @@ package memory
 
 import (
 	"context"
+	"runtime"
+	"slices"
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
@@ -9,19 +11,43 @@ import (
 
 // Describe implements [model.Reader].
 func (t *Tenant) Describe(_ context.Context, lookup model.Lookup, visit func(model.Description)) error {
-	for _, entity := range lookup.Entities {
-		if id, n := t.find(entity); n != nil {
-			visit(model.Description{Record: t.recordOf(id).expand(entity), Exists: true, Root: lookup.Roots && n.degree[relations.Up] == 0})
-		} else {
-			visit(model.Description{Record: relations.Record{Entity: entity}, Root: lookup.Roots})
+	for batch := range slices.Chunk(lookup.Entities, batchLen) {
+		ids, nodes := t.findBatch(batch)
+		var records [batchLen]*record
+		for i := range batch {
+			if nodes[i] != nil {
+				records[i] = t.recordOf(ids[i])
+			}
+		}
+		prefetch(records[:len(batch)])
+		for i, entity := range batch {
+			n := nodes[i]
+			d := model.Description{Exists: n != nil, Root: lookup.Roots && (n == nil || n.degree[relations.Up] == 0)}
+			records[i].expandInto(&d.Record, entity)
+			visit(d)
 		}
 	}
 	return nil
 }
 
+// prefetch brings the start of some records' properties into the processor's cache, all at once and not as each is visited.
+func prefetch(records []*record) {
+	var sum byte
+	for _, r := range records {
+		if r != nil && len(r.properties) > 0 {
+			sum += r.properties[0]
+		}
+	}
+	runtime.KeepAlive(sum) // Otherwise the compiler would drop the reads.
+}
+
 // Records implements [model.Reader].
 func (t *Tenant) Records(_ context.Context, scan model.Scan, visit func(relations.Record)) error {
-	t.scan(scan, func(r *record, entity relations.Entity) { visit(r.expand(entity)) })
+	t.scan(scan, func(r *record, entity relations.Entity) {
+		var whole relations.Record
+		r.expandInto(&whole, entity)
+		visit(whole)
+	})
 	return nil
 }
 

@@ -195,13 +195,19 @@ func (r *record) assetType() string {
 }
 
 // expand returns an entity with its record, which may be nil.
-func (r *record) expand(entity relations.Entity) relations.Record {
+func (r *record) expand(entity relations.Entity) (whole relations.Record) {
+	r.expandInto(&whole, entity)
+	return whole
+}
+
+// expandInto is expand for a loop, in which the copies of so large a result would be much of the work. whole must be zero.
+func (r *record) expandInto(whole *relations.Record, entity relations.Entity) {
+	whole.Entity = entity
 	if r == nil {
-		return relations.Record{Entity: entity}
+		return
 	}
-	whole := relations.Record{Entity: entity, Generation: &r.generation, RecordRevision: r.revision, Properties: r.properties}
+	whole.Generation, whole.RecordRevision, whole.Properties = &r.generation, r.revision, r.properties
 	if r.labels != nil {
 		whole.AssetType, whole.Lease = r.labels.assetType, r.labels.lease
 	}
-	return whole
 }
