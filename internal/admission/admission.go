@@ -15,6 +15,8 @@ const (
 	places        = 4096
 	waitingPlaces = 16_384
 	bytesPerPlace = 16 << 10
+	// The lanes with more places have smaller ones, so that each lane holds 64 MiB at most.
+	laneBytes = places * bytesPerPlace
 )
 
 var errOverloaded = relations.Errorf(relations.ErrOverloaded, "this replica is overloaded; try again shortly")
@@ -29,13 +31,15 @@ func New() Lanes {
 
 // Lane is places that tenants share, so that no flood can take much more than half of what the others leave.
 type Lane struct {
-	size int
+	size, bytesPerPlace int
 
 	mu    sync.Mutex
 	quota *guard.Quota
 }
 
-func newLane(size int) *Lane { return &Lane{size: size, quota: guard.NewQuota(size)} }
+func newLane(size int) *Lane {
+	return &Lane{size: size, bytesPerPlace: min(bytesPerPlace, laneBytes/size), quota: guard.NewQuota(size)}
+}
 
 // Ticket is the places of one request. The zero Ticket holds none.
 type Ticket struct {
@@ -48,7 +52,7 @@ type Ticket struct {
 func (l *Lane) Enter(tenant string, bytes int) (Ticket, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	ticket := Ticket{l, tenant, 1 + bytes/bytesPerPlace}
+	ticket := Ticket{l, tenant, 1 + bytes/l.bytesPerPlace}
 	// A request that is larger than any share would never get in, so it needs no more than half of the lane.
 	if !l.quota.Allows(tenant, min(ticket.places, l.size/2)) {
 		return Ticket{}, errOverloaded
@@ -60,10 +64,10 @@ func (l *Lane) Enter(tenant string, bytes int) (Ticket, error) {
 // Grow counts more bytes that the request holds. Its error says that the tenant had its share
 // already, and the request should end if it still can.
 func (t *Ticket) Grow(bytes int) (err error) {
-	more := bytes / bytesPerPlace
-	if t.lane == nil || more == 0 {
+	if t.lane == nil || bytes < t.lane.bytesPerPlace {
 		return nil
 	}
+	more := bytes / t.lane.bytesPerPlace
 	t.lane.mu.Lock()
 	defer t.lane.mu.Unlock()
 	if !t.lane.quota.Allows(t.tenant, 1) {

@@ -1,6 +1,7 @@
 package admission
 
 import (
+	"strconv"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -34,4 +35,17 @@ func TestLargeRequestCannotTakeThePlacesThatAreLeftForOthers(t *testing.T) {
 	assert.ErrorIs(t, err, relations.ErrOverloaded)
 	_, err = lane.Enter("other", 0)
 	assert.NoError(t, err)
+}
+
+func TestEveryLaneIsBoundedInBytes(t *testing.T) {
+	const requestBytes = 15 << 10
+	for name, lane := range New() {
+		held := 0
+		for tenant := range 100_000 {
+			if _, err := lane.Enter(strconv.Itoa(tenant), requestBytes); err == nil {
+				held += requestBytes
+			}
+		}
+		assert.LessOrEqual(t, held, 64<<20, name)
+	}
 }
