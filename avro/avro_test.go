@@ -200,7 +200,8 @@ func FuzzMessages(f *testing.F) {
 		for _, example := range examples {
 			decoded, again := blank(example.message), blank(example.message)
 			var err error
-			if fuzzkit.BoundAllocation(t, data, func() { err = decoded.UnmarshalBinary(data) }); err != nil {
+			fuzzkit.BoundAllocation(t, data, func() { err = decoded.UnmarshalBinary(data) })
+			if err != nil {
 				continue
 			}
 			encoded, err := decoded.AppendBinary(nil)

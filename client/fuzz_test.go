@@ -19,7 +19,8 @@ func FuzzEvent(f *testing.F) {
 		msg := &nats.Msg{Data: data, Header: nats.Header{avro.HeaderEntityID: {header}, avro.HeaderRevision: {header}}}
 		var event Event
 		var err error
-		if fuzzkit.BoundAllocation(t, data, func() { event, err = decodeEvent(msg) }); err == nil {
+		fuzzkit.BoundAllocation(t, data, func() { event, err = decodeEvent(msg) })
+		if err == nil {
 			require.True(t, json.Valid(event.Tree.JSON))
 		}
 	})

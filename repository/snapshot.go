@@ -91,7 +91,8 @@ func (s *Snapshot) Changes(ctx context.Context, after Version) iter.Seq2[relatio
 				return
 			}
 			for _, logged := range page {
-				if scan.After = logged.Position; !yield(logged.HistoryEntry, nil) {
+				scan.After = logged.Position
+				if !yield(logged.HistoryEntry, nil) {
 					return
 				}
 			}

@@ -20,6 +20,7 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/devstack"
+	core "github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
@@ -306,7 +307,7 @@ func TestRestoredUnderRunningReplicas(t *testing.T) {
 		assert.Equal(t, ahead, event.Revision)
 		assert.Equal(t, model.Of(kept).Tree("acme", event.Entity), event.Tree)
 	}
-	skipped, err := storage.New(c.pool).Read(t.Context(), storage.Moment{Tenant: "acme", Revision: new(int64(3))})
+	skipped, err := storage.New(c.pool).Read(t.Context(), core.Moment{Tenant: "acme", Revision: new(int64(3))})
 	if err == nil {
 		skipped.Close()
 	}

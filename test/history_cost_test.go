@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	core "github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/model"
@@ -61,7 +62,8 @@ func (m meter) churn(hub string, half int) (revision int64) {
 		source := model.Entity(fmt.Sprint("E/", hub, i))
 		link := relations.NewLink(source, "FEEDS", model.Entity("HUB/"+hub))
 		link.Properties = []byte(`{"n":1}`)
-		if halves[i%2] = append(halves[i%2], link, relations.NewPut(source, link.Properties)); i%2 == 0 {
+		halves[i%2] = append(halves[i%2], link, relations.NewPut(source, link.Properties))
+		if i%2 == 0 {
 			deletes = append(deletes, relations.NewDelete(source))
 		}
 	}
@@ -93,7 +95,7 @@ func (m meter) cost(work func()) int64 {
 	return soFar() - before
 }
 
-func (m meter) read(at storage.Moment, use func(*storage.Snapshot) error) int64 {
+func (m meter) read(at core.Moment, use func(*storage.Snapshot) error) int64 {
 	return m.cost(func() {
 		at.Tenant = "acme"
 		snapshot, err := m.store.Read(m.Context(), at)
@@ -112,7 +114,7 @@ func (m meter) revert(revision int64) int64 {
 
 func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 	withStaleStatistics(t, func(m meter) {
-		m.read(storage.Moment{Revision: new(int64(2))}, func(s *storage.Snapshot) error {
+		m.read(core.Moment{Revision: new(int64(2))}, func(s *storage.Snapshot) error {
 			return s.Properties(m.Context(), []relations.Link{model.Links("E/seed0 FEEDS HUB/seed")[0].Link()}, func(int, []byte) {})
 		})
 		assert.Zero(m, numberFrom(m, m.pool, `
@@ -121,14 +123,14 @@ func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 		costs := func(name string, versions int) map[string]int64 {
 			revision := m.churn(name, 4)
 			m.lengthen(name, versions)
-			hub, record, middle := model.Entity("HUB/"+name), model.Entity("E/"+name), storage.Position{Revision: revision + int64(versions)/2, Ordinal: 1}
+			hub, record, middle := model.Entity("HUB/"+name), model.Entity("E/"+name), core.Position{Revision: revision + int64(versions)/2, Ordinal: 1}
 			costs := map[string]int64{}
 			for what, entity := range map[string]relations.Entity{"tenant": {}, "hub": hub, "source": model.Entity("E/" + name + "0"), "record": record} {
 				for page, scan := range map[string]storage.HistoryScan{
 					"newest": {NewestFirst: true}, "older": {NewestFirst: true, After: middle}, "oldest": {}, "newer": {After: middle},
 				} {
 					scan.Entity, scan.First, scan.Last, scan.Limit, scan.MaxBytes = entity, 1, math.MaxInt64, 5, 1000
-					costs[page+" of "+what] = m.read(storage.Moment{}, func(s *storage.Snapshot) error {
+					costs[page+" of "+what] = m.read(core.Moment{}, func(s *storage.Snapshot) error {
 						_, err := s.History(m.Context(), scan)
 						return err
 					})
@@ -136,8 +138,8 @@ func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 			}
 			var written time.Time
 			require.NoError(m, m.pool.QueryRow(m.Context(), `SELECT written_at FROM revisions WHERE tenant_id = 'acme' AND revision = $1`, middle.Revision).Scan(&written))
-			costs["time"] = m.read(storage.Moment{Time: written}, func(*storage.Snapshot) error { return nil })
-			costs["lives"] = m.read(storage.Moment{}, func(s *storage.Snapshot) error {
+			costs["time"] = m.read(core.Moment{Time: written}, func(*storage.Snapshot) error { return nil })
+			costs["lives"] = m.read(core.Moment{}, func(s *storage.Snapshot) error {
 				_, err := s.Lives(m.Context(), storage.LifetimeScan{Entity: hub, Until: math.MaxInt64, Limit: 10})
 				return err
 			})
@@ -163,7 +165,7 @@ func TestPruningCostsWhatItDeletes(t *testing.T) {
 			UPDATE revisions SET written_at = written_at - interval '2 hours';
 			UPDATE outbox_cursors SET (revision, log_revision) = (SELECT revision, revision + 1 FROM tenants)`)
 		// As during a backup, Postgres cannot forget the rows that are deleted.
-		backup, err := storage.New(testkit.Pool(m, m.url)).Read(m.Context(), storage.Moment{Tenant: "acme"})
+		backup, err := storage.New(testkit.Pool(m, m.url)).Read(m.Context(), core.Moment{Tenant: "acme"})
 		require.NoError(m, err)
 		assert.Less(m, m.cost(func() { pruneOnce(m, m.pool) }), int64(15*versions))
 		backup.Close()

@@ -51,7 +51,8 @@ func (c *chronicle) advance() {
 			next, changes = longer, append(changes, more...)
 		}
 	}
-	if c.states = append(c.states, next); c.rng.IntN(6) == 0 {
+	c.states = append(c.states, next)
+	if c.rng.IntN(6) == 0 {
 		require.Equal(c, next.Revision, c.mustImport(jsonLines(c, changes...), client.ImportOptions{}).Revision)
 	} else {
 		require.Equal(c, next.Revision, c.write(changes...).Revision)
@@ -109,11 +110,13 @@ func (c *chronicle) reverted(revision int64) (_ model.Tenant, possible bool) {
 	for row := range touched {
 		old, had := before[row]
 		if current := rows[row]; had && current.Op == relations.OpPut {
-			if old.Generation = current.Generation; !reflect.DeepEqual(old, current) {
+			old.Generation = current.Generation
+			if !reflect.DeepEqual(old, current) {
 				old.Generation = new(*current.Generation + 1)
 			}
 		}
-		if rows[row] = old; !had {
+		rows[row] = old
+		if !had {
 			delete(rows, row)
 		}
 	}
@@ -266,7 +269,8 @@ func TestThePastMatchesTheModel(t *testing.T) {
 		since := c.rng.Int64N(c.now().Revision + 1)
 		until := since + c.rng.Int64N(c.now().Revision+1-since)
 		request := wire.RelationsRequest{Entity: c.entity(), Paging: wire.Paging{Limit: 2}}
-		if request.Period = (relations.Period{Since: relations.At{Revision: &since}, Until: relations.At{Revision: &until}}); c.rng.IntN(2) == 0 {
+		request.Period = (relations.Period{Since: relations.At{Revision: &since}, Until: relations.At{Revision: &until}})
+		if c.rng.IntN(2) == 0 {
 			request.Period = relations.Period{Since: relations.At{Time: times[since]}, Until: relations.At{Time: times[until]}}
 		}
 		var lives []relations.DetailedRelation
@@ -327,7 +331,8 @@ func TestHistoryListsEachChangeOnceAndMakesAnExactCopy(t *testing.T) {
 	clone := c.Client(t, "clone")
 	var batch relations.Batch
 	for _, entry := range c.history(client.HistoryOptions{After: new(int64(0))}) {
-		if batch.Changes = append(batch.Changes, entry.Change); !entry.Last {
+		batch.Changes = append(batch.Changes, entry.Change)
+		if !entry.Last {
 			continue
 		}
 		rows := map[string]bool{}
@@ -342,7 +347,8 @@ func TestHistoryListsEachChangeOnceAndMakesAnExactCopy(t *testing.T) {
 		types, err := clone.Types(t.Context(), client.TypesOptions{})
 		require.NoError(t, err)
 		require.Equal(t, c.states[entry.Revision].Declarations(), types)
-		if batch.Changes = nil; entry.Revision%10 == 0 || entry.Revision == c.now().Revision {
+		batch.Changes = nil
+		if entry.Revision%10 == 0 || entry.Revision == c.now().Revision {
 			require.Equal(t, jsonLines(t, contentsOf(c.states[entry.Revision])...), exportText(t, clone, client.ExportOptions{Format: "jsonl"}))
 		}
 	}

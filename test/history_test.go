@@ -103,7 +103,8 @@ func TestNamesThatMoveCanBeReplayedAndReverted(t *testing.T) {
 		var batch relations.Batch
 		for entry, err := range original.History(t.Context(), client.HistoryOptions{After: new(int64(0))}) {
 			require.NoError(t, err)
-			if batch.Changes = append(batch.Changes, entry.Change); entry.Last {
+			batch.Changes = append(batch.Changes, entry.Change)
+			if entry.Last {
 				_, err := clone.Apply(t.Context(), batch)
 				assert.NoError(t, err, name)
 				assert.Equal(t, contents[(entry.Revision-1)%2], exportText(t, clone, all), name)

@@ -79,7 +79,8 @@ func TestRandomImportsMatchTheModel(t *testing.T) {
 
 		exported := exportText(t, f.acme, everything)
 		require.Equal(t, jsonLines(t, contentsOf(next)...), exported, about)
-		if before = next; step%4 == 3 {
+		before = next
+		if step%4 == 3 {
 			clone := f.Client(t, correlationID)
 			_, err := importText(t, clone, exported, client.ImportOptions{})
 			require.NoError(t, err, exported)

@@ -210,7 +210,8 @@ func TestJobsOfATenantRunInOrderUnlessCancelled(t *testing.T) {
 		for _, job := range page.Jobs {
 			listed = append(listed, job.ID)
 		}
-		if request.PageToken = page.NextPageToken; page.NextPageToken == "" {
+		request.PageToken = page.NextPageToken
+		if page.NextPageToken == "" {
 			break
 		}
 	}

@@ -30,7 +30,8 @@ func (m claimModel) add(link relations.Link, writer string) {
 
 func (m claimModel) replace(writer string, links ...relations.Link) {
 	for link, writers := range m.writers {
-		if delete(writers, writer); len(writers) == 0 {
+		delete(writers, writer)
+		if len(writers) == 0 {
 			delete(m.writers, link)
 		}
 	}
@@ -56,7 +57,8 @@ func (m claimModel) take(change relations.Change) {
 			m.replace(entity.String())
 		}
 	case relations.OpPut, relations.OpClear:
-		if m.owners[entity] = change.Owner; change.Owner == "" {
+		m.owners[entity] = change.Owner
+		if change.Owner == "" {
 			return
 		}
 		m.replace(entity.String())
@@ -111,7 +113,8 @@ func TestLeasesDatasetsAndHandsFollowTheModel(t *testing.T) {
 			batch, refused := relations.Batch{DryRun: rng.IntN(8) == 0}, rng.IntN(8) == 0
 			for range 1 + rng.IntN(3) {
 				change := randomClaimChange(rng)
-				if batch.Changes = append(batch.Changes, change); !batch.DryRun && !refused {
+				batch.Changes = append(batch.Changes, change)
+				if !batch.DryRun && !refused {
 					m.take(change)
 				}
 			}

@@ -184,7 +184,8 @@ func TestLinearizabilityCheckCatchesAStaleRead(t *testing.T) {
 	_, err := c.conn.Subscribe("kaa.v1.replica.stale.>", func(msg *nats.Msg) {
 		var read avro.RelationGetRequest
 		isRead := msg.Subject == avro.RouteRelationGet.ReplicaSubject("stale") && read.UnmarshalBinary(msg.Data) == nil
-		if reads++; isRead && remembered[read.Entity] != nil && reads%4 > 0 {
+		reads++
+		if isRead && remembered[read.Entity] != nil && reads%4 > 0 {
 			_ = msg.Respond(remembered[read.Entity])
 		} else if reply, err := c.conn.Request("kaa.v1.replica.r0"+msg.Subject[len("kaa.v1.replica.stale"):], msg.Data, time.Second); err == nil {
 			remembered[read.Entity] = reply.Data

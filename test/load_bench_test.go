@@ -129,7 +129,8 @@ func BenchmarkFanOut(b *testing.B) {
 		c := &cluster{TB: b, natsURL: natsURL, databaseURL: databaseURL, conn: testkit.Connect(b, natsURL)}
 		r, told, all := c.start("r0", "ARMP_CACHE_SIZE=0"), 0, make(chan struct{})
 		_, err := c.conn.Subscribe(avro.TreeUpdatedSubject("am"), func(*nats.Msg) {
-			if told++; told == rooms+rooms/1000+2 {
+			told++
+			if told == rooms+rooms/1000+2 {
 				close(all)
 			}
 		})

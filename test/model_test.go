@@ -105,7 +105,8 @@ func (f *fixture) requireContents(want model.Tenant, one relations.Entity) {
 	for request := (wire.RelationsRequest{Entity: one, Paging: wire.Paging{Limit: 2}}); ; {
 		var page wire.RelationsPage
 		require.NoError(f, f.callOn("r2", wire.Relations, request, &page))
-		if details, request.PageToken = append(details, page.Relations...), page.NextPageToken; page.NextPageToken == "" {
+		details, request.PageToken = append(details, page.Relations...), page.NextPageToken
+		if page.NextPageToken == "" {
 			break
 		}
 	}
@@ -145,7 +146,8 @@ func (f *fixture) sight(rng *rand.Rand, operation string, request wire.WatchRequ
 		assert.Equal(f, request.After, page.PriorRevision)
 		assert.True(f, request.PageToken == "" || page.Revision == s.revision, "all pages show one revision")
 		s.revision, s.stamp, s.matches, s.changes = page.Revision, page.Stamp, append(s.matches, page.Entities...), append(s.changes, page.Changes...)
-		if request.PageToken = page.NextPageToken; page.NextPageToken == "" {
+		request.PageToken = page.NextPageToken
+		if page.NextPageToken == "" {
 			break
 		}
 	}

@@ -38,7 +38,8 @@ func TestPagesShowOneRevisionWhileOthersWrite(t *testing.T) {
 	var got []relations.Relation
 	for p, pages := f.page("a", ""), 1; ; p, pages = f.page("a", p.NextPageToken), pages+1 {
 		assert.EqualValues(t, 1, p.Revision)
-		if got = append(got, p.Relations...); p.NextPageToken == "" {
+		got = append(got, p.Relations...)
+		if p.NextPageToken == "" {
 			assert.Equal(t, 5, pages)
 			break
 		}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
+	core "github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/store/tenantstore"
 	"github.com/armp/armp/internal/tenants"
@@ -182,7 +183,8 @@ func TestPruningGoesOnAfterAnInterruptionAndPastATenantThatFails(t *testing.T) {
 	steps, halfway, killed := 0, newTrigger(), make(chan struct{})
 	interrupt, stop := startPruner(t, testkit.Pool(t, f.DatabaseURL, testkit.Tracer{After: func(trip testkit.Trip) {
 		if trip.Has("DELETE FROM past_records") {
-			if steps++; steps == 2 && halfway.fire() {
+			steps++
+			if steps == 2 && halfway.fire() {
 				<-killed
 			}
 		}
@@ -192,7 +194,7 @@ func TestPruningGoesOnAfterAnInterruptionAndPastATenantThatFails(t *testing.T) {
 	close(killed)
 	stop()
 	assert.Equal(t, 3000, rowsOf(t, f.pool, "acme")["past_records"])
-	_, err := storage.New(f.pool).Read(t.Context(), storage.Moment{Tenant: "acme", Revision: new(int64(1))})
+	_, err := storage.New(f.pool).Read(t.Context(), core.Moment{Tenant: "acme", Revision: new(int64(1))})
 	require.ErrorIs(t, err, relations.ErrRevisionGone)
 
 	runSQL(t, f.pool, `
@@ -280,7 +282,8 @@ func TestReadsThatRaceTwoPrunersAreRightOrGone(t *testing.T) {
 	}
 	outcomes := map[bool]int{}
 	note := func(revision int64, err error) {
-		if outcomes[err == nil]++; err != nil {
+		outcomes[err == nil]++
+		if err != nil {
 			require.ErrorIs(t, err, relations.ErrRevisionGone)
 			require.Less(t, revision, f.oldest())
 		}
@@ -291,13 +294,15 @@ func TestReadsThatRaceTwoPrunersAreRightOrGone(t *testing.T) {
 		note(want.Revision, c.requireAnswersAt(relations.At{Revision: &want.Revision}, want))
 
 		entries, err := c.pageHistory(wire.HistoryRequest{Polling: wire.Polling{After: &want.Revision}, Paging: wire.Paging{Limit: 25}}, func() {})
-		if note(want.Revision, err); err == nil {
+		note(want.Revision, err)
+		if err == nil {
 			require.Len(t, entries, len(slices.DeleteFunc(slices.Clone(log), func(e relations.HistoryEntry) bool { return e.Revision <= want.Revision })))
 		}
 		var page wire.WatchPage
 		request := wire.WatchRequest{Query: model.RandomQuery(c.rng), Polling: wire.Polling{After: &want.Revision, WaitSeconds: new(0.0)}}
 		err = f.callOn("r2", wire.Watch, request, &page)
-		if note(want.Revision, err); !errors.Is(err, relations.ErrRevisionGone) {
+		note(want.Revision, err)
+		if !errors.Is(err, relations.ErrRevisionGone) {
 			require.Equal(t, want.Changes(c.now(), request.Query), append([]relations.Notice(nil), page.Changes...))
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
+	core "github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/storage"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
@@ -54,7 +55,8 @@ func newBlockableFixture(t *testing.T) (f *fixture, block func(bool)) {
 	js, stream := openStream(t, f.Conn)
 	return f, func(blocked bool) {
 		config := stream.CachedInfo().Config
-		if config.Subjects = []string{avro.TreeUpdatedSubject("am")}; blocked {
+		config.Subjects = []string{avro.TreeUpdatedSubject("am")}
+		if blocked {
 			config.Subjects = []string{"elsewhere"}
 		}
 		_, err := js.UpdateStream(t.Context(), config)
@@ -141,7 +143,7 @@ func TestErasedTenantKeepsOnlyItsCounter(t *testing.T) {
 	assert.EqualValues(t, 6, f.write(model.Links("A/1 > ROOM/new")...).Revision)
 	assert.Len(t, f.events(), 2)
 	for revision := range int64(7) {
-		snapshot, err := storage.New(f.pool).Read(t.Context(), storage.Moment{Tenant: "acme", Revision: &revision})
+		snapshot, err := storage.New(f.pool).Read(t.Context(), core.Moment{Tenant: "acme", Revision: &revision})
 		if revision < last.Revision {
 			assert.ErrorIs(t, err, relations.ErrRevisionGone, revision)
 		} else if assert.NoError(t, err, revision) {

@@ -31,7 +31,8 @@ func (f *fixture) watch(query relations.Query, options client.WatchOptions) (bat
 		for {
 			notice, err, _ := next()
 			require.NoError(f, err)
-			if lines = append(lines, asJSON(f, notice)); notice.Change == relations.Synced {
+			lines = append(lines, asJSON(f, notice))
+			if notice.Change == relations.Synced {
 				return lines
 			}
 		}
@@ -82,7 +83,10 @@ func TestWatchMissesAndRepeatsNothingAcrossARestart(t *testing.T) {
 	batch := f.watch(relations.Query{}, client.WatchOptions{Interrupted: func(err error) error {
 		if err == nil {
 			recoveries++
-		} else if outages++; outages == 1 {
+			return nil
+		}
+		outages++
+		if outages == 1 {
 			armptest.Start(t, f.Beside("r2"))
 			f.write(relations.NewClear(model.Entity("A/gone")))
 		}

@@ -51,7 +51,7 @@ func (f fixture) writeElsewhere(tenant string, changes ...relations.Change) {
 
 // look returns how many relations lead down from A/a, and whether that came from memory.
 func (f fixture) look(tenant string) (count int, inMemory bool) {
-	assert.NoError(f, f.Read(f.Context(), storage.Moment{Tenant: tenant}, func(view model.View) error {
+	assert.NoError(f, f.Read(f.Context(), model.Moment{Tenant: tenant}, func(view model.View) error {
 		neighbors, err := view.Neighbors(f.Context(), nil, []walk.Span{{Step: walk.Step{Entity: reference.Entity("A/a")}}}, 1e6)
 		count, inMemory = len(neighbors), view.Cached() != model.Nothing
 		return err
@@ -64,7 +64,8 @@ func (f fixture) warm(tenant string, want int) {
 	f.Helper()
 	testkit.Eventually(f, func() error {
 		count, inMemory := f.look(tenant)
-		if require.Equal(f, want, count); !inMemory {
+		require.Equal(f, want, count)
+		if !inMemory {
 			return errors.New("the tenant is not cached")
 		}
 		return nil

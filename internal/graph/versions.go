@@ -30,7 +30,7 @@ var (
 // the read has asked. That is all that makes an answer from memory safe.
 type versions struct {
 	store   *storage.Store
-	queries *guard.Gathering[versionQuery]
+	queries *guard.Batcher[versionQuery]
 	// away is set if the last query found Postgres out of reach.
 	away atomic.Bool
 }
@@ -41,7 +41,7 @@ type versionQuery struct {
 }
 
 func newVersions(store *storage.Store) *versions {
-	return &versions{store: store, queries: guard.NewGathering(func() versionQuery { return versionQuery{tenants: map[string]struct{}{}} })}
+	return &versions{store: store, queries: guard.NewBatcher(func() versionQuery { return versionQuery{tenants: map[string]struct{}{}} })}
 }
 
 func (v *versions) latest(ctx context.Context, tenants ...string) (map[string]model.Head, error) {

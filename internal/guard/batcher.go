@@ -6,46 +6,46 @@ import (
 	"time"
 )
 
-// Gathering lets callers share one piece of work, such as a statement. While one round runs, those
-// who arrive gather for the next. So a round always starts after its callers have asked, and its cost
+// Batcher lets callers share one piece of work, such as a statement. While one batch runs, those
+// who arrive gather for the next. So a batch always starts after its callers have asked, and its cost
 // is shared as load grows. It is safe for concurrent use.
-type Gathering[Work any] struct {
+type Batcher[Work any] struct {
 	fresh func() Work
 	wake  Signal
 
 	mu sync.Mutex
-	// next is the round that has not started yet, if anyone has joined one.
-	next *Round[Work]
+	// next is the batch that has not started yet, if anyone has joined one.
+	next *Batch[Work]
 }
 
-// Round is the work that some callers share. They may read its fields once Wait has returned true.
-type Round[Work any] struct {
+// Batch is the work that some callers share. They may read its fields once Wait has returned true.
+type Batch[Work any] struct {
 	Work Work
 	Err  error
 	done chan struct{}
 }
 
-// NewGathering returns a gathering whose rounds begin as fresh makes them. The caller must Run it.
-func NewGathering[Work any](fresh func() Work) *Gathering[Work] {
-	return &Gathering[Work]{fresh: fresh, wake: NewSignal()}
+// NewBatcher returns a batcher whose batches begin as fresh makes them. The caller must Run it.
+func NewBatcher[Work any](fresh func() Work) *Batcher[Work] {
+	return &Batcher[Work]{fresh: fresh, wake: NewSignal()}
 }
 
-// Join has add put the caller's part into the next round. add holds the other callers up, so it must be quick.
-func (g *Gathering[Work]) Join(add func(*Work)) *Round[Work] {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	if g.next == nil {
-		g.next = &Round[Work]{Work: g.fresh(), done: make(chan struct{})}
-		g.wake.Send()
+// Join has add put the caller's part into the next batch. add holds the other callers up, so it must be quick.
+func (b *Batcher[Work]) Join(add func(*Work)) *Batch[Work] {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.next == nil {
+		b.next = &Batch[Work]{Work: b.fresh(), done: make(chan struct{})}
+		b.wake.Send()
 	}
-	add(&g.next.Work)
-	return g.next
+	add(&b.next.Work)
+	return b.next
 }
 
-// Wait reports whether the round has ended before ctx has, and before timeUp, which may be nil.
-func (r *Round[Work]) Wait(ctx context.Context, timeUp <-chan time.Time) bool {
+// Wait reports whether the batch has ended before ctx has, and before timeUp, which may be nil.
+func (b *Batch[Work]) Wait(ctx context.Context, timeUp <-chan time.Time) bool {
 	select {
-	case <-r.done:
+	case <-b.done:
 		return true
 	case <-timeUp:
 	case <-ctx.Done():
@@ -53,31 +53,31 @@ func (r *Round[Work]) Wait(ctx context.Context, timeUp <-chan time.Time) bool {
 	return false
 }
 
-// Run does one round at a time, until ctx ends. After each has let its callers go, it calls rest with that round's error.
-func (g *Gathering[Work]) Run(ctx context.Context, do func(*Work) error, rest func(error)) {
+// Run does one batch at a time, until ctx ends. After each has let its callers go, it calls rest with that batch's error.
+func (b *Batcher[Work]) Run(ctx context.Context, do func(*Work) error, rest func(error)) {
 	for {
 		select {
-		case <-g.wake:
-			rest(g.Settle(do))
+		case <-b.wake:
+			rest(b.Settle(do))
 		case <-ctx.Done():
 			return
 		}
 	}
 }
 
-// Settle does the next round now, if anyone has joined it, and returns its error.
-func (g *Gathering[Work]) Settle(do func(*Work) error) (err error) {
-	g.mu.Lock()
-	round := g.next
-	g.next = nil
-	g.mu.Unlock()
-	if round == nil {
+// Settle does the next batch now, if anyone has joined it, and returns its error.
+func (b *Batcher[Work]) Settle(do func(*Work) error) (err error) {
+	b.mu.Lock()
+	batch := b.next
+	b.next = nil
+	b.mu.Unlock()
+	if batch == nil {
 		return nil
 	}
 	defer func() {
-		round.Err = err
-		close(round.done)
+		batch.Err = err
+		close(batch.done)
 	}()
 	defer Recover(&err)
-	return do(&round.Work)
+	return do(&batch.Work)
 }

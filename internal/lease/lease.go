@@ -33,7 +33,7 @@ type Options struct {
 type Leases struct {
 	Options
 	warnings *guard.Throttle
-	pings    *guard.Gathering[pingBatch]
+	pings    *guard.Batcher[pingBatch]
 	// clientsChanged says that a client has come or gone.
 	clientsChanged guard.Signal
 
@@ -48,7 +48,7 @@ type Leases struct {
 func New(options Options) *Leases {
 	return &Leases{
 		Options: options, warnings: guard.NewThrottle(options.Log), clientsChanged: guard.NewSignal(),
-		pings: guard.NewGathering(newPingBatch), surveys: map[string]leasestore.Survey{},
+		pings: guard.NewBatcher(newPingBatch), surveys: map[string]leasestore.Survey{},
 	}
 }
 

@@ -19,7 +19,8 @@ func FuzzPageToken(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		var token pageToken[string]
 		var err error
-		if fuzzkit.BoundAllocation(t, []byte(text), func() { err = token.resume(text) }); err != nil {
+		fuzzkit.BoundAllocation(t, []byte(text), func() { err = token.resume(text) })
+		if err != nil {
 			require.ErrorIs(t, err, relations.ErrInvalid)
 			return
 		}

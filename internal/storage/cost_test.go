@@ -155,10 +155,10 @@ func contentReads(ctx context.Context, near []relations.Change) map[string]func(
 	for _, change := range near {
 		links, rooms = append(links, change.Link()), append(rooms, change.Link().Target)
 	}
-	scan := storage.Scan{After: rooms[0], Type: "ROOM", Limit: 4}
+	scan := model.Scan{After: rooms[0], Type: "ROOM", Limit: 4}
 	return map[string]func(*storage.Snapshot) error{
 		"describe": func(s *storage.Snapshot) error {
-			return s.Describe(ctx, storage.Lookup{Entities: rooms, Roots: true}, func(storage.Description) {})
+			return s.Describe(ctx, model.Lookup{Entities: rooms, Roots: true}, func(model.Description) {})
 		},
 		"records":    func(s *storage.Snapshot) error { return s.Records(ctx, scan, func(relations.Record) {}) },
 		"properties": func(s *storage.Snapshot) error { return s.Properties(ctx, links, func(int, []byte) {}) },

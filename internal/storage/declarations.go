@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -29,7 +30,7 @@ const (
 func (s *Snapshot) RelationTypes() []relations.Declaration { return s.relationTypes }
 
 // Declarations implements [model.Reader].
-func (s *Snapshot) Declarations(ctx context.Context, scan DeclarationScan) ([]relations.Declaration, error) {
+func (s *Snapshot) Declarations(ctx context.Context, scan model.DeclarationScan) ([]relations.Declaration, error) {
 	found := []relations.Declaration{}
 	s.queueDeclarations(declarationsSQL, s.args(string(scan.AfterKind), scan.AfterName, scan.Limit), &found)
 	err := s.tx.Send(ctx)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"strings"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -12,7 +13,7 @@ import (
 const afterEveryType = "~"
 
 // scanArgs returns $1 to $7.
-func (s *Snapshot) scanArgs(scan Scan) []any {
+func (s *Snapshot) scanArgs(scan model.Scan) []any {
 	start := scan.Start()
 	return s.args(start.Type, start.ID, cmp.Or(scan.Type, afterEveryType), scan.Limit)
 }
@@ -65,7 +66,7 @@ var (
 )
 
 // Entities implements [model.Reader]. For a past revision it adds those of every other revision.
-func (s *Snapshot) Entities(ctx context.Context, scan Scan) (entities []relations.Entity, err error) {
+func (s *Snapshot) Entities(ctx context.Context, scan model.Scan) (entities []relations.Entity, err error) {
 	var entity relations.Entity
 	s.tx.QueueRows(entitiesSQL, s.scanArgs(scan), []any{&entity.Type, &entity.ID}, func() { entities = append(entities, entity) })
 	err = s.tx.Send(ctx)

@@ -20,7 +20,7 @@ type HistoryScan struct {
 	Entity relations.Entity
 	// First and Last are the revisions to read, and After is where in them to go on, if it is set.
 	First, Last int64
-	After       Position
+	After       model.Position
 	NewestFirst bool
 	// It stops at Limit changes, or after the one whose content passes MaxBytes.
 	Limit, MaxBytes int
@@ -31,7 +31,7 @@ type HistoryScan struct {
 // Logged is a change at its place in the log.
 type Logged struct {
 	relations.HistoryEntry
-	Position Position
+	Position model.Position
 	// undo is the change that takes it back. It has content only if the scan asked for that.
 	undo relations.Change
 	// wasLeased is set if the change replaced or removed a leased record.
@@ -143,9 +143,9 @@ type historyRow struct {
 
 // History returns the changes in a scan. Those of one revision, oldest first, are a batch that has its effect.
 func (s *Snapshot) History(ctx context.Context, scan HistoryScan) (changes []Logged, err error) {
-	low, high := Position{Revision: scan.First}, Position{Revision: scan.Last, Ordinal: math.MaxInt32}
+	low, high := model.Position{Revision: scan.First}, model.Position{Revision: scan.Last, Ordinal: math.MaxInt32}
 	switch {
-	case scan.After == Position{}:
+	case scan.After == model.Position{}:
 	case scan.After.Revision <= s.oldest: // To end here would pass part of a revision off as the whole.
 		return nil, errPruned(s.oldest)
 	case scan.NewestFirst && scan.After.Revision <= scan.Last:

@@ -72,7 +72,7 @@ func mustImport(t *testing.T, store *storage.Store, options wire.ImportOptions, 
 func keysOf(t *testing.T, store *storage.Store) (keys model.Graph) {
 	read(t, store, nil, func(snapshot *storage.Snapshot) {
 		keys = linksOf(t, snapshot)
-		require.NoError(t, snapshot.Records(t.Context(), storage.Scan{Limit: 1000}, func(r relations.Record) { keys[relations.Link{Source: r.Entity}] = true }))
+		require.NoError(t, snapshot.Records(t.Context(), core.Scan{Limit: 1000}, func(r relations.Record) { keys[relations.Link{Source: r.Entity}] = true }))
 	})
 	return keys
 }

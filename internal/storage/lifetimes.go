@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 )
@@ -14,7 +15,7 @@ type LifetimeScan struct {
 	Form         relations.Form
 	Since, Until int64
 	// After is the last Position of the page before.
-	After Position
+	After model.Position
 	Limit int
 }
 
@@ -24,7 +25,7 @@ type Life struct {
 	Entity relations.Entity
 	relations.Lifetime
 	// Position is where it was added.
-	Position Position
+	Position model.Position
 }
 
 var livesSQL = `

@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/relations"
 )
@@ -61,15 +62,15 @@ func entityColumns(entities []relations.Entity) (types, ids []string) {
 }
 
 // Describe implements [model.Reader]. It takes one query.
-func (s *Snapshot) Describe(ctx context.Context, lookup Lookup, visit func(Description)) error {
-	var d Description
+func (s *Snapshot) Describe(ctx context.Context, lookup model.Lookup, visit func(model.Description)) error {
+	var d model.Description
 	types, ids := entityColumns(lookup.Entities)
 	s.tx.QueueRows(describeSQL, s.args(types, ids, lookup.Roots), recordFields(&d.Record, &d.Exists, &d.Root), func() { visit(d) })
 	return s.tx.Send(ctx)
 }
 
 // Records implements [model.Reader]. It takes one query.
-func (s *Snapshot) Records(ctx context.Context, scan Scan, visit func(relations.Record)) error {
+func (s *Snapshot) Records(ctx context.Context, scan model.Scan, visit func(relations.Record)) error {
 	var record relations.Record
 	s.tx.QueueRows(recordsSQL, s.scanArgs(scan), recordFields(&record), func() {
 		if record.Generation == nil || scan.AssetType != "" && record.AssetType != scan.AssetType {

@@ -15,7 +15,7 @@ import (
 type Snapshot struct {
 	tx      *postgres.Tx
 	tenant  string
-	version Version
+	version model.Version
 	// oldest is the earliest revision that can be read.
 	oldest int64
 	// past is set if later revisions exist.
@@ -41,7 +41,7 @@ SELECT revision, stamp, oldest_revision, ` + stampSQL("$2") + `, coalesce(` + st
 FROM tenants WHERE tenant_id = $1`
 
 // Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
-func (s *Store) Read(ctx context.Context, at Moment) (opened *Snapshot, _ error) {
+func (s *Store) Read(ctx context.Context, at model.Moment) (opened *Snapshot, _ error) {
 	tx := postgres.Begin(s.pool, postgres.Snapshot)
 	defer func() {
 		if opened == nil {
@@ -55,7 +55,7 @@ func errPruned(oldest int64) error {
 	return relations.Errorf(relations.ErrRevisionGone, "the tenant keeps nothing from before revision %d", oldest)
 }
 
-func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
+func open(ctx context.Context, tx *postgres.Tx, at model.Moment) (*Snapshot, error) {
 	s := &Snapshot{tx: tx, tenant: at.Tenant}
 	if at.Revision == nil && !at.Time.IsZero() {
 		revision, err := revisionAt(ctx, s, at.Time)
@@ -65,7 +65,7 @@ func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
 		at.Revision = &revision
 	}
 	s.queueDeclarations(namesSQL, []any{at.Tenant, at.Revision}, &s.relationTypes)
-	var latest Version
+	var latest model.Version
 	var oldest int64
 	var stamp *int64
 	var continuous bool
@@ -76,14 +76,14 @@ func open(ctx context.Context, tx *postgres.Tx, at Moment) (*Snapshot, error) {
 	}
 
 	switch {
-	case at.Revision != nil && *at.Revision < oldest, at.Since != Version{} && at.Since.Revision < oldest:
+	case at.Revision != nil && *at.Revision < oldest, at.Since != model.Version{} && at.Since.Revision < oldest:
 		return nil, errPruned(oldest)
-	case at.Since != Version{} && !continuous:
+	case at.Since != model.Version{} && !continuous:
 		return nil, relations.Errorf(relations.ErrRevisionGone, "revision %d was lost when the database was restored; start again", at.Since.Revision)
 	case at.Revision == nil:
 		s.version = latest
 	case stamp != nil:
-		s.version = Version{Revision: *at.Revision, Stamp: *stamp}
+		s.version = model.Version{Revision: *at.Revision, Stamp: *stamp}
 	case *at.Revision != 0:
 		return nil, model.ErrNotReached(*at.Revision, latest.Revision)
 	}
@@ -116,7 +116,7 @@ func (s *Snapshot) Vocabulary() vocab.Vocabulary {
 }
 
 // Version implements [model.Reader].
-func (s *Snapshot) Version() Version { return s.version }
+func (s *Snapshot) Version() model.Version { return s.version }
 
 // Close frees the snapshot's connection.
 func (s *Snapshot) Close() { s.tx.Close() }

@@ -40,7 +40,7 @@ func commit(t *testing.T, store *storage.Store, writes ...storage.Write) (outcom
 
 func read(t *testing.T, store *storage.Store, revision *int64, use func(*storage.Snapshot)) {
 	t.Helper()
-	snapshot, err := store.Read(t.Context(), storage.Moment{Tenant: t.Name(), Revision: revision})
+	snapshot, err := store.Read(t.Context(), model.Moment{Tenant: t.Name(), Revision: revision})
 	require.NoError(t, err)
 	defer snapshot.Close()
 	use(snapshot)
@@ -57,7 +57,7 @@ func TestGroupsOfRandomWritesMatchTheModel(t *testing.T) {
 func checkRandomGroups(t *testing.T, store *storage.Store, rng *rand.Rand) {
 	t.Parallel()
 	history := []reference.Tenant{{}}
-	var version storage.Version
+	var version model.Version
 	for range testkit.Size(150, 700) {
 		var writes []storage.Write
 		var want []storage.Outcome
@@ -108,7 +108,7 @@ func TestRevisionThatNeverWasIsGone(t *testing.T) {
 	t.Parallel()
 	store := newStore(t)
 	commit(t, store, writeOf(reference.Links("A/a > B/b")...))
-	snapshot, err := store.Read(t.Context(), storage.Moment{Tenant: t.Name(), Revision: new(int64(2))})
+	snapshot, err := store.Read(t.Context(), model.Moment{Tenant: t.Name(), Revision: new(int64(2))})
 	if err == nil {
 		snapshot.Close()
 	}

@@ -57,7 +57,9 @@ func readBack(t *testing.T, dump string) {
 	readLeases(caller{t, service, "leases", ""})
 	readFiles(caller{t, service, "files", ""})
 	if strings.Contains(dump, "pending_removals") {
-		testkit.Eventually(t, func() error { return pool.QueryRow(t.Context(), `SELECT FROM pending_removals HAVING count(*) = 0`).Scan() })
+		testkit.Eventually(t, func() error {
+			return pool.QueryRow(t.Context(), `SELECT FROM pending_removals HAVING count(*) = 0`).Scan()
+		})
 		caller{t, service, "removals", ""}.expect("relations", `{"entityType":"ROOM","entityId":"1"}`, `{"relations":[{"entityId":"kept"}]}`)
 	}
 	// The database had been restored, after which even a new tenant's revisions start high.

@@ -25,7 +25,8 @@ func TestRecordARelease(t *testing.T) {
 	files := map[string]string{}
 	for name, describe := range lists {
 		current := describe(t)
-		if files[name] = current.String(); isReleased(t, name) {
+		files[name] = current.String()
+		if isReleased(t, name) {
 			requireKept(t, name, current)
 		}
 	}

@@ -75,7 +75,8 @@ func metricList(t *testing.T) list {
 	// A request is counted only after its answer, and a scrape that finds Postgres slow leaves figures out.
 	var page string
 	testkit.Eventually(t, func() error {
-		if page += fetch(t, http.MethodGet, "http://"+address+"/metrics", "", ""); strings.Count(page, `le="+Inf"`) < 3 {
+		page += fetch(t, http.MethodGet, "http://"+address+"/metrics", "", "")
+		if strings.Count(page, `le="+Inf"`) < 3 {
 			return errors.New("three scrapes have yet to show the request")
 		}
 		return nil

@@ -55,7 +55,8 @@ func (t Tenant) randomLinkChange(rng *rand.Rand) relations.Change {
 	default:
 		change = relations.NewLink(link.Source, link.Type, link.Target)
 	}
-	if change.Op = op; op == relations.OpLink && rng.IntN(2) == 0 {
+	change.Op = op
+	if op == relations.OpLink && rng.IntN(2) == 0 {
 		change.Properties = json.RawMessage(pick(rng, objects))
 	}
 	return change

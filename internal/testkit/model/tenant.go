@@ -55,7 +55,8 @@ func (t Tenant) Apply(changes []relations.Change) (Tenant, error) {
 
 	for entity, record := range next.Records {
 		old, had := t.Records[entity]
-		if record.RecordRevision = t.Revision + 1; had && sameContent(old, record) && (!named[entity] || *old.Generation >= *record.Generation) {
+		record.RecordRevision = t.Revision + 1
+		if had && sameContent(old, record) && (!named[entity] || *old.Generation >= *record.Generation) {
 			record = old
 		} else if had {
 			record.Generation = new(max(*record.Generation, *old.Generation+1))
@@ -94,7 +95,8 @@ func (t Tenant) resolve(c relations.Change) relations.Change {
 func (t Tenant) take(change relations.Change) error {
 	switch change.Op {
 	case relations.OpLink:
-		if t.Links[change.Link()] = true; change.Properties != nil {
+		t.Links[change.Link()] = true
+		if change.Properties != nil {
 			t.Properties[change.Link()] = encode(decode(change.Properties))
 		}
 	case relations.OpUnlink:

@@ -38,7 +38,8 @@ func (s Setup) fill(ctx context.Context, write func(context.Context, int, string
 			return err
 		}
 		// A plan made for a small table scans all of a large one, and autovacuum is a minute behind.
-		if writes++; bits.OnesCount(writes) == 1 {
+		writes++
+		if bits.OnesCount(writes) == 1 {
 			if _, err := s.Database.Exec(ctx, "ANALYZE"); err != nil {
 				return err
 			}
