@@ -25,13 +25,13 @@ linters:
       rules:
         domain:
           list-mode: strict
-          files: ["**/relations/*.go", "**/internal/tree/*.go", "**/internal/plan/*.go", "**/internal/memgraph/*.go", "**/internal/wire/*.go", "**/internal/object/*.go", "**/internal/vocab/*.go", "**/internal/walk/*.go", "!$test"]
+          files: ["**/relations/*.go", "**/internal/model/tree/*.go", "**/internal/model/plan/*.go", "**/internal/memgraph/*.go", "**/internal/model/wire/*.go", "**/internal/base/object/*.go", "**/internal/model/vocab/*.go", "**/internal/model/walk/*.go", "!$test"]
           allow:
             - $gostd
-            - github.com/armp/armp/internal/object
-            - github.com/armp/armp/internal/schema
-            - github.com/armp/armp/internal/vocab
-            - github.com/armp/armp/internal/walk
+            - github.com/armp/armp/internal/base/object
+            - github.com/armp/armp/internal/model/schema
+            - github.com/armp/armp/internal/model/vocab
+            - github.com/armp/armp/internal/model/walk
             - github.com/armp/armp/relations
         client:
           list-mode: strict
@@ -41,40 +41,40 @@ linters:
             - github.com/linkedin/goavro/v2
             - github.com/nats-io/nats.go
             - github.com/armp/armp/avro
-            - github.com/armp/armp/internal/wire
+            - github.com/armp/armp/internal/model/wire
             - github.com/armp/armp/relations
         storage:
           list-mode: strict
-          files: ["**/migrations/*.go", "**/internal/storage/*.go", "**/internal/postgres/*.go", "!$test"]
+          files: ["**/migrations/*.go", "**/internal/store/graphstore/*.go", "**/internal/store/postgres/*.go", "!$test"]
           allow:
             - $gostd
             - github.com/jackc/pgx/v5
             - github.com/pressly/goose/v3
-            - github.com/armp/armp/internal/guard
+            - github.com/armp/armp/internal/base/guard
             - github.com/armp/armp/internal/model
-            - github.com/armp/armp/internal/object
-            - github.com/armp/armp/internal/plan
-            - github.com/armp/armp/internal/postgres
-            - github.com/armp/armp/internal/tracing
-            - github.com/armp/armp/internal/vocab
-            - github.com/armp/armp/internal/walk
-            - github.com/armp/armp/internal/wire
+            - github.com/armp/armp/internal/base/object
+            - github.com/armp/armp/internal/model/plan
+            - github.com/armp/armp/internal/store/postgres
+            - github.com/armp/armp/internal/base/tracing
+            - github.com/armp/armp/internal/model/vocab
+            - github.com/armp/armp/internal/model/walk
+            - github.com/armp/armp/internal/model/wire
             - github.com/armp/armp/relations
         core:
-          files: ["**/repository/*.go", "**/internal/graph/*.go", "**/internal/outbox/*.go", "**/internal/tenants/*.go", "**/internal/search/*.go", "**/internal/watch/*.go", "**/internal/service/*.go", "!$test"]
+          files: ["**/repository/*.go", "**/internal/engine/*.go", "**/internal/workers/outbox/*.go", "**/internal/workers/tenants/*.go", "**/internal/model/search/*.go", "**/internal/workers/watch/*.go", "**/internal/api/service/*.go", "!$test"]
           deny:
             - { pkg: github.com/nats-io, desc: the core knows no transport }
             - { pkg: github.com/armp/armp/avro, desc: the core knows no transport }
             - { pkg: github.com/armp/armp/client, desc: the core knows no transport }
-            - { pkg: github.com/armp/armp/internal/httpapi, desc: the core knows no transport }
-            - { pkg: github.com/armp/armp/internal/natsapi, desc: the core knows no transport }
+            - { pkg: github.com/armp/armp/internal/api/httpapi, desc: the core knows no transport }
+            - { pkg: github.com/armp/armp/internal/api/natsapi, desc: the core knows no transport }
             - { pkg: github.com/armp/armp/internal/app, desc: wiring imports the core }
             - { pkg: github.com/armp/armp/internal/cli, desc: wiring imports the core }
         transports:
-          files: ["**/internal/natsapi/*.go", "**/internal/httpapi/*.go", "**/internal/auth/*.go", "**/internal/admission/*.go", "!$test"]
+          files: ["**/internal/api/natsapi/*.go", "**/internal/api/httpapi/*.go", "**/internal/api/auth/*.go", "**/internal/api/admission/*.go", "!$test"]
           deny:
             - { pkg: github.com/jackc/pgx, desc: a transport only translates }
-            - { pkg: github.com/armp/armp/internal/storage, desc: a transport only translates }
+            - { pkg: github.com/armp/armp/internal/store/graphstore, desc: a transport only translates }
             - { pkg: github.com/armp/armp/internal/app, desc: wiring imports the transports }
             - { pkg: github.com/armp/armp/internal/cli, desc: wiring imports the transports }
   exclusions:

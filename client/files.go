@@ -8,7 +8,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 

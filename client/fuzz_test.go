@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit/fuzzkit"
-	"github.com/armp/armp/internal/wire"
 )
 
 func FuzzEvent(f *testing.F) {

@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 

@@ -3,7 +3,7 @@ package client
 import (
 	"context"
 
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 )
 
 // collect returns the items of all of a list's pages. paging is the part of request that chooses one.

@@ -3,7 +3,7 @@ package client
 import (
 	"context"
 
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 

@@ -13,7 +13,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/armp/armp/avro"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 

@@ -5,7 +5,7 @@ import (
 	"iter"
 	"time"
 
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 

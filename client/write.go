@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 

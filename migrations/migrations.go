@@ -15,7 +15,7 @@ import (
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 
-	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/base/guard"
 )
 
 //go:embed *.sql

@@ -11,7 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // A table that does not exist yet gives NULL, and so is passed over.

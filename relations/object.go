@@ -3,7 +3,7 @@ package relations
 import (
 	"encoding/json"
 
-	"github.com/armp/armp/internal/object"
+	"github.com/armp/armp/internal/base/object"
 )
 
 // normalizeObject gives a JSON object, if there is one, its one spelling.

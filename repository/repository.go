@@ -13,8 +13,8 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/armp/armp/internal/postgres"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/graphstore"
+	"github.com/armp/armp/internal/store/postgres"
 	"github.com/armp/armp/migrations"
 	"github.com/armp/armp/relations"
 )
@@ -22,7 +22,7 @@ import (
 // Repository is every tenant's graph. It is safe for concurrent use, by any number of processes.
 type Repository struct {
 	pool  *pgxpool.Pool
-	store *storage.Store
+	store *graphstore.Store
 }
 
 // Open connects as a replica does to its DATABASE_URL: only to the primary, since a
@@ -47,7 +47,7 @@ func Open(ctx context.Context, databaseURL string) (*Repository, error) {
 		pool.Close()
 		return nil, err
 	}
-	return &Repository{pool: pool, store: storage.New(pool)}, nil
+	return &Repository{pool: pool, store: graphstore.New(pool)}, nil
 }
 
 // Close waits for the calls in hand and for every [Snapshot] to be closed, and then disconnects.
@@ -69,9 +69,9 @@ func (r *Repository) Commit(ctx context.Context, write Write) (relations.Result,
 			return relations.Result{}, relations.Errorf(relations.ErrInvalid, "changes[%d]: a lease needs a client's session with the service", i)
 		}
 	}
-	outcomes, err := r.store.Commit(ctx, storage.Group{
+	outcomes, err := r.store.Commit(ctx, graphstore.Group{
 		Tenant: write.Tenant,
-		Writes: []storage.Write{{Batch: write.Batch, CorrelationID: write.CorrelationID}},
+		Writes: []graphstore.Write{{Batch: write.Batch, CorrelationID: write.CorrelationID}},
 	})
 	if err != nil {
 		return relations.Result{}, err

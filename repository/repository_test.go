@@ -10,7 +10,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/repository"
 )
@@ -49,14 +49,14 @@ func collect[T any](items iter.Seq2[T, error]) (all []T, _ error) {
 }
 
 func TestASnapshotIsWholeAcrossPagesAndKeepsToItsRevision(t *testing.T) {
-	graph, rooms := open(t, testkit.Database(t)), model.Fan("FLOOR/1", "ROOM", 2500)
+	graph, rooms := open(t, testkit.Database(t)), reference.Fan("FLOOR/1", "ROOM", 2500)
 	require.NoError(t, commit(t, graph, rooms...))
-	require.NoError(t, commit(t, graph, relations.NewDelete(model.Entity("FLOOR/1"))))
+	require.NoError(t, commit(t, graph, relations.NewDelete(reference.Entity("FLOOR/1"))))
 	then := read(t, graph, relations.At{Revision: new(int64(1))})
 
 	contents, err := collect(then.Contents(t.Context()))
 	require.NoError(t, err)
-	assert.Equal(t, model.Of(rooms), model.Of(contents))
+	assert.Equal(t, reference.Of(rooms), reference.Of(contents))
 	assert.Len(t, contents, len(rooms))
 
 	added, err := collect(then.Changes(t.Context(), repository.Version{}))
@@ -78,7 +78,7 @@ func TestASnapshotIsWholeAcrossPagesAndKeepsToItsRevision(t *testing.T) {
 
 func TestChangesRefuseAVersionThatTheTenantHasNotBeenThrough(t *testing.T) {
 	graph := open(t, testkit.Database(t))
-	require.NoError(t, commit(t, graph, model.Links("A/a > B/b")...))
+	require.NoError(t, commit(t, graph, reference.Links("A/a > B/b")...))
 	now := read(t, graph, relations.At{})
 
 	for _, lost := range []repository.Version{{Revision: 2}, {Revision: 1, Stamp: now.Version().Stamp + 1}} {
@@ -98,10 +98,10 @@ func TestOpenRefusesAServerThatTakesNoWrites(t *testing.T) {
 
 func TestACommitKeepsTheRules(t *testing.T) {
 	graph := open(t, testkit.Database(t))
-	leased := relations.NewPut(model.Entity("A/a"), []byte(`{}`))
+	leased := relations.NewPut(reference.Entity("A/a"), []byte(`{}`))
 	leased.Owner, leased.TTL = "nobody", new(int64(5))
 
-	assert.ErrorIs(t, commit(t, graph, model.Links("A/a > B/b", "B/b > A/a")...), relations.ErrLoop)
+	assert.ErrorIs(t, commit(t, graph, reference.Links("A/a > B/b", "B/b > A/a")...), relations.ErrLoop)
 	assert.ErrorIs(t, commit(t, graph, relations.NewDeclare(relations.Declaration{AssetType: "A", Schema: []byte(`{"type":7}`)})), relations.ErrInvalid)
 	assert.ErrorContains(t, commit(t, graph, leased), "a lease needs")
 	assert.Zero(t, read(t, graph, relations.At{}).Version())
@@ -112,15 +112,15 @@ func TestAReplicaServesAndPublishesACommit(t *testing.T) {
 	acme := service.Client(t, "acme")
 	events, err := acme.Listen(t.Context(), client.ListenOptions{})
 	require.NoError(t, err)
-	_, err = acme.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{}) // This has the replica cache the tenant.
+	_, err = acme.Tree(t.Context(), reference.Entity("A/a"), client.TreeOptions{}) // This has the replica cache the tenant.
 	require.NoError(t, err)
 
-	links := model.Links("A/a > B/b")
+	links := reference.Links("A/a > B/b")
 	require.NoError(t, commit(t, open(t, service.DatabaseURL), links...))
 
-	tree, err := acme.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
+	tree, err := acme.Tree(t.Context(), reference.Entity("A/a"), client.TreeOptions{})
 	require.NoError(t, err)
-	assert.Equal(t, model.Of(links).Tree("acme", model.Entity("A/a")), string(tree.JSON))
+	assert.Equal(t, reference.Of(links).Tree("acme", reference.Entity("A/a")), string(tree.JSON))
 	event, err := events.Next(t.Context())
 	require.NoError(t, err)
 	assert.Equal(t, "order-1", event.CorrelationID)

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/armp/armp/internal/export"
 	"github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model/export"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/relations"
 )
 
@@ -37,7 +37,7 @@ type ReadOptions struct {
 // Snapshot is a tenant at one revision. It holds a connection until it is closed,
 // serves one goroutine, and fails if it is left idle for twenty seconds.
 type Snapshot struct {
-	stored *storage.Snapshot
+	stored *graphstore.Snapshot
 }
 
 // Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
@@ -80,10 +80,10 @@ func (s *Snapshot) Contents(ctx context.Context) iter.Seq2[relations.Change, err
 // are a batch that has its effect. A version that is pruned, or lost to a restore, is a [relations.ErrRevisionGone]. An error ends it.
 func (s *Snapshot) Changes(ctx context.Context, after Version) iter.Seq2[relations.HistoryEntry, error] {
 	return func(yield func(relations.HistoryEntry, error) bool) {
-		scan := storage.HistoryScan{First: after.Revision + 1, Last: s.Version().Revision, Limit: changesPerPage, MaxBytes: bytesPerPage}
+		scan := graphstore.HistoryScan{First: after.Revision + 1, Last: s.Version().Revision, Limit: changesPerPage, MaxBytes: bytesPerPage}
 		_, err := s.stored.At(ctx, model.Version(after))
 		for err == nil {
-			var page []storage.Logged
+			var page []graphstore.Logged
 			if page, err = s.stored.History(ctx, scan); err != nil {
 				break
 			}

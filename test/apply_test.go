@@ -19,7 +19,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -56,7 +56,7 @@ func TestOnlyTheNetEffectCounts(t *testing.T) {
 
 func TestRefusedBatchChangesNothing(t *testing.T) {
 	f := newFixture(t, withNATS(t, func(options *server.Options) { options.MaxPayload = 2 << 20 }))
-	f.write(model.Links("A/a > A/b", "A/z > A/b")...)
+	f.write(reference.Links("A/a > A/b", "A/z > A/b")...)
 	f.events()
 	move := func(id string) string {
 		return `{"op":"move","entityType":"A","entityId":"` + id + `","toType":"A","toId":"new"}`
@@ -96,7 +96,7 @@ func TestRefusedBatchChangesNothing(t *testing.T) {
 
 func TestWriteThatExpiresWaitingForTheLockIsNotApplied(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("A/a > A/b")...)
+	f.write(reference.Links("A/a > A/b")...)
 	lock, err := f.pool.Begin(t.Context())
 	require.NoError(t, err)
 	_, err = lock.Exec(t.Context(), `SELECT FROM tenants FOR UPDATE`)
@@ -114,19 +114,19 @@ func TestWriteThatExpiresWaitingForTheLockIsNotApplied(t *testing.T) {
 
 func TestDeleteTellsThoseLeftBehind(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("FLOOR/1 > ROOM/shared", "ZONE/z > ROOM/shared", "ROOM/shared > DESK/kept", "FLOOR/1 > ROOM/own",
+	f.write(reference.Links("FLOOR/1 > ROOM/shared", "ZONE/z > ROOM/shared", "ROOM/shared > DESK/kept", "FLOOR/1 > ROOM/own",
 		"ROOM/own > DESK/gone", "HUB/h MANAGES DESK/gone", "FLOOR/1 MANAGES LIFT/l", "LIFT/l > MOTOR/m", "CART/c > TAG/t", "TAG/t > CHIP/c")...)
 	f.events()
 
-	_, err := f.acme.Delete(t.Context(), model.Entity("CART/c"), client.DeleteOptions{})
+	_, err := f.acme.Delete(t.Context(), reference.Entity("CART/c"), client.DeleteOptions{})
 	require.NoError(t, err)
-	_, err = f.acme.Delete(t.Context(), model.Entity("FLOOR/1"), client.DeleteOptions{Cascade: true})
+	_, err = f.acme.Delete(t.Context(), reference.Entity("FLOOR/1"), client.DeleteOptions{Cascade: true})
 	require.NoError(t, err)
 
-	left := model.Of(model.Links("ZONE/z > ROOM/shared", "ROOM/shared > DESK/kept", "LIFT/l > MOTOR/m", "TAG/t > CHIP/c"))
+	left := reference.Of(reference.Links("ZONE/z > ROOM/shared", "ROOM/shared > DESK/kept", "LIFT/l > MOTOR/m", "TAG/t > CHIP/c"))
 	want := map[string]string{"FLOOR/1": "{}", "ROOM/own": "{}", "DESK/gone": "{}", "HUB/h": "{}", "CART/c": "{}"}
 	for _, name := range []string{"ROOM/shared", "DESK/kept", "LIFT/l", "MOTOR/m", "TAG/t", "CHIP/c"} {
-		want[name] = left.Tree("acme", model.Entity(name))
+		want[name] = left.Tree("acme", reference.Entity(name))
 	}
 	assert.Equal(t, want, testkit.LastTrees(f.events()))
 }
@@ -158,7 +158,7 @@ func TestWriteOnOneReplicaIsSeenAtOnceOnAnother(t *testing.T) {
 	for i := range 100 {
 		require.Equal(t, 200, f.applyOn("r1", batchJSON("", linkJSON([]string{"link", "unlink"}[i%2], "a", "b"))))
 		var list avro.RelationGetResponse
-		revision := ask(t, f.Conn, "kaa.v1.replica.r2.armp.relation-get-request", &avro.RelationGetRequest{TenantID: "acme", Entity: model.Entity("A/a")}, &list)
+		revision := ask(t, f.Conn, "kaa.v1.replica.r2.armp.relation-get-request", &avro.RelationGetRequest{TenantID: "acme", Entity: reference.Entity("A/a")}, &list)
 		require.EqualValues(t, i+1, revision)
 		require.Len(t, list.Relations, 1-i%2)
 	}
@@ -167,7 +167,7 @@ func TestWriteOnOneReplicaIsSeenAtOnceOnAnother(t *testing.T) {
 func TestConcurrentWritesTakeEachRevisionOnceAndArePublishedInOrder(t *testing.T) {
 	f := newFixture(t)
 	armptest.Start(t, f.Beside("r2"))
-	links := model.Fan("FLOOR/1", "ROOM", 200)
+	links := reference.Fan("FLOOR/1", "ROOM", 200)
 	revisions, want := make([]int64, len(links)), make([]int64, len(links))
 	var writers sync.WaitGroup
 	for i, link := range links {
@@ -194,12 +194,12 @@ func TestClientErrorsWhenNothingAnswers(t *testing.T) {
 	conn := testkit.Connect(t, testkit.NATS(t).ClientURL())
 	c, err := client.New(conn, client.Options{})
 	require.NoError(t, err)
-	a, b := model.Entity("A/a"), model.Entity("B/b")
+	a, b := reference.Entity("A/a"), reference.Entity("B/b")
 
 	_, err = c.Link(t.Context(), a, relations.Contains, b)
 	assert.ErrorIs(t, err, client.ErrNoService)
 	assert.False(t, errors.Is(err, relations.ErrOutcomeUnknown))
-	_, err = c.Link(t.Context(), a, relations.Contains, model.Entity("B/\xff"))
+	_, err = c.Link(t.Context(), a, relations.Contains, reference.Entity("B/\xff"))
 	assert.ErrorIs(t, err, relations.ErrInvalid)
 
 	ctx, cancel := context.WithCancel(t.Context())
@@ -224,10 +224,10 @@ func TestWriteWithNoReplySubjectIsApplied(t *testing.T) {
 
 func TestClientMovesTheSourceThatItNames(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("HUB/1 MANAGES A/a", "HUB/2 MANAGES A/a", "ROOM/1 > A/a")...)
-	_, err := f.acme.Move(t.Context(), model.Entity("A/a"), model.Entity("HUB/3"), client.MoveOptions{RelationType: "manages", From: model.Entity("HUB/2")})
+	f.write(reference.Links("HUB/1 MANAGES A/a", "HUB/2 MANAGES A/a", "ROOM/1 > A/a")...)
+	_, err := f.acme.Move(t.Context(), reference.Entity("A/a"), reference.Entity("HUB/3"), client.MoveOptions{RelationType: "manages", From: reference.Entity("HUB/2")})
 	require.NoError(t, err)
-	tree, err := f.acme.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
+	tree, err := f.acme.Tree(t.Context(), reference.Entity("A/a"), client.TreeOptions{})
 	require.NoError(t, err)
-	assert.Equal(t, model.Of(model.Links("HUB/1 MANAGES A/a", "HUB/3 MANAGES A/a", "ROOM/1 > A/a")).Tree("acme", model.Entity("A/a")), string(tree.JSON))
+	assert.Equal(t, reference.Of(reference.Links("HUB/1 MANAGES A/a", "HUB/3 MANAGES A/a", "ROOM/1 > A/a")).Tree("acme", reference.Entity("A/a")), string(tree.JSON))
 }

@@ -15,21 +15,21 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
 func TestRequestsOnServiceAndReplicaSubjects(t *testing.T) {
 	f := newFixture(t)
-	links := model.Links("FLOOR/1 > ROOM/1", "ROOM/1 > DESK/1", "AHU/1 FEEDS ROOM/1")
+	links := reference.Links("FLOOR/1 > ROOM/1", "ROOM/1 > DESK/1", "AHU/1 FEEDS ROOM/1")
 	f.write(links...)
-	want, room := model.Of(links), model.Entity("ROOM/1")
+	want, room := reference.Of(links), reference.Entity("ROOM/1")
 
 	for _, prefix := range []string{"kaa.v1.service.am.", "kaa.v1.replica.r1."} {
 		header := avro.Header{CorrelationID: "any\x00bytes", Timestamp: 1}
 		before := time.Now().UnixMilli()
 		var list avro.RelationGetResponse
-		request := encode(t, &avro.RelationGetRequest{Header: header, TenantID: "acme", Entity: model.Entity(" room /1")})
+		request := encode(t, &avro.RelationGetRequest{Header: header, TenantID: "acme", Entity: reference.Entity(" room /1")})
 		assert.EqualValues(t, 1, ask(t, f.Conn, prefix+"armp.relation-get-request", append(request, "trailing"...), &list))
 		assert.Equal(t, avro.Status{StatusCode: 200}, list.Status)
 		assert.Equal(t, want.List(room), list.Relations)
@@ -56,13 +56,13 @@ func TestRequestsOnServiceAndReplicaSubjects(t *testing.T) {
 
 func TestNothingCrossesTenants(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 	other := f.Client(t, "Acme")
-	tree, err := other.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
+	tree, err := other.Tree(t.Context(), reference.Entity("A/a"), client.TreeOptions{})
 	require.NoError(t, err)
 	assert.Equal(t, client.Tree{JSON: []byte("{}")}, tree)
 
-	result, err := other.Link(t.Context(), model.Entity("B/b"), relations.Contains, model.Entity("A/a"))
+	result, err := other.Link(t.Context(), reference.Entity("B/b"), relations.Contains, reference.Entity("A/a"))
 	require.NoError(t, err)
 	assert.Equal(t, relations.Result{Revision: 1, Changed: true}, result)
 }
@@ -77,7 +77,7 @@ func TestReplicasShareRequestsInTheInstancesQueueGroup(t *testing.T) {
 
 	const requests = 90
 	for range requests {
-		require.NoError(t, f.Conn.PublishRequest(treeSubject, replies.Subject, encode(t, &avro.RelationTreeGetRequest{TenantID: "acme", Entity: model.Entity("A/a")})))
+		require.NoError(t, f.Conn.PublishRequest(treeSubject, replies.Subject, encode(t, &avro.RelationTreeGetRequest{TenantID: "acme", Entity: reference.Entity("A/a")})))
 	}
 	require.NoError(t, f.Conn.Flush())
 	taken, _, err := member.Pending()
@@ -92,7 +92,7 @@ func TestReplicasShareRequestsInTheInstancesQueueGroup(t *testing.T) {
 func TestBadRequestsSayWhy(t *testing.T) {
 	f := newFixture(t)
 	now := time.Now().UnixMilli()
-	good := avro.RelationGetRequest{Header: avro.Header{CorrelationID: "c"}, TenantID: "acme", Entity: model.Entity("A/a")}
+	good := avro.RelationGetRequest{Header: avro.Header{CorrelationID: "c"}, TenantID: "acme", Entity: reference.Entity("A/a")}
 	for _, bad := range []struct {
 		spoil  func(*avro.RelationGetRequest)
 		status int
@@ -132,35 +132,35 @@ func TestBadRequestsSayWhy(t *testing.T) {
 
 func TestAnswersOverMaxPayloadAreMarked(t *testing.T) {
 	f := newFixture(t, withMaxPayload(t, 8192))
-	links := slices.Concat(model.Links("SITE/s > FLOOR/1"), model.Fan("FLOOR/1", "ROOM", 400))
+	links := slices.Concat(reference.Links("SITE/s > FLOOR/1"), reference.Fan("FLOOR/1", "ROOM", 400))
 	for batch := range slices.Chunk(links, 50) {
 		f.write(batch...)
 	}
-	want := model.Of(links)
+	want := reference.Of(links)
 	lastTrees := testkit.LastTrees(f.events())
 
 	for root, depth := range map[string]int{"SITE/s": 1, "FLOOR/1": 0} {
 		var tree avro.RelationTreeGetResponse
-		ask(t, f.Conn, treeSubject, &avro.RelationTreeGetRequest{TenantID: "acme", Entity: model.Entity(root)}, &tree)
+		ask(t, f.Conn, treeSubject, &avro.RelationTreeGetRequest{TenantID: "acme", Entity: reference.Entity(root)}, &tree)
 		assert.Equal(t, 206, tree.StatusCode)
 		assert.NotEmpty(t, tree.ReasonPhrase)
-		assert.Equal(t, want.TreeToDepth("acme", model.Entity(root), depth), string(tree.RelationTree))
+		assert.Equal(t, want.TreeToDepth("acme", reference.Entity(root), depth), string(tree.RelationTree))
 		assert.Equal(t, string(tree.RelationTree), lastTrees[root])
 	}
 
 	var list avro.RelationGetResponse
-	ask(t, f.Conn, listSubject, &avro.RelationGetRequest{TenantID: "acme", Entity: model.Entity("FLOOR/1")}, &list)
+	ask(t, f.Conn, listSubject, &avro.RelationGetRequest{TenantID: "acme", Entity: reference.Entity("FLOOR/1")}, &list)
 	assert.Equal(t, 413, list.StatusCode)
 	assert.Contains(t, list.ReasonPhrase, `"relations"`)
-	paged, err := f.acme.Relations(t.Context(), model.Entity("FLOOR/1"), client.RelationsOptions{})
+	paged, err := f.acme.Relations(t.Context(), reference.Entity("FLOOR/1"), client.RelationsOptions{})
 	require.NoError(t, err)
-	assert.Equal(t, want.List(model.Entity("FLOOR/1")), paged.Relations)
+	assert.Equal(t, want.List(reference.Entity("FLOOR/1")), paged.Relations)
 
 	_, err = f.acme.Apply(t.Context(), relations.Batch{Changes: links})
 	assert.ErrorIs(t, err, relations.ErrTooLarge)
 	assert.ErrorContains(t, err, "max_payload is 8192")
 
-	dryRun, err := f.acme.Apply(t.Context(), relations.Batch{Changes: []relations.Change{relations.NewDelete(model.Entity("FLOOR/1"))}, DryRun: true})
+	dryRun, err := f.acme.Apply(t.Context(), relations.Batch{Changes: []relations.Change{relations.NewDelete(reference.Entity("FLOOR/1"))}, DryRun: true})
 	require.NoError(t, err)
 	assert.NotEmpty(t, dryRun.Changes)
 	assert.Equal(t, len(links), len(dryRun.Changes)+dryRun.Omitted)
@@ -168,9 +168,9 @@ func TestAnswersOverMaxPayloadAreMarked(t *testing.T) {
 
 func TestEveryRequestIsAnsweredHoweverLongItsCorrelationID(t *testing.T) {
 	f := newFixture(t, withMaxPayload(t, 1024))
-	f.write(model.Fan("A/a", "B", 5)...)
+	f.write(reference.Fan("A/a", "B", 5)...)
 	for length := 400; length <= 1010; length += 10 {
-		request := avro.RelationTreeGetRequest{Header: avro.Header{CorrelationID: strings.Repeat("c", length)}, TenantID: "acme", Entity: model.Entity("A/a")}
+		request := avro.RelationTreeGetRequest{Header: avro.Header{CorrelationID: strings.Repeat("c", length)}, TenantID: "acme", Entity: reference.Entity("A/a")}
 		var tree avro.RelationTreeGetResponse
 		ask(t, f.Conn, treeSubject, &request, &tree)
 		assert.Contains(t, []int{206, 400, 413}, tree.StatusCode, length)
@@ -181,7 +181,7 @@ func TestServerWithoutHeaders(t *testing.T) {
 	f := newFixture(t, withNATS(t, func(options *server.Options) { options.NoHeaderSupport = true }))
 	events, err := f.acme.Listen(t.Context(), client.ListenOptions{})
 	require.NoError(t, err)
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 
 	event, err := events.Next(t.Context())
 	require.NoError(t, err)

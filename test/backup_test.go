@@ -12,7 +12,7 @@ import (
 
 	"github.com/armp/armp/internal/devstack"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 )
 
 // The commands here are the manual's.
@@ -31,14 +31,14 @@ func TestBackUpUnderLoadAndRestoreIntoANewDatabase(t *testing.T) {
 
 	old := newCluster(t, cluster{databaseURL: serviceURL})
 	replicas := []*replica{old.start("r0"), old.start("r1")}
-	kept := model.Links("SITE/s > FLOOR/1", "FLOOR/1 > HALL/1", "AHU/1 FEEDS HALL/1")
+	kept := reference.Links("SITE/s > FLOOR/1", "FLOOR/1 > HALL/1", "AHU/1 FEEDS HALL/1")
 	old.mustApply("", kept...)
 	traffic := old.startTraffic()
 	dump := filepath.Join(t.TempDir(), "armp.dump")
 	run("pg_dump", "--format=custom", "--file="+dump, "--dbname="+ownerURL)
 	traffic.finish(old.events)
 	assert.Zero(t, traffic.failures.Load(), "a backup disturbs no request")
-	lastRevision := old.mustApply("", model.Links("FLOOR/1 > HALL/lost")...)
+	lastRevision := old.mustApply("", reference.Links("FLOOR/1 > HALL/lost")...)
 
 	site.execute(site.URL(), `CREATE DATABASE armp_restored OWNER armp_owner TEMPLATE template0 ENCODING 'UTF8'`)
 	restoredURL := site.urlOf("armp_owner", "armp_restored", "")
@@ -53,12 +53,12 @@ func TestBackUpUnderLoadAndRestoreIntoANewDatabase(t *testing.T) {
 	restored.start("r2")
 	published, acme := testkit.LastTrees(restored.events()), clientOf(t, restored.conn, "acme")
 	for _, entity := range []string{"SITE/s", "FLOOR/1", "HALL/1", "AHU/1"} {
-		want := model.Of(kept).Tree("acme", model.Entity(entity))
+		want := reference.Of(kept).Tree("acme", reference.Entity(entity))
 		assert.Greater(t, awaitTree(t, acme, entity, want).Revision, lastRevision)
 		assert.Equal(t, want, published[entity])
 	}
 	// Each of the traffic's writes adds a desk and removes one, so half of one would show.
-	desks, _ := restored.mustList("", model.Entity("ROOM/0"))
+	desks, _ := restored.mustList("", reference.Entity("ROOM/0"))
 	assert.Len(t, desks, 3)
 	requireServed(t, acme)
 

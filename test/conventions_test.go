@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/armp/armp/internal/service"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/api/service"
+	"github.com/armp/armp/internal/model/wire"
 )
 
 // These go through the table of operations, so that a new one is held to the same conventions.

@@ -13,7 +13,7 @@ import (
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 )
 
 func discover[T any](f *fixture, subject string) (answer T) {
@@ -33,7 +33,7 @@ func TestReplicaAnswersServiceDiscovery(t *testing.T) {
 		assert.Contains(t, discover[micro.Info](f, "$SRV.INFO"+scope).Endpoints, micro.EndpointInfo{Name: "relation-get", Subject: listSubject, QueueGroup: "am"})
 	}
 
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 	f.operate("apply", "{")
 	testkit.Eventually(t, func() error {
 		for _, stats := range discover[micro.Stats](f, "$SRV.STATS.armp").Endpoints {

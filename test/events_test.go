@@ -15,7 +15,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -24,7 +24,7 @@ func TestEmptiedTreeNamesItsEntityInBothSchemas(t *testing.T) {
 		t.Run(string(schema), func(t *testing.T) {
 			f := newFixture(t, func(config *app.Config) { config.EventSchema = schema })
 			c, hall := f.Client(t, "a b/c"), relations.Entity{Type: "HALL", ID: " Süd/1%> "}
-			_, err := c.Link(t.Context(), hall, relations.Contains, model.Entity("BAY/1"))
+			_, err := c.Link(t.Context(), hall, relations.Contains, reference.Entity("BAY/1"))
 			require.NoError(t, err)
 			f.events()
 
@@ -65,14 +65,14 @@ func TestSubscriptionKeepsToItsTenantAndOutlivesRubbish(t *testing.T) {
 	all, err := f.acme.Listen(t.Context(), client.ListenOptions{AllTenants: true})
 	require.NoError(t, err)
 
-	_, err = f.Client(t, "other").Link(t.Context(), model.Entity("A/a"), "FEEDS", model.Entity("B/b"))
+	_, err = f.Client(t, "other").Link(t.Context(), reference.Entity("A/a"), "FEEDS", reference.Entity("B/b"))
 	require.NoError(t, err)
 	event, err := all.Next(t.Context())
 	require.NoError(t, err)
 	assert.Equal(t, "other", event.TenantID)
 
 	require.NoError(t, f.Conn.Publish(avro.TreeUpdatedSubject("am"), []byte("rubbish")))
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 	_, err = own.Next(t.Context())
 	assert.ErrorIs(t, err, client.ErrMalformedEvent)
 	event, err = own.Next(t.Context())
@@ -94,7 +94,7 @@ func TestEventsFollowACommitWithoutASweep(t *testing.T) {
 		config.DatabaseURL = database.url
 	})
 	await(t, swept.fired)
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 	assert.EqualValues(t, 1, f.listener.Next(t).Revision)
 }
 
@@ -110,9 +110,9 @@ func TestTreesAreCutToFitBesideTheirHeaders(t *testing.T) {
 
 func TestEventThatCannotFitHoldsUpNoOther(t *testing.T) {
 	f := newFixture(t, withMaxPayload(t, 2048))
-	f.write(relations.NewLink(model.Entity("A/a"), "X", relations.Entity{Type: "B", ID: strings.Repeat("é", 256)}))
+	f.write(relations.NewLink(reference.Entity("A/a"), "X", relations.Entity{Type: "B", ID: strings.Repeat("é", 256)}))
 	assert.Equal(t, "A/a", f.listener.Next(t).Entity.String())
-	f.write(model.Links("C/c > D/d")...)
+	f.write(reference.Links("C/c > D/d")...)
 	assert.Equal(t, "C/c", f.listener.Next(t).Entity.String())
 
 	var owed string

@@ -22,7 +22,7 @@ import (
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -62,7 +62,7 @@ func TestNATSIsAwayForMinutes(t *testing.T) {
 
 	// The events are written to a connection that never delivers them.
 	bus.inspect(at(eventOnItsWay, reached, func() {}), nil)
-	_, _ = c.to("").within(time.Second).apply(model.Links("A/a > B/b")...)
+	_, _ = c.to("").within(time.Second).apply(reference.Links("A/a > B/b")...)
 	await(t, reached.fired)
 	bus.Stop()
 	time.Sleep(outage)
@@ -111,7 +111,7 @@ func TestNATSLosesOneNodeOfThree(t *testing.T) {
 
 	leader.Shutdown()
 	leader.WaitForShutdown()
-	c.mustList("r1", model.Entity("A/a"))
+	c.mustList("r1", reference.Entity("A/a"))
 	traffic.finish(c.storedEvents)
 }
 
@@ -145,10 +145,10 @@ func TestLeastPrivilegeConfiguration(t *testing.T) {
 	r := c.start("r0", "NATS_URLS="+as("armp"), "ARMP_EVENT_STREAM="+streamName)
 
 	writer := clientOf(t, testkit.Connect(t, as("writer")), "acme")
-	_, err := writer.Link(t.Context(), model.Entity("ROOM/1"), relations.Contains, model.Entity("ENDPOINT/e"))
+	_, err := writer.Link(t.Context(), reference.Entity("ROOM/1"), relations.Contains, reference.Entity("ENDPOINT/e"))
 	require.NoError(t, err)
 	assert.Len(t, c.events(), 2)
-	list, _ := c.mustList("", model.Entity("ROOM/1"))
+	list, _ := c.mustList("", reference.Entity("ROOM/1"))
 	assert.Len(t, list, 1)
 
 	operator := terminal{t, []string{"NATS_URLS=" + as("operator")}}
@@ -201,10 +201,10 @@ func TestNATSWithASmallMaxPayload(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t, cluster{natsURL: testkit.NATS(t, func(o *server.Options) { o.MaxPayload = 1024 }).ClientURL()})
 	c.start("r0")
-	links := model.Fan("FLOOR/1", "ROOM", 30)
+	links := reference.Fan("FLOOR/1", "ROOM", 30)
 	for _, link := range links {
 		c.mustApply("", link)
 	}
-	assert.Equal(t, model.Of(links).TreeToDepth("acme", model.Entity("FLOOR/1"), 0), testkit.LastTrees(c.events())["FLOOR/1"])
+	assert.Equal(t, reference.Of(links).TreeToDepth("acme", reference.Entity("FLOOR/1"), 0), testkit.LastTrees(c.events())["FLOOR/1"])
 	c.startTraffic().finish(c.events)
 }

@@ -20,10 +20,10 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/devstack"
-	core "github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -42,9 +42,9 @@ func (c *cluster) requirePromptRefusals(replica string) {
 			}
 			var err error
 			if i%2 == 0 {
-				_, _, err = caller.list(model.Entity("ROOM/0"))
+				_, _, err = caller.list(reference.Entity("ROOM/0"))
 			} else {
-				_, err = caller.apply(relations.NewDelete(model.Entity("A/absent")))
+				_, err = caller.apply(relations.NewDelete(reference.Entity("A/absent")))
 			}
 			assert.ErrorIs(c, err, relations.ErrUnavailable)
 			assert.Less(c, time.Since(start), limit)
@@ -90,17 +90,17 @@ func TestCutOffReplicaNeverGivesItsOldAnswer(t *testing.T) {
 	database := newProxy(t, c.databaseURL)
 	c.start("cut", "DATABASE_URL="+database.url)
 	c.start("other")
-	c.mustApply("cut", model.Links("A/a > B/b")...)
+	c.mustApply("cut", reference.Links("A/a > B/b")...)
 	for range 50 {
-		c.mustList("cut", model.Entity("A/a"))
+		c.mustList("cut", reference.Entity("A/a"))
 	}
 
 	database.Stop()
-	c.mustApply("other", relations.NewDelete(model.Entity("B/b")))
-	_, _, err := c.to("cut").list(model.Entity("A/a"))
+	c.mustApply("other", relations.NewDelete(reference.Entity("B/b")))
+	_, _, err := c.to("cut").list(reference.Entity("A/a"))
 	assert.ErrorIs(t, err, relations.ErrUnavailable)
 	database.mend()
-	list, revision := c.mustList("cut", model.Entity("A/a"))
+	list, revision := c.mustList("cut", reference.Entity("A/a"))
 	assert.Empty(t, list)
 	assert.EqualValues(t, 2, revision)
 }
@@ -128,7 +128,7 @@ func TestRepeatedWriteIsNotAcknowledgedBeforeTheStandbyHasIt(t *testing.T) {
 	c.start("r0")
 	require.NoError(t, standby.Stop())
 
-	links := model.Links("A/a > B/b")
+	links := reference.Links("A/a > B/b")
 	_, err := c.to("").apply(links...)
 	require.ErrorIs(t, err, relations.ErrOutcomeUnknown)
 	testkit.Eventually(t, func() error {
@@ -174,25 +174,25 @@ func TestSwitchoverFromAReadOnlyPrimary(t *testing.T) {
 	c := newCluster(t, cluster{databaseURL: both.String()})
 	c.start("writer")
 	c.start("reader")
-	c.mustApply("writer", model.Links("A/a > B/b")...)
+	c.mustApply("writer", reference.Links("A/a > B/b")...)
 
 	_, err = primary.Run(t.Context(), "psql", "-c", `ALTER SYSTEM SET default_transaction_read_only = on`, "-c", `SELECT pg_reload_conf()`)
 	require.NoError(t, err)
 	testkit.Eventually(t, func() error {
-		if _, err := c.to("writer").apply(model.Links("A/a > B/b")...); !strings.Contains(fmt.Sprint(err), "read-only") {
+		if _, err := c.to("writer").apply(reference.Links("A/a > B/b")...); !strings.Contains(fmt.Sprint(err), "read-only") {
 			return fmt.Errorf("a write got %w", err)
 		}
 		return nil
 	})
-	list, _, err := c.to("writer").list(model.Entity("A/a"))
+	list, _, err := c.to("writer").list(reference.Entity("A/a"))
 	require.NoError(t, err)
 	assert.Len(t, list, 1)
 
 	_, err = standby.Run(t.Context(), "pg_ctl", "promote")
 	require.NoError(t, err)
-	written := c.mustApply("writer", model.Links("A/a > B/c")...)
+	written := c.mustApply("writer", reference.Links("A/a > B/c")...)
 	testkit.Eventually(t, func() error { // A replica that is sent no writes must move too.
-		if _, revision := c.mustList("reader", model.Entity("A/a")); revision != written {
+		if _, revision := c.mustList("reader", reference.Entity("A/a")); revision != written {
 			return fmt.Errorf("the reader is at revision %d", revision)
 		}
 		return nil
@@ -216,7 +216,7 @@ func TestCommitReplyIsLost(t *testing.T) {
 				return pass
 			})
 
-			links := model.Links("A/a > B/b")
+			links := reference.Links("A/a > B/b")
 			_, err := c.to("").apply(links...)
 			assert.ErrorIs(t, err, relations.ErrOutcomeUnknown)
 			assert.Len(t, testkit.LastTrees(c.events()), 2)
@@ -238,7 +238,7 @@ func TestCascadeCutOffHalfWay(t *testing.T) {
 		return pass
 	})
 
-	cascade := relations.NewDelete(model.Entity("SITE/s"))
+	cascade := relations.NewDelete(reference.Entity("SITE/s"))
 	cascade.Cascade = true
 	_, err := c.to("").apply(cascade)
 	await(t, broken.fired)
@@ -257,14 +257,14 @@ func TestRestoredUnderRunningReplicas(t *testing.T) {
 	c := newCluster(t, cluster{databaseURL: server.URL()})
 	c.start("idle")
 	c.start("busy")
-	floor := model.Entity("FLOOR/1")
-	kept := model.Links("FLOOR/1 > ROOM/kept", "FLOOR/1 > ROOM/kept2")
+	floor := reference.Entity("FLOOR/1")
+	kept := reference.Links("FLOOR/1 > ROOM/kept", "FLOOR/1 > ROOM/kept2")
 	c.mustApply("", kept...)
 	c.events()
 	backup, err := server.Run(t.Context(), "pg_dump", "--clean")
 	require.NoError(t, err)
 
-	c.mustApply("idle", model.Links("FLOOR/1 > ROOM/lost")...)
+	c.mustApply("idle", reference.Links("FLOOR/1 > ROOM/lost")...)
 	requireServed(t, clientOf(t, c.conn, "born later"))
 	for range 50 {
 		c.mustList("idle", floor)
@@ -291,10 +291,10 @@ func TestRestoredUnderRunningReplicas(t *testing.T) {
 	assert.Equal(t, 410, nextPage(lostPage.NextPageToken).StatusCode)
 
 	// The same number now stands for another state.
-	kept = append(kept, model.Links("FLOOR/1 > ROOM/new")...)
+	kept = append(kept, reference.Links("FLOOR/1 > ROOM/new")...)
 	require.EqualValues(t, 2, c.mustApply("busy", kept...))
 	list, _ := c.mustList("idle", floor)
-	assert.Equal(t, model.Of(kept).List(floor), list)
+	assert.Equal(t, reference.Of(kept).List(floor), list)
 	assert.Equal(t, 410, nextPage(lostPage.NextPageToken).StatusCode)
 	c.events()
 
@@ -305,14 +305,14 @@ func TestRestoredUnderRunningReplicas(t *testing.T) {
 	assert.Len(t, events, 4)
 	for _, event := range events {
 		assert.Equal(t, ahead, event.Revision)
-		assert.Equal(t, model.Of(kept).Tree("acme", event.Entity), event.Tree)
+		assert.Equal(t, reference.Of(kept).Tree("acme", event.Entity), event.Tree)
 	}
-	skipped, err := storage.New(c.pool).Read(t.Context(), core.Moment{Tenant: "acme", Revision: new(int64(3))})
+	skipped, err := graphstore.New(c.pool).Read(t.Context(), model.Moment{Tenant: "acme", Revision: new(int64(3))})
 	if err == nil {
 		skipped.Close()
 	}
 	assert.ErrorIs(t, err, relations.ErrRevisionGone)
-	reborn, err := clientOf(t, c.conn, "born later").Link(t.Context(), floor, "FEEDS", model.Entity("B/b"))
+	reborn, err := clientOf(t, c.conn, "born later").Link(t.Context(), floor, "FEEDS", reference.Entity("B/b"))
 	require.NoError(t, err)
 	assert.Greater(t, reborn.Revision, int64(1e9))
 	c.startTraffic().finish(c.events)
@@ -329,7 +329,7 @@ func TestBehindPgBouncerInTransactionMode(t *testing.T) {
 	traffic.finish(c.events)
 
 	preload(t, c.pool, "large", 30_000)
-	_, err := clientOf(t, c.conn, "large").Link(t.Context(), model.Entity("REGION/r"), relations.Contains, model.Entity("SITE/s"))
+	_, err := clientOf(t, c.conn, "large").Link(t.Context(), reference.Entity("REGION/r"), relations.Contains, reference.Entity("SITE/s"))
 	require.NoError(t, err)
 	assert.Len(t, testkit.LastTrees(c.events()), 30_032)
 	assert.Zero(t, traffic.failures.Load())
@@ -341,7 +341,7 @@ func TestLifecycleEventWaitsForPostgres(t *testing.T) {
 	c := newCluster(t, cluster{})
 	database := newProxy(t, c.databaseURL)
 	r := c.start("r0", "DATABASE_URL="+database.url)
-	c.mustApply("", model.Links("ROOM/1 > ENDPOINT/e")...)
+	c.mustApply("", reference.Links("ROOM/1 > ENDPOINT/e")...)
 
 	database.Stop()
 	require.NoError(t, c.conn.Publish(endpointGone, []byte("rubbish")))

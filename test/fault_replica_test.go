@@ -16,7 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -49,7 +49,7 @@ func TestErasureMakesProgressAcrossKills(t *testing.T) {
 	c := newCluster(t, cluster{})
 	r, acme := c.start("r0"), clientOf(t, c.conn, "acme")
 	for floor := range 3 {
-		c.mustApply("", model.Fan(fmt.Sprint("FLOOR/", floor), "ROOM", 4000)...)
+		c.mustApply("", reference.Fan(fmt.Sprint("FLOOR/", floor), "ROOM", 4000)...)
 	}
 	c.events()
 	_, err := acme.Erase(t.Context(), "acme")
@@ -89,7 +89,7 @@ func TestKilledBetweenCommitAndPublish(t *testing.T) {
 			heir.signal(syscall.SIGSTOP) // Or its sweep might get there first.
 			plant(bus, database, reached)
 
-			links := model.Links("A/a > B/b")
+			links := reference.Links("A/a > B/b")
 			go func() { _, _ = c.to("victim").within(promptly).apply(links...) }() // The answer may be lost too.
 			await(t, reached.fired)
 			victim.kill()
@@ -98,8 +98,8 @@ func TestKilledBetweenCommitAndPublish(t *testing.T) {
 
 			trees := testkit.LastTrees(c.events())
 			assert.Less(t, time.Since(killed), promptly)
-			want := model.Of(links)
-			assert.Equal(t, map[string]string{"A/a": want.Tree("acme", model.Entity("A/a")), "B/b": want.Tree("acme", model.Entity("B/b"))}, trees)
+			want := reference.Of(links)
+			assert.Equal(t, map[string]string{"A/a": want.Tree("acme", reference.Entity("A/a")), "B/b": want.Tree("acme", reference.Entity("B/b"))}, trees)
 		})
 	}
 }
@@ -122,8 +122,8 @@ func TestKilledAtRandomUnderLoad(t *testing.T) {
 func TestFrozenWhileItWrites(t *testing.T) {
 	// The link's short query and the deletes' long one share a round trip. Once the first is
 	// whole, Postgres no longer counts the transaction as idle.
-	changes := model.Links("FLOOR/frozen > ROOM/1")
-	for _, link := range model.Fan("FLOOR/absent", "ROOM", 5000) {
+	changes := reference.Links("FLOOR/frozen > ROOM/1")
+	for _, link := range reference.Fan("FLOOR/absent", "ROOM", 5000) {
 		changes = append(changes, relations.NewDelete(link.Link().Target))
 	}
 	for name, mark := range map[string][]byte{"between round trips": journalOnItsWay, "half-way through a round trip": []byte("absent-004000")} {
@@ -141,14 +141,14 @@ func TestFrozenWhileItWrites(t *testing.T) {
 			}()
 			await(t, reached.fired)
 			frozen := time.Now()
-			assert.EqualValues(t, 1, c.mustApply("other", model.Links("A/a > B/b")...))
+			assert.EqualValues(t, 1, c.mustApply("other", reference.Links("A/a > B/b")...))
 			assert.Greater(t, time.Since(frozen), time.Second, "the frozen replica had the lock")
 			assert.Less(t, time.Since(frozen), 2*promptly)
 
 			database.mend()
 			victim.signal(syscall.SIGCONT)
 			assert.Error(t, await(t, outcome))
-			list, _ := c.mustList("victim", model.Entity("FLOOR/frozen"))
+			list, _ := c.mustList("victim", reference.Entity("FLOOR/frozen"))
 			assert.Empty(t, list)
 			c.startTraffic().finish(c.events)
 		})
@@ -172,7 +172,7 @@ func TestFrozenWhileItPublishes(t *testing.T) {
 	}, nil)
 
 	// The victim's answer may be frozen with it, so no one waits for that.
-	links := model.Links("A/a > B/1", "A/a > B/2")
+	links := reference.Links("A/a > B/1", "A/a > B/2")
 	go func() { _, _ = c.to("victim").within(promptly).apply(links[0]) }()
 	await(t, reached.fired)
 	c.mustApply("heir", links[1])
@@ -181,7 +181,7 @@ func TestFrozenWhileItPublishes(t *testing.T) {
 	thawed.fire()
 	revisionsOfA := func() (revisions []int64) {
 		for _, event := range storedEvents(t, c.conn) {
-			if event.Entity == model.Entity("A/a") {
+			if event.Entity == reference.Entity("A/a") {
 				revisions = append(revisions, event.Revision)
 			}
 		}
@@ -257,7 +257,7 @@ func TestHugeFanOutMakesProgressAcrossKills(t *testing.T) {
 	c := newCluster(t, cluster{})
 	preload(t, c.pool, "acme", rooms)
 	r := c.start("r0")
-	c.mustApply("", model.Links("REGION/r > SITE/s")...)
+	c.mustApply("", reference.Links("REGION/r > SITE/s")...)
 
 	// No replica lives to do more than a fifth of the search, or of the sending.
 	var debts int64

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -24,24 +24,24 @@ func (f *fixture) find(query relations.Query) (names []string) {
 
 func TestFindAnswersWhoManagesAnyPlaceThatHoldsASensor(t *testing.T) {
 	f := newFixture(t)
-	f.write(append(model.Links("SITE/s > ROOM/1", "ROOM/1 > ENDPOINT/t-7", "USER/a MANAGES SITE/s", "USER/b MANAGES ENDPOINT/t-7"), putOf("USER/a", `{}`))...)
+	f.write(append(reference.Links("SITE/s > ROOM/1", "ROOM/1 > ENDPOINT/t-7", "USER/a MANAGES SITE/s", "USER/b MANAGES ENDPOINT/t-7"), putOf("USER/a", `{}`))...)
 	assert.Equal(t, `{"revision":1,"entities":[{"entityType":"USER","entityId":"a","generation":0,"recordRevision":1,"properties":{},"distance":3}]}`,
 		f.answer("find", `{"from":{`+sensor+`},"path":"IS_CONTAINED_BY+,IS_MANAGED_BY"}`))
 }
 
 func TestFindIsNeverCut(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Chain(150)...)
-	assert.Len(t, f.find(relations.Query{Under: new(model.Entity("N/0"))}), 150)
+	f.write(reference.Chain(150)...)
+	assert.Len(t, f.find(relations.Query{Under: new(reference.Entity("N/0"))}), 150)
 }
 
 func TestOnlyAnAbsentFieldIsAWildcard(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("A/* > A/a", "B/* > B/a*")...)
+	f.write(reference.Links("A/* > A/a", "B/* > B/a*")...)
 	assert.Equal(t, []string{"A/*", "B/*"}, f.find(relations.Query{Patterns: []relations.Pattern{{ID: "*"}}}))
 	assert.Equal(t, []string{"A/*", "A/a", "B/a*"}, f.find(relations.Query{Patterns: []relations.Pattern{{Type: "a"}, {ID: "a*"}}}))
 
-	for _, query := range []relations.Query{{Patterns: []relations.Pattern{}}, {Under: new(model.Entity("A/*")), Via: []string{}}} {
+	for _, query := range []relations.Query{{Patterns: []relations.Pattern{}}, {Under: new(reference.Entity("A/*")), Via: []string{}}} {
 		var last error
 		for _, last = range f.acme.Find(t.Context(), query, client.FindOptions{}) {
 			break
@@ -95,7 +95,7 @@ func TestFindIteratorShowsOneRevisionWhileOthersWrite(t *testing.T) {
 		require.NoError(t, err)
 		assert.EqualValues(t, 30, match.Revision)
 		have = append(have, match.Entity.String())
-		f.write(relations.NewClear(model.Entity(want[30-len(have)])), putOf("B/"+match.ID, `{"note":"x"}`))
+		f.write(relations.NewClear(reference.Entity(want[30-len(have)])), putOf("B/"+match.ID, `{"note":"x"}`))
 	}
 	assert.Equal(t, want, have)
 }

@@ -17,9 +17,9 @@ import (
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/wire"
 	"github.com/armp/armp/relations"
 )
 

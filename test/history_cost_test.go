@@ -10,10 +10,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	core "github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -22,7 +22,7 @@ type meter struct {
 	*testing.T
 	url   string
 	pool  *pgxpool.Pool
-	store *storage.Store
+	store *graphstore.Store
 }
 
 // withStaleStatistics runs a test on tables that were never analyzed, and on ones analyzed while tiny.
@@ -33,7 +33,7 @@ func withStaleStatistics(t *testing.T, test func(m meter)) {
 			t.Parallel()
 			m := meter{T: t, url: testkit.Database(t)}
 			m.pool = testkit.Pool(t, m.url, func(config *pgxpool.Config) { config.MaxConns = 1 })
-			m.store = storage.New(m.pool)
+			m.store = graphstore.New(m.pool)
 			for _, table := range testkit.TenantTables(t, m.pool) {
 				runSQL(t, m.pool, `ALTER TABLE `+table+` SET (autovacuum_enabled = off)`)
 			}
@@ -48,7 +48,7 @@ func withStaleStatistics(t *testing.T, test func(m meter)) {
 }
 
 func (m meter) write(changes []relations.Change) int64 {
-	outcomes, err := m.store.Commit(m.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{{Batch: relations.Batch{Changes: changes}}}})
+	outcomes, err := m.store.Commit(m.Context(), graphstore.Group{Tenant: "acme", Writes: []graphstore.Write{{Batch: relations.Batch{Changes: changes}}}})
 	require.NoError(m, err)
 	require.NoError(m, outcomes[0].Err)
 	return outcomes[0].Result.Revision
@@ -59,8 +59,8 @@ func (m meter) churn(hub string, half int) (revision int64) {
 	var halves [2][]relations.Change
 	var deletes []relations.Change
 	for i := range 2 * half {
-		source := model.Entity(fmt.Sprint("E/", hub, i))
-		link := relations.NewLink(source, "FEEDS", model.Entity("HUB/"+hub))
+		source := reference.Entity(fmt.Sprint("E/", hub, i))
+		link := relations.NewLink(source, "FEEDS", reference.Entity("HUB/"+hub))
 		link.Properties = []byte(`{"n":1}`)
 		halves[i%2] = append(halves[i%2], link, relations.NewPut(source, link.Properties))
 		if i%2 == 0 {
@@ -95,7 +95,7 @@ func (m meter) cost(work func()) int64 {
 	return soFar() - before
 }
 
-func (m meter) read(at core.Moment, use func(*storage.Snapshot) error) int64 {
+func (m meter) read(at model.Moment, use func(*graphstore.Snapshot) error) int64 {
 	return m.cost(func() {
 		at.Tenant = "acme"
 		snapshot, err := m.store.Read(m.Context(), at)
@@ -107,15 +107,15 @@ func (m meter) read(at core.Moment, use func(*storage.Snapshot) error) int64 {
 
 func (m meter) revert(revision int64) int64 {
 	return m.cost(func() {
-		_, err := m.store.Revert(m.Context(), storage.Import{Tenant: "acme"}, revision)
+		_, err := m.store.Revert(m.Context(), graphstore.Import{Tenant: "acme"}, revision)
 		require.NoError(m, err)
 	})
 }
 
 func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 	withStaleStatistics(t, func(m meter) {
-		m.read(core.Moment{Revision: new(int64(2))}, func(s *storage.Snapshot) error {
-			return s.Properties(m.Context(), []relations.Link{model.Links("E/seed0 FEEDS HUB/seed")[0].Link()}, func(int, []byte) {})
+		m.read(model.Moment{Revision: new(int64(2))}, func(s *graphstore.Snapshot) error {
+			return s.Properties(m.Context(), []relations.Link{reference.Links("E/seed0 FEEDS HUB/seed")[0].Link()}, func(int, []byte) {})
 		})
 		assert.Zero(m, numberFrom(m, m.pool, `
 			SELECT sum(idx_scan) FROM pg_stat_user_indexes WHERE indexrelname ~ 'revisions_by_time|properties_by_target'`), "only history uses its indexes")
@@ -123,14 +123,14 @@ func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 		costs := func(name string, versions int) map[string]int64 {
 			revision := m.churn(name, 4)
 			m.lengthen(name, versions)
-			hub, record, middle := model.Entity("HUB/"+name), model.Entity("E/"+name), core.Position{Revision: revision + int64(versions)/2, Ordinal: 1}
+			hub, record, middle := reference.Entity("HUB/"+name), reference.Entity("E/"+name), model.Position{Revision: revision + int64(versions)/2, Ordinal: 1}
 			costs := map[string]int64{}
-			for what, entity := range map[string]relations.Entity{"tenant": {}, "hub": hub, "source": model.Entity("E/" + name + "0"), "record": record} {
-				for page, scan := range map[string]storage.HistoryScan{
+			for what, entity := range map[string]relations.Entity{"tenant": {}, "hub": hub, "source": reference.Entity("E/" + name + "0"), "record": record} {
+				for page, scan := range map[string]graphstore.HistoryScan{
 					"newest": {NewestFirst: true}, "older": {NewestFirst: true, After: middle}, "oldest": {}, "newer": {After: middle},
 				} {
 					scan.Entity, scan.First, scan.Last, scan.Limit, scan.MaxBytes = entity, 1, math.MaxInt64, 5, 1000
-					costs[page+" of "+what] = m.read(core.Moment{}, func(s *storage.Snapshot) error {
+					costs[page+" of "+what] = m.read(model.Moment{}, func(s *graphstore.Snapshot) error {
 						_, err := s.History(m.Context(), scan)
 						return err
 					})
@@ -138,9 +138,9 @@ func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 			}
 			var written time.Time
 			require.NoError(m, m.pool.QueryRow(m.Context(), `SELECT written_at FROM revisions WHERE tenant_id = 'acme' AND revision = $1`, middle.Revision).Scan(&written))
-			costs["time"] = m.read(core.Moment{Time: written}, func(*storage.Snapshot) error { return nil })
-			costs["lives"] = m.read(core.Moment{}, func(s *storage.Snapshot) error {
-				_, err := s.Lives(m.Context(), storage.LifetimeScan{Entity: hub, Until: math.MaxInt64, Limit: 10})
+			costs["time"] = m.read(model.Moment{Time: written}, func(*graphstore.Snapshot) error { return nil })
+			costs["lives"] = m.read(model.Moment{}, func(s *graphstore.Snapshot) error {
+				_, err := s.Lives(m.Context(), graphstore.LifetimeScan{Entity: hub, Until: math.MaxInt64, Limit: 10})
 				return err
 			})
 			costs["revert"] = m.revert(revision)
@@ -165,7 +165,7 @@ func TestPruningCostsWhatItDeletes(t *testing.T) {
 			UPDATE revisions SET written_at = written_at - interval '2 hours';
 			UPDATE outbox_cursors SET (revision, log_revision) = (SELECT revision, revision + 1 FROM tenants)`)
 		// As during a backup, Postgres cannot forget the rows that are deleted.
-		backup, err := storage.New(testkit.Pool(m, m.url)).Read(m.Context(), core.Moment{Tenant: "acme"})
+		backup, err := graphstore.New(testkit.Pool(m, m.url)).Read(m.Context(), model.Moment{Tenant: "acme"})
 		require.NoError(m, err)
 		assert.Less(m, m.cost(func() { pruneOnce(m, m.pool) }), int64(15*versions))
 		backup.Close()

@@ -16,9 +16,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -26,16 +26,18 @@ import (
 type chronicle struct {
 	*fixture
 	rng    *rand.Rand
-	states []model.Tenant
+	states []reference.Tenant
 }
 
 func newChronicle(f *fixture) *chronicle {
-	return &chronicle{fixture: f, rng: rand.New(rand.NewPCG(*seed, 1)), states: []model.Tenant{{}}}
+	return &chronicle{fixture: f, rng: rand.New(rand.NewPCG(*seed, 1)), states: []reference.Tenant{{}}}
 }
 
-func (c *chronicle) now() model.Tenant { return c.states[len(c.states)-1] }
+func (c *chronicle) now() reference.Tenant { return c.states[len(c.states)-1] }
 
-func (c *chronicle) entity() relations.Entity { return model.Entities[c.rng.IntN(len(model.Entities))] }
+func (c *chronicle) entity() relations.Entity {
+	return reference.Entities[c.rng.IntN(len(reference.Entities))]
+}
 
 func isDeclaration(change relations.Change) bool {
 	return change.Op == relations.OpDeclare || change.Op == relations.OpUndeclare
@@ -70,7 +72,7 @@ func rowOf(change relations.Change) string {
 	return "relation: " + change.Link().String()
 }
 
-func rowsIn(state model.Tenant) map[string]relations.Change {
+func rowsIn(state reference.Tenant) map[string]relations.Change {
 	rows := map[string]relations.Change{}
 	for _, change := range contentsOf(state) {
 		rows[rowOf(change)] = change
@@ -97,7 +99,7 @@ func (c *chronicle) touched(revision int64) map[string]bool {
 }
 
 // reverted returns the tenant once a revision is undone, unless that is a conflict.
-func (c *chronicle) reverted(revision int64) (_ model.Tenant, possible bool) {
+func (c *chronicle) reverted(revision int64) (_ reference.Tenant, possible bool) {
 	now, rows, before := c.now(), rowsIn(c.now()), rowsIn(c.states[revision-1])
 	touched := c.touched(revision)
 	for later := revision + 1; later <= now.Revision; later++ {
@@ -124,7 +126,7 @@ func (c *chronicle) reverted(revision int64) (_ model.Tenant, possible bool) {
 	for _, row := range slices.Sorted(maps.Keys(rows)) {
 		changes = append(changes, rows[row])
 	}
-	next, err := model.Tenant{Revision: now.Revision}.Apply(changes)
+	next, err := reference.Tenant{Revision: now.Revision}.Apply(changes)
 	if err != nil || slices.ContainsFunc(changes, func(c relations.Change) bool { return c.Op == relations.OpLink && next.Passives[c.RelationType] != "" }) {
 		return now, false
 	}
@@ -173,12 +175,12 @@ func (c *chronicle) revert(revision int64) bool {
 	return possible
 }
 
-func (c *chronicle) requireContentsAt(at relations.At, want model.Tenant) {
+func (c *chronicle) requireContentsAt(at relations.At, want reference.Tenant) {
 	require.Equal(c, jsonLines(c, contentsOf(want)...), exportText(c, c.acme, client.ExportOptions{Format: "jsonl", At: at}), "at %s", asJSON(c, at))
 }
 
 // requireAnswersAt returns the first refusal, and fails on a wrong answer.
-func (c *chronicle) requireAnswersAt(at relations.At, want model.Tenant) error {
+func (c *chronicle) requireAnswersAt(at relations.At, want reference.Tenant) error {
 	entity, depth := c.entity(), c.rng.IntN(4)
 	tree, err := c.acme.Tree(c.Context(), entity, client.TreeOptions{At: at, Depth: depth})
 	if err != nil {
@@ -207,7 +209,7 @@ func (c *chronicle) requireAnswersAt(at relations.At, want model.Tenant) error {
 	}
 	require.Equal(c, want.Declarations(), types)
 
-	request := wire.FindRequest{Query: model.RandomQuery(c.rng), At: at, Paging: wire.Paging{Limit: 3}}
+	request := wire.FindRequest{Query: reference.RandomQuery(c.rng), At: at, Paging: wire.Paging{Limit: 3}}
 	request.Text = []string{"", "", "A", "KÜ"}[c.rng.IntN(4)]
 	var found []relations.Match
 	for more := true; more; more = request.PageToken != "" {
@@ -289,10 +291,10 @@ func (c *chronicle) lives(entity relations.Entity, since, until int64, times []t
 	for start := int64(1); start <= until; start++ {
 		for link := range c.states[start].Links {
 			life := relations.Lifetime{StartRevision: start, Start: times[start]}
-			if end := slices.IndexFunc(c.states[start:], func(s model.Tenant) bool { return !s.Links[link] }); end >= 0 {
+			if end := slices.IndexFunc(c.states[start:], func(s reference.Tenant) bool { return !s.Links[link] }); end >= 0 {
 				life.EndRevision, life.End = start+int64(end), times[start+int64(end)]
 			}
-			for _, relation := range (model.Tenant{Links: model.Graph{link: true}, Rules: c.now().Rules}).List(entity) {
+			for _, relation := range (reference.Tenant{Links: reference.Graph{link: true}, Rules: c.now().Rules}).List(entity) {
 				if !c.states[start-1].Links[link] && (life.EndRevision == 0 || life.EndRevision > since) {
 					lives = append(lives, relations.DetailedRelation{Relation: relation, Lifetime: life})
 				}
@@ -307,7 +309,7 @@ func TestHistoryListsEachChangeOnceAndMakesAnExactCopy(t *testing.T) {
 	for range testkit.Size(40, 300) {
 		c.advance()
 	}
-	for i, entity := range append([]relations.Entity{{}, {}}, model.Entities...) {
+	for i, entity := range append([]relations.Entity{{}, {}}, reference.Entities...) {
 		first := 1 + c.rng.Int64N(c.now().Revision)
 		request := wire.HistoryRequest{Entity: entity, Paging: wire.Paging{Limit: 1 + c.rng.IntN(3)}}
 		want := slices.DeleteFunc(c.wholeLog(), func(e relations.HistoryEntry) bool {

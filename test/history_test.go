@@ -12,11 +12,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -31,7 +31,7 @@ func (f *fixture) history(options client.HistoryOptions) (entries []client.Histo
 
 func TestWhereASensorWasAndUndoingItsMove(t *testing.T) {
 	f := newFixture(t)
-	sensor, first, second := model.Entity("E/1"), model.Entity("R/1"), model.Entity("R/2")
+	sensor, first, second := reference.Entity("E/1"), reference.Entity("R/1"), reference.Entity("R/2")
 	f.write(relations.NewLink(first, relations.Contains, sensor), relations.NewPut(sensor, []byte(`{"n":1}`)))
 	f.write(relations.NewMove(sensor, second), relations.NewMerge(sensor, []byte(`{"n":2}`)))
 
@@ -72,7 +72,7 @@ func TestNamesThatMoveCanBeReplayedAndReverted(t *testing.T) {
 		return relations.NewUndeclare(relations.Declaration{RelationType: active})
 	}
 	free := func(name string) relations.Change { return relations.NewUndeclare(relations.Declaration{Alias: name}) }
-	a, b := model.Entity("E/a"), model.Entity("E/b")
+	a, b := reference.Entity("E/a"), reference.Entity("E/b")
 	start := []relations.Change{passive("T", "P"), passive("U", "Q"), alias("V", "R"), relations.NewLink(a, "X", b)}
 	all := client.ExportOptions{Format: "jsonl"}
 
@@ -116,9 +116,9 @@ func TestNamesThatMoveCanBeReplayedAndReverted(t *testing.T) {
 
 func TestRevertNeverReadsAnOldTypeAsAPassiveName(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("E/b FEEDS E/a")...)
-	f.write(model.Links("E/a FED_BY E/b")...)
-	f.write(relations.NewUnlink(model.Entity("E/a"), "FED_BY", model.Entity("E/b")))
+	f.write(reference.Links("E/b FEEDS E/a")...)
+	f.write(reference.Links("E/a FED_BY E/b")...)
+	f.write(relations.NewUnlink(reference.Entity("E/a"), "FED_BY", reference.Entity("E/b")))
 	f.write(relations.NewDeclare(relations.Declaration{RelationType: "FEEDS", Passive: "FED_BY"}))
 	for _, revision := range []int64{2, 3} {
 		_, err := f.acme.Revert(t.Context(), revision, client.RevertOptions{})
@@ -152,7 +152,7 @@ func (f *fixture) follow(after int64) func() (client.HistoryEntry, error) {
 func TestFollowerOutlastsItsReplica(t *testing.T) {
 	f := newFixture(t)
 	next, replica := f.follow(0), f.Service
-	writer := storage.New(f.pool)
+	writer := graphstore.New(f.pool)
 	for i, replicaID := range []string{"r1", "r2", "r1"} {
 		arrived := make(chan client.HistoryEntry, 2)
 		go func() {
@@ -164,8 +164,8 @@ func TestFollowerOutlastsItsReplica(t *testing.T) {
 		}()
 		f.answer("status", `{}`)
 		replica.Stop()
-		links := model.Fan(fmt.Sprint("F/", i), "R", 2)
-		_, err := writer.Commit(t.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{
+		links := reference.Fan(fmt.Sprint("F/", i), "R", 2)
+		_, err := writer.Commit(t.Context(), graphstore.Group{Tenant: "acme", Writes: []graphstore.Write{
 			{Batch: relations.Batch{Changes: links}, CorrelationID: "away", Caller: "ci"},
 		}})
 		require.NoError(t, err)
@@ -205,7 +205,7 @@ func TestHistoryOfLargeRecordsComesInShortPages(t *testing.T) {
 		f.write(putOf("E/1", fmt.Sprintf(`{"n":%d,"text":%q}`, i, strings.Repeat("x", 40_000))))
 	}
 	assert.Len(t, f.history(client.HistoryOptions{}), 7)
-	assert.Len(t, f.history(client.HistoryOptions{Entity: new(model.Entity("E/1")), After: new(int64(0))}), 7)
+	assert.Len(t, f.history(client.HistoryOptions{Entity: new(reference.Entity("E/1")), After: new(int64(0))}), 7)
 }
 
 const someEntity = `"entityType":"E","entityId":"1"`
@@ -236,14 +236,14 @@ func TestRevisionThatTheTenantLacksIsGone(t *testing.T) {
 	f := newFixture(t)
 	assert.JSONEq(t, `{"revision":0,"stamp":"0","changes":[]}`, f.answer("history", `{}`))
 	f.assertGone("1", "has no revision 1")
-	f.write(model.Links("E/1 > E/2")...)
+	f.write(reference.Links("E/1 > E/2")...)
 	f.assertGone("2", "has no revision 2")
 	f.assertRefusal("relations", `{`+someEntity+`,"since":2}`, "410 revision-gone", "has no revision 2")
 	f.assertRefusal("history", `{"after":1,"stamp":"bad"}`, "410 revision-gone", "restored")
 
-	require.NoError(t, storage.New(f.pool).SkipRevisions(t.Context(), "restore", func(string) error { return nil }))
+	require.NoError(t, graphstore.New(f.pool).SkipRevisions(t.Context(), "restore", func(string) error { return nil }))
 	f.assertGone("2", "has no revision 2")
-	f.write(model.Links("E/1 > E/3")...)
+	f.write(reference.Links("E/1 > E/3")...)
 	log := f.wholeLog()
 	require.Len(t, log, 2)
 

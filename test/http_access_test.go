@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/api/auth"
 	"github.com/armp/armp/internal/app"
-	"github.com/armp/armp/internal/auth"
 	"github.com/armp/armp/internal/testkit/oidctest"
 )
 

@@ -25,7 +25,7 @@ import (
 const restBase = "/am/api/v1"
 
 var openAPI = sync.OnceValues(func() (*openapi3.T, routers.Router) {
-	document, err := openapi3.NewLoader().LoadFromFile("../internal/httpapi/openapi.json")
+	document, err := openapi3.NewLoader().LoadFromFile("../internal/api/httpapi/openapi.json")
 	if err != nil {
 		panic(err)
 	}

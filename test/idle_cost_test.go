@@ -9,7 +9,7 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 )
 
 // tableStatistic stops the replica, whose connections report their statistics as they end, and adds one up over some tables.
@@ -46,7 +46,7 @@ func TestUnregisteredEndpointIsFoundWithoutLookingIntoEveryTenant(t *testing.T) 
 	f := newFixture(t)
 	const tenants = 1000
 	f.execute(`INSERT INTO tenants (tenant_id) SELECT n::text FROM generate_series(1, $1::int) n`, tenants)
-	f.write(append(model.Links("ROOM/1 > ENDPOINT/target", "ENDPOINT/source > PORT/1"), putOf("ENDPOINT/record", `{}`))...)
+	f.write(append(reference.Links("ROOM/1 > ENDPOINT/target", "ENDPOINT/source > PORT/1"), putOf("ENDPOINT/record", `{}`))...)
 	for _, id := range []string{"unknown", "target", "source", "record"} {
 		require.NoError(t, f.Conn.Publish(endpointGone, encode(t, &avro.EndpointUnregistered{EndpointID: id})))
 	}

@@ -14,15 +14,15 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
 // once would be refused if it were applied a second time.
 func once() []relations.Change {
-	record := relations.NewPut(model.Entity("A/a"), []byte(`{}`))
+	record := relations.NewPut(reference.Entity("A/a"), []byte(`{}`))
 	record.IfRecordRevision = new(int64(0))
-	return append(model.Fan("A/a", "B", 300), record)
+	return append(reference.Fan("A/a", "B", 300), record)
 }
 
 func (c *cluster) requireImportedOnce(acme *client.Client, id string) {
@@ -30,7 +30,7 @@ func (c *cluster) requireImportedOnce(acme *client.Client, id string) {
 	job := awaitJob(c, acme, id)
 	require.NoError(c, job.Err())
 	require.JSONEq(c, `{"revision":1,"changed":true,"linked":300,"unlinked":0,"recordsPut":1,"recordsDeleted":0}`, string(job.Result))
-	list, revision := c.mustList("", model.Entity("A/a"))
+	list, revision := c.mustList("", reference.Entity("A/a"))
 	require.Equal(c, []any{300, int64(1)}, []any{len(list), revision})
 }
 
@@ -80,7 +80,7 @@ func TestImportAppliesOnceWhenItsReplicaIsLost(t *testing.T) {
 				if signal == syscall.SIGSTOP {
 					database.mend()
 					victim.signal(syscall.SIGCONT)
-					c.mustList("victim", model.Entity("A/a"))
+					c.mustList("victim", reference.Entity("A/a"))
 					victim.signal(syscall.SIGTERM) // It ends its attempt first.
 					require.Equal(t, 0, victim.awaitExit())
 				}
@@ -118,9 +118,9 @@ func TestImportAndExportBehindPgBouncer(t *testing.T) {
 	// With more rounds than connections, some must serve twice.
 	for round := range 10 {
 		floor := fmt.Sprint("FLOOR/", round)
-		contents := model.Fan(floor, "ROOM", 50)
+		contents := reference.Fan(floor, "ROOM", 50)
 		text := jsonLines(t, slices.Concat(contents, []relations.Change{
-			relations.NewDelete(contents[0].Link().Target), relations.NewPut(model.Entity(floor), []byte(`{}`)),
+			relations.NewDelete(contents[0].Link().Target), relations.NewPut(reference.Entity(floor), []byte(`{}`)),
 			relations.NewDeclare(relations.Declaration{AssetType: "FLOOR", Schema: fmt.Appendf(nil, `{"maxProperties":%d}`, round)}),
 		})...)
 		for _, dryRun := range []bool{true, false} {

@@ -14,7 +14,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -27,7 +27,7 @@ func jsonLines(t testing.TB, changes ...relations.Change) string {
 }
 
 // randomFile passes over most changes that would be refused, or else hardly any long file would apply.
-func randomFile(rng *rand.Rand, tenant model.Tenant) (changes []relations.Change) {
+func randomFile(rng *rand.Rand, tenant reference.Tenant) (changes []relations.Change) {
 	for tries := 1 + rng.IntN(16); tries > 0 || len(changes) == 0; tries-- {
 		longer := slices.Concat(changes, tenant.RandomChanges(rng))
 		if _, err := tenant.Apply(longer); err == nil || rng.IntN(8) == 0 {
@@ -41,8 +41,8 @@ func TestRandomImportsMatchTheModel(t *testing.T) {
 	f := newFixture(t)
 	armptest.Start(t, f.Beside("r2"))
 	rng, everything := rand.New(rand.NewPCG(*seed, 0)), client.ExportOptions{Format: "jsonl"}
-	padding := strings.Repeat(jsonLines(t, relations.NewUnlink(model.Entity("PAD/a"), relations.Contains, model.Entity("PAD/b"))), relations.MaxChanges)
-	var before model.Tenant
+	padding := strings.Repeat(jsonLines(t, relations.NewUnlink(reference.Entity("PAD/a"), relations.Contains, reference.Entity("PAD/b"))), relations.MaxChanges)
+	var before reference.Tenant
 	for step := range testkit.Size(12, 100) {
 		changes, correlationID := randomFile(rng, before), fmt.Sprint("step ", step)
 		text := jsonLines(t, changes...)
@@ -65,7 +65,7 @@ func TestRandomImportsMatchTheModel(t *testing.T) {
 			require.Equal(t, dry, result, about)
 			require.EqualValues(t, len(next.Links)-len(before.Links), result.Linked-result.Unlinked, about)
 		}
-		f.requireContents(next, model.Entities[step%len(model.Entities)])
+		f.requireContents(next, reference.Entities[step%len(reference.Entities)])
 
 		told := map[relations.Entity]bool{}
 		for _, event := range f.events() {
@@ -89,7 +89,7 @@ func TestRandomImportsMatchTheModel(t *testing.T) {
 	}
 }
 
-func contentsOf(tenant model.Tenant) (changes []relations.Change) {
+func contentsOf(tenant reference.Tenant) (changes []relations.Change) {
 	for _, d := range tenant.Declarations() {
 		changes = append(changes, relations.NewDeclare(d))
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -46,14 +46,14 @@ func TestReplaceRemovesOnlyWhatTheDatasetAloneAsserted(t *testing.T) {
 		}
 		return edgeHeader + text
 	}
-	f.write(model.Links("A/a > B/before")...)
+	f.write(reference.Links("A/a > B/before")...)
 	f.mustImport(rows("after", "before", "kept", "own", "shared"), client.ImportOptions{Dataset: "north"})
 	assert.False(t, f.mustImport(rows("shared"), client.ImportOptions{Dataset: "south"}).Changed)
-	assert.False(t, f.write(model.Links("A/a > B/after")...).Changed)
+	assert.False(t, f.write(reference.Links("A/a > B/after")...).Changed)
 
 	replace := client.ImportOptions{Dataset: "north", Replace: true, DryRun: true}
 	assert.Equal(t, []relations.Change{
-		relations.NewUnlink(model.Entity("A/a"), relations.Contains, model.Entity("B/own")), model.Links("A/a > B/new")[0],
+		relations.NewUnlink(reference.Entity("A/a"), relations.Contains, reference.Entity("B/own")), reference.Links("A/a > B/new")[0],
 	}, f.mustImport(rows("kept", "new"), replace).Changes)
 	replace.DryRun = false
 	assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 3, Changed: true}, Linked: 1, Unlinked: 1}, f.mustImport(rows("kept", "new"), replace))
@@ -64,7 +64,7 @@ func TestReplaceRemovesOnlyWhatTheDatasetAloneAsserted(t *testing.T) {
 
 func TestJSONLinesTakeEveryChangeAndCloneATenant(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("F/1 > R/1", "R/1 > E/1", "F/1 > R/2", "R/2 > E/2")...)
+	f.write(reference.Links("F/1 > R/1", "R/1 > E/1", "F/1 > R/2", "R/2 > E/2")...)
 	f.mustImport(`{"op":"declare","relationType":"FEEDS","passive":"IS_FED_BY","acyclic":true,"singleSource":true}
 {"op":"declare","assetType":"E","schema":{"required":["n"]}}
 {"op":"link","sourceType":"E","sourceId":"2","relationType":"IS_FED_BY","targetType":"P","targetId":"1","properties":{"volts":230}}
@@ -95,7 +95,7 @@ func TestJSONLinesTakeEveryChangeAndCloneATenant(t *testing.T) {
 
 func TestImportedLoopNamesItsRows(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("A/c > A/a")...)
+	f.write(reference.Links("A/c > A/a")...)
 	_, err := importText(t, f.acme, edgeHeader+"A,a,CONTAINS,A,b\nA,x,CONTAINS,A,y\nA,b,CONTAINS,A,c\n", client.ImportOptions{})
 	require.ErrorIs(t, err, relations.ErrLoop)
 	assert.ErrorContains(t, err, "lines 2 and 4")
@@ -117,11 +117,11 @@ func sortedLinks(links []relations.Change) []relations.Change {
 
 func TestShuffledEstateImportedTwiceChangesAndPublishesOnce(t *testing.T) {
 	f, rng := newFixture(t), rand.New(rand.NewPCG(*seed, 0))
-	links := model.Fan("BUILDING/b", "FLOOR", 8)
+	links := reference.Fan("BUILDING/b", "FLOOR", 8)
 	for _, floor := range links[:8] {
-		rooms := model.Fan("FLOOR/"+floor.TargetID, "ROOM", 120)
+		rooms := reference.Fan("FLOOR/"+floor.TargetID, "ROOM", 120)
 		for _, room := range rooms {
-			links = append(links, room, model.Links("FAN/" + floor.TargetID + " FEEDS ROOM/" + room.TargetID)[0])
+			links = append(links, room, reference.Links("FAN/" + floor.TargetID + " FEEDS ROOM/" + room.TargetID)[0])
 		}
 	}
 	shuffled := func() string {
@@ -139,7 +139,7 @@ func TestShuffledEstateImportedTwiceChangesAndPublishesOnce(t *testing.T) {
 
 func TestRefusedImportNamesItsLinesAndChangesNothing(t *testing.T) {
 	f := newFixture(t)
-	f.write(append(model.Links("TRUCK/1 CARRIES TRACKER/1"),
+	f.write(append(reference.Links("TRUCK/1 CARRIES TRACKER/1"),
 		relations.NewDeclare(relations.Declaration{RelationType: "CARRIES", SingleSource: true}),
 		relations.NewDeclare(relations.Declaration{AssetType: "PUMP", Schema: []byte(`{"required":["flow"]}`)}))...)
 	const good = "A,a,CONTAINS,B,b\n"
@@ -187,13 +187,13 @@ func TestRefusedImportNamesItsLinesAndChangesNothing(t *testing.T) {
 
 func TestRegisterKeepsPropertiesFromElsewhere(t *testing.T) {
 	f := newFixture(t)
-	f.write(relations.NewPut(model.Entity("ROOM/007"), []byte(`{"area":1,"owner":"kim"}`)))
+	f.write(relations.NewPut(reference.Entity("ROOM/007"), []byte(`{"area":1,"owner":"kim"}`)))
 	const register = "type,id,parentType,parentId,area,use\nROOM,007,FLOOR,1,20,\nROOM,8,FLOOR,1,30,\nROOM,8,ZONE,z,,lab\n"
 	assert.Equal(t, relations.ImportResult{Result: relations.Result{Revision: 2, Changed: true}, Linked: 3, RecordsPut: 2},
 		f.mustImport(register, client.ImportOptions{}))
 	assert.False(t, f.mustImport(register, client.ImportOptions{}).Changed)
 	for room, want := range map[string]string{"ROOM/007": `{"area":20,"owner":"kim"}`, "ROOM/8": `{"area":30,"use":"lab"}`} {
-		record, err := f.acme.Get(t.Context(), model.Entity(room), client.GetOptions{})
+		record, err := f.acme.Get(t.Context(), reference.Entity(room), client.GetOptions{})
 		require.NoError(t, err)
 		assert.Equal(t, want, string(record.Properties))
 	}
@@ -201,8 +201,8 @@ func TestRegisterKeepsPropertiesFromElsewhere(t *testing.T) {
 
 func TestDryRunWarnsOfASecondContainerOfOneType(t *testing.T) {
 	f := newFixture(t)
-	f.mustImport(edgeRows(model.Links("BUILDING/north > FLOOR/1")...), client.ImportOptions{Dataset: "north"})
-	south := edgeRows(model.Links("ZONE/z > FLOOR/1", "BUILDING/south > FLOOR/1", "BUILDING/south MANAGES FLOOR/2", "BUILDING/north MANAGES FLOOR/2")...)
+	f.mustImport(edgeRows(reference.Links("BUILDING/north > FLOOR/1")...), client.ImportOptions{Dataset: "north"})
+	south := edgeRows(reference.Links("ZONE/z > FLOOR/1", "BUILDING/south > FLOOR/1", "BUILDING/south MANAGES FLOOR/2", "BUILDING/north MANAGES FLOOR/2")...)
 	assert.Equal(t, []string{"line 3: FLOOR/1 would have a second container of type BUILDING: BUILDING/north, BUILDING/south"},
 		f.mustImport(south, client.ImportOptions{DryRun: true}).Warnings)
 	assert.Empty(t, f.mustImport(south, client.ImportOptions{DryRun: true, Dataset: "north", Replace: true}).Warnings)
@@ -212,11 +212,11 @@ func TestDryRunWarnsOfASecondContainerOfOneType(t *testing.T) {
 func TestExportTakesASubtreeOrADatasetAcrossPages(t *testing.T) {
 	f := newFixture(t)
 	// The root is on a loop, and the hub's links span pages.
-	below := slices.Concat(model.Fan("HUB/h", "LEAF", 1500), model.Links("A/root > HUB/h", "A/root > Z/z", "Z/z FEEDS A/root", "LEAF/h-001400 > Z/deep"))
-	outside := model.Links("SITE/s > A/root", "SITE/s > LEAF/h-000001")
-	byHand := model.Links("HUB/h MANAGES Z/z")
+	below := slices.Concat(reference.Fan("HUB/h", "LEAF", 1500), reference.Links("A/root > HUB/h", "A/root > Z/z", "Z/z FEEDS A/root", "LEAF/h-001400 > Z/deep"))
+	outside := reference.Links("SITE/s > A/root", "SITE/s > LEAF/h-000001")
+	byHand := reference.Links("HUB/h MANAGES Z/z")
 	record := func(entity string) relations.Change {
-		change := relations.NewPut(model.Entity(entity), []byte(`{"n":1}`))
+		change := relations.NewPut(reference.Entity(entity), []byte(`{"n":1}`))
 		change.Generation = new(int64(0))
 		return change
 	}
@@ -224,7 +224,7 @@ func TestExportTakesASubtreeOrADatasetAcrossPages(t *testing.T) {
 	f.mustImport(jsonLines(t, slices.Concat(below, outside, records[:2])...), client.ImportOptions{Dataset: "north"})
 	f.write(byHand[0], records[2])
 
-	root := new(model.Entity("A/root"))
+	root := new(reference.Entity("A/root"))
 	for name, c := range map[string]struct {
 		options        client.ExportOptions
 		links, records []relations.Change
@@ -252,7 +252,7 @@ func TestImportReportsALoopBesideBadRows(t *testing.T) {
 
 func TestCSVExportWarnsOfWhatItFlattens(t *testing.T) {
 	f := newFixture(t)
-	link := model.Links("A/a > B/b")[0]
+	link := reference.Links("A/a > B/b")[0]
 	for properties, warnings := range map[string]int{`{"n":1,"t":"true"}`: 0, `{"on":true}`: 1, `{"at":{"x":1}}`: 1, `{"none":null}`: 1} {
 		link.Properties = []byte(properties)
 		f.write(link)

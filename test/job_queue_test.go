@@ -8,10 +8,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -24,8 +24,8 @@ func (f *fixture) queueExports(tenant string, count int) {
 
 func TestJobOfALaterReleaseFailsAndBlocksNoOther(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("A/a > B/b")...)
-	upload := f.upload(edgeRows(model.Links("A/a > B/c")...))
+	f.write(reference.Links("A/a > B/b")...)
+	upload := f.upload(edgeRows(reference.Links("A/a > B/c")...))
 	jobs := []struct{ action, options, cause string }{
 		{"compact", `{}`, `"compact"`},
 		{wire.Export, `{"format":"csv","in":{"entityType":"A","entityId":"a"}}`, `"in"`},

@@ -17,10 +17,10 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -79,11 +79,11 @@ const oneLinked = `{"revision":1,"changed":true,"linked":1,"unlinked":0,"records
 
 func TestBlockingJobAnswersWithItsOutcome(t *testing.T) {
 	f := newFixture(t)
-	response := f.operate(wire.Import, transferBody(f.upload(edgeRows(model.Links("A/a > B/b")...))))
+	response := f.operate(wire.Import, transferBody(f.upload(edgeRows(reference.Links("A/a > B/b")...))))
 	job := jobIn(t, response, 200)
 	assert.Equal(t, []any{"import", relations.JobDone, oneLinked}, []any{job.Action, job.State, string(job.Result)})
 	assert.Regexp(t, `"start":"\d{4}-\d\d-\d\dT[\d:.]+Z","end":"\d{4}-\d\d-\d\dT[\d:.]+Z"`, string(response.Body))
-	f.assertRefusal(wire.Import, transferBody(f.upload(edgeRows(model.Links("B/b > A/a")...))), "409 containment-loop", "line 2")
+	f.assertRefusal(wire.Import, transferBody(f.upload(edgeRows(reference.Links("B/b > A/a")...))), "409 containment-loop", "line 2")
 
 	_, err := f.Client(t, "other").Job(t.Context(), job.ID)
 	require.ErrorIs(t, err, relations.ErrNotFound)
@@ -110,7 +110,7 @@ func TestNonBlockingJobNotifiesItsOutcome(t *testing.T) {
 	f := newFixture(t)
 	_, release := stallImports(t, f.pool)
 	body := func(id, link string) string {
-		return fmt.Sprintf(`{"jobId":%q,"transferId":%q,"dataset":"d","nonBlocking":true,"notifyOutcome":true}`, id, f.upload(edgeRows(model.Links(link)...)))
+		return fmt.Sprintf(`{"jobId":%q,"transferId":%q,"dataset":"d","nonBlocking":true,"notifyOutcome":true}`, id, f.upload(edgeRows(reference.Links(link)...)))
 	}
 	start := func(body string) func() avro.Response {
 		next := f.listenFor(wire.Import, body)
@@ -132,10 +132,10 @@ func TestNonBlockingJobNotifiesItsOutcome(t *testing.T) {
 
 func TestRepeatedJobIDRunsOnce(t *testing.T) {
 	f := newFixture(t)
-	id := f.upload(edgeRows(model.Links("A/a > B/b")...))
+	id := f.upload(edgeRows(reference.Links("A/a > B/b")...))
 	body := func(more string) string { return fmt.Sprintf(`{"jobId":"once","transferId":%q%s}`, id, more) }
 	first := f.answer(wire.Import, body(""))
-	f.write(relations.NewDelete(model.Entity("A/a")))
+	f.write(relations.NewDelete(reference.Entity("A/a")))
 	assert.Equal(t, first, f.answer(wire.Import, body("")))
 	assert.Equal(t, first, f.answer(wire.Import, body(`,"nonBlocking":true`)))
 	f.assertRefusal(wire.Import, body(`,"dryRun":true`), "409 conflict", "another request")
@@ -144,25 +144,25 @@ func TestRepeatedJobIDRunsOnce(t *testing.T) {
 
 func TestImportHoldsUpOnlyItsTenantsWrites(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("A/a > B/old")...)
+	f.write(reference.Links("A/a > B/old")...)
 	// The import has written its relations by the time that it comes to its records.
 	awaitStalled, release := stallInserts(t, f.pool, "records")
-	id := startImport(t, f.acme, "", append(model.Fan("A/a", "B", 50), relations.NewPut(model.Entity("A/a"), []byte(`{}`)))...)
+	id := startImport(t, f.acme, "", append(reference.Fan("A/a", "B", 50), relations.NewPut(reference.Entity("A/a"), []byte(`{}`)))...)
 	awaitStalled()
 	seen := func() [2]int64 {
-		list, err := f.acme.Relations(t.Context(), model.Entity("A/a"), client.RelationsOptions{})
+		list, err := f.acme.Relations(t.Context(), reference.Entity("A/a"), client.RelationsOptions{})
 		require.NoError(t, err)
 		return [2]int64{list.Revision, int64(len(list.Relations))}
 	}
 
 	var writers sync.WaitGroup
 	writers.Go(func() {
-		_, err := f.acme.Apply(t.Context(), relations.Batch{Changes: model.Links("A/a > B/late")})
+		_, err := f.acme.Apply(t.Context(), relations.Batch{Changes: reference.Links("A/a > B/late")})
 		assert.ErrorIs(t, err, relations.ErrUnavailable)
 	})
 	other := f.Client(t, "other")
 	requireLinked(t, other, "A/a > B/b")
-	assert.Equal(t, relations.JobDone, awaitJob(t, other, startImport(t, other, "", model.Links("A/a > B/c")...)).State)
+	assert.Equal(t, relations.JobDone, awaitJob(t, other, startImport(t, other, "", reference.Links("A/a > B/c")...)).State)
 	assert.Equal(t, [2]int64{1, 1}, seen())
 	writers.Wait()
 	job, err := f.acme.Job(t.Context(), id)
@@ -178,13 +178,13 @@ func TestJobsOfATenantRunInOrderUnlessCancelled(t *testing.T) {
 	f := newFixture(t)
 	armptest.Start(t, f.Beside("r2"))
 	awaitStalled, release := stallImports(t, f.pool)
-	running := startImport(t, f.acme, "d", model.Links("A/a > B/running")...)
+	running := startImport(t, f.acme, "d", reference.Links("A/a > B/running")...)
 	awaitStalled()
-	upload := f.upload(edgeRows(model.Links("A/a > B/queued")...))
+	upload := f.upload(edgeRows(reference.Links("A/a > B/queued")...))
 	queued := jobIn(t, f.operate(wire.Import, fmt.Sprintf(`{"transferId":%q,"nonBlocking":true}`, upload)), 202).ID
 	ids := []string{running, queued}
 	for i := range 4 {
-		ids = append(ids, startImport(t, f.acme, "", relations.NewMove(model.Entity("B/b"), model.Entity(fmt.Sprint("A/", i)))))
+		ids = append(ids, startImport(t, f.acme, "", relations.NewMove(reference.Entity("B/b"), reference.Entity(fmt.Sprint("A/", i)))))
 	}
 	f.assertRefusal(wire.TransferReset, transferBody(upload), "409 conflict", "cancel")
 
@@ -197,7 +197,7 @@ func TestJobsOfATenantRunInOrderUnlessCancelled(t *testing.T) {
 	for i, id := range ids[2:] {
 		assert.Contains(t, string(awaitJob(t, f.acme, id).Result), fmt.Sprintf(`"revision":%d,`, i+1))
 	}
-	assert.Equal(t, edgeRows(model.Links("A/3 > B/b")...), exportText(t, f.acme, client.ExportOptions{}))
+	assert.Equal(t, edgeRows(reference.Links("A/3 > B/b")...), exportText(t, f.acme, client.ExportOptions{}))
 	late, err := f.acme.CancelJob(t.Context(), ids[2])
 	require.NoError(t, err)
 	assert.Equal(t, relations.JobDone, late.State)
@@ -221,20 +221,20 @@ func TestJobsOfATenantRunInOrderUnlessCancelled(t *testing.T) {
 
 func TestDisturbedMoveStartsAgain(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("F/1 > R/1")...)
+	f.write(reference.Links("F/1 > R/1")...)
 	// A move is worked out before the records are read.
 	awaitStalled, release := holdLock(t, f.pool, `LOCK TABLE records`)
-	id := startImport(t, f.acme, "", relations.NewMove(model.Entity("R/1"), model.Entity("F/3")))
+	id := startImport(t, f.acme, "", relations.NewMove(reference.Entity("R/1"), reference.Entity("F/3")))
 	awaitStalled()
-	f.write(relations.NewMove(model.Entity("R/1"), model.Entity("F/2")))
+	f.write(relations.NewMove(reference.Entity("R/1"), reference.Entity("F/2")))
 	release()
 	require.NoError(t, awaitJob(t, f.acme, id).Err())
-	assert.Equal(t, edgeRows(model.Links("F/3 > R/1")...), exportText(t, f.acme, client.ExportOptions{}))
+	assert.Equal(t, edgeRows(reference.Links("F/3 > R/1")...), exportText(t, f.acme, client.ExportOptions{}))
 }
 
 func TestAbandonedExportFreesItsFile(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 
 	// The job is cancelled too late to stop it.
 	awaitStalled, release := stallInserts(t, f.pool, "transfer_chunks")
@@ -263,7 +263,7 @@ func TestAbandonedExportFreesItsFile(t *testing.T) {
 
 func TestErasureTakesJobsTransfersAndClaims(t *testing.T) {
 	f := newFixture(t)
-	text := edgeRows(model.Links("A/a > B/b")...)
+	text := edgeRows(reference.Links("A/a > B/b")...)
 	f.mustImport(text, client.ImportOptions{Dataset: "north"})
 	f.upload(text)
 	f.answer(wire.Export, `{}`)

@@ -19,7 +19,7 @@ import (
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -74,7 +74,7 @@ func TestMaxMessageKeepsALeafLinkUp(t *testing.T) {
 	awaitInterest(t, hub, "anything")
 	awaitInterest(t, leaf, treeSubject)
 
-	floor, links := model.Entity("FLOOR/1"), model.Fan("FLOOR/1", "ROOM", 400)
+	floor, links := reference.Entity("FLOOR/1"), reference.Fan("FLOOR/1", "ROOM", 400)
 	var file bytes.Buffer
 	for _, link := range links {
 		file.WriteString(asJSON(t, link) + "\n")
@@ -86,7 +86,7 @@ func TestMaxMessageKeepsALeafLinkUp(t *testing.T) {
 	for range len(links) + 1 {
 		events = append(events, listener.Next(t))
 	}
-	assert.Equal(t, model.Of(links).TreeToDepth("acme", floor, 0), testkit.LastTrees(events)["FLOOR/1"])
+	assert.Equal(t, reference.Of(links).TreeToDepth("acme", floor, 0), testkit.LastTrees(events)["FLOOR/1"])
 
 	var tree avro.RelationTreeGetResponse
 	ask(t, far, treeSubject, &avro.RelationTreeGetRequest{TenantID: "acme", Entity: floor}, &tree)
@@ -149,7 +149,7 @@ func TestRefusalsNameTheLimitThatApplied(t *testing.T) {
 	}
 
 	var response avro.RelationTreeGetResponse
-	request := &avro.RelationTreeGetRequest{Header: avro.Header{CorrelationID: strings.Repeat("c", 9000)}, TenantID: "acme", Entity: model.Entity("A/a")}
+	request := &avro.RelationTreeGetRequest{Header: avro.Header{CorrelationID: strings.Repeat("c", 9000)}, TenantID: "acme", Entity: reference.Entity("A/a")}
 	ask(t, conn, treeSubject, request, &response)
 	assert.Contains(t, response.ReasonPhrase, "ARMP_MAX_MESSAGE")
 	assert.Empty(t, response.CorrelationID, "it does not fit")
@@ -157,11 +157,11 @@ func TestRefusalsNameTheLimitThatApplied(t *testing.T) {
 	r.kill()
 	term.with("ARMP_MAX_MESSAGE=1MiB").serve()
 	for i := range 10 {
-		_, err := acme.Apply(t.Context(), relations.Batch{Changes: model.Fan("FLOOR/1", fmt.Sprint("A_RATHER_LONG_TYPE_OF_ROOM", i), 100)})
+		_, err := acme.Apply(t.Context(), relations.Batch{Changes: reference.Fan("FLOOR/1", fmt.Sprint("A_RATHER_LONG_TYPE_OF_ROOM", i), 100)})
 		require.NoError(t, err)
 	}
 	var list avro.RelationGetResponse
-	ask(t, conn, listSubject, &avro.RelationGetRequest{TenantID: "acme", Entity: model.Entity("FLOOR/1")}, &list)
+	ask(t, conn, listSubject, &avro.RelationGetRequest{TenantID: "acme", Entity: reference.Entity("FLOOR/1")}, &list)
 	assert.Contains(t, list.ReasonPhrase, "max_payload")
 }
 

@@ -12,14 +12,14 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
-	"github.com/armp/armp/internal/graph"
-	"github.com/armp/armp/internal/lease"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/engine"
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/store/leasestore"
 	"github.com/armp/armp/internal/store/tenantstore"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
+	"github.com/armp/armp/internal/workers/lease"
 	"github.com/armp/armp/relations"
 )
 
@@ -49,7 +49,7 @@ func stopClock(f *fixture) leaseFixture {
 }
 
 func (f *fixture) newSweeper() *lease.Leases {
-	g := graph.New(storage.New(f.pool), graph.Options{Readers: 1, Writers: 1})
+	g := engine.New(graphstore.New(f.pool), engine.Options{Readers: 1, Writers: 1})
 	f.Cleanup(g.Close)
 	return lease.New(lease.Options{
 		Store: leasestore.New(f.pool), Tenants: tenantstore.New(f.pool), Graph: g, Log: slog.New(slog.DiscardHandler), Timeout: leaseTimeout,
@@ -117,7 +117,7 @@ func leasedPut(entity, owner string, ttl int64, containers ...string) relations.
 	change := putOf(entity, `{}`)
 	change.Owner, change.TTL = owner, &ttl
 	for _, container := range containers {
-		e := model.Entity(container)
+		e := reference.Entity(container)
 		change.Relations = append(change.Relations, relations.Relation{RelationType: relations.IsContainedBy, EntityType: e.Type, EntityID: e.ID})
 	}
 	return change
@@ -126,7 +126,7 @@ func leasedPut(entity, owner string, ttl int64, containers ...string) relations.
 // leaseOf is "gone", "unleased", the owner, or "orphan of" the owner.
 func (f leaseFixture) leaseOf(entity string) string {
 	f.Helper()
-	record, err := f.acme.Get(f.Context(), model.Entity(entity), client.GetOptions{})
+	record, err := f.acme.Get(f.Context(), reference.Entity(entity), client.GetOptions{})
 	if !errors.Is(err, relations.ErrNotFound) {
 		require.NoError(f, err)
 	}

@@ -12,9 +12,9 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/wire"
 )
 
 // leaseFixtureOn has the replica reach the servers its own way, and the test directly.

@@ -9,9 +9,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -74,7 +74,7 @@ func (m claimModel) take(change relations.Change) {
 
 // randomClaimLink is one of a few, from an R to an E, so that writers often meet and nothing loops.
 func randomClaimLink(rng *rand.Rand) relations.Change {
-	return model.Links(fmt.Sprintf("R/%d > E/%d", rng.IntN(2), rng.IntN(2)))[0]
+	return reference.Links(fmt.Sprintf("R/%d > E/%d", rng.IntN(2), rng.IntN(2)))[0]
 }
 
 func randomClaimChange(rng *rand.Rand) relations.Change {
@@ -97,7 +97,7 @@ func randomClaimChange(rng *rand.Rand) relations.Change {
 func TestLeasesDatasetsAndHandsFollowTheModel(t *testing.T) {
 	f := newLeaseFixture(t)
 	f.hello("a", "b")
-	store, rng := storage.New(f.pool), rand.New(rand.NewPCG(*seed, 9))
+	store, rng := graphstore.New(f.pool), rand.New(rand.NewPCG(*seed, 9))
 	m := claimModel{map[relations.Link]map[string]bool{}, map[relations.Entity]string{}}
 	var story []string
 	for round := range testkit.Size(150, 1000) {
@@ -108,7 +108,7 @@ func TestLeasesDatasetsAndHandsFollowTheModel(t *testing.T) {
 			story = append(story, dataset+" "+asJSON(t, link))
 		}
 
-		group := storage.Group{Tenant: "acme"}
+		group := graphstore.Group{Tenant: "acme"}
 		for range 1 + rng.IntN(3) {
 			batch, refused := relations.Batch{DryRun: rng.IntN(8) == 0}, rng.IntN(8) == 0
 			for range 1 + rng.IntN(3) {
@@ -119,9 +119,9 @@ func TestLeasesDatasetsAndHandsFollowTheModel(t *testing.T) {
 				}
 			}
 			if refused {
-				batch.Changes = append(batch.Changes, model.Links("X/1 > X/2", "X/2 > X/1")...)
+				batch.Changes = append(batch.Changes, reference.Links("X/1 > X/2", "X/2 > X/1")...)
 			}
-			group.Writes, story = append(group.Writes, storage.Write{Batch: batch}), append(story, asJSON(t, batch))
+			group.Writes, story = append(group.Writes, graphstore.Write{Batch: batch}), append(story, asJSON(t, batch))
 		}
 		_, err := store.Commit(t.Context(), group)
 		require.NoError(t, err)

@@ -14,7 +14,7 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -69,7 +69,7 @@ func TestAnnouncePublishesAgainAndWithdraws(t *testing.T) {
 	link, cut, wait := f.announce(ctx)
 
 	cut()
-	f.write(relations.NewDelete(model.Entity("E/1")))
+	f.write(relations.NewDelete(reference.Entity("E/1")))
 	link.mend()
 	f.awaitLease("E/1", "gw")
 
@@ -106,7 +106,7 @@ func TestSessionPingsWhileAWriteHangsAndKeepsItsOwnCopy(t *testing.T) {
 	session, err := c.Hello(t.Context(), client.HelloOptions{ClientID: "gw"})
 	require.NoError(t, err)
 	properties := []byte(`{"n":1}`)
-	_, err = session.Publish(t.Context(), client.Announcement{Entity: model.Entity("E/1"), Properties: properties, TTL: time.Minute})
+	_, err = session.Publish(t.Context(), client.Announcement{Entity: reference.Entity("E/1"), Properties: properties, TTL: time.Minute})
 	require.NoError(t, err)
 	copy(properties, `{"n":2}`)
 
@@ -121,11 +121,11 @@ func TestSessionPingsWhileAWriteHangsAndKeepsItsOwnCopy(t *testing.T) {
 	defer cancel()
 	ended := make(chan error, 1)
 	go func() {
-		_, err := session.Publish(hanging, client.Announcement{Entity: model.Entity("E/unanswered")})
+		_, err := session.Publish(hanging, client.Announcement{Entity: reference.Entity("E/unanswered")})
 		ended <- err
 	}()
 	<-swallowed.fired
-	f.write(relations.NewClear(model.Entity("E/1")))
+	f.write(relations.NewClear(reference.Entity("E/1")))
 	for range 2 { // Each hello is followed by a wait for the write.
 		f.goodbye("gw")
 		testkit.Eventually(t, func() error { return f.callOn("r1", "ping", map[string]string{"clientId": "gw"}, new(struct{})) })

@@ -11,11 +11,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/plan"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model/plan"
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -23,8 +23,8 @@ func TestLeaseOfAKilledOwnerLeavesWithItsOwnRelations(t *testing.T) {
 	f := newLeaseFixture(t)
 	f.hello("gw")
 	f.write(leasedPut("E/1", "gw", 2, "R/own", "R/shared"))
-	assert.False(t, f.write(model.Links("R/shared > E/1")...).Changed)
-	batch := f.watch(relations.Query{Filter: "(!(x=*))", Under: new(model.Entity("R/own"))}, client.WatchOptions{})
+	assert.False(t, f.write(reference.Links("R/shared > E/1")...).Changed)
+	batch := f.watch(relations.Query{Filter: "(!(x=*))", Under: new(reference.Entity("R/own"))}, client.WatchOptions{})
 	batch()
 	f.events()
 
@@ -52,8 +52,8 @@ func TestLeaseOfAKilledOwnerLeavesWithItsOwnRelations(t *testing.T) {
 	require.Len(t, entries, 3)
 	assert.Equal(t, `{"owner":"gw","ttl":2,"orphanSince":"2030-01-01T00:00:09.001Z"}`, asJSON(t, entries[0].Lease))
 	assert.Empty(t, entries[0].Owner)
-	assert.Equal(t, relations.NewUnlink(model.Entity("R/own"), relations.Contains, model.Entity("E/1")), entries[1].Change)
-	assert.Equal(t, relations.NewClear(model.Entity("E/1")), entries[2].Change)
+	assert.Equal(t, relations.NewUnlink(reference.Entity("R/own"), relations.Contains, reference.Entity("E/1")), entries[1].Change)
+	assert.Equal(t, relations.NewClear(reference.Entity("E/1")), entries[2].Change)
 	assert.Equal(t, "armp lease sweep", entries[2].CorrelationID)
 
 	_, err := f.acme.Revert(t.Context(), 3, client.RevertOptions{})
@@ -85,15 +85,15 @@ func TestLeaseTakeover(t *testing.T) {
 	f.assertLease("E/1", "orphan of old")
 
 	f.write(leasedPut("E/1", "new", 1, "R/both", "R/new"))
-	assert.False(t, f.write(relations.NewWithdraw(model.Entity("E/1"), "old")).Changed)
+	assert.False(t, f.write(relations.NewWithdraw(reference.Entity("E/1"), "old")).Changed)
 	f.pass(2*time.Second, "new")
 	f.assertLease("E/1", "new")
-	assert.Equal(t, edgeRows(model.Links("R/both > E/1", "R/new > E/1")...), exportText(t, f.acme, client.ExportOptions{}))
+	assert.Equal(t, edgeRows(reference.Links("R/both > E/1", "R/new > E/1")...), exportText(t, f.acme, client.ExportOptions{}))
 	assert.Contains(t, f.answer("get", `{"entityType":"E","entityId":"1"}`), `"generation":0`)
 	f.write(leasedPut("E/1", "new", 5, "R/both"))
 	assert.Contains(t, f.answer("get", `{"entityType":"E","entityId":"1"}`), `"generation":1`)
 
-	f.write(relations.NewWithdraw(model.Entity("E/1"), "new"))
+	f.write(relations.NewWithdraw(reference.Entity("E/1"), "new"))
 	f.assertRefusal("get", `{"entityType":"E","entityId":"1"}`, "404 not-found", "")
 }
 
@@ -122,10 +122,10 @@ func TestLeasesSweptByManyReplicasChangeOnce(t *testing.T) {
 	f.call(wire.Goodbye, wire.Client{ClientID: "gw"})
 	sweepAtOnce()
 	marked := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
-	outcomes, err := storage.New(f.pool).Commit(t.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{{Verdicts: []plan.Verdict{
-		{Entity: model.Entity("E/0"), Owner: "gw", Mark: marked.Add(time.Hour)},
-		{Entity: model.Entity("E/1"), Owner: "gw", OrphanSince: marked.Add(-time.Hour), Expired: true},
-		{Entity: model.Entity("E/2"), Owner: "earlier", OrphanSince: marked},
+	outcomes, err := graphstore.New(f.pool).Commit(t.Context(), graphstore.Group{Tenant: "acme", Writes: []graphstore.Write{{Verdicts: []plan.Verdict{
+		{Entity: reference.Entity("E/0"), Owner: "gw", Mark: marked.Add(time.Hour)},
+		{Entity: reference.Entity("E/1"), Owner: "gw", OrphanSince: marked.Add(-time.Hour), Expired: true},
+		{Entity: reference.Entity("E/2"), Owner: "earlier", OrphanSince: marked},
 	}}}})
 	require.NoError(t, err)
 	require.NoError(t, outcomes[0].Err)
@@ -176,12 +176,12 @@ func TestLeaseAmongOtherWritesAndFiles(t *testing.T) {
 	assert.Contains(t, exported, `"op":"put"`)
 	assert.NotRegexp(t, "owner|ttl|orphan", exported)
 
-	f.write(putOf("E/put", `{}`), relations.NewMerge(model.Entity("E/merge"), []byte(`{"a":1}`)))
-	f.mustImport(jsonLines(t, putOf("E/imported-put", `{}`), relations.NewMerge(model.Entity("E/imported-merge"), []byte(`{"a":1}`))), client.ImportOptions{})
+	f.write(putOf("E/put", `{}`), relations.NewMerge(reference.Entity("E/merge"), []byte(`{"a":1}`)))
+	f.mustImport(jsonLines(t, putOf("E/imported-put", `{}`), relations.NewMerge(reference.Entity("E/imported-merge"), []byte(`{"a":1}`))), client.ImportOptions{})
 	for i, name := range names {
 		f.assertLease(name, []string{"unleased", "orphan of gw"}[i%2])
 	}
-	for _, change := range []relations.Change{leasedPut("E/1", "gw", 1), relations.NewWithdraw(model.Entity("E/merge"), "gw")} {
+	for _, change := range []relations.Change{leasedPut("E/1", "gw", 1), relations.NewWithdraw(reference.Entity("E/merge"), "gw")} {
 		_, err := importText(t, f.acme, jsonLines(t, change), client.ImportOptions{})
 		assert.ErrorContains(t, err, "cannot have a lease")
 	}
@@ -190,13 +190,13 @@ func TestLeaseAmongOtherWritesAndFiles(t *testing.T) {
 	for i, name := range names {
 		f.assertLease(name, []string{"unleased", "gone"}[i%2])
 	}
-	assert.Equal(t, edgeRows(model.Links("R/1 > E/imported-put", "R/1 > E/put")...), exportText(t, f.acme, client.ExportOptions{}))
+	assert.Equal(t, edgeRows(reference.Links("R/1 > E/imported-put", "R/1 > E/put")...), exportText(t, f.acme, client.ExportOptions{}))
 }
 
 func TestLeaseRefusalsLeaveNoClaims(t *testing.T) {
 	f := newLeaseFixture(t)
 	f.hello("gw")
-	f.write(model.Links("R/1 > E/1", "E/1 > R/below")...)
+	f.write(reference.Links("R/1 > E/1", "E/1 > R/below")...)
 	for rest, message := range map[string]string{
 		`"owner":"gw"`:                "both owner and ttl",
 		`"ttl":1`:                     "both owner and ttl",

@@ -13,7 +13,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -25,7 +25,7 @@ const (
 func awaitTree(t testing.TB, c *client.Client, entity, want string) (tree client.Tree) {
 	t.Helper()
 	testkit.Eventually(t, func() (err error) {
-		if tree, err = c.Tree(t.Context(), model.Entity(entity), client.TreeOptions{}); err == nil && string(tree.JSON) != want {
+		if tree, err = c.Tree(t.Context(), reference.Entity(entity), client.TreeOptions{}); err == nil && string(tree.JSON) != want {
 			return fmt.Errorf("the tree of %s is %.200s", entity, tree.JSON)
 		}
 		return err
@@ -36,10 +36,10 @@ func awaitTree(t testing.TB, c *client.Client, entity, want string) (tree client
 func TestUnregisteredEndpointLeavesEveryTenant(t *testing.T) {
 	f := newFixture(t)
 	other, untouched := f.Client(t, "other"), f.Client(t, "untouched")
-	f.write(model.Links("ENDPOINT/e > PORT/1", "PORT/1 > PIN/1")...)
-	_, err := other.Link(t.Context(), model.Entity("ROOM/2"), relations.Contains, model.Entity("ENDPOINT/e"))
+	f.write(reference.Links("ENDPOINT/e > PORT/1", "PORT/1 > PIN/1")...)
+	_, err := other.Link(t.Context(), reference.Entity("ROOM/2"), relations.Contains, reference.Entity("ENDPOINT/e"))
 	require.NoError(t, err)
-	_, err = untouched.Link(t.Context(), model.Entity("ROOM/3"), relations.Contains, model.Entity("ASSET/e"))
+	_, err = untouched.Link(t.Context(), reference.Entity("ROOM/3"), relations.Contains, reference.Entity("ASSET/e"))
 	require.NoError(t, err)
 	f.events()
 
@@ -50,10 +50,10 @@ func TestUnregisteredEndpointLeavesEveryTenant(t *testing.T) {
 	awaitTree(t, f.acme, "ENDPOINT/e", "{}")
 	awaitTree(t, other, "ENDPOINT/e", "{}")
 
-	events, left := f.events(), model.Of(model.Links("PORT/1 > PIN/1"))
+	events, left := f.events(), reference.Of(reference.Links("PORT/1 > PIN/1"))
 	assert.Equal(t, map[string]string{
 		"ENDPOINT/e": "{}", "ROOM/2": "{}",
-		"PORT/1": left.Tree("acme", model.Entity("PORT/1")), "PIN/1": left.Tree("acme", model.Entity("PIN/1")),
+		"PORT/1": left.Tree("acme", reference.Entity("PORT/1")), "PIN/1": left.Tree("acme", reference.Entity("PIN/1")),
 	}, testkit.LastTrees(events))
 	assert.Equal(t, "gone", events[0].CorrelationID)
 }
@@ -61,9 +61,9 @@ func TestUnregisteredEndpointLeavesEveryTenant(t *testing.T) {
 func TestUnregisteredTenantIsEmptiedAndGoesOnCounting(t *testing.T) {
 	f := newFixture(t)
 	for floor := range 2 {
-		f.write(model.Fan(fmt.Sprint("FLOOR/", floor), "ROOM", 5001)...)
+		f.write(reference.Fan(fmt.Sprint("FLOOR/", floor), "ROOM", 5001)...)
 	}
-	_, err := f.Client(t, "other").Link(t.Context(), model.Entity("A/a"), relations.Contains, model.Entity("B/b"))
+	_, err := f.Client(t, "other").Link(t.Context(), reference.Entity("A/a"), relations.Contains, reference.Entity("B/b"))
 	require.NoError(t, err)
 
 	unstorable := avro.Header{CorrelationID: "a\x00"}
@@ -90,7 +90,7 @@ func TestUnregisteredTenantIsEmptiedOnceThoughWritesGoOn(t *testing.T) {
 		writers.Go(func() {
 			for i := 0; ctx.Err() == nil; i++ {
 				id := fmt.Sprint(writer, "-", i)
-				_, _ = f.acme.Link(ctx, model.Entity("A/"+id), relations.Contains, model.Entity("B/"+id))
+				_, _ = f.acme.Link(ctx, reference.Entity("A/"+id), relations.Contains, reference.Entity("B/"+id))
 			}
 		})
 	}
@@ -103,7 +103,7 @@ func TestUnregisteredTenantIsEmptiedOnceThoughWritesGoOn(t *testing.T) {
 	const goneSQL = `FROM revisions WHERE tenant_id = 'acme' AND correlation_id = 'gone'`
 	testkit.Eventually(t, func() error { return f.pool.QueryRow(ctx, `SELECT `+goneSQL).Scan() })
 	// A tenant's events are taken in turn, so the next shows that the first is done.
-	f.write(model.Links("ROOM/1 > ENDPOINT/e")...)
+	f.write(reference.Links("ROOM/1 > ENDPOINT/e")...)
 	require.NoError(t, f.Conn.Publish(endpointGone, encode(t, &avro.EndpointUnregistered{EndpointID: "e"})))
 	awaitTree(t, f.acme, "ROOM/1", "{}")
 	emptyings := int(numberFrom(t, f.pool, `SELECT count(*) `+goneSQL))

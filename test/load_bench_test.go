@@ -18,7 +18,7 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 )
 
 // peakMemory returns the most that the process has had resident, in MiB.
@@ -41,7 +41,7 @@ func BenchmarkOverload(b *testing.B) {
 			r := c.start("r0", "ARMP_CACHE_SIZE="+cache)
 			request := func() []byte {
 				header := avro.Header{Timestamp: time.Now().UnixMilli(), Timeout: 5000}
-				return encode(b, &avro.RelationTreeGetRequest{Header: header, TenantID: "acme", Entity: model.Entity("FLOOR/1")})
+				return encode(b, &avro.RelationTreeGetRequest{Header: header, TenantID: "acme", Entity: reference.Entity("FLOOR/1")})
 			}
 			for b.Loop() {
 				capacity := closedLoopRate(c, request, phase)
@@ -137,7 +137,7 @@ func BenchmarkFanOut(b *testing.B) {
 		require.NoError(b, err)
 
 		start := time.Now()
-		c.mustApply("", model.Links("REGION/r > SITE/s")...)
+		c.mustApply("", reference.Links("REGION/r > SITE/s")...)
 		select {
 		case <-all:
 		case <-time.After(10 * time.Minute):

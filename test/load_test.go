@@ -17,19 +17,19 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/admission"
-	"github.com/armp/armp/internal/graph"
-	"github.com/armp/armp/internal/guard"
-	"github.com/armp/armp/internal/natsapi"
-	"github.com/armp/armp/internal/search"
-	"github.com/armp/armp/internal/service"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/api/admission"
+	"github.com/armp/armp/internal/api/natsapi"
+	"github.com/armp/armp/internal/api/service"
+	"github.com/armp/armp/internal/base/guard"
+	"github.com/armp/armp/internal/base/telemetry"
+	"github.com/armp/armp/internal/engine"
+	"github.com/armp/armp/internal/model/search"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/store/tenantstore"
-	"github.com/armp/armp/internal/telemetry"
-	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/watch"
+	"github.com/armp/armp/internal/testkit/reference"
+	"github.com/armp/armp/internal/workers/tenants"
+	"github.com/armp/armp/internal/workers/watch"
 	"github.com/armp/armp/relations"
 )
 
@@ -43,7 +43,7 @@ func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 			wire(argument)
 		}
 	}}.Install)
-	g := graph.New(storage.New(pool), graph.Options{Readers: 2, Writers: 2})
+	g := engine.New(graphstore.New(pool), engine.Options{Readers: 2, Writers: 2})
 	t.Cleanup(g.Close)
 	hub := watch.New(watch.Options{Graph: g, Searcher: search.NewSearcher(64 << 20), Answers: guard.NewBudget(32 << 20)})
 	log := slog.New(slog.DiscardHandler)
@@ -65,14 +65,14 @@ func clientOf(t testing.TB, conn *nats.Conn, tenant string) *client.Client {
 
 func requireLinked(t testing.TB, c *client.Client, links ...string) {
 	t.Helper()
-	_, err := c.Apply(t.Context(), relations.Batch{Changes: model.Links(links...)})
+	_, err := c.Apply(t.Context(), relations.Batch{Changes: reference.Links(links...)})
 	require.NoError(t, err)
 }
 
 func requireServed(t testing.TB, c *client.Client) {
 	t.Helper()
 	requireLinked(t, c, "A/a > B/b")
-	tree, err := c.Tree(t.Context(), model.Entity("B/b"), client.TreeOptions{})
+	tree, err := c.Tree(t.Context(), reference.Entity("B/b"), client.TreeOptions{})
 	require.NoError(t, err)
 	require.Len(t, tree.Relations, 1)
 }
@@ -85,9 +85,9 @@ func TestPanicIsA500ForThatRequestAlone(t *testing.T) {
 	})
 	cursed := clientOf(t, conn, "cursed")
 	for range 30 { // More than there are connections or places to leak.
-		_, err := cursed.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
+		_, err := cursed.Tree(t.Context(), reference.Entity("A/a"), client.TreeOptions{})
 		require.ErrorIs(t, err, relations.ErrInternal)
-		_, err = cursed.Delete(t.Context(), model.Entity("A/a"), client.DeleteOptions{})
+		_, err = cursed.Delete(t.Context(), reference.Entity("A/a"), client.DeleteOptions{})
 		require.ErrorIs(t, err, relations.ErrInternal)
 	}
 	requireServed(t, clientOf(t, conn, "acme"))
@@ -143,7 +143,7 @@ func TestHugeFanOutHoldsUpNeitherOtherTenantsNorItsOwn(t *testing.T) {
 	f := newFixture(t)
 	rooms := testkit.Size(30_000, 100_000)
 	preload(t, f.pool, "acme", rooms)
-	f.write(model.Links("REGION/r > SITE/s")...)
+	f.write(reference.Links("REGION/r > SITE/s")...)
 	for told := false; !told; {
 		told = f.listener.Next(t).Entity.Type == "ROOM"
 	}

@@ -15,8 +15,8 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -75,7 +75,7 @@ func (c *cluster) wakeWatchers(r *replica, filters, idle int) (await func()) {
 func (c *cluster) cacheLargeRecords(r *replica, tenant string, count int) {
 	c.storeLargeRecords(tenant, count)
 	require.Eventually(c, func() bool {
-		_, err := c.clientOf(tenant).Get(c.Context(), model.Entity("E/0"), client.GetOptions{})
+		_, err := c.clientOf(tenant).Get(c.Context(), reference.Entity("E/0"), client.GetOptions{})
 		return err == nil && r.metrics()["armp_cache_size_bytes"] > float64(count*60_000)
 	}, time.Minute, 100*time.Millisecond)
 }
@@ -106,9 +106,9 @@ func useEveryBudget(c *cluster, r *replica) {
 	for range pages {
 		c.send("cached", wire.Find, `{}`)
 	}
-	batches := map[string][]relations.Change{"deleted": {relations.NewDelete(model.Entity("HUB/h"))}}
+	batches := map[string][]relations.Change{"deleted": {relations.NewDelete(reference.Entity("HUB/h"))}}
 	for n := range 1000 {
-		batches["merged"] = append(batches["merged"], relations.NewMerge(model.Entity(fmt.Sprint("E/", n)), []byte(`{"n":1}`)))
+		batches["merged"] = append(batches["merged"], relations.NewMerge(reference.Entity(fmt.Sprint("E/", n)), []byte(`{"n":1}`)))
 	}
 	tenants := slices.Collect(maps.Keys(batches))
 	c.atOnce(len(tenants), func(ctx context.Context, i int) error {

@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -57,7 +57,7 @@ var memoryCases = map[string]memoryCase{
 		c.atOnce(len(tenants), func(ctx context.Context, i int) error {
 			var batch relations.Batch
 			for n := range 1000 {
-				batch.Changes = append(batch.Changes, relations.NewMerge(model.Entity(fmt.Sprint("E/", n)), fmt.Appendf(nil, `{"n":%d}`, i)))
+				batch.Changes = append(batch.Changes, relations.NewMerge(reference.Entity(fmt.Sprint("E/", n)), fmt.Appendf(nil, `{"n":%d}`, i)))
 			}
 			result, err := c.clientOf(tenants[i]).Apply(ctx, batch)
 			assert.Equal(c, err == nil, result.Changed)
@@ -67,7 +67,7 @@ var memoryCases = map[string]memoryCase{
 
 	"a hub's delete, as a dry run, as an import and in earnest": {noCache, writeMiB, func(c *cluster, _ *replica) {
 		c.storeHub("acme", hubRelations)
-		acme, remove := c.clientOf("acme"), []relations.Change{relations.NewDelete(model.Entity("HUB/h"))}
+		acme, remove := c.clientOf("acme"), []relations.Change{relations.NewDelete(reference.Entity("HUB/h"))}
 		c.atOnce(2, func(ctx context.Context, i int) error {
 			if i == 0 {
 				result, err := importText(c, acme, jsonLines(c, remove...), client.ImportOptions{DryRun: true})
@@ -87,7 +87,7 @@ var memoryCases = map[string]memoryCase{
 		tenants := []string{"acme", "b"}
 		var file []relations.Change
 		for n := range 2000 {
-			file = append(file, relations.NewMerge(model.Entity(fmt.Sprint("E/", n)), []byte(`{"n":1}`)))
+			file = append(file, relations.NewMerge(reference.Entity(fmt.Sprint("E/", n)), []byte(`{"n":1}`)))
 		}
 		for _, tenant := range tenants {
 			c.storeLargeRecords(tenant, len(file))
@@ -112,7 +112,7 @@ var memoryCases = map[string]memoryCase{
 	}},
 
 	"sixty of the longest batches in the queue": {noCache, writeMiB, func(c *cluster, _ *replica) {
-		batch := relations.Batch{Changes: slices.Repeat([]relations.Change{relations.NewClear(model.Entity("E/1"))}, relations.MaxChanges)}
+		batch := relations.Batch{Changes: slices.Repeat([]relations.Change{relations.NewClear(reference.Entity("E/1"))}, relations.MaxChanges)}
 		c.atOnce(60, func(ctx context.Context, i int) error {
 			_, err := c.clientOf(fmt.Sprint("tenant ", i%3)).Apply(ctx, batch)
 			return err

@@ -14,9 +14,9 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -75,7 +75,7 @@ func TestMetricsCountRequestsAndNameNoTenant(t *testing.T) {
 	acme := clientOf(t, conn, "acme")
 
 	requireLinked(t, acme, "A/a > B/b")
-	_, err := acme.Link(t.Context(), model.Entity("B/b"), relations.Contains, model.Entity("A/a"))
+	_, err := acme.Link(t.Context(), reference.Entity("B/b"), relations.Contains, reference.Entity("A/a"))
 	require.ErrorIs(t, err, relations.ErrLoop)
 	ask(t, conn, "kaa.v1.service.am.armpx.acme-request", &avro.Request{TenantID: "acme"}, new(avro.Response))
 	ask(t, conn, listSubject, []byte("rubbish"), new(avro.RelationGetResponse))
@@ -97,7 +97,7 @@ func TestMetricsCountRequestsAndNameNoTenant(t *testing.T) {
 
 	testkit.Eventually(t, func() error {
 		before := r.metrics()["armp_cache_hits_total"]
-		_, err := acme.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
+		_, err := acme.Tree(t.Context(), reference.Entity("A/a"), client.TreeOptions{})
 		if after := r.metrics(); err == nil && (after["armp_cache_hits_total"] != before+1 || after["armp_cache_size_bytes"] == 0) {
 			return fmt.Errorf("the read was no hit")
 		}
@@ -120,8 +120,8 @@ func TestMetricsShowAnOutageAndTheEventsThatWait(t *testing.T) {
 	bus.Stop()
 	r.awaitMetrics(map[string]float64{`armp_ready`: 0, `armp_dependency_down{dependency="nats"}`: 1, `armp_dependency_down{dependency="postgres"}`: 0})
 	pool := testkit.Pool(t, databaseURL)
-	_, err := storage.New(pool).Commit(t.Context(), storage.Group{
-		Tenant: "acme", Writes: []storage.Write{{Batch: relations.Batch{Changes: model.Links("A/a > B/b")}}},
+	_, err := graphstore.New(pool).Commit(t.Context(), graphstore.Group{
+		Tenant: "acme", Writes: []graphstore.Write{{Batch: relations.Batch{Changes: reference.Links("A/a > B/b")}}},
 	})
 	require.NoError(t, err)
 	_, err = pool.Exec(t.Context(), `UPDATE revisions SET written_at = written_at - interval '1 hour'`)

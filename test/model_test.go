@@ -14,10 +14,10 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -35,7 +35,7 @@ func TestRandomWritesMatchTheModel(t *testing.T) {
 func checkRandomWrites(f *fixture) {
 	armptest.Start(f.T, f.Beside("r2"))
 	rng := rand.New(rand.NewPCG(*seed, 0))
-	history, eventIDs := []model.Tenant{{}}, map[string]bool{}
+	history, eventIDs := []reference.Tenant{{}}, map[string]bool{}
 	stopReaders := f.startReaders(rng)
 	defer stopReaders()
 
@@ -53,7 +53,7 @@ func checkRandomWrites(f *fixture) {
 		if result.Changed {
 			history = append(history, next)
 		}
-		f.requireContents(next, model.Entities[step%len(model.Entities)])
+		f.requireContents(next, reference.Entities[step%len(reference.Entities)])
 
 		told := map[relations.Entity]bool{}
 		for _, event := range f.events() {
@@ -74,7 +74,7 @@ func checkRandomWrites(f *fixture) {
 			require.Equal(f, now.Find(s.request.Query), s.matches, about)
 			continue
 		}
-		var prior model.Tenant
+		var prior reference.Tenant
 		if s.request.After != nil {
 			prior = history[*s.request.After]
 		}
@@ -87,8 +87,8 @@ func checkRandomWrites(f *fixture) {
 }
 
 // requireContents compares every tree and list, the types, and all else about one entity.
-func (f *fixture) requireContents(want model.Tenant, one relations.Entity) {
-	for _, entity := range model.Entities {
+func (f *fixture) requireContents(want reference.Tenant, one relations.Entity) {
+	for _, entity := range reference.Entities {
 		tree, err := f.acme.Tree(f.Context(), entity, client.TreeOptions{})
 		require.NoError(f, err)
 		require.Equal(f, want.Tree("acme", entity), string(tree.JSON))
@@ -172,7 +172,7 @@ func (f *fixture) startReaders(seeds *rand.Rand) (stop func() []sighting) {
 		})
 	}
 	for range testkit.Size(12, 24) {
-		query := model.RandomQuery(seeds)
+		query := reference.RandomQuery(seeds)
 		start(func(rng *rand.Rand, last sighting) sighting {
 			request := wire.WatchRequest{Query: query, Polling: wire.Polling{Stamp: last.stamp, WaitSeconds: new(0.3)}}
 			if last.stamp != "" {
@@ -183,10 +183,10 @@ func (f *fixture) startReaders(seeds *rand.Rand) (stop func() []sighting) {
 	}
 	start(func(rng *rand.Rand, last sighting) sighting {
 		if !last.found {
-			return f.sight(rng, wire.Find, wire.WatchRequest{Query: model.RandomQuery(rng)})
+			return f.sight(rng, wire.Find, wire.WatchRequest{Query: reference.RandomQuery(rng)})
 		}
 		after := max(last.revision-rng.Int64N(1<<rng.IntN(8)), 0)
-		return f.sight(rng, wire.Watch, wire.WatchRequest{Query: model.RandomQuery(rng), Polling: wire.Polling{After: &after, WaitSeconds: new(0.0)}})
+		return f.sight(rng, wire.Watch, wire.WatchRequest{Query: reference.RandomQuery(rng), Polling: wire.Polling{After: &after, WaitSeconds: new(0.0)}})
 	})
 	return func() []sighting {
 		stopped.Store(true)

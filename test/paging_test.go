@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/avro"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -31,7 +31,7 @@ func (f *fixture) page(id, token string) page {
 
 func TestPagesShowOneRevisionWhileOthersWrite(t *testing.T) {
 	f := newFixture(t)
-	links := model.Links("A/a > B/1", "A/a > B/2", "A/a > B/3", "A/a MANAGES B/1", "A/a ZONES B/1",
+	links := reference.Links("A/a > B/1", "A/a > B/2", "A/a > B/3", "A/a MANAGES B/1", "A/a ZONES B/1",
 		"C/1 > A/a", "C/1 FEEDS A/a", "C/2 FEEDS A/a", "C/1 ZONES A/a", "C/1 CONTROLS A/a")
 	f.write(links...)
 
@@ -43,16 +43,16 @@ func TestPagesShowOneRevisionWhileOthersWrite(t *testing.T) {
 			assert.Equal(t, 5, pages)
 			break
 		}
-		f.write(relations.NewDelete(model.Entity("A/a")))
-		f.write(model.Links("A/a > B/0", "A/a MANAGES B/1", fmt.Sprintf("A/a ZONES B/new%d", pages))...)
+		f.write(relations.NewDelete(reference.Entity("A/a")))
+		f.write(reference.Links("A/a > B/0", "A/a MANAGES B/1", fmt.Sprintf("A/a ZONES B/new%d", pages))...)
 	}
-	assert.Equal(t, model.Of(links).List(model.Entity("A/a")), got)
+	assert.Equal(t, reference.Of(links).List(reference.Entity("A/a")), got)
 	assert.Equal(t, `{"revision":9,"relations":[]}`, string(f.operate("relations", `{"entityType":"A","entityId":"none"}`).Body))
 }
 
 func TestBadPageRequests(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Fan("A/a", "B", 3)...)
+	f.write(reference.Fan("A/a", "B", 3)...)
 	token := f.page("a", "").NextPageToken
 
 	for rest, reason := range map[string]string{
@@ -71,11 +71,11 @@ func TestBadPageRequests(t *testing.T) {
 
 func TestLongListInOneAnswer(t *testing.T) {
 	f := newFixture(t)
-	links := slices.Concat(model.Fan("A/a", "B", 9000), model.Links("C/c > A/a"))
+	links := slices.Concat(reference.Fan("A/a", "B", 9000), reference.Links("C/c > A/a"))
 	for batch := range slices.Chunk(links, 5000) {
 		f.write(batch...)
 	}
 	var list avro.RelationGetResponse
-	ask(t, f.Conn, listSubject, &avro.RelationGetRequest{TenantID: "acme", Entity: model.Entity("A/a")}, &list)
-	assert.True(t, slices.Equal(model.Of(links).List(model.Entity("A/a")), list.Relations), "%d relations", len(list.Relations))
+	ask(t, f.Conn, listSubject, &avro.RelationGetRequest{TenantID: "acme", Entity: reference.Entity("A/a")}, &list)
+	assert.True(t, slices.Equal(reference.Of(links).List(reference.Entity("A/a")), list.Relations), "%d relations", len(list.Relations))
 }

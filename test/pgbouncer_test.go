@@ -19,7 +19,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/devstack"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -137,7 +137,7 @@ func TestNoReadIsAnsweredFromAStandbyBehindPgBouncer(t *testing.T) {
 		acme := clientOf(t, testkit.Connect(t, bus.ClientURL()), fmt.Sprint("tenant", i))
 		requireLinked(t, acme, "A/a > B/b")
 		read := func() error {
-			list, err := acme.Relations(t.Context(), model.Entity("A/a"), client.RelationsOptions{})
+			list, err := acme.Relations(t.Context(), reference.Entity("A/a"), client.RelationsOptions{})
 			if err == nil {
 				require.Len(t, list.Relations, 1, "an answer lacks an acknowledged write")
 			}

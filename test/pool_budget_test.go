@@ -18,7 +18,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -33,7 +33,7 @@ func withSmallestPool(t *testing.T) func(*app.Config) {
 
 func TestBlockedWorkLeavesReadsTheirConnections(t *testing.T) {
 	f := newFixture(t, withSmallestPool(t))
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 	f.events()
 
 	// Readers pass this lock. Every write waits for it, as does all work on jobs, files, clients and events.
@@ -45,7 +45,7 @@ func TestBlockedWorkLeavesReadsTheirConnections(t *testing.T) {
 	var callers sync.WaitGroup
 	for i := range 4 {
 		tenant := f.Client(t, fmt.Sprint("t", i))
-		callers.Go(func() { _, _ = tenant.Link(ctx, model.Entity("A/a"), relations.Contains, model.Entity("B/b")) })
+		callers.Go(func() { _, _ = tenant.Link(ctx, reference.Entity("A/a"), relations.Contains, reference.Entity("B/b")) })
 		callers.Go(func() { _, _ = tenant.Clients(ctx) })
 	}
 
@@ -58,7 +58,7 @@ func TestBlockedWorkLeavesReadsTheirConnections(t *testing.T) {
 		time.Sleep(50 * time.Millisecond)
 	}
 	assert.Equal(t, 3, mostBlocked, "one connection each for writes, events and short transactions")
-	_, err = f.acme.Relations(t.Context(), model.Entity("A/a"), client.RelationsOptions{})
+	_, err = f.acme.Relations(t.Context(), reference.Entity("A/a"), client.RelationsOptions{})
 	assert.NoError(t, err)
 
 	require.NoError(t, lock.Rollback(t.Context()))
@@ -70,7 +70,7 @@ func TestBlockedWorkLeavesReadsTheirConnections(t *testing.T) {
 func TestAllWorkCompletesOnTheSmallestPool(t *testing.T) {
 	f := newFixture(t, withSmallestPool(t), func(config *app.Config) { config.CacheBytes, config.ClientTimeout = 0, time.Second })
 	var file strings.Builder
-	for _, link := range model.Fan("FLOOR/1", "ROOM", 50) {
+	for _, link := range reference.Fan("FLOOR/1", "ROOM", 50) {
 		file.WriteString(asJSON(t, link) + "\n")
 	}
 	var tenants sync.WaitGroup

@@ -16,14 +16,14 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
-	core "github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/store/tenantstore"
-	"github.com/armp/armp/internal/tenants"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
+	"github.com/armp/armp/internal/workers/tenants"
 	"github.com/armp/armp/relations"
 )
 
@@ -138,16 +138,16 @@ func TestPruningKeepsWhatLaterRevisionsNeedAndNoMore(t *testing.T) {
 	for _, event := range c.events() {
 		told[event.Entity] = event.Tree == "{}"
 	}
-	assert.Equal(t, c.now().Affected(model.Tenant{}), told)
+	assert.Equal(t, c.now().Affected(reference.Tenant{}), told)
 }
 
 func TestPruningWaitsForWhatIsUnpublished(t *testing.T) {
 	f, block := newBlockableFixture(t)
-	f.write(model.Links("A/a > B/b", "A/a > C/c")...)
+	f.write(reference.Links("A/a > B/b", "A/a > C/c")...)
 	f.events()
 	block(true)
-	f.write(relations.NewDelete(model.Entity("B/b")))
-	f.write(model.Links("A/a > D/d")...)
+	f.write(relations.NewDelete(reference.Entity("B/b")))
+	f.write(reference.Links("A/a > D/d")...)
 	awaitStatus(t, f.acme, stuck)
 	assert.EqualValues(t, 1, f.pruneTo(3))
 	block(false)
@@ -194,7 +194,7 @@ func TestPruningGoesOnAfterAnInterruptionAndPastATenantThatFails(t *testing.T) {
 	close(killed)
 	stop()
 	assert.Equal(t, 3000, rowsOf(t, f.pool, "acme")["past_records"])
-	_, err := storage.New(f.pool).Read(t.Context(), core.Moment{Tenant: "acme", Revision: new(int64(1))})
+	_, err := graphstore.New(f.pool).Read(t.Context(), model.Moment{Tenant: "acme", Revision: new(int64(1))})
 	require.ErrorIs(t, err, relations.ErrRevisionGone)
 
 	runSQL(t, f.pool, `
@@ -210,7 +210,7 @@ func TestPruningGoesOnAfterAnInterruptionAndPastATenantThatFails(t *testing.T) {
 func TestPagerThatPruningOvertakesIsTold(t *testing.T) {
 	f := newFixture(t)
 	for _, after := range []bool{false, true} {
-		revision := f.write(model.Fan(fmt.Sprint("F/", after), "R", 3)...).Revision
+		revision := f.write(reference.Fan(fmt.Sprint("F/", after), "R", 3)...).Revision
 		f.write(putOf("E/1", fmt.Sprintf(`{"after":%t}`, after)))
 		f.events()
 		request := wire.HistoryRequest{Paging: wire.Paging{Limit: 2}}
@@ -237,13 +237,13 @@ func TestRevertOrImportThatPruningOvertakesWritesNothing(t *testing.T) {
 			f.write(putOf("E/1", `{"n":1}`))
 			f.write(putOf("E/1", `{"n":2}`))
 			overtaken := newTrigger()
-			store := storage.New(testkit.Pool(t, f.DatabaseURL, testkit.Tracer{Before: func(trip testkit.Trip) {
+			store := graphstore.New(testkit.Pool(t, f.DatabaseURL, testkit.Tracer{Before: func(trip testkit.Trip) {
 				if trip.Has(race.before) && overtaken.fire() {
-					f.write(relations.NewClear(model.Entity("E/1")))
+					f.write(relations.NewClear(reference.Entity("E/1")))
 					runSQL(t, f.pool, `UPDATE tenants SET oldest_revision = revision, oldest_stamp = stamp; DELETE FROM past_records`)
 				}
 			}}.Install))
-			request := storage.Import{Tenant: "acme", Source: oneChange(relations.NewMerge(model.Entity("E/1"), []byte(`{"m":1}`)))}
+			request := graphstore.Import{Tenant: "acme", Source: oneChange(relations.NewMerge(reference.Entity("E/1"), []byte(`{"m":1}`)))}
 			var err error
 			if name == "import" {
 				_, err = store.Import(t.Context(), request)
@@ -299,7 +299,7 @@ func TestReadsThatRaceTwoPrunersAreRightOrGone(t *testing.T) {
 			require.Len(t, entries, len(slices.DeleteFunc(slices.Clone(log), func(e relations.HistoryEntry) bool { return e.Revision <= want.Revision })))
 		}
 		var page wire.WatchPage
-		request := wire.WatchRequest{Query: model.RandomQuery(c.rng), Polling: wire.Polling{After: &want.Revision, WaitSeconds: new(0.0)}}
+		request := wire.WatchRequest{Query: reference.RandomQuery(c.rng), Polling: wire.Polling{After: &want.Revision, WaitSeconds: new(0.0)}}
 		err = f.callOn("r2", wire.Watch, request, &page)
 		note(want.Revision, err)
 		if !errors.Is(err, relations.ErrRevisionGone) {

@@ -13,9 +13,9 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -64,7 +64,7 @@ func TestSlowSearchesLeaveAnotherTenantItsTurn(t *testing.T) {
 			time.Sleep(20 * time.Millisecond)
 		}
 	}))
-	f.write(model.Chain(1000)...)
+	f.write(reference.Chain(1000)...)
 	f.events()
 	other := f.Client(t, "other")
 	_, err := other.Apply(t.Context(), relations.Batch{Changes: []relations.Change{putOf("A/a", `{}`)}})
@@ -89,12 +89,12 @@ func TestIdleWatchersDoNotEachReadALargeBatch(t *testing.T) {
 	const watchers = 200
 	var reads atomic.Int64
 	f := newFixture(t, throughProxy(t, 0, countingInto(&reads, "counted")))
-	f.write(model.Links("SITE/s > ROOM/0")...)
+	f.write(reference.Links("SITE/s > ROOM/0")...)
 	var waiting sync.WaitGroup
 	for i := range watchers {
 		waiting.Go(func() {
 			request := wire.WatchRequest{
-				Query:   relations.Query{Under: new(model.Entity(fmt.Sprint("ROOM/", i)))},
+				Query:   relations.Query{Under: new(reference.Entity(fmt.Sprint("ROOM/", i)))},
 				Polling: wire.Polling{After: new(int64(1)), WaitSeconds: new(2.0)},
 			}
 			var page wire.WatchPage
@@ -103,7 +103,7 @@ func TestIdleWatchersDoNotEachReadALargeBatch(t *testing.T) {
 		})
 	}
 	time.Sleep(500 * time.Millisecond) // Any that come later read the batch for themselves, which the bound allows for.
-	f.write(append(model.Fan("FLOOR/1", "DESK", 1000), model.Links("FLOOR/1 > DESK/counted")...)...)
+	f.write(append(reference.Fan("FLOOR/1", "DESK", 1000), reference.Links("FLOOR/1 > DESK/counted")...)...)
 	waiting.Wait()
 	assert.Less(t, reads.Load(), int64(watchers/4))
 }

@@ -12,7 +12,7 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -30,7 +30,7 @@ func TestReadOnlyPrimaryGoesOnServingReads(t *testing.T) {
 	term := terminal{t, []string{"NATS_URLS=" + bus.ClientURL(), "DATABASE_URL=" + databaseURL}}
 	acme := clientOf(t, testkit.Connect(t, bus.ClientURL()), "acme")
 	link := func() error {
-		_, err := acme.Link(t.Context(), model.Entity("A/a"), relations.Contains, model.Entity("C/c"))
+		_, err := acme.Link(t.Context(), reference.Entity("A/a"), relations.Contains, reference.Entity("C/c"))
 		return err
 	}
 	requireReadsOnly := func(r *replica) {
@@ -39,7 +39,7 @@ func TestReadOnlyPrimaryGoesOnServingReads(t *testing.T) {
 			require.ErrorIs(t, err, relations.ErrUnavailable)
 			require.NotErrorIs(t, err, relations.ErrOutcomeUnknown)
 			require.ErrorContains(t, err, "the database is read-only")
-			list, err := acme.Relations(t.Context(), model.Entity("A/a"), client.RelationsOptions{})
+			list, err := acme.Relations(t.Context(), reference.Entity("A/a"), client.RelationsOptions{})
 			require.NoError(t, err)
 			require.Len(t, list.Relations, 1)
 		}

@@ -15,7 +15,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -25,13 +25,13 @@ const sensor = `"entityType":"ENDPOINT","entityId":"t-7"`
 func onSensor(op, rest string) string { return batchJSON("", `{"op":"`+op+`",`+sensor+rest+`}`) }
 
 func putOf(entity, properties string) relations.Change {
-	return relations.NewPut(model.Entity(entity), json.RawMessage(properties))
+	return relations.NewPut(reference.Entity(entity), json.RawMessage(properties))
 }
 
 func TestRecordThroughItsLife(t *testing.T) {
 	f := newFixture(t)
 	f.assertRefusal("get", "{"+sensor+"}", "404 not-found", "ENDPOINT/t-7")
-	f.write(model.Links("ROOM/1 > ENDPOINT/t-7")...)
+	f.write(reference.Links("ROOM/1 > ENDPOINT/t-7")...)
 	f.events()
 	const big = `123456789012345678901234567890`
 
@@ -87,7 +87,7 @@ func TestPropertiesAreAnObjectWithinLimits(t *testing.T) {
 
 func TestLinkKeepsItsPropertiesWhichAreNoPartOfTrees(t *testing.T) {
 	f := newFixture(t)
-	link := model.Links("ROOM/1 > ENDPOINT/t-7")[0]
+	link := reference.Links("ROOM/1 > ENDPOINT/t-7")[0]
 	f.write(link)
 	f.events()
 	mounted := link
@@ -102,7 +102,7 @@ func TestLinkKeepsItsPropertiesWhichAreNoPartOfTrees(t *testing.T) {
 func TestReadModifyWriteLosesNoUpdate(t *testing.T) {
 	f := newFixture(t)
 	armptest.Start(t, f.Beside("r2"))
-	counter := model.Entity("COUNTER/c")
+	counter := reference.Entity("COUNTER/c")
 	f.write(putOf("COUNTER/c", `{"n":0}`))
 	increment := func() error {
 		var properties struct{ N int }
@@ -142,7 +142,7 @@ func TestConcurrentMergesAllCount(t *testing.T) {
 func TestLifecycleEventsAndErasureTakeRecordsAndDeclarations(t *testing.T) {
 	f := newFixture(t)
 	fill := func() {
-		link := model.Links("A/a FEEDS B/b")[0]
+		link := reference.Links("A/a FEEDS B/b")[0]
 		link.Properties = json.RawMessage(`{"a":1}`)
 		f.write(link, putOf("ENDPOINT/t-7", `{}`), putOf("C/c", `{}`),
 			relations.NewDeclare(relations.Declaration{RelationType: "FEEDS", Passive: "FED_BY"}),

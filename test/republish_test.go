@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -19,8 +19,8 @@ func TestRepublishSendsCurrentTreesUnderNewIDs(t *testing.T) {
 	term := terminal{t, []string{"NATS_URLS=" + f.NATSURL, "ARMP_TENANT=acme"}}
 	assert.Contains(t, term.succeed("events --republish").stdout, "Nothing to send")
 
-	f.write(slices.Concat(model.Chain(110), model.Links("N/110 FEEDS N/50", "GONE/1 > GONE/2"))...)
-	f.write(relations.NewDelete(model.Entity("GONE/1")))
+	f.write(slices.Concat(reference.Chain(110), reference.Links("N/110 FEEDS N/50", "GONE/1 > GONE/2"))...)
+	f.write(relations.NewDelete(reference.Entity("GONE/1")))
 	want := testkit.LastTrees(f.events())
 	maps.DeleteFunc(want, func(_, tree string) bool { return tree == "{}" })
 	stored := len(storedEvents(t, f.Conn))

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -23,12 +23,12 @@ func TestRevertOfAnEditKeepsTheLease(t *testing.T) {
 	f.write(leasedPut("E/merged", "gw", 2), leasedPut("E/put", "gw", 2), leasedPut("E/taken", "other", 2), putOf("E/manual", `{}`))
 	edit := leasedPut("E/put", "gw", 2)
 	edit.Properties = []byte(`{"n":1}`)
-	revert(f.write(relations.NewMerge(model.Entity("E/merged"), edit.Properties), edit, leasedPut("E/taken", "gw", 2), leasedPut("E/manual", "gw", 2)).Revision)
+	revert(f.write(relations.NewMerge(reference.Entity("E/merged"), edit.Properties), edit, leasedPut("E/taken", "gw", 2), leasedPut("E/manual", "gw", 2)).Revision)
 
 	leased := []string{"E/merged", "E/put", "E/taken"}
 	for _, entity := range leased {
 		f.assertLease(entity, "gw")
-		record, err := f.acme.Get(t.Context(), model.Entity(entity), client.GetOptions{})
+		record, err := f.acme.Get(t.Context(), reference.Entity(entity), client.GetOptions{})
 		require.NoError(t, err)
 		assert.Equal(t, `{}`, string(record.Properties), entity)
 	}
@@ -36,7 +36,7 @@ func TestRevertOfAnEditKeepsTheLease(t *testing.T) {
 
 	f.pass(leaseTimeout + tick)
 	f.assertLease("E/put", "orphan of gw")
-	marked, err := f.acme.Get(t.Context(), model.Entity("E/put"), client.GetOptions{})
+	marked, err := f.acme.Get(t.Context(), reference.Entity("E/put"), client.GetOptions{})
 	require.NoError(t, err)
 	assert.False(t, revert(marked.RecordRevision).Changed, "a mark is the lease's own, and stays")
 

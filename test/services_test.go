@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 

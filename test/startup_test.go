@@ -11,7 +11,7 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -41,7 +41,7 @@ func TestAbsentServersAreWaitedFor(t *testing.T) {
 	assert.Regexp(t, "^500 .*Postgres", r.get("/health"))
 	c, err := client.New(testkit.Connect(t, natsURL), client.Options{})
 	require.NoError(t, err)
-	_, err = c.Tree(t.Context(), model.Entity("A/a"), client.TreeOptions{})
+	_, err = c.Tree(t.Context(), reference.Entity("A/a"), client.TreeOptions{})
 	assert.ErrorIs(t, err, relations.ErrUnavailable)
 	assert.EqualError(t, err, "the database is out of reach")
 

@@ -8,10 +8,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/avro"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -46,7 +46,7 @@ const (
 
 // writeSmallThings gives acme a number of records, and as many relations with properties.
 func (f *fixture) writeSmallThings(count int) {
-	changes := model.Fan("A/a", "B", count)
+	changes := reference.Fan("A/a", "B", count)
 	for i := range count {
 		changes[i].Properties = []byte(`{"a":1}`)
 		changes = append(changes, putOf(fmt.Sprint("E/", i), `{}`))

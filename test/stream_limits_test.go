@@ -9,7 +9,7 @@ import (
 
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 )
 
 func TestStreamIsCreatedWhereTheAccountRequiresMaxBytes(t *testing.T) {
@@ -31,7 +31,7 @@ func TestStreamIsCreatedWhereTheAccountRequiresMaxBytes(t *testing.T) {
 			})
 			_, stream := openStream(t, f.Conn)
 			assert.Equal(t, account.want, stream.CachedInfo().Config.MaxBytes)
-			f.write(model.Links("A/a > B/b")...)
+			f.write(reference.Links("A/a > B/b")...)
 			assert.Equal(t, f.events(), storedEvents(t, f.Conn))
 		})
 	}

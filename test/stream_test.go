@@ -11,7 +11,7 @@ import (
 
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 )
 
 const streamName = "armp-events"
@@ -46,14 +46,14 @@ func storedEvents(t testing.TB, conn *nats.Conn) (events []testkit.Event) {
 func TestStreamIsCreatedAndKeepsEventsForALateListener(t *testing.T) {
 	f := newFixture(t, withStream)
 	assert.Empty(t, storedEvents(t, f.Conn))
-	f.write(model.Fan("FLOOR/1", "ROOM", 600)...)
+	f.write(reference.Fan("FLOOR/1", "ROOM", 600)...)
 	heard := f.events()
 	assert.Len(t, heard, 601)
 	assert.Equal(t, heard, storedEvents(t, f.Conn))
 
 	js, _ := openStream(t, f.Conn)
 	require.NoError(t, js.DeleteStream(t.Context(), streamName))
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 	f.events()
 	assert.Len(t, storedEvents(t, f.Conn), 2, "in a stream made anew")
 }
@@ -66,7 +66,7 @@ func TestEventsStayOwedUntilTheStreamStoresThem(t *testing.T) {
 	_, err := js.UpdateStream(t.Context(), config)
 	require.NoError(t, err)
 
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 	first, _, retry := f.listener.Next(t), f.listener.Next(t), f.listener.Next(t)
 	assert.Equal(t, first, retry, "the same ID too")
 

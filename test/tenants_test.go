@@ -12,11 +12,11 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
-	core "github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -66,8 +66,8 @@ func newBlockableFixture(t *testing.T) (f *fixture, block func(bool)) {
 
 func TestTenantsAreListedMostBehindFirst(t *testing.T) {
 	f, block := newBlockableFixture(t)
-	f.write(model.Links("A/a > B/b", "A/a > C/c", "A/a > D/d")...)
-	f.write(relations.NewDelete(model.Entity("D/d")))
+	f.write(reference.Links("A/a > B/b", "A/a > C/c", "A/a > D/d")...)
+	f.write(relations.NewDelete(reference.Entity("D/d")))
 	f.events()
 	block(true)
 	late, later := f.Client(t, "z: late"), f.Client(t, "b: later")
@@ -114,9 +114,9 @@ func TestErasedTenantKeepsOnlyItsCounter(t *testing.T) {
 	other := f.Client(t, "other")
 	requireLinked(t, other, "X/x > Y/y")
 	for floor := range 2 {
-		f.write(model.Fan(fmt.Sprint("A/", floor), "ROOM", 5001)...)
+		f.write(reference.Fan(fmt.Sprint("A/", floor), "ROOM", 5001)...)
 	}
-	f.write(relations.NewDelete(model.Entity("ROOM/0-000000")))
+	f.write(relations.NewDelete(reference.Entity("ROOM/0-000000")))
 	f.events()
 	untouched := rowsOf(t, f.pool, "other")
 	token := f.page("1", "").NextPageToken
@@ -140,10 +140,10 @@ func TestErasedTenantKeepsOnlyItsCounter(t *testing.T) {
 	assert.Equal(t, untouched, rowsOf(t, f.pool, "other"))
 	assert.Equal(t, 410, f.operate("relations", `{"entityType":"A","entityId":"1","pageToken":"`+token+`"}`).StatusCode)
 
-	assert.EqualValues(t, 6, f.write(model.Links("A/1 > ROOM/new")...).Revision)
+	assert.EqualValues(t, 6, f.write(reference.Links("A/1 > ROOM/new")...).Revision)
 	assert.Len(t, f.events(), 2)
 	for revision := range int64(7) {
-		snapshot, err := storage.New(f.pool).Read(t.Context(), core.Moment{Tenant: "acme", Revision: &revision})
+		snapshot, err := graphstore.New(f.pool).Read(t.Context(), model.Moment{Tenant: "acme", Revision: &revision})
 		if revision < last.Revision {
 			assert.ErrorIs(t, err, relations.ErrRevisionGone, revision)
 		} else if assert.NoError(t, err, revision) {
@@ -154,14 +154,14 @@ func TestErasedTenantKeepsOnlyItsCounter(t *testing.T) {
 
 func TestErasureWaitsForListenersAndOutlivesItsReplica(t *testing.T) {
 	f, block := newBlockableFixture(t)
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 	f.events()
 	block(true)
 	_, err := f.acme.Erase(t.Context(), "acme")
 	require.NoError(t, err)
 	assert.True(t, awaitStatus(t, f.acme, stuck).Erasing)
 	assert.Contains(t, rowsOf(t, f.pool, "acme"), "past_relations")
-	_, err = f.acme.Link(t.Context(), model.Entity("A/a"), relations.Contains, model.Entity("C/c"))
+	_, err = f.acme.Link(t.Context(), reference.Entity("A/a"), relations.Contains, reference.Entity("C/c"))
 	assert.ErrorIs(t, err, relations.ErrErasing)
 
 	f.Stop()
@@ -191,13 +191,13 @@ func TestErasureNeedsItsConfirmationAndATenant(t *testing.T) {
 	f := newFixture(t)
 	_, err := f.acme.Erase(t.Context(), "acme")
 	assert.ErrorIs(t, err, relations.ErrNotFound)
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 	for _, body := range []string{"", `{"confirm":"Acme"}`} {
 		assert.Equal(t, 400, f.operate("erase", body).StatusCode)
 	}
 
 	// A replica that wakes up late must not empty a tenant that is in use again.
-	removed, err := storage.New(f.pool).Empty(t.Context(), storage.Emptying{Tenant: "acme", OnlyIfErasing: true})
+	removed, err := graphstore.New(f.pool).Empty(t.Context(), graphstore.Emptying{Tenant: "acme", OnlyIfErasing: true})
 	require.NoError(t, err)
 	assert.Zero(t, removed)
 

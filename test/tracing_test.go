@@ -23,7 +23,7 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -86,9 +86,9 @@ func TestTraceContinuesTheCallersAndIsFlushedAtExit(t *testing.T) {
 			}})
 			require.NoError(t, err)
 
-			_, err = c.Link(client.WithCorrelationID(t.Context(), "order-7"), model.Entity("A/a"), relations.Contains, model.Entity("B/b"))
+			_, err = c.Link(client.WithCorrelationID(t.Context(), "order-7"), reference.Entity("A/a"), relations.Contains, reference.Entity("B/b"))
 			require.NoError(t, err)
-			_, err = c.Tree(client.WithCorrelationID(t.Context(), "not UTF-8: \xff"), model.Entity("A/a"), client.TreeOptions{})
+			_, err = c.Tree(client.WithCorrelationID(t.Context(), "not UTF-8: \xff"), reference.Entity("A/a"), client.TreeOptions{})
 			require.NoError(t, err)
 			flags = "00" // The caller does not sample this one.
 			_, err = c.Status(t.Context())

@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -31,12 +31,12 @@ type traffic struct {
 	failures atomic.Int64
 
 	mu     sync.Mutex
-	graph  model.Graph
+	graph  reference.Graph
 	owners map[relations.Entity]bool
 }
 
 func (c *cluster) startTraffic() *traffic {
-	t := &traffic{cluster: c, graph: model.Graph{}, owners: map[relations.Entity]bool{}}
+	t := &traffic{cluster: c, graph: reference.Graph{}, owners: map[relations.Entity]bool{}}
 	for i := range t.steps {
 		t.callers.Go(func() { t.work(i) })
 	}
@@ -46,9 +46,9 @@ func (c *cluster) startTraffic() *traffic {
 }
 
 func (t *traffic) work(index int) {
-	caller, room := t.to("").within(2*time.Second), model.Entity(fmt.Sprint("ROOM/", index))
-	desk := func(step int) relations.Entity { return model.Entity(fmt.Sprintf("DESK/%d-%d", index, step)) }
-	own, touched := model.Graph{}, []relations.Entity{room}
+	caller, room := t.to("").within(2*time.Second), reference.Entity(fmt.Sprint("ROOM/", index))
+	desk := func(step int) relations.Entity { return reference.Entity(fmt.Sprintf("DESK/%d-%d", index, step)) }
+	own, touched := reference.Graph{}, []relations.Entity{room}
 	for step := 0; !t.stopping.Load() && !t.Failed(); step++ {
 		changes := []relations.Change{relations.NewLink(room, relations.Contains, desk(step)), relations.NewDelete(desk(step - 3))}
 		own, _ = own.Apply(changes)

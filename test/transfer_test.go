@@ -16,11 +16,11 @@ import (
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/transfer"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
+	"github.com/armp/armp/internal/workers/transfer"
 	"github.com/armp/armp/relations"
 )
 
@@ -63,7 +63,7 @@ func (f *fixture) execute(sql string, args ...any) {
 func TestChunksArriveInAnyOrderOnAnyReplica(t *testing.T) {
 	f := newFixture(t)
 	armptest.Start(t, f.Beside("r2"))
-	text := edgeRows(model.Links("A/a > B/b")...)
+	text := edgeRows(reference.Links("A/a > B/b")...)
 	id := f.prepare(len(text))
 	put := func(replica string, from, to int) avro.Response {
 		return f.sendChunk(wire.TransferPut, chunkStep{replica: replica, id: id, offset: from, data: text[from:to]})
@@ -111,7 +111,7 @@ func TestTransfersAreLimited(t *testing.T) {
 	f := newFixture(t, func(config *app.Config) { config.TransferBytes = 100 })
 	f.assertRefusal(wire.TransferPrepare, `{"size":101}`, "413 too-large", "ARMP_TRANSFER_LIMIT")
 	f.assertRefusal(wire.TransferPrepare, `{}`, "400 invalid-request", "size")
-	f.write(model.Fan("A/a", "B", 10)...)
+	f.write(reference.Fan("A/a", "B", 10)...)
 	f.assertRefusal(wire.Export, `{}`, "413 too-large", "ARMP_TRANSFER_LIMIT")
 
 	var id string
@@ -124,7 +124,7 @@ func TestTransfersAreLimited(t *testing.T) {
 }
 
 func TestUploadWhoseJobsHaveEndedGivesWay(t *testing.T) {
-	text := edgeRows(model.Links("A/a > B/b")...)
+	text := edgeRows(reference.Links("A/a > B/b")...)
 	f := newFixture(t, func(config *app.Config) { config.TransferBytes = int64(len(text)) })
 	unused, failed, rehearsed, queued := f.upload(text), f.upload(strings.Repeat("x", len(text))), f.upload(text), f.upload(text)
 	require.Equal(t, 400, f.operate(wire.Import, transferBody(failed)).StatusCode)
@@ -143,11 +143,11 @@ func TestUploadWhoseJobsHaveEndedGivesWay(t *testing.T) {
 }
 
 func TestExportsDisplaceEachOtherAndNoUpload(t *testing.T) {
-	size := len(edgeRows(model.Links("A/a > B/b")...))
+	size := len(edgeRows(reference.Links("A/a > B/b")...))
 	for limit, room := range map[int]int{size: 4, 1 << 20: 100} {
 		t.Run(fmt.Sprint("room for ", room), func(t *testing.T) {
 			f := newFixture(t, func(config *app.Config) { config.TransferBytes = int64(limit) })
-			f.write(model.Links("A/a > B/b")...)
+			f.write(reference.Links("A/a > B/b")...)
 			export := func() string {
 				var job struct{ Result relations.ExportResult }
 				require.NoError(t, f.callOn("r1", wire.Export, struct{}{}, &job))
@@ -203,7 +203,7 @@ func (f *fixture) awaitRows(want map[string]int) {
 
 func TestFilesAndJobsFitASmallMaxPayload(t *testing.T) {
 	f := newFixture(t, withMaxPayload(t, 2048))
-	text := edgeRows(model.Fan("A/a", "B", 200)...)
+	text := edgeRows(reference.Fan("A/a", "B", 200)...)
 	dry := f.mustImport(text, client.ImportOptions{DryRun: true})
 	assert.NotEmpty(t, dry.Changes)
 	assert.Equal(t, 200, len(dry.Changes)+dry.Omitted)

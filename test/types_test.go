@@ -12,7 +12,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -49,7 +49,7 @@ func TestIfDeclaredOnlyCreatesOrOnlyReplaces(t *testing.T) {
 
 func TestDeclarationThatDataBreaksNamesAnOffender(t *testing.T) {
 	f := newFixture(t)
-	f.write(append(model.Links("A/1 FEEDS A/2", "A/2 FEEDS A/1", "FLOOR/1 > ROOM/1", "ZONE/1 > ROOM/1"), putOf("PUMP/p", `{"flow":"high"}`))...)
+	f.write(append(reference.Links("A/1 FEEDS A/2", "A/2 FEEDS A/1", "FLOOR/1 > ROOM/1", "ZONE/1 > ROOM/1"), putOf("PUMP/p", `{"flow":"high"}`))...)
 	for fields, want := range map[string][2]string{
 		`"relationType":"FEEDS","acyclic":true`:                               {"409 containment-loop", "A/1 > A/2"},
 		`"relationType":"CONTAINS","singleSource":true`:                       {"409 several-sources", "ROOM/1"},
@@ -63,9 +63,9 @@ func TestDeclarationThatDataBreaksNamesAnOffender(t *testing.T) {
 	}
 	assert.Equal(t, `{"revision":1,"types":[]}`, f.answer("types", ""))
 
-	f.write(relations.NewDeclare(relations.Declaration{RelationType: relations.Contains, SingleSource: true}), relations.NewDelete(model.Entity("ZONE/1")))
-	f.write(relations.NewMove(model.Entity("ROOM/1"), model.Entity("FLOOR/2")))
-	_, err := f.acme.Link(t.Context(), model.Entity("ROOM/1"), relations.IsContainedBy, model.Entity("ZONE/1"))
+	f.write(relations.NewDeclare(relations.Declaration{RelationType: relations.Contains, SingleSource: true}), relations.NewDelete(reference.Entity("ZONE/1")))
+	f.write(relations.NewMove(reference.Entity("ROOM/1"), reference.Entity("FLOOR/2")))
+	_, err := f.acme.Link(t.Context(), reference.Entity("ROOM/1"), relations.IsContainedBy, reference.Entity("ZONE/1"))
 	assert.ErrorIs(t, err, relations.ErrSeveralSources)
 }
 
@@ -76,8 +76,8 @@ func TestRulesHoldWhenRacedOnTwoReplicas(t *testing.T) {
 	for i := range 15 {
 		name := fmt.Sprint("T", i)
 		for what, pair := range map[string][]relations.Change{
-			"two trucks claim one tracker": model.Links("TRUCK/1 CARRIES TRACKER/"+name, "TRUCK/2 CARRIES TRACKER/"+name),
-			"opposite links":               model.Links("A/"+name+" CARRIES B/"+name, "B/"+name+" CARRIES A/"+name),
+			"two trucks claim one tracker": reference.Links("TRUCK/1 CARRIES TRACKER/"+name, "TRUCK/2 CARRIES TRACKER/"+name),
+			"opposite links":               reference.Links("A/"+name+" CARRIES B/"+name, "B/"+name+" CARRIES A/"+name),
 			"a schema and a record that breaks it": {
 				relations.NewDeclare(relations.Declaration{AssetType: name, Schema: json.RawMessage(`{"required":["a"]}`)}), putOf(name+"/x", `{}`),
 			},
@@ -95,7 +95,7 @@ func TestRulesHoldWhenRacedOnTwoReplicas(t *testing.T) {
 
 func TestRetiredPassiveNamesStayAliases(t *testing.T) {
 	f := newFixture(t)
-	f.write(model.Links("AHU/1 FEEDS ROOM/1", "ROOM/1 > DESK/1", "FLOOR/1 > ROOM/1")...)
+	f.write(reference.Links("AHU/1 FEEDS ROOM/1", "ROOM/1 > DESK/1", "FLOOR/1 > ROOM/1")...)
 	f.events()
 	feeds := func(passive string) relations.Declaration {
 		return relations.Declaration{RelationType: "FEEDS", Passive: passive}
@@ -116,8 +116,8 @@ func TestRetiredPassiveNamesStayAliases(t *testing.T) {
 
 		known = append(known, step.shown)
 		for _, name := range known {
-			assert.False(t, f.write(model.Links("ROOM/1 "+name+" AHU/1")...).Changed, name)
-			list, err := f.acme.Relations(t.Context(), model.Entity("ROOM/1"), client.RelationsOptions{RelationType: name})
+			assert.False(t, f.write(reference.Links("ROOM/1 "+name+" AHU/1")...).Changed, name)
+			list, err := f.acme.Relations(t.Context(), reference.Entity("ROOM/1"), client.RelationsOptions{RelationType: name})
 			require.NoError(t, err)
 			assert.Equal(t, []relations.Relation{{RelationType: step.shown, EntityType: "AHU", EntityID: "1"}}, list.Relations)
 		}

@@ -14,10 +14,10 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -43,8 +43,8 @@ func synced(revision int) string { return fmt.Sprintf(`{"change":"synced","revis
 
 func TestWatchFollowsLowBatteriesInABuilding(t *testing.T) {
 	f := newFixture(t)
-	f.write(append(model.Links("BUILDING/b > ROOM/1", "ROOM/1 > ENDPOINT/t-7"), putOf("ENDPOINT/t-7", `{"battery":17}`))...)
-	query := relations.Query{Under: new(model.Entity("BUILDING/b")), Filter: "(battery<20)"}
+	f.write(append(reference.Links("BUILDING/b > ROOM/1", "ROOM/1 > ENDPOINT/t-7"), putOf("ENDPOINT/t-7", `{"battery":17}`))...)
+	query := relations.Query{Under: new(reference.Entity("BUILDING/b")), Filter: "(battery<20)"}
 	batch := f.watch(query, client.WatchOptions{})
 	assert.Equal(t, []string{`{"change":"appeared","revision":1,` + sensor + `,"generation":0,"recordRevision":1,"properties":{"battery":17}}`, synced(1)}, batch())
 
@@ -53,9 +53,9 @@ func TestWatchFollowsLowBatteriesInABuilding(t *testing.T) {
 	const record = sensor + `,"generation":1,"recordRevision":3,"properties":{"battery":16}}`
 	assert.Equal(t, []string{`{"change":"modified","revision":3,` + record, synced(3)}, batch())
 
-	f.write(relations.NewMove(model.Entity("ROOM/1"), model.Entity("BUILDING/other")))
+	f.write(relations.NewMove(reference.Entity("ROOM/1"), reference.Entity("BUILDING/other")))
 	assert.Equal(t, []string{`{"change":"disappeared","revision":4,` + sensor + `}`, synced(4)}, batch())
-	f.write(relations.NewMove(model.Entity("ROOM/1"), model.Entity("BUILDING/b")))
+	f.write(relations.NewMove(reference.Entity("ROOM/1"), reference.Entity("BUILDING/b")))
 	assert.Equal(t, []string{`{"change":"appeared","revision":5,` + record, synced(5)}, batch())
 
 	assert.Equal(t, []string{synced(5)}, f.watch(query, client.WatchOptions{After: new(int64(3))})(), "it left and came back")
@@ -66,7 +66,7 @@ func TestWatchOfARevisionThatTheTenantNeverHadIsGone(t *testing.T) {
 	for _, wait := range []string{`"waitSeconds":0}`, `"waitSeconds":20}`} {
 		f.assertRefusal("watch", `{"after":1,`+wait, "410 revision-gone", "it is at 0")
 	}
-	f.write(model.Links("A/a > B/b")...)
+	f.write(reference.Links("A/a > B/b")...)
 	for _, wait := range []string{`"waitSeconds":0}`, `"waitSeconds":20}`} {
 		f.assertRefusal("watch", `{"after":2,`+wait, "410 revision-gone", "it is at 1")
 		f.assertRefusal("watch", `{"after":1,"stamp":"abc",`+wait, "410 revision-gone", "restored")
@@ -88,7 +88,7 @@ func TestWatchMissesAndRepeatsNothingAcrossARestart(t *testing.T) {
 		outages++
 		if outages == 1 {
 			armptest.Start(t, f.Beside("r2"))
-			f.write(relations.NewClear(model.Entity("A/gone")))
+			f.write(relations.NewClear(reference.Entity("A/gone")))
 		}
 		return nil
 	}})
@@ -100,16 +100,16 @@ func TestWatchMissesAndRepeatsNothingAcrossARestart(t *testing.T) {
 
 func TestLargeBatchesOfAWatchArriveInPages(t *testing.T) {
 	f := newFixture(t, withMaxPayload(t, 256<<10))
-	floor := model.Entity("FLOOR/1")
-	f.write(model.Links("SITE/a > FLOOR/1")...)
-	batch := f.watch(relations.Query{Under: new(model.Entity("SITE/a")), Patterns: []relations.Pattern{{Type: "ROOM"}}}, client.WatchOptions{})
+	floor := reference.Entity("FLOOR/1")
+	f.write(reference.Links("SITE/a > FLOOR/1")...)
+	batch := f.watch(relations.Query{Under: new(reference.Entity("SITE/a")), Patterns: []relations.Pattern{{Type: "ROOM"}}}, client.WatchOptions{})
 	batch()
-	rooms := model.Fan("FLOOR/1", "ROOM", 4500)
+	rooms := reference.Fan("FLOOR/1", "ROOM", 4500)
 	for i := range 3 { // Each is more changes than a step takes.
 		f.write(rooms[i*1500 : (i+1)*1500]...)
 		assert.Len(t, batch(), 1500+1)
 	}
-	f.write(relations.NewMove(floor, model.Entity("SITE/b"))) // One change, with more behind it than a step follows or a message holds.
+	f.write(relations.NewMove(floor, reference.Entity("SITE/b"))) // One change, with more behind it than a step follows or a message holds.
 	lines := batch()
 	require.Len(t, lines, len(rooms)+1)
 	for i, room := range rooms {

@@ -12,7 +12,7 @@ import (
 	"github.com/kelseyhightower/envconfig"
 
 	"github.com/armp/armp/avro"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 )
 
 // Config is the service's settings, checked and with their defaults.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/kelseyhightower/envconfig"
 
-	"github.com/armp/armp/internal/auth"
+	"github.com/armp/armp/internal/api/auth"
 	"github.com/armp/armp/relations"
 )
 

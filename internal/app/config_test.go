@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/avro"
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 func load(t *testing.T, settings ...string) (Config, error) {

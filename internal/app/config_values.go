@@ -12,8 +12,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/armp/armp/internal/transfer"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/workers/transfer"
 )
 
 // parseCacheSize defaults to a third of Go's memory limit. That leaves the collector as much

@@ -8,7 +8,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/base/guard"
 )
 
 const dialTimeout = 2 * time.Second

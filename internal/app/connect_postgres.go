@@ -9,7 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 	"github.com/armp/armp/migrations"
 )
 

@@ -3,7 +3,7 @@ package app
 import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // connectionBudget says how many of each kind of work may run at once. It is the one place

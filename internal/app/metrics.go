@@ -7,10 +7,10 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/armp/armp/internal/graph"
-	"github.com/armp/armp/internal/natsapi"
-	"github.com/armp/armp/internal/outbox"
-	"github.com/armp/armp/internal/tenants"
+	"github.com/armp/armp/internal/api/natsapi"
+	"github.com/armp/armp/internal/engine"
+	"github.com/armp/armp/internal/workers/outbox"
+	"github.com/armp/armp/internal/workers/tenants"
 )
 
 // The parts keep plain counts of their own. The functions here name them at each scrape.
@@ -81,7 +81,7 @@ func eventMetrics(publisher *outbox.Publisher, all *tenants.Tenants) source {
 	}
 }
 
-func cacheMetrics(g *graph.Graph) source {
+func cacheMetrics(g *engine.Graph) source {
 	return func(_ context.Context, s scrape) {
 		stats := g.CacheStats()
 		s.counter("armp_cache_hits_total", "Reads answered from memory.", float64(stats.Hits))

@@ -5,9 +5,9 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/armp/armp/internal/outbox"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/store/outboxstore"
+	"github.com/armp/armp/internal/workers/outbox"
 )
 
 const (
@@ -29,7 +29,7 @@ func Migrate(ctx context.Context, databaseURL string, restored bool, log *slog.L
 	if !restored {
 		return 0, nil
 	}
-	err = storage.New(pool).SkipRevisions(ctx, restoreCorrelationID, func(tenant string) error {
+	err = graphstore.New(pool).SkipRevisions(ctx, restoreCorrelationID, func(tenant string) error {
 		tenants++
 		_, err := outbox.Republish(ctx, outboxstore.New(pool), outbox.Republication{Tenant: tenant, CorrelationID: restoreCorrelationID})
 		return err

@@ -10,28 +10,28 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/nats-io/nats.go"
 
-	"github.com/armp/armp/internal/admission"
-	"github.com/armp/armp/internal/explorer"
-	"github.com/armp/armp/internal/graph"
-	"github.com/armp/armp/internal/guard"
-	"github.com/armp/armp/internal/httpapi"
-	"github.com/armp/armp/internal/jobs"
-	"github.com/armp/armp/internal/lease"
-	"github.com/armp/armp/internal/natsapi"
-	"github.com/armp/armp/internal/outbox"
-	"github.com/armp/armp/internal/postgres"
-	"github.com/armp/armp/internal/search"
-	"github.com/armp/armp/internal/service"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/api/admission"
+	"github.com/armp/armp/internal/api/explorer"
+	"github.com/armp/armp/internal/api/httpapi"
+	"github.com/armp/armp/internal/api/natsapi"
+	"github.com/armp/armp/internal/api/service"
+	"github.com/armp/armp/internal/base/guard"
+	"github.com/armp/armp/internal/base/telemetry"
+	"github.com/armp/armp/internal/engine"
+	"github.com/armp/armp/internal/model/search"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/store/jobstore"
 	"github.com/armp/armp/internal/store/leasestore"
 	"github.com/armp/armp/internal/store/outboxstore"
+	"github.com/armp/armp/internal/store/postgres"
 	"github.com/armp/armp/internal/store/tenantstore"
 	"github.com/armp/armp/internal/store/transferstore"
-	"github.com/armp/armp/internal/telemetry"
-	"github.com/armp/armp/internal/tenants"
-	"github.com/armp/armp/internal/transfer"
-	"github.com/armp/armp/internal/watch"
+	"github.com/armp/armp/internal/workers/jobs"
+	"github.com/armp/armp/internal/workers/lease"
+	"github.com/armp/armp/internal/workers/outbox"
+	"github.com/armp/armp/internal/workers/tenants"
+	"github.com/armp/armp/internal/workers/transfer"
+	"github.com/armp/armp/internal/workers/watch"
 	"github.com/armp/armp/relations"
 )
 
@@ -71,8 +71,8 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 		natsapi.SendHint(r.requests, r.config.Bus.Instance, r.config.ReplicaID, tenant)
 		publisher.Wake(tenant)
 	}
-	store := storage.New(shares.graph)
-	g := graph.New(store, graph.Options{
+	store := graphstore.New(shares.graph)
+	g := engine.New(store, engine.Options{
 		Readers:    budget.readers,
 		Writers:    budget.writers,
 		Loaders:    budget.loaders,
@@ -221,7 +221,7 @@ func (r *replica) awaitEnd(ctx context.Context) error {
 }
 
 // check says what keeps the replica from serving.
-func (r *replica) check(ctx context.Context, g *graph.Graph, server *natsapi.Server) error {
+func (r *replica) check(ctx context.Context, g *engine.Graph, server *natsapi.Server) error {
 	var problems []error
 	if !r.requests.IsConnected() || !r.events.IsConnected() {
 		problems = append(problems, errNATSUnreachable)

@@ -5,7 +5,7 @@ import (
 	"context"
 	"log/slog"
 
-	"github.com/armp/armp/internal/telemetry"
+	"github.com/armp/armp/internal/base/telemetry"
 )
 
 // Run migrates and serves until ctx ends, and then finishes what it has in hand. It

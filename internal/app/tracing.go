@@ -15,8 +15,8 @@ import (
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
 	"go.opentelemetry.io/otel/trace"
 
-	"github.com/armp/armp/internal/guard"
-	"github.com/armp/armp/internal/tracing"
+	"github.com/armp/armp/internal/base/guard"
+	"github.com/armp/armp/internal/base/tracing"
 )
 
 // traceFlushTime is how long a stopping replica waits for the collector.

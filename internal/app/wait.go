@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/armp/armp/internal/guard"
+	"github.com/armp/armp/internal/base/guard"
 )
 
 const (

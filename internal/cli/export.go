@@ -15,7 +15,7 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/cli/render"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 

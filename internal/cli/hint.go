@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 

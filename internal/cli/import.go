@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/edgefile"
+	"github.com/armp/armp/internal/formats/edgefile"
 	"github.com/armp/armp/relations"
 )
 

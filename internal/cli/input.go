@@ -8,7 +8,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/armp/armp/internal/edgefile"
+	"github.com/armp/armp/internal/formats/edgefile"
 	"github.com/armp/armp/relations"
 )
 

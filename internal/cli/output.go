@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/cli/render"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 )
 
 const (

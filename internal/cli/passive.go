@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/vocab"
+	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/relations"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/cli/render"
-	"github.com/armp/armp/internal/guard"
 	"github.com/armp/armp/relations"
 )
 

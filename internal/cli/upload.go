@@ -8,7 +8,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/armp/armp/internal/transfer"
+	"github.com/armp/armp/internal/workers/transfer"
 )
 
 // maxBufferedBytes of a pipe stay in memory, so that most imports need no writable folder.

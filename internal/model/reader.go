@@ -3,8 +3,8 @@ package model
 import (
 	"context"
 
-	"github.com/armp/armp/internal/vocab"
-	"github.com/armp/armp/internal/walk"
+	"github.com/armp/armp/internal/model/vocab"
+	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/relations"
 )
 

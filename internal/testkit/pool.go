@@ -8,7 +8,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/stretchr/testify/require"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // Pool opens a pool as the service does, and closes it when the test ends.

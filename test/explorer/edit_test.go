@@ -19,7 +19,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/cli/demo"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
@@ -107,7 +107,7 @@ func TestLeaseIsShownAndEditingWarnsOfItsEnd(t *testing.T) {
 	f := newFixture(t)
 	session, err := f.acme.Hello(t.Context(), client.HelloOptions{ClientID: "gateway-7"})
 	require.NoError(t, err)
-	_, err = session.Publish(t.Context(), client.Announcement{Entity: model.Entity("METER/m"), TTL: time.Hour})
+	_, err = session.Publish(t.Context(), client.Announcement{Entity: reference.Entity("METER/m"), TTL: time.Hour})
 	require.NoError(t, errors.Join(err, session.Close(t.Context())))
 
 	f.openEntity("METER/m")

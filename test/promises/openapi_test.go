@@ -11,7 +11,7 @@ import (
 
 // The document has every armpx operation, with the name and the bodies that it also has on NATS.
 func openAPIList(t *testing.T) list {
-	return describeOpenAPI(t, readFile(t, root+"internal/httpapi/openapi.json"))
+	return describeOpenAPI(t, readFile(t, root+"internal/api/httpapi/openapi.json"))
 }
 
 func describeOpenAPI(t *testing.T, text string) list {
@@ -120,7 +120,7 @@ func TestWhatBreaksTheOpenAPIDocument(t *testing.T) {
 
 // An answer may gain words, so a schema with an enum must be in no answer.
 func TestFixedWordsMayBeAddedButNotLost(t *testing.T) {
-	source := compact(parseObject(t, readFile(t, root+"internal/httpapi/openapi.json")))
+	source := compact(parseObject(t, readFile(t, root+"internal/api/httpapi/openapi.json")))
 	assert.NotContains(t, describeOpenAPI(t, source).String(), "has enum")
 	tryEdits(t, source, describeOpenAPI, []edit{
 		{`"undeclare"`, `"undeclare","added"`, ""},

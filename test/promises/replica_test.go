@@ -14,14 +14,14 @@ import (
 	"github.com/armp/armp/internal/app"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
 // These lists come from watching a replica, named r1, of the instance am.
 
 func writeOnce(t *testing.T, service *armptest.Service) {
-	_, err := service.Client(t, "acme").Link(t.Context(), model.Entity("A/a"), relations.Contains, model.Entity("B/b"))
+	_, err := service.Client(t, "acme").Link(t.Context(), reference.Entity("A/a"), relations.Contains, reference.Entity("B/b"))
 	require.NoError(t, err)
 }
 

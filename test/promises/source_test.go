@@ -11,11 +11,17 @@ import (
 
 // These lists come from reading the source, for names that no type or document has.
 
+const anyInternalFile = "internal/*/*.go internal/*/*/*.go"
+
 // search calls found with the first group of each match in the files, other than tests.
 func search(t *testing.T, files, pattern string, found func(name, path string)) {
 	t.Helper()
 	expression, matched := regexp.MustCompile(pattern), false
-	for _, path := range glob(t, root+files) {
+	var paths []string
+	for pattern := range strings.FieldsSeq(files) {
+		paths = append(paths, glob(t, root+pattern)...)
+	}
+	for _, path := range paths {
 		if strings.HasSuffix(path, "_test.go") {
 			continue
 		}
@@ -38,7 +44,7 @@ func (l list) addMatches(t *testing.T, files, pattern, fact string) {
 func variableList(t *testing.T) list {
 	l := list{}
 	l.addMatches(t, "internal/app/*.go", `envconfig:"(\w+)"`, "is a setting")
-	search(t, "internal/*/*.go", `(?:Getenv|LookupEnv)\("(ARMP_\w+)"`, func(name, path string) {
+	search(t, anyInternalFile, `(?:Getenv|LookupEnv)\("(ARMP_\w+)"`, func(name, path string) {
 		l.add(name, "is read by %s", filepath.Base(filepath.Dir(path)))
 	})
 	return l
@@ -47,7 +53,7 @@ func variableList(t *testing.T) list {
 // The go list has the public error codes, and the keys of the public types that commands print.
 func wordList(t *testing.T) list {
 	l := list{}
-	l.addMatches(t, "internal/*/*.go", `\bCode(?::\s+| += |\()"([\w-]+)"`, "is an error code")
+	l.addMatches(t, anyInternalFile, `\bCode(?::\s+| += |\()"([\w-]+)"`, "is an error code")
 	l.addMatches(t, "internal/app/*.go", `\.Handle(?:Func)?\("([^"]+)"`, "is an ops route")
 	l.addMatches(t, "deploy/helm/armp/files/alerts.yaml", `\balert: (\w+)`, "is an alert")
 	// Several commands have the same key, and each has a file.

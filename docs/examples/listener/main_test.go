@@ -13,7 +13,7 @@ import (
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/armptest"
-	"github.com/armp/armp/internal/testkit/model"
+	"github.com/armp/armp/internal/testkit/reference"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
@@ -22,7 +22,7 @@ func TestItLearnsWhatWasThereAndThenEachMove(t *testing.T) {
 	service := armptest.Start(t)
 	armp := service.Client(t, "default")
 	moveTo := func(room string) {
-		_, err := armp.Move(t.Context(), model.Entity("ENDPOINT/t-7"), model.Entity(room), client.MoveOptions{})
+		_, err := armp.Move(t.Context(), reference.Entity("ENDPOINT/t-7"), reference.Entity(room), client.MoveOptions{})
 		require.NoError(t, err)
 	}
 	moveTo("ROOM/101")

@@ -10,8 +10,8 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/armp/armp/internal/edgefile"
-	"github.com/armp/armp/internal/strictjson"
+	"github.com/armp/armp/internal/formats/edgefile"
+	"github.com/armp/armp/internal/model/strictjson"
 	"github.com/armp/armp/relations"
 )
 

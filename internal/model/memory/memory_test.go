@@ -15,8 +15,8 @@ import (
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
-	reference "github.com/armp/armp/internal/testkit/model"
-	"github.com/armp/armp/internal/walk"
+	"github.com/armp/armp/internal/model/walk"
+	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 

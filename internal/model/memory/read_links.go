@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/armp/armp/internal/walk"
+	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/relations"
 )
 

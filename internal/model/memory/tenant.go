@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/vocab"
+	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/relations"
 )
 

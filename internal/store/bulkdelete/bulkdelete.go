@@ -9,8 +9,8 @@ import (
 
 	"github.com/jackc/pgx/v5/pgtype"
 
-	"github.com/armp/armp/internal/guard"
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/base/guard"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // Query selects rows to delete. Its fields are SQL, in which $1 is the tenant. Only Table is required.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/armp/armp/internal/plan"
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/model/plan"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // ownersPerPage and leasesPerPage bound the statements of [Store.Due].

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // Pings is pings and a pulse that are stored together, so that no pulse is stored that has overtaken a ping.

@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/armp/armp/internal/postgres"
-	"github.com/armp/armp/internal/storage"
+	"github.com/armp/armp/internal/store/graphstore"
+	"github.com/armp/armp/internal/store/postgres"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/relations"
 )
@@ -122,14 +122,14 @@ func TestPlansReadOnlyLeasesAndEachOnce(t *testing.T) {
 
 func TestOtherWritesAndReadsCannotUseTheIndexOfLeases(t *testing.T) {
 	pool, _ := newPool(t)
-	store, entity := storage.New(pool), relations.Entity{Type: "E", ID: "1"}
+	store, entity := graphstore.New(pool), relations.Entity{Type: "E", ID: "1"}
 	leased := relations.NewPut(entity, []byte(`{}`))
 	leased.Owner, leased.TTL = "gw", new(int64(1))
 	for _, change := range []relations.Change{leased, relations.NewMerge(entity, []byte(`{"a":1}`)), relations.NewWithdraw(entity, "gw"), leased} {
-		_, err := store.Commit(t.Context(), storage.Group{Tenant: "acme", Writes: []storage.Write{{Batch: relations.Batch{Changes: []relations.Change{change}}}}})
+		_, err := store.Commit(t.Context(), graphstore.Group{Tenant: "acme", Writes: []graphstore.Write{{Batch: relations.Batch{Changes: []relations.Change{change}}}}})
 		require.NoError(t, err)
 	}
-	_, err := store.Empty(t.Context(), storage.Emptying{Tenant: "acme"})
+	_, err := store.Empty(t.Context(), graphstore.Emptying{Tenant: "acme"})
 	require.NoError(t, err)
 
 	var used []string

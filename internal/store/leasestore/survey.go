@@ -7,7 +7,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // A client that is deleted leaves no trace, and any replica may have deleted it. So a sweep remembers a hash of

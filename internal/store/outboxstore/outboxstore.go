@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // Store is every tenant's outbox. It is safe for concurrent use.

@@ -3,7 +3,7 @@ package outboxstore
 import (
 	"context"
 
-	"github.com/armp/armp/internal/walk"
+	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/relations"
 )
 

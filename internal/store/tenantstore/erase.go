@@ -3,7 +3,7 @@ package tenantstore
 import (
 	"context"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // MarkErasing begins an erasure, unless one has begun. It reports whether there is such a tenant.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/armp/armp/internal/postgres"
 	"github.com/armp/armp/internal/store/bulkdelete"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // EachPrunable visits the tenants that have history older than retention.

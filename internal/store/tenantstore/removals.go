@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // removalClaimTime is how long other replicas leave a claimed removal alone. After that they may repeat it.

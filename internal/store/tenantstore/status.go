@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 	"github.com/armp/armp/relations"
 )
 

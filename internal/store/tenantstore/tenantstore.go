@@ -6,8 +6,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/armp/armp/internal/guard"
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/base/guard"
+	"github.com/armp/armp/internal/store/postgres"
 	"github.com/armp/armp/relations"
 )
 

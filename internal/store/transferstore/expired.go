@@ -3,7 +3,7 @@ package transferstore
 import (
 	"context"
 
-	"github.com/armp/armp/internal/postgres"
+	"github.com/armp/armp/internal/store/postgres"
 )
 
 // TenantsWithExpired returns the tenants that have a transfer to be deleted.

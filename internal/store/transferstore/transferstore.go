@@ -5,8 +5,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/armp/armp/internal/postgres"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/store/postgres"
 	"github.com/armp/armp/relations"
 )
 

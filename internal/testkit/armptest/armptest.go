@@ -12,10 +12,10 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/api/auth"
 	"github.com/armp/armp/internal/app"
-	"github.com/armp/armp/internal/auth"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/transfer"
+	"github.com/armp/armp/internal/workers/transfer"
 )
 
 // Service is one replica, and the servers that it uses.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/wire"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/test/bench/internal/estate"
 	"github.com/armp/armp/test/bench/internal/load"

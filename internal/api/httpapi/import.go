@@ -1,0 +1,73 @@
+package httpapi
+
+import (
+	"cmp"
+	"net/http"
+
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/relations"
+)
+
+var importParameters = []string{"dryRun", "dataset", "replace", "nonBlocking", "jobId", "delimiter", "encoding", "decimal", "sheet"}
+
+func (x *exchange) importFile() error {
+	var request wire.ImportRequest
+	request.Dataset, request.JobID = x.query.Get("dataset"), x.query.Get("jobId")
+	request.FileOptions = relations.FileOptions{
+		Delimiter: x.query.Get("delimiter"), Encoding: x.query.Get("encoding"), Decimal: x.query.Get("decimal"), Sheet: x.query.Get("sheet"),
+	}
+	err := cmp.Or(
+		parameter(x.query, "dryRun", parseFlag, &request.DryRun),
+		parameter(x.query, "replace", parseFlag, &request.Replace),
+		parameter(x.query, "nonBlocking", parseFlag, &request.NonBlocking))
+	if err != nil {
+		return err
+	}
+	upload, err := x.server.Service.PrepareTransfer(x.ctx, x.call, wire.PrepareRequest{Size: new(max(x.r.ContentLength, 0))})
+	if err != nil {
+		return err
+	}
+	request.TransferID = upload.ID
+	var job relations.Job
+	if err = x.upload(upload); err == nil {
+		job, x.revision, err = x.server.Service.Import(x.ctx, x.call, request)
+	}
+	if err == nil && !job.Ended() { // The job still needs its file.
+		return x.sendJSON(http.StatusAccepted, job)
+	}
+	x.discardTransfer(upload.ID)
+	if err != nil {
+		return err
+	}
+	return x.sendJSON(http.StatusOK, job)
+}
+
+// upload copies the body into a transfer, which grows with a body that has no Content-Length.
+func (x *exchange) upload(to wire.Transfer) error {
+	size := int(min(to.Size, chunkBytes))
+	if x.r.ContentLength < 0 {
+		size = chunkBytes
+	}
+	if err := x.ticket.Grow(size); err != nil {
+		return err
+	}
+	buf := make([]byte, size)
+	for offset := int64(0); ; {
+		n, err := x.read(buf)
+		end := offset + int64(n)
+		if err == nil && end > to.Size {
+			err = x.retryChunk(func() error { return x.server.Service.ExtendUpload(x.ctx, x.call, to.ID, end) })
+		}
+		if err != nil || n == 0 {
+			return err
+		}
+		err = x.retryChunk(func() error {
+			_, err := x.server.Service.PutChunk(x.ctx, x.call, chunkAt(to.ID, offset), buf[:n])
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		offset = end
+	}
+}

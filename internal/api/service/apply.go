@@ -1,0 +1,70 @@
+package service
+
+import (
+	"bytes"
+	"context"
+
+	"github.com/armp/armp/internal/engine"
+	"github.com/armp/armp/internal/model/plan"
+	"github.com/armp/armp/internal/store/graphstore"
+	"github.com/armp/armp/relations"
+)
+
+const resultBytes = len(`{"revision":9223372036854775807,"changed":false,"changes":,"omitted":9223372036854775807}`)
+
+// decodedBytes bounds the batches that have been decoded and not yet answered.
+const decodedBytes = 16 << 20
+
+var errNoRoomToDecode = relations.Errorf(relations.ErrOverloaded, "earlier writes held this replica's memory for too long, and this one was not applied; try again shortly")
+
+// applyHandler is [withJSON] for a batch. A change takes ten times the memory of its JSON once it
+// is decoded, and admission counts only the JSON. So a batch waits as JSON until there is room for it.
+func applyHandler() handler {
+	h := withJSON((*Service).apply)
+	decodeAndApply := h.call
+	h.call = func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error) {
+		ctx, cancel := context.WithTimeout(ctx, engine.MaxWriteTime)
+		defer cancel()
+		if !s.batches.Hold(ctx, call.Tenant, decodedSize(body)) {
+			return Answer{}, errNoRoomToDecode
+		}
+		return decodeAndApply(s, ctx, call, body)
+	}
+	return h
+}
+
+// decodedSize estimates, from above, what a batch's JSON takes once decoded. Every change starts with a brace.
+func decodedSize(body []byte) int {
+	return min(bytes.Count(body, []byte("{")), relations.MaxChanges)*plan.ChangeBytes + len(body)
+}
+
+func (s *Service) apply(ctx context.Context, call Call, batch relations.Batch) (relations.Result, int64, error) {
+	if batch.Changes == nil {
+		return relations.Result{}, 0, relations.Errorf(relations.ErrInvalid, "changes is missing")
+	}
+	// A bad request should not have to queue, nor need the database.
+	if err := relations.CheckCorrelationID(call.CorrelationID); err != nil {
+		return relations.Result{}, 0, err
+	}
+	batch, err := batch.Normalize()
+	if err == nil {
+		err = plan.CheckSchemas(batch.Changes)
+	}
+	if err == nil {
+		err = s.checkOwners(ctx, call, batch.Changes)
+	}
+	if err != nil {
+		return relations.Result{}, 0, err
+	}
+
+	result, err := s.graph.Write(ctx, call.Tenant, graphstore.Write{
+		Batch: batch, Normalized: true, CorrelationID: call.CorrelationID, Caller: call.Caller, MaxListedBytes: call.MaxBytes,
+	})
+	if err != nil {
+		return relations.Result{}, 0, err
+	}
+	listed, err := fitting(result.Changes, call.MaxBytes-resultBytes)
+	result.Omitted += len(result.Changes) - listed
+	result.Changes = result.Changes[:listed]
+	return result, result.Revision, err
+}

@@ -1,0 +1,101 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/search"
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/store/graphstore"
+	"github.com/armp/armp/relations"
+)
+
+// maxHistoryPerPage keeps a page of the largest records within a query's time.
+const maxHistoryPerPage = 1000
+
+func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRequest) (page wire.HistoryPage, _ int64, err error) {
+	scan := graphstore.HistoryScan{NewestFirst: request.After == nil}
+	var entityErr error
+	if request.Entity != (relations.Entity{}) {
+		scan.Entity, entityErr = request.Normalize()
+	}
+	from, wait, pollErr := parsePolling(request.Polling, request.Paging)
+	p, err := openPage[model.Position](call, request.Paging, relations.At{}, wire.History, scan.Entity, request.Period, request.After)
+	if err := cmp.Or(entityErr, pollErr, wire.CheckPeriod(request.Period), err); err != nil {
+		return page, 0, err
+	}
+	if request.After != nil && !request.Since.IsZero() {
+		return page, 0, relations.Errorf(relations.ErrInvalid, "after and since cannot go together")
+	}
+	p.limit = min(p.limit, maxHistoryPerPage)
+	scan.After, scan.Limit = p.After, p.limit+1
+	scan.MaxBytes = p.maxBytes
+
+	if request.After != nil && wait > 0 && request.Until.IsZero() {
+		outcome, err := s.awaitChange(ctx, call, search.Request{Tenant: call.Tenant}, from, wait)
+		if err != nil || from.Names(outcome.Version) {
+			return wire.HistoryPage{Revision: outcome.Version.Revision, Stamp: formatStamp(outcome.Version), Changes: []relations.HistoryEntry{}}, outcome.Version.Revision, err
+		}
+	}
+	var reached model.Version
+	list, err := withRoom(ctx, s, call, func() (list []graphstore.Logged, _ int, err error) {
+		err = s.graph.ReadStored(ctx, p.at, func(snapshot *graphstore.Snapshot) (err error) {
+			p.Version = snapshot.Version()
+			if scan.First, scan.Last, err = changedIn(ctx, snapshot, request.Period); err != nil {
+				return err
+			}
+			reached = snapshot.Version()
+			if request.After != nil {
+				scan.First = from.Revision + 1
+				if reached, err = resumePoint(ctx, snapshot, from, scan.Last); err != nil {
+					return err
+				}
+			}
+			list, err = snapshot.History(ctx, scan)
+			return err
+		})
+		return list, itemsMemory(list, func(l *graphstore.Logged) int { return len(l.Properties) + len(l.Schema) }), err
+	})
+	if err != nil {
+		return page, 0, err
+	}
+
+	page = wire.HistoryPage{Revision: reached.Revision, Stamp: formatStamp(reached)}
+	entries := make([]relations.HistoryEntry, len(list))
+	for i, logged := range list {
+		entries[i] = logged.HistoryEntry
+	}
+	page.Changes, page.NextPageToken, err = cutPage(p, entries, func(i int) model.Position { return list[i].Position })
+	return page, page.Revision, err
+}
+
+// resumePoint returns the version that a follower goes on from, which must not be past the last revision that it is given.
+// It refuses a follower that comes from a version which the tenant has not been through.
+func resumePoint(ctx context.Context, view model.View, from model.Version, last int64) (model.Version, error) {
+	if _, err := view.At(ctx, from); err != nil {
+		return model.Version{}, err
+	}
+	last = max(last, from.Revision)
+	if last >= view.Version().Revision {
+		return view.Version(), nil
+	}
+	earlier, err := view.At(ctx, model.Version{Revision: last})
+	if err != nil {
+		return model.Version{}, err
+	}
+	return earlier.Version(), nil
+}
+
+// changedIn returns the first and last revisions that were written within a period.
+func changedIn(ctx context.Context, snapshot *graphstore.Snapshot, period relations.Period) (first, last int64, err error) {
+	// They are those after the state just before it.
+	if since := &period.Since; since.Revision != nil {
+		since.Revision = new(max(*since.Revision-1, 0))
+	} else if !since.Time.IsZero() {
+		since.Time = since.Time.Add(-time.Nanosecond)
+	}
+	before, last, err := snapshot.Resolve(ctx, period)
+	return min(before, last) + 1, last, err
+}

@@ -1,0 +1,142 @@
+package plan
+
+import (
+	"bytes"
+
+	"github.com/armp/armp/internal/base/object"
+	"github.com/armp/armp/relations"
+)
+
+// File is how the lines of an import bear on each key. The importer passes it one key's lines at a
+// time, in their order, so memory does not grow with the file.
+type File struct {
+	// Claimant is who asserts the file's links and records.
+	Claimant string
+	// Replace releases the claimant's claim on each key that has no line.
+	Replace bool
+	// Ordered is false if the lines' order has no meaning, so that none may overrule another.
+	Ordered bool
+}
+
+// StoredLink is a link as it is before a write.
+type StoredLink struct {
+	Link       relations.Link
+	Exists     bool
+	Properties string
+	Claimants  Claimants
+}
+
+// LinkLines is one link's lines so far.
+type LinkLines struct {
+	file    File
+	stored  StoredLink
+	rewrite LinkRewrite
+	// Line is that of the last change.
+	Line, propertiesLine int
+	named                bool
+}
+
+// Link starts on a link's lines.
+func (f File) Link(stored StoredLink) LinkLines {
+	return LinkLines{file: f, stored: stored, rewrite: newLinkRewrite(stored.Exists, stored.Claimants)}
+}
+
+// Take makes a link or an unlink. A refusal is a [ChangeError] whose position is a line.
+func (l *LinkLines) Take(line int, change relations.Change) error {
+	before, beforeLine := l.rewrite, l.propertiesLine
+	switch change.Op { //nolint:exhaustive // Only the kinds that change one link come here. Any other is refused.
+	case relations.OpLink:
+		l.rewrite.link(l.file.Claimant, change.Properties)
+	case relations.OpUnlink:
+		l.rewrite.unlink()
+	default:
+		return blame(line, errUnknownOp(change.Op))
+	}
+	l.Line, l.named = line, true
+	if change.Properties != nil {
+		l.propertiesLine = line
+	}
+	if !l.file.Ordered && before.replaced && before.properties != l.rewrite.properties {
+		return blame(beforeLine, relations.Errorf(relations.ErrInvalid, "line %d gives %s other properties", line, l.stored.Link))
+	}
+	return nil
+}
+
+// Result returns the net effect, after the last line.
+func (l *LinkLines) Result() LinkResult {
+	if l.file.Replace && !l.named {
+		l.rewrite.release(l.file.Claimant)
+	}
+	return l.rewrite.result(l.stored.Properties)
+}
+
+// RecordLines is one record's lines so far.
+type RecordLines struct {
+	file    File
+	stored  relations.Record
+	rewrite RecordRewrite
+	// Line is that of the last change.
+	Line  int
+	named bool
+	// patch is all of an unordered file's lines as one.
+	patch []byte
+}
+
+// Record starts on a record's lines. stored has no generation if there is none.
+func (f File) Record(stored relations.Record, claimants Claimants) RecordLines {
+	return RecordLines{file: f, stored: stored, rewrite: newRecordRewrite(stored, claimants)}
+}
+
+// Take makes a change that [Expand] has visited. A refusal is a [ChangeError] whose position is a line.
+// A file cannot start a lease, so a put with an owner keeps the lease that the stored record has.
+func (r *RecordLines) Take(line int, change relations.Change) error {
+	return blame(line, r.take(line, change))
+}
+
+func (r *RecordLines) take(line int, change relations.Change) error {
+	scope, err := ScopeOf(change.Op)
+	if err != nil {
+		return err
+	}
+	if err := checkRecordRevision(r.stored, change); err != nil || scope == Neighborhood {
+		return err
+	}
+	if !r.file.Ordered && r.patch != nil {
+		if change.Properties, err = r.combine(change.Properties); err != nil {
+			return err
+		}
+		r.rewrite = newRecordRewrite(r.stored, r.rewrite.claims.stored)
+	}
+	r.Line, r.named, r.patch = line, true, change.Properties
+
+	if change.Owner != "" {
+		change.TTL = r.stored.TTL
+	}
+	if err := r.rewrite.take(change, r.file.Claimant); err != nil {
+		return err
+	}
+	if change.Owner != "" {
+		r.rewrite.current.Lease = r.stored.Lease
+	}
+	return nil
+}
+
+// combine joins a patch with the earlier ones, unless their order would matter.
+func (r *RecordLines) combine(patch []byte) ([]byte, error) {
+	forward, err := object.Merge(r.patch, patch)
+	if err != nil {
+		return nil, relations.Errorf(relations.ErrInvalid, "with earlier rows, properties %v", err)
+	}
+	if backward, _ := object.Merge(patch, r.patch); !bytes.Equal(forward, backward) {
+		return nil, relations.Errorf(relations.ErrInvalid, "an earlier row, at line %d or before, gives a property of %s another value", r.Line, r.stored.Entity)
+	}
+	return forward, nil
+}
+
+// Result returns the net effect, after the last line. It has not been checked against a schema.
+func (r *RecordLines) Result() RecordResult {
+	if r.file.Replace && !r.named {
+		r.rewrite.release(r.file.Claimant)
+	}
+	return r.rewrite.result()
+}

@@ -1,0 +1,173 @@
+package plan
+
+import (
+	"context"
+	"slices"
+
+	"github.com/armp/armp/internal/base/object"
+	"github.com/armp/armp/relations"
+)
+
+// LinkRewrite is a link on its way through some changes.
+type LinkRewrite struct {
+	existed, present bool
+	// properties means nothing unless replaced is set. It is empty for none.
+	replaced   bool
+	properties string
+	claims     claimRewrite
+}
+
+func newLinkRewrite(exists bool, claimants Claimants) LinkRewrite {
+	return LinkRewrite{existed: exists, present: exists, claims: claimRewrite{claimants, claimants}}
+}
+
+// link adds the link for a claimant. With nil for properties, it keeps those that it has.
+func (r *LinkRewrite) link(claimant string, properties []byte) {
+	if isLease(claimant) && !r.present {
+		// Whoever wrote the link before its removal must not keep it from expiring.
+		r.claims.current = nil
+		r.claims.assert(claimant, false)
+	} else {
+		r.claims.assert(claimant, r.existed || isLease(claimant))
+	}
+	r.present = true
+	if properties != nil {
+		r.replaced, r.properties = true, string(properties)
+	}
+	if r.properties == object.Empty {
+		r.properties = ""
+	}
+}
+
+func (r *LinkRewrite) unlink() { r.present, r.replaced, r.properties = false, true, "" }
+
+// release removes a claim, and with the last one the link.
+func (r *LinkRewrite) release(claimant string) {
+	if r.claims.release(claimant) {
+		r.unlink()
+	}
+}
+
+// needsStoredProperties reports whether the result depends on them.
+func (r *LinkRewrite) needsStoredProperties() bool { return r.existed && r.present && r.replaced }
+
+// LinkResult is the net effect on a link.
+type LinkResult struct {
+	// Part is [Unlinks], [Links], [Updates] or [Unchanged].
+	Part Part
+	// Properties is set for the middle two, and empty for none.
+	Properties string
+	ClaimsResult
+}
+
+func (r *LinkRewrite) result(storedProperties string) LinkResult {
+	result := LinkResult{ClaimsResult: r.claims.result(r.present)}
+	switch {
+	case r.existed && !r.present:
+		result.Part = Unlinks
+	case r.present && !r.existed:
+		result.Part, result.Properties = Links, r.properties
+	case r.needsStoredProperties() && r.properties != storedProperties:
+		result.Part, result.Properties = Updates, r.properties
+	}
+	return result
+}
+
+func (w *write) runLink(_ context.Context, position int, change relations.Change) error {
+	w.addLink(position, change.Link(), Manual, change.Properties)
+	return nil
+}
+
+func (w *write) runUnlink(_ context.Context, _ int, change relations.Change) error {
+	id, _ := w.addEdge(change.Link())
+	w.removeLink(id)
+	return nil
+}
+
+func (w *write) addLink(position int, link relations.Link, claimant string, properties []byte) edgeID {
+	id, _ := w.addEdge(link)
+	edit := w.editLink(id)
+	if !edit.present {
+		edit.position = position
+	}
+	edit.link(claimant, properties)
+	w.memory.Used += len(properties) + edit.claims.current.bytes()
+	w.set(id, true)
+	if w.trace != nil {
+		w.trace(step{part: Links, edge: id})
+	}
+	return id
+}
+
+func (w *write) removeLink(id edgeID) {
+	if edit := w.linkEdits[id]; edit != nil {
+		edit.unlink()
+	} else if e := w.edges.at(id); e.present {
+		e.removed = true
+		w.removed = append(w.removed, id)
+		w.memory.Used += removalBytes
+	}
+	w.set(id, false)
+	if w.trace != nil {
+		w.trace(step{part: Unlinks, edge: id})
+	}
+}
+
+// editLink returns the edit of a link whose claimants have been loaded.
+func (w *write) editLink(id edgeID) *linkEdit {
+	if edit := w.linkEdits[id]; edit != nil {
+		return edit
+	}
+	e := w.edges.at(id)
+	edit := &linkEdit{LinkRewrite: newLinkRewrite(e.present || e.removed, w.claimants[id])}
+	if e.removed {
+		e.removed = false
+		edit.unlink()
+	}
+	w.linkEdits[id] = edit
+	w.memory.Used += editBytes
+	return edit
+}
+
+func (w *write) addLinksEffect(ctx context.Context, effect *Effect) error {
+	var query Query
+	for id, edit := range w.linkEdits {
+		if edit.needsStoredProperties() {
+			query.Properties = append(query.Properties, w.link(id))
+		}
+	}
+	if err := w.load(ctx, query); err != nil {
+		return err
+	}
+
+	effect.Removed = slices.Grow(effect.Removed, len(w.removed))
+	for _, id := range w.removed {
+		if w.edges.at(id).removed {
+			effect.Removed = append(effect.Removed, w.link(id))
+		}
+	}
+	for id, edit := range w.linkEdits {
+		effect.addLink(w.link(id), edit.result(w.properties[id]))
+	}
+	slices.SortFunc(effect.Removed, relations.Link.Compare)
+	slices.SortFunc(effect.Added, relations.Link.Compare)
+	slices.SortFunc(effect.Properties, func(a, b LinkProperties) int { return a.Link.Compare(b.Link) })
+	return nil
+}
+
+func (w *write) acceptLinks() {
+	for _, id := range w.removed {
+		if e := w.edges.at(id); e.removed {
+			e.removed = false
+			w.setClaimants(id, nil)
+			// A later write that adds the link again will say what its properties are.
+			delete(w.properties, id)
+		}
+	}
+	for id, edit := range w.linkEdits {
+		w.setClaimants(id, edit.claims.result(edit.present).Claimants)
+		if edit.replaced || !edit.existed {
+			w.properties[id] = edit.properties
+		}
+	}
+}

@@ -1,0 +1,59 @@
+package plan
+
+import (
+	"context"
+
+	"github.com/armp/armp/internal/model/walk"
+	"github.com/armp/armp/relations"
+)
+
+// Store is a tenant's graph, which must not change while a [Draft] is in use.
+type Store interface {
+	// Load gives the sink what the query selects, in any order and perhaps repeated, and leaves
+	// out what does not exist. It may stop anywhere once the sink has an error.
+	Load(ctx context.Context, query Query, sink Sink) error
+	// EachLink visits every link, in the order of [CompareByTarget]. A visitor's error ends the visit.
+	EachLink(ctx context.Context, visit func(relations.Link) error) error
+	// EachRecord visits every record, in any order.
+	EachRecord(ctx context.Context, visit func(relations.Record) error) error
+}
+
+// Query is everything that a [Draft] wants to know at one time.
+type Query struct {
+	// Links selects these links with their claimants, and Claimants does so for the links that these have a claim on.
+	Links     []relations.Link
+	Claimants []string
+	// Spans selects every link in them.
+	Spans []walk.Span
+	// Above selects the links of each span's type that lead up from its entity, however far.
+	Above []walk.Span
+	// AboveUnlessLeaf does the same from each link's source, unless no link of that type leaves its target.
+	AboveUnlessLeaf []relations.Link
+	// Properties selects the properties of these links.
+	Properties []relations.Link
+	// Records selects these entities' records with their claimants, and RecordHeads without claimants or properties.
+	Records, RecordHeads []relations.Entity
+	AssetTypes           []string
+}
+
+func (q Query) isEmpty() bool {
+	return len(q.Links)+len(q.Claimants)+len(q.Spans)+len(q.Above)+len(q.AboveUnlessLeaf)+
+		len(q.Properties)+len(q.Records)+len(q.RecordHeads)+len(q.AssetTypes) == 0
+}
+
+// Sink takes the answer to a [Query] row by row, so that no one holds a second copy of it. It keeps what it is given.
+type Sink interface {
+	// ClaimedLink answers Links and Claimants.
+	ClaimedLink(link relations.Link, claimants Claimants)
+	// SpanLink answers Spans. The first word on a link counts, so a store can hide one by reporting it absent.
+	SpanLink(link relations.Link, present bool)
+	// LinkAbove answers Above and AboveUnlessLeaf, and Leaf names a target that needed no answer.
+	LinkAbove(link relations.Link)
+	Leaf(target relations.Entity, relationType string)
+	Properties(link relations.Link, properties string)
+	// Record answers Records and RecordHeads.
+	Record(record relations.Record, claimants Claimants)
+	AssetType(declaration relations.Declaration)
+	// Err is set once the sink takes no more.
+	Err() error
+}

@@ -1,0 +1,161 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"reflect"
+	"slices"
+
+	"github.com/armp/armp/internal/model/schema"
+	"github.com/armp/armp/internal/model/vocab"
+	"github.com/armp/armp/relations"
+)
+
+// Types is a tenant's declarations on their way through some changes.
+type Types struct {
+	Before, After vocab.Vocabulary
+	cloned        bool
+	// assetTypes has those that were declared, and a zero value for those that were undeclared.
+	assetTypes map[string]relations.Declaration
+	// positions has the last change that declared each name.
+	positions map[typeKey]int
+}
+
+type typeKey struct {
+	kind relations.Kind
+	name string
+}
+
+func keyOf(d relations.Declaration) typeKey { return typeKey{d.Kind(), d.Name()} }
+
+// NewTypes starts from the stored vocabulary.
+func NewTypes(stored vocab.Vocabulary) *Types {
+	return &Types{Before: stored, After: stored, assetTypes: map[string]relations.Declaration{}, positions: map[typeKey]int{}}
+}
+
+// Take makes a normalized change if it is a declaration, and otherwise returns it with its relation type in the active form.
+func (t *Types) Take(position int, change relations.Change) (relations.Change, error) {
+	scope, err := ScopeOf(change.Op)
+	if err != nil {
+		return change, err
+	}
+	if scope != OneType {
+		return t.After.Resolve(change)
+	}
+	d := change.Declaration()
+	t.positions[keyOf(d)] = position
+	if !t.cloned {
+		t.After, t.cloned = t.After.Clone(), true
+	}
+	switch asset := d.Kind() == relations.KindAsset; {
+	case asset && change.Op == relations.OpUndeclare:
+		t.assetTypes[d.AssetType] = relations.Declaration{}
+	case asset:
+		t.assetTypes[d.AssetType] = d
+		if d.Schema != nil {
+			_, err = schema.Compile(d.Schema)
+		}
+	case change.Op == relations.OpUndeclare:
+		err = t.After.Undeclare(d)
+	default:
+		if d.Passive != "" { // It may end up as an alias.
+			t.positions[typeKey{relations.KindAlias, d.Passive}] = position
+		}
+		err = t.After.Declare(d)
+	}
+	return change, err
+}
+
+// Effect returns the net changes, such that they can be made one by one. stored must have each asset type that a change has named.
+func (t *Types) Effect(stored map[string]relations.Declaration) (changes []TypeChange) {
+	if !t.cloned {
+		return nil
+	}
+	before, after := map[typeKey]relations.Declaration{}, map[typeKey]relations.Declaration{}
+	for _, d := range t.Before.Declarations() {
+		before[keyOf(d)] = d
+	}
+	for _, d := range t.After.Declarations() {
+		after[keyOf(d)] = d
+	}
+	for name, d := range t.assetTypes {
+		if old := stored[name]; old.AssetType != "" {
+			before[keyOf(old)] = old
+		}
+		if d.AssetType != "" {
+			after[keyOf(d)] = d
+		}
+	}
+
+	for key, d := range after {
+		if old, had := before[key]; !had || !reflect.DeepEqual(old, d) {
+			changes = append(changes, TypeChange{Declaration: d, Renames: d.Passive != old.Passive})
+		}
+	}
+	for key, old := range before {
+		_, has := after[key]
+		removal := Removal(old)
+		removal[0].Renames = !has && old.Passive != ""
+		switch name := cmp.Or(old.Passive, old.Alias); {
+		case name != "" && t.After.TypeOf(name) != old.RelationType: // No declare frees a name.
+			changes = append(changes, removal...)
+		case !has:
+			changes = append(changes, removal[0])
+		}
+	}
+	slices.SortFunc(changes, TypeChange.compare)
+	return changes
+}
+
+// CheckDeclared refuses a change whose ifDeclared is not so. stored must have the asset type that it names, if there is one.
+func (t *Types) CheckDeclared(change relations.Change, stored map[string]relations.Declaration) error {
+	if change.IfDeclared == nil {
+		return nil
+	}
+	key := keyOf(change.Declaration())
+	declared := slices.ContainsFunc(append(t.Before.Declarations(), stored[change.AssetType]), func(d relations.Declaration) bool { return keyOf(d) == key })
+	if declared != *change.IfDeclared {
+		return relations.Errorf(relations.ErrRevisionMismatch, "ifDeclared is %t, which is not so of %s", *change.IfDeclared, key.name)
+	}
+	return nil
+}
+
+// CheckRecord refuses a record that breaks the schema of its type. stored must have that type if there is one.
+func (t *Types) CheckRecord(ctx context.Context, record relations.Record, stored map[string]relations.Declaration) error {
+	if ctx.Err() != nil {
+		return relations.Errorf(relations.ErrUnavailable, "checking records against their schemas took too long, and nothing was written")
+	}
+	name := SchemaName(record)
+	d, changed := t.assetTypes[name]
+	if !changed {
+		d = stored[name]
+	}
+	if d.Schema == nil {
+		return nil
+	}
+	compiled, err := schema.Compile(d.Schema)
+	if err != nil {
+		return err
+	}
+	if err := compiled.Check(record.Properties); err != nil {
+		return relations.Errorf(relations.ErrSchemaViolation, "the record of %s breaks the schema of %s: %v", record.Entity, name, err)
+	}
+	return nil
+}
+
+// SchemaName returns the name of the asset type whose schema a record must satisfy.
+func SchemaName(record relations.Record) string {
+	return cmp.Or(record.AssetType, record.Type)
+}
+
+// CheckSchemas compiles those in some normalized changes, which spares a later [Draft] that work under the tenant's lock.
+func CheckSchemas(changes []relations.Change) error {
+	for i, change := range changes {
+		if change.Schema != nil {
+			if _, err := schema.Compile(change.Schema); err != nil {
+				return blame(i, err)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,123 @@
+package search
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/memory"
+	"github.com/armp/armp/internal/model/walk"
+	"github.com/armp/armp/internal/testkit/reference"
+	"github.com/armp/armp/relations"
+)
+
+// viewOf returns a tenant that has had some batches of links and puts.
+func viewOf(t *testing.T, batches ...[]relations.Change) source {
+	feed := memory.NewFeed(memory.Empty())
+	for i, changes := range batches {
+		commit := model.Commit{Version: model.Version{Revision: int64(i + 1)}}
+		for _, c := range changes {
+			if c.Op == relations.OpLink {
+				commit.Links = append(commit.Links, model.LinkChange{Link: c.Link()})
+			} else {
+				commit.Records = append(commit.Records, relations.Record{Entity: c.Entity(), Generation: new(int64(0)), RecordRevision: int64(i + 1), Properties: c.Properties})
+			}
+		}
+		require.NoError(t, feed.Append(feed.Latest().Version(), []model.Commit{commit}))
+	}
+	return source{feed.Latest(), feed, model.Everything}
+}
+
+// lastDiff lends the diff of one change to an estate.
+func lastDiff(t *testing.T, estate []relations.Change, change relations.Change, use func(*Diff)) {
+	diff, err := NewDiff(t.Context(), viewOf(t, estate, []relations.Change{change}), model.Version{Revision: 1})
+	require.NoError(t, err)
+	use(diff)
+}
+
+func requestFor(t *testing.T, query relations.Query) Request {
+	selection, err := Compile(query)
+	require.NoError(t, err)
+	return Request{Tenant: "acme", Selection: selection, Limit: 10, MaxBytes: 1000}
+}
+
+func TestSearchesFarFromAChangeShareOneWalk(t *testing.T) {
+	lastDiff(t, reference.Links("SITE/s > ROOM/busy", "SITE/s > ROOM/0"), reference.Links("ROOM/busy > SENSOR/a")[0], func(diff *Diff) {
+		expansions, expand := 0, diff.after.expand
+		diff.after.expand = func(ctx context.Context, spans []walk.Span, visit func(*walk.Neighbor) error) error {
+			expansions++
+			return expand(ctx, spans, visit)
+		}
+		notices := func(room any) []relations.Notice {
+			page, err := diff.QuickChanges(t.Context(), requestFor(t, relations.Query{Under: new(reference.Entity(fmt.Sprint("ROOM/", room)))}))
+			require.NoError(t, err)
+			return page.Items
+		}
+		assert.Empty(t, notices(0))
+		first := expansions
+		for room := range 100 {
+			assert.Empty(t, notices(room))
+		}
+		assert.Equal(t, first, expansions)
+		assert.Len(t, notices("busy"), 1)
+	})
+}
+
+func TestChangeWithAVastNeighborhoodIsNotPassedOver(t *testing.T) {
+	rooms := reference.Fan("SITE/s", "ROOM", 2*baseRelations)
+	lastDiff(t, rooms, relations.NewPut(reference.Entity("SITE/s"), []byte(`{"open":true}`)), func(diff *Diff) {
+		_, err := diff.QuickChanges(t.Context(), requestFor(t, relations.Query{Above: new(rooms[0].Link().Target)}))
+		assert.ErrorIs(t, err, ErrCostly)
+	})
+}
+
+func TestPathThatTurnsDoesNotWalkTheWholeEstate(t *testing.T) {
+	estate := append(reference.Fan("SITE/s", "ROOM", 500), reference.Links("SITE/s > ROOM/a", "ROOM/a > SENSOR/1", "ROOM/a > SENSOR/2")...)
+	lastDiff(t, estate, relations.NewPut(reference.Entity("SENSOR/2"), []byte(`{}`)), func(diff *Diff) {
+		rows, expand := 0, diff.after.expand
+		diff.after.expand = func(ctx context.Context, spans []walk.Span, visit func(*walk.Neighbor) error) error {
+			return expand(ctx, spans, func(n *walk.Neighbor) error {
+				rows++
+				return visit(n)
+			})
+		}
+		page, err := diff.QuickChanges(t.Context(), requestFor(t, relations.Query{From: new(reference.Entity("SENSOR/1")), Path: "IS_CONTAINED_BY,CONTAINS"}))
+		require.NoError(t, err)
+		assert.Len(t, page.Items, 1)
+		assert.Less(t, rows, 10)
+	})
+}
+
+func TestLargeFilterOnALargeRecordIsNotQuick(t *testing.T) {
+	large := relations.NewPut(reference.Entity("A/a"), []byte(`{"battery":1,"readings":[`+strings.Repeat("1,", 25_000)+`1]}`))
+	lastDiff(t, nil, large, func(diff *Diff) {
+		page, err := diff.QuickChanges(t.Context(), requestFor(t, relations.Query{Filter: "(battery<20)"}))
+		require.NoError(t, err)
+		assert.Len(t, page.Items, 1)
+		_, err = diff.QuickChanges(t.Context(), requestFor(t, relations.Query{Filter: "(|" + strings.Repeat("(readings=2)", 1100) + ")"}))
+		assert.ErrorIs(t, err, ErrCostly)
+	})
+}
+
+func TestSearchesKeepWithinTheirMemory(t *testing.T) {
+	view := viewOf(t, slices.Concat(reference.Fan("SITE/vast", "A", 60_000), reference.Fan("SITE/1", "B", 15_000), reference.Fan("SITE/2", "C", 15_000)))
+	searcher := NewSearcher(1 << 20)
+	find := func(site string) error {
+		_, err := searcher.Find(t.Context(), view, requestFor(t, relations.Query{Under: new(reference.Entity(site))}))
+		return err
+	}
+	assert.ErrorIs(t, find("SITE/vast"), relations.ErrTooLarge)
+	require.NoError(t, find("SITE/1"))
+	require.NoError(t, find("SITE/2"), "what is only kept makes way")
+	require.Len(t, searcher.kept, 1)
+
+	searcher.forgetOldest()
+	require.True(t, searcher.memory.Claim("another").TryGrow(1<<20), "every search has given its memory back")
+	assert.ErrorIs(t, find("SITE/1"), relations.ErrOverloaded)
+}

@@ -1,0 +1,208 @@
+package search
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+	"unique"
+	"unsafe"
+
+	"github.com/armp/armp/internal/base/guard"
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/relations"
+)
+
+const (
+	// maxFollowed is the most relations that one walk may follow.
+	maxFollowed = 4_000_000
+	// A set that takes several pages is kept for the next.
+	maxKept = 64
+	keptFor = 30 * time.Second
+	// bytesPerClaim is how much memory a search uses before it asks for any, and then asks for at a time.
+	bytesPerClaim = 256 << 10
+)
+
+var errNoMemory = relations.Errorf(relations.ErrOverloaded, "other searches have all the memory that this replica gives them; try again shortly")
+
+// Searcher searches any tenant, within one budget of memory. It is safe for concurrent use.
+type Searcher struct {
+	memory *guard.Budget
+
+	mu sync.Mutex
+	// kept is in the order of last use.
+	kept []*keptSet
+}
+
+// NewSearcher returns a searcher whose searches may together hold so many bytes of entities.
+func NewSearcher(maxBytes int) *Searcher { return &Searcher{memory: guard.NewBudget(maxBytes)} }
+
+// keptSet is what a search found at one version, which never changes.
+type keptSet struct {
+	setKey
+	version model.Version
+	set     entitySet
+	claim   *guard.Claim
+	expiry  *time.Timer
+}
+
+// setKey names either a traversal or a [Listing].
+type setKey struct {
+	tenant, shape string
+	start         relations.Entity
+	depth         int
+
+	query     unique.Handle[string]
+	assetType string
+}
+
+// meter keeps one search's memory within the searcher's budget.
+type meter struct {
+	searcher *Searcher
+	claim    *guard.Claim
+	// ownNames is set if the entities' names are not the cache's.
+	ownNames bool
+	used     int
+}
+
+func (s *Searcher) newMeter(tenant string, ownNames bool) *meter {
+	return &meter{searcher: s, claim: s.memory.Claim(tenant), ownNames: ownNames}
+}
+
+func (m *meter) add(entity relations.Entity, bytes int) error {
+	m.used += bytes
+	if m.ownNames {
+		m.used += model.EntitySize(entity) + 16
+	}
+	if m.used <= m.claim.Bytes()+bytesPerClaim {
+		return nil
+	}
+	more := m.used - m.claim.Bytes()
+	if size := m.searcher.memory.Size(); m.used > size {
+		return relations.Errorf(relations.ErrTooLarge, "the search would take over the %d MiB that this replica gives searches; narrow it with via or depth", size>>20)
+	}
+	for !m.claim.TryGrow(more) {
+		if !m.searcher.forgetOldest() {
+			return errNoMemory
+		}
+	}
+	return nil
+}
+
+// reachable returns all that the request's traversal leads to.
+func (s *Searcher) reachable(ctx context.Context, view model.View, request Request) (entitySet, error) {
+	return s.reach(ctx, view, request, func(found []member) ([]member, error) { return found, nil })
+}
+
+// reach is reachable for a caller that may not need it all. A set that is not to be kept goes through narrow before it is sorted.
+func (s *Searcher) reach(ctx context.Context, view model.View, request Request, narrow func([]member) ([]member, error)) (entitySet, error) {
+	t := request.Selection.traversal
+	key := setKey{tenant: request.Tenant, shape: t.shape, start: t.start, depth: t.depth}
+	if kept := s.recall(key, func(version model.Version) bool { return version == view.Version() }); kept != nil {
+		return kept.set, nil
+	}
+	m := s.newMeter(request.Tenant, view.Cached() == model.Nothing)
+	found, err := t.follow(ctx, view, m)
+	m.claim.Release()
+	if err != nil {
+		return nil, err
+	}
+	// From memory, a short walk is as quick to make again.
+	if len(found) > min(request.Limit, request.Selection.chunk) && (m.ownNames || m.used > bytesPerClaim) {
+		set := sorted(found)
+		s.keep(key, view.Version(), set, m.ownNames)
+		return set, nil
+	}
+	found, err = narrow(found)
+	return sorted(found), err
+}
+
+// follow returns where the traversal leads, nearest first.
+func (t *traversal) follow(ctx context.Context, reader model.Reader, m *meter) ([]member, error) {
+	r, err := t.route(reader.Vocabulary())
+	if err != nil {
+		return nil, err
+	}
+	found, err := r.walk(ctx, paging(reader, rowsPerQuery), &walkLimits{relations: maxFollowed, memory: m.add}, t.start)
+	if errors.Is(err, errTooFar) {
+		return nil, relations.Errorf(relations.ErrTooLarge, "the search would follow over %d relations; narrow it with via or depth", maxFollowed)
+	}
+	return found, err
+}
+
+// Subtree lends an entity and all below it, sorted.
+func (s *Searcher) Subtree(ctx context.Context, tenant string, view model.View, root relations.Entity, use func([]relations.Entity) error) error {
+	m := s.newMeter(tenant, view.Cached() == model.Nothing)
+	defer m.claim.Release()
+	found, err := (&traversal{start: root}).follow(ctx, view, m)
+	if err != nil {
+		return err
+	}
+	below := sorted(found)
+	at, _ := below.find(root)
+	return use(slices.Insert(below.entities(), at, root))
+}
+
+// recall returns the most recently used set whose version will do, or nil.
+func (s *Searcher) recall(key setKey, willDo func(model.Version) bool) *keptSet {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for i, kept := range slices.Backward(s.kept) {
+		if kept.setKey == key && willDo(kept.version) {
+			kept.expiry.Reset(keptFor)
+			s.kept = append(slices.Delete(s.kept, i, i+1), kept)
+			return kept
+		}
+	}
+	return nil
+}
+
+// keep stores a set if there is room for it.
+func (s *Searcher) keep(key setKey, version model.Version, set entitySet, ownNames bool) {
+	bytes := cap(set) * int(unsafe.Sizeof(member{}))
+	for i := 0; ownNames && i < len(set); i++ {
+		bytes += model.EntitySize(set[i].Entity) + 16
+	}
+	if bytes > s.memory.Size() {
+		return
+	}
+	kept := &keptSet{setKey: key, version: version, set: set, claim: s.memory.Claim(key.tenant)}
+	for !kept.claim.TryGrow(bytes) {
+		if !s.forgetOldest() {
+			return
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	kept.expiry = time.AfterFunc(keptFor, func() { s.forget(kept) })
+	s.kept = append(s.kept, kept)
+	if len(s.kept) > maxKept {
+		s.forgetAt(0)
+	}
+}
+
+func (s *Searcher) forget(kept *keptSet) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if i := slices.Index(s.kept, kept); i >= 0 {
+		s.forgetAt(i)
+	}
+}
+
+// forgetOldest reports whether there was a set to forget.
+func (s *Searcher) forgetOldest() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(s.kept) == 0 {
+		return false
+	}
+	s.forgetAt(0)
+	return true
+}
+
+func (s *Searcher) forgetAt(i int) {
+	s.kept[i].expiry.Stop()
+	s.kept[i].claim.Release()
+	s.kept = slices.Delete(s.kept, i, i+1)
+}

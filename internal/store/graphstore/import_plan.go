@@ -1,0 +1,299 @@
+package graphstore
+
+import (
+	"context"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgtype/zeronull"
+
+	"github.com/armp/armp/internal/model/plan"
+	"github.com/armp/armp/relations"
+)
+
+// Keys are planned before the lock. Under it, only those are planned again that another write has changed meanwhile.
+
+// unplannedSQL selects, in order, the changes in a staged table to each key that has no plan. For a replace, each other
+// key on which the dataset in $2 has a claim comes as a row with no op. released makes that row from such a claim.
+func (m *importer) unplannedSQL(table, keys, released string) string {
+	lacks := func(table string) string {
+		return `NOT EXISTS (SELECT FROM ` + table + ` WHERE (` + keys + `) = (given.` + strings.ReplaceAll(keys, ", ", ", given.") + `))`
+	}
+	rows := `SELECT * FROM staged_` + table
+	if m.Options.Replace {
+		rows += ` UNION ALL SELECT * FROM (` + released + ` AND tenant_id = $1 AND claimant = $2 AND claimant <> '' OFFSET 0) given (` + keys + `) WHERE ` + lacks("staged_"+table)
+	}
+	sql := `SELECT * FROM (` + rows + `) given`
+	if m.stage.planned {
+		sql += ` WHERE ` + lacks("planned_"+table)
+	}
+	return `(` + sql + ` ORDER BY ` + keys + `, seq) given`
+}
+
+// These put what is stored beside each change. Stored tables are only ever probed, so an import costs what its file does,
+// whatever the tenant has. Claimants are null for a key that is not stored.
+
+func (m *importer) linksBesideStoredSQL() string {
+	storedProperties := `NULL`
+	if m.stage.replacesProperties {
+		storedProperties = `(SELECT properties FROM relation_properties WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) LIMIT 1)`
+	}
+	return `
+	SELECT ` + givenKey + `, line, op, given.properties AS given_properties, stored.*
+	FROM ` + m.unplannedSQL("links", keyColumns, `SELECT `+keyColumns+`, 0, 0, '', NULL FROM claims WHERE relation_type <> ''`) + `
+	LEFT JOIN LATERAL (
+		SELECT CASE WHEN ` + hasClaimsSQL + ` THEN ` + linkClaimantsSQL + ` ELSE '{}' END AS claimants, ` + storedProperties + ` AS stored_properties
+		FROM relations WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) LIMIT 1) stored ON true
+	ORDER BY 1, 2, 3, 4, 5, seq`
+}
+
+func (m *importer) recordsBesideStoredSQL() string {
+	return `
+	SELECT entity_type, entity_id, stored.generation, coalesce(stored.added_revision, 0), coalesce(stored.asset_type, ''),
+		coalesce(stored.owner, ''), ttl, orphan_since, stored.properties AS stored_properties, claimants,
+		line, op, given.generation, if_revision, given.asset_type, given.owner, given.properties AS given_properties
+	FROM ` + m.unplannedSQL("records", "entity_type, entity_id",
+		`SELECT source_type, source_id, 0, 0, '', NULL::int8, NULL::int8, '', '', NULL FROM claims WHERE relation_type = ''`) + `
+	LEFT JOIN LATERAL (
+		SELECT generation, added_revision, asset_type, owner, ttl, orphan_since, properties,
+			CASE WHEN ` + hasClaimsSQL + ` THEN ` + recordClaimantsSQL + ` ELSE '{}' END AS claimants
+		FROM records WHERE tenant_id = $1 AND entity_type = given.entity_type AND entity_id = given.entity_id LIMIT 1) stored ON true
+	ORDER BY entity_type, entity_id, seq`
+}
+
+const (
+	propertyBytesSQL = `coalesce(octet_length(given_properties), 0) + coalesce(octet_length(stored_properties), 0)`
+	effectColumns    = `part, n, old_claimants, new_claimants`
+)
+
+func (m *importer) file() plan.File {
+	file := plan.File{Claimant: plan.DatasetClaimant(m.Options.Dataset), Replace: m.Options.Replace, Ordered: m.Source.Ordered()}
+	if m.reverts != 0 {
+		file.Claimant = plan.NoClaim
+	}
+	return file
+}
+
+// planKeys works out the net effect on each key that has no plan.
+func (m *importer) planKeys(ctx context.Context) error {
+	args := []any{m.Tenant}
+	if m.Options.Replace {
+		args = append(args, m.file().Claimant)
+	}
+	if err := m.planLinks(ctx, args); err != nil {
+		return err
+	}
+	if err := m.planRecords(ctx, args); err != nil {
+		return err
+	}
+	m.stage.planned = true
+	return m.tx.SendBulk(ctx, func() { m.tx.Queue(`ANALYZE planned_links (part, relation_type), planned_records (part)`) })
+}
+
+// effectValues returns a key's effectColumns.
+func (m *importer) effectValues(part plan.Part, stored []string, claims plan.ClaimsResult) (values [4]any) {
+	m.numbered[part]++
+	values[0], values[1] = int16(part), m.numbered[part]
+	if stored != nil {
+		values[2] = stored
+	}
+	if claims.ClaimsChanged {
+		values[3] = append([]string{}, claims.Claimants...)
+	}
+	return values
+}
+
+// stagedLink is a change beside the link that is stored.
+type stagedLink struct {
+	link       relations.Link
+	line       int
+	op         string
+	properties []byte
+	// claimants is nil if the link is not stored.
+	claimants        []string
+	storedProperties []byte
+}
+
+func (m *importer) planLinks(ctx context.Context, args []any) error {
+	out := copier{table: "planned_links", columns: columnsOf(keyColumns + ", " + effectColumns + ", line, properties")}
+	var first stagedLink
+	var lines plan.LinkLines
+	finish := func() error {
+		if first.link.Type == "" {
+			return nil
+		}
+		result := lines.Result()
+		k, e := linkKey(first.link), m.effectValues(result.Part, first.claimants, result.ClaimsResult)
+		return out.add(ctx, m.tx, len(result.Properties), k[0], k[1], k[2], k[3], k[4], e[0], e[1], e[2], e[3], lines.Line, result.Properties)
+	}
+
+	file := m.file()
+	staged := cursor[stagedLink]{
+		name: "staged_link", query: m.linksBesideStoredSQL(), args: args,
+		fields: func(r *stagedLink) []any {
+			return linkFields(&r.link, &r.line, &r.op, &r.properties, &r.claimants, &r.storedProperties)
+		},
+	}
+	if m.stage.replacesProperties {
+		staged.bytes = propertyBytesSQL
+	}
+	err := staged.each(ctx, m.tx, func(r stagedLink) error {
+		if r.link != first.link {
+			if err := finish(); err != nil {
+				return err
+			}
+			first = r
+			lines = file.Link(plan.StoredLink{Link: r.link, Exists: r.claimants != nil, Properties: string(r.storedProperties), Claimants: r.claimants})
+		}
+		if r.op == "" {
+			return nil
+		}
+		return m.refuse(r.line, lines.Take(r.line, relations.Change{Op: relations.Op(r.op), Properties: r.properties}))
+	})
+	if err == nil {
+		err = finish()
+	}
+	if err != nil {
+		return err
+	}
+	return out.flush(ctx, m.tx)
+}
+
+// stagedRecord is a change beside the record that is stored.
+type stagedRecord struct {
+	stored relations.Record
+	// claimants is nil if the record is not stored.
+	claimants []string
+	line      int
+	change    relations.Change
+}
+
+func (m *importer) planRecords(ctx context.Context, args []any) error {
+	out := copier{table: "planned_records", columns: columnsOf("entity_type, entity_id, " + effectColumns + ", generation, asset_type, properties, owner, ttl, orphan_since")}
+	var first stagedRecord
+	var lines plan.RecordLines
+	finish := func() error {
+		if first.stored.Type == "" {
+			return nil
+		}
+		result := lines.Result()
+		r := relations.Record{Entity: first.stored.Entity}
+		if result.Part == plan.Puts {
+			r = result.Record
+			if err := m.checkRecord(ctx, lines.Line, r); err != nil {
+				return err
+			}
+		}
+		e := m.effectValues(result.Part, first.claimants, result.ClaimsResult)
+		return out.add(ctx, m.tx, len(r.Properties), r.Type, r.ID, e[0], e[1], e[2], e[3],
+			r.Generation, r.AssetType, string(r.Properties), zeronull.Text(r.Owner), r.TTL, zeronull.Timestamptz(r.OrphanSince))
+	}
+
+	file := m.file()
+	err := cursor[stagedRecord]{
+		name: "staged_record", query: m.recordsBesideStoredSQL(), args: args, bytes: propertyBytesSQL,
+		fields: func(r *stagedRecord) []any {
+			c := &r.change
+			return recordFields(&r.stored, &r.claimants, &r.line, &c.Op, &c.Generation, &c.IfRecordRevision, &c.AssetType, &c.Owner, (*[]byte)(&c.Properties))
+		},
+	}.each(ctx, m.tx, func(r stagedRecord) error {
+		if r.stored.Entity != first.stored.Entity {
+			if err := finish(); err != nil {
+				return err
+			}
+			first, lines = r, file.Record(r.stored, r.claimants)
+		}
+		if r.change.Op == "" {
+			return nil
+		}
+		return m.refuse(r.line, lines.Take(r.line, r.change))
+	})
+	if err == nil {
+		err = finish()
+	}
+	if err != nil {
+		return err
+	}
+	return out.flush(ctx, m.tx)
+}
+
+func (m *importer) checkRecord(ctx context.Context, line int, record relations.Record) error {
+	if err := m.loadAssetType(ctx, plan.SchemaName(record)); err != nil {
+		return err
+	}
+	return m.refuse(line, m.types.CheckRecord(ctx, record, m.assetTypes))
+}
+
+// changedKeysSQL selects the keys of a table's rows that were added or removed after revision $2. OFFSET keeps each part a reading of the log.
+func (t *table) changedKeysSQL() string {
+	return t.sql(`
+	(SELECT {keys} FROM {table} WHERE tenant_id = $1 AND added_ordinal > 0 AND added_revision > $2 OFFSET 0)
+	UNION ALL
+	(SELECT {keys} FROM past_{table} WHERE tenant_id = $1 AND removed_ordinal > 0 AND removed_revision > $2 OFFSET 0)`)
+}
+
+var (
+	consultedChangedSQL = `
+	SELECT EXISTS (SELECT FROM (` + relationsTable.changedKeysSQL() + `) entry, LATERAL (VALUES
+		(source_type, source_id, false, relation_type), (source_type, source_id, false, ''),
+		(target_type, target_id, true, relation_type), (target_type, target_id, true, '')
+	) span (entity_type, entity_id, upward, span_type)
+	WHERE (entity_type, entity_id, upward, span_type) IN (SELECT * FROM consulted))`
+
+	forgetChangedSQL = [...]string{
+		`DELETE FROM planned_links WHERE (` + keyColumns + `) IN (` + relationsTable.changedKeysSQL() + ` UNION ALL ` + propertiesTable.changedKeysSQL() + `)`,
+		`DELETE FROM planned_records WHERE (entity_type, entity_id) IN (` + recordsTable.changedKeysSQL() + `)`,
+	}
+
+	// Claims change without a revision, so the log cannot tell of them.
+	forgetReclaimedSQL = [...]string{
+		`DELETE FROM planned_links given WHERE CASE WHEN old_claimants IS NOT NULL THEN old_claimants <> ` + linkClaimantsSQL + ` END`,
+		`DELETE FROM planned_records given WHERE CASE WHEN old_claimants IS NOT NULL THEN old_claimants <> ` + recordClaimantsSQL + ` END`,
+	}
+)
+
+// catchUp takes in what others have written between the start of the import and its lock.
+func (m *importer) catchUp(ctx context.Context) error {
+	var forgotten [4]int64
+	if m.graph.version.Revision != m.start {
+		if err := m.steps(ctx, m.checkUntouched, m.checkCurrent); err != nil {
+			return err
+		}
+	}
+	err := m.tx.SendBulk(ctx, func() {
+		for i := range 2 {
+			if m.graph.version.Revision != m.start {
+				m.tx.QueueCount(forgetChangedSQL[i], []any{m.Tenant, m.start}, &forgotten[i])
+			}
+			if m.graph.hasClaims {
+				m.tx.QueueCount(forgetReclaimedSQL[i], []any{m.Tenant}, &forgotten[2+i])
+			}
+		}
+	})
+	// Only an import adds to a dataset, and a tenant's jobs run one at a time. So a replace has no new keys to release.
+	if err != nil || forgotten == [4]int64{} {
+		return err
+	}
+	return m.planKeys(ctx)
+}
+
+// checkCurrent fails if the staged changes may no longer be what the file comes to.
+func (m *importer) checkCurrent(ctx context.Context) error {
+	var declared string
+	var consultedChanged, pruned bool
+	m.tx.QueueRows(declaredSQL, []any{m.Tenant}, []any{&declared}, nil)
+	m.tx.QueueRows(`SELECT oldest_revision > $2 FROM tenants WHERE tenant_id = $1`, []any{m.Tenant, m.start}, []any{&pruned}, nil)
+	err := m.tx.SendBulk(ctx, func() {
+		if m.stage.indexed {
+			m.tx.QueueRows(consultedChangedSQL, []any{m.Tenant, m.start}, []any{&consultedChanged}, nil)
+		}
+	})
+	switch {
+	case err != nil:
+		return err
+	case pruned:
+		return relations.Errorf(relations.ErrUnavailable, "the job took longer than history is kept, and cannot tell what changed meanwhile, so nothing was written")
+	case consultedChanged || declared != m.declared:
+		return errOutdated
+	}
+	return nil
+}

@@ -1,0 +1,110 @@
+package graphstore
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/armp/armp/internal/store/postgres"
+)
+
+const (
+	scratchLink = `source_type text COLLATE "C", source_id text COLLATE "C", relation_type text COLLATE "C",
+		target_type text COLLATE "C", target_id text COLLATE "C"`
+	scratchEntity = `entity_type text COLLATE "C", entity_id text COLLATE "C"`
+
+	// A key's net effect is its plan.Part, and n its place in that part. old_claimants is null if the key was
+	// not stored, and new_claimants if they stay as they are.
+	scratchEffect = `part int2, n int4, old_claimants text[] COLLATE "C", new_claimants text[] COLLATE "C"`
+)
+
+var scratchTables = []string{
+	// The changes, in the order of seq.
+	`staged_links (` + scratchLink + `, seq int8, line int4, op text, properties text)`,
+	`staged_records (` + scratchEntity + `, seq int8, line int4, op text, generation int8, if_revision int8, asset_type text, owner text, properties text)`,
+	// The spans of stored links that a move or delete has depended on. An empty type stands for all.
+	`consulted (` + scratchEntity + `, upward bool, relation_type text COLLATE "C")`,
+
+	// One row for each key that has been planned.
+	`planned_links (` + scratchLink + `, ` + scratchEffect + `, line int4, properties text)`,
+	`planned_records (` + scratchEntity + `, ` + scratchEffect + `, generation int8, asset_type text, properties text,
+		owner text, ttl int8, orphan_since timestamptz)`,
+}
+
+// copier adds rows to a temporary table, a round trip's worth at a time.
+type copier struct {
+	table   string
+	columns []string
+	rows    [][]any
+	bytes   int
+}
+
+// add takes a row, and the bytes of the JSON in it.
+func (c *copier) add(ctx context.Context, tx *postgres.Tx, bytes int, row ...any) error {
+	c.rows = append(c.rows, row)
+	c.bytes += bytes
+	if len(c.rows) < rowsPerScan && c.bytes < bytesPerTrip {
+		return nil
+	}
+	return c.flush(ctx, tx)
+}
+
+func (c *copier) flush(ctx context.Context, tx *postgres.Tx) error {
+	err := tx.Copy(ctx, c.table, c.columns, c.rows)
+	c.rows, c.bytes = nil, 0
+	return err
+}
+
+// cursor is a query of any size, whose rows are read a few MiB at a time.
+type cursor[Row any] struct {
+	// name must stand for one shape of row, since statements are cached by their text.
+	name  string
+	query string
+	args  []any
+	// bytes is an expression for the size of the JSON in a row, if it has any.
+	bytes  string
+	fields func(*Row) []any
+}
+
+// A row has at most two JSON objects, so minRowsPerFetch of them always fit.
+const (
+	bytesPerFetch   = 2 * bytesPerTrip
+	minRowsPerFetch = 32
+	midRowsPerFetch = 400
+)
+
+// each calls visit for each row, between round trips, so it may use the transaction too.
+func (c cursor[Row]) each(ctx context.Context, tx *postgres.Tx, visit func(Row) error) error {
+	// Each row says how many of those after it are safe to fetch.
+	next := fmt.Sprint(rowsPerScan)
+	if c.bytes != "" {
+		fits := func(rows int) string {
+			return fmt.Sprintf(`WHEN sum(coalesce(%s, 0)) OVER (ROWS BETWEEN CURRENT ROW AND %d FOLLOWING) <= %d THEN %[2]d`, c.bytes, rows, bytesPerFetch)
+		}
+		next = fmt.Sprintf(`CASE %s %s ELSE %d END`, fits(rowsPerScan), fits(midRowsPerFetch), minRowsPerFetch)
+	}
+	// All the work is done for the first row, which comes alone. A statement that is both slow and
+	// long in the sending would look to [postgres.EvictStalled] like that of a frozen replica.
+	query := `WITH found AS MATERIALIZED (` + c.query + `) SELECT *, ` + next + ` FROM found WHERE (SELECT count(*) FROM found) > 0`
+	if err := tx.SendBulk(ctx, func() { tx.Queue(`DECLARE `+c.name+` NO SCROLL CURSOR FOR `+query, c.args...) }); err != nil {
+		return err
+	}
+
+	var rows []Row
+	var row Row
+	for count := 1; ; {
+		asked := count
+		rows = rows[:0]
+		err := tx.SendBulk(ctx, func() {
+			tx.QueueRows(fmt.Sprintf(`FETCH %d FROM %s`, asked, c.name), nil, append(c.fields(&row), &count), func() { rows = append(rows, row) })
+		})
+		for i := 0; i < len(rows) && err == nil; i++ {
+			err = visit(rows[i])
+		}
+		if err != nil || len(rows) < asked {
+			// It goes with the next round trip, so that a step can be run again after an error of its own.
+			tx.Queue(`CLOSE ` + c.name)
+			return err
+		}
+		clear(rows)
+	}
+}

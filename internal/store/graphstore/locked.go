@@ -1,0 +1,56 @@
+package graphstore
+
+import (
+	"context"
+
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/plan"
+	"github.com/armp/armp/internal/store/postgres"
+)
+
+// lockedGraph is a tenant's latest graph under its write lock. Its fields are known after the first Send.
+type lockedGraph struct {
+	tx      *postgres.Tx
+	tenant  string
+	latest  latestState
+	version model.Version
+	// floor is what the next revision must lie above, since the last restore.
+	floor              int64
+	erasing, hasClaims bool
+}
+
+const lockSQL = `
+SELECT revision, stamp, (SELECT coalesce(max(revision_floor), 0) FROM restores), erasure IS NOT NULL, has_claims
+FROM tenants WHERE tenant_id = $1 FOR NO KEY UPDATE`
+
+// lock queues the statements that take a tenant's lock, so that the first reads travel with them.
+func (s *Store) lock(tenant string) *lockedGraph {
+	g := lockIn(postgres.Begin(s.pool, postgres.Locking), tenant)
+	g.latest.queueDeclarations(namesSQL, []any{tenant, nil}, &g.latest.relationTypes)
+	return g
+}
+
+func lockIn(tx *postgres.Tx, tenant string) *lockedGraph {
+	g := &lockedGraph{tx: tx, tenant: tenant, latest: latestOf(tx, tenant)}
+	tx.Queue(`INSERT INTO tenants (tenant_id) VALUES ($1) ON CONFLICT DO NOTHING`, tenant)
+	tx.QueueRows(lockSQL, []any{tenant}, []any{&g.version.Revision, &g.version.Stamp, &g.floor, &g.erasing, &g.hasClaims}, nil)
+	return g
+}
+
+// revisionAfter returns the number of the revision that follows one.
+func (g *lockedGraph) revisionAfter(revision int64) int64 { return max(revision, g.floor) + 1 }
+
+// commit makes one effect the next revision, even if it is empty.
+func (g *lockedGraph) commit(ctx context.Context, correlationID string, effect plan.Effect) error {
+	journal, by := newJournal(g), author{correlationID: correlationID}
+	if !effect.Changed() {
+		journal.open(by, 0)
+	}
+	if err := journal.append(ctx, by, effect); err != nil {
+		return err
+	}
+	if err := journal.finish(ctx); err != nil {
+		return err
+	}
+	return g.tx.Commit(ctx)
+}

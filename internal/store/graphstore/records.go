@@ -1,0 +1,94 @@
+package graphstore
+
+import (
+	"context"
+
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/store/postgres"
+	"github.com/armp/armp/relations"
+)
+
+// Each ORDER BY that looks needless names the index to use.
+const hasLinkSQL = `EXISTS (
+	(SELECT FROM relations
+	WHERE tenant_id = $1 AND near_type = given.entity_type AND near_id = given.entity_id AND added_revision <= $2
+	ORDER BY relation_type, far_type LIMIT 1)
+	UNION ALL
+	(SELECT FROM past_relations
+	WHERE $3 AND tenant_id = $1 AND near_type = given.entity_type AND near_id = given.entity_id
+		AND removed_revision > $2 AND added_revision <= $2
+	ORDER BY removed_revision LIMIT 1))`
+
+const recordColumnsSQL = `given.entity_type, given.entity_id, generation, coalesce(added_revision, 0), coalesce(asset_type, ''),
+	coalesce(owner, ''), ttl, orphan_since`
+
+var (
+	describeSQL = `
+	SELECT ` + recordColumnsSQL + `, properties,
+		CASE WHEN generation IS NOT NULL OR ` + facing(relations.Up, hasLinkSQL) + ` THEN true ELSE ` + facing(relations.Down, hasLinkSQL) + ` END,
+		CASE WHEN $6 THEN NOT ` + facing(relations.Up, hasLinkSQL) + ` ELSE false END
+	FROM unnest($4::text[], $5::text[]) WITH ORDINALITY AS given (entity_type, entity_id, position)
+	LEFT JOIN LATERAL ` + recordsTable.atSQL() + ` record ON true ORDER BY position`
+
+	// A key that has had a record, but has none at the revision, comes with no generation.
+	recordsSQL = `
+	SELECT DISTINCT ON (1, 2) * FROM (
+		(SELECT entity_type, entity_id, CASE WHEN added_revision <= $2 THEN generation END, added_revision, asset_type,
+			coalesce(owner, ''), ttl, orphan_since, properties FROM records
+		WHERE tenant_id = $1 AND (entity_type, entity_id) > ($4, $5) AND entity_type <= $6 ORDER BY 1, 2 LIMIT $7)
+		UNION ALL
+		SELECT ` + recordColumnsSQL + `, properties FROM ` + keysSQL("past_records", "entity_", "$3") + ` given
+		LEFT JOIN LATERAL ` + recordsTable.atSQL() + ` record ON true
+	) found ORDER BY 1, 2, 3 LIMIT $7`
+
+	propertiesSQL = `
+	SELECT given.position - 1, properties
+	FROM unnest($4::text[], $5::text[], $6::text[], $7::text[], $8::text[]) WITH ORDINALITY
+		AS given (source_type, source_id, relation_type, target_type, target_id, position),
+		LATERAL ` + propertiesTable.atSQL() + ` found ORDER BY position`
+)
+
+// recordFields returns where to scan recordColumnsSQL and properties, followed by more.
+func recordFields(r *relations.Record, more ...any) []any {
+	return append([]any{&r.Type, &r.ID, &r.Generation, &r.RecordRevision, &r.AssetType, &r.Owner, &r.TTL, postgres.Time(&r.OrphanSince), (*[]byte)(&r.Properties)}, more...)
+}
+
+func entityColumns(entities []relations.Entity) (types, ids []string) {
+	types, ids = make([]string, len(entities)), make([]string, len(entities))
+	for i, entity := range entities {
+		types[i], ids[i] = entity.Type, entity.ID
+	}
+	return types, ids
+}
+
+// Describe implements [model.Reader]. It takes one query.
+func (s *Snapshot) Describe(ctx context.Context, lookup model.Lookup, visit func(model.Description)) error {
+	var d model.Description
+	types, ids := entityColumns(lookup.Entities)
+	s.tx.QueueRows(describeSQL, s.args(types, ids, lookup.Roots), recordFields(&d.Record, &d.Exists, &d.Root), func() { visit(d) })
+	return s.tx.Send(ctx)
+}
+
+// Records implements [model.Reader]. It takes one query.
+func (s *Snapshot) Records(ctx context.Context, scan model.Scan, visit func(relations.Record)) error {
+	var record relations.Record
+	s.tx.QueueRows(recordsSQL, s.scanArgs(scan), recordFields(&record), func() {
+		if record.Generation == nil || scan.AssetType != "" && record.AssetType != scan.AssetType {
+			record = relations.Record{Entity: record.Entity}
+		}
+		visit(record)
+	})
+	return s.tx.Send(ctx)
+}
+
+// Properties implements [model.Reader]. It takes one query.
+func (s *Snapshot) Properties(ctx context.Context, links []relations.Link, visit func(index int, properties []byte)) error {
+	s.queueProperties(links, visit)
+	return s.tx.Send(ctx)
+}
+
+func (s *Snapshot) queueProperties(links []relations.Link, visit func(index int, properties []byte)) {
+	var index int
+	var properties []byte
+	s.tx.QueueRows(propertiesSQL, s.args(linkColumns(links)...), []any{&index, &properties}, func() { visit(index, properties) })
+}

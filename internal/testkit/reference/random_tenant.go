@@ -1,0 +1,135 @@
+package reference
+
+import (
+	"encoding/json"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/armp/armp/relations"
+)
+
+var (
+	// customNames may each be a passive name, or a type of its own. They sort on both sides of the built-in ones.
+	customNames = []string{"FED_BY", "A_PART_OF", "ZONED_BY"}
+	assetTypes  = []string{"A", "B", "PUMP"}
+	objects     = []string{
+		`{}`, `{"battery":17}`, `{"battery":80}`, `{"battery":null}`, `{"tags":["cellar","roof"], "battery":19.5}`, `{"tags":[]}`,
+		`{"place":{"floor":2}}`, `{"place":{"floor":null,"wing":"<ü\u0000>"}}`, `{"place":7,"serial":12345678901234567890123}`,
+	}
+)
+
+func pick[T any](rng *rand.Rand, items []T) T { return items[rng.IntN(len(items))] }
+
+// RandomChanges returns a short batch with changes of any kind, likely to touch what t has.
+func (t Tenant) RandomChanges(rng *rand.Rand) []relations.Change {
+	changes := make([]relations.Change, 1+rng.IntN(2)*rng.IntN(5))
+	for i := range changes {
+		switch roll := rng.IntN(20); {
+		case roll < 12:
+			changes[i] = t.randomLinkChange(rng)
+		case roll < 17:
+			changes[i] = t.randomRecordChange(rng)
+		default:
+			changes[i] = randomDeclaration(rng)
+		}
+	}
+	return changes
+}
+
+func (t Tenant) randomLinkChange(rng *rand.Rand) relations.Change {
+	change := t.Links.randomChange(rng)
+	if change.Op != relations.OpLink && change.Op != relations.OpUnlink {
+		return change
+	}
+	link, op := change.Link(), change.Op
+	if len(t.Links) > 0 && rng.IntN(4) == 0 {
+		link = pick(rng, slices.SortedFunc(maps.Keys(t.Links), relations.Link.Compare))
+	}
+	switch roll := rng.IntN(12); {
+	case roll == 0:
+		change = relations.NewLink(link.Source, pick(rng, customNames), link.Target)
+	case roll < 4 && !slices.Contains(customNames, link.Type):
+		change = relations.NewLink(link.Target, t.passiveName(link.Type), link.Source)
+	default:
+		change = relations.NewLink(link.Source, link.Type, link.Target)
+	}
+	change.Op = op
+	if op == relations.OpLink && rng.IntN(2) == 0 {
+		change.Properties = json.RawMessage(pick(rng, objects))
+	}
+	return change
+}
+
+func (t Tenant) randomRecordChange(rng *rand.Rand) relations.Change {
+	entity := pick(rng, Entities)
+	change, old := relations.NewPut(entity, json.RawMessage(pick(rng, objects))), t.Records[entity]
+	change.Op = pick(rng, []relations.Op{relations.OpPut, relations.OpMerge})
+	if rng.IntN(5) == 0 {
+		change.AssetType = pick(rng, assetTypes)
+	}
+	if rng.IntN(6) == 0 {
+		change = relations.NewClear(entity)
+	}
+	if rng.IntN(5) == 0 {
+		change.Generation = new(rng.Int64N(6))
+	}
+	if rng.IntN(5) == 0 {
+		change.IfRecordRevision = new(pick(rng, []int64{0, old.RecordRevision, old.RecordRevision}))
+	}
+	return change
+}
+
+func randomDeclaration(rng *rand.Rand) relations.Change {
+	d := relations.Declaration{RelationType: pick(rng, []string{"FEEDS", "FEEDS", "ZONES", "ZONES", "CONTAINS", "MANAGES"})}
+	switch roll := rng.IntN(8); {
+	case roll < 2:
+		d = relations.Declaration{AssetType: pick(rng, assetTypes), Schema: json.RawMessage(pick(rng, slices.Sorted(maps.Keys(schemas))))}
+	case roll < 3:
+		d.Alias = pick(rng, customNames)
+	default:
+		d.Acyclic, d.SingleSource = rng.IntN(2) == 0, rng.IntN(4) == 0
+		if passiveNames[d.RelationType] == "" && roll < 7 {
+			d.Passive = pick(rng, customNames)
+		}
+	}
+	if rng.IntN(3) == 0 {
+		return relations.NewUndeclare(d)
+	}
+	return relations.NewDeclare(d)
+}
+
+// RandomQuery returns a query that the model understands.
+func RandomQuery(rng *rand.Rand) (q relations.Query) {
+	for range rng.IntN(2) * rng.IntN(5) {
+		entity := pick(rng, Entities)
+		q.Patterns = append(q.Patterns, pick(rng, []relations.Pattern{{Type: entity.Type}, {ID: entity.ID}, relations.Pattern(entity)}))
+	}
+	if rng.IntN(2) == 0 {
+		q.Filter = pick(rng, slices.Sorted(maps.Keys(filters)))
+	}
+	q.Roots = rng.IntN(8) == 0
+
+	names := slices.Concat(RelationTypes, customNames, []string{"IS_CONTAINED_BY", "IS_CONTAINED_BY", "IS_MANAGED_BY", "INVERSE_OF_FEEDS"})
+	start := new(pick(rng, Entities))
+	switch rng.IntN(4) {
+	case 0:
+		return q
+	case 1:
+		q.Under = start
+	case 2:
+		q.Above = start
+	default:
+		var steps []string
+		for range 1 + rng.IntN(3) {
+			steps = append(steps, pick(rng, names)+pick(rng, []string{"", "+", "*", "*"}))
+		}
+		q.From, q.Path = start, strings.Join(steps, ",")
+	}
+	for i := rng.IntN(2) * rng.IntN(4); i > 0 && q.From == nil; i-- {
+		q.Via = append(q.Via, pick(rng, names))
+	}
+	q.Depth = rng.IntN(2) * rng.IntN(4)
+	return q
+}

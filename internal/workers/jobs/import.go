@@ -1,0 +1,95 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+
+	"github.com/armp/armp/internal/formats/edgefile"
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/store/graphstore"
+	"github.com/armp/armp/internal/workers/transfer"
+	"github.com/armp/armp/relations"
+)
+
+func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult, err error) {
+	options, err := parseOptions(a.Options, CheckImport)
+	if err != nil {
+		return result, err
+	}
+	a.report("opening", 0, 0)
+	upload, err := a.jobs.Transfers.Open(ctx, transfer.Key{Tenant: a.Tenant, ID: a.TransferID})
+	if err != nil {
+		return result, err
+	}
+	file, err := edgefile.Open(ctx, upload, upload.Size, options.FileOptions)
+	if err != nil {
+		return result, err
+	}
+	return a.write(options, func(request graphstore.Import) (relations.ImportResult, error) {
+		request.Source = &source{File: file, attempt: a}
+		result, err := a.jobs.Store.Import(ctx, request)
+		if options.DryRun {
+			result.Warnings = append(file.Warnings(), result.Warnings...)
+		}
+		return result, err
+	})
+}
+
+func (a *attempt) revert(ctx context.Context) (relations.ImportResult, error) {
+	options, err := parseOptions(a.Options, CheckRevert)
+	if err != nil {
+		return relations.ImportResult{}, err
+	}
+	return a.write(wire.ImportOptions{DryRun: options.DryRun}, func(request graphstore.Import) (relations.ImportResult, error) {
+		return a.jobs.Store.Revert(ctx, request, options.Revision)
+	})
+}
+
+// write runs an import that completes the job in its own transaction, and announces its commit.
+func (a *attempt) write(options wire.ImportOptions, run func(graphstore.Import) (relations.ImportResult, error)) (relations.ImportResult, error) {
+	result, err := run(graphstore.Import{
+		Tenant: a.Tenant, CorrelationID: a.CorrelationID, Caller: a.Caller, Options: options,
+		Receipt: a.Receipt,
+	})
+	if result.Changed && !options.DryRun {
+		a.jobs.Committed(a.Tenant)
+	}
+	return result, err
+}
+
+// source is a file as a [graphstore.ImportSource].
+type source struct {
+	*edgefile.File
+	attempt  *attempt
+	problems edgefile.Problems
+}
+
+var errEnough = errors.New("enough faults have been found")
+
+func (s *source) Read(ctx context.Context, visit func(int, relations.Change) error) error {
+	const changesPerReport = 1000
+	changes := 0
+	err := s.File.Read(ctx, &s.problems, func(line int, change relations.Change) error {
+		if changes%changesPerReport == 0 {
+			done, total := s.Progress()
+			s.attempt.report("reading", done, total)
+		}
+		changes++
+		if s.problems.Full() {
+			return errEnough
+		}
+		return visit(line, change)
+	})
+	if s.problems.Full() {
+		return s.problems.Err()
+	}
+	return err
+}
+
+func (s *source) Refuse(line int, fault *relations.Error) {
+	s.problems.Add(line, fault.Code, fault.Message)
+}
+
+func (s *source) Err() error { return s.problems.Err() }
+
+func (s *source) Phase(name string) { s.attempt.report(name, 0, 0) }
