@@ -21,62 +21,138 @@ linters:
       default-signifies-exhaustive: false
       ignore-types: ^reflect\.Kind$
     depguard:
-      # The layers of docs/architecture.md: imports point toward the domain.
+      # The layers of docs/architecture.md. Each names the layers that it may import, and no package escapes by being new.
       rules:
-        domain:
-          list-mode: strict
-          files: ["**/relations/*.go", "**/internal/model/tree/*.go", "**/internal/model/plan/*.go", "**/internal/memgraph/*.go", "**/internal/model/wire/*.go", "**/internal/base/object/*.go", "**/internal/model/vocab/*.go", "**/internal/model/walk/*.go", "!$test"]
+        base:
+          list-mode: lax
+          files: ["**/relations/*.go", "**/avro/*.go", "**/internal/base/**", "!**/test/**", "!$test"]
           allow:
-            - $gostd
-            - github.com/armp/armp/internal/base/object
-            - github.com/armp/armp/internal/model/schema
-            - github.com/armp/armp/internal/model/vocab
-            - github.com/armp/armp/internal/model/walk
             - github.com/armp/armp/relations
-        client:
+            - github.com/armp/armp/avro
+            - github.com/armp/armp/internal/base
+          deny: [{ pkg: github.com/armp/armp, desc: it is in a later layer }]
+        model:
+          list-mode: lax
+          files: ["**/internal/model/**", "**/client/*.go", "!**/docs/**", "!**/test/**", "!$test"]
+          allow:
+            - github.com/armp/armp/relations
+            - github.com/armp/armp/avro
+            - github.com/armp/armp/internal/base
+            - github.com/armp/armp/internal/model
+          deny: [{ pkg: github.com/armp/armp, desc: it is in a later layer }]
+        formats:
+          list-mode: lax
+          files: ["**/internal/formats/**", "!**/test/**", "!$test"]
+          allow:
+            - github.com/armp/armp/relations
+            - github.com/armp/armp/avro
+            - github.com/armp/armp/internal/base
+            - github.com/armp/armp/internal/model
+            - github.com/armp/armp/internal/formats
+          deny: [{ pkg: github.com/armp/armp, desc: it is in a later layer }]
+        store:
+          list-mode: lax
+          files: ["**/internal/store/**", "**/migrations/*.go", "!**/test/**", "!$test"]
+          allow:
+            - github.com/armp/armp/relations
+            - github.com/armp/armp/avro
+            - github.com/armp/armp/internal/base
+            - github.com/armp/armp/internal/model
+            - github.com/armp/armp/internal/formats
+            - github.com/armp/armp/internal/store
+            - github.com/armp/armp/migrations
+          deny: [{ pkg: github.com/armp/armp, desc: it is in a later layer }]
+        engine:
+          list-mode: lax
+          files: ["**/internal/engine/**", "**/repository/*.go", "!**/test/**", "!$test"]
+          allow:
+            - github.com/armp/armp/relations
+            - github.com/armp/armp/avro
+            - github.com/armp/armp/internal/base
+            - github.com/armp/armp/internal/model
+            - github.com/armp/armp/internal/formats
+            - github.com/armp/armp/internal/store
+            - github.com/armp/armp/migrations
+            - github.com/armp/armp/internal/engine
+          deny: [{ pkg: github.com/armp/armp, desc: it is in a later layer }]
+        workers:
+          list-mode: lax
+          files: ["**/internal/workers/**", "!**/test/**", "!$test"]
+          allow:
+            - github.com/armp/armp/relations
+            - github.com/armp/armp/avro
+            - github.com/armp/armp/internal/base
+            - github.com/armp/armp/internal/model
+            - github.com/armp/armp/internal/formats
+            - github.com/armp/armp/internal/store
+            - github.com/armp/armp/migrations
+            - github.com/armp/armp/internal/engine
+            - github.com/armp/armp/internal/workers
+          deny: [{ pkg: github.com/armp/armp, desc: it is in a later layer }]
+        api:
+          list-mode: lax
+          files: ["**/internal/api/**", "!**/test/**", "!$test"]
+          allow:
+            - github.com/armp/armp/relations
+            - github.com/armp/armp/avro
+            - github.com/armp/armp/internal/base
+            - github.com/armp/armp/internal/model
+            - github.com/armp/armp/internal/formats
+            - github.com/armp/armp/internal/store
+            - github.com/armp/armp/migrations
+            - github.com/armp/armp/internal/engine
+            - github.com/armp/armp/internal/workers
+            - github.com/armp/armp/internal/api
+          deny: [{ pkg: github.com/armp/armp, desc: it is in a later layer }]
+        programs:
+          list-mode: lax
+          files: ["**/internal/app/**", "**/internal/cli/**", "**/internal/devstack/**", "**/cmd/**", "!**/test/**", "!$test"]
+          allow:
+            - github.com/armp/armp/relations
+            - github.com/armp/armp/avro
+            - github.com/armp/armp/internal/base
+            - github.com/armp/armp/internal/model
+            - github.com/armp/armp/client
+            - github.com/armp/armp/internal/formats
+            - github.com/armp/armp/internal/store
+            - github.com/armp/armp/migrations
+            - github.com/armp/armp/internal/engine
+            - github.com/armp/armp/internal/workers
+            - github.com/armp/armp/internal/api
+            - github.com/armp/armp/internal/app
+            - github.com/armp/armp/internal/cli
+            - github.com/armp/armp/internal/devstack
+          deny: [{ pkg: github.com/armp/armp, desc: it is in a later layer }]
+        client-dependencies:
           list-mode: strict
-          files: ["**/client/*.go", "**/avro/*.go", "!**/docs/**", "!$test"]
+          files: ["**/client/*.go", "**/avro/*.go", "**/relations/*.go", "**/internal/model/wire/*.go", "**/internal/base/object/*.go", "!**/docs/**", "!$test"]
           allow:
             - $gostd
             - github.com/linkedin/goavro/v2
             - github.com/nats-io/nats.go
             - github.com/armp/armp/avro
-            - github.com/armp/armp/internal/model/wire
-            - github.com/armp/armp/relations
-        storage:
-          list-mode: strict
-          files: ["**/migrations/*.go", "**/internal/store/graphstore/*.go", "**/internal/store/postgres/*.go", "!$test"]
-          allow:
-            - $gostd
-            - github.com/jackc/pgx/v5
-            - github.com/pressly/goose/v3
-            - github.com/armp/armp/internal/base/guard
-            - github.com/armp/armp/internal/model
             - github.com/armp/armp/internal/base/object
-            - github.com/armp/armp/internal/model/plan
-            - github.com/armp/armp/internal/store/postgres
-            - github.com/armp/armp/internal/base/tracing
-            - github.com/armp/armp/internal/model/vocab
-            - github.com/armp/armp/internal/model/walk
             - github.com/armp/armp/internal/model/wire
             - github.com/armp/armp/relations
-        core:
-          files: ["**/repository/*.go", "**/internal/engine/*.go", "**/internal/workers/outbox/*.go", "**/internal/workers/tenants/*.go", "**/internal/model/search/*.go", "**/internal/workers/watch/*.go", "**/internal/api/service/*.go", "!$test"]
+        sql:
+          files: ["**/internal/base/**", "**/internal/model/**", "**/internal/formats/**", "**/internal/engine/**", "**/internal/workers/**", "**/internal/api/**", "**/internal/cli/**", "!$test"]
           deny:
-            - { pkg: github.com/nats-io, desc: the core knows no transport }
-            - { pkg: github.com/armp/armp/avro, desc: the core knows no transport }
-            - { pkg: github.com/armp/armp/client, desc: the core knows no transport }
-            - { pkg: github.com/armp/armp/internal/api/httpapi, desc: the core knows no transport }
-            - { pkg: github.com/armp/armp/internal/api/natsapi, desc: the core knows no transport }
-            - { pkg: github.com/armp/armp/internal/app, desc: wiring imports the core }
-            - { pkg: github.com/armp/armp/internal/cli, desc: wiring imports the core }
+            - { pkg: github.com/jackc/pgx, desc: only the store knows SQL }
+            - { pkg: database/sql, desc: only the store knows SQL }
+        nats:
+          files: ["**/internal/base/**", "**/internal/model/**", "**/internal/formats/**", "**/internal/store/**", "**/internal/engine/**", "**/internal/workers/**", "**/internal/api/service/**", "!$test"]
+          deny:
+            - { pkg: github.com/nats-io, desc: only a transport knows NATS }
+            - { pkg: github.com/armp/armp/avro, desc: only a transport knows NATS }
         transports:
-          files: ["**/internal/api/natsapi/*.go", "**/internal/api/httpapi/*.go", "**/internal/api/auth/*.go", "**/internal/api/admission/*.go", "!$test"]
+          files: ["**/internal/api/**", "!**/internal/api/service/**", "!$test"]
           deny:
-            - { pkg: github.com/jackc/pgx, desc: a transport only translates }
-            - { pkg: github.com/armp/armp/internal/store/graphstore, desc: a transport only translates }
-            - { pkg: github.com/armp/armp/internal/app, desc: wiring imports the transports }
-            - { pkg: github.com/armp/armp/internal/cli, desc: wiring imports the transports }
+            - { pkg: github.com/armp/armp/internal/store, desc: a transport only translates }
+            - { pkg: github.com/armp/armp/internal/engine, desc: a transport only translates }
+        watch:
+          files: ["**/internal/workers/watch/**", "!$test"]
+          deny:
+            - { pkg: github.com/armp/armp/internal/store, desc: watches read through the engine }
   exclusions:
     presets: [std-error-handling]
     rules:
