@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// A page of users' JSON is cut at PageBytes, and the next asks for about as many rows as fit.
+	// PageBytes is where a page of users' JSON is cut. The next asks for about as many rows as fit.
 	PageBytes              = 4 << 20
 	firstRows, maxPageRows = 64, 2000
 	declarationsPerPage    = 64

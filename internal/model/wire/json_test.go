@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/testkit/fuzzkit"
 	"github.com/armp/armp/relations"
 )
 
@@ -113,6 +114,7 @@ func FuzzUnmarshalFindPage(f *testing.F) {
 	f.Add([]byte(`{"revision":1,"entities":[{"entityType":"A","entityId":"a","generation":0,"properties":{}}],"nextPageToken":"t"}`))
 	f.Add([]byte(`{"revision":1,"entities":[]}}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		fuzzkit.BoundAllocation(t, data, func() { readFindPage(data) })
 		requireSameDecoding(t, data)
 		// The same bytes stand in for each kind of value, and for those of repeated and unknown fields.
 		for _, key := range []string{"entityId", "generation", "recordRevision", "assetType", "properties", "orphanSince", "distance", "Owner", "later"} {
