@@ -2,7 +2,6 @@ package search
 
 import (
 	"context"
-	"slices"
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
@@ -15,8 +14,7 @@ func (s *Searcher) Find(ctx context.Context, view model.View, request Request) (
 	var next candidates
 	switch types, onlyTypes := selection.wildTypes(); {
 	case selection.traversal != nil:
-		reached, err = s.reach(ctx, view, request, func(found []member) ([]member, error) { return preselect(ctx, view, request, found) })
-		if err != nil {
+		if reached, err = s.reach(ctx, view, request, maxPreselected(view, request)); err != nil {
 			return page, err
 		}
 		next = selection.among(reached)
@@ -44,26 +42,6 @@ func (s *Searcher) Find(ctx context.Context, view model.View, request Request) (
 			c.add(match, d.Record)
 		})
 	})
-}
-
-// preselect drops the members that are not selected, since to judge one in memory costs less than to sort it.
-// It leaves them all if that would be more than a chunk's work, or would be done again for each later page.
-func preselect(ctx context.Context, view model.View, request Request, members []member) ([]member, error) {
-	selection := request.Selection
-	members = slices.DeleteFunc(members, func(m member) bool { return !selection.names(m.Entity) })
-	weight, firstPage := selection.Weight(), request.After == relations.Entity{}
-	readsRecords := weight > 1
-	if !readsRecords || !firstPage || len(members)*weight > comparisonsPerChunk || view.Cached() != model.Everything {
-		return members, nil
-	}
-	selected, next := members[:0], 0
-	err := view.Describe(ctx, model.Lookup{Entities: entitySet(members).entities(), Roots: selection.roots}, func(d model.Description) {
-		if selection.matches(&d) {
-			selected = append(selected, members[next])
-		}
-		next++
-	})
-	return selected, err
 }
 
 // filterRecords reads a chunk of records straight through, which is many times quicker than looking each up.

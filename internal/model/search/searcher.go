@@ -92,11 +92,11 @@ func (m *meter) add(entity relations.Entity, bytes int) error {
 
 // reachable returns all that the request's traversal leads to.
 func (s *Searcher) reachable(ctx context.Context, view model.View, request Request) (entitySet, error) {
-	return s.reach(ctx, view, request, func(found []member) ([]member, error) { return found, nil })
+	return s.reach(ctx, view, request, 0)
 }
 
-// reach is reachable for a caller that may not need it all. A set that is not to be kept goes through narrow before it is sorted.
-func (s *Searcher) reach(ctx context.Context, view model.View, request Request, narrow func([]member) ([]member, error)) (entitySet, error) {
+// reach is reachable, but may leave out what is not selected if the walk comes to at most maxPreselected entities.
+func (s *Searcher) reach(ctx context.Context, view model.View, request Request, maxPreselected int) (entitySet, error) {
 	t := request.Selection.traversal
 	key := setKey{tenant: request.Tenant, shape: t.shape, start: t.start, depth: t.depth}
 	if kept := s.recall(key, func(version model.Version) bool { return version == view.Version() }); kept != nil {
@@ -108,14 +108,16 @@ func (s *Searcher) reach(ctx context.Context, view model.View, request Request, 
 	if err != nil {
 		return nil, err
 	}
-	// From memory, a short walk is as quick to make again.
-	if len(found) > min(request.Limit, request.Selection.chunk) && (m.ownNames || m.used > bytesPerClaim) {
-		set := sorted(found)
-		s.keep(key, view.Version(), set, m.ownNames)
-		return set, nil
+	if 0 < len(found) && len(found) <= maxPreselected {
+		found, err = request.Selection.preselect(ctx, view, found)
+		return sorted(found), err
 	}
-	found, err = narrow(found)
-	return sorted(found), err
+	set := sorted(found)
+	// From memory, a short walk is as quick to make again.
+	if len(set) > min(request.Limit, request.Selection.chunk) && (m.ownNames || m.used > bytesPerClaim) {
+		s.keep(key, view.Version(), set, m.ownNames)
+	}
+	return set, nil
 }
 
 // follow returns where the traversal leads, nearest first.
