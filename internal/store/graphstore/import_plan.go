@@ -4,8 +4,6 @@ import (
 	"context"
 	"strings"
 
-	"github.com/jackc/pgx/v5/pgtype/zeronull"
-
 	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/relations"
 )
@@ -86,20 +84,23 @@ func (m *importer) planKeys(ctx context.Context) error {
 		return err
 	}
 	m.stage.planned = true
-	return m.tx.SendBulk(ctx, func() { m.tx.Queue(`ANALYZE planned_links (part, relation_type), planned_records (part)`) })
+	return m.tx.SendBulk(ctx, func() {
+		m.tx.Queue(`ANALYZE planned_links (part, relation_type, source_type, source_id), planned_records (part)`)
+	})
 }
 
-// effectValues returns a key's effectColumns.
-func (m *importer) effectValues(part plan.Part, stored []string, claims plan.ClaimsResult) (values [4]any) {
+// nextNumber returns a key's place in its part.
+func (m *importer) nextNumber(part plan.Part) int32 {
 	m.numbered[part]++
-	values[0], values[1] = int16(part), m.numbered[part]
-	if stored != nil {
-		values[2] = stored
+	return m.numbered[part]
+}
+
+// newClaimants returns nil only if they stay as they are.
+func newClaimants(claims plan.ClaimsResult) []string {
+	if !claims.ClaimsChanged {
+		return nil
 	}
-	if claims.ClaimsChanged {
-		values[3] = append([]string{}, claims.Claimants...)
-	}
-	return values
+	return append([]string{}, claims.Claimants...)
 }
 
 // stagedLink is a change beside the link that is stored.
@@ -114,21 +115,21 @@ type stagedLink struct {
 }
 
 func (m *importer) planLinks(ctx context.Context, args []any) error {
-	out := copier{table: "planned_links", columns: columnsOf(keyColumns + ", " + effectColumns + ", line, properties")}
+	out := copier{table: `planned_links (` + keyColumns + `, ` + effectColumns + `, line, properties)`}
 	var first stagedLink
 	var lines plan.LinkLines
 	finish := func() error {
 		if first.link.Type == "" {
 			return nil
 		}
-		result := lines.Result()
-		k, e := linkKey(first.link), m.effectValues(result.Part, first.claimants, result.ClaimsResult)
-		return out.add(ctx, m.tx, len(result.Properties), k[0], k[1], k[2], k[3], k[4], e[0], e[1], e[2], e[3], lines.Line, result.Properties)
+		link, result := first.link, lines.Result()
+		return out.add(ctx, m.tx, link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID,
+			int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult), int64(lines.Line), result.Properties)
 	}
 
 	file := m.file()
 	staged := cursor[stagedLink]{
-		name: "staged_link", query: m.linksBesideStoredSQL(), args: args,
+		name: "staged_link", query: m.linksBesideStoredSQL(), args: args, sorted: true,
 		fields: func(r *stagedLink) []any {
 			return linkFields(&r.link, &r.line, &r.op, &r.properties, &r.claimants, &r.storedProperties)
 		},
@@ -168,7 +169,7 @@ type stagedRecord struct {
 }
 
 func (m *importer) planRecords(ctx context.Context, args []any) error {
-	out := copier{table: "planned_records", columns: columnsOf("entity_type, entity_id, " + effectColumns + ", generation, asset_type, properties, owner, ttl, orphan_since")}
+	out := copier{table: `planned_records (entity_type, entity_id, ` + effectColumns + `, generation, asset_type, properties, owner, ttl, orphan_since)`}
 	var first stagedRecord
 	var lines plan.RecordLines
 	finish := func() error {
@@ -183,14 +184,13 @@ func (m *importer) planRecords(ctx context.Context, args []any) error {
 				return err
 			}
 		}
-		e := m.effectValues(result.Part, first.claimants, result.ClaimsResult)
-		return out.add(ctx, m.tx, len(r.Properties), r.Type, r.ID, e[0], e[1], e[2], e[3],
-			r.Generation, r.AssetType, string(r.Properties), zeronull.Text(r.Owner), r.TTL, zeronull.Timestamptz(r.OrphanSince))
+		return out.add(ctx, m.tx, r.Type, r.ID, int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult),
+			r.Generation, r.AssetType, []byte(r.Properties), []byte(r.Owner), r.TTL, r.OrphanSince)
 	}
 
 	file := m.file()
 	err := cursor[stagedRecord]{
-		name: "staged_record", query: m.recordsBesideStoredSQL(), args: args, bytes: propertyBytesSQL,
+		name: "staged_record", query: m.recordsBesideStoredSQL(), args: args, sorted: true, bytes: propertyBytesSQL,
 		fields: func(r *stagedRecord) []any {
 			c := &r.change
 			return recordFields(&r.stored, &r.claimants, &r.line, &c.Op, &c.Generation, &c.IfRecordRevision, &c.AssetType, &c.Owner, (*[]byte)(&c.Properties))

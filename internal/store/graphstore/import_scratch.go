@@ -19,39 +19,34 @@ const (
 
 var scratchTables = []string{
 	// The changes, in the order of seq.
-	`staged_links (` + scratchLink + `, seq int8, line int4, op text, properties text)`,
-	`staged_records (` + scratchEntity + `, seq int8, line int4, op text, generation int8, if_revision int8, asset_type text, owner text, properties text)`,
+	`staged_links (` + scratchLink + `, seq int8, line int8, op text, properties text)`,
+	`staged_records (` + scratchEntity + `, seq int8, line int8, op text, generation int8, if_revision int8, asset_type text, owner text, properties text)`,
 	// The spans of stored links that a move or delete has depended on. An empty type stands for all.
 	`consulted (` + scratchEntity + `, upward bool, relation_type text COLLATE "C")`,
 
 	// One row for each key that has been planned.
-	`planned_links (` + scratchLink + `, ` + scratchEffect + `, line int4, properties text)`,
+	`planned_links (` + scratchLink + `, ` + scratchEffect + `, line int8, properties text)`,
 	`planned_records (` + scratchEntity + `, ` + scratchEffect + `, generation int8, asset_type text, properties text,
 		owner text, ttl int8, orphan_since timestamptz)`,
 }
 
 // copier adds rows to a temporary table, a round trip's worth at a time.
 type copier struct {
-	table   string
-	columns []string
-	rows    [][]any
-	bytes   int
+	// table also names the columns.
+	table string
+	rows  postgres.CopyBuffer
 }
 
-// add takes a row, and the bytes of the JSON in it.
-func (c *copier) add(ctx context.Context, tx *postgres.Tx, bytes int, row ...any) error {
-	c.rows = append(c.rows, row)
-	c.bytes += bytes
-	if len(c.rows) < rowsPerScan && c.bytes < bytesPerTrip {
+func (c *copier) add(ctx context.Context, tx *postgres.Tx, row ...any) error {
+	c.rows.Add(row...)
+	if c.rows.Len() < bytesPerTrip {
 		return nil
 	}
 	return c.flush(ctx, tx)
 }
 
 func (c *copier) flush(ctx context.Context, tx *postgres.Tx) error {
-	err := tx.Copy(ctx, c.table, c.columns, c.rows)
-	c.rows, c.bytes = nil, 0
-	return err
+	return tx.Copy(ctx, c.table, &c.rows)
 }
 
 // cursor is a query of any size, whose rows are read a few MiB at a time.
@@ -60,6 +55,8 @@ type cursor[Row any] struct {
 	name  string
 	query string
 	args  []any
+	// sorted is set if the query starts with a sort, and then takes only a few probes for each row.
+	sorted bool
 	// bytes is an expression for the size of the JSON in a row, if it has any.
 	bytes  string
 	fields func(*Row) []any
@@ -82,9 +79,12 @@ func (c cursor[Row]) each(ctx context.Context, tx *postgres.Tx, visit func(Row) 
 		}
 		next = fmt.Sprintf(`CASE %s %s ELSE %d END`, fits(rowsPerScan), fits(midRowsPerFetch), minRowsPerFetch)
 	}
-	// All the work is done for the first row, which comes alone. A statement that is both slow and
+	// The slow work is done for the first row, which comes alone. A statement that is both slow and
 	// long in the sending would look to [postgres.EvictStalled] like that of a frozen replica.
 	query := `WITH found AS MATERIALIZED (` + c.query + `) SELECT *, ` + next + ` FROM found WHERE (SELECT count(*) FROM found) > 0`
+	if c.sorted {
+		query = `SELECT *, ` + next + ` FROM (` + c.query + `) found`
+	}
 	if err := tx.SendBulk(ctx, func() { tx.Queue(`DECLARE `+c.name+` NO SCROLL CURSOR FOR `+query, c.args...) }); err != nil {
 		return err
 	}

@@ -3,9 +3,6 @@ package graphstore
 import (
 	"context"
 	"errors"
-	"strings"
-
-	"github.com/jackc/pgx/v5/pgtype/zeronull"
 
 	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/relations"
@@ -34,13 +31,11 @@ type stage struct {
 	planned bool
 }
 
-func columnsOf(list string) []string { return strings.Split(list, ", ") }
-
 // read stages the whole file.
 func (m *importer) read(ctx context.Context) error {
 	s := &m.stage
-	s.links = copier{table: "staged_links", columns: columnsOf(keyColumns + ", seq, line, op, properties")}
-	s.records = copier{table: "staged_records", columns: columnsOf("entity_type, entity_id, seq, line, op, generation, if_revision, asset_type, owner, properties")}
+	s.links = copier{table: `staged_links (` + keyColumns + `, seq, line, op, properties)`}
+	s.records = copier{table: `staged_records (entity_type, entity_id, seq, line, op, generation, if_revision, asset_type, owner, properties)`}
 	if err := m.Source.Read(ctx, func(line int, change relations.Change) error { return m.take(ctx, line, change) }); err != nil {
 		return err
 	}
@@ -48,7 +43,7 @@ func (m *importer) read(ctx context.Context) error {
 	if err := m.stagePending(ctx); err != nil {
 		return err
 	}
-	s.pending = nil
+	s.pending, s.links, s.records = nil, copier{}, copier{}
 	return m.tx.SendBulk(ctx, func() { m.tx.Queue(`ANALYZE staged_links (line), staged_records (line), consulted`) })
 }
 
@@ -158,11 +153,11 @@ func (m *importer) stageChange(ctx context.Context, line int, c relations.Change
 	s.seq++
 	if scope, _ := plan.ScopeOf(c.Op); scope == plan.OneLink {
 		s.replacesProperties = s.replacesProperties || c.Properties != nil || c.Op != relations.OpLink
-		return s.links.add(ctx, m.tx, len(c.Properties),
-			c.SourceType, c.SourceID, c.RelationType, c.TargetType, c.TargetID, s.seq, line, string(c.Op), zeronull.Text(c.Properties))
+		return s.links.add(ctx, m.tx,
+			c.SourceType, c.SourceID, c.RelationType, c.TargetType, c.TargetID, s.seq, int64(line), string(c.Op), []byte(c.Properties))
 	}
-	return s.records.add(ctx, m.tx, len(c.Properties),
-		c.EntityType, c.EntityID, s.seq, line, string(c.Op), c.Generation, c.IfRecordRevision, c.AssetType, c.Owner, zeronull.Text(c.Properties))
+	return s.records.add(ctx, m.tx,
+		c.EntityType, c.EntityID, s.seq, int64(line), string(c.Op), c.Generation, c.IfRecordRevision, c.AssetType, c.Owner, []byte(c.Properties))
 }
 
 // stagedStore has the spans of the stored graph, as the changes that are staged so far leave them.

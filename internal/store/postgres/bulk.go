@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"time"
-
-	"github.com/jackc/pgx/v5"
 )
 
 // Scratch is [Snapshot] for a transaction that fills temporary tables.
@@ -29,15 +27,4 @@ func (tx *Tx) SendBulk(ctx context.Context, queue func()) error {
 	queue()
 	tx.Queue(settings + `, set_config('enable_nestloop', 'on', true)`)
 	return tx.send(ctx, bulkTimeout)
-}
-
-// Copy runs what is queued, and then adds rows to a table, in the order of its columns.
-func (tx *Tx) Copy(ctx context.Context, table string, columns []string, rows [][]any) error {
-	if err := tx.Send(ctx); err != nil || len(rows) == 0 {
-		return err
-	}
-	return tx.roundTrip(ctx, RoundTripTimeout, func(ctx context.Context) error {
-		_, err := tx.conn.CopyFrom(ctx, pgx.Identifier{table}, columns, pgx.CopyFromRows(rows))
-		return err
-	})
 }
