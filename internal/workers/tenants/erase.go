@@ -30,6 +30,10 @@ var errUnpublished = errors.New("the tenant's events have yet to be published")
 
 // Erase begins to remove a tenant for good. It is safe to repeat.
 func (t *Tenants) Erase(ctx context.Context, tenant, correlationID string) error {
+	// To wait for the lock in Postgres would keep a connection from the pings.
+	if err := t.store.AwaitUnlocked(ctx, tenant); err != nil {
+		return err
+	}
 	found, err := t.store.MarkErasing(ctx, tenant, correlationID)
 	if err != nil {
 		return err
