@@ -42,7 +42,7 @@ func checkPrivileges(ctx context.Context, tx pgx.Tx, role string) error {
 	return nil
 }
 
-var createTable = regexp.MustCompile(`(?m)^CREATE TABLE (\w+)`)
+var createTable = regexp.MustCompile(`(?m)^CREATE TABLE (?:IF NOT EXISTS )?(\w+)`)
 
 // tableNames reads the migrations rather than the catalog, which may list tables that are not armp's.
 func tableNames() ([]string, error) {

@@ -1,0 +1,4 @@
+package migrations
+
+// TableNames lists the tables whose privileges are checked.
+var TableNames = tableNames
