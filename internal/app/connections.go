@@ -39,6 +39,9 @@ func (b connectionBudget) graph() int {
 	return versionQueries + b.readers + b.writers + b.loaders + b.publishers
 }
 
+// operations is how many of the short transactions may be for requests, which leaves the rest to pings and the background.
+func (b connectionBudget) operations() int { return max(b.short/2, 1) }
+
 func (b connectionBudget) total() int { return b.graph() + b.publishers + b.jobs + b.short }
 
 // poolShares is the pool, divided. The graph divides its share further, by the same budget.

@@ -122,7 +122,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 
 	svc := service.New(service.Parts{
 		Graph: g, Searcher: searcher, Answers: answers, Watches: watches,
-		Leases: leases, Publisher: publisher, Tenants: all, Jobs: work, Transfers: transfers,
+		Leases: leases, Publisher: publisher, Tenants: all, Jobs: work, Transfers: transfers, Connections: budget.operations(),
 	})
 	lanes := admission.New()
 	stopHTTP, err := r.startHTTP(svc, lanes)

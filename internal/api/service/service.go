@@ -44,13 +44,13 @@ type Parts struct {
 	Watches   *watch.Hub
 	Searcher  *search.Searcher
 	// Answers is the memory for answers that are on their way out.
-	Answers   *guard.Budget
-	Leases    *lease.Leases
-	Jobs      *jobs.Jobs
-	Transfers *transfer.Files
+	Answers *guard.Budget
+	// Connections is how many operations on files, jobs, clients and tenants may use Postgres at once.
+	Connections int
+	Leases      *lease.Leases
+	Jobs        *jobs.Jobs
+	Transfers   *transfer.Files
 }
-
-const ownConnections = 2
 
 // New returns the service of a graph.
 func New(parts Parts) *Service {
@@ -58,7 +58,7 @@ func New(parts Parts) *Service {
 	return &Service{
 		leases: parts.Leases, jobs: parts.Jobs, transfers: parts.Transfers, waits: waits, endWaits: endWaits,
 		graph: parts.Graph, publisher: parts.Publisher, tenants: parts.Tenants, watches: parts.Watches,
-		searcher: parts.Searcher, answers: parts.Answers, connections: guard.NewGate(ownConnections),
+		searcher: parts.Searcher, answers: parts.Answers, connections: guard.NewGate(max(parts.Connections, 1)),
 		batches: guard.NewBudget(decodedBytes),
 	}
 }
