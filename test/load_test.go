@@ -38,7 +38,7 @@ import (
 func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 	t.Parallel()
 	url := testkit.NATS(t).ClientURL()
-	pool := testkit.Pool(t, testkit.Database(t), testkit.Tracer{Before: func(trip testkit.Trip) {
+	pool := testkit.Pool(t, testkit.Database(t), testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		for _, argument := range trip.Texts {
 			wire(argument)
 		}

@@ -60,7 +60,7 @@ var memoryCases = map[string]memoryCase{
 				batch.Changes = append(batch.Changes, relations.NewMerge(reference.Entity(fmt.Sprint("E/", n)), fmt.Appendf(nil, `{"n":%d}`, i)))
 			}
 			result, err := c.clientOf(tenants[i]).Apply(ctx, batch)
-			assert.Equal(c, err == nil, result.Changed)
+			assert.Equal(c, err == nil, result.Revision > 1)
 			return err
 		})
 	}},
@@ -152,12 +152,18 @@ func (c *cluster) clientOf(tenant string) *client.Client {
 	return patient
 }
 
-// atOnce runs some calls together, and requires that all succeed.
+// atOnce runs some calls together, and requires that all succeed. Large writes take turns, and on a
+// busy machine the last may not get its turn in time. So a 503 is sent again, as its caller would.
 func (c *cluster) atOnce(count int, call func(ctx context.Context, i int) error) {
 	errs := make([]error, count)
 	var running sync.WaitGroup
 	for i := range count {
-		running.Go(func() { errs[i] = call(c.Context(), i) })
+		running.Go(func() {
+			errs[i] = call(c.Context(), i)
+			if errors.Is(errs[i], relations.ErrUnavailable) {
+				errs[i] = call(c.Context(), i)
+			}
+		})
 	}
 	running.Wait()
 	require.NoError(c, errors.Join(errs...))

@@ -181,7 +181,7 @@ func TestPruningGoesOnAfterAnInterruptionAndPastATenantThatFails(t *testing.T) {
 	f.age(2)
 
 	steps, halfway, killed := 0, newTrigger(), make(chan struct{})
-	interrupt, stop := startPruner(t, testkit.Pool(t, f.DatabaseURL, testkit.Tracer{After: func(trip testkit.Trip) {
+	interrupt, stop := startPruner(t, testkit.Pool(t, f.DatabaseURL, testkit.Tracer{After: func(trip testkit.RoundTrip) {
 		if trip.Has("DELETE FROM past_records") {
 			steps++
 			if steps == 2 && halfway.fire() {
@@ -237,7 +237,7 @@ func TestRevertOrImportThatPruningOvertakesWritesNothing(t *testing.T) {
 			f.write(putOf("E/1", `{"n":1}`))
 			f.write(putOf("E/1", `{"n":2}`))
 			overtaken := newTrigger()
-			store := graphstore.New(testkit.Pool(t, f.DatabaseURL, testkit.Tracer{Before: func(trip testkit.Trip) {
+			store := graphstore.New(testkit.Pool(t, f.DatabaseURL, testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 				if trip.Has(race.before) && overtaken.fire() {
 					f.write(relations.NewClear(reference.Entity("E/1")))
 					runSQL(t, f.pool, `UPDATE tenants SET oldest_revision = revision, oldest_stamp = stamp; DELETE FROM past_records`)

@@ -86,7 +86,7 @@ func newHold(sql string) *hold {
 	return h
 }
 
-func (h *hold) check(trip testkit.Trip) {
+func (h *hold) check(trip testkit.RoundTrip) {
 	if trip.Has(h.sql) && h.armed.CompareAndSwap(true, false) {
 		close(h.reached)
 		<-h.resume
@@ -96,7 +96,7 @@ func (h *hold) check(trip testkit.Trip) {
 func TestReadsShareAQueryButNeverOneThatStartedBeforeThem(t *testing.T) {
 	var queries atomic.Int64
 	answer := newHold(versionSQL)
-	f := newFixture(t, 1<<20, testkit.Tracer{After: answer.check, Before: func(trip testkit.Trip) {
+	f := newFixture(t, 1<<20, testkit.Tracer{After: answer.check, Before: func(trip testkit.RoundTrip) {
 		if trip.Has(versionSQL) {
 			queries.Add(1)
 		}
@@ -134,7 +134,7 @@ func TestReadsShareAQueryButNeverOneThatStartedBeforeThem(t *testing.T) {
 
 func TestCopyThatIsFarBehindCatchesUpWithoutALoad(t *testing.T) {
 	var loads atomic.Int64
-	f := newFixture(t, 64<<20, testkit.Tracer{Before: func(trip testkit.Trip) {
+	f := newFixture(t, 64<<20, testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		if trip.Has(loadSQL) {
 			loads.Add(1)
 		}
@@ -258,9 +258,9 @@ func TestCacheKeepsWithinItsSize(t *testing.T) {
 
 func TestWaitingWritesShareOneCommitAndWaitForIt(t *testing.T) {
 	first, shared := newHold("COMMIT"), newHold("COMMIT")
-	isCommit := func(trip testkit.Trip) bool { return slices.Equal(trip.Statements, []string{"COMMIT"}) }
+	isCommit := func(trip testkit.RoundTrip) bool { return slices.Equal(trip.Statements, []string{"COMMIT"}) }
 	var commits atomic.Int64
-	f := newFixture(t, 0, testkit.Tracer{Before: func(trip testkit.Trip) {
+	f := newFixture(t, 0, testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		if isCommit(trip) {
 			commits.Add(1)
 			shared.check(trip)

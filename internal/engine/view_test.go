@@ -90,7 +90,7 @@ func TestEveryTierConformsNowAndInThePast(t *testing.T) {
 
 func TestRecentPastNeedsNoRowsFromPostgres(t *testing.T) {
 	var logReads, others atomic.Int64
-	f := newFixture(t, 1<<20, testkit.Tracer{Before: func(trip testkit.Trip) {
+	f := newFixture(t, 1<<20, testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		if trip.Has("past_limit") {
 			logReads.Add(1)
 		} else if !trip.Has(versionSQL) {
@@ -212,7 +212,7 @@ func TestSlowSearchesGiveWayAndEndWithTheirCallers(t *testing.T) {
 
 func TestLoadsOfRecordsLeaveAPlaceToLinks(t *testing.T) {
 	release, loading := make(chan struct{}), make(chan struct{}, 2)
-	f := newFixture(t, 1<<20, testkit.Tracer{Before: func(trip testkit.Trip) {
+	f := newFixture(t, 1<<20, testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		if trip.Has("SELECT DISTINCT ON (1, 2)") {
 			loading <- struct{}{}
 			<-release

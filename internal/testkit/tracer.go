@@ -9,21 +9,21 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
-// Trip is one of the service's round trips to Postgres.
-type Trip struct {
+// RoundTrip is one of the service's round trips to Postgres.
+type RoundTrip struct {
 	Statements []string
 	// Texts is every string among the arguments.
 	Texts []string
 }
 
 // Has reports whether a statement contains sql.
-func (t Trip) Has(sql string) bool {
+func (t RoundTrip) Has(sql string) bool {
 	return slices.ContainsFunc(t.Statements, func(statement string) bool { return strings.Contains(statement, sql) })
 }
 
 // Tracer lets a test count round trips, or hold one up on its way out or back.
 type Tracer struct {
-	Before, After func(Trip)
+	Before, After func(RoundTrip)
 }
 
 // Install is for [Pool].
@@ -31,30 +31,30 @@ func (t Tracer) Install(config *pgxpool.Config) { config.ConnConfig.Tracer = pgx
 
 type pgxTracer Tracer
 
-type tripKey struct{}
+type roundTripKey struct{}
 
 func (t pgxTracer) TraceBatchStart(ctx context.Context, _ *pgx.Conn, data pgx.TraceBatchStartData) context.Context {
-	var trip Trip
+	var roundTrip RoundTrip
 	for _, query := range data.Batch.QueuedQueries {
-		trip.Statements = append(trip.Statements, query.SQL)
+		roundTrip.Statements = append(roundTrip.Statements, query.SQL)
 		for _, argument := range query.Arguments {
 			switch argument := argument.(type) {
 			case string:
-				trip.Texts = append(trip.Texts, argument)
+				roundTrip.Texts = append(roundTrip.Texts, argument)
 			case []string:
-				trip.Texts = append(trip.Texts, argument...)
+				roundTrip.Texts = append(roundTrip.Texts, argument...)
 			}
 		}
 	}
 	if t.Before != nil {
-		t.Before(trip)
+		t.Before(roundTrip)
 	}
-	return context.WithValue(ctx, tripKey{}, trip)
+	return context.WithValue(ctx, roundTripKey{}, roundTrip)
 }
 
 func (t pgxTracer) TraceBatchEnd(ctx context.Context, _ *pgx.Conn, _ pgx.TraceBatchEndData) {
 	if t.After != nil {
-		t.After(ctx.Value(tripKey{}).(Trip))
+		t.After(ctx.Value(roundTripKey{}).(RoundTrip))
 	}
 }
 

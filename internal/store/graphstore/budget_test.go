@@ -117,7 +117,7 @@ func TestImportWaitsForTheMemoryThatALargeWriteHolds(t *testing.T) {
 
 	// A delete of this many long names is as large. While the import waits, it keeps its transaction alive.
 	const links = 15_000
-	pool := testkit.Pool(t, url, testkit.Tracer{Before: func(trip testkit.Trip) {
+	pool := testkit.Pool(t, url, testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		if len(trip.Statements) == 1 && trip.Statements[0] == "SELECT 1" {
 			closeOnce(waiting)
 		}

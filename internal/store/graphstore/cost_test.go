@@ -52,7 +52,7 @@ func contentBatch(parent string, size, value int) []relations.Change {
 func TestBatchCostsAFixedNumberOfStatements(t *testing.T) {
 	t.Parallel()
 	var counter atomic.Int64
-	tracer := testkit.Tracer{Before: func(trip testkit.Trip) { counter.Add(int64(len(trip.Statements))) }}
+	tracer := testkit.Tracer{Before: func(trip testkit.RoundTrip) { counter.Add(int64(len(trip.Statements))) }}
 	store := graphstore.New(testkit.Pool(t, testkit.Database(t), tracer.Install))
 	cost := func(size int) int64 {
 		parent := fmt.Sprintf("FLOOR/%d", size)

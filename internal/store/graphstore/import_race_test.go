@@ -20,7 +20,7 @@ func racedStore(t *testing.T, meanwhile func(round int) relations.Change) (raced
 	url := testkit.Database(t)
 	other = graphstore.New(testkit.Pool(t, url))
 	round := 0
-	tracer := testkit.Tracer{Before: func(trip testkit.Trip) {
+	tracer := testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		if trip.Has("FOR NO KEY UPDATE") {
 			round++
 			assert.NoError(t, commit(t, other, writeOf(meanwhile(round)))[0].Err)

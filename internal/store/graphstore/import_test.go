@@ -207,7 +207,7 @@ func TestImportTakesInWhatOthersWroteWhileItWasStaged(t *testing.T) {
 	race := func(t *testing.T, meanwhile relations.Change, changes ...relations.Change) (relations.ImportResult, error) {
 		commit(t, others, writeOf(append(reference.Links("F/1 > R/1", "F/9 > R/9"), put("R/1", `{"old":1}`))...))
 		raced := false
-		tracer := testkit.Tracer{Before: func(trip testkit.Trip) {
+		tracer := testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 			if trip.Has("FOR NO KEY UPDATE") && !raced {
 				raced = true
 				require.True(t, commit(t, others, writeOf(meanwhile))[0].Result.Changed)

@@ -54,7 +54,7 @@ func TestRefusedWritesDoNotChurnConnections(t *testing.T) {
 func TestProofOfThePrimaryTakesNoRoundTripOfItsOwn(t *testing.T) {
 	var proven []bool
 	pool := testkit.Pool(t, testkit.EmptyDatabase(t), testkit.Tracer{
-		Before: func(trip testkit.Trip) { proven = append(proven, trip.Has("pg_is_in_recovery()")) },
+		Before: func(trip testkit.RoundTrip) { proven = append(proven, trip.Has("pg_is_in_recovery()")) },
 	}.Install)
 	require.NoError(t, postgres.Query(t.Context(), pool, `SELECT 1`, nil, []any{nil}, nil))
 	tx := postgres.Begin(pool, postgres.Snapshot)

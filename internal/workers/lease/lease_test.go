@@ -73,7 +73,7 @@ func TestCrowdedTenantAdmitsNoNewClient(t *testing.T) {
 
 func TestSweepGoesThroughManyOwnersAndThenLeavesAnIdleTenantAlone(t *testing.T) {
 	pages := 0
-	f := newFixture(t, testkit.Tracer{Before: func(trip testkit.Trip) {
+	f := newFixture(t, testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		if trip.Has("RECURSIVE owners") {
 			pages++
 		}

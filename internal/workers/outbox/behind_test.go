@@ -41,7 +41,7 @@ func TestPublisherThatIsBehindCatchesUpFirstAndBuildsTreesInMemory(t *testing.T)
 	var walks, stale atomic.Int64
 	var behind atomic.Bool
 	f.cacheBytes = 16 << 20
-	f.store = graphstore.New(testkit.Pool(t, f.pool.Config().ConnString(), testkit.Tracer{Before: func(trip testkit.Trip) {
+	f.store = graphstore.New(testkit.Pool(t, f.pool.Config().ConnString(), testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		if behind.Load() && trip.Has("span.position") {
 			walks.Add(1)
 		}

@@ -42,7 +42,7 @@ func newFixture(t *testing.T, cacheBytes int) *fixture {
 	t.Parallel()
 	url := testkit.Database(t)
 	f := &fixture{T: t, elsewhere: graphstore.New(testkit.Pool(t, url))}
-	pool := testkit.Pool(t, url, testkit.Tracer{Before: func(testkit.Trip) {
+	pool := testkit.Pool(t, url, testkit.Tracer{Before: func(testkit.RoundTrip) {
 		f.stall.RLock()
 		defer f.stall.RUnlock()
 		f.trips.Add(1)
