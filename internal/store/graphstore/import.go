@@ -1,6 +1,7 @@
 package graphstore
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -193,16 +194,33 @@ func (m *importer) withMemory(ctx context.Context, step func() error) error {
 		return err
 	}
 	m.reserved.shrink(m.memory.Used)
+	if err := m.awaitLarge(ctx); err != nil {
+		return err
+	}
+	return step()
+}
+
+// awaitLarge keeps the transaction alive while it waits, since the heartbeat stops if its owner is silent
+// for long. The wait has a goroutine of its own, so that it never loses its place in the queue.
+func (m *importer) awaitLarge(ctx context.Context) error {
+	wait, cancel := context.WithCancel(ctx)
+	defer cancel()
+	ended := make(chan error, 1)
+	go func() { ended <- m.reserved.awaitLarge(wait) }()
+
+	keepAlive := time.NewTicker(time.Second)
+	defer keepAlive.Stop()
 	for {
-		// The transaction's heartbeat stops if its owner is silent for long.
-		wait, cancel := context.WithTimeout(ctx, time.Second)
-		err := m.reserved.awaitLarge(wait)
-		cancel()
-		if err == nil {
-			return step()
+		select {
+		case err := <-ended:
+			return cmp.Or(ctx.Err(), err)
+		case <-keepAlive.C:
 		}
 		m.tx.Queue(`SELECT 1`)
 		if err := m.tx.Send(ctx); err != nil {
+			// A grant that came meanwhile is then in the reservation, and is released with it.
+			cancel()
+			<-ended
 			return err
 		}
 	}
