@@ -19,7 +19,9 @@ func (w *write) EachLink(ctx context.Context, selection Selection, types []strin
 	case LinksAboveAdded:
 		ids, err = w.edgesAboveAdded(ctx, types)
 	case AllLinks:
-		return w.eachOfAllLinks(ctx, types, visit)
+		return w.eachOfAllLinks(ctx, types, nil, visit)
+	case InnerLinks:
+		return w.eachOfAllLinks(ctx, types, types, visit)
 	}
 	for i := 0; i < len(ids) && err == nil; i++ {
 		err = visit(w.link(ids[i]), w.positionOf(ids[i]))
@@ -104,7 +106,8 @@ func (w *write) edgesAboveAdded(ctx context.Context, types []string) ([]edgeID, 
 }
 
 // eachOfAllLinks merges the links that the draft knows with the rest of the store's.
-func (w *write) eachOfAllLinks(ctx context.Context, types []string, visit func(relations.Link, int) error) error {
+// Of the store's links of leafTypes, it leaves out those that end at a leaf.
+func (w *write) eachOfAllLinks(ctx context.Context, types, leafTypes []string, visit func(relations.Link, int) error) error {
 	var known []edgeID
 	for id := edgeID(1); id <= w.edges.last(); id++ {
 		if w.edges.at(id).present && w.isOfType(id, types) {
@@ -121,8 +124,12 @@ func (w *write) eachOfAllLinks(ctx context.Context, types []string, visit func(r
 		return nil
 	}
 
-	err := w.store.EachLink(ctx, func(stored relations.Link) error {
+	err := w.store.EachLink(ctx, leafTypes, func(stored relations.Link, toLeaf bool) error {
 		if !slices.Contains(types, stored.Type) || w.findEdge(stored) != 0 {
+			return nil
+		}
+		// The draft may have a link below the target that the store lacks.
+		if toLeaf && w.listAt(listKey{w.findNode(stored.Target), w.names.find(stored.Type), relations.Down}).length == 0 {
 			return nil
 		}
 		if err := visitKnown(func(link relations.Link) bool { return CompareByTarget(link, stored) < 0 }); err != nil {

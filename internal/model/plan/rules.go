@@ -34,6 +34,9 @@ const (
 	LinksAboveAdded
 	// AllLinks is in the order of [CompareByTarget].
 	AllLinks
+	// InnerLinks is those whose target is the source of a link of the same type, as that of every link
+	// on a loop is. It may have a few of the others too.
+	InnerLinks
 )
 
 // CompareByTarget orders links by target, type and source, comparing bytes.
@@ -76,12 +79,12 @@ func (t *Types) CheckLinks(ctx context.Context, changes []TypeChange, result Res
 
 	for _, rule := range [...]struct {
 		check         func(context.Context, Selection, []string) error
-		near          Selection
+		near, whole   Selection
 		all, declared []string
 	}{
-		{c.passiveNames, AddedLinks, passive, newPassive},
-		{c.loops, LinksAboveAdded, t.After.AcyclicTypes(), newAcyclic},
-		{c.singleSources, LinksToAddedTargets, t.After.SingleSourceTypes(), newSingle},
+		{c.passiveNames, AddedLinks, AllLinks, passive, newPassive},
+		{c.loops, LinksAboveAdded, InnerLinks, t.After.AcyclicTypes(), newAcyclic},
+		{c.singleSources, LinksToAddedTargets, AllLinks, t.After.SingleSourceTypes(), newSingle},
 	} {
 		if old := slices.DeleteFunc(rule.all, func(name string) bool { return slices.Contains(rule.declared, name) }); len(old) > 0 {
 			if err := rule.check(ctx, rule.near, old); err != nil {
@@ -89,7 +92,7 @@ func (t *Types) CheckLinks(ctx context.Context, changes []TypeChange, result Res
 			}
 		}
 		if len(rule.declared) > 0 {
-			if err := rule.check(ctx, AllLinks, rule.declared); err != nil {
+			if err := rule.check(ctx, rule.whole, rule.declared); err != nil {
 				return err
 			}
 		}

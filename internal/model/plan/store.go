@@ -13,7 +13,8 @@ type Store interface {
 	// out what does not exist. It may stop anywhere once the sink has an error.
 	Load(ctx context.Context, query Query, sink Sink) error
 	// EachLink visits every link, in the order of [CompareByTarget]. A visitor's error ends the visit.
-	EachLink(ctx context.Context, visit func(relations.Link) error) error
+	// toLeaf is set if the link's type is among leafTypes, and no link of that type leaves its target.
+	EachLink(ctx context.Context, leafTypes []string, visit func(link relations.Link, toLeaf bool) error) error
 	// EachRecord visits every record, in any order.
 	EachRecord(ctx context.Context, visit func(relations.Record) error) error
 }

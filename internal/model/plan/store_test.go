@@ -125,9 +125,14 @@ func (s *store) loadAbove(query plan.Query, sink plan.Sink) {
 	}
 }
 
-func (s *store) EachLink(_ context.Context, visit func(relations.Link) error) error {
+func (s *store) EachLink(_ context.Context, leafTypes []string, visit func(relations.Link, bool) error) error {
+	leadsOn := map[relations.Link]bool{}
+	for link := range s.links {
+		leadsOn[relations.Link{Source: link.Source, Type: link.Type}] = true
+	}
 	for _, link := range slices.SortedFunc(maps.Keys(s.links), plan.CompareByTarget) {
-		if err := visit(link); err != nil {
+		toLeaf := slices.Contains(leafTypes, link.Type) && !leadsOn[relations.Link{Source: link.Target, Type: link.Type}]
+		if err := visit(link, toLeaf); err != nil {
 			return err
 		}
 	}

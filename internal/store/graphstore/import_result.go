@@ -142,14 +142,22 @@ var (
 
 	allLinksSQL = addedLinksSQL + `
 	UNION ALL
-	SELECT ` + keyColumns + `, NULL FROM relations given WHERE tenant_id = $1 AND relation_type = ANY ($2) AND ` + notRemovedSQL + byTargetSQL
+	SELECT ` + keyColumns + `, NULL FROM relations given WHERE tenant_id = $1 AND relation_type = ANY ($2) AND ` + notRemovedSQL
+
+	// It sorts the links' ends together. A join of the links with themselves would be quadratic if Postgres took them for few.
+	innerLinksSQL = `
+	SELECT ` + keyColumns + `, line FROM (
+		SELECT link.*, is_source, bool_or(is_source) OVER (PARTITION BY end_id, end_type, relation_type) AS leads_on
+		FROM (` + allLinksSQL + `) link,
+			LATERAL (VALUES (source_type, source_id, true), (target_type, target_id, false)) ends (end_type, end_id, is_source)
+	) link WHERE leads_on AND NOT is_source` + byTargetSQL
 )
 
 const byTargetSQL = ` ORDER BY target_type, target_id, relation_type, source_type, source_id`
 
 // EachLink implements [plan.Result].
 func (m *importer) EachLink(ctx context.Context, selection plan.Selection, types []string, visit func(relations.Link, int) error) error {
-	if selection != plan.AllLinks && m.result.Linked == 0 {
+	if selection != plan.AllLinks && selection != plan.InnerLinks && m.result.Linked == 0 {
 		return nil
 	}
 	type row struct {
@@ -165,7 +173,9 @@ func (m *importer) EachLink(ctx context.Context, selection plan.Selection, types
 	case plan.LinksAboveAdded:
 		links.query = linksAboveAddedSQL
 	case plan.AllLinks:
-		links.query = allLinksSQL
+		links.query = allLinksSQL + byTargetSQL
+	case plan.InnerLinks:
+		links.query = innerLinksSQL
 	}
 	return links.each(ctx, m.tx, func(r row) error {
 		if r.line == nil {

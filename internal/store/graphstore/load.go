@@ -52,8 +52,13 @@ const (
 	SELECT '', '', relation_type, target_type, target_id FROM start WHERE leaf
 	UNION ALL (SELECT * FROM above WHERE target_type <> '' LIMIT $7)`
 
+	// linksByTargetSQL also says, for the types in $8, whether a link's target is a leaf.
 	linksByTargetSQL = `
-	SELECT ` + keyColumns + ` FROM relations
+	SELECT ` + keyColumns + `, relation_type = ANY ($8) AND (SELECT true FROM relations
+		WHERE tenant_id = $1 AND source_type = given.target_type AND source_id = given.target_id
+			AND relation_type BETWEEN given.relation_type AND given.relation_type
+		ORDER BY relation_type, target_type LIMIT 1) IS NULL
+	FROM relations given
 	WHERE tenant_id = $1 AND (target_type, target_id, relation_type, source_type, source_id) > ($5, $6, $4, $2, $3)
 	ORDER BY target_type, target_id, relation_type, source_type, source_id LIMIT $7`
 
@@ -239,11 +244,17 @@ func parseDeclaration(definition []byte) (d relations.Declaration) {
 }
 
 // EachLink implements [plan.Store].
-func (s latestState) EachLink(ctx context.Context, visit func(relations.Link) error) error {
-	var link relations.Link
-	return eachPage(ctx, s.tx, visit, func(collect func(relations.Link)) {
-		k := linkKey(link)
-		s.tx.QueueRows(linksByTargetSQL, []any{s.tenant, k[0], k[1], k[2], k[3], k[4], rowsPerScan}, linkFields(&link), func() { collect(link) })
+func (s latestState) EachLink(ctx context.Context, leafTypes []string, visit func(link relations.Link, toLeaf bool) error) error {
+	type row struct {
+		link   relations.Link
+		toLeaf bool
+	}
+	leafTypes = append([]string{}, leafTypes...) // Nil would be sent as null.
+	var last row
+	return eachPage(ctx, s.tx, func(r row) error { return visit(r.link, r.toLeaf) }, func(collect func(row)) {
+		k := linkKey(last.link)
+		s.tx.QueueRows(linksByTargetSQL, []any{s.tenant, k[0], k[1], k[2], k[3], k[4], rowsPerScan, leafTypes},
+			linkFields(&last.link, &last.toLeaf), func() { collect(last) })
 	})
 }
 
