@@ -3,9 +3,11 @@ package service
 import (
 	"bytes"
 	"context"
+	"unsafe"
 
 	"github.com/armp/armp/internal/engine"
 	"github.com/armp/armp/internal/model/plan"
+	"github.com/armp/armp/internal/model/strictjson"
 	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/relations"
 )
@@ -33,9 +35,20 @@ func applyHandler() handler {
 	return h
 }
 
-// decodedSize estimates, from above, what a batch's JSON takes once decoded. Every change starts with a brace.
+// decodedSize estimates, from above, what a batch's JSON takes once decoded. Every change, and
+// every relation of a lease, starts with a brace or is null.
 func decodedSize(body []byte) int {
-	return min(bytes.Count(body, []byte("{")), relations.MaxChanges)*plan.ChangeBytes + len(body)
+	const relationBytes = int(unsafe.Sizeof(relations.Relation{}))
+	items := bytes.Count(body, []byte("{")) + bytes.Count(body, []byte("null"))
+	changes := min(items, relations.MaxChanges)
+	leased := 0
+	if bytes.Contains(body, []byte(`"relations"`)) || bytes.Contains(body, []byte(`\u`)) { // An escape could spell the name.
+		// Decoding stops after the first list that has an incomplete relation.
+		leased = min(items, len(body)/strictjson.MinRelationBytes+relations.MaxLeasedRelations)
+	}
+	// A slice has spare room: as much again while it is short, and about a quarter once it is long.
+	changes += min(changes, changes/4+256)
+	return changes*plan.ChangeBytes + 2*leased*relationBytes + len(body)
 }
 
 func (s *Service) apply(ctx context.Context, call Call, batch relations.Batch) (relations.Result, int64, error) {

@@ -9,12 +9,12 @@ import (
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/filter"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 
 const (
-	maxPatterns = 1000
-	maxChunk    = 1000
+	maxChunk = 1000
 	// comparisonsPerChunk is about a second's work on the largest records.
 	comparisonsPerChunk = 16_000
 	// patternBytes is the memory of a pattern, beside its text.
@@ -74,8 +74,8 @@ func (s *Selection) Weight() int {
 }
 
 func compilePatterns(patterns []relations.Pattern) (map[relations.Pattern]bool, error) {
-	if len(patterns) > maxPatterns {
-		return nil, relations.Errorf(relations.ErrInvalid, "there are %d patterns; the limit is %d", len(patterns), maxPatterns)
+	if len(patterns) > wire.MaxPatterns {
+		return nil, relations.Errorf(relations.ErrInvalid, "there are %d patterns; the limit is %d", len(patterns), wire.MaxPatterns)
 	}
 	// A caller that builds its list from data would take everything for nothing.
 	if patterns != nil && len(patterns) == 0 {

@@ -6,14 +6,12 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/model/vocab"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 
-const (
-	// maxSteps keeps a route's states, two for a step with +, within one word.
-	maxSteps = 31
-	maxVia   = 32
-)
+// maxSteps keeps a route's states, two for a step with +, within one word.
+const maxSteps = 31
 
 // traversal is the part of a query that follows relations, with their types still as names.
 type traversal struct {
@@ -46,8 +44,8 @@ func compileTraversal(q relations.Query) (_ *traversal, err error) {
 		return invalid("from and path go together")
 	case q.Via != nil && (start == nil || q.From != nil):
 		return invalid("via goes with under or above")
-	case q.Via != nil && (len(q.Via) == 0 || len(q.Via) > maxVia):
-		return invalid("via must have from 1 to %d types", maxVia)
+	case q.Via != nil && (len(q.Via) == 0 || len(q.Via) > wire.MaxVia):
+		return invalid("via must have from 1 to %d types", wire.MaxVia)
 	case q.Depth < 0:
 		return invalid("depth is %d, but must be 1 or more", q.Depth)
 	case start == nil && q.Depth > 0:

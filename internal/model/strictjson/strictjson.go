@@ -35,7 +35,10 @@ var options = json.JoinOptions(
 			}
 			return errors.ErrUnsupported
 		}),
+		json.UnmarshalFromFunc(decodeRelations),
+		json.UnmarshalFromFunc(decodePatterns),
 		json.UnmarshalFromFunc(decodePattern),
+		json.UnmarshalFromFunc(decodeVia),
 	)),
 )
 

@@ -56,3 +56,9 @@ type WatchPage struct {
 	Changes       []relations.Notice `json:"changes"`
 	NextPageToken string             `json:"nextPageToken,omitempty"`
 }
+
+// The limits of a query's lists.
+const (
+	MaxPatterns = 1000
+	MaxVia      = 32
+)

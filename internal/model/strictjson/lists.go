@@ -1,0 +1,74 @@
+package strictjson
+
+import (
+	"errors"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/relations"
+)
+
+// MinRelationBytes is the least JSON of a lease's relation that lets decoding go on past its list.
+const MinRelationBytes = len(`{"relationType":"R","entityType":"T","entityId":"i"}`)
+
+// decodeList keeps no more than limit items, and counts them all. It leaves what is not an array to the usual decoding.
+func decodeList[Item any](decoder *jsontext.Decoder, list *[]Item, limit int) (count int, err error) {
+	if decoder.PeekKind() != '[' {
+		return 0, errors.ErrUnsupported
+	}
+	_, err = decoder.ReadToken()
+	*list = []Item{}
+	for ; err == nil && decoder.PeekKind() != ']'; count++ {
+		if count < limit {
+			var zero Item
+			*list = append(*list, zero)
+			err = json.UnmarshalDecode(decoder, &(*list)[count])
+		} else {
+			err = decoder.SkipValue()
+		}
+	}
+	if err == nil {
+		_, err = decoder.ReadToken()
+	}
+	return count, err
+}
+
+// decodeRelations also refuses an incomplete relation, or else a batch could have a full list of {} in every change.
+func decodeRelations(decoder *jsontext.Decoder, list *[]relations.Relation) error {
+	count, err := decodeList(decoder, list, relations.MaxLeasedRelations)
+	if err != nil {
+		return err
+	}
+	if count > relations.MaxLeasedRelations {
+		return relations.Errorf(relations.ErrInvalid, "%sa lease has %d relations; the limit is %d",
+			prefix(decoder.StackPointer().Parent()), count, relations.MaxLeasedRelations)
+	}
+	for i, relation := range *list {
+		if relation.RelationType == "" || relation.EntityType == "" || relation.EntityID == "" {
+			return relations.Errorf(relations.ErrInvalid, "%srelations[%d]: a relation needs relationType, entityType and entityId",
+				prefix(decoder.StackPointer().Parent()), i)
+		}
+	}
+	return nil
+}
+
+func decodePatterns(decoder *jsontext.Decoder, list *[]relations.Pattern) error {
+	count, err := decodeList(decoder, list, wire.MaxPatterns)
+	if err == nil && count > wire.MaxPatterns {
+		return relations.Errorf(relations.ErrInvalid, "there are %d patterns; the limit is %d", count, wire.MaxPatterns)
+	}
+	return err
+}
+
+func decodeVia(decoder *jsontext.Decoder, list *[]string) error {
+	if decoder.StackPointer().LastToken() != "via" {
+		return errors.ErrUnsupported
+	}
+	count, err := decodeList(decoder, list, wire.MaxVia)
+	if err == nil && count > wire.MaxVia {
+		return relations.Errorf(relations.ErrInvalid, "via must have from 1 to %d types", wire.MaxVia)
+	}
+	return err
+}
