@@ -1,9 +1,9 @@
 package graphstore
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"sync"
 	"time"
 
 	"github.com/armp/armp/internal/model/plan"
@@ -203,24 +203,27 @@ func (m *importer) withMemory(ctx context.Context, step func() error) error {
 // awaitLarge keeps the transaction alive while it waits, since the heartbeat stops if its owner is silent
 // for long. The wait has a goroutine of its own, so that it never loses its place in the queue.
 func (m *importer) awaitLarge(ctx context.Context) error {
+	// Once the goroutine has ended, even a late grant is in the reservation, and is released with it.
+	var waiter sync.WaitGroup
+	defer waiter.Wait()
 	wait, cancel := context.WithCancel(ctx)
 	defer cancel()
-	ended := make(chan error, 1)
-	go func() { ended <- m.reserved.awaitLarge(wait) }()
+	granted := make(chan bool, 1)
+	waiter.Go(func() { granted <- m.reserved.awaitLarge(wait) == nil })
 
 	keepAlive := time.NewTicker(time.Second)
 	defer keepAlive.Stop()
 	for {
 		select {
-		case err := <-ended:
-			return cmp.Or(ctx.Err(), err)
+		case ok := <-granted:
+			if ok {
+				return nil
+			}
+			// The context has ended, which the round trip reports as any other would.
 		case <-keepAlive.C:
 		}
 		m.tx.Queue(`SELECT 1`)
 		if err := m.tx.Send(ctx); err != nil {
-			// A grant that came meanwhile is then in the reservation, and is released with it.
-			cancel()
-			<-ended
 			return err
 		}
 	}
