@@ -19,7 +19,7 @@ import (
 // storeWithHub has HUB/h, whose delete needs a reservation. It calls keepAlive as an import is about to send one.
 func storeWithHub(t *testing.T, keepAlive func()) *graphstore.Store {
 	t.Helper()
-	pool := testkit.Pool(t, testkit.Database(t), testkit.Tracer{Before: func(trip testkit.Trip) {
+	pool := testkit.Pool(t, testkit.Database(t), testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		if slices.Contains(trip.Statements, "SELECT 1") {
 			keepAlive()
 		}
