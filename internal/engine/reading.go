@@ -37,10 +37,12 @@ type reading struct {
 	leaveSearch         func()
 	sliceEnd, searchEnd time.Time
 
-	// The snapshots share one connection, which is taken only when a view needs it. leaveConnection stays set from then on.
+	// The snapshots share one connection, which is taken only when a view needs it.
 	connections     *guard.Gate
 	snapshots       []*graphstore.Snapshot
 	leaveConnection func()
+	// missed is set once the read has needed rows from Postgres.
+	missed bool
 }
 
 func (r *reading) run(ctx context.Context, at model.Moment, read func(model.View) error) (err error) {
@@ -74,12 +76,11 @@ func (r *reading) run(ctx context.Context, at model.Moment, read func(model.View
 	return read(v)
 }
 
-// count takes a read for a miss if it has needed any rows from Postgres.
 func (r *reading) count() {
-	if r.leaveConnection == nil {
-		r.graph.cache.hits.Add(1)
-	} else {
+	if r.missed {
 		r.graph.cache.misses.Add(1)
+	} else {
+		r.graph.cache.hits.Add(1)
 	}
 }
 
@@ -137,18 +138,17 @@ func (r *reading) openSnapshot(ctx context.Context, at model.Moment) (snapshot *
 	return snapshot, err
 }
 
-func (r *reading) connect(ctx context.Context, at model.Moment) (*graphstore.Snapshot, error) {
-	leave, err := r.connections.Enter(ctx, r.tenant)
-	if err != nil {
+func (r *reading) connect(ctx context.Context, at model.Moment) (snapshot *graphstore.Snapshot, err error) {
+	if r.leaveConnection, err = r.connections.Enter(ctx, r.tenant); err != nil {
 		return nil, err
 	}
-	snapshot, err := r.graph.store.Read(ctx, at)
-	if err != nil {
-		leave()
-		return nil, err
-	}
-	r.leaveConnection = leave
-	return snapshot, nil
+	r.missed = true
+	defer func() {
+		if snapshot == nil { // After a panic too.
+			r.leaveConnection()
+		}
+	}()
+	return r.graph.store.Read(ctx, at)
 }
 
 // snapshotAt returns a version in Postgres.

@@ -23,7 +23,7 @@ func fixedWords(t *testing.T) map[string]fields {
 	reports := func(words ...string) fields {
 		return fields{"type": "string", "description": "One of " + strings.Join(words, ", ") + ". A later release may add others"}
 	}
-	ops := constantsBeside(t, "../../../relations/change.go", "OpLink")
+	ops := constantsBeside(t, "../../../relations/op.go", "OpLink")
 	return map[string]fields{
 		"Change.op":            accepts(ops...),
 		"TypesRequest.kind":    accepts(constantsBeside(t, "../../../relations/declaration.go", "KindAsset")...),

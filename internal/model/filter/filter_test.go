@@ -128,9 +128,10 @@ func TestPropertiesAreParsedOnceForAllComparisons(t *testing.T) {
 }
 
 func TestMatchAllocatesNothing(t *testing.T) {
-	filter, properties := mustParse(t, `(&(location.floor<1e999999999)`+lowBattery+`)`), []byte(sensor)
-	require.True(t, filter.Match(properties))
-	assert.Zero(t, testing.AllocsPerRun(100, func() { filter.Match(properties) }))
+	// A filter itself borrows from a pool, which the race detector empties at random.
+	matcher, properties := mustParse(t, `(&(location.floor<1e999999999)`+lowBattery+`)`).Matcher(), []byte(sensor)
+	require.True(t, matcher.Match(properties))
+	assert.Zero(t, testing.AllocsPerRun(100, func() { matcher.Match(properties) }))
 }
 
 func BenchmarkMatch(b *testing.B) {
