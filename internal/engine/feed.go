@@ -23,7 +23,7 @@ const (
 )
 
 // record hands the writes that this replica has committed to the tenant's feed, before their callers are answered.
-func (g *Graph) record(tenant string, writes []graphstore.Write, outcomes []graphstore.Outcome) {
+func (g *Graph) record(tenant string, outcomes []graphstore.Outcome) {
 	e := g.cache.peek(tenant)
 	if e == nil {
 		return
@@ -34,17 +34,17 @@ func (g *Graph) record(tenant string, writes []graphstore.Write, outcomes []grap
 	}
 	var parent model.Version
 	var commits []model.Commit
-	for i, outcome := range outcomes {
+	for _, outcome := range outcomes {
 		switch {
-		case outcome.After == model.Version{}:
+		case outcome.Commit.Version == model.Version{}:
 			continue
-		case len(outcome.Effect.Removed)+len(outcome.Effect.Cleared) > maxLag: // A cascade, which is better read back in pages.
+		case len(outcome.Commit.Unlinked)+len(outcome.Commit.Cleared) > maxLag: // A cascade, which is better read back in pages.
 			e.fallBehind()
 			return
 		case commits == nil:
-			parent = outcome.Before
+			parent = outcome.Parent
 		}
-		commits = append(commits, outcome.Commit(writes[i].CorrelationID))
+		commits = append(commits, outcome.Commit)
 	}
 	if commits != nil && commits[len(commits)-1].Version.Revision-parent.Revision <= maxGap {
 		e.append(current, parent, commits)

@@ -227,7 +227,7 @@ func eachContent(ctx context.Context, snapshot *graphstore.Snapshot, visit func(
 	if err != nil {
 		return err
 	}
-	err = snapshot.EachLinkWithProperties(ctx, func(page []model.LinkChange) error { return visit(&model.Commit{Links: page}) })
+	err = snapshot.EachLinkWithProperties(ctx, func(page []model.LinkChange) error { return visit(&model.Commit{Updated: page}) })
 	if err != nil {
 		return err
 	}

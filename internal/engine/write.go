@@ -32,7 +32,7 @@ type pendingWrite struct {
 	answer chan writeAnswer
 }
 
-// writeAnswer is what a caller needs of a [graphstore.Outcome]. It leaves the effect out, whose memory is no longer reserved.
+// writeAnswer is what a caller needs of a [graphstore.Outcome]. It leaves the commit out, whose memory is no longer reserved.
 type writeAnswer struct {
 	result relations.Result
 	err    error
@@ -149,7 +149,7 @@ func (g *Graph) commit(tenant string, group []*pendingWrite) (_ []graphstore.Out
 			<-g.writers
 			return func() { g.writers <- struct{}{} }
 		},
-		Done: func(outcomes []graphstore.Outcome) { g.record(tenant, writes[:len(outcomes)], outcomes) },
+		Done: func(outcomes []graphstore.Outcome) { g.record(tenant, outcomes) },
 	})
 }
 

@@ -7,36 +7,34 @@ import (
 )
 
 // Commit is the net effect of one revision. It is shared, so no part of it may be changed.
+//
+// Its lists are in the order of the log, and no link or record is in them twice. What is removed
+// has only its key, since one delete may remove hundreds of thousands.
 type Commit struct {
 	Version       Version
 	CorrelationID string
-	Links         []LinkChange
-	// Records has each changed record as it now is. One with no generation has been removed.
-	Records []relations.Record
+
+	// Unlinked is the links that are removed, with their properties.
+	Unlinked []relations.Link
+	// Cleared is the entities whose records are removed.
+	Cleared []relations.Entity
 	// Declarations is in the order in which they were made, and may have a name twice.
 	Declarations []DeclarationChange
+	// Linked is the links that are added, and Updated those that stay and have other properties.
+	Linked, Updated []LinkChange
+	// Records has each new or changed record as it now is.
+	Records []relations.Record
+
 	// Renamed has the relation types that trees now show under another passive name.
 	Renamed []string
 }
 
-// LinkChange is what has become of a link.
+// LinkChange is a link as a commit leaves it.
 type LinkChange struct {
 	Link relations.Link
-	Kind LinkChangeKind
-	// Properties is those that the link now has, or nil.
+	// Properties is nil if it has none.
 	Properties []byte
 }
-
-// LinkChangeKind tells the changes to a link apart.
-type LinkChangeKind uint8
-
-// The kinds of change to a link.
-const (
-	Added LinkChangeKind = iota
-	Removed
-	// Updated leaves the link where it is, with other properties.
-	Updated
-)
 
 // DeclarationChange is a declaration that is made, replaced or removed.
 type DeclarationChange struct {
@@ -45,24 +43,39 @@ type DeclarationChange struct {
 }
 
 // Len returns the number of changes.
-func (c *Commit) Len() int { return len(c.Links) + len(c.Records) + len(c.Declarations) }
+func (c *Commit) Len() int {
+	return len(c.Unlinked) + len(c.Cleared) + len(c.Declarations) + len(c.Linked) + len(c.Updated) + len(c.Records)
+}
 
 // Size estimates the memory that the commit holds.
 func (c *Commit) Size() int {
 	size := int(unsafe.Sizeof(*c)) + len(c.CorrelationID) +
-		cap(c.Links)*int(unsafe.Sizeof(LinkChange{})) + cap(c.Records)*int(unsafe.Sizeof(relations.Record{}))
-	for i := range c.Links {
-		link := &c.Links[i].Link
-		size += EntitySize(link.Source) + len(link.Type) + EntitySize(link.Target) + len(c.Links[i].Properties)
+		arraySize(c.Unlinked) + arraySize(c.Cleared) + arraySize(c.Linked) + arraySize(c.Updated) + arraySize(c.Records)
+	for _, link := range c.Unlinked {
+		size += linkSize(link)
+	}
+	for _, entity := range c.Cleared {
+		size += EntitySize(entity)
+	}
+	for i := range c.Declarations {
+		size += DeclarationSize(&c.Declarations[i].Declaration)
+	}
+	for _, changes := range [...][]LinkChange{c.Linked, c.Updated} {
+		for i := range changes {
+			size += linkSize(changes[i].Link) + len(changes[i].Properties)
+		}
 	}
 	for i := range c.Records {
 		record := &c.Records[i]
 		size += EntitySize(record.Entity) + len(record.AssetType) + len(record.Owner) + len(record.Properties)
 	}
-	for i := range c.Declarations {
-		size += DeclarationSize(&c.Declarations[i].Declaration)
-	}
 	return size
+}
+
+func arraySize[T any](items []T) int { return cap(items) * int(unsafe.Sizeof(*new(T))) }
+
+func linkSize(link relations.Link) int {
+	return EntitySize(link.Source) + len(link.Type) + EntitySize(link.Target)
 }
 
 // EntitySize returns the bytes of an entity's name.
@@ -78,11 +91,9 @@ func DeclarationSize(d *relations.Declaration) int {
 // which links, declarations and records have changed, but a record has nothing beside its entity.
 func (c *Commit) Outline() Commit {
 	outline := *c
-	outline.Links, outline.Records = make([]LinkChange, 0, len(c.Links)), make([]relations.Record, len(c.Records))
-	for _, change := range c.Links {
-		if change.Kind != Updated {
-			outline.Links = append(outline.Links, LinkChange{Link: change.Link, Kind: change.Kind})
-		}
+	outline.Linked, outline.Updated, outline.Records = make([]LinkChange, len(c.Linked)), nil, make([]relations.Record, len(c.Records))
+	for i := range c.Linked {
+		outline.Linked[i].Link = c.Linked[i].Link
 	}
 	for i := range c.Records {
 		outline.Records[i].Entity = c.Records[i].Entity

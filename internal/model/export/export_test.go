@@ -122,7 +122,7 @@ func TestLinksWithLargePropertiesAreAllExported(t *testing.T) {
 	want := reference.Fan("A/a", "B", 200)
 	for i := range want {
 		want[i].Properties = fmt.Appendf(nil, `{"text":"%060000d"}`, i)
-		commit.Links = append(commit.Links, model.LinkChange{Link: want[i].Link(), Properties: want[i].Properties})
+		commit.Linked = append(commit.Linked, model.LinkChange{Link: want[i].Link(), Properties: want[i].Properties})
 	}
 	got, err := exported(t, sourceOf(t, commit), wire.ExportOptions{})
 	require.NoError(t, err)

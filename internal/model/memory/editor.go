@@ -59,17 +59,11 @@ var errDiverged = errors.New("a change does not follow from the tenant")
 // Apply makes a commit's changes, and returns the commit that takes them back, without its version.
 // A tenant that has everything needs [model.Contents]. After an error the editor is of no more use.
 func (e *Editor) Apply(commit *model.Commit) (undo model.Commit, err error) {
-	undo.Links = make([]model.LinkChange, len(commit.Links))
-	for i, change := range commit.Links {
-		if undo.Links[i], err = e.changeLink(change); err != nil {
-			return undo, err
-		}
+	if err := e.applyLinks(commit, &undo); err != nil {
+		return undo, err
 	}
 	if e.t.tier == model.Everything {
-		undo.Records = make([]relations.Record, len(commit.Records))
-		for i, record := range commit.Records {
-			undo.Records[i] = e.setRecord(record)
-		}
+		e.applyRecords(commit, &undo)
 	}
 	for _, change := range commit.Declarations {
 		undo.Declarations = append(undo.Declarations, e.declare(change))
@@ -78,35 +72,74 @@ func (e *Editor) Apply(commit *model.Commit) (undo model.Commit, err error) {
 	return undo, nil
 }
 
-func (e *Editor) changeLink(change model.LinkChange) (undo model.LinkChange, _ error) {
+func (e *Editor) applyLinks(commit, undo *model.Commit) (err error) {
+	undo.Linked = make([]model.LinkChange, len(commit.Unlinked))
+	for i, link := range commit.Unlinked {
+		if undo.Linked[i], err = e.changeLink(model.LinkChange{Link: link}, -1); err != nil {
+			return err
+		}
+	}
+	undo.Unlinked = make([]relations.Link, len(commit.Linked))
+	for i, change := range commit.Linked {
+		undo.Unlinked[i] = change.Link
+		if _, err := e.changeLink(change, 1); err != nil {
+			return err
+		}
+	}
+	undo.Updated = make([]model.LinkChange, len(commit.Updated))
+	for i, change := range commit.Updated {
+		if undo.Updated[i], err = e.changeLink(change, 0); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *Editor) applyRecords(commit, undo *model.Commit) {
+	set := func(record relations.Record) {
+		if old := e.setRecord(record); old.Generation == nil {
+			undo.Cleared = append(undo.Cleared, record.Entity)
+		} else {
+			undo.Records = append(undo.Records, old)
+		}
+	}
+	for _, entity := range commit.Cleared {
+		set(relations.Record{Entity: entity})
+	}
+	for _, record := range commit.Records {
+		set(record)
+	}
+}
+
+// changeLink adds a link if growth is 1, and removes it if that is -1. It sets the link's properties, and returns it with those that it had.
+func (e *Editor) changeLink(change model.LinkChange, growth int) (old model.LinkChange, _ error) {
 	t, link := &e.t, change.Link
-	undo = model.LinkChange{Link: link, Kind: model.Updated}
+	old.Link = link
 	down := edge{e.intern(link.Source), e.intern(link.Target), e.internName(link.Type)}
 	inSource, inTarget := t.locateEdge(down.from, link.Type, link.Target), t.locateEdge(down.to, link.Type, link.Source)
 
 	var follows bool
-	switch change.Kind {
-	case model.Added:
-		follows, undo.Kind = t.edges[relations.Down].insert(&t.account, down, inSource), model.Removed
+	switch growth {
+	case 1:
+		follows = t.edges[relations.Down].insert(&t.account, down, inSource)
 		t.edges[relations.Up].insert(&t.account, down.reversed(), inTarget)
-		e.count(down, 1)
-	case model.Removed:
+		e.count(down, growth)
+	case -1:
 		_, follows = t.edges[relations.Down].remove(&t.account, inSource)
 		t.edges[relations.Up].remove(&t.account, inTarget)
-		undo.Kind = model.Added
-		e.count(down, -1)
-	case model.Updated:
+		e.count(down, growth)
+	default:
 		follows = t.edges[relations.Down].get(inSource) != nil
 	}
 	if !follows {
-		return undo, errDiverged
+		return old, errDiverged
 	}
 	if t.tier == model.Everything {
-		undo.Properties = e.setProperties(down, change.Properties)
+		old.Properties = e.setProperties(down, change.Properties)
 	}
 	e.freeIfBare(down.from)
 	e.freeIfBare(down.to)
-	return undo, nil
+	return old, nil
 }
 
 func (e edge) reversed() edge { return edge{e.to, e.from, e.relationType} }

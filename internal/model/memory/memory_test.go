@@ -28,9 +28,7 @@ func load(t *testing.T, want reference.Tenant) (links, whole *memory.Tenant) {
 		loader.Add(page)
 	}
 	links = loader.Finish(all.Version)
-	for i := range all.Links {
-		all.Links[i].Kind = model.Updated
-	}
+	all.Linked, all.Updated = nil, all.Linked
 	editor := links.EditAll()
 	_, err := editor.Apply(&all)
 	require.NoError(t, err)
@@ -72,10 +70,12 @@ func TestEveryStateOfAFeedMatchesTheReference(t *testing.T) {
 	}
 }
 
-func changesOf(kind model.LinkChangeKind, links ...relations.Link) *model.Commit {
+func unlinking(links ...relations.Link) *model.Commit { return &model.Commit{Unlinked: links} }
+
+func linking(links ...relations.Link) *model.Commit {
 	commit := new(model.Commit)
 	for _, link := range links {
-		commit.Links = append(commit.Links, model.LinkChange{Link: link, Kind: kind})
+		commit.Linked = append(commit.Linked, model.LinkChange{Link: link})
 	}
 	return commit
 }
@@ -91,7 +91,7 @@ func apply(t *testing.T, tenant *memory.Tenant, commits ...*model.Commit) *memor
 
 func TestChangeThatDoesNotFollowIsRefused(t *testing.T) {
 	links := rooms(2)
-	for _, commit := range []*model.Commit{changesOf(model.Added, links[0]), changesOf(model.Removed, links[1]), changesOf(model.Updated, links[1])} {
+	for _, commit := range []*model.Commit{linking(links[0]), unlinking(links[1]), {Updated: linking(links[1]).Linked}} {
 		feed := memory.NewFeed(loadLinks(links[:1]).EditAll().Finish(model.Version{Revision: 1}))
 		before := feed.Latest()
 		assert.ErrorContains(t, feed.Append(before.Version(), []model.Commit{*commit}), "does not follow")
@@ -102,7 +102,7 @@ func TestChangeThatDoesNotFollowIsRefused(t *testing.T) {
 func TestFeedTakesEachCommitOnceAndNoneFromAnotherHistory(t *testing.T) {
 	var commits []model.Commit
 	for i, link := range rooms(3) {
-		commit := changesOf(model.Added, link)
+		commit := linking(link)
 		commit.Version = model.Version{Revision: int64(i + 1), Stamp: 7}
 		commits = append(commits, *commit)
 	}
@@ -131,7 +131,7 @@ func TestChurnTakesNoMoreMemory(t *testing.T) {
 	tenant := loadLinks(rooms(1))
 	churn := func(i int) int {
 		link := reference.Links(fmt.Sprintf("A/a > B/%04d", i))[0].Link()
-		tenant = apply(t, tenant, changesOf(model.Added, link), changesOf(model.Removed, link))
+		tenant = apply(t, tenant, linking(link), unlinking(link))
 		return tenant.Size()
 	}
 	churn(0)
@@ -167,7 +167,7 @@ func TestLargeTenantKeepsEveryLinkThroughATurnover(t *testing.T) {
 	before := loadLinks(old)
 	after := before
 	for i := 0; i < len(old); i += 10 {
-		after = apply(t, after, changesOf(model.Removed, old[i:i+10]...), changesOf(model.Added, fresh[i:i+10]...))
+		after = apply(t, after, unlinking(old[i:i+10]...), linking(fresh[i:i+10]...))
 	}
 	for tenant, want := range map[*memory.Tenant][]relations.Link{before: old, after: fresh} {
 		var found []relations.Link
@@ -195,7 +195,7 @@ func TestChangeToAHubCostsNoMoreThanAnother(t *testing.T) {
 		for i := range children + 1 {
 			links = append(links, relations.Link{Source: reference.Entity("HUB/h"), Type: relations.Contains, Target: relations.Entity{Type: "A", ID: fmt.Sprintf("%08d", i)}})
 		}
-		hub, commit := loadLinks(links[1:]), changesOf(model.Added, links[0])
+		hub, commit := loadLinks(links[1:]), linking(links[0])
 		before := heapStats().TotalAlloc
 		apply(t, hub, commit)
 		return heapStats().TotalAlloc - before
@@ -227,8 +227,8 @@ func TestSizeCoversTheHeap(t *testing.T) {
 	// The IDs of those that go share their memory with those that stay.
 	for i, link := range rooms(count) {
 		if i%10 != 0 {
-			commit := changesOf(model.Removed, link)
-			commit.Records = []relations.Record{{Entity: link.Target}}
+			commit := unlinking(link)
+			commit.Cleared = []relations.Entity{link.Target}
 			tenant = apply(t, tenant, commit)
 		}
 	}

@@ -22,7 +22,7 @@ type Draft struct {
 	records map[nodeID]*knownRecord
 
 	// In these two, a zero value is something that is known not to exist.
-	properties map[edgeID]string
+	properties map[edgeID][]byte
 	assetTypes map[string]relations.Declaration
 }
 
@@ -42,7 +42,7 @@ func NewDraft(store Store, memory *Memory) *Draft {
 		claimants:  map[edgeID]Claimants{},
 		claimed:    map[string][]edgeID{},
 		records:    map[nodeID]*knownRecord{},
-		properties: map[edgeID]string{},
+		properties: map[edgeID][]byte{},
 		assetTypes: map[string]relations.Declaration{},
 	}
 }

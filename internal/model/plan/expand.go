@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -100,5 +101,5 @@ func (w *write) changeOf(s step) relations.Change {
 	if s.part == Clears {
 		return relations.NewClear(w.entity(s.node))
 	}
-	return Entry{Part: s.part, Link: w.link(s.edge)}.Change()
+	return Entry{Part: s.part, LinkChange: model.LinkChange{Link: w.link(s.edge)}}.Change()
 }

@@ -22,7 +22,7 @@ type File struct {
 type StoredLink struct {
 	Link       relations.Link
 	Exists     bool
-	Properties string
+	Properties []byte
 	Claimants  Claimants
 }
 
@@ -56,7 +56,7 @@ func (l *LinkLines) Take(line int, change relations.Change) error {
 	if change.Properties != nil {
 		l.propertiesLine = line
 	}
-	if !l.file.Ordered && before.replaced && before.properties != l.rewrite.properties {
+	if !l.file.Ordered && before.replaced && !bytes.Equal(before.properties, l.rewrite.properties) {
 		return blame(beforeLine, relations.Errorf(relations.ErrInvalid, "line %d gives %s other properties", line, l.stored.Link))
 	}
 	return nil

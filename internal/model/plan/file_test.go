@@ -24,7 +24,7 @@ func (s *store) importFile(t *testing.T, file plan.File, changes []relations.Cha
 		record.Entity = key.Source
 		switch {
 		case key.Type != "" && links[key] == nil:
-			links[key] = new(file.Link(plan.StoredLink{Link: key, Exists: exists, Properties: properties, Claimants: s.claims[key]}))
+			links[key] = new(file.Link(plan.StoredLink{Link: key, Exists: exists, Properties: []byte(properties), Claimants: s.claims[key]}))
 		case key.Type == "" && records[key.Source] == nil:
 			records[key.Source] = new(file.Record(record, s.claims[key]))
 		}

@@ -1,19 +1,21 @@
 package plan
 
 import (
+	"bytes"
 	"context"
 	"slices"
 
 	"github.com/armp/armp/internal/base/object"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
 // LinkRewrite is a link on its way through some changes.
 type LinkRewrite struct {
 	existed, present bool
-	// properties means nothing unless replaced is set. It is empty for none.
+	// properties means nothing unless replaced is set. It is nil for none.
 	replaced   bool
-	properties string
+	properties []byte
 	claims     claimRewrite
 }
 
@@ -32,14 +34,14 @@ func (r *LinkRewrite) link(claimant string, properties []byte) {
 	}
 	r.present = true
 	if properties != nil {
-		r.replaced, r.properties = true, string(properties)
+		r.replaced, r.properties = true, properties
 	}
-	if r.properties == object.Empty {
-		r.properties = ""
+	if string(r.properties) == object.Empty {
+		r.properties = nil
 	}
 }
 
-func (r *LinkRewrite) unlink() { r.present, r.replaced, r.properties = false, true, "" }
+func (r *LinkRewrite) unlink() { r.present, r.replaced, r.properties = false, true, nil }
 
 // release removes a claim, and with the last one the link.
 func (r *LinkRewrite) release(claimant string) {
@@ -55,19 +57,19 @@ func (r *LinkRewrite) needsStoredProperties() bool { return r.existed && r.prese
 type LinkResult struct {
 	// Part is [Unlinks], [Links], [Updates] or [Unchanged].
 	Part Part
-	// Properties is set for the middle two, and empty for none.
-	Properties string
+	// Properties is set for the middle two, and nil for none.
+	Properties []byte
 	ClaimsResult
 }
 
-func (r *LinkRewrite) result(storedProperties string) LinkResult {
+func (r *LinkRewrite) result(storedProperties []byte) LinkResult {
 	result := LinkResult{ClaimsResult: r.claims.result(r.present)}
 	switch {
 	case r.existed && !r.present:
 		result.Part = Unlinks
 	case r.present && !r.existed:
 		result.Part, result.Properties = Links, r.properties
-	case r.needsStoredProperties() && r.properties != storedProperties:
+	case r.needsStoredProperties() && !bytes.Equal(r.properties, storedProperties):
 		result.Part, result.Properties = Updates, r.properties
 	}
 	return result
@@ -140,18 +142,19 @@ func (w *write) addLinksEffect(ctx context.Context, effect *Effect) error {
 		return err
 	}
 
-	effect.Removed = slices.Grow(effect.Removed, len(w.removed))
+	effect.Unlinked = slices.Grow(effect.Unlinked, len(w.removed))
 	for _, id := range w.removed {
 		if w.edges.at(id).removed {
-			effect.Removed = append(effect.Removed, w.link(id))
+			effect.Unlinked = append(effect.Unlinked, w.link(id))
 		}
 	}
 	for id, edit := range w.linkEdits {
 		effect.addLink(w.link(id), edit.result(w.properties[id]))
 	}
-	slices.SortFunc(effect.Removed, relations.Link.Compare)
-	slices.SortFunc(effect.Added, relations.Link.Compare)
-	slices.SortFunc(effect.Properties, func(a, b LinkProperties) int { return a.Link.Compare(b.Link) })
+	slices.SortFunc(effect.Unlinked, relations.Link.Compare)
+	byLink := func(a, b model.LinkChange) int { return a.Link.Compare(b.Link) }
+	slices.SortFunc(effect.Linked, byLink)
+	slices.SortFunc(effect.Updated, byLink)
 	return nil
 }
 

@@ -119,7 +119,7 @@ func (l *loader) markLinksKnown(query Query) {
 func (l *loader) markContentKnown(query Query) {
 	for _, link := range query.Properties {
 		if id, _ := l.addEdge(link); !hasKey(l.properties, id) {
-			l.properties[id] = ""
+			l.properties[id] = nil
 		}
 	}
 	for _, entities := range [...][]relations.Entity{query.Records, query.RecordHeads} {
@@ -184,7 +184,7 @@ func (l *loader) Leaf(target relations.Entity, relationType string) {
 	l.markComplete(l.belowTarget(relations.Link{Type: relationType, Target: target}))
 }
 
-func (l *loader) Properties(link relations.Link, properties string) {
+func (l *loader) Properties(link relations.Link, properties []byte) {
 	if l.err == nil {
 		l.properties[l.learn(link, true)] = properties
 		l.count(entryBytes + len(properties))

@@ -37,7 +37,7 @@ const (
 	// editBytes is for a link or record that a change names, from its query to its rows in the log.
 	editBytes   = 640
 	recordBytes = 240
-	// removalBytes and clearBytes are for an entry in an [Effect].
+	// removalBytes and clearBytes are for a key that a commit removes.
 	removalBytes = 88
 	clearBytes   = 40
 	// entryBytes is for any other small entry in a map.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -54,21 +55,22 @@ type Violation struct {
 
 // CheckLinks holds what a write adds to every rule about links, and all that the tenant has to the rules that
 // are new in changes, the net effect on declarations. It goes on after a violation unless report returns an error.
-func (t *Types) CheckLinks(ctx context.Context, changes []TypeChange, result Result, memory *Memory, report func(Violation) error) error {
+func (t *Types) CheckLinks(ctx context.Context, changes []model.DeclarationChange, result Result, memory *Memory, report func(Violation) error) error {
 	c := linkCheck{Types: t, result: result, memory: memory, report: report}
 	var newPassive, newAcyclic, newSingle []string
 	for _, change := range changes {
 		if change.Removed {
 			continue
 		}
-		if name := cmp.Or(change.Passive, change.Alias); name != "" && !t.Before.IsPassive(name) {
+		d := change.Declaration
+		if name := cmp.Or(d.Passive, d.Alias); name != "" && !t.Before.IsPassive(name) {
 			newPassive = append(newPassive, name)
 		}
-		if change.Acyclic && !t.Before.Acyclic(change.RelationType) {
-			newAcyclic = append(newAcyclic, change.RelationType)
+		if d.Acyclic && !t.Before.Acyclic(d.RelationType) {
+			newAcyclic = append(newAcyclic, d.RelationType)
 		}
-		if change.SingleSource && !t.Before.SingleSource(change.RelationType) {
-			newSingle = append(newSingle, change.RelationType)
+		if d.SingleSource && !t.Before.SingleSource(d.RelationType) {
+			newSingle = append(newSingle, d.RelationType)
 		}
 	}
 	// A link can have a passive name as its type only if the name meant something else at its place in the write.
@@ -195,11 +197,11 @@ func eachCrowd(ctx context.Context, result Result, selection Selection, types []
 
 // CheckStoredRecords holds the records that a write leaves as they are to the schemas that are new in changes.
 // It refuses the first that breaks one, as a [ChangeError] of the declaration.
-func (t *Types) CheckStoredRecords(ctx context.Context, changes []TypeChange, result Result) error {
+func (t *Types) CheckStoredRecords(ctx context.Context, changes []model.DeclarationChange, result Result) error {
 	declared := map[string]bool{}
 	for _, change := range changes {
-		if !change.Removed && change.Schema != nil {
-			declared[change.AssetType] = true
+		if d := change.Declaration; !change.Removed && d.Schema != nil {
+			declared[d.AssetType] = true
 		}
 	}
 	if len(declared) == 0 {

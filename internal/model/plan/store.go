@@ -51,7 +51,7 @@ type Sink interface {
 	// LinkAbove answers Above and AboveUnlessLeaf, and Leaf names a target that needed no answer.
 	LinkAbove(link relations.Link)
 	Leaf(target relations.Entity, relationType string)
-	Properties(link relations.Link, properties string)
+	Properties(link relations.Link, properties []byte)
 	// Record answers Records and RecordHeads.
 	Record(record relations.Record, claimants Claimants)
 	AssetType(declaration relations.Declaration)

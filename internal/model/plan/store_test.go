@@ -54,7 +54,7 @@ func (s *store) Load(_ context.Context, query plan.Query, sink plan.Sink) error 
 	s.loadAbove(query, sink)
 	for _, link := range query.Properties {
 		if s.links[link] != "" {
-			sink.Properties(link, s.links[link])
+			sink.Properties(link, []byte(s.links[link]))
 		}
 	}
 	for _, entity := range query.Records {
@@ -153,7 +153,7 @@ func (s *store) save(effect plan.Effect) {
 	if effect.Changed() {
 		s.revision++
 	}
-	for entry := range effect.Entries() {
+	for entry := range plan.Entries(&effect.Commit) {
 		switch entry.Part {
 		case plan.Unlinks:
 			delete(s.links, entry.Link)
@@ -162,13 +162,14 @@ func (s *store) save(effect plan.Effect) {
 			delete(s.records, entry.Record.Entity)
 			delete(s.claims, relations.Link{Source: entry.Record.Entity})
 		case plan.Declarations:
-			key := string(entry.Type.Kind()) + " " + entry.Type.Name()
-			s.declarations[key] = entry.Type.Declaration
-			if entry.Type.Removed {
+			d := entry.Declaration.Declaration
+			key := string(d.Kind()) + " " + d.Name()
+			s.declarations[key] = d
+			if entry.Declaration.Removed {
 				delete(s.declarations, key)
 			}
 		case plan.Links, plan.Updates:
-			s.links[entry.Link] = entry.Properties
+			s.links[entry.Link] = string(entry.Properties)
 		case plan.Puts:
 			s.records[entry.Record.Entity] = entry.Record
 		case plan.Unchanged:
@@ -235,7 +236,7 @@ func parse(t *testing.T, text string) (changes []relations.Change) {
 }
 
 func changesOf(effect plan.Effect) (changes []relations.Change) {
-	for entry := range effect.Entries() {
+	for entry := range plan.Entries(&effect.Commit) {
 		changes = append(changes, entry.Change())
 	}
 	return changes

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/schema"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/relations"
@@ -66,10 +67,10 @@ func (t *Types) Take(position int, change relations.Change) (relations.Change, e
 	return change, err
 }
 
-// Effect returns the net changes, such that they can be made one by one. stored must have each asset type that a change has named.
-func (t *Types) Effect(stored map[string]relations.Declaration) (changes []TypeChange) {
+// Effect returns a commit of the net changes, such that they can be made one by one. stored must have each asset type that a change has named.
+func (t *Types) Effect(stored map[string]relations.Declaration) (commit model.Commit) {
 	if !t.cloned {
-		return nil
+		return commit
 	}
 	before, after := map[typeKey]relations.Declaration{}, map[typeKey]relations.Declaration{}
 	for _, d := range t.Before.Declarations() {
@@ -87,24 +88,63 @@ func (t *Types) Effect(stored map[string]relations.Declaration) (changes []TypeC
 		}
 	}
 
+	commit.Declarations = t.changesBetween(before, after)
+	for _, change := range commit.Declarations {
+		key := keyOf(change.Declaration)
+		_, stays := after[key]
+		// A type that is removed and declared again is renamed by the second of those changes.
+		if isLast := !change.Removed || !stays; isLast && before[key].Passive != after[key].Passive {
+			commit.Renamed = append(commit.Renamed, change.Declaration.RelationType)
+		}
+	}
+	return commit
+}
+
+func (t *Types) changesBetween(before, after map[typeKey]relations.Declaration) (changes []model.DeclarationChange) {
 	for key, d := range after {
 		if old, had := before[key]; !had || !reflect.DeepEqual(old, d) {
-			changes = append(changes, TypeChange{Declaration: d, Renames: d.Passive != old.Passive})
+			changes = append(changes, model.DeclarationChange{Declaration: d})
 		}
 	}
 	for key, old := range before {
-		_, has := after[key]
-		removal := Removal(old)
-		removal[0].Renames = !has && old.Passive != ""
+		_, stays := after[key]
 		switch name := cmp.Or(old.Passive, old.Alias); {
 		case name != "" && t.After.TypeOf(name) != old.RelationType: // No declare frees a name.
-			changes = append(changes, removal...)
-		case !has:
-			changes = append(changes, removal[0])
+			changes = append(changes, Removal(old)...)
+		case !stays:
+			changes = append(changes, model.DeclarationChange{Declaration: old, Removed: true})
 		}
 	}
-	slices.SortFunc(changes, TypeChange.compare)
+	slices.SortFunc(changes, compareDeclarationChanges)
 	return changes
+}
+
+// Removal returns the changes that leave nothing of a declaration. To remove a relation type
+// turns its passive name into an alias, so a second change removes that.
+func Removal(d relations.Declaration) []model.DeclarationChange {
+	changes := []model.DeclarationChange{{Declaration: d, Removed: true}}
+	if d.Passive != "" {
+		changes = append(changes, model.DeclarationChange{Declaration: relations.Declaration{RelationType: d.RelationType, Alias: d.Passive}, Removed: true})
+	}
+	return changes
+}
+
+// compareDeclarationChanges gives an order in which they can be made one by one: names are freed before
+// they are taken, and a passive name is retired before its alias is removed or declared.
+func compareDeclarationChanges(a, b model.DeclarationChange) int {
+	rank := func(c model.DeclarationChange) int {
+		switch alias := c.Declaration.Kind() == relations.KindAlias; {
+		case c.Removed && !alias:
+			return 0
+		case c.Removed:
+			return 1
+		case !alias:
+			return 2
+		}
+		return 3
+	}
+	first, second := keyOf(a.Declaration), keyOf(b.Declaration)
+	return cmp.Or(rank(a)-rank(b), cmp.Compare(first.kind, second.kind), cmp.Compare(first.name, second.name))
 }
 
 // CheckDeclared refuses a change whose ifDeclared is not so. stored must have the asset type that it names, if there is one.

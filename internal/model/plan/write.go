@@ -177,7 +177,7 @@ func (w *write) runDeclaration(_ context.Context, _ int, change relations.Change
 }
 
 func (w *write) effect(ctx context.Context) (Effect, error) {
-	effect := Effect{Types: w.types.Effect(w.assetTypes)}
+	effect := Effect{Commit: w.types.Effect(w.assetTypes)}
 	if err := w.addLinksEffect(ctx, &effect); err != nil {
 		return Effect{}, err
 	}
@@ -188,7 +188,7 @@ func (w *write) effect(ctx context.Context) (Effect, error) {
 
 func (w *write) checkRules(ctx context.Context, effect Effect) error {
 	first := func(violation Violation) error { return ChangeError{violation.Position, violation.Cause} }
-	if err := w.types.CheckLinks(ctx, effect.Types, w, w.memory, first); err != nil {
+	if err := w.types.CheckLinks(ctx, effect.Declarations, w, w.memory, first); err != nil {
 		return err
 	}
 
@@ -204,7 +204,7 @@ func (w *write) checkRules(ctx context.Context, effect Effect) error {
 			return blame(w.recordEdits[w.findNode(record.Entity)].position, err)
 		}
 	}
-	return w.types.CheckStoredRecords(ctx, effect.Types, w)
+	return w.types.CheckStoredRecords(ctx, effect.Declarations, w)
 }
 
 func (w *write) rollBack() {

@@ -69,28 +69,35 @@ func newDiff(ctx context.Context, view model.View, from model.Version, log model
 }
 
 func (d *Diff) list(commits []model.Commit) {
-	net, touched := map[relations.Link]model.LinkChangeKind{}, map[relations.Entity]bool{}
+	// net says of each link whether it has been added, or else removed.
+	net, touched := map[relations.Link]bool{}, map[relations.Entity]bool{}
+	note := func(link relations.Link, added bool) {
+		if _, undone := net[link]; undone {
+			delete(net, link)
+		} else {
+			net[link] = added
+		}
+	}
 	for i := range commits {
-		for _, change := range commits[i].Links {
-			if change.Kind == model.Updated {
-				continue
-			}
-			if _, undone := net[change.Link]; undone {
-				delete(net, change.Link)
-			} else {
-				net[change.Link] = change.Kind
-			}
+		for _, link := range commits[i].Unlinked {
+			note(link, false)
+		}
+		for _, change := range commits[i].Linked {
+			note(change.Link, true)
+		}
+		for _, entity := range commits[i].Cleared {
+			touched[entity] = true
 		}
 		for _, record := range commits[i].Records {
 			touched[record.Entity] = true
 		}
 	}
-	for link, kind := range net {
+	for link, added := range net {
 		touched[link.Source], touched[link.Target] = true, true
-		if kind == model.Removed {
-			d.removed = append(d.removed, link)
-		} else {
+		if added {
 			d.added = append(d.added, link)
+		} else {
+			d.removed = append(d.removed, link)
 		}
 	}
 	d.touched = setOf(touched)

@@ -24,7 +24,7 @@ func viewOf(t *testing.T, batches ...[]relations.Change) source {
 		commit := model.Commit{Version: model.Version{Revision: int64(i + 1)}}
 		for _, c := range changes {
 			if c.Op == relations.OpLink {
-				commit.Links = append(commit.Links, model.LinkChange{Link: c.Link()})
+				commit.Linked = append(commit.Linked, model.LinkChange{Link: c.Link()})
 			} else {
 				commit.Records = append(commit.Records, relations.Record{Entity: c.Entity(), Generation: new(int64(0)), RecordRevision: int64(i + 1), Properties: c.Properties})
 			}

@@ -56,7 +56,7 @@ func TestGroupIsCutByTheBytesThatItReads(t *testing.T) {
 	require.NoError(t, err)
 	require.Len(t, outcomes, 1)
 	assert.Equal(t, relations.Result{Revision: 3, Changed: true}, outcomes[0].Result)
-	assert.Len(t, outcomes[0].Effect.Records, largeRecords)
+	assert.Len(t, outcomes[0].Commit.Records, largeRecords)
 }
 
 func TestLargeWritesTakeTurnsAndHoldUpNoSmallOne(t *testing.T) {

@@ -43,40 +43,11 @@ type Outcome struct {
 	Result relations.Result
 	// Err is the write's own refusal.
 	Err error
-	// If the write took a revision, Effect is what led from version Before to version After.
-	Before, After model.Version
-	Effect        plan.Effect
-}
+	// If the write took a revision, Commit is what it has done to version Parent. Otherwise both are zero.
+	Parent model.Version
+	Commit model.Commit
 
-// Commit returns what a write that took a revision has done, as the log has it.
-func (o Outcome) Commit(correlationID string) model.Commit {
-	commit := model.Commit{Version: o.After, CorrelationID: correlationID}
-	addLink := func(entry plan.Entry, kind model.LinkChangeKind) {
-		change := model.LinkChange{Link: entry.Link, Kind: kind}
-		if entry.Properties != "" {
-			change.Properties = []byte(entry.Properties)
-		}
-		commit.Links = append(commit.Links, change)
-	}
-	for entry := range o.Effect.Entries() {
-		switch entry.Part {
-		case plan.Unlinks:
-			addLink(entry, model.Removed)
-		case plan.Links:
-			addLink(entry, model.Added)
-		case plan.Updates:
-			addLink(entry, model.Updated)
-		case plan.Clears, plan.Puts:
-			commit.Records = append(commit.Records, entry.Record)
-		case plan.Declarations:
-			commit.Declarations = append(commit.Declarations, model.DeclarationChange{Declaration: entry.Type.Declaration, Removed: entry.Type.Removed})
-			if entry.Type.Renames {
-				commit.Renamed = append(commit.Renamed, entry.Type.RelationType)
-			}
-		case plan.Unchanged:
-		}
-	}
-	return commit
+	claims []plan.Claims
 }
 
 // Group is writes to one tenant that may share a transaction.
@@ -163,12 +134,8 @@ func (s *Store) tryCommit(ctx context.Context, tenant string, writes []checkedWr
 
 	journal := newJournal(graph)
 	for i := range outcomes {
-		outcome, before := &outcomes[i], journal.version
-		if err := journal.append(ctx, author{writes[i].CorrelationID, writes[i].Caller}, outcome.Effect); err != nil {
+		if err := journal.store(ctx, author{writes[i].CorrelationID, writes[i].Caller}, &outcomes[i]); err != nil {
 			return nil, err
-		}
-		if journal.version != before {
-			outcome.Before, outcome.After = before, journal.version
 		}
 	}
 	if journal.version.Revision == 0 {
@@ -286,19 +253,19 @@ func (w checkedWrite) plan(ctx context.Context, draft *plan.Draft, memory *plan.
 
 	result := relations.Result{Revision: revision, Changed: effect.Changed()}
 	if w.Batch.DryRun {
-		result.Changes, result.Omitted = listChanges(effect, cmp.Or(w.MaxListedBytes, math.MaxInt))
+		result.Changes, result.Omitted = listChanges(&effect.Commit, cmp.Or(w.MaxListedBytes, math.MaxInt))
 		memory.Used += len(result.Changes) * plan.ChangeBytes
 		return Outcome{Result: result}, nil
 	}
 	if result.Changed {
 		result.Revision = next
 	}
-	return Outcome{Result: result, Effect: effect}, nil
+	return Outcome{Result: result, Commit: effect.Commit, claims: effect.Claims}, nil
 }
 
-// listChanges returns at least those of an effect's first changes whose JSON fits maxBytes, and counts the rest.
-func listChanges(effect plan.Effect, maxBytes int) (changes []relations.Change, omitted int) {
-	for entry := range effect.Entries() {
+// listChanges returns at least those of a commit's first changes whose JSON fits maxBytes, and counts the rest.
+func listChanges(commit *model.Commit, maxBytes int) (changes []relations.Change, omitted int) {
+	for entry := range plan.Entries(commit) {
 		if maxBytes < 0 {
 			omitted++
 			continue
@@ -318,7 +285,7 @@ func listChanges(effect plan.Effect, maxBytes int) (changes []relations.Change, 
 func confirm(writes []checkedWrite, outcomes []Outcome) bool {
 	all := true
 	for i, outcome := range outcomes {
-		if write := &writes[i]; outcome.Effect.Changed() && write.Confirm != nil && !write.Confirm() {
+		if write := &writes[i]; outcome.Commit.Len() > 0 && write.Confirm != nil && !write.Confirm() {
 			write.refusal, all = errWithdrawn, false
 		}
 	}

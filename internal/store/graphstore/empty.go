@@ -52,18 +52,18 @@ func (s *Store) Empty(ctx context.Context, emptying Emptying) (Emptied, error) {
 		return Emptied{}, err
 	}
 	limit := cmp.Or(emptying.Limit, relations.MaxChanges)
-	effect, emptied, err := graph.firstContents(ctx, limit)
+	commit, emptied, err := graph.firstContents(ctx, limit)
 	if err != nil {
 		return Emptied{Items: limit, More: true}, err
 	}
 	if emptied.Items == 0 {
 		return emptied, nil
 	}
-	return emptied, graph.commit(ctx, emptying.CorrelationID, effect)
+	return emptied, graph.commit(ctx, emptying.CorrelationID, &commit)
 }
 
-// firstContents returns the effect that removes a tenant's first items.
-func (g *lockedGraph) firstContents(ctx context.Context, limit int) (effect plan.Effect, emptied Emptied, err error) {
+// firstContents returns the commit that removes a tenant's first items.
+func (g *lockedGraph) firstContents(ctx context.Context, limit int) (commit model.Commit, emptied Emptied, err error) {
 	var (
 		link   relations.Link
 		entity relations.Entity
@@ -75,8 +75,8 @@ func (g *lockedGraph) firstContents(ctx context.Context, limit int) (effect plan
 		fields []any
 		keep   func()
 	}{
-		{firstLinksSQL, linkFields(&link, &size), func() { effect.Removed = append(effect.Removed, link) }},
-		{firstRecordsSQL, []any{&entity.Type, &entity.ID, &size}, func() { effect.Cleared = append(effect.Cleared, entity) }},
+		{firstLinksSQL, linkFields(&link, &size), func() { commit.Unlinked = append(commit.Unlinked, link) }},
+		{firstRecordsSQL, []any{&entity.Type, &entity.ID, &size}, func() { commit.Cleared = append(commit.Cleared, entity) }},
 		{firstDeclarationsSQL, []any{&size}, func() {}},
 	} {
 		g.tx.QueueRows(kind.sql, []any{g.tenant, limit - len(sizes)}, kind.fields, func() {
@@ -84,7 +84,7 @@ func (g *lockedGraph) firstContents(ctx context.Context, limit int) (effect plan
 			sizes = append(sizes, size)
 		})
 		if err := g.tx.Send(ctx); err != nil {
-			return effect, emptied, err
+			return commit, emptied, err
 		}
 		emptied.Items = guard.FitStep(sizes)
 		emptied.More = emptied.Items == limit || emptied.Items < len(sizes)
@@ -93,15 +93,15 @@ func (g *lockedGraph) firstContents(ctx context.Context, limit int) (effect plan
 		}
 	}
 
-	effect.Removed = effect.Removed[:min(len(effect.Removed), emptied.Items)]
-	effect.Cleared = effect.Cleared[:min(len(effect.Cleared), emptied.Items-len(effect.Removed))]
-	room := emptied.Items - len(effect.Removed) - len(effect.Cleared)
+	commit.Unlinked = commit.Unlinked[:min(len(commit.Unlinked), emptied.Items)]
+	commit.Cleared = commit.Cleared[:min(len(commit.Cleared), emptied.Items-len(commit.Unlinked))]
+	room := emptied.Items - len(commit.Unlinked) - len(commit.Cleared)
 	if room == 0 {
-		return effect, emptied, nil
+		return commit, emptied, nil
 	}
 	declarations, err := g.latest.Declarations(ctx, model.DeclarationScan{Limit: room})
 	for _, declaration := range declarations {
-		effect.Types = append(effect.Types, plan.Removal(declaration)...)
+		commit.Declarations = append(commit.Declarations, plan.Removal(declaration)...)
 	}
-	return effect, emptied, err
+	return commit, emptied, err
 }

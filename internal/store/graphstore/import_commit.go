@@ -46,7 +46,7 @@ func (m *importer) storeEffect(ctx context.Context, j *journal) error {
 		switch {
 		case *m.count(part) == 0:
 		case part == plan.Declarations:
-			err = m.storeDeclarations(ctx, j)
+			err = j.append(ctx, new(m.types.Effect(m.assetTypes)))
 		default:
 			err = m.tx.SendBulk(ctx, func() { m.queuePart(part, j.at) })
 			// A key that was planned twice leaves a gap in the ordinals, which does no harm.
@@ -57,16 +57,6 @@ func (m *importer) storeEffect(ctx context.Context, j *journal) error {
 		}
 	}
 	return j.finish(ctx)
-}
-
-func (m *importer) storeDeclarations(ctx context.Context, j *journal) error {
-	for entry := range (plan.Effect{Types: m.types.Effect(m.assetTypes)}).Entries() {
-		if err := j.flushIfFull(ctx); err != nil {
-			return err
-		}
-		j.add(entry)
-	}
-	return nil
 }
 
 // queuePart gives a part's rows the places in the log that follow a position.

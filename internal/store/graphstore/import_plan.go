@@ -124,7 +124,7 @@ func (m *importer) planLinks(ctx context.Context, args []any) error {
 		}
 		link, result := first.link, lines.Result()
 		return out.add(ctx, m.tx, link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID,
-			int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult), int64(lines.Line), result.Properties)
+			int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult), int64(lines.Line), string(result.Properties))
 	}
 
 	file := m.file()
@@ -143,7 +143,7 @@ func (m *importer) planLinks(ctx context.Context, args []any) error {
 				return err
 			}
 			first = r
-			lines = file.Link(plan.StoredLink{Link: r.link, Exists: r.claimants != nil, Properties: string(r.storedProperties), Claimants: r.claimants})
+			lines = file.Link(plan.StoredLink{Link: r.link, Exists: r.claimants != nil, Properties: r.storedProperties, Claimants: r.claimants})
 		}
 		if r.op == "" {
 			return nil

@@ -34,9 +34,9 @@ func (m *importer) previewPart(ctx context.Context, part plan.Part) error {
 		}
 	}
 	if part == plan.Declarations {
-		changes := m.types.Effect(m.assetTypes)
+		changes := m.types.Effect(m.assetTypes).Declarations
 		for i := range min(len(changes), previewChanges) {
-			entry.Type = &changes[i]
+			entry.Declaration = &changes[i]
 			list()
 		}
 		return nil

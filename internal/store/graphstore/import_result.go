@@ -63,7 +63,7 @@ func (m *importer) countEffect(ctx context.Context) error {
 	err := m.tx.SendBulk(ctx, func() {
 		m.tx.QueueRows(countPartsSQL, nil, []any{&part, &entries}, func() { *m.count(part) = entries })
 	})
-	m.result.TypesChanged = int64(len(m.types.Effect(m.assetTypes)))
+	m.result.TypesChanged = int64(len(m.types.Effect(m.assetTypes).Declarations))
 	m.result.Changed = m.countAll() > 0
 	return err
 }
@@ -75,7 +75,7 @@ var errEnoughViolations = errors.New("enough violations have been found")
 
 // checkRules judges the import's result, as a draft does a batch's.
 func (m *importer) checkRules(ctx context.Context) error {
-	declarations := m.types.Effect(m.assetTypes)
+	declarations := m.types.Effect(m.assetTypes).Declarations
 	var violations []plan.Violation
 	err := m.withMemory(ctx, func() error {
 		violations = nil

@@ -84,18 +84,17 @@ func (j *journal) open(by author, growth int) {
 	j.growth += growth
 }
 
-// append stores an effect's claims, and gives it the next revision if it has changed anything.
-func (j *journal) append(ctx context.Context, by author, effect plan.Effect) error {
-	if effect.Changed() {
-		j.open(by, len(effect.Added)-len(effect.Removed))
-	}
-	for entry := range effect.Entries() {
-		if err := j.flushIfFull(ctx); err != nil {
+// store adds what a write has done. If that is any change, it takes the next revision, which completes the outcome.
+func (j *journal) store(ctx context.Context, by author, outcome *Outcome) error {
+	if commit := &outcome.Commit; commit.Len() > 0 {
+		outcome.Parent = j.version
+		j.open(by, len(commit.Linked)-len(commit.Unlinked))
+		commit.Version, commit.CorrelationID = j.version, by.correlationID
+		if err := j.append(ctx, commit); err != nil {
 			return err
 		}
-		j.add(entry)
 	}
-	for _, claims := range effect.Claims {
+	for _, claims := range outcome.claims {
 		if err := j.flushIfFull(ctx); err != nil {
 			return err
 		}
@@ -106,13 +105,37 @@ func (j *journal) append(ctx context.Context, by author, effect plan.Effect) err
 	return nil
 }
 
-// add gives an entry the next place in the open revision.
-func (j *journal) add(entry plan.Entry) {
-	j.at.Ordinal++
-	if entry.Part == plan.Declarations {
-		j.declare(*entry.Type)
-		return
+// append gives a commit's changes the next places in the open revision.
+func (j *journal) append(ctx context.Context, commit *model.Commit) error {
+	// A renaming has the place of the last change to its relation type.
+	lastOrdinals, retired := map[string]int32{}, map[string]bool{}
+	for entry := range plan.Entries(commit) {
+		if err := j.flushIfFull(ctx); err != nil {
+			return err
+		}
+		j.at.Ordinal++
+		if entry.Part != plan.Declarations {
+			j.add(entry)
+			continue
+		}
+		change, d := entry.Declaration, &entry.Declaration.Declaration
+		j.declare(*change, retired[d.Alias])
+		if d.Kind() == relations.KindRelation {
+			lastOrdinals[d.RelationType] = j.at.Ordinal
+		}
+		if change.Removed && d.Passive != "" {
+			retired[d.Passive] = true
+		}
 	}
+	for _, relationType := range commit.Renamed {
+		j.graph.tx.Queue(`INSERT INTO renamings (tenant_id, revision, ordinal, relation_type) VALUES ($1, $2, $3, $4)`,
+			j.graph.tenant, j.at.Revision, lastOrdinals[relationType], relationType)
+	}
+	return nil
+}
+
+// add stores a change to a link or a record.
+func (j *journal) add(entry plan.Entry) {
 	subject := entry.Link
 	if entry.Link.Type == "" {
 		subject.Source = entry.Record.Entity
@@ -126,10 +149,10 @@ func (j *journal) add(entry plan.Entry) {
 		switch {
 		case t == recordsTable:
 			values = recordValues(entry.Record)
-		case t == propertiesTable && entry.Properties == "":
+		case t == propertiesTable && len(entry.Properties) == 0:
 			continue
 		case t == propertiesTable:
-			values = []string{entry.Properties}
+			values = []string{string(entry.Properties)}
 		}
 		j.begin(t, k, values...)
 	}
@@ -160,12 +183,14 @@ func recordValues(record relations.Record) []string {
 	return []string{strconv.FormatInt(*record.Generation, 10), record.AssetType, string(record.Properties), record.Owner, ttl, orphanSince}
 }
 
-func (j *journal) declare(change plan.TypeChange) {
-	name := key{string(change.Kind()), change.Name()}
-	definition, _ := wire.Marshal(change.Declaration) // Its schema has been checked.
+// declare stores a change to a declaration. A passive name that has been retired in the same commit has no row as an alias.
+func (j *journal) declare(change model.DeclarationChange, retired bool) {
+	d := change.Declaration
+	name := key{string(d.Kind()), d.Name()}
+	definition, _ := wire.Marshal(d) // Its schema has been checked.
 	values := []string{string(definition)}
 	j.count(name, values)
-	if change.Transient {
+	if change.Removed && retired {
 		// With no ordinal for its addition, only its removal is in the log.
 		e := j.editsOf(declarationsTable)
 		e.begun = append(e.begun, lifetime{key: name, values: values, added: model.Position{Revision: j.at.Revision}, removed: j.at})
@@ -174,10 +199,6 @@ func (j *journal) declare(change plan.TypeChange) {
 	j.end(declarationsTable, name)
 	if !change.Removed {
 		j.begin(declarationsTable, name, values...)
-	}
-	if change.Renames {
-		j.graph.tx.Queue(`INSERT INTO renamings (tenant_id, revision, ordinal, relation_type) VALUES ($1, $2, $3, $4)`,
-			j.graph.tenant, j.at.Revision, j.at.Ordinal, change.RelationType)
 	}
 }
 

@@ -41,7 +41,7 @@ func (s *Snapshot) Links(ctx context.Context, after relations.Link, limit int) (
 func (s *Snapshot) EachLinkWithProperties(ctx context.Context, visit func([]model.LinkChange) error) error {
 	return model.Pages[model.LinkChange]{
 		Read: func(after *model.LinkChange, limit int, offer func(model.LinkChange)) error {
-			change := model.LinkChange{Kind: model.Updated}
+			var change model.LinkChange
 			s.tx.QueueRows(allPropertiesSQL, s.afterLinkArgs(cmp.Or(after, &change).Link, limit), linkFields(&change.Link, &change.Properties), func() { offer(change) })
 			return s.tx.Send(ctx)
 		},

@@ -217,7 +217,7 @@ func pagedByBytes[Key any](l *load, sql string, rest []Key, args func([]Key) []a
 }
 
 func (l *load) properties(links []relations.Link) func() bool {
-	var properties string
+	var properties []byte
 	return pagedByBytes(l, storedPropertiesSQL, links, linkColumns, []any{&properties}, func(link relations.Link) { l.sink.Properties(link, properties) })
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/internal/store/postgres"
 )
 
@@ -40,13 +39,11 @@ func lockIn(tx *postgres.Tx, tenant string) *lockedGraph {
 // revisionAfter returns the number of the revision that follows one.
 func (g *lockedGraph) revisionAfter(revision int64) int64 { return max(revision, g.floor) + 1 }
 
-// commit makes one effect the next revision, even if it is empty.
-func (g *lockedGraph) commit(ctx context.Context, correlationID string, effect plan.Effect) error {
-	journal, by := newJournal(g), author{correlationID: correlationID}
-	if !effect.Changed() {
-		journal.open(by, 0)
-	}
-	if err := journal.append(ctx, by, effect); err != nil {
+// commit stores some changes as the next revision, even if there are none.
+func (g *lockedGraph) commit(ctx context.Context, correlationID string, commit *model.Commit) error {
+	journal := newJournal(g)
+	journal.open(author{correlationID: correlationID}, len(commit.Linked)-len(commit.Unlinked))
+	if err := journal.append(ctx, commit); err != nil {
 		return err
 	}
 	if err := journal.finish(ctx); err != nil {

@@ -146,16 +146,18 @@ func addChange(page *model.LogPage, rows []logRow) {
 
 	// An added row says what there is now. A removed one counts only if none has replaced it.
 	var outcome *logRow
-	kind := model.Updated
+	// Unless the link has a row of its own here, only its properties have changed.
+	links := &commit.Updated
 	for i, row := range rows {
 		switch {
 		case row.source == fromRenamings:
 			commit.Renamed = append(commit.Renamed, row.link.Type)
 			continue
 		case row.source == fromRelations && row.removed:
-			kind = model.Removed
+			commit.Unlinked = append(commit.Unlinked, row.link)
+			return
 		case row.source == fromRelations:
-			kind = model.Added
+			links = &commit.Linked
 		}
 		if outcome == nil || !row.removed && row.source != fromRelations {
 			outcome = &rows[i]
@@ -167,8 +169,12 @@ func addChange(page *model.LogPage, rows []logRow) {
 
 	switch outcome.source {
 	case fromRelations, fromProperties:
-		commit.Links = append(commit.Links, model.LinkChange{Link: outcome.link, Kind: kind, Properties: outcome.record.Properties})
+		*links = append(*links, model.LinkChange{Link: outcome.link, Properties: outcome.record.Properties})
 	case fromRecords:
+		if outcome.removed {
+			commit.Cleared = append(commit.Cleared, outcome.link.Source)
+			return
+		}
 		record := outcome.record
 		record.Entity = outcome.link.Source
 		if record.Generation != nil {

@@ -55,7 +55,7 @@ func TestLogHasTheCommitsThatTheWriterWasGiven(t *testing.T) {
 		write.CorrelationID = fmt.Sprint("write ", len(given))
 		tenant, _ = tenant.Apply(write.Batch.Changes)
 		if outcome := commit(t, store, write)[0]; outcome.Result.Changed {
-			given = append(given, outcome.Commit(write.CorrelationID))
+			given = append(given, outcome.Commit)
 		}
 	}
 	read(t, store, nil, func(snapshot *graphstore.Snapshot) {
@@ -112,7 +112,7 @@ func TestLogLooksUpEachRevisionOnce(t *testing.T) {
 	read(t, store, nil, func(snapshot *graphstore.Snapshot) {
 		page, err := snapshot.Log(t.Context(), model.LogScan{Limit: 200})
 		require.NoError(t, err)
-		assert.Len(t, page.Commits[0].Links, 200)
+		assert.Len(t, page.Commits[0].Linked, 200)
 		assert.Equal(t, "fit-out", page.Commits[0].CorrelationID)
 	})
 	assert.Less(t, lookups()-before, 5)

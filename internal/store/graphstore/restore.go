@@ -3,7 +3,7 @@ package graphstore
 import (
 	"context"
 
-	"github.com/armp/armp/internal/model/plan"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/store/postgres"
 )
 
@@ -38,5 +38,5 @@ func (s *Store) commitEmptyRevision(ctx context.Context, tenant, correlationID s
 	if err := graph.tx.Send(ctx); err != nil {
 		return err
 	}
-	return graph.commit(ctx, correlationID, plan.Effect{})
+	return graph.commit(ctx, correlationID, &model.Commit{})
 }

@@ -82,10 +82,10 @@ func checkRandomGroups(t *testing.T, store *graphstore.Store, rng *rand.Rand) {
 			got.Result.Changes = nil
 			require.NoError(t, want[i].Err, "%+v", writes[i].Batch)
 			require.Equal(t, want[i].Result, got.Result, "%+v", writes[i].Batch)
-			if got.Effect.Changed() {
-				require.Equal(t, version, got.Before)
-				require.Equal(t, got.Result.Revision, got.After.Revision)
-				version = got.After
+			if got.Commit.Len() > 0 {
+				require.Equal(t, version, got.Parent)
+				require.Equal(t, got.Result.Revision, got.Commit.Version.Revision)
+				version = got.Commit.Version
 			}
 		}
 		read(t, store, nil, func(snapshot *graphstore.Snapshot) {
@@ -172,7 +172,7 @@ func TestCascadeLargerThanOneRoundTrip(t *testing.T) {
 	read(t, store, nil, func(snapshot *graphstore.Snapshot) {
 		removals, err := snapshot.Log(t.Context(), model.LogScan{After: model.EndOf(3), Limit: 30_000})
 		require.NoError(t, err)
-		assert.Len(t, removals.Commits[0].Links, 21_003)
+		assert.Len(t, removals.Commits[0].Unlinked, 21_003)
 	})
 }
 

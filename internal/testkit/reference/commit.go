@@ -15,19 +15,22 @@ func (t Tenant) CommitTo(next Tenant) model.Commit {
 	links := copyOf(t.Links)
 	maps.Copy(links, next.Links)
 	for _, link := range slices.SortedFunc(maps.Keys(links), relations.Link.Compare) {
-		change := model.LinkChange{Link: link, Kind: model.Updated, Properties: next.Properties[link]}
+		change := model.LinkChange{Link: link, Properties: next.Properties[link]}
 		switch {
 		case !next.Links[link]:
-			change.Kind = model.Removed
+			commit.Unlinked = append(commit.Unlinked, link)
 		case !t.Links[link]:
-			change.Kind = model.Added
-		case string(t.Properties[link]) == string(next.Properties[link]):
-			continue
+			commit.Linked = append(commit.Linked, change)
+		case string(t.Properties[link]) != string(next.Properties[link]):
+			commit.Updated = append(commit.Updated, change)
 		}
-		commit.Links = append(commit.Links, change)
 	}
 	for _, entity := range Entities {
-		if record, _ := next.Get(entity); record.RecordRevision != t.Records[entity].RecordRevision {
+		switch record, _ := next.Get(entity); {
+		case record.RecordRevision == t.Records[entity].RecordRevision:
+		case record.Generation == nil:
+			commit.Cleared = append(commit.Cleared, entity)
+		default:
 			commit.Records = append(commit.Records, record)
 		}
 	}

@@ -25,16 +25,16 @@ func origins(commits []model.Commit) (visits []visit) {
 		for _, relationType := range commit.Renamed {
 			visits = append(visits, newScan(relationType, why))
 		}
-		for _, change := range commit.Links {
-			if change.Kind == model.Updated {
-				continue
-			}
-			for _, step := range [...]walk.Step{
-				{Entity: change.Link.Source, Direction: relations.Up},
-				{Entity: change.Link.Target, Direction: relations.Down},
-			} {
-				visits = append(visits, newVisit(step, why, relations.MaxDepth))
-			}
+		addEnds := func(link relations.Link) {
+			visits = append(visits,
+				newVisit(walk.Step{Entity: link.Source, Direction: relations.Up}, why, relations.MaxDepth),
+				newVisit(walk.Step{Entity: link.Target, Direction: relations.Down}, why, relations.MaxDepth))
+		}
+		for _, link := range commit.Unlinked {
+			addEnds(link)
+		}
+		for _, change := range commit.Linked {
+			addEnds(change.Link)
 		}
 	}
 	return visits
