@@ -32,7 +32,7 @@ var errSearchTooLong = relations.Errorf(relations.ErrTooLarge, "the search took 
 // that is proven right, and otherwise from Postgres. read must return any error of the
 // view's, and may then be called again.
 func (g *Graph) Read(ctx context.Context, at model.Moment, read func(model.View) error) error {
-	r := &reading{graph: g, tenant: at.Tenant, connections: g.readers, allowance: lightRows}
+	r := &reading{graph: g, tenant: at.Tenant, connections: g.readers, allowance: lightRows, maxUndo: briefUndo}
 	return r.run(ctx, at, read)
 }
 
@@ -47,19 +47,19 @@ func (g *Graph) SearchInBackground(ctx context.Context, at model.Moment, read fu
 }
 
 func (g *Graph) search(ctx context.Context, at model.Moment, enter func(context.Context, string) (func(), error), read func(model.View) error) error {
-	r := &reading{graph: g, tenant: at.Tenant, connections: g.readers, allowance: math.MaxInt, enterSearch: enter}
+	r := &reading{graph: g, tenant: at.Tenant, connections: g.readers, allowance: math.MaxInt, maxUndo: longUndo, enterSearch: enter}
 	return r.run(ctx, at, read)
 }
 
 // Follow is [Graph.Read] for a worker that keeps requests up to date. It shares their connections, and bounds its own work.
 func (g *Graph) Follow(ctx context.Context, tenant string, read func(model.View) error) error {
-	r := &reading{graph: g, tenant: tenant, connections: g.readers, allowance: math.MaxInt, patient: true}
+	r := &reading{graph: g, tenant: tenant, connections: g.readers, allowance: math.MaxInt, maxUndo: longUndo, patient: true}
 	return r.run(ctx, model.Moment{Tenant: tenant}, read)
 }
 
 // ReadInBackground is [Graph.Read] for a worker that has connections set aside, and so need not queue behind requests.
 func (g *Graph) ReadInBackground(ctx context.Context, at model.Moment, read func(model.View) error) error {
-	r := &reading{graph: g, tenant: at.Tenant, allowance: math.MaxInt, patient: true}
+	r := &reading{graph: g, tenant: at.Tenant, allowance: math.MaxInt, maxUndo: longUndo, patient: true}
 	return r.run(ctx, at, read)
 }
 

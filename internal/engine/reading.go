@@ -32,6 +32,8 @@ type reading struct {
 
 	// allowance is how many more relations from memory make the read a heavy one.
 	allowance int
+	// maxUndo is how many changes it may undo to see the past in memory.
+	maxUndo int
 	// enterSearch is set for a search, and leaveSearch while it has its place.
 	enterSearch         func(context.Context, string) (func(), error)
 	leaveSearch         func()
@@ -72,7 +74,7 @@ func (r *reading) run(ctx context.Context, at model.Moment, read func(model.View
 		return err
 	}
 	defer leave()
-	r.allowance = math.MaxInt
+	r.allowance, r.maxUndo = math.MaxInt, longUndo
 	return read(v)
 }
 
@@ -109,7 +111,7 @@ func (r *reading) cachedAt(at model.Moment) *memory.Tenant {
 		case revision == 0:
 			state = memory.Empty()
 		default:
-			state = r.feed.At(revision, r.maxUndo())
+			state = r.feed.At(revision, r.maxUndo)
 			r.graph.cache.account(r.entry, r.feed)
 		}
 	}
@@ -117,13 +119,6 @@ func (r *reading) cachedAt(at model.Moment) *memory.Tenant {
 		return nil
 	}
 	return state
-}
-
-func (r *reading) maxUndo() int {
-	if r.allowance <= lightRows {
-		return briefUndo
-	}
-	return longUndo
 }
 
 func (r *reading) openSnapshot(ctx context.Context, at model.Moment) (snapshot *graphstore.Snapshot, err error) {

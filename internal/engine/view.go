@@ -132,12 +132,12 @@ func (v *view) Describe(ctx context.Context, lookup model.Lookup, visit func(mod
 	return reader.Describe(ctx, lookup, visit)
 }
 
-func (v *view) Records(ctx context.Context, scan model.Scan, visit func(relations.Record)) error {
+func (v *view) Records(ctx context.Context, scan model.Scan, keep func([]byte) bool, visit func(relations.Record)) (*relations.Entity, error) {
 	reader, err := v.reader(ctx, model.Everything)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return reader.Records(ctx, scan, visit)
+	return reader.Records(ctx, scan, keep, visit)
 }
 
 func (v *view) Entities(ctx context.Context, scan model.Scan) ([]relations.Entity, error) {

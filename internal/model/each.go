@@ -2,7 +2,6 @@ package model
 
 import (
 	"context"
-	"slices"
 
 	"github.com/armp/armp/relations"
 )
@@ -53,13 +52,24 @@ func EachRecord(ctx context.Context, reader Reader, scan Scan, visit func([]rela
 			if after != nil {
 				scan.After = after.Entity
 			}
+			// Entities with no record may use up the reader's limit, and a short page would be taken for the last.
 			scan.Limit = limit
-			return reader.Records(ctx, scan, offer)
+			for left := limit; left > 0; {
+				stoppedAt, err := reader.Records(ctx, scan, nil, func(record relations.Record) {
+					if left > 0 {
+						offer(record)
+						left--
+					}
+				})
+				if err != nil || stoppedAt == nil {
+					return err
+				}
+				scan.After = *stoppedAt
+			}
+			return nil
 		},
 		Size: func(record *relations.Record) int { return len(record.Properties) },
-	}.Each(func(page []relations.Record) error {
-		return visit(slices.DeleteFunc(page, func(record relations.Record) bool { return record.Generation == nil }))
-	})
+	}.Each(visit)
 }
 
 // EachDeclaration visits them all, by kind and name.

@@ -26,9 +26,9 @@ type Reader interface {
 
 	// Describe visits each entity in the lookup, in that order.
 	Describe(ctx context.Context, lookup Lookup, visit func(Description)) error
-	// Records visits the records in a scan. To bound its work it may also visit, with no generation,
-	// entities that it has passed over, and these count toward the limit.
-	Records(ctx context.Context, scan Scan, visit func(relations.Record)) error
+	// Records visits the records in a scan whose properties keep accepts, or all if that is nil. The scan's limit
+	// is on the entities that it looks at. If it has stopped there, it returns the last of them.
+	Records(ctx context.Context, scan Scan, keep func(properties []byte) bool, visit func(relations.Record)) (stoppedAt *relations.Entity, err error)
 	// Entities returns the entities in a scan. It may add some that exist only at other times, or have another asset type.
 	Entities(ctx context.Context, scan Scan) ([]relations.Entity, error)
 	// EntityTypes returns the first limit types that sort after a given one. It may add some that are in use only at other times.

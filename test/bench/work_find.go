@@ -48,7 +48,7 @@ func (b *bench) measureFind(ctx context.Context) error {
 	return nil
 }
 
-// findsUnder takes the places in turn, since a replica keeps its last 64 long walks and a random one would often be there.
+// findsUnder takes the places in turn, so that no replica can answer from a walk that it has kept.
 func findsUnder(r *replica.Replica, places []estate.Place) load.Load {
 	queries := make([]relations.Query, len(places))
 	for i, place := range places {

@@ -59,6 +59,9 @@ func cutFound[T any](q searchPager, found search.Page[T], entityOf func(T) relat
 	if found.Items == nil {
 		found.Items = []T{} // Its JSON is a list all the same.
 	}
+	if len(found.Items) <= q.limit && found.BytesAtMost <= q.maxBytes-pageFrameBytes { // This spares measuring each item.
+		return found.Items, resume, nil
+	}
 	page, token, err := cutPage(q.pager, found.Items, func(i int) relations.Entity { return entityOf(found.Items[i]) })
 	return page, cmp.Or(token, resume), err
 }

@@ -64,19 +64,34 @@ func (t *btree[T]) get(locate locator[T]) *T {
 
 // ascend visits the items that do not lie before a place, in order, until visit returns false.
 func (t *btree[T]) ascend(locate locator[T], visit func(*T) bool) {
+	t.ascendPages(locate, func(items []T) bool {
+		for i := range items {
+			if !visit(&items[i]) {
+				return false
+			}
+		}
+		return true
+	})
+}
+
+// ascendPages is ascend for up to maxItems at a time.
+func (t *btree[T]) ascendPages(locate locator[T], visit func([]T) bool) {
 	if t.root != nil {
 		t.root.ascend(locate, visit)
 	}
 }
 
 // ascend takes a nil locate for the page's start.
-func (p *btreePage[T]) ascend(locate locator[T], visit func(*T) bool) bool {
+func (p *btreePage[T]) ascend(locate locator[T], visit func([]T) bool) bool {
 	start := 0
 	if locate != nil {
 		start = p.search(locate)
 	}
-	for i := start; i < len(p.items); i++ {
-		if p.children == nil && !visit(&p.items[i]) || p.children != nil && !p.children[i].ascend(locate, visit) {
+	if p.children == nil {
+		return visit(p.items[start:])
+	}
+	for _, child := range p.children[start:] {
+		if !child.ascend(locate, visit) {
 			return false
 		}
 		locate = nil

@@ -35,42 +35,34 @@ func (t *Tenant) find(entity relations.Entity) (nodeID, *node) {
 		if entry == 0 {
 			return 0, nil
 		}
-		if n := t.nodes.at(entry - 1); n.id == entity.ID && t.name(n.entityType) == entity.Type {
+		if n := t.nodes.at(entry - 1); t.is(n, entity) {
 			return entry - 1, n
 		}
 	}
 }
 
-// batchLen is how many entities are looked up together.
-const batchLen = 64
+// finder looks up many entities. A walk meets siblings one after another, and their nodes are mostly adjacent. So it first
+// tries the node after the last, which is in the processor's cache, while in a large tenant the index is not.
+type finder struct {
+	*Tenant
+	next nodeID
+	// adjacent is set if the last two were. Otherwise the try is not worth its own wait for memory.
+	adjacent bool
+}
 
-// findBatch is find for up to batchLen entities. In a large tenant nearly every step of a lookup waits for
-// main memory. So it takes each step for all of them in one short loop, in which the processor overlaps the waits.
-func (t *Tenant) findBatch(entities []relations.Entity) (ids [batchLen]nodeID, nodes [batchLen]*node) {
-	x := &t.index
-	if x.count == 0 {
-		return ids, nodes
+func (f *finder) find(entity relations.Entity) (id nodeID, n *node) {
+	if f.adjacent && f.next < f.nodes.len && f.is(f.nodes.at(f.next), entity) {
+		id, n = f.next, f.nodes.at(f.next)
+	} else {
+		id, n = f.Tenant.find(entity)
 	}
-	var slots, entries [batchLen]uint32
-	for i, entity := range entities {
-		slots[i] = x.home(entity)
-	}
-	for i := range entities {
-		entries[i] = *x.slots.at(slots[i])
-	}
-	var candidates [batchLen]string
-	for i := range entities {
-		if entries[i] != 0 {
-			ids[i], nodes[i] = entries[i]-1, t.nodes.at(entries[i]-1)
-			candidates[i] = nodes[i].id
-		}
-	}
-	for i, entity := range entities {
-		if n := nodes[i]; n != nil && (candidates[i] != entity.ID || t.name(n.entityType) != entity.Type) {
-			ids[i], nodes[i] = t.find(entity) // Another entity has its first slot.
-		}
-	}
-	return ids, nodes
+	f.next, f.adjacent = id+1, id == f.next
+	return id, n
+}
+
+// is reports whether a node is an entity's. An unused node is none's, since no ID is empty.
+func (t *Tenant) is(n *node, entity relations.Entity) bool {
+	return n.id == entity.ID && n.id != "" && t.name(n.entityType) == entity.Type
 }
 
 // addToIndex takes a node whose entity is not in the index.

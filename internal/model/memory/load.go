@@ -49,26 +49,76 @@ func (l *Loader) Size() int { return l.editor.Size() + 2*len(l.down)*int(unsafe.
 // Finish returns a tenant whose tier is [model.LinksOnly]. The loader is of no more use.
 func (l *Loader) Finish(version model.Version) *Tenant {
 	t := &l.editor.t
-	newID := t.renumber()
-	t.packIDs()
-	for id := range t.nodes.len {
-		t.entityOrder.insert(&t.account, id, atEnd)
-	}
+	nameRank, byEntity, firstEdge := t.nameRanks(), t.sortNodes(), l.firstEdges()
+	edgesOf := func(id nodeID) []edge { return l.down[firstEdge[id]:][:t.nodes.at(id).degree[relations.Down]] }
+	oldID, newID := t.hierarchyOrder(edgesOf)
 
-	// Node IDs now sort as their entities do, so the edges need no comparison of names but their types'.
-	for i := range l.down {
-		e := &l.down[i]
-		e.from, e.to = newID[e.from], newID[e.to]
-		t.edges[relations.Down].insert(&t.account, *e, atEnd)
+	for _, id := range oldID {
+		for _, e := range edgesOf(id) {
+			t.edges[relations.Down].insert(&t.account, edge{newID[e.from], newID[e.to], e.relationType}, atEnd)
+		}
 	}
-	rank := t.nameRanks()
-	slices.SortFunc(l.down, func(a, b edge) int {
-		return cmp.Or(cmp.Compare(a.to, b.to), cmp.Compare(rank[a.relationType], rank[b.relationType]), cmp.Compare(a.from, b.from))
+	// The links came in the order of their sources, which a stable sort keeps.
+	for i, e := range l.down {
+		l.down[i] = edge{newID[e.to], newID[e.from], e.relationType}
+	}
+	slices.SortStableFunc(l.down, func(a, b edge) int {
+		return cmp.Or(cmp.Compare(a.from, b.from), cmp.Compare(nameRank[a.relationType], nameRank[b.relationType]))
 	})
 	for _, e := range l.down {
-		t.edges[relations.Up].insert(&t.account, e.reversed(), atEnd)
+		t.edges[relations.Up].insert(&t.account, e, atEnd)
 	}
+	for _, id := range byEntity {
+		t.entityOrder.insert(&t.account, newID[id], atEnd)
+	}
+	t.renumber(oldID, newID)
+	t.packIDs()
 	return l.editor.Finish(version)
+}
+
+// firstEdges returns where each source's edges start in l.down.
+func (l *Loader) firstEdges() []uint32 {
+	first := make([]uint32, l.editor.t.nodes.len)
+	for i, e := range slices.Backward(l.down) {
+		first[e.from] = uint32(i) //nolint:gosec // A node counts its edges in the same type.
+	}
+	return first
+}
+
+// hierarchyOrder numbers the nodes so that siblings are adjacent, and all that is below an entity lies close together.
+// A walk in a large tenant would otherwise wait for main memory at every entity. It returns the numbering both ways.
+func (t *Tenant) hierarchyOrder(edgesOf func(nodeID) []edge) (oldID, newID []nodeID) {
+	oldID, newID = make([]nodeID, 0, t.nodes.len), make([]nodeID, t.nodes.len)
+	numbered := make([]bool, t.nodes.len)
+	var pending []nodeID
+	number := func(id nodeID) {
+		if numbered[id] {
+			return
+		}
+		numbered[id], newID[id] = true, nodeID(len(oldID)) //nolint:gosec // There are no more than t.nodes.len.
+		oldID = append(oldID, id)
+		if len(edgesOf(id)) > 0 {
+			pending = append(pending, id)
+		}
+	}
+	// What no root leads to lies in or below a loop.
+	for _, rootsOnly := range [...]bool{true, false} {
+		for id := range t.nodes.len {
+			if !rootsOnly || t.nodes.at(id).degree[relations.Up] == 0 {
+				number(id)
+			}
+			for len(pending) > 0 {
+				parent := pending[len(pending)-1]
+				pending = pending[:len(pending)-1]
+				others := len(pending)
+				for _, e := range edgesOf(parent) {
+					number(e.to)
+				}
+				slices.Reverse(pending[others:]) // The first child is next, as it is in a walk.
+			}
+		}
+	}
+	return oldID, newID
 }
 
 func atEnd[T any](*T) int { return -1 }
@@ -84,8 +134,8 @@ func (t *Tenant) nameRanks() []int {
 	return ranks
 }
 
-// renumber puts the nodes in the order of their entities, so that a scan reads memory straight through. It returns each one's new ID.
-func (t *Tenant) renumber() (newID []nodeID) {
+// sortNodes returns the nodes in the order of their entities.
+func (t *Tenant) sortNodes() []nodeID {
 	// The start of each ID is copied here, which spares most comparisons a look at the node.
 	type key struct {
 		prefix uint64
@@ -106,27 +156,30 @@ func (t *Tenant) renumber() (newID []nodeID) {
 		}
 		return strings.Compare(t.nodes.at(a.id).id, t.nodes.at(b.id).id)
 	})
-	newID = make([]nodeID, len(keys))
-	for id := range t.nodes.len {
-		newID[keys[id].id] = id
+	sorted := make([]nodeID, len(keys))
+	for i, key := range keys {
+		sorted[i] = key.id
 	}
+	return sorted
+}
 
-	// The nodes move in place, round each cycle of the permutation. A key whose node has arrived names its own place.
+// renumber moves each node to its new ID. It uses up oldID.
+func (t *Tenant) renumber(oldID, newID []nodeID) {
+	// The nodes move in place, round each cycle of the permutation. One that has arrived names its own place.
 	for start := range t.nodes.len {
 		first, id := *t.nodes.at(start), start
-		for keys[id].id != start {
-			from := keys[id].id
-			*t.nodes.edit(&t.account, id), keys[id].id = *t.nodes.at(from), id
+		for oldID[id] != start {
+			from := oldID[id]
+			*t.nodes.edit(&t.account, id), oldID[id] = *t.nodes.at(from), id
 			id = from
 		}
-		*t.nodes.edit(&t.account, id), keys[id].id = first, id
+		*t.nodes.edit(&t.account, id), oldID[id] = first, id
 	}
 	for slot := range t.index.slots.len {
 		if entry := t.index.slots.edit(&t.account, slot); *entry != 0 {
 			*entry = newID[*entry-1] + 1
 		}
 	}
-	return newID
 }
 
 // packIDs moves the IDs of each page of nodes into one string. That saves the allocator's rounding, which is a quarter

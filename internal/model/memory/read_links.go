@@ -10,9 +10,10 @@ import (
 
 // Neighbors implements [model.Reader].
 func (t *Tenant) Neighbors(_ context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error) {
+	nodes := finder{Tenant: t}
 	for i := 0; i < len(spans) && limit > 0; i++ {
 		span := &spans[i]
-		from, n := t.find(span.Entity)
+		from, n := nodes.find(span.Entity)
 		if n == nil || n.degree[span.Direction] == 0 {
 			continue
 		}
@@ -20,18 +21,20 @@ func (t *Tenant) Neighbors(_ context.Context, buf []walk.Neighbor, spans []walk.
 			buf = slices.Grow(buf, min(int(n.degree[span.Direction]), limit))
 		}
 		start := span.Start()
-		t.edges[span.Direction].ascend(after(t.locateEdge(from, start.Type, start.Entity)), func(e *edge) bool {
-			relationType := t.name(e.relationType)
-			if e.from != from || span.Type != "" && relationType != span.Type {
-				return false
+		t.edges[span.Direction].ascendPages(after(t.locateEdge(from, start.Type, start.Entity)), func(edges []edge) bool {
+			for _, e := range edges {
+				relationType := t.name(e.relationType)
+				if limit == 0 || e.from != from || span.Type != "" && relationType != span.Type {
+					return false
+				}
+				far := t.nodes.at(e.to)
+				buf = append(buf, walk.Neighbor{
+					Span: i, Type: relationType, Entity: t.entityOf(far),
+					Leaf: far.degree[span.Direction] == 0, Sole: far.degree[relations.Up-span.Direction] == 1,
+				})
+				limit--
 			}
-			far := t.nodes.at(e.to)
-			buf = append(buf, walk.Neighbor{
-				Span: i, Type: relationType, Entity: t.entityOf(far),
-				Leaf: far.degree[span.Direction] == 0, Sole: far.degree[relations.Up-span.Direction] == 1,
-			})
-			limit--
-			return limit > 0
+			return true
 		})
 	}
 	return buf, nil

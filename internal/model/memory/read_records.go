@@ -9,14 +9,19 @@ import (
 	"github.com/armp/armp/relations"
 )
 
+// batchLen is how many entities are fetched together. In a large tenant most of that time is spent
+// waiting for main memory, and within one short loop the processor overlaps the waits.
+const batchLen = maxItems
+
 // Describe implements [model.Reader].
 func (t *Tenant) Describe(_ context.Context, lookup model.Lookup, visit func(model.Description)) error {
+	finder := finder{Tenant: t}
 	for batch := range slices.Chunk(lookup.Entities, batchLen) {
-		ids, nodes := t.findBatch(batch)
+		var nodes [batchLen]*node
 		var records [batchLen]*record
-		for i := range batch {
-			if nodes[i] != nil {
-				records[i] = t.recordOf(ids[i])
+		for i, entity := range batch {
+			if id, n := finder.find(entity); n != nil {
+				nodes[i], records[i] = n, t.recordOf(id)
 			}
 		}
 		prefetch(records[:len(batch)])
@@ -41,36 +46,57 @@ func prefetch(records []*record) {
 	runtime.KeepAlive(sum) // Otherwise the compiler would drop the reads.
 }
 
-// Records implements [model.Reader].
-func (t *Tenant) Records(_ context.Context, scan model.Scan, visit func(relations.Record)) error {
-	t.scan(scan, func(r *record, entity relations.Entity) {
-		var whole relations.Record
-		r.expandInto(&whole, entity)
-		visit(whole)
+// Records implements [model.Reader]. It reads a node only for a record that is kept.
+func (t *Tenant) Records(_ context.Context, scan model.Scan, keep func([]byte) bool, visit func(relations.Record)) (stoppedAt *relations.Entity, _ error) {
+	left := scan.Limit
+	t.scan(scan, func(ids []nodeID) {
+		var records [batchLen]*record
+		for i, id := range ids {
+			records[i] = t.recordOf(id)
+		}
+		for i, r := range records[:len(ids)] {
+			if r != nil && (keep == nil || keep(r.properties)) {
+				visit(r.expand(t.entityOf(t.nodes.at(ids[i]))))
+			}
+		}
+		left -= len(ids)
+		if left == 0 {
+			stoppedAt = new(t.entityOf(t.nodes.at(ids[len(ids)-1])))
+		}
 	})
-	return nil
+	return stoppedAt, nil
 }
 
 // Entities implements [model.Reader].
 func (t *Tenant) Entities(_ context.Context, scan model.Scan) (entities []relations.Entity, _ error) {
-	t.scan(scan, func(_ *record, entity relations.Entity) { entities = append(entities, entity) })
+	t.scan(scan, func(ids []nodeID) {
+		for _, id := range ids {
+			entities = append(entities, t.entityOf(t.nodes.at(id)))
+		}
+	})
 	return entities, nil
 }
 
-func (t *Tenant) scan(scan model.Scan, visit func(*record, relations.Entity)) {
+// scan visits the nodes in a scan, up to batchLen at a time.
+func (t *Tenant) scan(scan model.Scan, visit func([]nodeID)) {
 	order, start := &t.entityOrder, t.locateEntity(scan.Start())
 	if scan.AssetType != "" {
 		order, start = &t.assetOrder, t.locateAsset(scan.AssetType, scan.Start())
 	}
+	isBeyond := func(id nodeID) bool {
+		return scan.Type != "" && t.name(t.nodes.at(id).entityType) != scan.Type || scan.AssetType != "" && t.recordOf(id).assetType() != scan.AssetType
+	}
 	left := scan.Limit
-	order.ascend(after(start), func(id *nodeID) bool {
-		entity, r := t.entityOf(t.nodes.at(*id)), t.recordOf(*id)
-		if left == 0 || scan.Type != "" && entity.Type != scan.Type || scan.AssetType != "" && r.assetType() != scan.AssetType {
-			return false
+	order.ascendPages(after(start), func(ids []nodeID) bool {
+		ids = ids[:min(len(ids), left)]
+		left -= len(ids)
+		if len(ids) > 0 && isBeyond(ids[len(ids)-1]) {
+			ids, left = ids[:slices.IndexFunc(ids, isBeyond)], 0
 		}
-		visit(r, entity)
-		left--
-		return true
+		if len(ids) > 0 {
+			visit(ids)
+		}
+		return left > 0
 	})
 }
 

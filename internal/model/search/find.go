@@ -14,8 +14,9 @@ func (s *Searcher) Find(ctx context.Context, view model.View, request Request) (
 	var next candidates
 	switch types, onlyTypes := selection.wildTypes(); {
 	case selection.traversal != nil:
-		if reached, err = s.reach(ctx, view, request, maxPreselected(view, request)); err != nil {
-			return page, err
+		reached, err = s.reach(ctx, view, request, func(found []member, m *meter) (bool, error) { return collectUnsorted(ctx, view, c, found, m) })
+		if err != nil || reached == nil {
+			return c.Page, err
 		}
 		next = selection.among(reached)
 	case onlyTypes && selection.needsRecord() && !selection.roots:
@@ -45,20 +46,17 @@ func (s *Searcher) Find(ctx context.Context, view model.View, request Request) (
 }
 
 // filterRecords reads a chunk of records straight through, which is many times quicker than looking each up.
-func filterRecords(ctx context.Context, reader model.Reader, c *collector[relations.Match], types []string, after relations.Entity) (last *relations.Entity, err error) {
+func filterRecords(ctx context.Context, reader model.Reader, c *collector[relations.Match], types []string, after relations.Entity) (*relations.Entity, error) {
 	selection := c.Selection
 	matcher := selection.filter.Matcher()
+	keep := func(properties []byte) bool { return !c.Full && matcher.Match(properties) }
 	for _, entityType := range types {
 		if entityType != "" && entityType < after.Type {
 			continue
 		}
-		rows := 0
-		err := reader.Records(ctx, model.Scan{After: after, Type: entityType, Limit: selection.chunk}, func(record relations.Record) {
-			rows++
-			if rows == selection.chunk {
-				last = new(record.Entity)
-			}
-			if !c.Full && matcher.Match(record.Properties) && selection.text.matches(record) {
+		scan := model.Scan{After: after, Type: entityType, Limit: selection.chunk}
+		last, err := reader.Records(ctx, scan, keep, func(record relations.Record) {
+			if selection.text.matches(record) {
 				c.add(relations.Match{Record: record}, record)
 			}
 		})

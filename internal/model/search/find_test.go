@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
@@ -80,6 +82,27 @@ func TestAPageNeverCountsMoreBytesThanItsJSONHas(t *testing.T) {
 		encoded, err := json.Marshal(c.Items[0])
 		require.NoError(t, err)
 		require.Equal(t, len(encoded)+len(","), c.Bytes)
+	}
+}
+
+// A page that is within its room by this count is sent without being measured.
+func TestAPageNeverHasMoreBytesThanItsUpperBound(t *testing.T) {
+	longest := new(int64(math.MinInt64))
+	for _, text := range []string{"\x01", strings.Repeat("\x01", 100)} {
+		record := relations.Record{
+			Entity: relations.Entity{Type: text, ID: text}, Generation: longest, RecordRevision: *longest, AssetType: text, Properties: []byte("{}"),
+			Lease: relations.Lease{Owner: text, TTL: longest, OrphanSince: time.Unix(1, 1).In(time.FixedZone("", 3600))},
+		}
+		c := collector[relations.Match]{Request: Request{Limit: 1, MaxBytes: math.MaxInt}}
+		c.add(relations.Match{}, record)
+		for _, item := range []any{
+			relations.Match{Record: record, Distance: new(math.MinInt)},
+			relations.Notice{Change: relations.Disappeared, Revision: *longest, Record: record},
+		} {
+			encoded, err := json.Marshal(item)
+			require.NoError(t, err)
+			require.GreaterOrEqual(t, c.BytesAtMost, len(encoded)+len(","))
+		}
 	}
 }
 

@@ -20,6 +20,9 @@ const (
 	recordBytes = len(`,"generation":0,"recordRevision":1,"properties":`)
 )
 
+// The most JSON that an item has beside its texts and its properties, and that one byte of a text can become.
+const maxItemBytes, maxEscapeBytes = 320, len(`\u0000`)
+
 // Request asks for one page of a search.
 type Request struct {
 	Tenant    string
@@ -36,8 +39,8 @@ type Page[T any] struct {
 	Full bool
 	// StoppedAt is the last entity that was looked at, if the page stopped for time.
 	StoppedAt *relations.Entity
-	// Bytes is about the size of the items as JSON.
-	Bytes int
+	// The items as JSON take at least Bytes, which is close, and at most BytesAtMost.
+	Bytes, BytesAtMost int
 }
 
 // Empty reports whether the search has ended, and found nothing.
@@ -61,6 +64,7 @@ func (c *collector[T]) add(item T, record relations.Record) {
 	if record.Generation != nil && record.RecordRevision != 0 && len(record.Properties) > 0 {
 		c.Bytes += recordBytes
 	}
+	c.BytesAtMost += maxItemBytes + maxEscapeBytes*(model.EntitySize(record.Entity)+len(record.AssetType)+len(record.Owner)) + len(record.Properties)
 	c.Full = len(c.Items) > c.Limit || c.Bytes > c.MaxBytes
 }
 

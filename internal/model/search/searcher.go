@@ -92,11 +92,11 @@ func (m *meter) add(entity relations.Entity, bytes int) error {
 
 // reachable returns all that the request's traversal leads to.
 func (s *Searcher) reachable(ctx context.Context, view model.View, request Request) (entitySet, error) {
-	return s.reach(ctx, view, request, 0)
+	return s.reach(ctx, view, request, nil)
 }
 
-// reach is reachable, but may leave out what is not selected if the walk comes to at most maxPreselected entities.
-func (s *Searcher) reach(ctx context.Context, view model.View, request Request, maxPreselected int) (entitySet, error) {
+// reach is reachable, but first offers a fresh walk, unsorted, to use. If that has dealt with it, no set is made.
+func (s *Searcher) reach(ctx context.Context, view model.View, request Request, use func([]member, *meter) (used bool, _ error)) (entitySet, error) {
 	t := request.Selection.traversal
 	key := setKey{tenant: request.Tenant, shape: t.shape, start: t.start, depth: t.depth}
 	if kept := s.recall(key, func(version model.Version) bool { return version == view.Version() }); kept != nil {
@@ -104,13 +104,13 @@ func (s *Searcher) reach(ctx context.Context, view model.View, request Request, 
 	}
 	m := s.newMeter(request.Tenant, view.Cached() == model.Nothing)
 	found, err := t.follow(ctx, view, m)
-	m.claim.Release()
-	if err != nil {
-		return nil, err
+	used := false
+	if err == nil && use != nil {
+		used, err = use(found, m)
 	}
-	if 0 < len(found) && len(found) <= maxPreselected {
-		found, err = request.Selection.preselect(ctx, view, found)
-		return sorted(found), err
+	m.claim.Release()
+	if err != nil || used {
+		return nil, err
 	}
 	set := sorted(found)
 	// From memory, a short walk is as quick to make again.

@@ -160,7 +160,10 @@ func contentReads(ctx context.Context, near []relations.Change) map[string]func(
 		"describe": func(s *graphstore.Snapshot) error {
 			return s.Describe(ctx, model.Lookup{Entities: rooms, Roots: true}, func(model.Description) {})
 		},
-		"records":    func(s *graphstore.Snapshot) error { return s.Records(ctx, scan, func(relations.Record) {}) },
+		"records": func(s *graphstore.Snapshot) error {
+			_, err := s.Records(ctx, scan, nil, func(relations.Record) {})
+			return err
+		},
 		"properties": func(s *graphstore.Snapshot) error { return s.Properties(ctx, links, func(int, []byte) {}) },
 		"entities":   func(s *graphstore.Snapshot) error { return errorOf(s.Entities(ctx, scan)) },
 		"types":      func(s *graphstore.Snapshot) error { return errorOf(s.EntityTypes(ctx, "", 10)) },

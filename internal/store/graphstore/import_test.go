@@ -72,7 +72,8 @@ func mustImport(t *testing.T, store *graphstore.Store, options wire.ImportOption
 func keysOf(t *testing.T, store *graphstore.Store) (keys reference.Graph) {
 	read(t, store, nil, func(snapshot *graphstore.Snapshot) {
 		keys = linksOf(t, snapshot)
-		require.NoError(t, snapshot.Records(t.Context(), model.Scan{Limit: 1000}, func(r relations.Record) { keys[relations.Link{Source: r.Entity}] = true }))
+		_, err := snapshot.Records(t.Context(), model.Scan{Limit: 1000}, nil, func(r relations.Record) { keys[relations.Link{Source: r.Entity}] = true })
+		require.NoError(t, err)
 	})
 	return keys
 }

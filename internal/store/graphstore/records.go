@@ -70,15 +70,21 @@ func (s *Snapshot) Describe(ctx context.Context, lookup model.Lookup, visit func
 }
 
 // Records implements [model.Reader]. It takes one query.
-func (s *Snapshot) Records(ctx context.Context, scan model.Scan, visit func(relations.Record)) error {
+func (s *Snapshot) Records(ctx context.Context, scan model.Scan, keep func([]byte) bool, visit func(relations.Record)) (stoppedAt *relations.Entity, err error) {
 	var record relations.Record
+	rows := 0
 	s.tx.QueueRows(recordsSQL, s.scanArgs(scan), recordFields(&record), func() {
-		if record.Generation == nil || scan.AssetType != "" && record.AssetType != scan.AssetType {
-			record = relations.Record{Entity: record.Entity}
+		rows++
+		if rows == scan.Limit {
+			stoppedAt = new(record.Entity)
 		}
-		visit(record)
+		inScan := record.Generation != nil && (scan.AssetType == "" || record.AssetType == scan.AssetType)
+		if inScan && (keep == nil || keep(record.Properties)) {
+			visit(record)
+		}
 	})
-	return s.tx.Send(ctx)
+	err = s.tx.Send(ctx)
+	return stoppedAt, err
 }
 
 // Properties implements [model.Reader]. It takes one query.

@@ -144,16 +144,21 @@ func checkScans(t testing.TB, rng *rand.Rand, want Tenant, reader model.Reader) 
 	}
 	require.Equal(t, wantedEntities, entities, "%+v", start)
 
-	for scan, rows := start, start.Limit; rows == scan.Limit; {
-		rows = 0
-		require.NoError(t, reader.Records(t.Context(), scan, func(record relations.Record) {
-			scan.After, rows = record.Entity, rows+1
-			if record.Generation != nil {
-				records = append(records, record)
-			}
-		}))
+	keep := pick(rng, []func([]byte) bool{nil, func(properties []byte) bool { return len(properties)%2 == 0 }})
+	if keep != nil {
+		wantedRecords = slices.DeleteFunc(wantedRecords, func(record relations.Record) bool { return !keep(record.Properties) })
 	}
-	require.Equal(t, wantedRecords, records, "%+v", start)
+	for scan := start; ; {
+		before := len(records)
+		stoppedAt, err := reader.Records(t.Context(), scan, keep, func(record relations.Record) { records = append(records, record) })
+		require.NoError(t, err)
+		require.LessOrEqual(t, len(records)-before, scan.Limit)
+		if stoppedAt == nil {
+			break
+		}
+		scan.After = *stoppedAt
+	}
+	require.Equal(t, slices.Concat(wantedRecords), records, "%+v", start)
 
 	types, err := reader.EntityTypes(t.Context(), start.After.Type, len(Entities))
 	require.NoError(t, err)
