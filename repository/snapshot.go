@@ -80,10 +80,10 @@ func (s *Snapshot) Contents(ctx context.Context) iter.Seq2[relations.Change, err
 // are a batch that has its effect. A version that is pruned, or lost to a restore, is a [relations.ErrRevisionGone]. An error ends it.
 func (s *Snapshot) Changes(ctx context.Context, after Version) iter.Seq2[relations.HistoryEntry, error] {
 	return func(yield func(relations.HistoryEntry, error) bool) {
-		scan := graphstore.HistoryScan{First: after.Revision + 1, Last: s.Version().Revision, Limit: changesPerPage, MaxBytes: bytesPerPage}
+		scan := model.HistoryScan{First: after.Revision + 1, Last: s.Version().Revision, Limit: changesPerPage, MaxBytes: bytesPerPage}
 		_, err := s.stored.At(ctx, model.Version(after))
 		for err == nil {
-			var page []graphstore.Logged
+			var page []model.Logged
 			if page, err = s.stored.History(ctx, scan); err != nil {
 				break
 			}

@@ -126,7 +126,7 @@ func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 			hub, record, middle := reference.Entity("HUB/"+name), reference.Entity("E/"+name), model.Position{Revision: revision + int64(versions)/2, Ordinal: 1}
 			costs := map[string]int64{}
 			for what, entity := range map[string]relations.Entity{"tenant": {}, "hub": hub, "source": reference.Entity("E/" + name + "0"), "record": record} {
-				for page, scan := range map[string]graphstore.HistoryScan{
+				for page, scan := range map[string]model.HistoryScan{
 					"newest": {NewestFirst: true}, "older": {NewestFirst: true, After: middle}, "oldest": {}, "newer": {After: middle},
 				} {
 					scan.Entity, scan.First, scan.Last, scan.Limit, scan.MaxBytes = entity, 1, math.MaxInt64, 5, 1000
@@ -140,7 +140,7 @@ func TestHistoryCostsNoMoreInALargeTenant(t *testing.T) {
 			require.NoError(m, m.pool.QueryRow(m.Context(), `SELECT written_at FROM revisions WHERE tenant_id = 'acme' AND revision = $1`, middle.Revision).Scan(&written))
 			costs["time"] = m.read(model.Moment{Time: written}, func(*graphstore.Snapshot) error { return nil })
 			costs["lives"] = m.read(model.Moment{}, func(s *graphstore.Snapshot) error {
-				_, err := s.Lives(m.Context(), graphstore.LifetimeScan{Entity: hub, Until: math.MaxInt64, Limit: 10})
+				_, err := s.Lives(m.Context(), model.LifetimeScan{Entity: hub, Until: math.MaxInt64, Limit: 10})
 				return err
 			})
 			costs["revert"] = m.revert(revision)

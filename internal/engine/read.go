@@ -8,7 +8,6 @@ import (
 	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
-	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/relations"
 )
 
@@ -63,8 +62,8 @@ func (g *Graph) ReadInBackground(ctx context.Context, at model.Moment, read func
 	return r.run(ctx, at, read)
 }
 
-// ReadStored lends a snapshot, for the questions about history that only Postgres can answer.
-func (g *Graph) ReadStored(ctx context.Context, at model.Moment, read func(*graphstore.Snapshot) error) error {
+// ReadHistory is [Graph.Read] for the questions about many versions, which only Postgres can answer.
+func (g *Graph) ReadHistory(ctx context.Context, at model.Moment, read func(model.HistoryReader) error) error {
 	r := &reading{graph: g, tenant: at.Tenant, connections: g.readers}
 	defer r.disconnect()
 	snapshot, err := r.openSnapshot(ctx, at)

@@ -8,7 +8,6 @@ import (
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/search"
 	"github.com/armp/armp/internal/model/wire"
-	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/relations"
 )
 
@@ -16,7 +15,7 @@ import (
 const maxHistoryPerPage = 1000
 
 func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRequest) (page wire.HistoryPage, _ int64, err error) {
-	scan := graphstore.HistoryScan{NewestFirst: request.After == nil}
+	scan := model.HistoryScan{NewestFirst: request.After == nil}
 	var entityErr error
 	if request.Entity != (relations.Entity{}) {
 		scan.Entity, entityErr = request.Normalize()
@@ -40,23 +39,23 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 		}
 	}
 	var reached model.Version
-	list, err := withRoom(ctx, s, call, func() (list []graphstore.Logged, _ int, err error) {
-		err = s.graph.ReadStored(ctx, p.at, func(snapshot *graphstore.Snapshot) (err error) {
-			p.Version = snapshot.Version()
-			if scan.First, scan.Last, err = changedIn(ctx, snapshot, request.Period); err != nil {
+	list, err := withRoom(ctx, s, call, func() (list []model.Logged, _ int, err error) {
+		err = s.graph.ReadHistory(ctx, p.at, func(reader model.HistoryReader) (err error) {
+			p.Version = reader.Version()
+			if scan.First, scan.Last, err = changedIn(ctx, reader, request.Period); err != nil {
 				return err
 			}
-			reached = snapshot.Version()
+			reached = reader.Version()
 			if request.After != nil {
 				scan.First = from.Revision + 1
-				if reached, err = resumePoint(ctx, snapshot, from, scan.Last); err != nil {
+				if reached, err = resumePoint(ctx, reader, from, scan.Last); err != nil {
 					return err
 				}
 			}
-			list, err = snapshot.History(ctx, scan)
+			list, err = reader.History(ctx, scan)
 			return err
 		})
-		return list, itemsMemory(list, func(l *graphstore.Logged) int { return len(l.Properties) + len(l.Schema) }), err
+		return list, itemsMemory(list, func(l *model.Logged) int { return len(l.Properties) + len(l.Schema) }), err
 	})
 	if err != nil {
 		return page, 0, err
@@ -89,13 +88,13 @@ func resumePoint(ctx context.Context, view model.View, from model.Version, last 
 }
 
 // changedIn returns the first and last revisions that were written within a period.
-func changedIn(ctx context.Context, snapshot *graphstore.Snapshot, period relations.Period) (first, last int64, err error) {
+func changedIn(ctx context.Context, reader model.HistoryReader, period relations.Period) (first, last int64, err error) {
 	// They are those after the state just before it.
 	if since := &period.Since; since.Revision != nil {
 		since.Revision = new(max(*since.Revision-1, 0))
 	} else if !since.Time.IsZero() {
 		since.Time = since.Time.Add(-time.Nanosecond)
 	}
-	before, last, err := snapshot.Resolve(ctx, period)
+	before, last, err := reader.Resolve(ctx, period)
 	return min(before, last) + 1, last, err
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/internal/model/wire"
-	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/relations"
 )
 
@@ -98,16 +97,16 @@ func (s *Service) livesPage(ctx context.Context, call Call, entity relations.Ent
 	if err := cmp.Or(wire.CheckPeriod(request.Period), err); err != nil {
 		return page, 0, err
 	}
-	var lives []graphstore.Life
+	var lives []model.Life
 	var vocabulary vocab.Vocabulary
-	err = s.graph.ReadStored(ctx, p.at, func(snapshot *graphstore.Snapshot) (err error) {
-		p.Version, vocabulary = snapshot.Version(), snapshot.Vocabulary()
-		scan := graphstore.LifetimeScan{Entity: entity, After: p.After, Limit: p.limit + 1}
-		if scan.Since, scan.Until, err = snapshot.Resolve(ctx, request.Period); err == nil && request.RelationType != "" {
+	err = s.graph.ReadHistory(ctx, p.at, func(reader model.HistoryReader) (err error) {
+		p.Version, vocabulary = reader.Version(), reader.Vocabulary()
+		scan := model.LifetimeScan{Entity: entity, After: p.After, Limit: p.limit + 1}
+		if scan.Since, scan.Until, err = reader.Resolve(ctx, request.Period); err == nil && request.RelationType != "" {
 			scan.Form, err = vocabulary.ParseForm(request.RelationType)
 		}
 		if err == nil && scan.Since <= scan.Until {
-			lives, err = snapshot.Lives(ctx, scan)
+			lives, err = reader.Lives(ctx, scan)
 		}
 		return err
 	})

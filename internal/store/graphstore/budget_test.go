@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
@@ -173,7 +174,7 @@ func TestWhatARevisionRemovedIsReadOnlyToRevertIt(t *testing.T) {
 
 	received.Store(0)
 	read(t, store, nil, func(snapshot *graphstore.Snapshot) {
-		page, err := snapshot.History(t.Context(), graphstore.HistoryScan{First: 2, Last: 2, Limit: 100, MaxBytes: 1 << 20})
+		page, err := snapshot.History(t.Context(), model.HistoryScan{First: 2, Last: 2, Limit: 100, MaxBytes: 1 << 20})
 		require.NoError(t, err)
 		require.Len(t, page, len(removals))
 		assert.Equal(t, removals[0], page[len(puts)].Change)

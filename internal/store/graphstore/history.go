@@ -2,7 +2,6 @@ package graphstore
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"strings"
 	"time"
@@ -10,63 +9,22 @@ import (
 	"github.com/armp/armp/internal/base/object"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/plan"
-	"github.com/armp/armp/internal/store/postgres"
 	"github.com/armp/armp/relations"
 )
-
-// HistoryScan is a stretch of a tenant's log.
-type HistoryScan struct {
-	// Entity, if set, keeps the changes to its record and its own relations.
-	Entity relations.Entity
-	// First and Last are the revisions to read, and After is where in them to go on, if it is set.
-	First, Last int64
-	After       model.Position
-	NewestFirst bool
-	// It stops at Limit changes, or after the one whose content passes MaxBytes.
-	Limit, MaxBytes int
-	// undo also reads the content that each change replaced, which then counts toward MaxBytes. It needs NewestFirst, and no Entity.
-	undo bool
-}
-
-// Logged is a change at its place in the log.
-type Logged struct {
-	relations.HistoryEntry
-	Position model.Position
-	// undo is the change that takes it back. It has content only if the scan asked for that.
-	undo relations.Change
-	// wasLeased is set if the change replaced or removed a leased record.
-	wasLeased bool
-}
 
 // historyIndex is an index that has an entity's rows, as the columns that lead to them and then one of the rest.
 type historyIndex struct{ prefix, live, past string }
 
-// historySource is how a table's rows read as a [historyRow].
-type historySource struct {
-	table   *table
-	columns string
-	// content is the row's JSON, and outline as much of it as says what its removal has removed.
-	content, outline string
-	lease            string
-	indexes          []historyIndex
+// historyIndexes has every source that history reads. No entity has a declaration.
+var historyIndexes = [...][]historyIndex{
+	fromRelations:    {{"source_", "relation_type, target_type", "removed_revision"}, {"target_", "relation_type, source_type", "removed_revision"}},
+	fromProperties:   {{"source_", "relation_type, target_type", "relation_type, target_type"}, {"target_", "relation_type", "removed_revision"}},
+	fromRecords:      {{"entity_", "entity_id", "removed_revision"}},
+	fromDeclarations: nil,
 }
 
-const (
-	noLease = `'', NULL::int8, NULL::timestamptz`
-	// Only an asset type can be large, and its name needs no escapes.
-	declarationOutlineSQL = `CASE WHEN kind = 'asset' THEN '{"assetType":"' || name || '"}' ELSE definition END`
-)
-
-var historySources = []historySource{
-	{relationsTable, keyColumns + `, NULL::int8, ''`, `NULL`, `NULL`, noLease, []historyIndex{
-		{"source_", "relation_type, target_type", "removed_revision"}, {"target_", "relation_type, source_type", "removed_revision"},
-	}},
-	{propertiesTable, keyColumns + `, NULL::int8, ''`, `properties`, `NULL`, noLease, []historyIndex{
-		{"source_", "relation_type, target_type", "relation_type, target_type"}, {"target_", "relation_type", "removed_revision"},
-	}},
-	{recordsTable, `entity_type, entity_id, '', '', '', generation, asset_type`, `properties`, `NULL`, `coalesce(owner, ''), ttl, orphan_since`, []historyIndex{{"entity_", "entity_id", "removed_revision"}}},
-	{declarationsTable, `'', '', '', '', '', NULL::int8, ''`, `definition`, declarationOutlineSQL, noLease, nil},
-}
+// declarationOutlineSQL is as much of a declaration as says which it is. Only an asset type can be large, and its name needs no escapes.
+const declarationOutlineSQL = `CASE WHEN kind = 'asset' THEN '{"assetType":"' || name || '"}' ELSE definition END`
 
 // rowsPerChange is the most rows that share a position: one that is added, and one that goes with it or that it replaces.
 const rowsPerChange = 2
@@ -75,74 +33,85 @@ const rowsPerChange = 2
 const nextRecordEndSQL = `coalesce((SELECT removed_revision FROM past_records
 	WHERE tenant_id = $1 AND entity_type = $8 AND entity_id = $9 AND removed_revision > $4 ORDER BY removed_revision LIMIT 1), $4)`
 
-// historySQL reads the first $6 rows between two positions, from each place where a row's addition or removal is.
-// It leaves out those after the change whose content passes $7 bytes.
-func historySQL(ofEntity, undo bool, order string) string {
+// historyQuery is what decides the text of a scan's statement.
+type historyQuery struct{ ofEntity, newestFirst, replaced bool }
+
+var historyQueries = func() map[historyQuery]string {
+	queries := map[historyQuery]string{}
+	for _, q := range []historyQuery{{}, {newestFirst: true}, {newestFirst: true, replaced: true}, {ofEntity: true}, {ofEntity: true, newestFirst: true}} {
+		queries[q] = q.sql()
+	}
+	return queries
+}()
+
+func (q historyQuery) order() string {
+	if q.newestFirst {
+		return "DESC"
+	}
+	return "ASC"
+}
+
+// sql reads the first $6 rows between two positions, and leaves out those after the change whose content passes $7 bytes.
+func (q historyQuery) sql() string {
+	inOrder := ` ORDER BY 1 ` + q.order() + `, 2 ` + q.order()
 	var branches []string
-	for i, source := range historySources {
-		for _, place := range [...]struct{ era, event string }{{"", "added"}, {"past_", "added"}, {"past_", "removed"}} {
-			content := source.content
-			if place.event == "removed" && !undo {
-				content = source.outline
-			}
-			branch := func(from string) {
-				branches = append(branches, strings.NewReplacer("event_", place.event+"_", "{table}", place.era+source.table.name).Replace(fmt.Sprintf(
-					`(SELECT event_revision AS revision, event_ordinal AS ordinal, %d, %t AS removed, %s FROM %s ORDER BY 1 %s, 2 %[5]s LIMIT $6)`,
-					i, place.event == "removed", source.columns+", ("+content+")::text AS content, "+source.lease, from, order)))
-			}
-			const within = `{table} WHERE tenant_id = $1 AND (event_revision, event_ordinal) > ($2, $3) AND (event_revision, event_ordinal) < ($4, $5)`
-			if !ofEntity {
-				branch(within + ` AND event_ordinal > 0`)
-				continue
-			}
-			for _, index := range source.indexes {
-				from, rest, limit := within+strings.ReplaceAll(` AND key_type = $8 AND key_id = $9 AND key_type <> ''`, "key_", index.prefix), index.live, ` OFFSET 0`
-				if place.era != "" {
-					from, rest = from+` AND removed_revision >= $2`, index.past
-				}
-				// An entity's records end in the order in which they begin, so a long past need not be read through.
-				if place.era != "" && source.table == recordsTable {
-					from, limit = from+` AND removed_revision <= `+nextRecordEndSQL, ` `+order+` LIMIT $6`
-				}
-				branch(`(SELECT * FROM ` + from + ` ORDER BY ` + rest + limit + `) of_entity`)
+	for source := range logSource(len(historyIndexes)) {
+		for _, event := range logEvents {
+			branch := q.branch(source, event)
+			for _, rows := range q.rowsOf(branch) {
+				branches = append(branches, branch.sql(rows+inOrder+` LIMIT $6`))
 			}
 		}
 	}
 	counted := `CASE WHEN NOT removed THEN octet_length(content) END`
-	if undo {
+	if q.replaced {
 		counted = `octet_length(content)`
 	}
 	return `
 	SELECT entry.*, written_at, correlation_id, caller
-	FROM (SELECT *, sum(` + counted + `) OVER (ORDER BY revision ` + order + `, ordinal ` + order + `
+	FROM (SELECT *, sum(` + counted + `) OVER (ORDER BY revision ` + q.order() + `, ordinal ` + q.order() + `
 			GROUPS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before
-		FROM (` + strings.Join(branches, " UNION ALL ") + ` ORDER BY 1 ` + order + `, 2 ` + order + ` LIMIT $6) found) entry,
+		FROM ` + mergeLogSQL(branches, inOrder+` LIMIT $6`) + `) entry,
 		LATERAL (SELECT * FROM revisions WHERE tenant_id = $1 AND revision = entry.revision LIMIT 1) revision
-	WHERE coalesce(bytes_before, 0) <= $7
-	ORDER BY 1 ` + order + `, 2 ` + order
+	WHERE coalesce(bytes_before, 0) <= $7` + inOrder
 }
 
-type historyQuery struct{ ofEntity, newestFirst, undo bool }
-
-var historyQueries = map[historyQuery]string{
-	{}:                                  historySQL(false, false, "ASC"),
-	{newestFirst: true}:                 historySQL(false, false, "DESC"),
-	{newestFirst: true, undo: true}:     historySQL(false, true, "DESC"),
-	{ofEntity: true}:                    historySQL(true, false, "ASC"),
-	{ofEntity: true, newestFirst: true}: historySQL(true, false, "DESC"),
+// branch leaves out the content of a removed row, unless that was asked for.
+func (q historyQuery) branch(source logSource, event logEvent) logBranch {
+	branch := newLogBranch(source, event)
+	switch {
+	case q.replaced || !event.removed:
+	case source == fromDeclarations:
+		branch.content = declarationOutlineSQL
+	default:
+		branch.content = noContent
+	}
+	return branch
 }
 
-// historyRow is the addition or removal of one table's row.
-type historyRow struct {
-	source  int
-	removed bool
-	link    relations.Link
-	// The content is the record's properties, a link's, or a declaration.
-	content relations.Record
+// rowsOf returns what a branch selects from: its table, or else the rows of the entity in $8 and $9 from each index that has them.
+func (q historyQuery) rowsOf(branch logBranch) (sets []string) {
+	const within = `{table} WHERE tenant_id = $1 AND (event_revision, event_ordinal) > ($2, $3) AND (event_revision, event_ordinal) < ($4, $5)`
+	if !q.ofEntity {
+		return []string{within + ` AND event_ordinal > 0`}
+	}
+	past := branch.event.tablePrefix != ""
+	for _, index := range historyIndexes[branch.source] {
+		from, rest, limit := within+strings.ReplaceAll(` AND key_type = $8 AND key_id = $9 AND key_type <> ''`, "key_", index.prefix), index.live, ` OFFSET 0`
+		if past {
+			from, rest = from+` AND removed_revision >= $2`, index.past
+		}
+		// An entity's records end in the order in which they begin, so a long past need not be read through.
+		if past && branch.source == fromRecords {
+			from, limit = from+` AND removed_revision <= `+nextRecordEndSQL, ` `+q.order()+` LIMIT $6`
+		}
+		sets = append(sets, `(SELECT * FROM `+from+` ORDER BY `+rest+limit+`) of_entity`)
+	}
+	return sets
 }
 
-// History returns the changes in a scan. Those of one revision, oldest first, are a batch that has its effect.
-func (s *Snapshot) History(ctx context.Context, scan HistoryScan) (changes []Logged, err error) {
+// History implements [model.HistoryReader]. It takes one query.
+func (s *Snapshot) History(ctx context.Context, scan model.HistoryScan) (changes []model.Logged, err error) {
 	low, high := model.Position{Revision: scan.First}, model.Position{Revision: scan.Last, Ordinal: math.MaxInt32}
 	switch {
 	case scan.After == model.Position{}:
@@ -159,29 +128,27 @@ func (s *Snapshot) History(ctx context.Context, scan HistoryScan) (changes []Log
 		args = append(args, scan.Entity.Type, scan.Entity.ID)
 	}
 
-	var row historyRow
-	var next Logged
-	fields := append([]any{&next.Position.Revision, &next.Position.Ordinal, &row.source, &row.removed},
-		linkFields(&row.link, &row.content.Generation, &row.content.AssetType, (*[]byte)(&row.content.Properties),
-			&row.content.Owner, &row.content.TTL, postgres.Time(&row.content.OrphanSince), nil, &next.Time, &next.CorrelationID, &next.Caller)...)
-	s.tx.QueueRows(historyQueries[historyQuery{ofEntity, scan.NewestFirst, scan.undo}], args, fields, func() {
-		if len(changes) == 0 || changes[len(changes)-1].Position != next.Position {
+	var row logRow
+	var entry relations.HistoryEntry
+	fields := row.fields(nil, &entry.Time, &entry.CorrelationID, &entry.Caller)
+	s.tx.QueueRows(historyQueries[historyQuery{ofEntity, scan.NewestFirst, scan.Replaced}], args, fields, func() {
+		if len(changes) == 0 || changes[len(changes)-1].Position != row.position {
 			if len(changes) == scan.Limit {
 				return
 			}
-			next.Revision, next.Time = next.Position.Revision, next.Time.UTC()
-			changes = append(changes, next)
+			entry.Revision, entry.Time = row.position.Revision, entry.Time.UTC()
+			changes = append(changes, model.Logged{HistoryEntry: entry, Position: row.position})
 		}
-		changes[len(changes)-1].take(row)
+		addRow(&changes[len(changes)-1], row)
 	})
 	err = s.tx.Send(ctx)
 	return changes, err
 }
 
-// take adds one of a change's rows, which come in any order. An added row says what the
+// addRow adds one of a change's rows, which come in any order. An added row says what the
 // change is, and a removed one what undoes it. The other of the two is then a guess, that yields to such a row.
-func (l *Logged) take(row historyRow) {
-	said, guessed := &l.Change, &l.undo
+func addRow(l *model.Logged, row logRow) {
+	said, guessed := &l.Change, &l.Undo
 	if row.removed {
 		said, guessed = guessed, said
 	}
@@ -191,29 +158,30 @@ func (l *Logged) take(row historyRow) {
 		}
 	}
 	link := relations.NewLink(row.link.Source, row.link.Type, row.link.Target)
-	switch historySources[row.source].table {
-	case relationsTable:
+	switch row.source {
+	case fromRelations:
 		if said.Op == "" {
 			*said = link
 		}
 		*guessed = relations.NewUnlink(row.link.Source, row.link.Type, row.link.Target)
-	case propertiesTable:
-		link.Properties = row.content.Properties
+	case fromProperties:
+		link.Properties = row.record.Properties
 		*said, link.Properties = link, []byte(object.Empty)
 		guess(link)
-	case recordsTable:
-		row.content.Entity = row.link.Source
+	case fromRecords:
+		row.record.Entity = row.link.Source
 		if row.removed {
-			l.wasLeased = row.content.Owner != ""
+			l.WasLeased = row.record.Owner != ""
 		} else {
-			l.Lease = row.content.Lease
+			l.Lease = row.record.Lease
 		}
-		*said = plan.PutOf(row.content)
+		*said = plan.PutOf(row.record)
 		guess(relations.NewClear(row.link.Source))
-	case declarationsTable:
-		d := parseDeclaration(row.content.Properties)
+	case fromDeclarations:
+		d := parseDeclaration(row.record.Properties)
 		*said = relations.NewDeclare(d)
 		guess(relations.NewUndeclare(d))
+	case fromRenamings:
 	}
 }
 
@@ -230,8 +198,7 @@ func revisionAt(ctx context.Context, s *Snapshot, t time.Time) (revision int64, 
 	return revision, err
 }
 
-// Resolve returns the revisions at which a period begins and ends, up to the snapshot's. A time gives the last
-// revision that had been written by then. One that the tenant no longer keeps, or a start that it has not reached, is a [relations.ErrRevisionGone].
+// Resolve implements [model.HistoryReader].
 func (s *Snapshot) Resolve(ctx context.Context, period relations.Period) (since, until int64, err error) {
 	resolve := func(at relations.At, revision int64) (_ int64, err error) {
 		if at.Revision != nil {

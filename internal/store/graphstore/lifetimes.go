@@ -8,26 +8,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// LifetimeScan selects an entity's relations that were there at any revision from Since to Until.
-type LifetimeScan struct {
-	Entity relations.Entity
-	// Form, if set, keeps that one.
-	Form         relations.Form
-	Since, Until int64
-	// After is the last Position of the page before.
-	After model.Position
-	Limit int
-}
-
-// Life is one stretch for which a relation was there.
-type Life struct {
-	Form   relations.Form
-	Entity relations.Entity
-	relations.Lifetime
-	// Position is where it was added.
-	Position model.Position
-}
-
+// livesSQL reads each relation's row whole, with both of its positions, where the log has those as two rows that may lie pages apart.
 var livesSQL = `
 SELECT upward, relation_type, entity_type, entity_id, added_revision, added_ordinal, coalesce(removed_revision, 0),
 	(SELECT written_at FROM revisions WHERE tenant_id = $1 AND revision = added_revision),
@@ -44,9 +25,9 @@ FROM (
 	ORDER BY added_revision, added_ordinal LIMIT $11
 ) page ORDER BY added_revision, added_ordinal`
 
-// Lives returns the relations in a scan, in the order in which they were added.
-func (s *Snapshot) Lives(ctx context.Context, scan LifetimeScan) (lives []Life, err error) {
-	var l Life
+// Lives implements [model.HistoryReader]. It takes one query.
+func (s *Snapshot) Lives(ctx context.Context, scan model.LifetimeScan) (lives []model.Life, err error) {
+	var l model.Life
 	var upward bool
 	s.tx.QueueRows(livesSQL,
 		[]any{
@@ -59,7 +40,7 @@ func (s *Snapshot) Lives(ctx context.Context, scan LifetimeScan) (lives []Life, 
 			if upward {
 				l.Form.Direction = relations.Up
 			}
-			lives, l = append(lives, l), Life{}
+			lives, l = append(lives, l), model.Life{}
 		})
 	err = s.tx.Send(ctx)
 	return lives, err

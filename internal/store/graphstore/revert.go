@@ -32,8 +32,8 @@ func (u *inverse) Read(ctx context.Context, visit func(int, relations.Change) er
 		return err
 	}
 	// Read backward, each link is named as it was at its place: before the revision's declarations, or after them.
-	var declarations []Logged
-	for scan := (HistoryScan{First: m.reverts, Last: m.reverts, NewestFirst: true, Limit: 1000, MaxBytes: bytesPerTrip, undo: true}); ; {
+	var declarations []model.Logged
+	for scan := (model.HistoryScan{First: m.reverts, Last: m.reverts, NewestFirst: true, Limit: 1000, MaxBytes: bytesPerTrip, Replaced: true}); ; {
 		page, err := m.latest.History(ctx, scan)
 		if err != nil {
 			return err
@@ -45,7 +45,7 @@ func (u *inverse) Read(ctx context.Context, visit func(int, relations.Change) er
 			if logged.Op == relations.OpDeclare || logged.Op == relations.OpUndeclare {
 				logged.Schema, logged.UISchema = nil, nil // Only its names are needed.
 				declarations = append(declarations, logged)
-				if err := m.hold(ctx, plan.DeclarationBytes(logged.undo.Declaration())); err != nil {
+				if err := m.hold(ctx, plan.DeclarationBytes(logged.Undo.Declaration())); err != nil {
 					return err
 				}
 				continue
@@ -66,29 +66,29 @@ func (u *inverse) Read(ctx context.Context, visit func(int, relations.Change) er
 }
 
 // inverseOf returns the change that takes back one to a link or a record.
-func inverseOf(logged Logged) relations.Change {
-	undo := logged.undo
+func inverseOf(logged model.Logged) relations.Change {
+	undo := logged.Undo
 	if logged.Op == relations.OpPut {
 		undo.Generation = nil // It goes on counting, or a late message could undo this.
 	}
 	// A record that was leased before and after keeps its lease, or it would never expire. A lease that has
 	// ended does not come back, since its client may have gone.
-	if logged.wasLeased {
+	if logged.WasLeased {
 		undo.Owner = logged.Lease.Owner
 	}
 	return undo
 }
 
 // undoDeclarations frees every name that some entries took, and then declares what they replaced or removed.
-func (u *inverse) undoDeclarations(entries []Logged, visit func(int, relations.Change) error) error {
+func (u *inverse) undoDeclarations(entries []model.Logged, visit func(int, relations.Change) error) error {
 	var types, aliases, restored []relations.Change
 	for _, logged := range entries {
 		d := logged.Declaration()
 		u.importer.redeclared = append(u.importer.redeclared, relations.NewUndeclare(d).Declaration())
-		if logged.undo.Op == relations.OpDeclare {
-			restored = append(restored, logged.undo)
+		if logged.Undo.Op == relations.OpDeclare {
+			restored = append(restored, logged.Undo)
 		}
-		if logged.Op == relations.OpDeclare && (d.Kind() != relations.KindAsset || logged.undo.Op == relations.OpUndeclare) {
+		if logged.Op == relations.OpDeclare && (d.Kind() != relations.KindAsset || logged.Undo.Op == relations.OpUndeclare) {
 			if name := cmp.Or(d.Passive, d.Alias); name != "" {
 				aliases = append(aliases, relations.NewUndeclare(relations.Declaration{Alias: name}))
 			}

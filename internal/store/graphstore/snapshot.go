@@ -10,7 +10,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// Snapshot is a tenant at one revision, as a [model.View]. It holds a connection until it is
+// Snapshot is a tenant at one revision, as a [model.HistoryReader]. It holds a connection until it is
 // closed, serves one goroutine, and fails if it is left idle for twenty seconds.
 type Snapshot struct {
 	tx      *postgres.Tx
