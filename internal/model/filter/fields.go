@@ -5,11 +5,13 @@ import (
 	"slices"
 	"sort"
 	"sync"
+
+	"github.com/armp/armp/internal/base/object"
 )
 
 // fields is the values that one record has under a filter's keys.
 type fields struct {
-	scanner
+	object.Scanner
 	keys [][]byte
 	// last has the place in values of each key's last value, counting from 1. It is 0 for a key that the record lacks.
 	last   []int32
@@ -39,8 +41,9 @@ type value struct {
 var fieldsPool = sync.Pool{New: func() any { return new(fields) }}
 
 func (f *fields) read(filter *Filter, properties []byte) {
-	f.json, f.at, f.keys, f.missing = properties, 0, filter.keys, len(filter.keys)
-	if filter.dotted || f.peek() != '{' {
+	f.Reset(properties)
+	f.keys, f.missing = filter.keys, len(filter.keys)
+	if filter.dotted || f.Peek() != '{' {
 		f.missing = -1
 	}
 	f.last, f.values = append(f.last[:0], make([]int32, len(f.keys))...), f.values[:0]
@@ -57,22 +60,22 @@ func (f *fields) release() {
 // search looks in the next value for keys[low:high], whose first offset bytes have led to it.
 // The record's names decide where a key is split, so the work does not grow with the number of dots.
 func (f *fields) search(low, high, offset int) {
-	switch f.peek() {
+	switch f.Peek() {
 	case '[':
-		for f.enter(); f.missing != 0 && f.more(); {
+		for f.Enter(); f.missing != 0 && f.More(); {
 			f.search(low, high, offset)
 		}
 	case '{':
-		for f.enter(); f.missing != 0 && f.more(); {
+		for f.Enter(); f.missing != 0 && f.More(); {
 			f.searchMember(low, high, offset)
 		}
 	default:
-		f.skip()
+		f.Skip()
 	}
 }
 
 func (f *fields) searchMember(low, high, offset int) {
-	name := f.text()
+	name := f.Text()
 	low, exact := f.findKey(low, high, offset, name)
 
 	// The keys that go on from the name with a dot lie together, after the name itself.
@@ -87,17 +90,17 @@ func (f *fields) searchMember(low, high, offset int) {
 		first, end = low+sort.Search(high-low, sortsAfter('.'-1)), low+sort.Search(high-low, sortsAfter('.'))
 	}
 
-	start := f.at
+	start := f.Offset()
 	if exact {
 		f.collect(low)
 		f.missing--
 	}
 	switch {
 	case first < end:
-		f.at = start
+		f.Rewind(start)
 		f.search(first, end, offset+len(name)+1)
 	case !exact:
-		f.skip()
+		f.Skip()
 	}
 }
 
@@ -112,19 +115,19 @@ func (f *fields) findKey(low, high, offset int, name []byte) (int, bool) {
 
 // collect adds the next value to a key's, or its elements if it is an array.
 func (f *fields) collect(key int) {
-	switch f.peek() {
+	switch f.Peek() {
 	case '[':
-		for f.enter(); f.more(); {
+		for f.Enter(); f.More(); {
 			f.collect(key)
 		}
 	case '{', 'n':
-		f.skip()
+		f.Skip()
 	case '"':
-		f.add(key, textValue).text = f.lastingText()
+		f.add(key, textValue).text = f.LastingText()
 	case 't', 'f':
-		f.add(key, booleanValue).text = f.word()
+		f.add(key, booleanValue).text = f.Word()
 	default:
-		f.add(key, numberValue).number.parse(f.word())
+		f.add(key, numberValue).number.parse(f.Word())
 	}
 	if f.last[key] == 0 {
 		f.add(key, otherValue)

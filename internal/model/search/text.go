@@ -6,8 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/go-json-experiment/json/jsontext"
-
+	"github.com/armp/armp/internal/base/object"
 	"github.com/armp/armp/relations"
 )
 
@@ -48,15 +47,20 @@ func (q textQuery) matches(record relations.Record) bool {
 	if q.search(append(buffer[:0], record.ID...), &found) {
 		return true
 	}
-	for names := (nameScanner{json: record.Properties}); ; {
-		quoted := names.next()
-		if quoted == nil {
-			return false
-		}
-		if q.search(appendUnquoted(buffer[:0], quoted), &found) {
+	// A record's names are the strings at the top level whose key is "name" in any letter case.
+	var s object.Scanner
+	s.Reset(record.Properties)
+	if s.Peek() != '{' {
+		return false
+	}
+	for s.Enter(); s.More(); {
+		if key := s.Text(); len(key) != len("name") || !bytes.EqualFold(key, []byte("name")) || s.Peek() != '"' {
+			s.Skip()
+		} else if q.search(append(buffer[:0], s.Text()...), &found) {
 			return true
 		}
 	}
+	return false
 }
 
 // search adds the words that text has to found, and reports whether the query has now matched. It overwrites text.
@@ -85,64 +89,4 @@ func lowerASCII(text []byte) bool {
 		}
 	}
 	return ascii
-}
-
-func appendUnquoted(dst, quoted []byte) []byte {
-	if bytes.IndexByte(quoted, '\\') < 0 {
-		return append(dst, quoted[1:len(quoted)-1]...)
-	}
-	// The only fault left in valid JSON is a lone surrogate, which reads as U+FFFD.
-	text, _ := jsontext.AppendUnquote(nil, quoted)
-	return append(dst, text...)
-}
-
-// nameScanner finds a record's names without decoding it. They are the strings at the top level whose key is
-// "name" in any letter case. The JSON was validated when it was written, but broken JSON causes no panic.
-type nameScanner struct {
-	json      []byte
-	at, depth int
-}
-
-// next returns a name with its quotes, or nil after the last.
-func (s *nameScanner) next() []byte {
-	var key []byte
-	inName := false
-	for s.at < len(s.json) {
-		b := s.json[s.at]
-		s.at++
-		switch b {
-		case '{', '[':
-			s.depth++
-			inName = false
-		case '}', ']':
-			s.depth--
-		case ',':
-			inName = false
-		case ':':
-			inName = s.depth == 1 && len(key) == len(`"name"`) && bytes.EqualFold(key, []byte(`"name"`))
-		case '"':
-			text := s.restOfString()
-			if inName {
-				return text
-			}
-			key = text
-		}
-	}
-	return nil
-}
-
-// restOfString returns the string whose opening quote has just been read, with its quotes, or nil if it has no end.
-func (s *nameScanner) restOfString() []byte {
-	start := s.at - 1
-	for at := s.at; at < len(s.json); at++ {
-		switch s.json[at] {
-		case '\\':
-			at++
-		case '"':
-			s.at = at + 1
-			return s.json[start:s.at]
-		}
-	}
-	s.at = len(s.json)
-	return nil
 }

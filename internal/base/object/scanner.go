@@ -1,4 +1,4 @@
-package filter
+package object
 
 import (
 	"bytes"
@@ -6,42 +6,51 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// scanner steps through JSON that was validated when it was written, so it checks
+// Scanner steps through JSON that was validated when it was written, so it checks
 // nothing and copies nothing. On broken JSON it still ends, without a panic.
-type scanner struct {
+type Scanner struct {
 	json []byte
 	at   int
 	// unescaped is reused for each string that has escapes.
 	unescaped []byte
 }
 
-// peek returns the first byte of the next token. In valid JSON, commas and colons say nothing new.
-func (s *scanner) peek() byte {
+// Reset starts at the beginning of some JSON.
+func (s *Scanner) Reset(json []byte) { s.json, s.at = json, 0 }
+
+// Offset returns the scanner's place, for [Scanner.Rewind].
+func (s *Scanner) Offset() int { return s.at }
+
+// Rewind goes back to an earlier place.
+func (s *Scanner) Rewind(offset int) { s.at = offset }
+
+// Peek returns the first byte of the next token, or 0 at the end. In valid JSON, commas and colons say nothing new.
+func (s *Scanner) Peek() byte {
 	for ; s.at < len(s.json); s.at++ {
 		if b := s.json[s.at]; b > ' ' && b != ',' && b != ':' {
 			return b
 		}
 	}
-	return end
+	return 0
 }
 
-// enter passes the bracket that peek has found.
-func (s *scanner) enter() { s.at++ }
+// Enter passes the bracket that Peek has found.
+func (s *Scanner) Enter() { s.at++ }
 
-// more reports whether the current array or object goes on, and leaves it if not.
-func (s *scanner) more() bool {
-	switch s.peek() {
+// More reports whether the current array or object goes on, and leaves it if not.
+func (s *Scanner) More() bool {
+	switch s.Peek() {
 	case ']', '}':
 		s.at++
 		return false
-	case end:
+	case 0:
 		return false
 	}
 	return true
 }
 
-// word passes the number, true, false or null that peek has found.
-func (s *scanner) word() []byte {
+// Word passes the number, true, false or null that Peek has found.
+func (s *Scanner) Word() []byte {
 	start := s.at
 	for s.at++; s.at < len(s.json); s.at++ {
 		if b := s.json[s.at]; b <= ' ' || b == ',' || b == ']' || b == '}' {
@@ -52,8 +61,8 @@ func (s *scanner) word() []byte {
 	return s.json[start:s.at]
 }
 
-// text passes the string that peek has found. Its content is good until the next call.
-func (s *scanner) text() []byte {
+// Text passes the string that Peek has found. Its content is good until the next call.
+func (s *Scanner) Text() []byte {
 	start := s.at
 	if escaped := s.skipString(); !escaped {
 		return s.json[start+1 : max(start+1, s.at-1)]
@@ -63,18 +72,18 @@ func (s *scanner) text() []byte {
 	return s.unescaped
 }
 
-// lastingText is text whose content stays good.
-func (s *scanner) lastingText() []byte {
+// LastingText is Text whose content stays good.
+func (s *Scanner) LastingText() []byte {
 	start := s.at
-	content := s.text()
+	content := s.Text()
 	if len(content) != s.at-start-len(`""`) { // Every escape is longer than what it stands for.
 		return bytes.Clone(content)
 	}
 	return content
 }
 
-// skipString passes the string that peek has found, and reports whether it has escapes.
-func (s *scanner) skipString() (escaped bool) {
+// skipString passes the string that Peek has found, and reports whether it has escapes.
+func (s *Scanner) skipString() (escaped bool) {
 	json, at := s.json, s.at+1
 	for ; at < len(json) && json[at] != '"'; at++ {
 		if json[at] == '\\' {
@@ -86,11 +95,11 @@ func (s *scanner) skipString() (escaped bool) {
 	return escaped
 }
 
-// skip passes the next value.
-func (s *scanner) skip() {
+// Skip passes the next value.
+func (s *Scanner) Skip() {
 	for depth := 0; ; {
-		switch s.peek() {
-		case end:
+		switch s.Peek() {
+		case 0:
 			return
 		case '"':
 			s.skipString()
@@ -101,7 +110,7 @@ func (s *scanner) skip() {
 			s.at++
 			depth--
 		default:
-			s.word()
+			s.Word()
 		}
 		if depth <= 0 {
 			return
