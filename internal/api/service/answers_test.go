@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/base/guard"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -19,7 +20,7 @@ func TestLargeAnswersShareTheirMemory(t *testing.T) {
 		ask := func(request context.Context, tenant string, jsonBytes int) error {
 			_, err := withRoom(request, s, Call{Tenant: tenant}, func() (struct{}, int, error) {
 				reads++
-				return struct{}{}, answerMemory(jsonBytes), nil
+				return struct{}{}, wire.AnswerMemory(jsonBytes), nil
 			})
 			return err
 		}

@@ -27,7 +27,9 @@ func applyHandler() handler {
 	h.call = func(s *Service, ctx context.Context, call Call, body []byte) (Answer, error) {
 		ctx, cancel := context.WithTimeout(ctx, engine.MaxWriteTime)
 		defer cancel()
-		if !s.batches.Hold(ctx, call.Tenant, decodedSize(body)) {
+		claim := s.batches.Claim(call.Tenant)
+		defer claim.Release()
+		if !claim.Grow(ctx, decodedSize(body)) {
 			return Answer{}, errNoRoomToDecode
 		}
 		return decodeAndApply(s, ctx, call, body)

@@ -20,7 +20,7 @@ func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (
 			record, err = model.Get(ctx, view, entity)
 			return err
 		})
-		return record, answerMemory(len(record.Properties)), err
+		return record, wire.AnswerMemory(len(record.Properties)), err
 	})
 	return record, revision, err
 }

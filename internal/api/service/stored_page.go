@@ -25,7 +25,7 @@ func (l storedList[Key, Item]) page(ctx context.Context, s *Service, call Call, 
 			list, jsonBytes, err = l.readPast(p)
 			return err
 		})
-		return list, answerMemory(jsonBytes), err
+		return list, wire.AnswerMemory(jsonBytes), err
 	})
 	if err != nil {
 		return nil, "", err

@@ -59,7 +59,7 @@ func (s *Service) getChunk(ctx context.Context, call Call, request wire.ChunkReq
 			c.Transfer, c.data, err = s.transfers.Get(ctx, key, request.Offset, max(call.MaxBytes-bodyBytes, 1))
 			return err
 		})
-		return c, answerMemory(len(c.data)), err
+		return c, wire.AnswerMemory(len(c.data)), err
 	})
 	return c, noRevision, err
 }

@@ -87,28 +87,29 @@ func (c *Claim) Release() {
 	}
 }
 
-// TryHold reports whether a request may hold some bytes until its context ends.
+// TryHold reports whether a request may hold some bytes until its context ends. It is counted as a quarter
+// of the budget at most, since one answer can be larger than the budget, and must not shut out every other.
 func (b *Budget) TryHold(request context.Context, tenant string, bytes int) bool {
-	return b.hold(request, tenant, func(c *Claim) bool { return c.TryGrow(min(bytes, b.size)) })
+	return b.hold(request, tenant, bytes, (*Claim).TryGrow)
 }
 
 // Hold is [Budget.TryHold] that waits for room, for as long as the request lasts.
 func (b *Budget) Hold(request context.Context, tenant string, bytes int) bool {
-	return b.hold(request, tenant, func(c *Claim) bool { return c.Grow(request, bytes) })
+	return b.hold(request, tenant, bytes, func(c *Claim, bytes int) bool { return c.Grow(request, bytes) })
 }
 
 // HoldWithin is [Budget.Hold] that gives up after a time.
 func (b *Budget) HoldWithin(request context.Context, limit time.Duration, tenant string, bytes int) bool {
-	return b.hold(request, tenant, func(c *Claim) bool {
+	return b.hold(request, tenant, bytes, func(c *Claim, bytes int) bool {
 		waiting, cancel := context.WithTimeout(request, limit)
 		defer cancel()
 		return c.Grow(waiting, bytes)
 	})
 }
 
-func (b *Budget) hold(request context.Context, tenant string, grow func(*Claim) bool) bool {
+func (b *Budget) hold(request context.Context, tenant string, bytes int, grow func(*Claim, int) bool) bool {
 	claim := b.Claim(tenant)
-	if !grow(claim) {
+	if !grow(claim, min(bytes, b.size/4)) {
 		return false
 	}
 	context.AfterFunc(request, claim.Release)

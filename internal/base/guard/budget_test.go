@@ -37,3 +37,11 @@ func TestClaimWaitsForRoom(t *testing.T) {
 		assert.Equal(t, 60, second.Bytes())
 	})
 }
+
+func TestHoldTakesAQuarterAtMost(t *testing.T) {
+	b := NewBudget(100)
+	assert.True(t, b.TryHold(t.Context(), "a", 500))
+	assert.True(t, b.Hold(t.Context(), "b", 26))
+	assert.True(t, b.HoldWithin(t.Context(), time.Second, "c", 500))
+	assert.Equal(t, map[string]int{"a": 25, "b": 25, "c": 25}, b.quota.held)
+}

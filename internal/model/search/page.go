@@ -7,6 +7,7 @@ import (
 	"unsafe"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -46,8 +47,10 @@ type Page[T any] struct {
 // Empty reports whether the search has ended, and found nothing.
 func (p Page[T]) Empty() bool { return len(p.Items) == 0 && p.StoppedAt == nil }
 
-// Memory estimates what it takes to send the page: its items, their JSON as that grows, and the message around it.
-func (p Page[T]) Memory() int { return len(p.Items)*int(unsafe.Sizeof(*new(T))) + 4*p.Bytes }
+// Memory estimates what it takes to hold the items and to send them.
+func (p Page[T]) Memory() int {
+	return len(p.Items)*int(unsafe.Sizeof(*new(T))) + wire.AnswerMemory(p.Bytes)
+}
 
 // collector fills a page.
 type collector[T any] struct {

@@ -102,7 +102,7 @@ func (r *round) settleOrDefer(g *group) {
 
 // hasRoom reports whether a watcher's request may hold the memory of its answer.
 func (r *round) hasRoom(w *watcher, f *finding, hold func(context.Context, string, int) bool) bool {
-	memory := min(f.Page.Memory(), r.Answers.Size()/4)
+	memory := f.Page.Memory()
 	return memory <= smallPageBytes || hold(w.request, r.tenant.id, memory)
 }
 
