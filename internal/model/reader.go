@@ -78,6 +78,9 @@ type Description struct {
 	Root bool
 }
 
+// AfterEveryType sorts after every entity type and relation type.
+const AfterEveryType = "~"
+
 // Scan is a stretch of a tenant's entities, by type and ID.
 type Scan struct {
 	// After is where it starts. The zero Entity sorts before all.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/relations"
 )
@@ -40,9 +41,6 @@ func (t *Tenant) Neighbors(_ context.Context, buf []walk.Neighbor, spans []walk.
 	return buf, nil
 }
 
-// afterEveryType sorts after every entity type.
-const afterEveryType = "~"
-
 // Forms implements [model.Reader].
 func (t *Tenant) Forms(_ context.Context, entity relations.Entity) (forms []relations.Form, _ error) {
 	from, n := t.find(entity)
@@ -51,7 +49,7 @@ func (t *Tenant) Forms(_ context.Context, entity relations.Entity) (forms []rela
 	}
 	for _, direction := range [...]relations.Direction{relations.Down, relations.Up} {
 		for form := (relations.Form{Direction: direction}); ; {
-			e := t.edges[direction].first(t.locateEdge(from, form.Type, relations.Entity{Type: afterEveryType}))
+			e := t.edges[direction].first(t.locateEdge(from, form.Type, relations.Entity{Type: model.AfterEveryType}))
 			if e == nil || e.from != from {
 				break
 			}

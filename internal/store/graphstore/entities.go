@@ -9,13 +9,10 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// afterEveryType sorts after every entity type and relation type.
-const afterEveryType = "~"
-
 // scanArgs returns $1 to $7.
 func (s *Snapshot) scanArgs(scan model.Scan) []any {
 	start := scan.Start()
-	return s.args(start.Type, start.ID, cmp.Or(scan.Type, afterEveryType), scan.Limit)
+	return s.args(start.Type, start.ID, cmp.Or(scan.Type, model.AfterEveryType), scan.Limit)
 }
 
 // keysSQL hops from each entity in a table's index to the next, so it never reads a long list or a long past.

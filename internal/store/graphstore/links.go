@@ -25,7 +25,7 @@ const (
 // Links implements [model.Reader].
 func (s *Snapshot) Links(ctx context.Context, after relations.Link, limit int) (links []relations.Link, err error) {
 	if s.past {
-		stretch := pastStretch{after: linkKey(after), last: [3]string{afterEveryType}, limit: limit}
+		stretch := pastStretch{after: linkKey(after), last: [3]string{model.AfterEveryType}, limit: limit}
 		err = s.scanPast(ctx, stretch, func(near relations.Entity, n walk.Neighbor) {
 			links = append(links, walk.Step{Entity: near}.Link(n))
 		})

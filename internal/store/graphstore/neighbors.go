@@ -5,6 +5,7 @@ import (
 	"context"
 	"strings"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/relations"
 )
@@ -113,7 +114,7 @@ func (s *Snapshot) Neighbors(ctx context.Context, buf []walk.Neighbor, spans []w
 		stretch := pastStretch{
 			direction: span.Direction, limit: room(), markLeaves: true,
 			after: key{span.Entity.Type, span.Entity.ID, after.Type, after.Entity.Type, after.Entity.ID},
-			last:  [3]string{span.Entity.Type, span.Entity.ID, cmp.Or(span.Type, afterEveryType)},
+			last:  [3]string{span.Entity.Type, span.Entity.ID, cmp.Or(span.Type, model.AfterEveryType)},
 		}
 		err := s.scanPast(ctx, stretch, func(_ relations.Entity, n walk.Neighbor) {
 			n.Span = next
@@ -133,7 +134,7 @@ func (s *Snapshot) queueNeighbors(spans []walk.Span, limit int, markLeaves bool,
 		after := span.Start()
 		entityTypes, entityIDs = append(entityTypes, span.Entity.Type), append(entityIDs, span.Entity.ID)
 		upward = append(upward, span.Direction == relations.Up)
-		firstTypes, lastTypes = append(firstTypes, after.Type), append(lastTypes, cmp.Or(span.Type, afterEveryType))
+		firstTypes, lastTypes = append(firstTypes, after.Type), append(lastTypes, cmp.Or(span.Type, model.AfterEveryType))
 		afterTypes, afterIDs = append(afterTypes, after.Entity.Type), append(afterIDs, after.Entity.ID)
 	}
 	var n walk.Neighbor
