@@ -88,6 +88,8 @@ type Scan struct {
 	// Type and AssetType, if set, keep those of that type.
 	Type, AssetType string
 	Limit           int
+	// MaxBytes, if set, lets Records stop as it does at the limit, once it has read that much JSON.
+	MaxBytes int
 }
 
 // Start returns the entity after which the scan's first one sorts.

@@ -156,7 +156,7 @@ func (w *write) EachUnchangedRecord(ctx context.Context, visit func(relations.Re
 			}
 		}
 	}
-	return w.store.EachRecord(ctx, func(record relations.Record) error {
+	return eachRecord(ctx, w.store, func(record relations.Record) error {
 		if id := w.findNode(record.Entity); id != 0 && (changed(id) || w.lacksRecord(id) || w.record(id).unsaved) {
 			return nil
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/internal/model/walk"
@@ -139,13 +140,18 @@ func (s *store) EachLink(_ context.Context, leafTypes []string, visit func(relat
 	return nil
 }
 
-func (s *store) EachRecord(_ context.Context, visit func(relations.Record) error) error {
-	for _, record := range s.records {
-		if err := visit(record); err != nil {
-			return err
-		}
+// Records gives pages of two, as if the records were large.
+func (s *store) Records(_ context.Context, scan model.Scan, _ func([]byte) bool, visit func(relations.Record)) (*relations.Entity, error) {
+	rest := slices.DeleteFunc(slices.SortedFunc(maps.Keys(s.records), relations.Entity.Compare), func(entity relations.Entity) bool {
+		return entity.Compare(scan.After) <= 0
+	})
+	for _, entity := range rest[:min(len(rest), 2)] {
+		visit(s.records[entity])
 	}
-	return nil
+	if len(rest) > 2 {
+		return &rest[1], nil
+	}
+	return nil, nil
 }
 
 // save stores an effect, as the journal would.

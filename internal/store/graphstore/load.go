@@ -91,10 +91,6 @@ var (
 	storedAssetTypesSQL = firstBytesSQL(`
 	SELECT position, definition AS content FROM unnest($3::text[]) WITH ORDINALITY AS given (name, position),
 		LATERAL (SELECT definition FROM declarations WHERE tenant_id = $1 AND kind = 'asset' AND name = given.name LIMIT 1) stored`, "$2")
-
-	recordsAfterSQL = firstBytesSQL(`
-	SELECT row_number() OVER (ORDER BY entity_type, entity_id) AS position, `+recordColumnsSQL+`, properties AS content
-	FROM (SELECT * FROM records WHERE tenant_id = $1 AND (entity_type, entity_id) > ($3, $4) ORDER BY entity_type, entity_id LIMIT $5) given`, "$2")
 )
 
 // latestState is a tenant's latest state, as a [plan.Store].
@@ -251,33 +247,18 @@ func (s latestState) EachLink(ctx context.Context, leafTypes []string, visit fun
 	}
 	leafTypes = append([]string{}, leafTypes...) // Nil would be sent as null.
 	var last row
-	return eachPage(ctx, s.tx, func(r row) error { return visit(r.link, r.toLeaf) }, func(collect func(row)) {
-		k := linkKey(last.link)
-		s.tx.QueueRows(linksByTargetSQL, []any{s.tenant, k[0], k[1], k[2], k[3], k[4], rowsPerScan, leafTypes},
-			linkFields(&last.link, &last.toLeaf), func() { collect(last) })
-	})
-}
-
-// EachRecord implements [plan.Store].
-func (s latestState) EachRecord(ctx context.Context, visit func(relations.Record) error) error {
-	var record relations.Record
-	return eachPage(ctx, s.tx, visit, func(collect func(relations.Record)) {
-		s.tx.QueueRows(recordsAfterSQL, []any{s.tenant, bytesPerTrip, record.Type, record.ID, rowsPerScan},
-			append([]any{nil}, recordFields(&record, nil)...), func() { collect(record) })
-	})
-}
-
-// eachPage sends what queueNext queues until that finds no rows. It visits them between round trips, which a slow visitor must not hold up.
-func eachPage[Row any](ctx context.Context, tx *postgres.Tx, visit func(Row) error, queueNext func(collect func(Row))) error {
-	var page []Row
+	var page []row
 	for {
 		page = page[:0]
-		queueNext(func(row Row) { page = append(page, row) })
-		if err := tx.Send(ctx); err != nil || len(page) == 0 {
+		k := linkKey(last.link)
+		s.tx.QueueRows(linksByTargetSQL, []any{s.tenant, k[0], k[1], k[2], k[3], k[4], rowsPerScan, leafTypes},
+			linkFields(&last.link, &last.toLeaf), func() { page = append(page, last) })
+		if err := s.tx.Send(ctx); err != nil || len(page) == 0 {
 			return err
 		}
-		for _, row := range page {
-			if err := visit(row); err != nil {
+		// A slow visitor must not hold up the round trip.
+		for _, r := range page {
+			if err := visit(r.link, r.toLeaf); err != nil {
 				return err
 			}
 		}

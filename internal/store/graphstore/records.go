@@ -41,6 +41,10 @@ var (
 		LEFT JOIN LATERAL ` + recordsTable.atSQL() + ` record ON true
 	) found ORDER BY 1, 2, 3 LIMIT $7`
 
+	// firstRecordBytesSQL stops at $8 bytes. Its first and last columns are those of [firstBytesSQL].
+	firstRecordBytesSQL = firstBytesSQL(`SELECT row_number() OVER (ORDER BY entity_type, entity_id) AS position, * FROM (`+recordsSQL+`)
+		AS page (entity_type, entity_id, generation, added_revision, asset_type, owner, ttl, orphan_since, content)`, "$8")
+
 	propertiesSQL = `
 	SELECT given.position - 1, properties
 	FROM unnest($4::text[], $5::text[], $6::text[], $7::text[], $8::text[]) WITH ORDINALITY
@@ -72,10 +76,14 @@ func (s *Snapshot) Describe(ctx context.Context, lookup model.Lookup, visit func
 // Records implements [model.Reader]. It takes one query.
 func (s *Snapshot) Records(ctx context.Context, scan model.Scan, keep func([]byte) bool, visit func(relations.Record)) (stoppedAt *relations.Entity, err error) {
 	var record relations.Record
-	rows := 0
-	s.tx.QueueRows(recordsSQL, s.scanArgs(scan), recordFields(&record), func() {
+	var rows, bytes int
+	sql, args, fields := recordsSQL, s.scanArgs(scan), recordFields(&record)
+	if scan.MaxBytes > 0 {
+		sql, args, fields = firstRecordBytesSQL, append(args, scan.MaxBytes), append([]any{nil}, recordFields(&record, &bytes)...)
+	}
+	s.tx.QueueRows(sql, args, fields, func() {
 		rows++
-		if rows == scan.Limit {
+		if rows == scan.Limit || scan.MaxBytes > 0 && bytes >= scan.MaxBytes {
 			stoppedAt = new(record.Entity)
 		}
 		inScan := record.Generation != nil && (scan.AssetType == "" || record.AssetType == scan.AssetType)
