@@ -27,13 +27,14 @@ func bothDirections(template string) string {
 // exist. Each ORDER BY that looks needless names the index to use. LATERAL with a
 // LIMIT keeps each lookup a probe, where a join might scan the tenant.
 const (
-	isLeafSQL = `NOT EXISTS (
+	// hasLinkSQL is whether the entity in a relation named given has a link at the revision.
+	hasLinkSQL = `EXISTS (
 		(SELECT FROM relations
-		WHERE tenant_id = $1 AND near_type = found.entity_type AND near_id = found.entity_id AND added_revision <= $2
+		WHERE tenant_id = $1 AND near_type = given.entity_type AND near_id = given.entity_id AND added_revision <= $2
 		ORDER BY relation_type, far_type LIMIT 1)
 		UNION ALL
 		(SELECT FROM past_relations
-		WHERE $3 AND tenant_id = $1 AND near_type = found.entity_type AND near_id = found.entity_id
+		WHERE $3 AND tenant_id = $1 AND near_type = given.entity_type AND near_id = given.entity_id
 			AND removed_revision > $2 AND added_revision <= $2
 		ORDER BY removed_revision LIMIT 1))`
 
@@ -44,7 +45,7 @@ const (
 		ORDER BY removed_revision OFFSET 2000 LIMIT 1) lost)`
 
 	spanSQL = `(
-	SELECT relation_type, entity_type, entity_id, $4 AND ` + isLeafSQL + ` AS leaf
+	SELECT relation_type, entity_type, entity_id, $4 AND NOT ` + hasLinkSQL + ` AS leaf
 	FROM (SELECT ` + lostManySQL + ` AS lost_many WHERE chosen_direction OFFSET 0) past, LATERAL (
 		(SELECT relation_type, far_type AS entity_type, far_id AS entity_id FROM relations
 		WHERE NOT lost_many AND tenant_id = $1 AND near_type = span.entity_type AND near_id = span.entity_id AND added_revision <= $2
@@ -61,7 +62,7 @@ const (
 		UNION ALL
 		SELECT '', '', '' WHERE lost_many
 		ORDER BY 1, 2, 3 LIMIT $5
-	) found)`
+	) given)`
 
 	// typesSQL hops from each type to the next, so it never reads a long list.
 	typesSQL = `(

@@ -31,9 +31,9 @@ const (
 	), horizon AS (
 		SELECT a, b, c, d, e FROM seen WHERE is_last ORDER BY 1, 2, 3, 4, 5 LIMIT 1
 	)
-	SELECT a, b, c, entity_type, entity_id, false AS is_horizon, $13 AND ` + isLeafSQL + ` FROM (
+	SELECT a, b, c, entity_type, entity_id, false AS is_horizon, $13 AND NOT ` + hasLinkSQL + ` FROM (
 		SELECT a, b, c, d AS entity_type, e AS entity_id FROM seen
-		WHERE alive AND coalesce((a, b, c, d, e) <= (SELECT * FROM horizon), true) ORDER BY 1, 2, 3, 4, 5 LIMIT $14) found
+		WHERE alive AND coalesce((a, b, c, d, e) <= (SELECT * FROM horizon), true) ORDER BY 1, 2, 3, 4, 5 LIMIT $14) given
 	UNION ALL
 	SELECT *, true, false FROM horizon
 	ORDER BY 1, 2, 3, 4, 5, 6`

@@ -8,17 +8,6 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// Each ORDER BY that looks needless names the index to use.
-const hasLinkSQL = `EXISTS (
-	(SELECT FROM relations
-	WHERE tenant_id = $1 AND near_type = given.entity_type AND near_id = given.entity_id AND added_revision <= $2
-	ORDER BY relation_type, far_type LIMIT 1)
-	UNION ALL
-	(SELECT FROM past_relations
-	WHERE $3 AND tenant_id = $1 AND near_type = given.entity_type AND near_id = given.entity_id
-		AND removed_revision > $2 AND added_revision <= $2
-	ORDER BY removed_revision LIMIT 1))`
-
 const recordColumnsSQL = `given.entity_type, given.entity_id, generation, coalesce(added_revision, 0), coalesce(asset_type, ''),
 	coalesce(owner, ''), ttl, orphan_since`
 
