@@ -26,11 +26,8 @@ const (
 	hasClaimsSQL = `(SELECT has_claims FROM tenants WHERE tenant_id = $1)`
 )
 
-// dropClaimsSQL deletes every claim on the keys in a relation named given. OFFSET keeps each lookup a probe.
-func dropClaimsSQL(given string) string {
-	return `DELETE FROM claims WHERE ctid = ANY (ARRAY(SELECT address FROM ` + given + `, LATERAL (
-		SELECT ctid AS address FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) OFFSET 0) found))`
-}
+// dropClaimsSQL deletes every claim on the keys in a relation named given.
+func dropClaimsSQL(given string) string { return deleteSQL("claims", linkKeys, given) }
 
 // addClaimsSQL stores the keys and claimants in a relation named given.
 func addClaimsSQL(given string) string {

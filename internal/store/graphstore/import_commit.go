@@ -48,7 +48,7 @@ func (m *importer) storeEffect(ctx context.Context, j *journal) error {
 		case part == plan.Declarations:
 			err = j.append(ctx, new(m.types.Effect(m.assetTypes)))
 		default:
-			err = m.tx.SendBulk(ctx, func() { m.queuePart(part, j.at) })
+			err = m.tx.SendLong(ctx, func() { m.queuePart(part, j.at) })
 			// A key that was planned twice leaves a gap in the ordinals, which does no harm.
 			j.at.Ordinal += m.numbered[part]
 		}
@@ -86,7 +86,7 @@ func (m *importer) storeClaims(ctx context.Context) error {
 	if m.Options.Dataset != "" {
 		m.graph.noteClaims()
 	}
-	return m.tx.SendBulk(ctx, func() {
+	return m.tx.SendLong(ctx, func() {
 		if hadClaims {
 			m.tx.Queue(dropClaimsSQL(`(SELECT * FROM (`+reclaimedSQL+`) reclaimed WHERE cardinality(old_claimants) > 0) given`), m.Tenant)
 		}

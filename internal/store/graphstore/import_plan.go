@@ -14,7 +14,7 @@ import (
 // key on which the dataset in $2 has a claim comes as a row with no op. released makes that row from such a claim.
 func (m *importer) unplannedSQL(table, keys, released string) string {
 	lacks := func(table string) string {
-		return `NOT EXISTS (SELECT FROM ` + table + ` WHERE (` + keys + `) = (given.` + strings.ReplaceAll(keys, ", ", ", given.") + `))`
+		return `NOT EXISTS (SELECT FROM (SELECT * FROM ` + table + `) other WHERE (` + keys + `) = (given.` + strings.ReplaceAll(keys, ", ", ", given.") + `))`
 	}
 	rows := `SELECT * FROM staged_` + table
 	if m.Options.Replace {
@@ -233,7 +233,7 @@ func (t *table) changedKeysSQL() string {
 
 var (
 	consultedChangedSQL = `
-	SELECT EXISTS (SELECT FROM (` + relationsTable.changedKeysSQL() + `) entry, LATERAL (VALUES
+	SELECT EXISTS (SELECT true FROM (` + relationsTable.changedKeysSQL() + `) entry, LATERAL (VALUES
 		(source_type, source_id, false, relation_type), (source_type, source_id, false, ''),
 		(target_type, target_id, true, relation_type), (target_type, target_id, true, '')
 	) span (entity_type, entity_id, upward, span_type)
@@ -246,10 +246,17 @@ var (
 
 	// Claims change without a revision, so the log cannot tell of them.
 	forgetReclaimedSQL = [...]string{
-		`DELETE FROM planned_links given WHERE CASE WHEN old_claimants IS NOT NULL THEN old_claimants <> ` + linkClaimantsSQL + ` END`,
-		`DELETE FROM planned_records given WHERE CASE WHEN old_claimants IS NOT NULL THEN old_claimants <> ` + recordClaimantsSQL + ` END`,
+		forgetReclaimed("planned_links", keyColumns, linkClaimantsSQL),
+		forgetReclaimed("planned_records", "entity_type, entity_id", recordClaimantsSQL),
 	}
 )
+
+// forgetReclaimed deletes the plans of the keys whose claimants are no longer those that were read. It finds them in a
+// query of its own, since Citus cannot look into a distributed table for each row that it deletes from a temporary one.
+func forgetReclaimed(table, keys, claimants string) string {
+	return `DELETE FROM ` + table + ` WHERE (` + keys + `) IN (
+		SELECT ` + keys + ` FROM (SELECT * FROM ` + table + ` WHERE old_claimants IS NOT NULL OFFSET 0) given WHERE old_claimants <> ` + claimants + `)`
+}
 
 // catchUp takes in what others have written between the start of the import and its lock.
 func (m *importer) catchUp(ctx context.Context) error {

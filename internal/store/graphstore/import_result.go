@@ -131,10 +131,15 @@ var (
 	WHERE ` + notRemovedSQL + byTargetSQL
 
 	// It leaves out the links whose target is the source of none, which is most of them.
+	// The temporary table is read before the recursion and not in it, so that Citus can send its rows to the tenant's worker.
 	linksAboveAddedSQL = `
-	WITH RECURSIVE above (` + keyColumns + `) AS (
-		SELECT DISTINCT source_type, source_id, relation_type, '' COLLATE "C", '' COLLATE "C" FROM (` + addedLinksSQL + `) added
-		UNION ` + aboveStepSQL + `)
+	WITH sources AS MATERIALIZED (
+		SELECT DISTINCT source_type, source_id, relation_type FROM (` + addedLinksSQL + `) added
+	), above AS (
+		WITH RECURSIVE above (` + keyColumns + `) AS (
+			SELECT *, '' COLLATE "C", '' COLLATE "C" FROM sources
+			UNION ` + aboveStepSQL + `)
+		SELECT * FROM above)
 	SELECT * FROM (
 		` + addedLinksSQL + `
 		UNION ALL SELECT *, NULL FROM above given WHERE target_type <> '' AND ` + notRemovedSQL + `
@@ -187,7 +192,7 @@ func (m *importer) EachLink(ctx context.Context, selection plan.Selection, types
 
 var unchangedRecordsSQL = fmt.Sprintf(`
 SELECT %s, properties FROM records given WHERE tenant_id = $1 AND NOT EXISTS (
-	SELECT FROM planned_records WHERE part <> %d AND (entity_type, entity_id) = (given.entity_type, given.entity_id))`, recordColumnsSQL, plan.Unchanged)
+	SELECT FROM (SELECT * FROM planned_records WHERE part <> %d) changed WHERE (entity_type, entity_id) = (given.entity_type, given.entity_id))`, recordColumnsSQL, plan.Unchanged)
 
 // EachUnchangedRecord implements [plan.Result].
 func (m *importer) EachUnchangedRecord(ctx context.Context, visit func(relations.Record) error) error {

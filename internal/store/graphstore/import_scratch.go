@@ -17,6 +17,8 @@ const (
 	scratchEffect = `part int2, n int4, old_claimants text[] COLLATE "C", new_claimants text[] COLLATE "C"`
 )
 
+// A statement that also reads a stored table has each of these in a subquery that refers to nothing outside it.
+// Citus can then send the subquery's rows to the tenant's worker. Plain Postgres merges it into the statement.
 var scratchTables = []string{
 	// The changes, in the order of seq.
 	`staged_links (` + scratchLink + `, seq int8, line int8, op text, properties text)`,

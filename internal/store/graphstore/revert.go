@@ -145,16 +145,16 @@ var touchedSinceSQL = `
 SELECT * FROM (
 	SELECT ` + linkNameSQL + `, least(
 		(SELECT added_revision FROM relations WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) AND added_revision > $2 LIMIT 1),
-		` + propertiesTable.touchedSinceSQL() + `) AS revision FROM staged_links given
+		` + propertiesTable.touchedSinceSQL() + `) AS revision FROM (SELECT * FROM staged_links) given
 	UNION ALL
 	SELECT ` + linkNameSQL + `, CASE WHEN added_revision > $2 THEN added_revision ELSE removed_revision END
-	FROM staged_links JOIN (
+	FROM (SELECT * FROM staged_links) staged JOIN (
 		SELECT past.* FROM (SELECT DISTINCT target_type, target_id FROM staged_links) given, LATERAL (
 			SELECT * FROM past_relations WHERE tenant_id = $1 AND target_type = given.target_type AND target_id = given.target_id AND removed_revision > $2
 			ORDER BY removed_revision OFFSET 0) past
 		OFFSET 0) past USING (` + keyColumns + `)
 	UNION ALL
-	SELECT 'the record of ' || entity_type || '/' || entity_id, ` + recordsTable.touchedSinceSQL() + ` FROM staged_records given
+	SELECT 'the record of ' || entity_type || '/' || entity_id, ` + recordsTable.touchedSinceSQL() + ` FROM (SELECT * FROM staged_records) given
 	UNION ALL
 	SELECT 'the declaration of ' || name, ` + declarationsTable.touchedSinceSQL() + `
 	FROM unnest($3::text[], $4::text[]) AS given (kind, name)

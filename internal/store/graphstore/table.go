@@ -38,16 +38,21 @@ func newTable(name string, keys []string, values ...string) *table {
 	return t
 }
 
-// end moves to the past those stored rows that have the keys of a relation named given. They are
-// deleted by address, because a join could be planned as a scan of the tenant.
+// deleteSQL deletes the rows of a table, which it names stored, that have the keys of a relation named given.
+//
+// If an index could find the tenant's rows, stale statistics would have the planner read them all. So the index is told the
+// tenant only by each given row, and through ANY, which allows no join but a probe. Citus needs the plain comparison as well,
+// to choose a shard. That one is in a collation which no index has. The transaction must allow nested loops.
+func deleteSQL(table string, keys []string, given string) string {
+	return `DELETE FROM ` + table + ` stored USING (SELECT $1::text AS tenant_id, * FROM ` + given + ` OFFSET 0) given
+		WHERE stored.tenant_id = $1 COLLATE "POSIX" AND stored.tenant_id = ANY (ARRAY[given.tenant_id])
+			AND (stored.` + strings.Join(keys, ", stored.") + `) = (given.` + strings.Join(keys, ", given.") + `)`
+}
+
+// end moves to the past those stored rows that have the keys of a relation named given.
 func (t *table) end(given string) string {
 	return t.sql(`
-	WITH ended AS (
-		SELECT stored.*, given.removed_revision, given.removed_ordinal FROM ` + given + `,
-		LATERAL (SELECT ctid AS address, * FROM {table} WHERE tenant_id = $1 AND ({keys}) = ({given.keys}) LIMIT 1) stored
-	), deleted AS (
-		DELETE FROM {table} WHERE ctid = ANY (ARRAY(SELECT address FROM ended))
-	)
+	WITH ended AS (` + deleteSQL(t.name, t.keys, given) + ` RETURNING stored.*, given.removed_revision, given.removed_ordinal)
 	INSERT INTO past_{table} (tenant_id, {columns}, {lifetime}) SELECT tenant_id, {columns}, {lifetime} FROM ended`)
 }
 

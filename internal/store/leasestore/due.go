@@ -40,7 +40,7 @@ func (s *Store) Summarize(ctx context.Context) (tenants map[string]Summary, last
 	tx.QueueRows(tenantsWithClientsSQL, nil, []any{&tenant, &withClients.Clients, &withClients.State.ClientsHash, &withClients.HasSilent}, func() {
 		tenants[tenant] = withClients
 	})
-	tx.Queue(noSortSQL)
+	tx.QueueNoSort()
 	tx.QueueRows(tenantsWithLeasesSQL, nil, []any{&tenant, &withLeases.Version.Revision, &withLeases.Version.Stamp}, func() {
 		summary := tenants[tenant]
 		summary.State.Version, summary.HasLeases = withLeases.Version, true
@@ -77,7 +77,7 @@ func (s *Store) Due(ctx context.Context, tenant, afterOwner, lastOwner string, t
 	)
 	tx := postgres.Begin(s.pool, postgres.Snapshot)
 	defer tx.Close()
-	tx.Queue(noSortSQL)
+	tx.QueueNoSort()
 	page.Ranges = []Range{{}}
 	tx.QueueRows(ownersSQL, []any{tenant, afterOwner, ownersPerPage, lastOwner}, []any{&owner, postgres.Time(&expiry), &present}, func() {
 		if owners > 0 && owners%ownersPerRange == 0 {
@@ -144,7 +144,7 @@ func (s *Store) FitRelations(ctx context.Context, tenant string, changes []Due, 
 	}
 	var position int
 	tx := postgres.Begin(s.pool, postgres.Snapshot)
-	tx.Queue(noSortSQL)
+	tx.QueueNoSort()
 	tx.QueueRows(firstOverBudgetSQL, []any{tenant, types, ids, maxRelations}, []any{&position}, func() { fit = max(indexes[position-1], 1) })
 	err := tx.Finish(ctx)
 	return fit, err

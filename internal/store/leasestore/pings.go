@@ -32,7 +32,16 @@ func (s *Store) StorePings(ctx context.Context, pings Pings) (known map[Client]b
 			tokens, subscriptions = append(tokens, client.Token), append(subscriptions, pings.Subscriptions[client])
 		}
 		var client Client
-		tx.QueueRows(pingSQL, []any{tenants, ids, tokens, subscriptions}, []any{&client.Tenant, &client.ClientID, &client.Token}, func() { known[client] = true })
+		tx.QueueRows(pingSQL, []any{tenants, ids, tokens, subscriptions}, []any{&client.Tenant, &client.ClientID, &client.Token}, func() {
+			// A client may have pinged both with its token and without, but its row comes only once.
+			tokenless := client
+			tokenless.Token = ""
+			for _, sender := range [...]Client{client, tokenless} {
+				if _, pinged := pings.Subscriptions[sender]; pinged {
+					known[sender] = true
+				}
+			}
+		})
 	}
 	if pings.Pulse {
 		tx.Queue(pulseSQL, pings.MaxGap)

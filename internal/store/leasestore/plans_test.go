@@ -98,7 +98,7 @@ func TestPlansReadOnlyLeasesAndEachOnce(t *testing.T) {
 				testkit.Eventually(t, func() error {
 					tx := postgres.Begin(pool, postgres.Locking)
 					if strings.Contains(statements[statement].sql, "records") {
-						tx.Queue(noSortSQL)
+						tx.QueueNoSort()
 					}
 					tx.QueueRows(`EXPLAIN (ANALYZE, TIMING OFF, FORMAT JSON) EXECUTE `+statement+statements[statement].args, nil, []any{&plans}, nil)
 					return tx.Finish(t.Context())

@@ -42,21 +42,15 @@ var deleteSilent = bulkdelete.Query{Table: "clients", Where: silentSQL, Large: "
 
 // Pings and pulses.
 const (
-	// An UPDATE would leave the planner to join, perhaps by reading every client for each ping. This probes
-	// twice, and never inserts, since the row is locked. A client may be here both with its token and without.
+	// A join on = could be planned as a reading of every client. One on ANY and BETWEEN can only probe for each ping, in their order.
 	// Unchanged subscriptions keep their stored copy, which may lie outside the row.
 	pingSQL = `
-	WITH heard AS (
-		SELECT tenant_id, client_id, token, coalesce(subscriptions, stored) AS subscriptions
-		FROM unnest($1::text[], $2::text[], $3::text[], $4::text[]) AS ping (tenant_id, client_id, token, subscriptions),
-			LATERAL (SELECT subscriptions AS stored FROM clients WHERE tenant_id = ping.tenant_id AND client_id = ping.client_id AND ping.token IN ('', token)
-				LIMIT 1 FOR NO KEY UPDATE) known
-	), updated AS (
-		INSERT INTO clients AS old (tenant_id, client_id, token, timeout, started_at, last_contact, subscriptions)
-		SELECT DISTINCT ON (1, 2) tenant_id, client_id, token, interval '0', lease_clock(), lease_clock(), subscriptions FROM heard
-		ON CONFLICT (tenant_id, client_id) DO UPDATE SET last_contact = excluded.last_contact,
-			subscriptions = CASE WHEN old.subscriptions = excluded.subscriptions THEN old.subscriptions ELSE excluded.subscriptions END)
-	SELECT tenant_id, client_id, token FROM heard`
+	UPDATE clients SET last_contact = lease_clock(),
+		subscriptions = CASE WHEN ping.subscriptions <> clients.subscriptions THEN ping.subscriptions ELSE clients.subscriptions END
+	FROM unnest($1::text[], $2::text[], $3::text[], $4::text[]) AS ping (tenant_id, client_id, token, subscriptions)
+	WHERE clients.tenant_id = ANY (ARRAY[ping.tenant_id]) AND clients.client_id BETWEEN ping.client_id AND ping.client_id
+		AND ping.token IN ('', clients.token)
+	RETURNING clients.tenant_id, clients.client_id, clients.token`
 
 	// A clock that has gone back is a gap too.
 	pulseSQL = `
@@ -68,8 +62,6 @@ const (
 // Leases. With sorting off, each ORDER BY names the index to use, which is mostly records_by_lease.
 // A plan that was made for a tiny table could otherwise read all records.
 const (
-	noSortSQL = `SELECT set_config('enable_sort', 'off', true), set_config('enable_incremental_sort', 'off', true)`
-
 	// expirySQL is the last column of that index: a time in UTC, which is infinity for a lease that is no orphan.
 	expirySQL = `coalesce((orphan_since AT TIME ZONE 'UTC') + ttl * interval '1 second', 'infinity')`
 

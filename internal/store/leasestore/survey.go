@@ -95,7 +95,7 @@ func (s *Store) Recheck(ctx context.Context, tenant string, old Survey) (Survey,
 		writtenOwners []string
 	)
 	tx := postgres.Begin(s.pool, postgres.Snapshot)
-	tx.Queue(noSortSQL)
+	tx.QueueNoSort()
 	tx.QueueRows(versionSQL, []any{tenant}, []any{&now.Version.Revision, &now.Version.Stamp}, nil)
 	if len(old.Ranges) > 0 {
 		tx.QueueRows(lastPulseSQL, nil, []any{postgres.Time(&lastPulse)}, nil)

@@ -50,13 +50,16 @@ const (
 	// An event keeps its place in the queue when it is added again, unless its entity is throttled.
 	addEventsSQL = `
 	INSERT INTO outbox_debts AS old (tenant_id, entity_type, entity_id, revision, correlation_id, due_at)
-	SELECT $1, event.*, greatest($6::timestamptz, (SELECT held_until FROM outbox_holds
-		WHERE tenant_id = $1 AND entity_type = event.entity_type AND entity_id = event.entity_id))
+	SELECT $1, event.*, coalesce(
+		(SELECT held_until FROM outbox_holds WHERE ` + ofEventSQL + ` AND held_until > $6::timestamptz),
+		(SELECT due_at FROM outbox_debts WHERE ` + ofEventSQL + `), $6)
 	FROM unnest($2::text[], $3::text[], $4::int8[], $5::text[]) AS event (entity_type, entity_id, revision, correlation_id)
 	ON CONFLICT (tenant_id, entity_type, entity_id) DO UPDATE SET
 		revision = greatest(old.revision, excluded.revision),
 		correlation_id = CASE WHEN excluded.revision > old.revision THEN excluded.correlation_id ELSE old.correlation_id END,
-		due_at = CASE WHEN excluded.due_at > $6::timestamptz THEN excluded.due_at ELSE old.due_at END`
+		due_at = excluded.due_at`
+
+	ofEventSQL = `tenant_id = $1 AND entity_type = event.entity_type AND entity_id = event.entity_id`
 
 	// Events are deleted by address, because a join could be planned as a scan of all that are pending.
 	eventAddressesSQL = `
@@ -78,13 +81,12 @@ var deleteEvents = bulkdelete.Query{Table: "outbox_debts"}
 const (
 	hasVisitsSQL = `SELECT EXISTS (SELECT FROM outbox_walks WHERE tenant_id = $1)`
 
-	insertVisitsSQL = `
-	INSERT INTO outbox_walks (tenant_id, entity_type, entity_id, upward, hops_left, revision, correlation_id)
-	SELECT $1, visit.* FROM unnest($2::text[], $3::text[], $4::bool[], $5::int4[], $6::int8[], $7::text[])
-		AS visit (entity_type, entity_id, upward, hops_left, revision, correlation_id)`
+	visitColumns   = `entity_type, entity_id, upward, hops_left, revision, correlation_id`
+	givenVisitsSQL = `unnest($2::text[], $3::text[], $4::bool[], $5::int4[], $6::int8[], $7::text[]) AS visit (` + visitColumns + `)`
 
 	// A visit adds nothing where one that is as new has as far to go.
-	addVisitsSQL = insertVisitsSQL + `
+	addVisitsSQL = `
+	INSERT INTO outbox_walks (tenant_id, ` + visitColumns + `) SELECT $1, visit.* FROM ` + givenVisitsSQL + `
 	WHERE (SELECT true FROM outbox_walks
 		WHERE tenant_id = $1 AND entity_type = visit.entity_type AND entity_id = visit.entity_id AND upward = visit.upward
 			AND hops_left >= visit.hops_left AND revision >= visit.revision LIMIT 1) IS NULL
@@ -92,11 +94,13 @@ const (
 	SET revision = excluded.revision, correlation_id = excluded.correlation_id, resume_after = NULL, done = false`
 
 	// This is an update, written as an upsert to be sure of the primary key.
-	markVisitsSQL = insertVisitsSQL + `
-	ON CONFLICT (tenant_id, entity_type, entity_id, upward, hops_left) DO UPDATE SET resume_after = $8::jsonb, done = $8::jsonb IS NULL`
+	markVisitsSQL = `
+	INSERT INTO outbox_walks (tenant_id, ` + visitColumns + `, resume_after, done)
+	SELECT $1, visit.*, $8::jsonb, $8::jsonb IS NULL FROM ` + givenVisitsSQL + `
+	ON CONFLICT (tenant_id, entity_type, entity_id, upward, hops_left) DO UPDATE SET resume_after = excluded.resume_after, done = excluded.done`
 
 	pendingVisitsSQL = `
-	SELECT entity_type, entity_id, upward, hops_left, revision, correlation_id, resume_after FROM outbox_walks
+	SELECT ` + visitColumns + `, resume_after FROM outbox_walks
 	WHERE tenant_id = $1 AND NOT done ORDER BY hops_left DESC LIMIT $2`
 )
 

@@ -2,7 +2,6 @@ package postgres
 
 import (
 	"context"
-	"fmt"
 	"time"
 )
 
@@ -15,18 +14,27 @@ const bulkTimeout = 30 * time.Minute
 // Statistics may take a table of millions for empty, and a nested loop would then cost the square of that.
 // So would a merge join on only the first columns of a key, which Postgres 18 may choose.
 // A lateral join is a nested loop regardless, and a table without an index is still scanned.
-var bulkSettings = fmt.Sprintf(`SELECT
-	set_config('lock_timeout', '%d', true),
-	set_config('statement_timeout', '%[1]d', true),
-	set_config('enable_nestloop', 'off', true),
-	set_config('enable_mergejoin', 'off', true),
-	set_config('work_mem', '64MB', true)`, bulkTimeout.Milliseconds())
+var (
+	hashJoinSettings = []string{`SET LOCAL enable_nestloop = off`, `SET LOCAL enable_mergejoin = off`, `SET LOCAL work_mem = '64MB'`}
+	anyJoinSettings  = []string{`SET LOCAL enable_nestloop = on`, `SET LOCAL enable_mergejoin = on`}
+)
 
-// SendBulk runs what is queued, and then the statements that queue adds. Those may take long,
-// and join by hashing. Silence is no sign of an outage here, so ctx must end if there is one.
-func (tx *Tx) SendBulk(ctx context.Context, queue func()) error {
-	tx.Queue(bulkSettings)
+var longTimeouts = timeoutSettings(bulkTimeout, bulkTimeout)
+
+// SendLong runs what is queued, and then the statements that queue adds, which may take long.
+// Silence is no sign of an outage here, so ctx must end if there is one.
+func (tx *Tx) SendLong(ctx context.Context, queue func()) error {
+	tx.queueAll(longTimeouts)
 	queue()
-	tx.Queue(settings + `, set_config('enable_nestloop', 'on', true), set_config('enable_mergejoin', 'on', true)`)
+	tx.queueAll(usualTimeouts)
 	return tx.send(ctx, bulkTimeout)
+}
+
+// SendBulk is [Tx.SendLong] for statements that must join by hashing.
+func (tx *Tx) SendBulk(ctx context.Context, queue func()) error {
+	return tx.SendLong(ctx, func() {
+		tx.queueAll(hashJoinSettings)
+		queue()
+		tx.queueAll(anyJoinSettings)
+	})
 }

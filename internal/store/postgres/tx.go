@@ -3,7 +3,6 @@ package postgres
 import (
 	"context"
 	"errors"
-	"fmt"
 	"sync"
 	"time"
 
@@ -25,21 +24,6 @@ const (
 	// RoundTripTimeout is how long Postgres may be silent before it counts as out of reach.
 	RoundTripTimeout = 4 * time.Second
 )
-
-// settings are local to each transaction, since a pooler may share the session.
-// Every statement here is written for one index. The planner is held to it, because
-// statistics say little about a tenant that has just been loaded.
-// Postgres has had transaction_timeout since version 17. An import or an export may outlast any value of it.
-var settings = fmt.Sprintf(`SELECT
-	CASE WHEN current_setting('transaction_timeout', true) <> '0' THEN set_config('transaction_timeout', '0', true) END,
-	set_config('idle_in_transaction_session_timeout', '%d', true),
-	set_config('lock_timeout', '%d', true),
-	set_config('statement_timeout', '%d', true),
-	set_config('plan_cache_mode', 'force_generic_plan', true),
-	set_config('enable_seqscan', 'off', true),
-	set_config('enable_bitmapscan', 'off', true),
-	set_config('jit', 'off', true)`,
-	idleTimeout.Milliseconds(), lockTimeout.Milliseconds(), statementTimeout.Milliseconds())
 
 // Isolation is the statement that begins a transaction.
 type Isolation string
@@ -76,7 +60,7 @@ func Begin(pool Pool, isolation Isolation) *Tx {
 	tx := &Tx{pool: pool, batch: new(pgx.Batch)}
 	tx.Queue(string(isolation))
 	tx.queuePrimaryCheck()
-	tx.Queue(settings)
+	tx.queueSettings()
 	return tx
 }
 

@@ -26,7 +26,7 @@ func TestEndpointIsLookedUpInItsOwnIndexesHoweverSmallTheTables(t *testing.T) {
 		require.NoError(t, err)
 		var plan string
 		tx := postgres.Begin(pool, postgres.Snapshot)
-		tx.Queue(noSortSQL)
+		tx.QueueNoSort()
 		tx.QueueRows(`EXPLAIN (FORMAT YAML) EXECUTE lookup('a')`, nil, []any{&plan}, nil)
 		require.NoError(t, tx.Finish(t.Context()))
 		for _, index := range []string{"relations_from_endpoint", "relations_to_endpoint", "records_of_endpoint"} {

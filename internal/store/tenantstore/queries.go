@@ -6,9 +6,8 @@ import "github.com/armp/armp/internal/store/bulkdelete"
 
 // Reports.
 const (
-	// backlogsSQL gives each tenant the first revision that is not wholly published, and since when something has
-	// been unpublished. That is the log past the cursor, the first pending event, or a walk that is
-	// under way. A tree that is sent again on request has no revision.
+	// backlogsSQL gives each tenant the first revision that is not wholly published, its first pending event, and
+	// a walk that is under way. A tree that is sent again on request has no revision.
 	backlogsSQL = `
 	tenants LEFT JOIN outbox_cursors AS cursor USING (tenant_id)
 	LEFT JOIN LATERAL (SELECT nullif(revision, 0) AS revision, due_at FROM outbox_debts
@@ -16,20 +15,23 @@ const (
 	LEFT JOIN LATERAL (SELECT revision, written_at FROM revisions
 		WHERE (cursor.due_at IS NOT NULL OR tenants.revision > coalesce(cursor.revision, oldest_revision))
 			AND tenant_id = tenants.tenant_id AND revision >= least(coalesce(log_revision, oldest_revision + 1), pending.revision)
-		ORDER BY revision LIMIT 1) first ON true,
-	LATERAL (SELECT least(first.written_at, pending.due_at, (SELECT cursor.due_at FROM outbox_walks
-		WHERE cursor.due_at IS NOT NULL AND tenant_id = tenants.tenant_id AND NOT done LIMIT 1)) AS since) unpublished`
+		ORDER BY revision LIMIT 1) first ON true
+	LEFT JOIN LATERAL (SELECT true AS walking FROM outbox_walks
+		WHERE cursor.due_at IS NOT NULL AND tenant_id = tenants.tenant_id AND NOT done LIMIT 1) walk ON true`
+
+	// sinceSQL is since when one of those has been unpublished.
+	sinceSQL = `least(first.written_at, pending.due_at, CASE WHEN walking THEN cursor.due_at END)`
 
 	statusesSQL = `
 	SELECT tenant_id, tenants.revision, relation_count,
 		(SELECT count(*) FROM (SELECT FROM revisions WHERE tenant_id = tenants.tenant_id AND revision >= first.revision LIMIT 100000) counted),
 		(SELECT count(*) FROM (SELECT FROM outbox_debts WHERE pending.due_at IS NOT NULL AND tenant_id = tenants.tenant_id LIMIT 100000) counted),
-		unpublished.since, CASE WHEN failed_at >= unpublished.since THEN error_message ELSE '' END, erasure IS NOT NULL
+		` + sinceSQL + `, CASE WHEN failed_at >= ` + sinceSQL + ` THEN error_message ELSE '' END, erasure IS NOT NULL
 	FROM ` + backlogsSQL
 
 	statusSQL = statusesSQL + ` WHERE tenant_id = $1`
 	listSQL   = statusesSQL + ` WHERE tenant_id > $1 ORDER BY tenant_id LIMIT $2`
-	lagSQL    = `SELECT count(since), greatest(clock_timestamp() - min(since), '0') FROM ` + backlogsSQL
+	lagSQL    = `SELECT count(` + sinceSQL + `), greatest(clock_timestamp() - min(` + sinceSQL + `), '0') FROM ` + backlogsSQL
 )
 
 // The tenant's write lock. While a row is locked, its xmax names the transaction that has the lock.
@@ -41,8 +43,6 @@ const (
 // Finding an endpoint, whose ID is $1. With sorting off, each ORDER BY names the index to use, even in a
 // plan that was made for empty tables. BETWEEN keeps the planner from dropping the ORDER BY as needless.
 const (
-	noSortSQL = `SET LOCAL enable_sort = off`
-
 	sameHashSQL = `BETWEEN hashtext($1) AND hashtext($1)`
 
 	withEndpointSQL = `

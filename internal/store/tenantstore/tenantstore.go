@@ -24,7 +24,7 @@ func New(pool postgres.Pool) *Store { return &Store{pool: pool, holders: map[str
 // WithEndpoint returns the tenants in which an entity of the type ENDPOINT exists.
 func (s *Store) WithEndpoint(ctx context.Context, endpointID string) (tenants []string, err error) {
 	tx := postgres.Begin(s.pool, postgres.Snapshot)
-	tx.Queue(noSortSQL)
+	tx.QueueNoSort()
 	tx.QueueRows(withEndpointSQL, []any{endpointID}, []any{&tenants}, nil)
 	err = tx.Finish(ctx)
 	return tenants, err

@@ -7,7 +7,9 @@ import "github.com/armp/armp/internal/store/bulkdelete"
 // One transfer and its chunks.
 const (
 	// inUseSQL is whether a job has yet to read a transfer.
-	inUseSQL = `EXISTS (SELECT FROM jobs WHERE tenant_id = transfers.tenant_id AND ended_at IS NULL AND transfer_id = transfers.transfer_id)`
+	inUseSQL = `EXISTS (SELECT FROM jobs WHERE tenant_id = $1 AND ` + readsTransferSQL + `)`
+
+	readsTransferSQL = `ended_at IS NULL AND transfer_id = transfers.transfer_id`
 
 	touchSQL = `
 	UPDATE transfers SET expires_at = now() + $3 WHERE tenant_id = $1 AND transfer_id = $2 AND (expires_at > now() OR ` + inUseSQL + `)
@@ -64,10 +66,14 @@ const (
 
 // Transfers that have expired.
 const (
-	expiredSQL            = `expires_at < now() AND NOT ` + inUseSQL
-	tenantsWithExpiredSQL = `SELECT ARRAY(SELECT DISTINCT tenant_id FROM transfers WHERE ` + expiredSQL + `)`
-	lockExpiredSQL        = `SELECT transfer_id FROM transfers WHERE tenant_id = $1 AND ` + expiredSQL + ` LIMIT 1 FOR UPDATE SKIP LOCKED`
-	deleteTransferSQL     = `DELETE FROM transfers WHERE tenant_id = $1 AND transfer_id = $2`
+	tenantsWithExpiredSQL = `
+	SELECT ARRAY(SELECT DISTINCT tenant_id FROM transfers
+		WHERE expires_at < now() AND NOT EXISTS (SELECT FROM jobs WHERE tenant_id = transfers.tenant_id AND ` + readsTransferSQL + `))`
+
+	lockExpiredSQL = `
+	SELECT transfer_id FROM transfers WHERE tenant_id = $1 AND expires_at < now() AND NOT ` + inUseSQL + ` LIMIT 1 FOR UPDATE SKIP LOCKED`
+
+	deleteTransferSQL = `DELETE FROM transfers WHERE tenant_id = $1 AND transfer_id = $2`
 )
 
 var deleteChunks = bulkdelete.Query{Table: "transfer_chunks", Where: "transfer_id = $2", Large: "data"}
