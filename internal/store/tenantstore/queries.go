@@ -1,6 +1,10 @@
 package tenantstore
 
-import "github.com/armp/armp/internal/store/bulkdelete"
+import (
+	"strings"
+
+	"github.com/armp/armp/internal/store/bulkdelete"
+)
 
 // In a statement about one tenant, $1 is its ID.
 
@@ -133,25 +137,28 @@ var tenantTables = []bulkdelete.Query{
 	{Table: "outbox_cursors"},
 }
 
-// Pruning.
-const (
-	// The new oldest revision is the one in force when the retention of $2 began, or else the last that is wholly published.
-	newOldestSQL = `
+// newOldestSQL selects the new oldest revision for a row of tenants, whose ID is in an expression. That is the one
+// in force when the retention of $2 began, or else the last that is wholly published.
+func newOldestSQL(tenant string) string {
+	return strings.ReplaceAll(`
 	SELECT revision, stamp FROM revisions
-	WHERE tenant_id = tenants.tenant_id AND erasure IS NULL AND revision > oldest_revision AND revision <= (
+	WHERE tenant_id = {tenant} AND erasure IS NULL AND revision > oldest_revision AND revision <= (
 		SELECT least(aged.revision, log_revision - 1, cursor.revision) FROM outbox_cursors cursor, LATERAL (
-			SELECT revision FROM revisions WHERE tenant_id = cursor.tenant_id AND written_at <= now() - $2::interval AND written_at > '-infinity'
+			SELECT revision FROM revisions WHERE tenant_id = {tenant} AND written_at <= now() - $2::interval AND written_at > '-infinity'
 			ORDER BY written_at DESC, revision DESC LIMIT 1) aged
-		WHERE tenant_id = tenants.tenant_id AND NOT EXISTS (SELECT FROM outbox_walks WHERE tenant_id = cursor.tenant_id)
-			AND NOT EXISTS (SELECT FROM outbox_debts WHERE tenant_id = cursor.tenant_id AND revision BETWEEN 1 AND aged.revision))
-	ORDER BY revision DESC LIMIT 1`
+		WHERE tenant_id = {tenant} AND NOT EXISTS (SELECT FROM outbox_walks WHERE tenant_id = {tenant})
+			AND NOT EXISTS (SELECT FROM outbox_debts WHERE tenant_id = {tenant} AND revision BETWEEN 1 AND aged.revision))
+	ORDER BY revision DESC LIMIT 1`, "{tenant}", tenant)
+}
 
+// Pruning.
+var (
 	// The rows of revisions go last, so that one from before the oldest shows that there is work left.
-	prunableSQL = `(SELECT min(revision) FROM revisions WHERE tenant_id = tenants.tenant_id) < oldest_revision OR EXISTS (` + newOldestSQL + `)`
+	prunableSQL = `(SELECT min(revision) FROM revisions WHERE tenant_id = tenants.tenant_id) < oldest_revision OR EXISTS (` + newOldestSQL("tenants.tenant_id") + `)`
 
 	advanceOldestSQL = `
 	UPDATE tenants SET oldest_revision = oldest.revision, oldest_stamp = oldest.stamp
-	FROM (SELECT oldest.* FROM tenants, LATERAL (` + newOldestSQL + `) oldest WHERE tenant_id = $1 FOR NO KEY UPDATE OF tenants SKIP LOCKED) oldest
+	FROM (SELECT oldest.* FROM tenants, LATERAL (` + newOldestSQL("$1") + `) oldest WHERE tenant_id = $1 FOR NO KEY UPDATE OF tenants SKIP LOCKED) oldest
 	WHERE tenant_id = $1 AND oldest_revision < oldest.revision`
 
 	oldestSQL = `SELECT oldest_revision FROM tenants WHERE tenant_id = $1 AND erasure IS NULL`
