@@ -10,6 +10,9 @@ import (
 
 // load learns those parts of a query that the draft does not know. After an error, all that it has learned is still true.
 func (d *Draft) load(ctx context.Context, query Query) error {
+	if query.isEmpty() {
+		return d.memory.check()
+	}
 	return (&loader{Draft: d}).run(ctx, query)
 }
 

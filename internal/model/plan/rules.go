@@ -198,6 +198,9 @@ func eachCrowd(ctx context.Context, result Result, selection Selection, types []
 // CheckStoredRecords holds the records that a write leaves as they are to the schemas that are new in changes.
 // It refuses the first that breaks one, as a [ChangeError] of the declaration.
 func (t *Types) CheckStoredRecords(ctx context.Context, changes []model.DeclarationChange, result Result) error {
+	if len(changes) == 0 {
+		return nil
+	}
 	declared := map[string]bool{}
 	for _, change := range changes {
 		if d := change.Declaration; !change.Removed && d.Schema != nil {

@@ -15,7 +15,8 @@ import (
 // Types is a tenant's declarations on their way through some changes.
 type Types struct {
 	Before, After vocab.Vocabulary
-	cloned        bool
+	// cloned is set by the first declaration. Until then, After is Before and the maps are nil.
+	cloned bool
 	// assetTypes has those that were declared, and a zero value for those that were undeclared.
 	assetTypes map[string]relations.Declaration
 	// positions has the last change that declared each name.
@@ -31,7 +32,7 @@ func keyOf(d relations.Declaration) typeKey { return typeKey{d.Kind(), d.Name()}
 
 // NewTypes starts from the stored vocabulary.
 func NewTypes(stored vocab.Vocabulary) *Types {
-	return &Types{Before: stored, After: stored, assetTypes: map[string]relations.Declaration{}, positions: map[typeKey]int{}}
+	return &Types{Before: stored, After: stored}
 }
 
 // Take makes a normalized change if it is a declaration, and otherwise returns it with its relation type in the active form.
@@ -44,10 +45,11 @@ func (t *Types) Take(position int, change relations.Change) (relations.Change, e
 		return t.After.Resolve(change)
 	}
 	d := change.Declaration()
-	t.positions[keyOf(d)] = position
 	if !t.cloned {
 		t.After, t.cloned = t.After.Clone(), true
+		t.assetTypes, t.positions = map[string]relations.Declaration{}, map[typeKey]int{}
 	}
+	t.positions[keyOf(d)] = position
 	switch asset := d.Kind() == relations.KindAsset; {
 	case asset && change.Op == relations.OpUndeclare:
 		t.assetTypes[d.AssetType] = relations.Declaration{}

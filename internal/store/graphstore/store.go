@@ -6,6 +6,8 @@
 package graphstore
 
 import (
+	"slices"
+
 	"github.com/armp/armp/internal/store/postgres"
 	"github.com/armp/armp/relations"
 )
@@ -26,6 +28,9 @@ func (s *Store) On(pool postgres.Pool) *Store { return &Store{pool: pool, budget
 // linkColumns returns links as five parallel arrays, so that any number take one statement.
 func linkColumns(links []relations.Link) []any {
 	var columns [5][]string
+	for c := range columns {
+		columns[c] = slices.Grow(columns[c], len(links))
+	}
 	for _, link := range links {
 		for c, text := range linkKey(link) {
 			columns[c] = append(columns[c], text)
