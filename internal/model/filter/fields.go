@@ -6,12 +6,12 @@ import (
 	"sort"
 	"sync"
 
-	"github.com/armp/armp/internal/base/object"
+	"github.com/armp/armp/internal/model/jsonscan"
 )
 
 // fields is the values that one record has under a filter's keys.
 type fields struct {
-	object.Scanner
+	jsonscan.Scanner
 	keys [][]byte
 	// last has the place in values of each key's last value, counting from 1. It is 0 for a key that the record lacks.
 	last   []int32

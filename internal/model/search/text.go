@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/armp/armp/internal/base/object"
+	"github.com/armp/armp/internal/model/jsonscan"
 	"github.com/armp/armp/relations"
 )
 
@@ -48,7 +48,7 @@ func (q textQuery) matches(record relations.Record) bool {
 		return true
 	}
 	// A record's names are the strings at the top level whose key is "name" in any letter case.
-	var s object.Scanner
+	var s jsonscan.Scanner
 	s.Reset(record.Properties)
 	if s.Peek() != '{' {
 		return false

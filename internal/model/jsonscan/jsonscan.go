@@ -1,4 +1,5 @@
-package object
+// Package jsonscan looks into stored JSON without decoding it.
+package jsonscan
 
 import (
 	"bytes"
