@@ -15,14 +15,14 @@ type Change struct {
 	TargetType   string `json:"targetType,omitempty"`
 	TargetID     string `json:"targetId,omitempty"`
 
-	// A move, delete, put, merge or clear acts on an entity.
+	// A move, delete, rename, put, merge or clear acts on an entity.
 	EntityType string `json:"entityType,omitempty"`
 	EntityID   string `json:"entityId,omitempty"`
 	// IfRecordRevision refuses the batch unless the entity's record was at that revision before it. 0 is no record.
 	IfRecordRevision *int64 `json:"ifRecordRevision,omitempty"`
 
-	// A move names the entity's new source. Where there are several old ones,
-	// FromType, or FromType and FromID, say which to replace.
+	// A rename has the entity's new name, and a move its new source. Where there are several
+	// old sources, FromType, or FromType and FromID, say which to replace.
 	ToType   string `json:"toType,omitempty"`
 	ToID     string `json:"toId,omitempty"`
 	FromType string `json:"fromType,omitempty"`
@@ -30,6 +30,8 @@ type Change struct {
 
 	// Cascade makes a delete also take each entity whose containers it has all deleted.
 	Cascade bool `json:"cascade,omitempty"`
+	// Merge lets a rename's new name be in use. That entity then gains the relations and properties that it lacks.
+	Merge bool `json:"merge,omitempty"`
 
 	// Generation, on a put, merge or clear, keeps a late message from undoing a newer one.
 	Generation *int64 `json:"generation,omitempty"`
@@ -85,6 +87,11 @@ func NewDelete(entity Entity) Change {
 	return Change{Op: OpDelete, EntityType: entity.Type, EntityID: entity.ID}
 }
 
+// NewRename returns the change that passes an entity's record, relations and membership of datasets to a new name.
+func NewRename(entity, to Entity) Change {
+	return Change{Op: OpRename, EntityType: entity.Type, EntityID: entity.ID, ToType: to.Type, ToID: to.ID}
+}
+
 // NewPut returns the change that replaces an entity's record.
 func NewPut(entity Entity, properties json.RawMessage) Change {
 	return Change{Op: OpPut, EntityType: entity.Type, EntityID: entity.ID, Properties: properties}
@@ -122,7 +129,7 @@ func NewUndeclare(d Declaration) Change {
 	return Change{Op: OpUndeclare, RelationType: d.RelationType}
 }
 
-// Entity returns the entity that a move, delete, put, merge or clear acts on.
+// Entity returns the entity that a move, delete, rename, put, merge or clear acts on.
 func (c Change) Entity() Entity { return Entity{Type: c.EntityType, ID: c.EntityID} }
 
 // Link returns the link that a link or move adds, or that an unlink removes, if its type is in the active form.

@@ -53,6 +53,19 @@ func (c *Change) normalizeMove() error {
 	return err
 }
 
+func (c *Change) normalizeRename() error {
+	entityErr := c.normalizeEntity()
+	to, toErr := Entity{Type: c.ToType, ID: c.ToID}.normalize("toType", "toId")
+	if err := cmp.Or(entityErr, toErr); err != nil {
+		return err
+	}
+	if c.Entity() == to {
+		return Errorf(ErrInvalid, "%s cannot be renamed to itself", to)
+	}
+	c.ToType = to.Type
+	return nil
+}
+
 func (c *Change) normalizeEntity() error {
 	entity, err := c.Entity().Normalize()
 	c.EntityType = entity.Type

@@ -14,6 +14,7 @@ const (
 	OpUnlink    Op = "unlink"
 	OpMove      Op = "move"
 	OpDelete    Op = "delete"
+	OpRename    Op = "rename"
 	OpPut       Op = "put"
 	OpMerge     Op = "merge"
 	OpClear     Op = "clear"
@@ -44,6 +45,7 @@ var ops = []opSyntax{
 	{OpUnlink, (*Change).normalizeLink, strings.Fields(linkFields)},
 	{OpMove, (*Change).normalizeMove, strings.Fields(entityFields + "relationType toType toId fromType fromId")},
 	{OpDelete, (*Change).normalizeEntity, strings.Fields(entityFields + "cascade")},
+	{OpRename, (*Change).normalizeRename, strings.Fields(entityFields + "toType toId merge")},
 	{OpPut, (*Change).normalizeRecord, strings.Fields(recordFields + "owner ttl relations")},
 	{OpMerge, (*Change).normalizeRecord, strings.Fields(recordFields)},
 	{OpClear, (*Change).normalizeEntity, strings.Fields(entityFields + "generation")},
@@ -86,6 +88,7 @@ func (s opSyntax) checkFields(c *Change) error {
 		{"fromType", c.FromType != ""},
 		{"fromId", c.FromID != ""},
 		{"cascade", c.Cascade},
+		{"merge", c.Merge},
 		{"generation", c.Generation != nil},
 		{"assetType", c.AssetType != ""},
 		{"properties", len(c.Properties) > 0},

@@ -72,7 +72,7 @@ func (v *view) recentLog(scan model.LogScan) (page model.LogPage, ok bool) {
 	for i := range commits {
 		changes := commits[i].Len()
 		if scan.Detail == model.Trees {
-			changes = len(commits[i].Unlinked) + len(commits[i].Linked) + len(commits[i].Updated) + len(commits[i].Renamed)
+			changes = len(commits[i].Unlinked) + len(commits[i].Linked) + len(commits[i].Updated) + len(commits[i].NewPassives)
 		}
 		scan.Limit -= changes
 		if scan.Limit < 0 {

@@ -25,8 +25,8 @@ type Commit struct {
 	// Records has each new or changed record as it now is.
 	Records []relations.Record
 
-	// Renamed has the relation types that trees now show under another passive name.
-	Renamed []string
+	// NewPassives has the relation types that trees now show under another passive name.
+	NewPassives []string
 }
 
 // LinkChange is a link as a commit leaves it.

@@ -16,6 +16,8 @@ type HistoryReader interface {
 	History(ctx context.Context, scan HistoryScan) ([]Logged, error)
 	// Lives returns the relations in a scan, in the order in which they were added.
 	Lives(ctx context.Context, scan LifetimeScan) ([]Life, error)
+	// Renames returns the renames in a scan, oldest first.
+	Renames(ctx context.Context, scan RenameScan) ([]LoggedRename, error)
 }
 
 // HistoryScan is a stretch of a tenant's log, to be read change by change.

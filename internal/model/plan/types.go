@@ -96,7 +96,7 @@ func (t *Types) Effect(stored map[string]relations.Declaration) (commit model.Co
 		_, stays := after[key]
 		// A type that is removed and declared again is renamed by the second of those changes.
 		if isLast := !change.Removed || !stays; isLast && before[key].Passive != after[key].Passive {
-			commit.Renamed = append(commit.Renamed, change.Declaration.RelationType)
+			commit.NewPassives = append(commit.NewPassives, change.Declaration.RelationType)
 		}
 	}
 	return commit

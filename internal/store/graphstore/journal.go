@@ -127,7 +127,7 @@ func (j *journal) append(ctx context.Context, commit *model.Commit) error {
 			retired[d.Passive] = true
 		}
 	}
-	for _, relationType := range commit.Renamed {
+	for _, relationType := range commit.NewPassives {
 		j.graph.tx.Queue(`INSERT INTO renamings (tenant_id, revision, ordinal, relation_type) VALUES ($1, $2, $3, $4)`,
 			j.graph.tenant, j.at.Revision, lastOrdinals[relationType], relationType)
 	}

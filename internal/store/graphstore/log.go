@@ -113,7 +113,7 @@ func addChange(page *model.LogPage, rows []pageRow) {
 	for i, row := range rows {
 		switch {
 		case row.source == fromRenamings:
-			commit.Renamed = append(commit.Renamed, row.link.Type)
+			commit.NewPassives = append(commit.NewPassives, row.link.Type)
 			continue
 		case row.source == fromRelations && row.removed:
 			commit.Unlinked = append(commit.Unlinked, row.link)

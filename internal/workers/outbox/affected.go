@@ -22,7 +22,7 @@ func origins(commits []model.Commit) (visits []visit) {
 	for i := range commits {
 		commit := &commits[i]
 		why := cause{Revision: commit.Version.Revision, CorrelationID: commit.CorrelationID}
-		for _, relationType := range commit.Renamed {
+		for _, relationType := range commit.NewPassives {
 			visits = append(visits, newScan(relationType, why))
 		}
 		addEnds := func(link relations.Link) {
