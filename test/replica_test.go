@@ -29,12 +29,17 @@ type replica struct {
 // launchReplica does not wait for the replica to be ready.
 func launchReplica(t testing.TB, env ...string) *replica {
 	t.Helper()
+	return launchBinary(t, armpBinary, env...)
+}
+
+func launchBinary(t testing.TB, binary string, env ...string) *replica {
+	t.Helper()
 	r := &replica{t: t, logPath: filepath.Join(t.TempDir(), "log"), exited: make(chan struct{})}
 	log, err := os.Create(r.logPath)
 	require.NoError(t, err)
 	defer log.Close()
 
-	r.cmd = exec.Command(armpBinary, "serve")
+	r.cmd = exec.Command(binary, "serve")
 	r.cmd.Env, r.cmd.Stderr = append([]string{"ARMP_OPS_ADDR=127.0.0.1:0", "GORACE=atexit_sleep_ms=0"}, env...), log
 	require.NoError(t, r.cmd.Start())
 	go func() {

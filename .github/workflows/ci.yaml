@@ -21,6 +21,7 @@ jobs:
     steps:
       - uses: actions/checkout@v5
         with:
+          fetch-depth: 0 # The tests of an upgrade build the last release.
           persist-credentials: false
       - uses: ./.github/actions/tools
       - run: .ci/run ${{ matrix.stages }}

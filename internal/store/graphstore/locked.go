@@ -15,6 +15,7 @@ type lockedGraph struct {
 	version model.Version
 	// floor is what the next revision must lie above, since the last restore.
 	floor              int64
+	format             format
 	erasing, hasClaims bool
 }
 
