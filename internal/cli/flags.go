@@ -82,22 +82,6 @@ func addCountFlag(cmd *cobra.Command, name string, target *int, usage string) {
 	})
 }
 
-func addAtFlag(cmd *cobra.Command, target *relations.At) {
-	cmd.Flags().Func("at", "answer as it was `WHEN`: a revision, or an RFC 3339 time", setAt(target))
-}
-
-func addPeriodFlags(cmd *cobra.Command, target *relations.Period) {
-	cmd.Flags().Func("since", "look from `WHEN` on: a revision, or an RFC 3339 time", setAt(&target.Since))
-	cmd.Flags().Func("until", "look up to `WHEN`, and include it", setAt(&target.Until))
-}
-
-func setAt(target *relations.At) func(string) error {
-	return func(text string) (err error) {
-		*target, err = relations.ParseAt(text)
-		return err
-	}
-}
-
 func addClientIDFlag(cmd *cobra.Command, target *string, usage string) {
 	cmd.Flags().Func("client-id", usage, func(id string) error {
 		return cmp.Or(setText(target)(id), relations.CheckClientID(id))
