@@ -131,7 +131,7 @@ func ExampleClient_Find() {
 		relations.NewPut(sensor, []byte(`{"battery":17}`)),
 	}}))
 
-	for match, err := range armp.Find(ctx, relations.Query{Under: &floor, Filter: "(battery<20)"}, client.FindOptions{}) {
+	for match, err := range armp.Find(ctx, relations.Query{In: &floor, Filter: "(battery<20)"}, client.FindOptions{}) {
 		if err != nil {
 			panic(err)
 		}
@@ -150,7 +150,7 @@ func ExampleClient_Watch() {
 	must(armp.Link(ctx, room, relations.Contains, sensor))
 	must(armp.Put(ctx, sensor, []byte(`{"battery":17}`), client.PutOptions{}))
 
-	for notice, err := range armp.Watch(ctx, relations.Query{Under: &floor, Filter: "(battery<20)"}, client.WatchOptions{}) {
+	for notice, err := range armp.Watch(ctx, relations.Query{In: &floor, Filter: "(battery<20)"}, client.WatchOptions{}) {
 		if err != nil {
 			panic(err)
 		}
@@ -197,7 +197,7 @@ func ExampleClient_Export() {
 	must(armp.Link(ctx, room, relations.Contains, sensor))
 	must(armp.Link(ctx, floor, relations.Contains, room))
 
-	must(armp.Export(ctx, os.Stdout, client.ExportOptions{Under: &floor}))
+	must(armp.Export(ctx, os.Stdout, client.ExportOptions{In: &floor}))
 	// Output:
 	// sourceType,sourceId,relationType,targetType,targetId
 	// FLOOR,1,CONTAINS,ROOM,101

@@ -101,8 +101,12 @@ func (c *Client) discard(ctx context.Context, transferID string) {
 type ExportOptions struct {
 	// Format is "csv", the default, or "jsonl".
 	Format string
-	// Under keeps that entity and all below it, with the relations that lead down from them.
+	// In keeps that entity and all that it CONTAINS, at any depth, with the relations that have both ends among them.
+	In *relations.Entity
+	// Under keeps that entity and all that relations of any type lead down to, with the relations among them.
 	Under *relations.Entity
+	// Via limits the types by which Under finds entities. Either form of a name will do.
+	Via []string
 	// Dataset keeps what that dataset has asserted. That is known only for the present.
 	Dataset string
 	At      relations.At
@@ -137,12 +141,14 @@ func (c *Client) abandonExport(ctx context.Context, jobID string) {
 
 // StartExport queues an export. Its result is for [Client.Download].
 func (c *Client) StartExport(ctx context.Context, options ExportOptions) (relations.Job, error) {
-	if err := checkUTF8(options.Dataset, idOf(options.Under)); err != nil {
+	if err := checkUTF8(options.Dataset, idOf(options.In), idOf(options.Under)); err != nil {
 		return relations.Job{}, err
 	}
 	request := wire.ExportRequest{
-		ExportOptions: wire.ExportOptions{Format: options.Format, Under: options.Under, Dataset: options.Dataset, At: options.At},
-		Running:       newRunning(),
+		ExportOptions: wire.ExportOptions{
+			Format: options.Format, In: options.In, Under: options.Under, Via: options.Via, Dataset: options.Dataset, At: options.At,
+		},
+		Running: newRunning(),
 	}
 	return c.queue(ctx, true, wire.Export, request.JobID, request)
 }

@@ -50,7 +50,7 @@ func (c *Client) Find(ctx context.Context, query relations.Query, options FindOp
 
 // checkQuery refuses invalid UTF-8, which JSON would turn into another, valid, query.
 func checkQuery(query relations.Query) error {
-	texts := []string{query.Filter, query.Text, idOf(query.Under), idOf(query.Above), idOf(query.From)}
+	texts := []string{query.Filter, query.Text, idOf(query.In), idOf(query.Under), idOf(query.Above), idOf(query.From)}
 	for _, pattern := range query.Patterns {
 		texts = append(texts, pattern.ID)
 	}

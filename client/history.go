@@ -12,6 +12,8 @@ import (
 type HistoryOptions struct {
 	// Entity keeps the changes to its record and its own relations.
 	Entity *relations.Entity
+	// In keeps the changes whose entity, or both of whose ends, were that entity or inside it just before or just after their revision.
+	In *relations.Entity
 	relations.Period
 	// After keeps the changes after a revision, and has them come oldest first.
 	After *int64
@@ -31,13 +33,13 @@ type HistoryEntry struct {
 // History yields the tenant's changes, newest first. What is no longer kept is a [relations.ErrRevisionGone]. An error ends it.
 func (c *Client) History(ctx context.Context, options HistoryOptions) iter.Seq2[HistoryEntry, error] {
 	return func(yield func(HistoryEntry, error) bool) {
-		request := wire.HistoryRequest{Period: options.Period}
+		request := wire.HistoryRequest{In: options.In, Period: options.Period}
 		request.After = options.After
 		if options.After != nil {
 			request.WaitSeconds = new(0.0)
 		}
-		var err error
-		if options.Entity != nil {
+		err := checkUTF8(idOf(options.In))
+		if err == nil && options.Entity != nil {
 			request.Entity, err = options.Entity.Normalize()
 		}
 		if options.Follow && (options.After == nil || !options.Until.IsZero()) {

@@ -16,7 +16,10 @@ type Query struct {
 	// Roots keeps those with nothing above them.
 	Roots bool `json:"roots,omitempty"`
 
-	// Under and Above keep what can be reached from an entity in that direction, without the entity itself.
+	// In keeps what an entity CONTAINS, at any depth, without the entity itself.
+	In *Entity `json:"in,omitempty"`
+	// Under and Above keep what relations of any type lead to from an entity in that direction, without the entity itself.
+	// So what is under a building includes what its gateways manage elsewhere. For a place, use In.
 	Under *Entity `json:"under,omitempty"`
 	Above *Entity `json:"above,omitempty"`
 	// Via limits those two to some relation types, named in either form.
@@ -27,7 +30,7 @@ type Query struct {
 	From *Entity `json:"from,omitempty"`
 	Path string  `json:"path,omitempty"`
 
-	// Depth, if above 0, keeps what is at most that many relations from Under, Above or From.
+	// Depth, if above 0, keeps what is at most that many relations from In, Under, Above or From.
 	Depth int `json:"depth,omitempty"`
 }
 
@@ -65,7 +68,7 @@ func (p Pattern) Normalize() (Pattern, error) {
 // Match is an entity that a [Query] selects.
 type Match struct {
 	Record
-	// Distance is the fewest relations between it and the query's Under, Above or From, if there is one.
+	// Distance is the fewest relations between it and the query's In, Under, Above or From, if there is one.
 	Distance *int `json:"distance,omitempty"`
 }
 

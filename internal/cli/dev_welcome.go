@@ -117,7 +117,7 @@ func chooseTour(ctx context.Context, s service) ([][]string, error) {
 	return [][]string{
 		{"tree", demo.Headquarters.String()},
 		{"move", demo.Tracker.String(), "--to", elsewhere.String()},
-		{"find", "--under", elsewhere.String(), "--filter", "(battery<20)"},
+		{"find", "--in", elsewhere.String(), "--filter", "(battery<20)"},
 	}, nil
 }
 

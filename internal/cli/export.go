@@ -30,15 +30,25 @@ func (p *program) exportCommand() *cobra.Command {
   csv    an edge list: the relations and their properties
   jsonl  JSON Lines: records and declarations too, so importing it clones the tenant
 
+--in follows only CONTAINS, so use it for a place. --under follows every relation type,
+or those of --via. Either way, a relation is exported if both of its ends are.
+
 A file is replaced only once the export is whole. --json prints the counts if
 there is a file, and otherwise means --format jsonl.`,
 		Example: `  armp export -o estate.csv
-  armp export --format jsonl --under BUILDING/hq > hq.jsonl
+  armp export --format jsonl --in BUILDING/hq > hq.jsonl
+  armp export --under AHU/1 --via FEEDS
   armp export --at 2026-03-01T00:00:00Z -o march.jsonl`,
 		Args: takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if options.Dataset != "" && !options.At.IsZero() {
 				return usageErrorf("--dataset and --at cannot go together, since a dataset is known only as it is now")
+			}
+			if options.In != nil && options.Under != nil {
+				return usageErrorf("--in and --under cannot go together")
+			}
+			if options.Via != nil && options.Under == nil {
+				return usageErrorf("--via goes with --under")
 			}
 			toFile := path != "" && !p.isStandardOutput(path)
 			if p.json && !toFile && options.Format == wire.CSV {
@@ -60,7 +70,9 @@ there is a file, and otherwise means --format jsonl.`,
 		},
 	}
 	addFormatFlag(cmd, &options.Format, []string{wire.CSV, wire.JSONL}, "csv, or jsonl for -o FILE.jsonl")
-	addEntityFlag(cmd, "under", &options.Under, "only this `ENTITY` and all below it")
+	addEntityFlag(cmd, "in", &options.In, "only this `ENTITY` and all that it contains")
+	addEntityFlag(cmd, "under", &options.Under, "only this `ENTITY` and all below it by relations of any type")
+	addViaFlag(cmd, &options.Via, "go under only by this relation `TYPE`")
 	addDatasetFlag(cmd, &options.Dataset, "only the rows of dataset `NAME`")
 	addAtFlag(cmd, &options.At)
 	cmd.Flags().FuncP("output", "o", "write to `FILE`", setText(&path))

@@ -23,7 +23,7 @@ func (p *program) findCommand() *cobra.Command {
 revision, however long it is. --json prints one entity a line.
 
 ` + queryHelp,
-		Example: `  armp find --under BUILDING/hq --filter '(battery<20)'
+		Example: `  armp find --in BUILDING/hq --filter '(battery<20)'
   armp find 'ROOM/*' --above ENDPOINT/t-7 --via CONTAINS
   armp find --from ENDPOINT/t-7 --path 'IS_CONTAINED_BY+,IS_MANAGED_BY'
   armp find --text boiler --at 41

@@ -26,7 +26,7 @@ func hasRecords(ctx context.Context, s service, options client.ExportOptions) bo
 	ctx, cancel := context.WithTimeout(ctx, hintTimeout)
 	defer cancel()
 	seen := 0
-	for match, err := range s.Find(ctx, relations.Query{Under: options.Under}, client.FindOptions{At: options.At}) {
+	for match, err := range s.Find(ctx, relations.Query{In: options.In, Under: options.Under, Via: options.Via}, client.FindOptions{At: options.At}) {
 		seen++
 		if err != nil || match.Generation != nil || seen == wire.MaxPageSize {
 			return match.Generation != nil

@@ -22,11 +22,16 @@ func (p *program) historyCommand() *cobra.Command {
 		Long: `List the tenant's changes, newest first, or those to one entity's record and own relations.
 --json prints one a line, with its write's correlationId.
 
+--in keeps what has happened in a place: each change whose entity, or both of whose ends,
+were that place or inside it just before or just after the write. For the net effect of
+many writes, see 'armp diff'.
+
 With --after they come oldest first, and --json marks the last of each revision with
 "last":true, which is the point to resume from. --follow then waits for more until
 Ctrl-C. It waits through an outage, and misses and repeats nothing.`,
 		Example: `  armp history --limit 20
   armp history ENDPOINT/t-7 --since 2026-03-01T00:00:00Z
+  armp history --in BUILDING/hq --since 2026-03-01
   armp history --after 41 --follow --json`,
 		Args: takesOptional(0, "ENTITY"),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
@@ -59,6 +64,7 @@ Ctrl-C. It waits through an outage, and misses and repeats nothing.`,
 			return cmp.Or(err, out.flush())
 		},
 	}
+	addEntityFlag(cmd, "in", &options.In, "keep the changes to `ENTITY` and all that it contains")
 	addPeriodFlags(cmd, &options.Period)
 	addCountFlag(cmd, "limit", &limit, "stop after `N` changes in all")
 	addCounterFlag(cmd, "after", &options.After, "list what has changed since `REVISION`, oldest first")
@@ -102,7 +108,7 @@ func (p *program) listHistory(ctx context.Context, s service, options client.His
 			return err
 		}
 	}
-	if listed == 0 {
+	if listed == 0 && !p.noteAbsentStart(ctx, s, relations.Query{In: options.In}, options.Until) {
 		p.notef("no changes match in %s", s.scope())
 	}
 	return nil

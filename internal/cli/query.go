@@ -17,6 +17,9 @@ import (
 const queryHelp = `A PATTERN is TYPE/*, */ID, */* (the default) or an entity. Quote it, or the shell may
 expand it. An entity is selected if it matches one of the patterns and all of the flags.
 
+--in follows only CONTAINS, so use it for a place. --under follows every relation type:
+it also finds what a gateway in that place manages elsewhere.
+
 A filter tests properties. Dots reach into objects, and an array matches if an element does.
 
   (model=TH-2)  (model=TH-*)  (model=*)    equals, is like, is present
@@ -33,21 +36,26 @@ func addQueryFlags(cmd *cobra.Command, query *relations.Query) {
 	adviseOnRepeat(cmd, "filter", "Give one filter, and join several as (&(...)(...))")
 	addTextFlag(cmd, "text", &query.Text, "keep those whose ID or name has each word of `TEXT`, whatever the case and accents")
 	flags.BoolVar(&query.Roots, "roots", false, "keep those with nothing above them")
-	addEntityFlag(cmd, "under", &query.Under, "keep those below `ENTITY`, however deep")
+	addEntityFlag(cmd, "in", &query.In, "keep those that `ENTITY` contains, however deep")
+	addEntityFlag(cmd, "under", &query.Under, "keep those below `ENTITY` by relations of any type, however deep")
 	addEntityFlag(cmd, "above", &query.Above, "keep those above `ENTITY`, however high")
-	flags.Func("via", "go under or above only by this relation `TYPE`; repeat it, or use commas", func(text string) error {
+	addViaFlag(cmd, &query.Via, "go under or above only by this relation `TYPE`")
+	addEntityFlag(cmd, "from", &query.From, "the `ENTITY` at which --path starts")
+	addTextFlag(cmd, "path", &query.Path, "keep those that these `STEPS` lead to")
+	addCountFlag(cmd, "depth", &query.Depth, "go at most `N` relations from --in, --under, --above or --from")
+}
+
+func addViaFlag(cmd *cobra.Command, target *[]string, usage string) {
+	cmd.Flags().Func("via", usage+"; repeat it, or use commas", func(text string) error {
 		for name := range strings.SplitSeq(text, ",") {
 			if _, err := relations.ParseForm(name); err != nil {
 				return err
 			}
-			query.Via = append(query.Via, name)
+			*target = append(*target, name)
 		}
 		return nil
 	})
 	allowRepeats(cmd, "via")
-	addEntityFlag(cmd, "from", &query.From, "the `ENTITY` at which --path starts")
-	addTextFlag(cmd, "path", &query.Path, "keep those that these `STEPS` lead to")
-	addCountFlag(cmd, "depth", &query.Depth, "go at most `N` relations from --under, --above or --from")
 }
 
 // finishQuery adds the patterns, and checks that the flags go together.
@@ -60,6 +68,8 @@ func finishQuery(query *relations.Query, patterns []string) error {
 		query.Patterns = append(query.Patterns, pattern)
 	}
 	switch start := startOf(*query); {
+	case query.In != nil && cmp.Or(query.Under, query.Above, query.From) != nil:
+		return usageErrorf("--in cannot go with --under, --above or --from")
 	case query.Under != nil && query.Above != nil, query.From != nil && start != query.From:
 		return usageErrorf("give only one of --under, --above and --from")
 	case (query.From == nil) != (query.Path == ""):
@@ -67,7 +77,7 @@ func finishQuery(query *relations.Query, patterns []string) error {
 	case query.Via != nil && query.Under == nil && query.Above == nil:
 		return usageErrorf("--via goes with --under or --above")
 	case query.Depth > 0 && start == nil:
-		return usageErrorf("--depth goes with --under, --above or --from")
+		return usageErrorf("--depth goes with --in, --under, --above or --from")
 	}
 	return checkUTF8("--text", query.Text)
 }
@@ -84,7 +94,7 @@ func patternHint(text string) string {
 
 // startOf returns the entity that distances count from, or nil.
 func startOf(query relations.Query) *relations.Entity {
-	return cmp.Or(query.Under, query.Above, query.From)
+	return cmp.Or(query.In, query.Under, query.Above, query.From)
 }
 
 // noteAbsentStart says so if a query starts at an entity that does not exist, and reports whether it did.

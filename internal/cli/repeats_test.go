@@ -12,7 +12,7 @@ import (
 )
 
 func TestNoFlagDropsAValue(t *testing.T) {
-	lists := []string{"armp find --via", "armp watch --via", "armp announce --under"}
+	lists := []string{"armp find --via", "armp watch --via", "armp export --via", "armp announce --under"}
 	pairs := [][2]string{{"true", "false"}, {"1", "2"}, {"1s", "2s"}, {"A/a", "B/b"}, {"csv", "jsonl"}, {"text", "dot"}}
 	for commands := []*cobra.Command{Commands()}; len(commands) > 0; commands = commands[1:] {
 		cmd := commands[0]

@@ -28,7 +28,7 @@ An entity is written TYPE/ID, as in ROOM/101. Commands find the service through
 NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 		Example: `  armp dev --demo
   armp tree BUILDING/hq
-  armp find --under BUILDING/hq --filter '(battery<20)'`,
+  armp find --in BUILDING/hq --filter '(battery<20)'`,
 		Args: refuseUnknownCommand,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
 			return cmp.Or(refuseRepeatedFlags(cmd), refuseMissingFlags(cmd))

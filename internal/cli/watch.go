@@ -31,7 +31,7 @@ It waits through an outage, and misses and repeats nothing.
   synced       the lines so far add up to the set at this revision; --after resumes here
 
 ` + queryHelp,
-		Example: `  armp watch --under BUILDING/hq --filter '(battery<20)'
+		Example: `  armp watch --in BUILDING/hq --filter '(battery<20)'
   armp watch 'ENDPOINT/*' --after 41 --json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := finishQuery(&query, args); err != nil {

@@ -2,9 +2,13 @@ package model
 
 import (
 	"context"
+	"time"
 
 	"github.com/armp/armp/relations"
 )
+
+// PageTime is how long a page of an answer goes on looking, so that a request that finds little holds no one up.
+const PageTime = 200 * time.Millisecond
 
 const (
 	// PageBytes is where a page of users' JSON is cut. The next asks for about as many rows as fit.

@@ -18,6 +18,8 @@ type HistoryReader interface {
 	Lives(ctx context.Context, scan LifetimeScan) ([]Life, error)
 	// Renames returns the renames in a scan, oldest first.
 	Renames(ctx context.Context, scan RenameScan) ([]LoggedRename, error)
+	// Stays returns, in any order, up to limit stays that overlap the revisions from since to until: those of some entities, of their containers, and so on.
+	Stays(ctx context.Context, entities []relations.Entity, since, until int64, limit int) ([]Stay, error)
 }
 
 // HistoryScan is a stretch of a tenant's log, to be read change by change.

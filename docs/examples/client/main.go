@@ -22,7 +22,7 @@ var (
 	room     = relations.Entity{Type: "ROOM", ID: "101"}
 	sensor   = relations.Entity{Type: "ENDPOINT", ID: "t-7"}
 
-	lowBatteries = relations.Query{Under: &building, Filter: "(battery<20)"}
+	lowBatteries = relations.Query{In: &building, Filter: "(battery<20)"}
 )
 
 func main() {

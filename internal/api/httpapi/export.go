@@ -11,17 +11,16 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-var exportParameters = []string{"format", "under", "dataset", "at"}
+var exportParameters = []string{"format", "in", "under", "via", "dataset", "at"}
 
 func (x *exchange) exportFile() error {
 	var request wire.ExportRequest
-	var under relations.Entity
 	request.Format, request.Dataset = cmp.Or(x.query.Get("format"), wire.CSV), x.query.Get("dataset")
-	if err := cmp.Or(parameter(x.query, "under", relations.ParseEntity, &under), parameter(x.query, "at", parseAt, &request.At)); err != nil {
+	err := cmp.Or(
+		parameter(x.query, "in", parseEntity, &request.In), parameter(x.query, "under", parseEntity, &request.Under),
+		parameter(x.query, "via", parseList, &request.Via), parameter(x.query, "at", parseAt, &request.At))
+	if err != nil {
 		return err
-	}
-	if under.ID != "" {
-		request.Under = &under
 	}
 	job, _, err := x.server.Service.Export(x.ctx, x.call, request)
 	if err != nil {

@@ -84,7 +84,9 @@ var (
 		"page": count, "size": {"type": "integer", "minimum": 1, "maximum": maxListSize, "default": defaultListSize}, "depth": count,
 		"dryRun": truth, "replace": truth, "nonBlocking": truth,
 		"at":    {"type": "string", "description": "A revision, or an RFC 3339 time"},
+		"in":    {"type": "string", "description": "TYPE/ID"},
 		"under": {"type": "string", "description": "TYPE/ID"},
+		"via":   {"type": "string", "description": "Relation types, joined by commas"},
 	}
 	statusMeanings = map[int]string{
 		200: "Done", 201: "Created", 202: "The job has not ended yet", 204: "Done", 206: "The tree is cut",

@@ -62,6 +62,13 @@ func parseCount(text string) (int, error) {
 	return int(count), nil
 }
 
+func parseEntity(text string) (*relations.Entity, error) {
+	entity, err := relations.ParseEntity(text)
+	return &entity, err
+}
+
+func parseList(text string) ([]string, error) { return strings.Split(text, ","), nil }
+
 // parseAt gives an offset back the + that a query turns into a space.
 func parseAt(text string) (relations.At, error) {
 	return relations.ParseAt(strings.ReplaceAll(text, " ", "+"))

@@ -49,19 +49,13 @@ func (s *Service) findPage(ctx context.Context, call Call, q *searchPager) (sear
 	})
 }
 
-// cutFound is cutPage for a search, which may have stopped short of both its end and its limit.
+// cutFound is cutStopped for a search.
 func cutFound[T any](q searchPager, found search.Page[T], entityOf func(T) relations.Entity) ([]T, string, error) {
-	var resume string
-	if found.StoppedAt != nil {
-		resume = q.tokenAfter(*found.StoppedAt)
-	}
-	q.maxBytes -= len(resume)
 	if found.Items == nil {
 		found.Items = []T{} // Its JSON is a list all the same.
 	}
-	if len(found.Items) <= q.limit && found.BytesAtMost <= q.maxBytes-pageFrameBytes { // This spares measuring each item.
-		return found.Items, resume, nil
+	if found.StoppedAt == nil && len(found.Items) <= q.limit && found.BytesAtMost <= q.maxBytes-pageFrameBytes { // This spares measuring each item.
+		return found.Items, "", nil
 	}
-	page, token, err := cutPage(q.pager, found.Items, func(i int) relations.Entity { return entityOf(found.Items[i]) })
-	return page, cmp.Or(token, resume), err
+	return cutStopped(q.pager, found.Items, found.StoppedAt, func(i int) relations.Entity { return entityOf(found.Items[i]) })
 }

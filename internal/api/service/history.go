@@ -21,8 +21,13 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 		scan.Entity, entityErr = request.Normalize()
 	}
 	from, wait, pollErr := parsePolling(request.Polling, request.Paging)
-	p, err := openPage[model.Position](call, request.Paging, relations.At{}, wire.History, scan.Entity, request.Period, request.After)
-	if err := cmp.Or(entityErr, pollErr, wire.CheckPeriod(request.Period), err); err != nil {
+	place, placeErr := parsePlace(request.In)
+	query := []any{wire.History, scan.Entity, request.Period, request.After}
+	if place != nil { // Without one, a token stays good on the replicas of earlier releases.
+		query = append(query, place)
+	}
+	p, err := openPage[model.Position](call, request.Paging, relations.At{}, query...)
+	if err := cmp.Or(entityErr, placeErr, pollErr, wire.CheckPeriod(request.Period), err); err != nil {
 		return page, 0, err
 	}
 	if request.After != nil && !request.Since.IsZero() {
@@ -39,6 +44,7 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 		}
 	}
 	var reached model.Version
+	var stoppedAt *model.Position
 	list, err := withRoom(ctx, s, call, func() (list []model.Logged, _ int, err error) {
 		err = s.graph.ReadHistory(ctx, p.at, func(reader model.HistoryReader) (err error) {
 			p.Version = reader.Version()
@@ -52,7 +58,11 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 					return err
 				}
 			}
-			list, err = reader.History(ctx, scan)
+			if place != nil {
+				list, stoppedAt, err = model.HistoryIn(ctx, reader, scan, *place)
+			} else {
+				list, err = reader.History(ctx, scan)
+			}
 			return err
 		})
 		return list, itemsMemory(list, func(l *model.Logged) int { return len(l.Properties) + len(l.Schema) }), err
@@ -66,8 +76,20 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 	for i, logged := range list {
 		entries[i] = logged.HistoryEntry
 	}
-	page.Changes, page.NextPageToken, err = cutPage(p, entries, func(i int) model.Position { return list[i].Position })
+	page.Changes, page.NextPageToken, err = cutStopped(p, entries, stoppedAt, func(i int) model.Position { return list[i].Position })
 	return page, page.Revision, err
+}
+
+// parsePlace normalizes a request's in, which may be nil.
+func parsePlace(in *relations.Entity) (*relations.Entity, error) {
+	if in == nil {
+		return nil, nil
+	}
+	place, err := in.Normalize()
+	if err != nil {
+		return nil, relations.Errorf(relations.ErrInvalid, "in: %v", err)
+	}
+	return &place, nil
 }
 
 // resumePoint returns the version that a follower goes on from, which must not be past the last revision that it is given.

@@ -26,8 +26,8 @@ func (s *Service) exportFile(ctx context.Context, call Call, request wire.Export
 	options := request.ExportOptions
 	options.Format = cmp.Or(options.Format, wire.CSV)
 	err := jobs.CheckExport(options)
-	if err == nil && options.Under != nil {
-		*options.Under, err = options.Under.Normalize()
+	if root := cmp.Or(options.In, options.Under); err == nil && root != nil {
+		*root, err = root.Normalize()
 	}
 	if err != nil {
 		return submitted{}, 0, err

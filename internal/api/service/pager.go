@@ -93,3 +93,14 @@ func cutPage[Key, Item any](p pager[Key], list []Item, keyAt func(i int) Key) (p
 	}
 	return nil, "", relations.Errorf(relations.ErrTooLarge, "the NATS server's max_payload leaves no room for even one item of the list")
 }
+
+// cutStopped is cutPage for a list whose reading may have stopped at some key, short of both its end and its limit.
+func cutStopped[Key, Item any](p pager[Key], list []Item, stoppedAt *Key, keyAt func(i int) Key) ([]Item, string, error) {
+	var resume string
+	if stoppedAt != nil {
+		resume = p.tokenAfter(*stoppedAt)
+	}
+	p.maxBytes -= len(resume)
+	page, token, err := cutPage(p, list, keyAt)
+	return page, cmp.Or(token, resume), err
+}

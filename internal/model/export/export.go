@@ -2,6 +2,7 @@
 package export
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -27,8 +28,8 @@ type Source interface {
 type Part struct {
 	source  Source
 	dataset string
-	// under is nil for every entity, and otherwise sorted.
-	under []relations.Entity
+	// entities is nil for all of them, and otherwise sorted.
+	entities []relations.Entity
 }
 
 type visitor = func(relations.Change) error
@@ -45,7 +46,7 @@ type Request struct {
 
 // Select lends the part that is asked for. An entity or a dataset that does not exist is a [relations.ErrNotFound].
 func Select(ctx context.Context, searcher *search.Searcher, source Source, request Request, use func(Part) error) error {
-	p, root := Part{source: source, dataset: request.Options.Dataset}, request.Options.Under
+	p, root := Part{source: source, dataset: request.Options.Dataset}, cmp.Or(request.Options.In, request.Options.Under)
 	if p.dataset != "" {
 		first, err := source.Dataset(ctx, p.dataset, relations.Link{}, 1)
 		if err != nil {
@@ -61,10 +62,19 @@ func Select(ctx context.Context, searcher *search.Searcher, source Source, reque
 	if _, err := model.Get(ctx, source, *root); err != nil {
 		return err
 	}
-	return searcher.Subtree(ctx, request.Tenant, source, *root, func(under []relations.Entity) error {
-		p.under = under
+	selection, err := search.Compile(request.Options.Query())
+	if err != nil {
+		return err
+	}
+	return searcher.Subtree(ctx, source, search.Request{Tenant: request.Tenant, Selection: selection}, func(entities []relations.Entity) error {
+		p.entities = entities
 		return use(p)
 	})
+}
+
+func (p Part) has(entity relations.Entity) bool {
+	_, found := slices.BinarySearchFunc(p.entities, entity, relations.Entity.Compare)
+	return found || p.entities == nil
 }
 
 // Everything visits the declarations, the links and the records.
@@ -78,14 +88,16 @@ func (p Part) Everything(ctx context.Context, visit visitor) error {
 	return p.records(ctx, visit)
 }
 
-// Links visits the links, with their properties.
+// Links visits the links that have both ends in the part, with their properties.
 func (p Part) Links(ctx context.Context, visit visitor) error {
-	visitPage := func(links []relations.Link) error { return p.withProperties(ctx, links, visit) }
+	visitPage := func(links []relations.Link) error {
+		return p.withProperties(ctx, slices.DeleteFunc(links, func(link relations.Link) bool { return !p.has(link.Target) }), visit)
+	}
 	switch {
 	case p.dataset != "":
 		return p.datasetPages(ctx, false, visitPage)
-	case p.under != nil:
-		return p.pagesFrom(ctx, p.under, visitPage)
+	case p.entities != nil:
+		return p.pagesFrom(ctx, p.entities, visitPage)
 	}
 	return pages(func(after relations.Link) ([]relations.Link, error) { return p.source.Links(ctx, after, keysPerPage) }, visitPage)
 }
@@ -133,8 +145,8 @@ func (p Part) records(ctx context.Context, visit visitor) error {
 			}
 			return p.recordsOf(ctx, entities).Each(visitPage)
 		})
-	case p.under != nil:
-		return p.recordsOf(ctx, p.under).Each(visitPage)
+	case p.entities != nil:
+		return p.recordsOf(ctx, p.entities).Each(visitPage)
 	}
 	return model.EachRecord(ctx, p.source, model.Scan{}, visitPage)
 }
@@ -173,8 +185,7 @@ func (p Part) datasetPages(ctx context.Context, records bool, visit func([]relat
 		return p.source.Dataset(ctx, p.dataset, after, keysPerPage)
 	}, func(page []relations.Link) error {
 		return visit(slices.DeleteFunc(page, func(key relations.Link) bool {
-			_, below := slices.BinarySearchFunc(p.under, key.Source, relations.Entity.Compare)
-			return (key.Type == "") != records || p.under != nil && !below
+			return (key.Type == "") != records || !p.has(key.Source)
 		}))
 	})
 }

@@ -11,9 +11,6 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// pageTime is how long a page goes on looking, so that a search that finds little holds no one up.
-const pageTime = 200 * time.Millisecond
-
 // The least JSON that an item has beside its entity and its properties, and what a stored record adds to that.
 // A page that is full by this count must not fit, and the closer the count, the less is found only to be cut.
 const (
@@ -79,7 +76,7 @@ func (c *collector[T]) fill(look func(after relations.Entity) (last *relations.E
 			return c.Page, err
 		}
 		after = *last
-		if time.Since(start) > pageTime {
+		if time.Since(start) > model.PageTime {
 			c.StoppedAt = last
 			return c.Page, nil
 		}

@@ -133,11 +133,12 @@ func (t *traversal) follow(ctx context.Context, reader model.Reader, m *meter) (
 	return found, err
 }
 
-// Subtree lends an entity and all below it, sorted.
-func (s *Searcher) Subtree(ctx context.Context, tenant string, view model.View, root relations.Entity, use func([]relations.Entity) error) error {
-	m := s.newMeter(tenant, view.Cached() == model.Nothing)
+// Subtree lends the entity that a request's query is in or under, and all that the query's relations lead to from there, sorted.
+func (s *Searcher) Subtree(ctx context.Context, view model.View, request Request, use func([]relations.Entity) error) error {
+	m := s.newMeter(request.Tenant, view.Cached() == model.Nothing)
 	defer m.claim.Release()
-	found, err := (&traversal{start: root}).follow(ctx, view, m)
+	root := request.Selection.traversal.start
+	found, err := request.Selection.traversal.follow(ctx, view, m)
 	if err != nil {
 		return err
 	}

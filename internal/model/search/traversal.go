@@ -35,9 +35,13 @@ func compileTraversal(q relations.Query) (_ *traversal, err error) {
 	invalid := func(format string, args ...any) (*traversal, error) {
 		return nil, relations.Errorf(relations.ErrInvalid, format, args...)
 	}
-	start, field := cmp.Or(q.Under, q.Above, q.From), "under"
+	start, field := cmp.Or(q.In, q.Under, q.Above, q.From), "under"
 	t := &traversal{depth: q.Depth, via: q.Via}
 	switch {
+	case q.In != nil && cmp.Or(q.Under, q.Above, q.From) != nil:
+		return invalid("in cannot go with under, above or from")
+	case q.In != nil && q.Via != nil:
+		return invalid("via cannot go with in, which follows only CONTAINS; use under")
 	case q.Under != nil && q.Above != nil, q.From != nil && start != q.From:
 		return invalid("only one of under, above and from may be given")
 	case (q.From == nil) != (q.Path == ""):
@@ -49,9 +53,11 @@ func compileTraversal(q relations.Query) (_ *traversal, err error) {
 	case q.Depth < 0:
 		return invalid("depth is %d, but must be 1 or more", q.Depth)
 	case start == nil && q.Depth > 0:
-		return invalid("depth goes with under, above or from")
+		return invalid("depth goes with in, under, above or from")
 	case start == nil:
 		return nil, nil
+	case q.In != nil:
+		t.via, field = []string{relations.Contains}, "in"
 	case q.Above != nil:
 		t.direction, field = relations.Up, "above"
 	case q.From != nil:

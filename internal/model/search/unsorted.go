@@ -14,7 +14,7 @@ const (
 	// A longer walk than maxUnsortedChunks is likely to take many pages, so it is sorted whole and kept for them.
 	maxUnsortedChunks = 32
 	// unsortedTime is how long collectUnsorted goes on starting chunks.
-	unsortedTime = pageTime / 4
+	unsortedTime = model.PageTime / 4
 )
 
 // collectUnsorted fills a page by judging a walk's entities as it met them, and sorting only those that are selected.

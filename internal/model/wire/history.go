@@ -23,6 +23,8 @@ type TreeRequest struct {
 // newest first, unless After is set.
 type HistoryRequest struct {
 	relations.Entity
+	// In keeps the changes to that entity and to what it contains.
+	In *relations.Entity `json:"in,omitempty"`
 	relations.Period
 	Polling
 	Paging

@@ -47,11 +47,20 @@ type ImportRequest struct {
 type ExportOptions struct {
 	// Format is "csv", the default, or "jsonl".
 	Format string `json:"format,omitempty"`
-	// Under keeps that entity and all below it, with the relations that lead down from them.
+	// In keeps that entity and all that it CONTAINS, at any depth, with the relations that have both ends among them.
+	In *relations.Entity `json:"in,omitempty"`
+	// Under keeps that entity and all that relations of any type lead down to, with the relations among them.
 	Under *relations.Entity `json:"under,omitempty"`
+	// Via limits the types by which Under finds entities.
+	Via []string `json:"via,omitzero"`
 	// Dataset keeps what that dataset has asserted. That is known only for the present.
 	Dataset string       `json:"dataset,omitempty"`
 	At      relations.At `json:"at,omitzero"`
+}
+
+// Query selects the export's entities, but for the one that they are in or under.
+func (o ExportOptions) Query() relations.Query {
+	return relations.Query{In: o.In, Under: o.Under, Via: o.Via}
 }
 
 // ExportRequest asks for a file to be made.

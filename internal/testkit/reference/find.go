@@ -59,6 +59,9 @@ type distances map[relations.Entity]int
 
 // distances is nil for a query that follows no relations.
 func (t Tenant) distances(q relations.Query) distances {
+	if q.In != nil {
+		q.Under, q.Via = q.In, []string{relations.Contains}
+	}
 	start := cmp.Or(q.Under, q.Above, q.From)
 	if start == nil {
 		return nil

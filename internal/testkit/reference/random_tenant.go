@@ -113,13 +113,15 @@ func RandomQuery(rng *rand.Rand) (q relations.Query) {
 
 	names := slices.Concat(RelationTypes, customNames, []string{"IS_CONTAINED_BY", "IS_CONTAINED_BY", "IS_MANAGED_BY", "INVERSE_OF_FEEDS"})
 	start := new(pick(rng, Entities))
-	switch rng.IntN(4) {
+	switch rng.IntN(5) {
 	case 0:
 		return q
 	case 1:
 		q.Under = start
 	case 2:
 		q.Above = start
+	case 3:
+		q.In = start
 	default:
 		var steps []string
 		for range 1 + rng.IntN(3) {
@@ -127,7 +129,7 @@ func RandomQuery(rng *rand.Rand) (q relations.Query) {
 		}
 		q.From, q.Path = start, strings.Join(steps, ",")
 	}
-	for i := rng.IntN(2) * rng.IntN(4); i > 0 && q.From == nil; i-- {
+	for i := rng.IntN(2) * rng.IntN(4); i > 0 && q.From == nil && q.In == nil; i-- {
 		q.Via = append(q.Via, pick(rng, names))
 	}
 	q.Depth = rng.IntN(2) * rng.IntN(4)

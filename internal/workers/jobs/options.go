@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/armp/armp/internal/formats/edgefile"
+	"github.com/armp/armp/internal/model/search"
 	"github.com/armp/armp/internal/model/strictjson"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
@@ -30,7 +31,14 @@ func CheckExport(options wire.ExportOptions) error {
 	if options.Format != "" && options.Format != wire.CSV && options.Format != wire.JSONL {
 		return relations.Errorf(relations.ErrInvalid, "format must be %s or %s", wire.CSV, wire.JSONL)
 	}
-	return checkDataset(options.Dataset)
+	if options.In != nil && options.Under != nil {
+		return relations.Errorf(relations.ErrInvalid, "in cannot go with under")
+	}
+	if options.Via != nil && options.Under == nil {
+		return relations.Errorf(relations.ErrInvalid, "via goes with under")
+	}
+	_, err := search.Compile(options.Query())
+	return cmp.Or(err, checkDataset(options.Dataset))
 }
 
 // CheckRevert refuses options that a revert cannot follow.
