@@ -1,9 +1,12 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
@@ -172,22 +175,32 @@ func (e *entry) loadLinks(ctx context.Context) error {
 	}
 	defer snapshot.Close()
 	loader := memory.NewLoader(snapshot.RelationTypes())
-	for after := (relations.Link{}); ; {
-		links, err := snapshot.Links(ctx, after, linksPerPage)
-		if err != nil {
-			return err
+	links, err := snapshot.Links(ctx, relations.Link{}, linksPerPage)
+	for err == nil && len(links) > 0 {
+		links, err = addAndReadNext(ctx, loader, snapshot, links)
+		if err == nil && !e.cache.reserve(e, model.LinksOnly, loader.Size()) {
+			err = errNoRoom
 		}
-		loader.Add(links)
-		if !e.cache.reserve(e, model.LinksOnly, loader.Size()) {
-			return errNoRoom
-		}
-		if len(links) < linksPerPage {
-			break
-		}
-		after = links[linksPerPage-1]
+	}
+	if err != nil {
+		return err
 	}
 	snapshot.Close()
 	return e.install(loader.Finish(snapshot.Version()), asked, errNoRoom)
+}
+
+// addAndReadNext adds a page of links while Postgres finds the next, since the two take about as long.
+func addAndReadNext(ctx context.Context, loader *memory.Loader, reader model.Reader, page []relations.Link) (next []relations.Link, err error) {
+	var adding errgroup.Group
+	adding.Go(func() (err error) {
+		defer guard.Recover(&err)
+		loader.Add(page)
+		return nil
+	})
+	if len(page) == linksPerPage {
+		next, err = reader.Links(ctx, page[linksPerPage-1], linksPerPage)
+	}
+	return next, cmp.Or(adding.Wait(), err)
 }
 
 func (e *entry) loadRecords(ctx context.Context, old *memory.Tenant) error {

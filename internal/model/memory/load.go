@@ -49,7 +49,7 @@ func (l *Loader) Size() int { return l.editor.Size() + 2*len(l.down)*int(unsafe.
 // Finish returns a tenant whose tier is [model.LinksOnly]. The loader is of no more use.
 func (l *Loader) Finish(version model.Version) *Tenant {
 	t := &l.editor.t
-	nameRank, byEntity, firstEdge := t.nameRanks(), t.sortNodes(), l.firstEdges()
+	firstEdge := l.firstEdges()
 	edgesOf := func(id nodeID) []edge { return l.down[firstEdge[id]:][:t.nodes.at(id).degree[relations.Down]] }
 	oldID, newID := t.hierarchyOrder(edgesOf)
 
@@ -58,22 +58,39 @@ func (l *Loader) Finish(version model.Version) *Tenant {
 			t.edges[relations.Down].insert(&t.account, edge{newID[e.from], newID[e.to], e.relationType}, atEnd)
 		}
 	}
-	// The links came in the order of their sources, which a stable sort keeps.
-	for i, e := range l.down {
-		l.down[i] = edge{newID[e.to], newID[e.from], e.relationType}
-	}
-	slices.SortStableFunc(l.down, func(a, b edge) int {
-		return cmp.Or(cmp.Compare(a.from, b.from), cmp.Compare(nameRank[a.relationType], nameRank[b.relationType]))
-	})
-	for _, e := range l.down {
-		t.edges[relations.Up].insert(&t.account, e, atEnd)
-	}
-	for _, id := range byEntity {
+	l.insertUpEdges(oldID, newID)
+	for _, id := range t.sortNodes() {
 		t.entityOrder.insert(&t.account, newID[id], atEnd)
 	}
 	t.renumber(oldID, newID)
 	t.packIDs()
 	return l.editor.Finish(version)
+}
+
+// insertUpEdges puts each link straight into its target's place, which is quicker than a sort.
+func (l *Loader) insertUpEdges(oldID, newID []nodeID) {
+	t := &l.editor.t
+	next, taken := make([]uint32, len(oldID)), uint32(0)
+	for _, id := range oldID {
+		next[id] = taken
+		taken += t.nodes.at(id).degree[relations.Up]
+	}
+	byTarget := make([]uint32, len(l.down))
+	for i, e := range l.down {
+		byTarget[next[e.to]] = uint32(i) //nolint:gosec // A node counts its edges in the same type.
+		next[e.to]++
+	}
+
+	rank, start := t.nameRanks(), uint32(0)
+	for _, id := range oldID {
+		// The links came in the order of their sources, which a stable sort keeps.
+		incoming := byTarget[start:next[id]]
+		slices.SortStableFunc(incoming, func(a, b uint32) int { return rank[l.down[a].relationType] - rank[l.down[b].relationType] })
+		for _, i := range incoming {
+			t.edges[relations.Up].insert(&t.account, edge{newID[id], newID[l.down[i].from], l.down[i].relationType}, atEnd)
+		}
+		start = next[id]
+	}
 }
 
 // firstEdges returns where each source's edges start in l.down.

@@ -35,12 +35,15 @@ func (t *Tenant) Describe(_ context.Context, lookup model.Lookup, visit func(mod
 	return nil
 }
 
-// prefetch brings the start of some records' properties into the processor's cache, all at once and not as each is visited.
+// prefetch brings some records, and the start of their properties, into the processor's cache, all at once and not as each is visited.
 func prefetch(records []*record) {
-	var sum byte
+	var sum int64
 	for _, r := range records {
 		if r != nil && len(r.properties) > 0 {
-			sum += r.properties[0]
+			sum += int64(r.properties[0]) + r.generation
+		}
+		if r != nil && r.labels != nil { // With the generation, this covers a record that straddles two cache lines.
+			sum++
 		}
 	}
 	runtime.KeepAlive(sum) // Otherwise the compiler would drop the reads.
