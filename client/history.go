@@ -14,6 +14,8 @@ type HistoryOptions struct {
 	Entity *relations.Entity
 	// In keeps the changes whose entity, or both of whose ends, were that entity or inside it just before or just after their revision.
 	In *relations.Entity
+	// FormerNames goes on into the entity's earlier names, and sets RenamedFrom on each change of a rename.
+	FormerNames bool
 	relations.Period
 	// After keeps the changes after a revision, and has them come oldest first.
 	After *int64
@@ -33,7 +35,7 @@ type HistoryEntry struct {
 // History yields the tenant's changes, newest first. What is no longer kept is a [relations.ErrRevisionGone]. An error ends it.
 func (c *Client) History(ctx context.Context, options HistoryOptions) iter.Seq2[HistoryEntry, error] {
 	return func(yield func(HistoryEntry, error) bool) {
-		request := wire.HistoryRequest{In: options.In, Period: options.Period}
+		request := wire.HistoryRequest{In: options.In, FormerNames: options.FormerNames, Period: options.Period}
 		request.After = options.After
 		if options.After != nil {
 			request.WaitSeconds = new(0.0)

@@ -9,6 +9,7 @@ import (
 )
 
 // Get returns an entity's record. An entity with neither a record nor a relation is a [relations.ErrNotFound].
+// If it has been renamed, the error is also a [*relations.RenamedError].
 func (c *Client) Get(ctx context.Context, entity relations.Entity, options GetOptions) (record relations.Record, err error) {
 	if _, err := entity.Normalize(); err != nil {
 		return record, err

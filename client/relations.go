@@ -21,6 +21,8 @@ type RelationsOptions struct {
 	// RelationType keeps one form, such as CONTAINS or IS_CONTAINED_BY. Empty keeps all.
 	RelationType string
 	At           relations.At
+	// FormerNames has [Client.RelationsDuring] go on into the entity's earlier names.
+	FormerNames bool
 
 	_ growable
 }
@@ -72,7 +74,7 @@ func (c *Client) RelationsDuring(ctx context.Context, entity relations.Entity, p
 	if period == (relations.Period{}) { // All that is kept, which an absent period would not ask for.
 		period.Until.Revision = new(int64(math.MaxInt64))
 	}
-	return c.relationsPages(ctx, wire.RelationsRequest{Entity: entity, RelationType: options.RelationType, At: options.At, Period: period})
+	return c.relationsPages(ctx, wire.RelationsRequest{Entity: entity, RelationType: options.RelationType, At: options.At, Period: period, FormerNames: options.FormerNames})
 }
 
 func (c *Client) relationsPages(ctx context.Context, request wire.RelationsRequest) (DetailedList, error) {

@@ -122,8 +122,9 @@ func (c *Client) call(ctx context.Context, operation string, in, out any) error 
 		return err
 	}
 	if refusal := refusalOf(response.Status); refusal != nil {
-		_ = json.Unmarshal(response.Body, refusal) // Without the body's code, the status and reason still tell.
-		return refusal
+		body := wire.Error{Error: *refusal}
+		_ = json.Unmarshal(response.Body, &body) // Without the body's code, the status and reason still tell.
+		return body.Err()
 	}
 	if answer, ok := out.(*rawAnswer); ok {
 		*answer = rawAnswer{response.Body, response.Attachment, revision}

@@ -59,6 +59,22 @@ func (c *Client) Move(ctx context.Context, entity, to relations.Entity, options 
 	return c.applyOne(ctx, change)
 }
 
+// RenameOptions refines [Client.Rename]. Its fields are explained in [relations.Change].
+type RenameOptions struct {
+	Merge            bool
+	IfRecordRevision *int64
+
+	_ growable
+}
+
+// Rename passes an entity's record, relations and membership of datasets to a new name.
+// A name that is in use is a [relations.ErrConflict], unless the two are to be merged.
+func (c *Client) Rename(ctx context.Context, entity, to relations.Entity, options RenameOptions) (relations.Result, error) {
+	change := relations.NewRename(entity, to)
+	change.Merge, change.IfRecordRevision = options.Merge, options.IfRecordRevision
+	return c.applyOne(ctx, change)
+}
+
 // DeleteOptions refines [Client.Delete].
 type DeleteOptions struct {
 	// Cascade also deletes each entity that is left with no container by this delete.

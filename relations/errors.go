@@ -100,3 +100,15 @@ func (e *Error) Is(target error) bool {
 	code, ok := target.(Code)
 	return ok && (code == e.Code || code == generalCodes[e.Status])
 }
+
+// RenamedError is the [ErrNotFound] for a name that an entity has left. errors.As finds it, and also the [Error] in it.
+type RenamedError struct {
+	Refusal *Error
+	// RenamedTo is the entity's latest name.
+	RenamedTo Entity
+}
+
+func (e *RenamedError) Error() string { return e.Refusal.Error() }
+
+// Unwrap returns the refusal.
+func (e *RenamedError) Unwrap() error { return e.Refusal }

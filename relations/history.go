@@ -64,6 +64,8 @@ type HistoryEntry struct {
 	Caller string `json:"caller,omitempty"`
 	// Lease is the one that a put left the record with. It is kept out of the change, since a copy has no such client.
 	Lease Lease `json:"lease,omitzero"`
+	// RenamedFrom is the old name, on each change of a rename. It is set only where former names were asked for.
+	RenamedFrom Entity `json:"renamedFrom,omitzero"`
 	Change
 }
 

@@ -329,6 +329,10 @@ func TestHistoryListsEachChangeOnceAndMakesAnExactCopy(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, append([]relations.HistoryEntry(nil), want...), entries, asJSON(t, request))
 	}
+	c.requireRenames()
+	for i, entity := range reference.Entities {
+		c.requireFormerNames(entity, i%2 == 0)
+	}
 
 	clone := c.Client(t, "clone")
 	var batch relations.Batch

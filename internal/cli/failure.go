@@ -32,7 +32,7 @@ func (p *program) reportFailure(cmd *cobra.Command, args []string, err error) in
 		p.notef("%v", err)
 	}
 	if p.json || asksForJSON(cmd, args) {
-		line, _ := wire.Marshal(relations.Error{Code: codeOf(err), Message: err.Error()}) // Strings cannot fail.
+		line, _ := wire.Marshal(wire.ErrorOf(relations.Error{Code: codeOf(err), Message: err.Error()}, err)) // Strings cannot fail.
 		fmt.Fprintf(p.stderr, "%s\n", line)
 	}
 	return status

@@ -13,7 +13,8 @@ func (p *program) getCommand() *cobra.Command {
 		Use:   "get ENTITY",
 		Short: "Show an entity's record",
 		Long: `Show an entity's record: its properties, asset type, generation, lease and the revision
-that last changed it. An entity with neither a record nor a relation is an error.`,
+that last changed it. An entity with neither a record nor a relation is an error,
+which says what it is now called if it has been renamed.`,
 		Example: `  armp get ENDPOINT/t-7
   armp get ENDPOINT/t-7 --at 2026-03-01T09:30:00Z
   armp get ENDPOINT/t-7 --json | jq .properties.battery`,

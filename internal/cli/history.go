@@ -26,12 +26,15 @@ func (p *program) historyCommand() *cobra.Command {
 were that place or inside it just before or just after the write. For the net effect of
 many writes, see 'armp diff'.
 
+--former-names goes on into the entity's earlier names, and marks each change of a rename.
+
 With --after they come oldest first, and --json marks the last of each revision with
 "last":true, which is the point to resume from. --follow then waits for more until
 Ctrl-C. It waits through an outage, and misses and repeats nothing.`,
 		Example: `  armp history --limit 20
   armp history ENDPOINT/t-7 --since 2026-03-01T00:00:00Z
   armp history --in BUILDING/hq --since 2026-03-01
+  armp history METER/m9 --former-names
   armp history --after 41 --follow --json`,
 		Args: takesOptional(0, "ENTITY"),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
@@ -66,6 +69,7 @@ Ctrl-C. It waits through an outage, and misses and repeats nothing.`,
 	}
 	addEntityFlag(cmd, "in", &options.In, "keep the changes to `ENTITY` and all that it contains")
 	addPeriodFlags(cmd, &options.Period)
+	addFormerNamesFlag(cmd, &options.FormerNames)
 	addCountFlag(cmd, "limit", &limit, "stop after `N` changes in all")
 	addCounterFlag(cmd, "after", &options.After, "list what has changed since `REVISION`, oldest first")
 	cmd.Flags().BoolVar(&options.Follow, "follow", false, "with --after, wait for more until Ctrl-C")
@@ -122,6 +126,9 @@ func (p *program) printHistoryEntry(out *stream, entry client.HistoryEntry, resu
 		}{entry.HistoryEntry, resumable && entry.Last})
 	}
 	line := fmt.Sprintf("%s  revision %d  %s%s", entry.Time.Format(revisionTimeLayout), entry.Revision, render.Change(entry.Change), leaseSuffix(entry.Lease))
+	if entry.RenamedFrom != (relations.Entity{}) {
+		line += "  (rename of " + render.Entity(entry.RenamedFrom) + ")"
+	}
 	if entry.Caller != "" {
 		line += "  by " + render.Word(entry.Caller)
 	}

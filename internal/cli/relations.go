@@ -26,7 +26,8 @@ have. The list is whole and shows one revision, however long it is.
 --json prints one relation a line.
 
 With --since or --until, list every relation that was there at some time in that period,
-earliest first, with its start and end.`,
+earliest first, with its start and end. --former-names adds those that the entity had
+under its earlier names; on its own, it lists all that history keeps.`,
 		Example: `  armp relations ROOM/101
   armp relations ROOM/101 --type IS_CONTAINED_BY --json
   armp relations TRAILER/12 --since 2026-03-03T00:00:00Z --until 2026-03-04T00:00:00Z`,
@@ -39,7 +40,10 @@ earliest first, with its start and end.`,
 			if err := checkPeriod(period); err != nil {
 				return err
 			}
-			if period != (relations.Period{}) {
+			if period != (relations.Period{}) || options.FormerNames {
+				if !options.At.IsZero() && options.FormerNames {
+					return usageErrorf("--at cannot go with --former-names")
+				}
 				if !options.At.IsZero() {
 					return usageErrorf("--at cannot go with --since or --until")
 				}
@@ -61,6 +65,7 @@ earliest first, with its start and end.`,
 	addTypeFlag(cmd, &options.RelationType, "list only this `TYPE`, such as CONTAINS or IS_CONTAINED_BY")
 	addAtFlag(cmd, &options.At)
 	addPeriodFlags(cmd, &period)
+	addFormerNamesFlag(cmd, &options.FormerNames)
 	return cmd
 }
 

@@ -90,7 +90,7 @@ func (r *reading) openCached(ctx context.Context) error {
 		return err
 	}
 	head := found[r.tenant]
-	r.oldest = head.Oldest
+	r.head = head
 	if head.Revision == 0 { // Names that no tenant has must not fill the cache.
 		r.latest = memory.Empty()
 		return nil

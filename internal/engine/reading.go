@@ -24,11 +24,12 @@ type reading struct {
 	// patient is set if the read would rather wait for the cache than do without it.
 	patient bool
 
-	// entry may be nil. If latest is not, it is proven current, and feed may have its past as far back as oldest.
+	// entry may be nil. If latest is not, it is proven current, and feed may have its past as far back as head.Oldest.
 	entry  *entry
 	feed   *memory.Feed
 	latest *memory.Tenant
-	oldest int64
+	// head is where the tenant stood once the read had arrived. latest may be later still.
+	head model.Head
 
 	// allowance is how many more relations from memory make the read a heavy one.
 	allowance int
@@ -106,7 +107,7 @@ func (r *reading) cachedAt(at model.Moment) *memory.Tenant {
 	}
 	if at.Revision != nil && *at.Revision != state.Version().Revision {
 		switch revision := *at.Revision; {
-		case revision < r.oldest || revision > state.Version().Revision:
+		case revision < r.head.Oldest || revision > state.Version().Revision:
 			return nil
 		case revision == 0:
 			state = memory.Empty()

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"slices"
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
@@ -81,6 +82,33 @@ func (v *view) recentLog(scan model.LogScan) (page model.LogPage, ok bool) {
 		scan.After = model.EndOf(commits[i].Version.Revision)
 	}
 	return model.LogPage{Commits: commits, End: scan.After}, ok
+}
+
+func (v *view) RenamedTo(ctx context.Context, absent relations.Entity) (relations.Entity, error) {
+	if v.memory != nil && !v.mayBeRenamed(absent) {
+		return relations.Entity{}, nil
+	}
+	snapshot, err := v.snapshotAt(ctx, v.version)
+	if err != nil {
+		return relations.Entity{}, err
+	}
+	return snapshot.RenamedTo(ctx, absent)
+}
+
+// mayBeRenamed rules out, with no query, a rename in a tenant that keeps none.
+func (v *view) mayBeRenamed(absent relations.Entity) bool {
+	switch {
+	case v.head.LastRename > v.head.Oldest:
+		return true
+	case v.version.Revision <= v.head.Revision:
+		return false
+	}
+	// The copy has gone past the head. A rename since then would have removed something of the name's.
+	commits, ok := v.feed.Commits(v.head.Revision, v.version.Revision)
+	return !ok || slices.ContainsFunc(commits, func(commit model.Commit) bool {
+		return slices.Contains(commit.Cleared, absent) ||
+			slices.ContainsFunc(commit.Unlinked, func(link relations.Link) bool { return link.Source == absent || link.Target == absent })
+	})
 }
 
 func (v *view) Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error) {

@@ -20,6 +20,10 @@ type HistoryReader interface {
 	Renames(ctx context.Context, scan RenameScan) ([]LoggedRename, error)
 	// Stays returns, in any order, up to limit stays that overlap the revisions from since to until: those of some entities, of their containers, and so on.
 	Stays(ctx context.Context, entities []relations.Entity, since, until int64, limit int) ([]Stay, error)
+	// RenamesOf returns the last limit renames from or to a name in some revisions, newest first. It leaves out those that have been reverted.
+	RenamesOf(ctx context.Context, name relations.Entity, first, last int64, limit int) ([]LoggedRename, error)
+	// RenamedFrom returns, for each end of a change, its old name if the change is part of its rename, and otherwise the zero Entity.
+	RenamedFrom(ctx context.Context, ends []ChangeEnd) ([]relations.Entity, error)
 }
 
 // HistoryScan is a stretch of a tenant's log, to be read change by change.

@@ -46,6 +46,9 @@ type View interface {
 	At(ctx context.Context, earlier Version) (View, error)
 	// Log returns a page of the commits up to this version.
 	Log(ctx context.Context, scan LogScan) (LogPage, error)
+	// RenamedTo returns the present name of what was last called by a name that is no entity now. It returns the
+	// zero Entity if the name was not renamed away, has been used again since, or the rename is no longer kept.
+	RenamedTo(ctx context.Context, absent relations.Entity) (relations.Entity, error)
 	// Cached returns what can be read with no query.
 	Cached() Tier
 }

@@ -30,3 +30,14 @@ type RenameScan struct {
 	After       Position
 	Limit       int
 }
+
+// ChangeEnd is a change in the log, as one of the entities that it names sees it.
+type ChangeEnd struct {
+	Revision int64
+	// Removed is set for an unlink or a clear.
+	Removed bool
+	Entity  relations.Entity
+	// Form and Far are the rest of a link, and are zero for a record.
+	Form relations.Form
+	Far  relations.Entity
+}

@@ -27,6 +27,8 @@ type Head struct {
 	Version
 	// Oldest is the earliest revision that may still be read.
 	Oldest int64
+	// LastRename is the latest revision that has a rename, or 0.
+	LastRename int64
 }
 
 // Moment says which state of which tenant to read.

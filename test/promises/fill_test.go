@@ -39,6 +39,7 @@ func fill(t *testing.T, databaseURL string) {
 	service = start(armptest.WithHTTP(t, ""))
 	fillLeases(caller{t, service, "leases", ""})
 	fillFiles(caller{t, service, "files", ""})
+	fillRenames(caller{t, service, "renames", ""})
 	caller{t, service, "walk", ""}.apply(link("SITE/s CONTAINS FLOOR/1"), link("FLOOR/1 CONTAINS ROOM/1"))
 	caller{t, service, "log", ""}.apply(link("AHU/1 FEEDS ROOM/1"))
 	caller{t, service, "queue", ""}.apply(link("SITE/s CONTAINS FLOOR/1"))
@@ -104,6 +105,11 @@ func fillFiles(c caller) {
 	c.operate("export", `{"jobId":"exported"}`)
 	c.send(http.MethodPost, "/imports", "jobId=failed&nonBlocking=true", edgeHeader+"ROOM,own,CONTAINS,FLOOR,1\n")
 	c.operate("job", `{"jobId":"failed","waitSeconds":20}`)
+}
+
+func fillRenames(c caller) {
+	c.send(http.MethodPost, "/imports", "dataset=north", edgeHeader+"ROOM,1,CONTAINS,SENSOR,s5\n")
+	c.apply(`{"op":"rename","entityType":"SENSOR","entityId":"s5","toType":"METER","toId":"m9"}`)
 }
 
 // fillQueue keeps the tenant locked, so that one job is left running and two wait behind it.

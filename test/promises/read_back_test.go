@@ -56,6 +56,9 @@ func readBack(t *testing.T, dump string) {
 	writeOn(estate, events)
 	readLeases(caller{t, service, "leases", ""})
 	readFiles(caller{t, service, "files", ""})
+	if strings.Contains(dump, "claim_changes") {
+		readRenames(caller{t, service, "renames", ""})
+	}
 	if strings.Contains(dump, "pending_removals") {
 		testkit.Eventually(t, func() error {
 			return pool.QueryRow(t.Context(), `SELECT FROM pending_removals HAVING count(*) = 0`).Scan()
@@ -180,4 +183,11 @@ func readFiles(c caller) {
 	// The dataset takes with it only what no one else has written.
 	c.send(http.MethodPost, "/imports", "dataset=north&replace=true", edgeHeader+"FLOOR,1,CONTAINS,ROOM,next\n")
 	c.expect("relations", `{"entityType":"FLOOR","entityId":"1"}`, `{"relations":[{"entityId":"next"},{"entityId":"shared"}]}`)
+}
+
+func readRenames(c caller) {
+	c.expect("history", `{"entityType":"METER","entityId":"m9","formerNames":true}`, `{"changes":[
+		{"op":"link","targetId":"m9","renamedFrom":{"entityId":"s5"}}, {"op":"unlink","targetId":"s5"}, {"op":"link","targetId":"s5","renamedFrom":null}]}`)
+	c.operate("revert", `{"revision":2}`)
+	assert.Equal(c.t, edgeHeader+"ROOM,1,CONTAINS,SENSOR,s5\n", c.send(http.MethodGet, "/exports", "dataset=north", ""))
 }

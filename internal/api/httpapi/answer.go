@@ -60,11 +60,11 @@ func (x *exchange) writeHeader(status int) {
 	x.w.WriteHeader(status)
 }
 
-func (x *exchange) refuse(refusal *relations.Error) {
+func (x *exchange) refuse(refusal wire.Error) {
 	switch {
-	case errors.Is(refusal, auth.ErrUnauthenticated):
+	case errors.Is(&refusal.Error, auth.ErrUnauthenticated):
 		x.w.Header().Set("WWW-Authenticate", `Bearer realm="armp"`)
-	case errors.Is(refusal, relations.ErrUnavailable):
+	case errors.Is(&refusal.Error, relations.ErrUnavailable):
 		x.w.Header().Set("Retry-After", "1")
 	}
 	_ = x.sendJSON(refusal.Status, refusal) // It fails only if no one is left to tell.

@@ -15,6 +15,7 @@ import (
 	"github.com/armp/armp/internal/api/service"
 	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/base/telemetry"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -67,7 +68,7 @@ func (s *Server) serve(rt route) http.HandlerFunc {
 		if x.status != 0 {
 			panic(http.ErrAbortHandler) // Only a broken connection can tell the client now.
 		}
-		x.refuse(refusal)
+		x.refuse(wire.ErrorOf(*refusal, err))
 	}
 }
 

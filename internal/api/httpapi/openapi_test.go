@@ -152,7 +152,7 @@ func newDocument(t *testing.T) fields {
 				"correlationId": fields{"name": headerCorrelationID, "in": "header", "schema": text, "description": "Kept in history, and sent with events. Random by default"},
 			},
 			"headers":   fields{"revision": fields{"schema": count, "description": "The tenant's revision that the answer shows, or 0 if it shows none"}},
-			"responses": fields{"refusal": fields{"description": "A refusal or a failure", "content": all.content(typeOf[relations.Error]())}},
+			"responses": fields{"refusal": fields{"description": "A refusal or a failure", "content": all.content(typeOf[wire.Error]())}},
 			"schemas":   all.named,
 		},
 	}

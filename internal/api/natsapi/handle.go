@@ -15,6 +15,7 @@ import (
 	"github.com/armp/armp/internal/api/service"
 	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/base/telemetry"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 
@@ -145,12 +146,12 @@ func (s *Server) handle(ctx context.Context, x *exchange) (err error) {
 }
 
 func (s *Server) refuse(ctx context.Context, x *exchange, err error) {
-	refusal := *s.Requests.Refuse(ctx, &x.metrics, err)
+	refusal := wire.ErrorOf(*s.Requests.Refuse(ctx, &x.metrics, err), err)
 	refusal.Message = s.sender.nameLimit(refusal.Message)
 
 	// A refusal must get through even where the answer could not, so it is shortened until it fits.
 	for short, correlationID := refusal, x.header.CorrelationID; ; {
-		data, err := x.req.refuse(replyHeader(correlationID), &short).AppendBinary(nil)
+		data, err := x.req.refuse(replyHeader(correlationID), short).AppendBinary(nil)
 		if err != nil || !errors.Is(s.reply(x.msg, nil, data), nats.ErrMaxPayload) {
 			return
 		}
@@ -159,6 +160,8 @@ func (s *Server) refuse(ctx context.Context, x *exchange, err error) {
 			short.Message = strings.ToValidUTF8(short.Message[:len(short.Message)/2], "") + "..."
 		case correlationID != "":
 			correlationID = ""
+		case short.RenamedTo != relations.Entity{}:
+			short.RenamedTo = relations.Entity{}
 		default:
 			return
 		}

@@ -26,7 +26,7 @@ type request interface {
 	lane() service.Lane
 	// answer may build its response in buf, and leave larger buffers there.
 	answer(ctx context.Context, svc *service.Service, call service.Call, buf *buffers) (response, error)
-	refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender
+	refuse(header avro.Header, refusal wire.Error) encoding.BinaryAppender
 }
 
 type response struct {
@@ -76,8 +76,8 @@ func (r *relationGet) answer(ctx context.Context, svc *service.Service, call ser
 	return response{message, &message.Status, revision}, err
 }
 
-func (r *relationGet) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {
-	return &avro.RelationGetResponse{Header: header, Status: statusOf(refusal)}
+func (r *relationGet) refuse(header avro.Header, refusal wire.Error) encoding.BinaryAppender {
+	return &avro.RelationGetResponse{Header: header, Status: statusOf(&refusal.Error)}
 }
 
 type treeGet struct{ avro.RelationTreeGetRequest }
@@ -98,8 +98,8 @@ func (r *treeGet) answer(ctx context.Context, svc *service.Service, call service
 	return response{message, &message.Status, tree.Revision}, err
 }
 
-func (r *treeGet) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {
-	return &avro.RelationTreeGetResponse{Header: header, Status: statusOf(refusal)}
+func (r *treeGet) refuse(header avro.Header, refusal wire.Error) encoding.BinaryAppender {
+	return &avro.RelationTreeGetResponse{Header: header, Status: statusOf(&refusal.Error)}
 }
 
 type operation struct {
@@ -133,7 +133,7 @@ func (r *operation) answer(ctx context.Context, svc *service.Service, call servi
 	return response{message, &message.Status, answer.Revision}, err
 }
 
-func (r *operation) refuse(header avro.Header, refusal *relations.Error) encoding.BinaryAppender {
-	body, _ := wire.Marshal(refusal) // Two strings cannot fail.
-	return &avro.Response{Header: header, Status: statusOf(refusal), Body: body}
+func (r *operation) refuse(header avro.Header, refusal wire.Error) encoding.BinaryAppender {
+	body, _ := wire.Marshal(refusal) // Strings cannot fail.
+	return &avro.Response{Header: header, Status: statusOf(&refusal.Error), Body: body}
 }

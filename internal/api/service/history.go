@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/lineage"
 	"github.com/armp/armp/internal/model/search"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
@@ -22,7 +23,7 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 	}
 	from, wait, pollErr := parsePolling(request.Polling, request.Paging)
 	place, placeErr := parsePlace(request.In)
-	query := []any{wire.History, scan.Entity, request.Period, request.After}
+	query := []any{listName(wire.History, request.FormerNames), scan.Entity, request.Period, request.After}
 	if place != nil { // Without one, a token stays good on the replicas of earlier releases.
 		query = append(query, place)
 	}
@@ -57,6 +58,9 @@ func (s *Service) history(ctx context.Context, call Call, request wire.HistoryRe
 				if reached, err = resumePoint(ctx, reader, from, scan.Last); err != nil {
 					return err
 				}
+			}
+			if request.FormerNames {
+				reader = lineage.Reader{HistoryReader: reader}
 			}
 			if place != nil {
 				list, stoppedAt, err = model.HistoryIn(ctx, reader, scan, *place)

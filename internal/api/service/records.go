@@ -1,7 +1,9 @@
 package service
 
 import (
+	"cmp"
 	"context"
+	"errors"
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/search"
@@ -18,11 +20,23 @@ func (s *Service) get(ctx context.Context, call Call, request wire.GetRequest) (
 		err = s.graph.Read(ctx, model.MomentOf(call.Tenant, request.At), func(view model.View) (err error) {
 			revision = view.Version().Revision
 			record, err = model.Get(ctx, view, entity)
+			if errors.Is(err, relations.ErrNotFound) {
+				return cmp.Or(checkNotRenamed(ctx, view, entity), err)
+			}
 			return err
 		})
 		return record, wire.AnswerMemory(len(record.Properties)), err
 	})
 	return record, revision, err
+}
+
+// checkNotRenamed refuses a name that is no entity with what it is called now, if it has been renamed.
+func checkNotRenamed(ctx context.Context, view model.View, absent relations.Entity) error {
+	to, err := view.RenamedTo(ctx, absent)
+	if err != nil || to == (relations.Entity{}) {
+		return err
+	}
+	return &relations.RenamedError{Refusal: relations.Errorf(relations.ErrNotFound, "%s has been renamed to %s", absent, to), RenamedTo: to}
 }
 
 // ListRecords returns a numbered page of a listing.

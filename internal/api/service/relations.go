@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/lineage"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/internal/model/wire"
@@ -20,6 +21,9 @@ func (s *Service) relationsPage(ctx context.Context, call Call, request wire.Rel
 	}
 	if request.Period != (relations.Period{}) {
 		return s.livesPage(ctx, call, entity, request)
+	}
+	if request.FormerNames {
+		return page, 0, relations.Errorf(relations.ErrInvalid, "formerNames needs since or until")
 	}
 	p, err := openPage[relations.Relation](call, request.Paging, request.At, wire.Relations, entity, request.RelationType)
 	if err != nil {
@@ -93,7 +97,7 @@ func (s *Service) livesPage(ctx context.Context, call Call, entity relations.Ent
 	if !request.At.IsZero() {
 		return page, 0, relations.Errorf(relations.ErrInvalid, "at cannot go with since or until")
 	}
-	p, err := openPage[model.Position](call, request.Paging, relations.At{}, wire.Relations, entity, request.RelationType, request.Period)
+	p, err := openPage[model.Position](call, request.Paging, relations.At{}, listName(wire.Relations, request.FormerNames), entity, request.RelationType, request.Period)
 	if err := cmp.Or(wire.CheckPeriod(request.Period), err); err != nil {
 		return page, 0, err
 	}
@@ -104,6 +108,9 @@ func (s *Service) livesPage(ctx context.Context, call Call, entity relations.Ent
 		scan := model.LifetimeScan{Entity: entity, After: p.After, Limit: p.limit + 1}
 		if scan.Since, scan.Until, err = reader.Resolve(ctx, request.Period); err == nil && request.RelationType != "" {
 			scan.Form, err = vocabulary.ParseForm(request.RelationType)
+		}
+		if request.FormerNames {
+			reader = lineage.Reader{HistoryReader: reader}
 		}
 		if err == nil && scan.Since <= scan.Until {
 			lives, err = reader.Lives(ctx, scan)
@@ -121,4 +128,12 @@ func (s *Service) livesPage(ctx context.Context, call Call, entity relations.Ent
 	}
 	page.Relations, page.NextPageToken, err = cutPage(p, list, func(i int) model.Position { return lives[i].Position })
 	return page, page.Revision, err
+}
+
+// listName keeps the page tokens of a list with former names apart. Those of one without stay as the last release's replicas make them.
+func listName(operation string, formerNames bool) string {
+	if formerNames {
+		return operation + " with former names"
+	}
+	return operation
 }

@@ -21,6 +21,29 @@ func Merge(target, patch []byte) ([]byte, error) {
 	return merged, nil
 }
 
+// Fill returns an object with each member of another whose key it lacks. Both are normalized, or nil for none.
+func Fill(target, other []byte) ([]byte, error) {
+	filled := []byte{'{'}
+	for own, added := firstMember(target), firstMember(other); own.key != nil || added.key != nil; {
+		taken, order := added, compareKeys(own.key, added.key)
+		if order <= 0 {
+			taken, own = own, own.next()
+		}
+		if order >= 0 {
+			added = added.next()
+		}
+		if len(filled) > 1 {
+			filled = append(filled, ',')
+		}
+		filled = append(append(append(filled, taken.key...), ':'), taken.value...)
+	}
+	filled = append(filled, '}')
+	if len(filled) > MaxBytes {
+		return nil, tooLarge(len(filled))
+	}
+	return bytes.Clone(filled), nil
+}
+
 func appendMerged(out, target, patch []byte) []byte {
 	if !isObject(patch) {
 		return append(out, patch...)

@@ -128,3 +128,7 @@ func TestLinksWithLargePropertiesAreAllExported(t *testing.T) {
 	require.NoError(t, err)
 	assert.True(t, reflect.DeepEqual(want, got))
 }
+
+func (source) RenamedTo(context.Context, relations.Entity) (relations.Entity, error) {
+	return relations.Entity{}, errors.ErrUnsupported
+}

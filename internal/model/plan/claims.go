@@ -41,6 +41,34 @@ func (c Claimants) with(claimant string) Claimants {
 	return slices.Concat(c[:i], Claimants{claimant}, c[i:])
 }
 
+func (c Claimants) without(claimant string) (rest Claimants, found bool) {
+	i, found := slices.BinarySearch(c, claimant)
+	if !found {
+		return c, false
+	}
+	return slices.Concat(c[:i], c[i+1:]), true
+}
+
+// explicit spells out the manual claim on a key that exists and has none.
+func (c Claimants) explicit(exists bool) Claimants {
+	if exists && len(c) == 0 {
+		return Claimants{Manual}
+	}
+	return c
+}
+
+// join returns the claimants of a key into which two have been merged.
+func (c Claimants) join(others Claimants) Claimants {
+	if len(c)+len(others) == 0 {
+		return nil
+	}
+	joined := c.explicit(true)
+	for _, claimant := range others.explicit(true) {
+		joined = joined.with(claimant)
+	}
+	return joined
+}
+
 func (c Claimants) bytes() (bytes int) {
 	for _, claimant := range c {
 		bytes += 2*entryBytes + len(claimant)
@@ -49,28 +77,37 @@ func (c Claimants) bytes() (bytes int) {
 }
 
 // claimRewrite is a key's claimants on their way through some changes.
-type claimRewrite struct{ stored, current Claimants }
+type claimRewrite struct {
+	stored, current Claimants
+	// existed says whether the key is stored, and manual whether it counts as written manually while it has no claim.
+	existed, manual bool
+	// reversible is set if a revert is to take back what becomes of the claims.
+	reversible bool
+}
 
-// assert adds a claim. existed says whether the key was there without it.
-func (r *claimRewrite) assert(claimant string, existed bool) {
+func newClaimRewrite(stored Claimants, exists bool) claimRewrite {
+	return claimRewrite{stored: stored, current: stored, existed: exists, manual: exists}
+}
+
+// assert adds a claim.
+func (r *claimRewrite) assert(claimant string) {
 	if claimant == NoClaim || claimant == Manual && len(r.current) == 0 {
 		return
 	}
 	// From the first other claim on, the manual one has to be stored too.
-	if existed && len(r.current) == 0 {
-		r.current = Claimants{Manual}
-	}
-	r.current = r.current.with(claimant)
+	r.current = r.current.explicit(r.manual).with(claimant)
 }
 
 // release removes a claim, and reports whether it was the last.
 func (r *claimRewrite) release(claimant string) (last bool) {
-	i, found := slices.BinarySearch(r.current, claimant)
-	if !found {
-		return false
-	}
-	r.current = slices.Concat(r.current[:i], r.current[i+1:])
-	return len(r.current) == 0
+	var found bool
+	r.current, found = r.current.without(claimant)
+	return found && len(r.current) == 0
+}
+
+// replace sets all the claims on a key that a rename has filled, or has left absent.
+func (r *claimRewrite) replace(claimants Claimants, present bool) {
+	r.current, r.manual, r.reversible = claimants, present, true
 }
 
 // result drops every claim on a key that no longer exists.
@@ -79,13 +116,19 @@ func (r *claimRewrite) result(exists bool) ClaimsResult {
 	if exists {
 		claimants = r.current
 	}
-	return ClaimsResult{Claimants: claimants, ClaimsChanged: !slices.Equal(claimants, r.stored)}
+	result := ClaimsResult{Claimants: claimants, ClaimsChanged: !slices.Equal(claimants, r.stored)}
+	if r.reversible && result.ClaimsChanged {
+		result.ClaimChange = changeBetween(r.stored.explicit(r.existed), claimants.explicit(exists))
+	}
+	return result
 }
 
 // ClaimsResult is a key's claimants after a write. A change to them alone takes no revision.
 type ClaimsResult struct {
 	Claimants     Claimants
 	ClaimsChanged bool
+	// ClaimChange is zero unless a revert is to take the change back.
+	ClaimChange ClaimChange
 }
 
 func isLease(claimant string) bool { return strings.HasPrefix(claimant, leasePrefix) }

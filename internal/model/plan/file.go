@@ -42,8 +42,8 @@ func (f File) Link(stored StoredLink) LinkLines {
 }
 
 // Take makes a link or an unlink. A refusal is a [ChangeError] whose position is a line.
-func (l *LinkLines) Take(line int, change relations.Change) error {
-	before, beforeLine := l.rewrite, l.propertiesLine
+func (l *LinkLines) Take(line int, step Step) error {
+	change, before, beforeLine := step.Change, l.rewrite, l.propertiesLine
 	switch change.Op { //nolint:exhaustive // Only the kinds that change one link come here. Any other is refused.
 	case relations.OpLink:
 		l.rewrite.link(l.file.Claimant, change.Properties)
@@ -51,6 +51,9 @@ func (l *LinkLines) Take(line int, change relations.Change) error {
 		l.rewrite.unlink()
 	default:
 		return blame(line, errUnknownOp(change.Op))
+	}
+	if step.Claimants != nil {
+		l.rewrite.claims.replace(step.Claimants, l.rewrite.present)
 	}
 	l.Line, l.named = line, true
 	if change.Properties != nil {
@@ -60,6 +63,12 @@ func (l *LinkLines) Take(line int, change relations.Change) error {
 		return blame(beforeLine, relations.Errorf(relations.ErrInvalid, "line %d gives %s other properties", line, l.stored.Link))
 	}
 	return nil
+}
+
+// Current returns the link as the lines so far have left it.
+func (l *LinkLines) Current() StoredLink {
+	r := &l.rewrite
+	return StoredLink{Link: l.stored.Link, Exists: r.present, Properties: r.currentProperties(l.stored.Properties), Claimants: r.claims.current}
 }
 
 // Result returns the net effect, after the last line.
@@ -87,10 +96,16 @@ func (f File) Record(stored relations.Record, claimants Claimants) RecordLines {
 	return RecordLines{file: f, stored: stored, rewrite: newRecordRewrite(stored, claimants)}
 }
 
-// Take makes a change that [Expand] has visited. A refusal is a [ChangeError] whose position is a line.
+// Take makes a change that [File.Expand] has visited. A refusal is a [ChangeError] whose position is a line.
 // A file cannot start a lease, so a put with an owner keeps the lease that the stored record has.
-func (r *RecordLines) Take(line int, change relations.Change) error {
-	return blame(line, r.take(line, change))
+func (r *RecordLines) Take(line int, step Step) error {
+	if err := r.take(line, step.Change); err != nil {
+		return blame(line, err)
+	}
+	if step.Claimants != nil {
+		r.rewrite.claims.replace(step.Claimants, exists(r.rewrite.current))
+	}
+	return nil
 }
 
 func (r *RecordLines) take(line int, change relations.Change) error {
@@ -119,6 +134,11 @@ func (r *RecordLines) take(line int, change relations.Change) error {
 		r.rewrite.current.Lease = r.stored.Lease
 	}
 	return nil
+}
+
+// Current returns the record as the lines so far have left it. It has no generation if there is none.
+func (r *RecordLines) Current() (relations.Record, Claimants) {
+	return r.rewrite.current, r.rewrite.claims.current
 }
 
 // combine joins a patch with the earlier ones, unless their order would matter.

@@ -32,13 +32,15 @@ func (s *store) importFile(t *testing.T, file plan.File, changes []relations.Cha
 	for key := range s.claims {
 		start(key)
 	}
-	refused, err := plan.Expand(t.Context(), s, new(plan.Memory), changes, func(position int, change relations.Change) error {
+	var identities plan.Identities
+	refused, err := file.Expand(t.Context(), s, new(plan.Memory), &identities, changes, func(position int, step plan.Step) error {
+		change := step.Change
 		if scope, _ := plan.ScopeOf(change.Op); scope == plan.OneLink {
 			start(change.Link())
-			faults = errors.Join(faults, links[change.Link()].Take(position, change))
+			faults = errors.Join(faults, links[change.Link()].Take(position, step))
 		} else {
 			start(relations.Link{Source: change.Entity()})
-			faults = errors.Join(faults, records[change.Entity()].Take(position, change))
+			faults = errors.Join(faults, records[change.Entity()].Take(position, step))
 		}
 		return nil
 	})
@@ -58,7 +60,11 @@ func (s *store) importFile(t *testing.T, file plan.File, changes []relations.Cha
 		result.Record.RecordRevision = s.revision + 1
 		effect.AddRecord(result)
 	}
+	before := s.entities()
 	s.save(effect)
+	if after := s.entities(); effect.Changed() {
+		effect.Renames = identities.Renames(func(e relations.Entity) bool { return before[e] }, func(e relations.Entity) bool { return after[e] })
+	}
 	return effect, nil
 }
 
@@ -124,7 +130,7 @@ func TestPutInAFileCanKeepTheStoredLease(t *testing.T) {
 func TestLinesRefuseAnOpOfAnotherScope(t *testing.T) {
 	link, record := plan.File{}.Link(plan.StoredLink{}), plan.File{}.Record(relations.Record{}, nil)
 	for _, op := range []relations.Op{"polish", relations.OpWithdraw} {
-		assert.ErrorIs(t, link.Take(1, relations.Change{Op: op}), relations.ErrInvalid)
-		assert.ErrorIs(t, record.Take(1, relations.Change{Op: op}), relations.ErrInvalid)
+		assert.ErrorIs(t, link.Take(1, plan.Step{Change: relations.Change{Op: op}}), relations.ErrInvalid)
+		assert.ErrorIs(t, record.Take(1, plan.Step{Change: relations.Change{Op: op}}), relations.ErrInvalid)
 	}
 }

@@ -17,7 +17,7 @@ const (
 	OneLink Scope = iota + 1
 	// OneRecord is the same for a record.
 	OneRecord
-	// Neighborhood is a change whose keys depend on the stored links. [Expand] turns it into changes of the first two scopes.
+	// Neighborhood is a change whose keys depend on the stored links. [File.Expand] turns it into changes of the first two scopes.
 	Neighborhood
 	// OneLease is a change that only a lease's owner makes, so no file may have it.
 	OneLease
@@ -44,6 +44,8 @@ func kindOf(op relations.Op) (kind, error) {
 		return kind{Neighborhood, (*reads).move, (*write).runMove}, nil
 	case relations.OpDelete:
 		return kind{Neighborhood, (*reads).delete, (*write).runDelete}, nil
+	case relations.OpRename:
+		return kind{Neighborhood, (*reads).rename, (*write).runRename}, nil
 	case relations.OpPut, relations.OpMerge:
 		return kind{OneRecord, (*reads).record, (*write).runRecordChange}, nil
 	case relations.OpClear:
@@ -111,6 +113,13 @@ func (r *reads) move(change relations.Change) {
 func (r *reads) delete(change relations.Change) {
 	r.Spans = append(r.Spans, bothWays(change.Entity())...)
 	r.recordHead(change)
+}
+
+func (r *reads) rename(change relations.Change) {
+	for _, name := range [...]relations.Entity{change.Entity(), newName(change)} {
+		r.Spans = append(r.Spans, bothWays(name)...)
+		r.Records = append(r.Records, name)
+	}
 }
 
 func (r *reads) record(change relations.Change) {

@@ -32,18 +32,21 @@ func TestWithdrawalRemovesWhatOnlyTheLeaseAsserts(t *testing.T) {
 		writes []string
 		want   string
 	}{
-		"its own":                    {[]string{lease}, all},
-		"written manually before":    {[]string{link, lease}, record},
-		"written manually after":     {[]string{lease, link}, record},
-		"removed, and leased again":  {[]string{link, unlink, lease}, all},
-		"deleted, and leased again":  {[]string{lease, link, "delete R/1", lease}, all},
-		"removed, and written again": {[]string{lease, unlink, link}, record},
-		"another lease's too":        {[]string{lease, rival}, record},
-		"another lease's no more":    {[]string{lease, rival, `withdraw R/1 {"owner":"gw"}`}, all},
-		"replaced":                   {[]string{leased("E/e", "2"), lease}, all},
-		"merged into":                {[]string{lease, "merge E/e" + n1}, all},
-		"put without a lease":        {[]string{lease, "put E/e" + n1}, ""},
-		"taken over by another":      {[]string{lease, strings.Replace(lease, "gw", "other", 1)}, ""},
+		"its own":                      {[]string{lease}, all},
+		"written manually before":      {[]string{link, lease}, record},
+		"written manually after":       {[]string{lease, link}, record},
+		"removed, and leased again":    {[]string{link, unlink, lease}, all},
+		"deleted, and leased again":    {[]string{lease, link, "delete R/1", lease}, all},
+		"removed, and written again":   {[]string{lease, unlink, link}, record},
+		"another lease's too":          {[]string{lease, rival}, record},
+		"another lease's no more":      {[]string{lease, rival, `withdraw R/1 {"owner":"gw"}`}, all},
+		"replaced":                     {[]string{leased("E/e", "2"), lease}, all},
+		"its far end renamed":          {[]string{leased("E/e", "0"), "rename R/0 R/1"}, all},
+		"its far end merged":           {[]string{leased("E/e", "0"), link, "rename R/0 R/1" + merging}, record},
+		"left by a lease, and renamed": {[]string{leased("E/old", "1"), "put E/old" + n1, "rename E/old E/e", lease}, all},
+		"merged into":                  {[]string{lease, "merge E/e" + n1}, all},
+		"put without a lease":          {[]string{lease, "put E/e" + n1}, ""},
+		"taken over by another":        {[]string{lease, strings.Replace(lease, "gw", "other", 1)}, ""},
 	} {
 		// The draft must know of an earlier write what the store would have told it.
 		for layout, groups := range map[string][][]string{

@@ -20,18 +20,18 @@ type LinkRewrite struct {
 }
 
 func newLinkRewrite(exists bool, claimants Claimants) LinkRewrite {
-	return LinkRewrite{existed: exists, present: exists, claims: claimRewrite{claimants, claimants}}
+	return LinkRewrite{existed: exists, present: exists, claims: newClaimRewrite(claimants, exists)}
 }
 
 // link adds the link for a claimant. With nil for properties, it keeps those that it has.
 func (r *LinkRewrite) link(claimant string, properties []byte) {
-	if isLease(claimant) && !r.present {
-		// Whoever wrote the link before its removal must not keep it from expiring.
-		r.claims.current = nil
-		r.claims.assert(claimant, false)
-	} else {
-		r.claims.assert(claimant, r.existed || isLease(claimant))
+	if isLease(claimant) {
+		r.claims.manual = r.present
+		if !r.present { // Whoever wrote the link before its removal must not keep it from expiring.
+			r.claims.current = nil
+		}
 	}
+	r.claims.assert(claimant)
 	r.present = true
 	if properties != nil {
 		r.replaced, r.properties = true, properties
@@ -52,6 +52,14 @@ func (r *LinkRewrite) release(claimant string) {
 
 // needsStoredProperties reports whether the result depends on them.
 func (r *LinkRewrite) needsStoredProperties() bool { return r.existed && r.present && r.replaced }
+
+// currentProperties returns those of a link that is present.
+func (r *LinkRewrite) currentProperties(stored []byte) []byte {
+	if r.existed && !r.replaced {
+		return stored
+	}
+	return r.properties
+}
 
 // LinkResult is the net effect on a link.
 type LinkResult struct {
@@ -76,7 +84,7 @@ func (r *LinkRewrite) result(storedProperties []byte) LinkResult {
 }
 
 func (w *write) runLink(_ context.Context, position int, change relations.Change) error {
-	w.addLink(position, change.Link(), Manual, change.Properties)
+	w.addLink(position, change.Link(), w.claimant, change.Properties)
 	return nil
 }
 
@@ -88,6 +96,14 @@ func (w *write) runUnlink(_ context.Context, _ int, change relations.Change) err
 
 func (w *write) addLink(position int, link relations.Link, claimant string, properties []byte) edgeID {
 	id, _ := w.addEdge(link)
+	w.addUntraced(position, id, claimant, properties)
+	if w.trace != nil {
+		w.trace(step{part: Links, edge: id})
+	}
+	return id
+}
+
+func (w *write) addUntraced(position int, id edgeID, claimant string, properties []byte) *linkEdit {
 	edit := w.editLink(id)
 	if !edit.present {
 		edit.position = position
@@ -95,13 +111,17 @@ func (w *write) addLink(position int, link relations.Link, claimant string, prop
 	edit.link(claimant, properties)
 	w.memory.Used += len(properties) + edit.claims.current.bytes()
 	w.set(id, true)
-	if w.trace != nil {
-		w.trace(step{part: Links, edge: id})
-	}
-	return id
+	return edit
 }
 
 func (w *write) removeLink(id edgeID) {
+	w.removeUntraced(id)
+	if w.trace != nil {
+		w.trace(step{part: Unlinks, edge: id})
+	}
+}
+
+func (w *write) removeUntraced(id edgeID) {
 	if edit := w.linkEdits[id]; edit != nil {
 		edit.unlink()
 	} else if e := w.edges.at(id); e.present {
@@ -110,9 +130,6 @@ func (w *write) removeLink(id edgeID) {
 		w.memory.Used += removalBytes
 	}
 	w.set(id, false)
-	if w.trace != nil {
-		w.trace(step{part: Unlinks, edge: id})
-	}
 }
 
 // editLink returns the edit of a link whose claimants have been loaded.

@@ -40,6 +40,10 @@ const (
 	// removalBytes and clearBytes are for a key that a commit removes.
 	removalBytes = 88
 	clearBytes   = 40
+	// renameBytes is for following an entity from one name to another.
+	renameBytes = 400
+	// passedBytes is for each step of a rename in a file.
+	passedBytes = 160
 	// entryBytes is for any other small entry in a map.
 	entryBytes = 64
 	// A loop finder keeps each link, and each distinct source.

@@ -46,17 +46,23 @@ func objectOf(size int) string { return `{"text":"` + strings.Repeat("x", size) 
 func TestMemoryIsCountedInFull(t *testing.T) {
 	const hubSize = plan.MaxRelations / 16
 	hub, small, large := storeHub(hubSize, `{}`), storeHub(5000, `{}`), storeHub(100, objectOf(60_000))
+	claimed := storeHub(5000, `{}`)
+	for link := range claimed.links {
+		claimed.claims[link] = plan.Claimants{plan.DatasetClaimant("register")}
+	}
 	for name, c := range map[string]struct {
 		store   *store
 		changes []relations.Change
 		// share is how many such writes must fit in the memory of one.
 		share int
 	}{
-		"a delete":      {hub, parse(t, "delete HUB/h"), plan.MaxRelations / hubSize},
-		"a cascade":     {hub, parse(t, "delete HUB/h"+cascading), plan.MaxRelations / hubSize},
-		"links":         {newStore(), reference.Fan("A/a", "B", relations.MaxChanges), 8},
-		"small records": {small, mergeIntoAll(small), 8},
-		"large records": {large, mergeIntoAll(large), plan.MaxBytes / (100 * 60_000)},
+		"a delete":              {hub, parse(t, "delete HUB/h"), plan.MaxRelations / hubSize},
+		"a cascade":             {hub, parse(t, "delete HUB/h"+cascading), plan.MaxRelations / hubSize},
+		"a rename":              {small, parse(t, "rename HUB/h HUB/new"), 90_000 / 5000},
+		"a rename in a dataset": {claimed, parse(t, "rename HUB/h HUB/new"), 50_000 / 5000},
+		"links":                 {newStore(), reference.Fan("A/a", "B", relations.MaxChanges), 8},
+		"small records":         {small, mergeIntoAll(small), 8},
+		"large records":         {large, mergeIntoAll(large), plan.MaxBytes / (100 * 60_000)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			memory, before := new(plan.Memory), liveHeap()

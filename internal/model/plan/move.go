@@ -30,7 +30,7 @@ func (w *write) runMove(_ context.Context, position int, change relations.Change
 		return relations.Errorf(relations.ErrConflict, "%s cannot move from %s, because its sources of type %s are: %s",
 			link.Target, strings.TrimSuffix(change.FromType+"/"+change.FromID, "/"), link.Type, w.nameSources(current))
 	}
-	w.addLink(position, link, Manual, nil)
+	w.addLink(position, link, w.claimant, nil)
 	return nil
 }
 

@@ -72,6 +72,8 @@ func TestRandomGroupsMatchTheModel(t *testing.T) {
 					require.NoError(t, err, "%s", about)
 					require.Equal(t, next.Revision, replayed.Revision, "%s", about)
 					if effect.Changed() {
+						require.Equal(t, next.Renames, effect.Renames, "%s", about)
+						replayed.Renames = next.Renames
 						require.Equal(t, next, replayed, "the log is a batch with the same effect: %s", about)
 					}
 					if !batch.DryRun {
@@ -103,8 +105,11 @@ func TestRandomFilesMatchTheModel(t *testing.T) {
 			continue // That is a rule about the result, which the groups test.
 		}
 		about := batches{{Changes: changes}}
-		_, err := s.importFile(t, plan.File{Ordered: true}, changes)
+		effect, err := s.importFile(t, plan.File{Ordered: true}, changes)
 		requireSameRefusal(t, wantErr, err, about)
+		if effect.Changed() {
+			require.Equal(t, next.Renames, effect.Renames, "%s", about)
+		}
 		tenant = next
 		s.requireEqual(t, tenant, about)
 	}

@@ -25,7 +25,7 @@ type RecordRewrite struct {
 
 // newRecordRewrite starts from a stored record, or from an entity that has none.
 func newRecordRewrite(stored relations.Record, claimants Claimants) RecordRewrite {
-	r := RecordRewrite{stored: stored, storedHash: sha256.Sum256(stored.Properties), current: stored, claims: claimRewrite{claimants, claimants}}
+	r := RecordRewrite{stored: stored, storedHash: sha256.Sum256(stored.Properties), current: stored, claims: newClaimRewrite(claimants, exists(stored))}
 	r.stored.Properties = nil
 	return r
 }
@@ -60,7 +60,7 @@ func (r *RecordRewrite) take(change relations.Change, claimant string) error {
 	}
 	next.Generation = &generation
 	r.current, r.named = next, r.named || change.Generation != nil
-	r.claims.assert(claimant, exists(r.stored))
+	r.claims.assert(claimant)
 	return nil
 }
 
@@ -152,7 +152,7 @@ func (w *write) runRecordChange(_ context.Context, position int, change relation
 	if w.mergedBytes > MaxBytes {
 		return errTooManyBytes
 	}
-	if err := edit.take(change, Manual); err != nil {
+	if err := edit.take(change, w.claimant); err != nil {
 		return err
 	}
 	w.memory.Used += len(edit.current.Properties) - before

@@ -186,6 +186,17 @@ func (s *store) save(effect plan.Effect) {
 	}
 }
 
+func (s *store) entities() map[relations.Entity]bool {
+	entities := map[relations.Entity]bool{}
+	for link := range s.links {
+		entities[link.Source], entities[link.Target] = true, true
+	}
+	for entity := range s.records {
+		entities[entity] = true
+	}
+	return entities
+}
+
 func (s *store) draft(memory *plan.Memory) *plan.Draft {
 	draft := plan.NewDraft(s, memory)
 	draft.Vocabulary = vocab.New(slices.Collect(maps.Values(s.declarations)))

@@ -14,6 +14,8 @@ type write struct {
 	*Draft
 	types    *Types
 	revision int64
+	// claimant is who asserts what the changes write. It is [Manual] for a batch.
+	claimant string
 
 	linkEdits   map[edgeID]*linkEdit
 	recordEdits map[nodeID]*recordEdit
@@ -25,9 +27,12 @@ type write struct {
 	leased map[int][]relations.Link
 	// newClaimed is what the write changes in [Draft.claimed].
 	newClaimed map[string][]edgeID
-	// mergedBytes counts the properties that merges have gone through.
-	mergedBytes int
-	// trace, if set, is told of each link, unlink and clear.
+	// renamed has each name in a rename, and whether it was an entity before the write.
+	renamed    map[nodeID]bool
+	identities Identities
+	// mergedBytes counts the properties that merges have gone through, and passedLinks the links that renames have.
+	mergedBytes, passedLinks int
+	// trace, if set, is told of each step that a change comes to.
 	trace func(step)
 }
 
@@ -76,6 +81,9 @@ func (w *write) run(ctx context.Context, changes []relations.Change) (Effect, er
 	}
 	if w.contentBytes(query) > MaxBytes {
 		return Effect{}, errTooManyBytes
+	}
+	if err := w.prepareRenames(ctx, changes); err != nil {
+		return Effect{}, err
 	}
 	if err := w.prepareCascades(ctx, changes); err != nil {
 		return Effect{}, err
@@ -165,8 +173,11 @@ func (w *write) runChange(ctx context.Context, position int, change relations.Ch
 }
 
 func (w *write) checkSize() error {
-	if len(w.removed)+len(w.linkEdits) > MaxRelations {
+	switch {
+	case max(len(w.removed)+len(w.linkEdits), w.passedLinks) > MaxRelations:
 		return ErrTooManyRelations
+	case w.mergedBytes > MaxBytes:
+		return errTooManyBytes
 	}
 	return w.memory.check()
 }
@@ -182,6 +193,8 @@ func (w *write) effect(ctx context.Context) (Effect, error) {
 		return Effect{}, err
 	}
 	w.addRecordsEffect(&effect)
+	w.addRenamesEffect(&effect)
+	slices.SortFunc(effect.ClaimChanges, func(a, b LoggedClaimChange) int { return a.Key.Compare(b.Key) })
 	slices.SortFunc(effect.Claims, func(a, b Claims) int { return a.Key.Compare(b.Key) })
 	return effect, nil
 }

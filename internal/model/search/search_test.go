@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -119,4 +120,8 @@ func allPages[T any](t *testing.T, request Request, entityOf func(T) relations.E
 			return all
 		}
 	}
+}
+
+func (source) RenamedTo(context.Context, relations.Entity) (relations.Entity, error) {
+	return relations.Entity{}, errors.ErrUnsupported
 }

@@ -25,6 +25,8 @@ type HistoryRequest struct {
 	relations.Entity
 	// In keeps the changes to that entity and to what it contains.
 	In *relations.Entity `json:"in,omitempty"`
+	// FormerNames goes on into the entity's earlier names, and marks each change of a rename.
+	FormerNames bool `json:"formerNames,omitempty"`
 	relations.Period
 	Polling
 	Paging

@@ -23,6 +23,8 @@ type RelationsRequest struct {
 	At           relations.At `json:"at,omitzero"`
 	// Period asks for every relation that was there at some time within it, in the order in which they began.
 	relations.Period
+	// FormerNames, with a period, goes on into the entity's earlier names.
+	FormerNames bool `json:"formerNames,omitempty"`
 	Paging
 }
 

@@ -47,7 +47,9 @@ type Outcome struct {
 	Parent model.Version
 	Commit model.Commit
 
-	claims []plan.Claims
+	claims       []plan.Claims
+	renames      []model.Rename
+	claimChanges []plan.LoggedClaimChange
 }
 
 // Group is writes to one tenant that may share a transaction.
@@ -260,7 +262,7 @@ func (w checkedWrite) plan(ctx context.Context, draft *plan.Draft, memory *plan.
 	if result.Changed {
 		result.Revision = next
 	}
-	return Outcome{Result: result, Commit: effect.Commit, claims: effect.Claims}, nil
+	return Outcome{Result: result, Commit: effect.Commit, claims: effect.Claims, renames: effect.Renames, claimChanges: effect.ClaimChanges}, nil
 }
 
 // listChanges returns at least those of a commit's first changes whose JSON fits maxBytes, and counts the rest.

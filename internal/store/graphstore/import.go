@@ -60,6 +60,7 @@ type importer struct {
 	// assetTypes has the stored ones that have been asked for, and a zero value for those that do not exist.
 	assetTypes map[string]relations.Declaration
 	stage      stage
+	identities plan.Identities
 	// numbered has the last number that each part of the effect has given to a key.
 	numbered map[plan.Part]int32
 	result   relations.ImportResult

@@ -11,13 +11,13 @@ import (
 func (m *importer) commit(ctx context.Context) error {
 	m.Source.Phase("writing")
 	journal := newJournal(m.graph)
-	if err := m.storeClaims(ctx); err != nil {
-		return err
-	}
 	if m.result.Changed {
 		if err := m.storeEffect(ctx, journal); err != nil {
 			return err
 		}
+	}
+	if err := m.storeClaims(ctx); err != nil {
+		return err
 	}
 
 	m.result.Revision = journal.version.Revision
@@ -41,8 +41,12 @@ func (m *importer) commit(ctx context.Context) error {
 // storeEffect moves the planned rows into their tables, as one revision.
 func (m *importer) storeEffect(ctx context.Context, j *journal) error {
 	j.open(author{m.CorrelationID, m.Caller}, int(m.result.Linked-m.result.Unlinked))
+	finishRenames, err := m.beginRenames(ctx, j)
+	if err != nil {
+		return err
+	}
+	var lastRemoval int32
 	for _, part := range plan.Parts {
-		var err error
 		switch {
 		case *m.count(part) == 0:
 		case part == plan.Declarations:
@@ -55,6 +59,12 @@ func (m *importer) storeEffect(ctx context.Context, j *journal) error {
 		if err != nil {
 			return err
 		}
+		if part == plan.Clears {
+			lastRemoval = j.at.Ordinal
+		}
+	}
+	if err := finishRenames(ctx, lastRemoval); err != nil {
+		return err
 	}
 	return j.finish(ctx)
 }

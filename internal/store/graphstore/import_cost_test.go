@@ -138,6 +138,15 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 				commit(t, graphstore.New(plain), writeOf(append(reference.Fan("YARD/y", "SHED", min(rooms, 5000)), put("ROOM/0", `{"value":9}`))...))
 			}}})
 			require.NoError(t, err)
+			renames := []relations.Change{rename("FLOOR/new", "FLOOR/newer")}
+			for i := rooms; i < rooms+rooms/10; i++ {
+				renames = append(renames, rename(fmt.Sprint("ROOM/", i), fmt.Sprint("SPACE/", i/2)))
+			}
+			begin("renames")
+			renamed := mustImport(t, store, wire.ImportOptions{}, slices.Concat(estate(rooms, rooms+rooms/10, 4), renames)...).Revision
+			begin("their revert")
+			_, err = store.Revert(t.Context(), graphstore.Import{Tenant: t.Name()}, renamed)
+			require.NoError(t, err)
 			assert.Greater(t, mostRows, float64(rooms), "the plans were seen")
 
 			// The connection keeps the plans that the imports have made.

@@ -30,27 +30,26 @@ func (m *importer) unplannedSQL(table, keys, released string) string {
 // These put what is stored beside each change. Stored tables are only ever probed, so an import costs what its file does,
 // whatever the tenant has. Claimants are null for a key that is not stored.
 
-func (m *importer) linksBesideStoredSQL() string {
+func linksBesideStoredSQL(changes string, withProperties bool) string {
 	storedProperties := `NULL`
-	if m.stage.replacesProperties {
+	if withProperties {
 		storedProperties = `(SELECT properties FROM relation_properties WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) LIMIT 1)`
 	}
 	return `
-	SELECT ` + givenKey + `, line, op, given.properties AS given_properties, stored.*
-	FROM ` + m.unplannedSQL("links", keyColumns, `SELECT `+keyColumns+`, 0, 0, '', NULL FROM claims WHERE relation_type <> ''`) + `
+	SELECT ` + givenKey + `, line, op, given.properties AS given_properties, passed_claimants, stored.*
+	FROM ` + changes + `
 	LEFT JOIN LATERAL (
 		SELECT CASE WHEN ` + hasClaimsSQL + ` THEN ` + linkClaimantsSQL + ` ELSE '{}' END AS claimants, ` + storedProperties + ` AS stored_properties
 		FROM relations WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) LIMIT 1) stored ON true
 	ORDER BY 1, 2, 3, 4, 5, seq`
 }
 
-func (m *importer) recordsBesideStoredSQL() string {
+func recordsBesideStoredSQL(changes string) string {
 	return `
 	SELECT entity_type, entity_id, stored.generation, coalesce(stored.added_revision, 0), coalesce(stored.asset_type, ''),
 		coalesce(stored.owner, ''), ttl, orphan_since, stored.properties AS stored_properties, claimants,
-		line, op, given.generation, if_revision, given.asset_type, given.owner, given.properties AS given_properties
-	FROM ` + m.unplannedSQL("records", "entity_type, entity_id",
-		`SELECT source_type, source_id, 0, 0, '', NULL::int8, NULL::int8, '', '', NULL FROM claims WHERE relation_type = ''`) + `
+		line, op, given.generation, if_revision, given.asset_type, given.owner, given.properties AS given_properties, passed_claimants
+	FROM ` + changes + `
 	LEFT JOIN LATERAL (
 		SELECT generation, added_revision, asset_type, owner, ttl, orphan_since, properties,
 			CASE WHEN ` + hasClaimsSQL + ` THEN ` + recordClaimantsSQL + ` ELSE '{}' END AS claimants
@@ -60,7 +59,7 @@ func (m *importer) recordsBesideStoredSQL() string {
 
 const (
 	propertyBytesSQL = `coalesce(octet_length(given_properties), 0) + coalesce(octet_length(stored_properties), 0)`
-	effectColumns    = `part, n, old_claimants, new_claimants`
+	effectColumns    = `part, n, old_claimants, new_claimants, lost, gained`
 )
 
 func (m *importer) file() plan.File {
@@ -103,12 +102,21 @@ func newClaimants(claims plan.ClaimsResult) []string {
 	return append([]string{}, claims.Claimants...)
 }
 
+// stagedChanges is some of the staged changes, as a relation named given that is sorted by key and then by seq.
+type stagedChanges struct {
+	sql  string
+	args []any
+	// fault is given each line's error, and returns any that should end the reading.
+	fault func(line int, err error) error
+}
+
 // stagedLink is a change beside the link that is stored.
 type stagedLink struct {
 	link       relations.Link
 	line       int
 	op         string
 	properties []byte
+	passed     []string
 	// claimants is nil if the link is not stored.
 	claimants        []string
 	storedProperties []byte
@@ -116,25 +124,39 @@ type stagedLink struct {
 
 func (m *importer) planLinks(ctx context.Context, args []any) error {
 	out := copier{table: `planned_links (` + keyColumns + `, ` + effectColumns + `, line, properties)`}
+	unplanned := m.unplannedSQL("links", keyColumns, `SELECT `+keyColumns+`, 0, 0, '', NULL, NULL::text[] FROM claims WHERE relation_type <> ''`)
+	err := m.eachStagedLink(ctx, stagedChanges{unplanned, args, m.refuse}, m.stage.replacesProperties, func(first stagedLink, lines *plan.LinkLines) error {
+		link, result := first.link, lines.Result()
+		lost, gained := m.claimChangeValues(result.ClaimChange)
+		return out.add(ctx, m.tx, link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID,
+			int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult), lost, gained,
+			int64(lines.Line), string(result.Properties))
+	})
+	if err != nil {
+		return err
+	}
+	return out.flush(ctx, m.tx)
+}
+
+// eachStagedLink takes each link through its changes, and then visits it with the first of them. It reads stored properties only if asked.
+func (m *importer) eachStagedLink(ctx context.Context, changes stagedChanges, withProperties bool, visit func(stagedLink, *plan.LinkLines) error) error {
 	var first stagedLink
 	var lines plan.LinkLines
 	finish := func() error {
 		if first.link.Type == "" {
 			return nil
 		}
-		link, result := first.link, lines.Result()
-		return out.add(ctx, m.tx, link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID,
-			int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult), int64(lines.Line), string(result.Properties))
+		return visit(first, &lines)
 	}
 
 	file := m.file()
 	staged := cursor[stagedLink]{
-		name: "staged_link", query: m.linksBesideStoredSQL(), args: args, sorted: true,
+		name: "staged_link", query: linksBesideStoredSQL(changes.sql, withProperties), args: changes.args, sorted: true,
 		fields: func(r *stagedLink) []any {
-			return linkFields(&r.link, &r.line, &r.op, &r.properties, &r.claimants, &r.storedProperties)
+			return linkFields(&r.link, &r.line, &r.op, &r.properties, &r.passed, &r.claimants, &r.storedProperties)
 		},
 	}
-	if m.stage.replacesProperties {
+	if withProperties {
 		staged.bytes = propertyBytesSQL
 	}
 	err := staged.each(ctx, m.tx, func(r stagedLink) error {
@@ -148,15 +170,12 @@ func (m *importer) planLinks(ctx context.Context, args []any) error {
 		if r.op == "" {
 			return nil
 		}
-		return m.refuse(r.line, lines.Take(r.line, relations.Change{Op: relations.Op(r.op), Properties: r.properties}))
+		return changes.fault(r.line, lines.Take(r.line, plan.Step{Change: relations.Change{Op: relations.Op(r.op), Properties: r.properties}, Claimants: r.passed}))
 	})
-	if err == nil {
-		err = finish()
-	}
 	if err != nil {
 		return err
 	}
-	return out.flush(ctx, m.tx)
+	return finish()
 }
 
 // stagedRecord is a change beside the record that is stored.
@@ -166,16 +185,14 @@ type stagedRecord struct {
 	claimants []string
 	line      int
 	change    relations.Change
+	passed    []string
 }
 
 func (m *importer) planRecords(ctx context.Context, args []any) error {
 	out := copier{table: `planned_records (entity_type, entity_id, ` + effectColumns + `, generation, asset_type, properties, owner, ttl, orphan_since)`}
-	var first stagedRecord
-	var lines plan.RecordLines
-	finish := func() error {
-		if first.stored.Type == "" {
-			return nil
-		}
+	unplanned := m.unplannedSQL("records", "entity_type, entity_id",
+		`SELECT source_type, source_id, 0, 0, '', NULL::int8, NULL::int8, '', '', NULL, NULL::text[] FROM claims WHERE relation_type = ''`)
+	err := m.eachStagedRecord(ctx, stagedChanges{unplanned, args, m.refuse}, func(first stagedRecord, lines *plan.RecordLines) error {
 		result := lines.Result()
 		r := relations.Record{Entity: first.stored.Entity}
 		if result.Part == plan.Puts {
@@ -184,16 +201,33 @@ func (m *importer) planRecords(ctx context.Context, args []any) error {
 				return err
 			}
 		}
-		return out.add(ctx, m.tx, r.Type, r.ID, int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult),
+		lost, gained := m.claimChangeValues(result.ClaimChange)
+		return out.add(ctx, m.tx, r.Type, r.ID, int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult), lost, gained,
 			r.Generation, r.AssetType, []byte(r.Properties), []byte(r.Owner), r.TTL, r.OrphanSince)
+	})
+	if err != nil {
+		return err
+	}
+	return out.flush(ctx, m.tx)
+}
+
+// eachStagedRecord takes each record through its changes, and then visits it with the first of them.
+func (m *importer) eachStagedRecord(ctx context.Context, changes stagedChanges, visit func(stagedRecord, *plan.RecordLines) error) error {
+	var first stagedRecord
+	var lines plan.RecordLines
+	finish := func() error {
+		if first.stored.Type == "" {
+			return nil
+		}
+		return visit(first, &lines)
 	}
 
 	file := m.file()
 	err := cursor[stagedRecord]{
-		name: "staged_record", query: m.recordsBesideStoredSQL(), args: args, sorted: true, bytes: propertyBytesSQL,
+		name: "staged_record", query: recordsBesideStoredSQL(changes.sql), args: changes.args, sorted: true, bytes: propertyBytesSQL,
 		fields: func(r *stagedRecord) []any {
 			c := &r.change
-			return recordFields(&r.stored, &r.claimants, &r.line, &c.Op, &c.Generation, &c.IfRecordRevision, &c.AssetType, &c.Owner, (*[]byte)(&c.Properties))
+			return recordFields(&r.stored, &r.claimants, &r.line, &c.Op, &c.Generation, &c.IfRecordRevision, &c.AssetType, &c.Owner, (*[]byte)(&c.Properties), &r.passed)
 		},
 	}.each(ctx, m.tx, func(r stagedRecord) error {
 		if r.stored.Entity != first.stored.Entity {
@@ -205,15 +239,12 @@ func (m *importer) planRecords(ctx context.Context, args []any) error {
 		if r.change.Op == "" {
 			return nil
 		}
-		return m.refuse(r.line, lines.Take(r.line, r.change))
+		return changes.fault(r.line, lines.Take(r.line, plan.Step{Change: r.change, Claimants: r.passed}))
 	})
-	if err == nil {
-		err = finish()
-	}
 	if err != nil {
 		return err
 	}
-	return out.flush(ctx, m.tx)
+	return finish()
 }
 
 func (m *importer) checkRecord(ctx context.Context, line int, record relations.Record) error {

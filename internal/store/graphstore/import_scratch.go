@@ -13,17 +13,18 @@ const (
 	scratchEntity = `entity_type text COLLATE "C", entity_id text COLLATE "C"`
 
 	// A key's net effect is its plan.Part, and n its place in that part. old_claimants is null if the key was
-	// not stored, and new_claimants if they stay as they are.
-	scratchEffect = `part int2, n int4, old_claimants text[] COLLATE "C", new_claimants text[] COLLATE "C"`
+	// not stored, and new_claimants if they stay as they are. lost and gained are a plan.ClaimChange, or null.
+	scratchEffect = `part int2, n int4, old_claimants text[] COLLATE "C", new_claimants text[] COLLATE "C", lost text[] COLLATE "C", gained text[] COLLATE "C"`
 )
 
 // A statement that also reads a stored table has each of these in a subquery that refers to nothing outside it.
 // Citus can then send the subquery's rows to the tenant's worker. Plain Postgres merges it into the statement.
 var scratchTables = []string{
-	// The changes, in the order of seq.
-	`staged_links (` + scratchLink + `, seq int8, line int8, op text, properties text)`,
-	`staged_records (` + scratchEntity + `, seq int8, line int8, op text, generation int8, if_revision int8, asset_type text, owner text, properties text)`,
-	// The spans of stored links that a move or delete has depended on. An empty type stands for all.
+	// The changes, in the order of seq. Only the steps of a rename have passed_claimants.
+	`staged_links (` + scratchLink + `, seq int8, line int8, op text, properties text, passed_claimants text[])`,
+	`staged_records (` + scratchEntity + `, seq int8, line int8, op text, generation int8, if_revision int8, asset_type text, owner text, properties text,
+		passed_claimants text[])`,
+	// The spans of stored links that a move, delete or rename has depended on. An empty type stands for all.
 	`consulted (` + scratchEntity + `, upward bool, relation_type text COLLATE "C")`,
 
 	// One row for each key that has been planned.

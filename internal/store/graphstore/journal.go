@@ -54,6 +54,7 @@ type journal struct {
 	// What has yet to be sent.
 	edits          map[*table]*edits
 	claims         claimEdits
+	claimChanges   claimChangeRows
 	entries, bytes int
 
 	revisions, stamps       []int64
@@ -93,15 +94,25 @@ func (j *journal) store(ctx context.Context, by author, outcome *Outcome) error 
 		if err := j.append(ctx, commit); err != nil {
 			return err
 		}
-	}
-	for _, claims := range outcome.claims {
-		if err := j.flushIfFull(ctx); err != nil {
+		if err := j.storeBesideLog(ctx, outcome); err != nil {
 			return err
 		}
-		j.graph.noteClaims()
-		j.claims[claims.Key] = claims.Claimants
-		j.count(linkKey(claims.Key), claims.Claimants)
 	}
+	for _, claims := range outcome.claims {
+		if err := j.setClaims(ctx, claims); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *journal) setClaims(ctx context.Context, claims plan.Claims) error {
+	if err := j.flushIfFull(ctx); err != nil {
+		return err
+	}
+	j.graph.noteClaims()
+	j.claims[claims.Key] = claims.Claimants
+	j.count(linkKey(claims.Key), claims.Claimants)
 	return nil
 }
 
@@ -265,6 +276,7 @@ func (j *journal) queueEdits() {
 		queue(t, t.beginSQL, alive)
 	}
 	j.claims.queue(j.graph)
+	j.claimChanges.queue(j.graph)
 	clear(j.edits)
 	clear(j.claims)
 	j.entries, j.bytes = 0, 0

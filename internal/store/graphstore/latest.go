@@ -12,7 +12,7 @@ func (s *Store) Latest(ctx context.Context, tenants []string) (map[string]model.
 	found := make(map[string]model.Head, len(tenants))
 	var tenant string
 	var head model.Head
-	err := postgres.Query(ctx, s.pool, `SELECT tenant_id, revision, stamp, oldest_revision FROM tenants WHERE tenant_id = ANY ($1)`,
-		[]any{tenants}, []any{&tenant, &head.Revision, &head.Stamp, &head.Oldest}, func() { found[tenant] = head })
+	err := postgres.Query(ctx, s.pool, `SELECT tenant_id, revision, stamp, oldest_revision, last_rename FROM tenants WHERE tenant_id = ANY ($1)`,
+		[]any{tenants}, []any{&tenant, &head.Revision, &head.Stamp, &head.Oldest, &head.LastRename}, func() { found[tenant] = head })
 	return found, err
 }

@@ -18,6 +18,8 @@ type Snapshot struct {
 	version model.Version
 	// oldest is the earliest revision that can be read.
 	oldest int64
+	// lastRename is the latest revision that has a rename, which may be later than the snapshot's.
+	lastRename int64
 	// past is set if later revisions exist.
 	past          bool
 	relationTypes []relations.Declaration
@@ -37,7 +39,7 @@ func stampSQL(revision string) string {
 }
 
 var versionsSQL = `
-SELECT revision, stamp, oldest_revision, ` + stampSQL("$2") + `, coalesce(` + stampSQL("$3") + ` = $4, false)
+SELECT revision, stamp, oldest_revision, last_rename, ` + stampSQL("$2") + `, coalesce(` + stampSQL("$3") + ` = $4, false)
 FROM tenants WHERE tenant_id = $1`
 
 // Read opens a snapshot. A revision that the tenant does not have is a [relations.ErrRevisionGone].
@@ -70,7 +72,7 @@ func open(ctx context.Context, tx *postgres.Tx, at model.Moment) (*Snapshot, err
 	var stamp *int64
 	var continuous bool
 	s.tx.QueueRows(versionsSQL, []any{at.Tenant, at.Revision, at.Since.Revision, at.Since.Stamp},
-		[]any{&latest.Revision, &latest.Stamp, &oldest, &stamp, &continuous}, nil)
+		[]any{&latest.Revision, &latest.Stamp, &oldest, &s.lastRename, &stamp, &continuous}, nil)
 	if err := s.tx.Send(ctx); err != nil {
 		return nil, err
 	}

@@ -124,6 +124,8 @@ var tenantTables = []bulkdelete.Query{
 	{Table: "declarations", Large: "definition"},
 	{Table: "past_declarations", Large: "definition"},
 	{Table: "renamings"},
+	{Table: "renames"},
+	{Table: "claim_changes"},
 	{Table: "revisions"},
 	{Table: "claims"},
 	{Table: "clients", Large: "subscriptions"},
@@ -154,7 +156,12 @@ func newOldestSQL(tenant string) string {
 // Pruning.
 var (
 	// The rows of revisions go last, so that one from before the oldest shows that there is work left.
-	prunableSQL = `(SELECT min(revision) FROM revisions WHERE tenant_id = tenants.tenant_id) < oldest_revision OR EXISTS (` + newOldestSQL("tenants.tenant_id") + `)`
+	// A replica of the release before leaves the rows of renames behind, when it prunes and when it erases.
+	prunableSQL = `(SELECT min(revision) FROM revisions WHERE tenant_id = tenants.tenant_id) < oldest_revision
+		OR least(
+			(SELECT min(revision) FROM renames WHERE tenant_id = tenants.tenant_id),
+			(SELECT min(revision) FROM claim_changes WHERE tenant_id = tenants.tenant_id)) <= oldest_revision
+		OR EXISTS (` + newOldestSQL("tenants.tenant_id") + `)`
 
 	advanceOldestSQL = `
 	UPDATE tenants SET oldest_revision = oldest.revision, oldest_stamp = oldest.stamp
@@ -170,8 +177,14 @@ var historyTables = [...]bulkdelete.Query{
 	removedRows("past_relation_properties", "properties"),
 	removedRows("past_records", "properties"),
 	removedRows("past_declarations", "definition"),
-	{Table: "renamings", Where: "revision <= $2 AND (revision, ordinal) >= ($3, $4)", OrderBy: "revision, ordinal"},
+	rowsOfRevisions("renamings"),
+	rowsOfRevisions("renames"),
+	rowsOfRevisions("claim_changes"),
 	{Table: "revisions", Where: "revision < $2 AND (revision, 0::int4) >= ($3, $4)", OrderBy: "revision, 0::int4"},
+}
+
+func rowsOfRevisions(table string) bulkdelete.Query {
+	return bulkdelete.Query{Table: table, Where: "revision <= $2 AND (revision, ordinal) >= ($3, $4)", OrderBy: "revision, ordinal"}
 }
 
 func removedRows(table, large string) bulkdelete.Query {

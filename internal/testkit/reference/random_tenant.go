@@ -35,6 +35,9 @@ func (t Tenant) RandomChanges(rng *rand.Rand) []relations.Change {
 			changes[i] = randomDeclaration(rng)
 		}
 	}
+	if rng.IntN(8) == 0 {
+		changes = slices.Insert(changes, rng.IntN(len(changes)+1), t.randomRenames(rng)...)
+	}
 	return changes
 }
 

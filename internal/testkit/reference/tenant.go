@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -23,6 +24,8 @@ type Tenant struct {
 	Passives map[string]string
 	// Schemas has a key of schemas for each asset type.
 	Schemas map[string]string
+	// Renames has the net renames of the write that led here, sorted by old name.
+	Renames []model.Rename
 }
 
 func copyOf[M ~map[K]V, K comparable, V any](m M) M {
@@ -32,12 +35,13 @@ func copyOf[M ~map[K]V, K comparable, V any](m M) M {
 }
 
 func (t Tenant) clone() Tenant {
-	return Tenant{t.Revision, copyOf(t.Links), copyOf(t.Properties), copyOf(t.Records), copyOf(t.Rules), copyOf(t.Passives), copyOf(t.Schemas)}
+	return Tenant{t.Revision, copyOf(t.Links), copyOf(t.Properties), copyOf(t.Records), copyOf(t.Rules), copyOf(t.Passives), copyOf(t.Schemas), t.Renames}
 }
 
 // Apply returns the tenant after a batch. A refusal holds the code of each rule that the batch breaks.
 func (t Tenant) Apply(changes []relations.Change) (Tenant, error) {
 	next, named := t.clone(), map[relations.Entity]bool{}
+	names := t.identities()
 	var refusal error
 	for _, change := range changes {
 		if want := change.IfRecordRevision; want != nil && *want != t.Records[change.Entity()].RecordRevision {
@@ -45,6 +49,9 @@ func (t Tenant) Apply(changes []relations.Change) (Tenant, error) {
 		}
 		if change.Generation != nil && change.Op != relations.OpClear {
 			named[change.Entity()] = true
+		}
+		if change.Op == relations.OpRename {
+			refusal = errors.Join(refusal, next.rename(change, names, named))
 		}
 		refusal = errors.Join(refusal, next.take(next.resolve(change)))
 		maps.DeleteFunc(next.Properties, func(link relations.Link, text json.RawMessage) bool { return !next.Links[link] || string(text) == "{}" })
@@ -65,6 +72,7 @@ func (t Tenant) Apply(changes []relations.Change) (Tenant, error) {
 	}
 	if !reflect.DeepEqual(t.clone(), next) {
 		next.Revision++
+		next.Renames = names.renames(next)
 	}
 	return next, nil
 }
@@ -113,6 +121,7 @@ func (t Tenant) take(change relations.Change) error {
 		return t.undeclare(change.Declaration())
 	case relations.OpPut, relations.OpMerge, relations.OpClear:
 		return t.rewrite(change)
+	case relations.OpRename: // It bears on the whole batch, so Apply has made it.
 	case relations.OpWithdraw: // No record here is leased.
 	}
 	return nil
