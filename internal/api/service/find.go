@@ -54,7 +54,7 @@ func cutFound[T any](q searchPager, found search.Page[T], entityOf func(T) relat
 	if found.Items == nil {
 		found.Items = []T{} // Its JSON is a list all the same.
 	}
-	if found.StoppedAt == nil && len(found.Items) <= q.limit && found.BytesAtMost <= q.maxBytes-pageFrameBytes { // This spares measuring each item.
+	if found.StoppedAt == nil && len(found.Items) <= q.limit && found.SurelyFits(q.maxBytes-pageFrameBytes) { // This spares measuring each item.
 		return found.Items, "", nil
 	}
 	return cutStopped(q.pager, found.Items, found.StoppedAt, func(i int) relations.Entity { return entityOf(found.Items[i]) })

@@ -101,7 +101,7 @@ func TestAPageNeverHasMoreBytesThanItsUpperBound(t *testing.T) {
 		} {
 			encoded, err := json.Marshal(item)
 			require.NoError(t, err)
-			require.GreaterOrEqual(t, c.BytesAtMost, len(encoded)+len(","))
+			require.GreaterOrEqual(t, c.bytesAtMost, len(encoded)+len(","))
 		}
 	}
 }

@@ -37,9 +37,12 @@ type Page[T any] struct {
 	Full bool
 	// StoppedAt is the last entity that was looked at, if the page stopped for time.
 	StoppedAt *relations.Entity
-	// The items as JSON take at least Bytes, which is close, and at most BytesAtMost.
-	Bytes, BytesAtMost int
+	// The items as JSON take at least Bytes, which is close, and at most bytesAtMost. Both are zero in a page that no search has filled.
+	Bytes, bytesAtMost int
 }
+
+// SurelyFits reports whether the items as JSON are known to take no more than so many bytes.
+func (p Page[T]) SurelyFits(bytes int) bool { return 0 < p.bytesAtMost && p.bytesAtMost <= bytes }
 
 // Empty reports whether the search has ended, and found nothing.
 func (p Page[T]) Empty() bool { return len(p.Items) == 0 && p.StoppedAt == nil }
@@ -64,7 +67,7 @@ func (c *collector[T]) add(item T, record relations.Record) {
 	if record.Generation != nil && record.RecordRevision != 0 && len(record.Properties) > 0 {
 		c.Bytes += recordBytes
 	}
-	c.BytesAtMost += maxItemBytes + maxEscapeBytes*(model.EntitySize(record.Entity)+len(record.AssetType)+len(record.Owner)) + len(record.Properties)
+	c.bytesAtMost += maxItemBytes + maxEscapeBytes*(model.EntitySize(record.Entity)+len(record.AssetType)+len(record.Owner)) + len(record.Properties)
 	c.Full = len(c.Items) > c.Limit || c.Bytes > c.MaxBytes
 }
 
