@@ -19,7 +19,7 @@ const (
 
 // Pages reads a list whose items may be of any size, in pages of a few megabytes. It serves one goroutine.
 type Pages[T any] struct {
-	// Read offers the first limit items after a given one, which is nil at the start.
+	// Read offers the first limit items after a given one, which is nil at the start. It may offer more.
 	Read func(after *T, limit int, offer func(T)) error
 	// Size returns the bytes of users' JSON in an item.
 	Size func(*T) int
@@ -57,20 +57,18 @@ func EachRecord(ctx context.Context, reader Reader, scan Scan, visit func([]rela
 				scan.After = after.Entity
 			}
 			// Entities with no record may use up the reader's limit, and a short page would be taken for the last.
-			scan.Limit = limit
-			for left := limit; left > 0; {
+			// There may be millions of them in a row, so the steps grow.
+			offered := 0
+			for scan.Limit = limit; ; scan.Limit = min(4*scan.Limit, maxPageRows) {
 				stoppedAt, err := reader.Records(ctx, scan, nil, func(record relations.Record) {
-					if left > 0 {
-						offer(record)
-						left--
-					}
+					offer(record)
+					offered++
 				})
-				if err != nil || stoppedAt == nil {
+				if err != nil || stoppedAt == nil || offered >= limit {
 					return err
 				}
 				scan.After = *stoppedAt
 			}
-			return nil
 		},
 		Size: func(record *relations.Record) int { return len(record.Properties) },
 	}.Each(visit)
