@@ -75,20 +75,20 @@ func (e *Editor) Apply(commit *model.Commit) (undo model.Commit, err error) {
 func (e *Editor) applyLinks(commit, undo *model.Commit) (err error) {
 	undo.Linked = make([]model.LinkChange, len(commit.Unlinked))
 	for i, link := range commit.Unlinked {
-		if undo.Linked[i], err = e.changeLink(model.LinkChange{Link: link}, -1); err != nil {
+		if undo.Linked[i], err = e.changeLink(model.LinkChange{Link: link}, removeLink); err != nil {
 			return err
 		}
 	}
 	undo.Unlinked = make([]relations.Link, len(commit.Linked))
 	for i, change := range commit.Linked {
 		undo.Unlinked[i] = change.Link
-		if _, err := e.changeLink(change, 1); err != nil {
+		if _, err := e.changeLink(change, addLink); err != nil {
 			return err
 		}
 	}
 	undo.Updated = make([]model.LinkChange, len(commit.Updated))
 	for i, change := range commit.Updated {
-		if undo.Updated[i], err = e.changeLink(change, 0); err != nil {
+		if undo.Updated[i], err = e.changeLink(change, keepLink); err != nil {
 			return err
 		}
 	}
@@ -111,24 +111,32 @@ func (e *Editor) applyRecords(commit, undo *model.Commit) {
 	}
 }
 
-// changeLink adds a link if growth is 1, and removes it if that is -1. It sets the link's properties, and returns it with those that it had.
-func (e *Editor) changeLink(change model.LinkChange, growth int) (old model.LinkChange, _ error) {
+type linkAction uint8
+
+const (
+	addLink linkAction = iota
+	removeLink
+	keepLink
+)
+
+// changeLink also sets the link's properties, and returns it with those that it had.
+func (e *Editor) changeLink(change model.LinkChange, action linkAction) (old model.LinkChange, _ error) {
 	t, link := &e.t, change.Link
 	old.Link = link
 	down := edge{e.intern(link.Source), e.intern(link.Target), e.internName(link.Type)}
 	inSource, inTarget := t.locateEdge(down.from, link.Type, link.Target), t.locateEdge(down.to, link.Type, link.Source)
 
 	var follows bool
-	switch growth {
-	case 1:
+	switch action {
+	case addLink:
 		follows = t.edges[relations.Down].insert(&t.account, down, inSource)
 		t.edges[relations.Up].insert(&t.account, down.reversed(), inTarget)
-		e.count(down, growth)
-	case -1:
+		e.count(down, 1)
+	case removeLink:
 		_, follows = t.edges[relations.Down].remove(&t.account, inSource)
 		t.edges[relations.Up].remove(&t.account, inTarget)
-		e.count(down, growth)
-	default:
+		e.count(down, -1)
+	case keepLink:
 		follows = t.edges[relations.Down].get(inSource) != nil
 	}
 	if !follows {
