@@ -24,8 +24,8 @@ func (c *Client) Types(ctx context.Context, options TypesOptions) ([]relations.D
 	})
 }
 
-// Declare makes a declaration, in place of any of the same kind and name. One that
-// the tenant's data breaks is a [relations.ErrConflict] that names an offender.
+// Declare makes a declaration, in place of any of the same kind and name, whose Extends or Between it keeps
+// if its own is nil. One that the tenant's data breaks is a [relations.ErrConflict] that names an offender.
 func (c *Client) Declare(ctx context.Context, declaration relations.Declaration) (relations.Result, error) {
 	return c.applyOne(ctx, relations.NewDeclare(declaration))
 }

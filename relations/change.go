@@ -53,7 +53,9 @@ type Change struct {
 	Passive      string          `json:"passive,omitempty"`
 	Acyclic      bool            `json:"acyclic,omitempty"`
 	SingleSource bool            `json:"singleSource,omitempty"`
+	Between      [][2]string     `json:"between,omitzero"`
 	Alias        string          `json:"alias,omitempty"`
+	Extends      []string        `json:"extends,omitzero"`
 	Schema       json.RawMessage `json:"schema,omitempty"`
 	DisplayName  string          `json:"displayName,omitempty"`
 	Description  string          `json:"description,omitempty"`
@@ -108,12 +110,13 @@ func NewClear(entity Entity) Change {
 }
 
 // NewDeclare returns the change that makes a declaration, in place of any of the same kind and name.
+// Only Extends and Between are kept from that one, if they are nil.
 func NewDeclare(d Declaration) Change {
 	return Change{
 		Op:           OpDeclare,
-		RelationType: d.RelationType, Passive: d.Passive, Acyclic: d.Acyclic, SingleSource: d.SingleSource,
+		RelationType: d.RelationType, Passive: d.Passive, Acyclic: d.Acyclic, SingleSource: d.SingleSource, Between: d.Between,
 		Alias:     d.Alias,
-		AssetType: d.AssetType, Schema: d.Schema, DisplayName: d.DisplayName, Description: d.Description, UISchema: d.UISchema,
+		AssetType: d.AssetType, Extends: d.Extends, Schema: d.Schema, DisplayName: d.DisplayName, Description: d.Description, UISchema: d.UISchema,
 	}
 }
 
@@ -147,8 +150,8 @@ func (c Change) Link() Link {
 // Declaration returns what a declare makes, or an undeclare names.
 func (c Change) Declaration() Declaration {
 	return Declaration{
-		RelationType: c.RelationType, Passive: c.Passive, Acyclic: c.Acyclic, SingleSource: c.SingleSource,
+		RelationType: c.RelationType, Passive: c.Passive, Acyclic: c.Acyclic, SingleSource: c.SingleSource, Between: c.Between,
 		Alias:     c.Alias,
-		AssetType: c.AssetType, Schema: c.Schema, DisplayName: c.DisplayName, Description: c.Description, UISchema: c.UISchema,
+		AssetType: c.AssetType, Extends: c.Extends, Schema: c.Schema, DisplayName: c.DisplayName, Description: c.Description, UISchema: c.UISchema,
 	}
 }

@@ -15,6 +15,14 @@ const (
 	KindRelation Kind = "relation"
 )
 
+// The limits of a [Declaration]'s lists.
+const (
+	// MaxExtends is the most supertypes that an asset type may name.
+	MaxExtends = 64
+	// MaxBetween is the most pairs that a relation type may name.
+	MaxBetween = 256
+)
+
 // Declaration is a tenant's rule for one relation type, alias or asset type. None is needed to use a type.
 type Declaration struct {
 	// RelationType is an active name.
@@ -25,6 +33,9 @@ type Declaration struct {
 	Acyclic bool `json:"acyclic,omitempty"`
 	// SingleSource gives a target at most one source of this type.
 	SingleSource bool `json:"singleSource,omitempty"`
+	// Between, if it has any pairs of a source's and a target's type, refuses every other link. An end matches by its entity
+	// type, its asset type, or a type that either extends. In a declare, nil keeps the pairs that there are, and an empty list removes them.
+	Between [][2]string `json:"between,omitzero"`
 
 	// Alias is a passive name of RelationType that is understood but not shown. A passive
 	// name that is replaced becomes one, so that no old caller writes a relation backwards.
@@ -32,8 +43,10 @@ type Declaration struct {
 
 	// AssetType is a name that follows the rules of an entity type.
 	AssetType string `json:"assetType,omitempty"`
-	// Schema is the JSON Schema of the properties of its records, and of records
-	// with no asset type whose entity type has this name.
+	// Extends is its supertypes, which need no declaration. In a declare, nil keeps those that there are, and an empty list removes them.
+	Extends []string `json:"extends,omitzero"`
+	// Schema is the JSON Schema of the properties of its records, and of records with no asset
+	// type whose entity type has this name. It holds for the types that extend this one too.
 	Schema json.RawMessage `json:"schema,omitempty"`
 	// These describe an asset type to people and their forms. armp only keeps them.
 	DisplayName string          `json:"displayName,omitempty"`

@@ -2,6 +2,8 @@ package relations
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -94,8 +96,12 @@ func (c *Change) normalizeDeclaration() error {
 		return Errorf(ErrInvalid, "only a relation type has passive, acyclic or singleSource")
 	case kind != KindAsset && len(c.Schema)+len(c.DisplayName)+len(c.Description)+len(c.UISchema) > 0:
 		return Errorf(ErrInvalid, "only an asset type has a schema, displayName, description or uiSchema")
+	case kind != KindRelation && c.Between != nil:
+		return Errorf(ErrInvalid, "only a relation type has between")
+	case kind != KindAsset && c.Extends != nil:
+		return Errorf(ErrInvalid, "only an asset type has extends")
 	case kind == KindAsset:
-		return cmp.Or(normalizeOptionalType("assetType", &c.AssetType), normalizeObject("schema", &c.Schema), normalizeObject("uiSchema", &c.UISchema),
+		return cmp.Or(normalizeOptionalType("assetType", &c.AssetType), c.normalizeExtends(), normalizeObject("schema", &c.Schema), normalizeObject("uiSchema", &c.UISchema),
 			checkProse("displayName", c.DisplayName, maxDisplayNameBytes), checkProse("description", c.Description, maxDescriptionBytes))
 	case c.Op == OpUndeclare && c.RelationType == "":
 		return normalizePassiveName("alias", &c.Alias, "")
@@ -115,7 +121,38 @@ func (c *Change) normalizeDeclaration() error {
 		}
 		c.Passive = ""
 	}
-	return cmp.Or(normalizePassiveName("passive", &c.Passive, form.Type), normalizePassiveName("alias", &c.Alias, form.Type))
+	return cmp.Or(normalizePassiveName("passive", &c.Passive, form.Type), normalizePassiveName("alias", &c.Alias, form.Type), c.normalizeBetween())
+}
+
+func (c *Change) normalizeExtends() error {
+	return normalizeList("extends", &c.Extends, MaxExtends, normalizeType)
+}
+
+func (c *Change) normalizeBetween() error {
+	return normalizeList("between", &c.Between, MaxBetween, func(field string, pair *[2]string) error {
+		return cmp.Or(normalizeType(field+"[0]", &pair[0]), normalizeType(field+"[1]", &pair[1]))
+	})
+}
+
+// normalizeList replaces a list, which may be the caller's, with a copy that has each item normalized and once. An empty list stays apart from nil.
+func normalizeList[T comparable](field string, list *[]T, limit int, normalize func(field string, item *T) error) error {
+	if len(*list) > limit {
+		return Errorf(ErrInvalid, "%s has %d entries; the limit is %d", field, len(*list), limit)
+	}
+	if len(*list) == 0 {
+		return nil
+	}
+	normalized := make([]T, 0, len(*list))
+	for i, item := range *list {
+		if err := normalize(fmt.Sprintf("%s[%d]", field, i), &item); err != nil {
+			return err
+		}
+		if !slices.Contains(normalized, item) {
+			normalized = append(normalized, item)
+		}
+	}
+	*list = normalized
+	return nil
 }
 
 // normalizePassiveName refuses a name that means something else in every tenant.
@@ -137,6 +174,10 @@ func normalizeOptionalType(field string, name *string) error {
 	if *name == "" {
 		return nil
 	}
+	return normalizeType(field, name)
+}
+
+func normalizeType(field string, name *string) error {
 	written := *name
 	*name = foldType(written)
 	return checkType(field, *name, written)

@@ -50,7 +50,7 @@ var ops = []opSyntax{
 	{OpMerge, (*Change).normalizeRecord, strings.Fields(recordFields)},
 	{OpClear, (*Change).normalizeEntity, strings.Fields(entityFields + "generation")},
 	{OpWithdraw, (*Change).normalizeWithdraw, strings.Fields(entityFields + "owner")},
-	{OpDeclare, (*Change).normalizeDeclaration, strings.Fields(typeFields + "ifDeclared passive acyclic singleSource schema displayName description uiSchema")},
+	{OpDeclare, (*Change).normalizeDeclaration, strings.Fields(typeFields + "ifDeclared passive acyclic singleSource between extends schema displayName description uiSchema")},
 	{OpUndeclare, (*Change).normalizeDeclaration, strings.Fields(typeFields)},
 }
 
@@ -99,7 +99,9 @@ func (s opSyntax) checkFields(c *Change) error {
 		{"passive", c.Passive != ""},
 		{"acyclic", c.Acyclic},
 		{"singleSource", c.SingleSource},
+		{"between", c.Between != nil},
 		{"alias", c.Alias != ""},
+		{"extends", c.Extends != nil},
 		{"schema", len(c.Schema) > 0},
 		{"displayName", c.DisplayName != ""},
 		{"description", c.Description != ""},

@@ -9,6 +9,8 @@ import (
 type Query struct {
 	// Patterns keeps the entities that match any of them. Nil keeps all, and an empty list is refused.
 	Patterns []Pattern `json:"patterns,omitzero"`
+	// Is keeps those whose entity type or asset type is one of these, or extends one at any depth. An empty list is refused.
+	Is []string `json:"is,omitzero"`
 	// Filter keeps those whose properties match, as in (&(battery<20)(model=TH-*)).
 	Filter string `json:"filter,omitempty"`
 	// Text keeps those whose ID or name property has each of its words, whatever the letter case and accents.

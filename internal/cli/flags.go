@@ -30,6 +30,21 @@ func setText(target *string) func(string) error {
 	}
 }
 
+// addListFlag adds a flag that may be repeated, and whose values may be joined by commas.
+func addListFlag[T any](cmd *cobra.Command, name string, target *[]T, parse func(string) (T, error), usage string) {
+	cmd.Flags().Func(name, usage+"; repeat it, or use commas", func(text string) error {
+		for part := range strings.SplitSeq(text, ",") {
+			item, err := parse(part)
+			if err != nil {
+				return err
+			}
+			*target = append(*target, item)
+		}
+		return nil
+	})
+	allowRepeats(cmd, name)
+}
+
 func addDatasetFlag(cmd *cobra.Command, target *string, usage string) {
 	cmd.Flags().Func("dataset", usage, func(name string) error {
 		return cmp.Or(setText(target)(name), relations.CheckDataset(name))

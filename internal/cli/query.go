@@ -32,6 +32,7 @@ or more, and * any number of times.`
 // addQueryFlags adds the flags that fill in a query. finishQuery does the rest.
 func addQueryFlags(cmd *cobra.Command, query *relations.Query) {
 	flags := cmd.Flags()
+	addListFlag(cmd, "is", &query.Is, parseType, "keep those whose entity type or asset type is or extends `TYPE`")
 	addTextFlag(cmd, "filter", &query.Filter, "keep those whose properties match `FILTER`")
 	adviseOnRepeat(cmd, "filter", "Give one filter, and join several as (&(...)(...))")
 	addTextFlag(cmd, "text", &query.Text, "keep those whose ID or name has each word of `TEXT`, whatever the case and accents")
@@ -46,16 +47,10 @@ func addQueryFlags(cmd *cobra.Command, query *relations.Query) {
 }
 
 func addViaFlag(cmd *cobra.Command, target *[]string, usage string) {
-	cmd.Flags().Func("via", usage+"; repeat it, or use commas", func(text string) error {
-		for name := range strings.SplitSeq(text, ",") {
-			if _, err := relations.ParseForm(name); err != nil {
-				return err
-			}
-			*target = append(*target, name)
-		}
-		return nil
-	})
-	allowRepeats(cmd, "via")
+	addListFlag(cmd, "via", target, func(name string) (string, error) {
+		_, err := relations.ParseForm(name)
+		return name, err
+	}, usage)
 }
 
 // finishQuery adds the patterns, and checks that the flags go together.

@@ -3,6 +3,8 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -21,6 +23,7 @@ func (p *program) typesCommand() *cobra.Command {
 rules to it. Long texts are cut, but not with --json.`,
 		Example: `  armp types
   armp types asset THERMOMETER --schema thermometer.json
+  armp types asset THERMOMETER --extends SENSOR
   armp types relation FEEDS --passive IS_FED_BY --acyclic
   armp types delete FEEDS`,
 		Args: refuseUnknownCommand,
@@ -41,38 +44,50 @@ rules to it. Long texts are cut, but not with --json.`,
 	return cmd
 }
 
-func (p *program) relationTypeCommand() *cobra.Command {
-	var d relations.Declaration
-	cmd := &cobra.Command{
-		Use:   "relation NAME",
-		Short: "Declare a relation type's passive name and rules",
-		Long: `Declare a relation type. This replaces any earlier declaration whole, so repeat the flags
-that should stay. It is refused if existing relations break it.
-
-INVERSE_OF_NAME and earlier passive names stay as aliases, so that no old caller writes a
-relation backwards.`,
-		Example: `  armp types relation FEEDS --passive IS_FED_BY --acyclic
-  armp types relation CONTAINS --single-source`,
-		Args: takes("NAME"),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if d.RelationType, err = parseTypeName(args[0]); err != nil {
-				return err
-			}
-			return p.declare(cmd.Context(), d)
-		},
-	}
-	addTextFlag(cmd, "passive", &d.Passive, "the `NAME` that it has when read from its target")
-	cmd.Flags().BoolVar(&d.Acyclic, "acyclic", false, "refuse a loop of this type")
-	cmd.Flags().BoolVar(&d.SingleSource, "single-source", false, "give a target at most one source of this type")
-	p.addDryRunFlag(cmd)
-	return cmd
-}
-
 func (p *program) declare(ctx context.Context, d relations.Declaration) error {
 	return p.writeOne(ctx, relations.NewDeclare(d), resultMessages{
 		changed:   "Declared " + render.Declared(d),
 		unchanged: render.Declared(d) + " is declared so already",
 	})
+}
+
+// amend declares what edit makes of the declaration with d's kind and name, or d itself if there is none.
+func (p *program) amend(ctx context.Context, d relations.Declaration, edit func(old *relations.Declaration)) error {
+	if err := checkChange(relations.NewDeclare(d)); err != nil {
+		return err
+	}
+	err := p.withService(func(s service) error {
+		declared, err := s.Types(ctx, client.TypesOptions{Kind: d.Kind()})
+		if i := slices.IndexFunc(declared, func(old relations.Declaration) bool { return old.Name() == d.Name() }); i >= 0 {
+			edit(&declared[i])
+			d = declared[i]
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return p.declare(ctx, d)
+}
+
+// emptyList gives a list flag the value that removes it, if its opposite was given.
+func emptyList[T any](list *[]T, remove bool, flag string) error {
+	switch {
+	case remove && *list != nil:
+		return usageErrorf("give only one of --%s and --no-%[1]s", flag)
+	case remove:
+		*list = []T{}
+	}
+	return nil
+}
+
+// parseType is [parseTypeName] for the value of a flag.
+func parseType(text string) (string, error) {
+	name, err := parseTypeName(text)
+	if err != nil {
+		return "", errors.New("a type is 1 to 64 ASCII letters, digits, underscores, hyphens and spaces")
+	}
+	return name, nil
 }
 
 // parseTypeName folds a name of any kind, since all follow the rules of an entity type.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
+	"github.com/armp/armp/internal/model/taxonomy"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/relations"
@@ -190,4 +191,12 @@ func (v *view) Declarations(ctx context.Context, scan model.DeclarationScan) ([]
 		return nil, err
 	}
 	return reader.Declarations(ctx, scan)
+}
+
+func (v *view) Taxonomy(ctx context.Context) (taxonomy.Taxonomy, error) {
+	reader, err := v.reader(ctx, model.Everything)
+	if err != nil {
+		return taxonomy.Taxonomy{}, err
+	}
+	return reader.Taxonomy(ctx)
 }

@@ -38,8 +38,32 @@ type LinkChange struct {
 
 // DeclarationChange is a declaration that is made, replaced or removed.
 type DeclarationChange struct {
+	// Declaration has nil, and never an empty list, for no supertypes or no pairs.
 	Declaration relations.Declaration
 	Removed     bool
+	// Emptied is set if it has neither, and replaces a declaration that had some.
+	Emptied bool
+}
+
+// Replacing returns the change that puts a declaration in the place of another, which may be zero.
+func Replacing(old, d relations.Declaration) DeclarationChange {
+	return DeclarationChange{Declaration: d, Emptied: HasTypeRules(old) && !HasTypeRules(d)}
+}
+
+// HasTypeRules reports whether a declaration has supertypes or pairs.
+func HasTypeRules(d relations.Declaration) bool { return len(d.Extends)+len(d.Between) > 0 }
+
+// Change returns the declare or undeclare that has the same effect. A declare keeps a list that it does not have, so it needs an empty one to remove it.
+func (c DeclarationChange) Change() relations.Change {
+	switch {
+	case c.Removed:
+		return relations.NewUndeclare(c.Declaration)
+	case c.Emptied && c.Declaration.Kind() == relations.KindAsset:
+		c.Declaration.Extends = []string{}
+	case c.Emptied:
+		c.Declaration.Between = [][2]string{}
+	}
+	return relations.NewDeclare(c.Declaration)
 }
 
 // Len returns the number of changes.
@@ -83,7 +107,14 @@ func EntitySize(entity relations.Entity) int { return len(entity.Type) + len(ent
 
 // DeclarationSize estimates the memory that a declaration holds.
 func DeclarationSize(d *relations.Declaration) int {
-	return int(unsafe.Sizeof(*d)) + len(d.RelationType) + len(d.Passive) + len(d.Alias) + len(d.AssetType) +
+	size := int(unsafe.Sizeof(*d)) + arraySize(d.Extends) + arraySize(d.Between)
+	for _, name := range d.Extends {
+		size += len(name)
+	}
+	for _, pair := range d.Between {
+		size += len(pair[0]) + len(pair[1])
+	}
+	return size + len(d.RelationType) + len(d.Passive) + len(d.Alias) + len(d.AssetType) +
 		len(d.Schema) + len(d.DisplayName) + len(d.Description) + len(d.UISchema)
 }
 

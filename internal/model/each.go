@@ -74,6 +74,18 @@ func EachRecord(ctx context.Context, reader Reader, scan Scan, visit func([]rela
 	}.Each(visit)
 }
 
+// GetDeclaration returns that of a kind and a valid name, or nil.
+func GetDeclaration(ctx context.Context, reader Reader, kind relations.Kind, name string) (*relations.Declaration, error) {
+	// A scan starts after a name, and no valid name sorts between this one and the one that is wanted.
+	last := len(name) - 1
+	before := name[:last] + string(rune(name[last]-1)) + AfterEveryType
+	found, err := reader.Declarations(ctx, DeclarationScan{AfterKind: kind, AfterName: before, Limit: 1})
+	if err != nil || len(found) == 0 || found[0].Kind() != kind || found[0].Name() != name {
+		return nil, err
+	}
+	return &found[0], nil
+}
+
 // EachDeclaration visits them all, by kind and name.
 func EachDeclaration(ctx context.Context, reader Reader, visit func(relations.Declaration) error) error {
 	for scan := (DeclarationScan{Limit: declarationsPerPage}); ; {

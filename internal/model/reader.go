@@ -3,6 +3,7 @@ package model
 import (
 	"context"
 
+	"github.com/armp/armp/internal/model/taxonomy"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/relations"
@@ -36,6 +37,8 @@ type Reader interface {
 
 	// Declarations returns those in a scan.
 	Declarations(ctx context.Context, scan DeclarationScan) ([]relations.Declaration, error)
+	// Taxonomy returns which types extend which. A reader works it out once.
+	Taxonomy(ctx context.Context) (taxonomy.Taxonomy, error)
 }
 
 // View is a [Reader] that also knows how the tenant came to be so. It serves one goroutine.

@@ -28,10 +28,12 @@ type assetTypeContent struct {
 	Description string `json:"description,omitempty"`
 	Schema      string `json:"definitionJsonSchema,omitempty"`
 	UISchema    string `json:"uiJsonSchema,omitempty"`
+	// Extends is not Kaa's. A PUT without it keeps the supertypes.
+	Extends []string `json:"extends,omitzero"`
 }
 
 func assetTypeOf(d relations.Declaration) assetType {
-	return assetType{d.AssetType, d.AssetType, assetTypeContent{d.DisplayName, d.Description, string(d.Schema), string(d.UISchema)}}
+	return assetType{d.AssetType, d.AssetType, assetTypeContent{d.DisplayName, d.Description, string(d.Schema), string(d.UISchema), d.Extends}}
 }
 
 // declaration returns what the request declares under a name, which any name in it must agree with.
@@ -43,7 +45,7 @@ func (r assetTypeRequest) declaration(name string) (d relations.Declaration, err
 	}
 	schema, schemaErr := parseObject("definitionJsonSchema", r.Schema)
 	uiSchema, uiErr := parseObject("uiJsonSchema", r.UISchema)
-	d = relations.Declaration{AssetType: name, DisplayName: r.DisplayName, Description: r.Description, Schema: schema, UISchema: uiSchema}
+	d = relations.Declaration{AssetType: name, Extends: r.Extends, DisplayName: r.DisplayName, Description: r.Description, Schema: schema, UISchema: uiSchema}
 	return d, cmp.Or(schemaErr, uiErr)
 }
 
@@ -69,14 +71,16 @@ func (x *exchange) eachAssetType(visit func(assetType) bool) error {
 }
 
 // findAssetType returns nil if the name is not declared.
-func (x *exchange) findAssetType(name string) (found *assetType, err error) {
-	err = x.eachAssetType(func(t assetType) bool {
-		if t.ID == name {
-			found = &t
-		}
-		return t.ID < name
-	})
-	return found, err
+func (x *exchange) findAssetType(name string, at relations.At) (*assetType, error) {
+	d, revision, err := x.server.Service.AssetType(x.ctx, x.call, name, at)
+	if err != nil {
+		return nil, err
+	}
+	x.revision = revision
+	if d == nil {
+		return nil, nil
+	}
+	return new(assetTypeOf(*d)), nil
 }
 
 func noAssetType(name string) error {
@@ -113,7 +117,7 @@ func (x *exchange) getAssetType() error {
 	if err != nil {
 		return err
 	}
-	found, err := x.findAssetType(name)
+	found, err := x.findAssetType(name, relations.At{})
 	if found == nil {
 		return cmp.Or(err, noAssetType(name))
 	}
@@ -154,13 +158,21 @@ func (x *exchange) declare(name string, request assetTypeRequest, mustExist bool
 	}
 	change := relations.NewDeclare(d)
 	change.IfDeclared = &mustExist
-	switch _, err = x.apply(change); {
+	result, err := x.apply(change)
+	switch {
 	case errors.Is(err, relations.ErrRevisionMismatch) && mustExist:
-		err = noAssetType(name)
+		return assetType{}, noAssetType(name)
 	case errors.Is(err, relations.ErrRevisionMismatch):
-		err = relations.Errorf(relations.ErrConflict, "there is an asset type %s already; PUT replaces it", name)
+		return assetType{}, relations.Errorf(relations.ErrConflict, "there is an asset type %s already; PUT replaces it", name)
+	case err != nil || !mustExist && d.Extends == nil:
+		return assetTypeOf(d), err
 	}
-	return assetTypeOf(d), err
+	// Only the tenant knows the supertypes that it has kept.
+	declared, err := x.findAssetType(name, relations.At{Revision: &result.Revision})
+	if declared == nil {
+		return assetType{}, relations.Errorf(relations.ErrOutcomeUnknown, "%s was declared at revision %d, but could not be read back", name, result.Revision)
+	}
+	return *declared, err
 }
 
 func (x *exchange) deleteAssetType() error {

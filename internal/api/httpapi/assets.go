@@ -32,9 +32,10 @@ type assetRequest struct {
 }
 
 type assetListRequest struct {
-	AssetTypeID string `json:"assetTypeId,omitempty"`
-	Filter      string `json:"filter,omitempty"`
-	Text        string `json:"text,omitempty"`
+	AssetTypeID string   `json:"assetTypeId,omitempty"`
+	Is          []string `json:"is,omitzero"`
+	Filter      string   `json:"filter,omitempty"`
+	Text        string   `json:"text,omitempty"`
 	listPaging
 }
 
@@ -60,7 +61,7 @@ func (x *exchange) readAsset(id, ownID string) (put relations.Change, err error)
 	case request.ID != "" && request.ID != ownID:
 		return put, relations.Errorf(relations.ErrInvalid, "id cannot be chosen or changed")
 	}
-	if found, err := x.findAssetType(name); found == nil {
+	if found, err := x.findAssetType(name, relations.At{}); found == nil {
 		return put, cmp.Or[error](err, relations.Errorf(relations.ErrInvalid, "assetTypeId %s is not a declared asset type", name))
 	}
 	put = relations.NewPut(relations.Entity{Type: assetEntityType, ID: id}, definition)
@@ -196,7 +197,7 @@ func (x *exchange) listAssets() error {
 		return err
 	}
 	found, err := x.server.Service.ListRecords(x.ctx, x.call, search.Listing{
-		Type: assetEntityType, AssetType: request.AssetTypeID, Filter: request.Filter, Text: request.Text,
+		Type: assetEntityType, AssetType: request.AssetTypeID, Is: request.Is, Filter: request.Filter, Text: request.Text,
 		Offset: paging.Page * paging.Size, Limit: paging.Size, MaxBytes: maxBodyBytes,
 	})
 	if err != nil {

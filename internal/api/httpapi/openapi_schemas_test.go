@@ -48,6 +48,8 @@ func (s *schemas) of(goType reflect.Type) fields {
 		return fields{"type": "number"}
 	case reflect.Slice:
 		return fields{"type": "array", "items": s.of(goType.Elem())}
+	case reflect.Array:
+		return fields{"type": "array", "items": s.of(goType.Elem()), "minItems": goType.Len(), "maxItems": goType.Len()}
 	case reflect.Map:
 		return fields{"type": "object", "additionalProperties": s.of(goType.Elem())}
 	}

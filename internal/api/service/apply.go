@@ -3,6 +3,7 @@ package service
 import (
 	"bytes"
 	"context"
+	"slices"
 	"unsafe"
 
 	"github.com/armp/armp/internal/engine"
@@ -44,13 +45,23 @@ func decodedSize(body []byte) int {
 	items := bytes.Count(body, []byte("{")) + bytes.Count(body, []byte("null"))
 	changes := min(items, relations.MaxChanges)
 	leased := 0
-	if bytes.Contains(body, []byte(`"relations"`)) || bytes.Contains(body, []byte(`\u`)) { // An escape could spell the name.
+	if mayHaveField(body, `"relations"`) {
 		// Decoding stops after the first list that has an incomplete relation.
 		leased = min(items, len(body)/strictjson.MinRelationBytes+relations.MaxLeasedRelations)
 	}
+	names := 0
+	if mayHaveField(body, `"extends"`, `"between"`) {
+		// A supertype, or an end of a pair, is a string. A null can stand for a whole pair.
+		names = min(bytes.Count(body, []byte(`"`))/2+2*bytes.Count(body, []byte("null")), changes*(relations.MaxExtends+2*relations.MaxBetween))
+	}
 	// A slice has spare room: as much again while it is short, and about a quarter once it is long.
 	changes += min(changes, changes/4+256)
-	return changes*plan.ChangeBytes + 2*leased*relationBytes + len(body)
+	return changes*plan.ChangeBytes + 2*leased*relationBytes + 2*names*int(unsafe.Sizeof("")) + len(body)
+}
+
+// mayHaveField reports whether JSON has one of some quoted names, or an escape that could spell it.
+func mayHaveField(body []byte, names ...string) bool {
+	return bytes.Contains(body, []byte(`\u`)) || slices.ContainsFunc(names, func(name string) bool { return bytes.Contains(body, []byte(name)) })
 }
 
 func (s *Service) apply(ctx context.Context, call Call, batch relations.Batch) (relations.Result, int64, error) {

@@ -25,6 +25,11 @@ func (s *Service) Types(ctx context.Context, call Call, request wire.TypesReques
 	return invoke(ctx, s, wire.Types, call, request, (*Service).typesPage)
 }
 
+// AssetType runs the operation [wire.Types] for one folded name, and returns nil if that is not declared.
+func (s *Service) AssetType(ctx context.Context, call Call, name string, at relations.At) (*relations.Declaration, int64, error) {
+	return invoke(ctx, s, wire.Types, call, assetTypeRequest{name, at}, (*Service).assetType)
+}
+
 // Import runs the operation [wire.Import].
 func (s *Service) Import(ctx context.Context, call Call, request wire.ImportRequest) (relations.Job, int64, error) {
 	answer, revision, err := invoke(ctx, s, wire.Import, call, request, (*Service).importFile)

@@ -42,3 +42,18 @@ func (s *Service) typesPage(ctx context.Context, call Call, request wire.TypesRe
 	page.Types, page.NextPageToken, err = cutPage(p, list, func(i int) key { return key{list[i].Kind(), list[i].Name()} })
 	return page, page.Revision, err
 }
+
+// assetTypeRequest names an asset type, in its folded form.
+type assetTypeRequest struct {
+	name string
+	at   relations.At
+}
+
+func (s *Service) assetType(ctx context.Context, call Call, request assetTypeRequest) (found *relations.Declaration, revision int64, err error) {
+	err = s.graph.Read(ctx, model.MomentOf(call.Tenant, request.at), func(view model.View) (err error) {
+		revision = view.Version().Revision
+		found, err = model.GetDeclaration(ctx, view, relations.KindAsset, request.name)
+		return err
+	})
+	return found, revision, err
+}

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -58,6 +59,16 @@ func Rules(d relations.Declaration) (rules []string) {
 	}
 	if d.SingleSource {
 		rules = append(rules, "single-source")
+	}
+	if d.Between != nil {
+		pairs := make([]string, len(d.Between))
+		for i, pair := range d.Between {
+			pairs[i] = pair[0] + ":" + pair[1]
+		}
+		rules = append(rules, "between "+cmp.Or(Visible(strings.Join(pairs, ",")), "any types"))
+	}
+	if d.Extends != nil {
+		rules = append(rules, "extends "+cmp.Or(Visible(strings.Join(d.Extends, ",")), "nothing"))
 	}
 	if d.DisplayName != "" {
 		rules = append(rules, "display name "+Word(shortened(d.DisplayName)))

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/taxonomy"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/relations"
 )
@@ -13,8 +14,8 @@ import (
 // Editor makes a tenant from another, which stays as it is. It serves one goroutine.
 type Editor struct {
 	t Tenant
-	// redeclared is set if the vocabulary is out of date.
-	redeclared bool
+	// redeclared is set if the vocabulary is out of date, and reclassified if the taxonomy is.
+	redeclared, reclassified bool
 	// labels has those of records with no lease, by asset type.
 	labels map[string]*labels
 }
@@ -34,6 +35,11 @@ func (e *Editor) Finish(version model.Version) *Tenant {
 	if e.redeclared {
 		e.t.vocabulary, e.redeclared = e.t.readVocabulary(), false
 	}
+	if e.reclassified {
+		e.t.release(e.t.taxonomy.Size())
+		e.t.taxonomy, e.reclassified = e.t.readTaxonomy(), false
+		e.t.allocate(e.t.taxonomy.Size())
+	}
 	e.t.version = version
 	finished := e.t
 	e.t.begin()
@@ -52,6 +58,17 @@ func (t *Tenant) readVocabulary() vocab.Vocabulary {
 		})
 	}
 	return vocab.New(all)
+}
+
+func (t *Tenant) readTaxonomy() taxonomy.Taxonomy {
+	supertypes := map[string][]string{}
+	t.declarations.ascend(locateDeclaration(relations.KindAsset, ""), func(d **relations.Declaration) bool {
+		if (*d).Extends != nil {
+			supertypes[(*d).AssetType] = (*d).Extends
+		}
+		return (*d).Kind() == relations.KindAsset
+	})
+	return taxonomy.New(supertypes)
 }
 
 var errDiverged = errors.New("a change does not follow from the tenant")
@@ -250,14 +267,18 @@ func (e *Editor) declare(change model.DeclarationChange) (undo model.Declaration
 		return undo
 	}
 	place := locateDeclaration(d.Kind(), d.Name())
+	var before, after []string
 	if old, had := t.declarations.remove(&t.account, place); had {
+		before = old.Extends
 		undo = model.DeclarationChange{Declaration: *old}
 		t.release(model.DeclarationSize(old))
 	}
 	if !change.Removed {
 		t.declarations.insert(&t.account, &d, place)
 		t.allocate(model.DeclarationSize(&d))
+		after = d.Extends
 	}
+	e.reclassified = e.reclassified || !slices.Equal(before, after)
 	return undo
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/taxonomy"
 	"github.com/armp/armp/relations"
 )
 
@@ -128,3 +129,6 @@ func (t *Tenant) Declarations(_ context.Context, scan model.DeclarationScan) ([]
 	})
 	return found, nil
 }
+
+// Taxonomy implements [model.Reader].
+func (t *Tenant) Taxonomy(context.Context) (taxonomy.Taxonomy, error) { return t.taxonomy, nil }

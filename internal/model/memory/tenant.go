@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/taxonomy"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/relations"
 )
@@ -21,6 +22,7 @@ type Tenant struct {
 	version    model.Version
 	tier       model.Tier
 	vocabulary vocab.Vocabulary
+	taxonomy   taxonomy.Taxonomy
 
 	// names has the types of entities, relations and assets, and nameOrder sorts them.
 	names     vector[string]

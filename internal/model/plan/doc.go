@@ -6,6 +6,6 @@
 //
 //   - kinds.go says what each kind of change reads and does.
 //   - [LinkRewrite] and [RecordRewrite] give the net effect on one key, its claims included.
-//   - [Types.CheckLinks] and [Types.CheckStoredRecords] judge the result as a whole.
+//   - [Types.CheckSupertypes], [Types.CheckLinks] and [Types.CheckStoredRecords] judge the result as a whole.
 //   - [Parts] is the order of the log, in which [Entries] lists a commit.
 package plan

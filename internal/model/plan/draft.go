@@ -24,6 +24,8 @@ type Draft struct {
 	// In these two, a zero value is something that is known not to exist.
 	properties map[edgeID][]byte
 	assetTypes map[string]relations.Declaration
+	// supertypes is the store's whole taxonomy, or nil until that has been loaded. assetTypes overrules it.
+	supertypes map[string][]string
 }
 
 // knownRecord is a record that exists. Its properties are nil unless they have been loaded, and its claimants with them.
@@ -74,6 +76,9 @@ func (d *Draft) record(id nodeID) knownRecord {
 	}
 	return knownRecord{Record: relations.Record{Entity: d.entity(id)}}
 }
+
+// knowsRecordHead reports whether [Draft.record] is right about all but the properties.
+func (d *Draft) knowsRecordHead(id nodeID) bool { return d.lacksRecord(id) || d.records[id] != nil }
 
 func (d *Draft) setRecord(id nodeID, known *knownRecord) {
 	n := d.nodes.at(id)

@@ -80,10 +80,7 @@ func (e Entry) Change() (change relations.Change) {
 	case Clears:
 		change = relations.NewClear(e.Record.Entity)
 	case Declarations:
-		if e.Declaration.Removed {
-			return relations.NewUndeclare(e.Declaration.Declaration)
-		}
-		change = relations.NewDeclare(e.Declaration.Declaration)
+		change = e.Declaration.Change()
 	case Links, Updates:
 		change = relations.NewLink(e.Link.Source, e.Link.Type, e.Link.Target)
 		if len(e.Properties) > 0 {

@@ -101,6 +101,10 @@ func (r *reads) link(change relations.Change) {
 	if r.rules.Acyclic(link.Type) {
 		r.acyclic = append(r.acyclic, link)
 	}
+	if !joinsNamedPair(r.rules, link) {
+		r.RecordHeads = append(r.RecordHeads, link.Source, link.Target)
+		r.AssetTypes = append(r.AssetTypes, link.Source.Type, link.Target.Type)
+	}
 }
 
 func (r *reads) unlink(change relations.Change) { r.Links = append(r.Links, change.Link()) }
@@ -141,7 +145,8 @@ func (r *reads) withdraw(change relations.Change) {
 
 func (r *reads) declaration(change relations.Change) {
 	if change.AssetType != "" {
-		r.AssetTypes = append(r.AssetTypes, change.AssetType)
+		r.AssetTypes = append(append(r.AssetTypes, change.AssetType), change.Extends...)
+		r.Supertypes = r.Supertypes || change.Schema != nil || len(change.Extends) > 0
 	}
 }
 

@@ -33,6 +33,7 @@ func (w *write) runWithdraw(_ context.Context, position int, change relations.Ch
 	if id := w.addNode(change.Entity()); w.currentRecord(id).Owner == change.Owner {
 		w.setLeasedLinks(position, change.Entity(), nil)
 		w.clearRecord(id)
+		w.withdrawn = append(w.withdrawn, id)
 	}
 	return nil
 }

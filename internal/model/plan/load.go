@@ -25,9 +25,12 @@ type loader struct {
 	// wantedClaimants has the links found so far for each claimant in the query.
 	wantedClaimants map[string][]edgeID
 	// above is the links that answered a walk upward.
-	above    []edgeID
-	newLinks int
-	err      error
+	above []edgeID
+	// extended is the supertypes of the asset types found so far, and foundSupertypes the answer to [Query.Supertypes].
+	extended        []string
+	foundSupertypes map[string][]string
+	newLinks        int
+	err             error
 }
 
 func (l *loader) run(ctx context.Context, query Query) error {
@@ -38,6 +41,9 @@ func (l *loader) run(ctx context.Context, query Query) error {
 	l.wantedClaimants = map[string][]edgeID{}
 	for _, claimant := range query.Claimants {
 		l.wantedClaimants[claimant] = nil
+	}
+	if query.Supertypes {
+		l.foundSupertypes = map[string][]string{}
 	}
 	if err := l.store.Load(ctx, query, l); err != nil || l.err != nil {
 		return cmp.Or(err, l.err)
@@ -66,9 +72,10 @@ func (l *loader) unknownPart(query Query) Query {
 		}),
 		RecordHeads: unknown(query.RecordHeads, func(entity relations.Entity) bool {
 			id := l.addNode(entity)
-			return l.lacksRecord(id) || l.records[id] != nil || l.existenceOnly && l.nodes.at(id).recordKnown
+			return l.knowsRecordHead(id) || l.existenceOnly && l.nodes.at(id).recordKnown
 		}),
 		AssetTypes: unknown(query.AssetTypes, func(name string) bool { return hasKey(l.assetTypes, name) }),
+		Supertypes: query.Supertypes && l.supertypes == nil,
 	}
 }
 
@@ -130,10 +137,14 @@ func (l *loader) markContentKnown(query Query) {
 			l.nodes.at(l.findNode(entity)).recordKnown = true
 		}
 	}
-	for _, name := range query.AssetTypes {
+	for _, name := range append(l.extended, query.AssetTypes...) {
 		if !hasKey(l.assetTypes, name) {
 			l.assetTypes[name] = relations.Declaration{}
+			l.memory.Used += DeclarationBytes(relations.Declaration{})
 		}
+	}
+	if query.Supertypes {
+		l.supertypes = l.foundSupertypes
 	}
 }
 
@@ -211,9 +222,21 @@ func (l *loader) Record(record relations.Record, claimants Claimants) {
 }
 
 func (l *loader) AssetType(declaration relations.Declaration) {
-	if l.err == nil {
+	if l.err != nil {
+		return
+	}
+	l.extended = append(l.extended, declaration.Extends...)
+	// A supertype may be one that an earlier write has changed.
+	if !hasKey(l.assetTypes, declaration.AssetType) {
 		l.assetTypes[declaration.AssetType] = declaration
 		l.count(DeclarationBytes(declaration))
+	}
+}
+
+func (l *loader) Supertypes(assetType string, supertypes []string) {
+	if l.err == nil {
+		l.foundSupertypes[assetType] = supertypes
+		l.count(DeclarationBytes(relations.Declaration{AssetType: assetType, Extends: supertypes}))
 	}
 }
 

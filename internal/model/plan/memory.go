@@ -3,6 +3,7 @@ package plan
 import (
 	"unsafe"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -80,5 +81,5 @@ func (m *Memory) check() error {
 
 // DeclarationBytes is what a declaration counts for in a [Memory].
 func DeclarationBytes(d relations.Declaration) int {
-	return recordBytes + len(d.Schema) + len(d.UISchema) + len(d.DisplayName) + len(d.Description)
+	return entryBytes + model.DeclarationSize(&d)
 }

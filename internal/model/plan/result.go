@@ -18,6 +18,8 @@ func (w *write) EachLink(ctx context.Context, selection Selection, types []strin
 		ids = w.edgesToAddedTargets(types)
 	case LinksAboveAdded:
 		ids, err = w.edgesAboveAdded(ctx, types)
+	case LinksAtRetyped:
+		return w.eachLinkAtRetyped(ctx, types, visit)
 	case AllLinks:
 		return w.eachOfAllLinks(ctx, types, nil, visit)
 	case InnerLinks:

@@ -3,7 +3,7 @@ package plan
 import (
 	"cmp"
 	"context"
-	"errors"
+	"maps"
 	"slices"
 
 	"github.com/armp/armp/internal/model"
@@ -17,6 +17,9 @@ type Result interface {
 	EachLink(ctx context.Context, selection Selection, types []string, visit func(link relations.Link, position int) error) error
 	// EachUnchangedRecord visits the records that the write leaves as they are.
 	EachUnchangedRecord(ctx context.Context, visit func(relations.Record) error) error
+	// NewAssetTypes returns the asset type, which may be empty, of each of some entities whose record the write puts or clears.
+	// A visitor of links may call it.
+	NewAssetTypes(ctx context.Context, entities []relations.Entity) (map[relations.Entity]string, error)
 }
 
 // Stored is the position of a link that was there before the write.
@@ -38,6 +41,9 @@ const (
 	// InnerLinks is those whose target is the source of a link of the same type, as that of every link
 	// on a loop is. It may have a few of the others too.
 	InnerLinks
+	// LinksAtRetyped is the stored links that stay, at an entity whose record loses its asset type or gets another, in any order.
+	// Their position is that of the change to the record. It may leave out any whose pair does not depend on that asset type.
+	LinksAtRetyped
 )
 
 // CompareByTarget orders links by target, type and source, comparing bytes.
@@ -56,7 +62,7 @@ type Violation struct {
 // CheckLinks holds what a write adds to every rule about links, and all that the tenant has to the rules that
 // are new in changes, the net effect on declarations. It goes on after a violation unless report returns an error.
 func (t *Types) CheckLinks(ctx context.Context, changes []model.DeclarationChange, result Result, memory *Memory, report func(Violation) error) error {
-	c := linkCheck{Types: t, result: result, memory: memory, report: report}
+	c := linkCheck{Types: t, result: result, memory: memory, report: report, narrowed: t.narrowedTypes(changes)}
 	var newPassive, newAcyclic, newSingle []string
 	for _, change := range changes {
 		if change.Removed {
@@ -78,6 +84,8 @@ func (t *Types) CheckLinks(ctx context.Context, changes []model.DeclarationChang
 	if t.cloned {
 		passive = t.After.PassiveNames()
 	}
+	narrowed := slices.Sorted(maps.Keys(c.narrowed))
+	notNarrowed := slices.DeleteFunc(t.After.RestrictedTypes(), func(name string) bool { return hasKey(c.narrowed, name) })
 
 	for _, rule := range [...]struct {
 		check         func(context.Context, Selection, []string) error
@@ -87,6 +95,8 @@ func (t *Types) CheckLinks(ctx context.Context, changes []model.DeclarationChang
 		{c.passiveNames, AddedLinks, AllLinks, passive, newPassive},
 		{c.loops, LinksAboveAdded, InnerLinks, t.After.AcyclicTypes(), newAcyclic},
 		{c.singleSources, LinksToAddedTargets, AllLinks, t.After.SingleSourceTypes(), newSingle},
+		{c.pairs, AddedLinks, AllLinks, notNarrowed, narrowed},
+		{c.pairs, LinksAtRetyped, AllLinks, notNarrowed, nil},
 	} {
 		if old := slices.DeleteFunc(rule.all, func(name string) bool { return slices.Contains(rule.declared, name) }); len(old) > 0 {
 			if err := rule.check(ctx, rule.near, old); err != nil {
@@ -108,6 +118,8 @@ type linkCheck struct {
 	result Result
 	memory *Memory
 	report func(Violation) error
+	// narrowed is the result of [Types.narrowedTypes].
+	narrowed map[string]typeKey
 	// blamedTypes has the declarations that have been blamed. One offender is enough to show that a rule cannot hold.
 	blamedTypes []typeKey
 }
@@ -193,32 +205,4 @@ func eachCrowd(ctx context.Context, result Result, selection Selection, types []
 		return err
 	}
 	return finish()
-}
-
-// CheckStoredRecords holds the records that a write leaves as they are to the schemas that are new in changes.
-// It refuses the first that breaks one, as a [ChangeError] of the declaration.
-func (t *Types) CheckStoredRecords(ctx context.Context, changes []model.DeclarationChange, result Result) error {
-	if len(changes) == 0 {
-		return nil
-	}
-	declared := map[string]bool{}
-	for _, change := range changes {
-		if d := change.Declaration; !change.Removed && d.Schema != nil {
-			declared[d.AssetType] = true
-		}
-	}
-	if len(declared) == 0 {
-		return nil
-	}
-	return result.EachUnchangedRecord(ctx, func(record relations.Record) error {
-		name := SchemaName(record)
-		if !declared[name] {
-			return nil
-		}
-		err := t.CheckRecord(ctx, record, nil)
-		if errors.Is(err, relations.ErrSchemaViolation) {
-			return blame(t.positions[typeKey{relations.KindAsset, name}], relations.Errorf(relations.ErrConflict, "%v", err))
-		}
-		return err
-	})
 }

@@ -63,12 +63,15 @@ type Query struct {
 	Properties []relations.Link
 	// Records selects these entities' records with their claimants, and RecordHeads without claimants or properties.
 	Records, RecordHeads []relations.Entity
-	AssetTypes           []string
+	// AssetTypes selects these, and all that they extend at any depth.
+	AssetTypes []string
+	// Supertypes selects those of every asset type that has any.
+	Supertypes bool
 }
 
 func (q Query) isEmpty() bool {
 	return len(q.Links)+len(q.Claimants)+len(q.Spans)+len(q.Above)+len(q.AboveUnlessLeaf)+
-		len(q.Properties)+len(q.Records)+len(q.RecordHeads)+len(q.AssetTypes) == 0
+		len(q.Properties)+len(q.Records)+len(q.RecordHeads)+len(q.AssetTypes) == 0 && !q.Supertypes
 }
 
 // Sink takes the answer to a [Query] row by row, so that no one holds a second copy of it. It keeps what it is given.
@@ -84,6 +87,7 @@ type Sink interface {
 	// Record answers Records and RecordHeads.
 	Record(record relations.Record, claimants Claimants)
 	AssetType(declaration relations.Declaration)
+	Supertypes(assetType string, supertypes []string)
 	// Err is set once the sink takes no more.
 	Err() error
 }

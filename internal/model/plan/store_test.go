@@ -12,6 +12,7 @@ import (
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/plan"
+	"github.com/armp/armp/internal/model/taxonomy"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/internal/testkit/reference"
@@ -27,7 +28,7 @@ type store struct {
 	declarations map[string]relations.Declaration
 	claims       map[relations.Link]plan.Claimants
 
-	queries, linksRead int
+	queries, linksRead, assetTypesRead int
 }
 
 func newStore() *store {
@@ -70,12 +71,23 @@ func (s *store) Load(_ context.Context, query plan.Query, sink plan.Sink) error 
 			sink.Record(record, nil)
 		}
 	}
-	for _, name := range query.AssetTypes {
+	s.loadAssetTypes(query, sink)
+	return nil
+}
+
+func (s *store) loadAssetTypes(query plan.Query, sink plan.Sink) {
+	for _, name := range taxonomy.Reach(query.AssetTypes, func(name string) []string { return s.declarations["asset "+name].Extends }) {
 		if d, ok := s.declarations["asset "+name]; ok {
+			s.assetTypesRead++
 			sink.AssetType(d)
 		}
 	}
-	return nil
+	for _, d := range s.declarations {
+		if query.Supertypes && d.Extends != nil {
+			s.assetTypesRead++
+			sink.Supertypes(d.AssetType, d.Extends)
+		}
+	}
 }
 
 func upFrom(entity relations.Entity, relationType string) walk.Span {

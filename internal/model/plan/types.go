@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/model/schema"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/relations"
 )
@@ -15,9 +14,11 @@ import (
 // Types is a tenant's declarations on their way through some changes.
 type Types struct {
 	Before, After vocab.Vocabulary
+	// stored has the asset types as they were before.
+	stored *Draft
 	// cloned is set by the first declaration. Until then, After is Before and the maps are nil.
 	cloned bool
-	// assetTypes has those that were declared, and a zero value for those that were undeclared.
+	// assetTypes has those that were declared, and one with no name for those that were undeclared. [Types.assetType] completes them.
 	assetTypes map[string]relations.Declaration
 	// positions has the last change that declared each name.
 	positions map[typeKey]int
@@ -30,10 +31,14 @@ type typeKey struct {
 
 func keyOf(d relations.Declaration) typeKey { return typeKey{d.Kind(), d.Name()} }
 
-// NewTypes starts from the stored vocabulary.
-func NewTypes(stored vocab.Vocabulary) *Types {
-	return &Types{Before: stored, After: stored}
+// NewTypes starts from a store's vocabulary, and counts the asset types that it loads in memory.
+func NewTypes(store Store, vocabulary vocab.Vocabulary, memory *Memory) *Types {
+	stored := NewDraft(store, memory)
+	stored.Vocabulary = vocabulary
+	return stored.types()
 }
+
+func (d *Draft) types() *Types { return &Types{Before: d.Vocabulary, After: d.Vocabulary, stored: d} }
 
 // Take makes a normalized change if it is a declaration, and otherwise returns it with its relation type in the active form.
 func (t *Types) Take(position int, change relations.Change) (relations.Change, error) {
@@ -50,14 +55,9 @@ func (t *Types) Take(position int, change relations.Change) (relations.Change, e
 		t.assetTypes, t.positions = map[string]relations.Declaration{}, map[typeKey]int{}
 	}
 	t.positions[keyOf(d)] = position
-	switch asset := d.Kind() == relations.KindAsset; {
-	case asset && change.Op == relations.OpUndeclare:
-		t.assetTypes[d.AssetType] = relations.Declaration{}
-	case asset:
-		t.assetTypes[d.AssetType] = d
-		if d.Schema != nil {
-			_, err = schema.Compile(d.Schema)
-		}
+	switch {
+	case d.Kind() == relations.KindAsset:
+		err = t.takeAssetType(change)
 	case change.Op == relations.OpUndeclare:
 		err = t.After.Undeclare(d)
 	default:
@@ -69,8 +69,8 @@ func (t *Types) Take(position int, change relations.Change) (relations.Change, e
 	return change, err
 }
 
-// Effect returns a commit of the net changes, such that they can be made one by one. stored must have each asset type that a change has named.
-func (t *Types) Effect(stored map[string]relations.Declaration) (commit model.Commit) {
+// Effect returns a commit of the net changes, such that they can be made one by one.
+func (t *Types) Effect() (commit model.Commit) {
 	if !t.cloned {
 		return commit
 	}
@@ -81,11 +81,11 @@ func (t *Types) Effect(stored map[string]relations.Declaration) (commit model.Co
 	for _, d := range t.After.Declarations() {
 		after[keyOf(d)] = d
 	}
-	for name, d := range t.assetTypes {
-		if old := stored[name]; old.AssetType != "" {
+	for name := range t.assetTypes {
+		if old := t.stored.assetTypes[name]; old.AssetType != "" {
 			before[keyOf(old)] = old
 		}
-		if d.AssetType != "" {
+		if d := t.assetType(name); d.AssetType != "" {
 			after[keyOf(d)] = d
 		}
 	}
@@ -103,15 +103,23 @@ func (t *Types) Effect(stored map[string]relations.Declaration) (commit model.Co
 }
 
 func (t *Types) changesBetween(before, after map[typeKey]relations.Declaration) (changes []model.DeclarationChange) {
+	// No declare frees a name, so the declaration that has it must be removed first.
+	freesName := func(old relations.Declaration) bool {
+		name := cmp.Or(old.Passive, old.Alias)
+		return name != "" && t.After.TypeOf(name) != old.RelationType
+	}
 	for key, d := range after {
-		if old, had := before[key]; !had || !reflect.DeepEqual(old, d) {
+		switch old := before[key]; {
+		case reflect.DeepEqual(old, d):
+		case freesName(old):
 			changes = append(changes, model.DeclarationChange{Declaration: d})
+		default:
+			changes = append(changes, model.Replacing(old, d))
 		}
 	}
 	for key, old := range before {
-		_, stays := after[key]
-		switch name := cmp.Or(old.Passive, old.Alias); {
-		case name != "" && t.After.TypeOf(name) != old.RelationType: // No declare frees a name.
+		switch _, stays := after[key]; {
+		case freesName(old):
 			changes = append(changes, Removal(old)...)
 		case !stays:
 			changes = append(changes, model.DeclarationChange{Declaration: old, Removed: true})
@@ -149,55 +157,18 @@ func compareDeclarationChanges(a, b model.DeclarationChange) int {
 	return cmp.Or(rank(a)-rank(b), cmp.Compare(first.kind, second.kind), cmp.Compare(first.name, second.name))
 }
 
-// CheckDeclared refuses a change whose ifDeclared is not so. stored must have the asset type that it names, if there is one.
-func (t *Types) CheckDeclared(change relations.Change, stored map[string]relations.Declaration) error {
+// CheckDeclared refuses a change whose ifDeclared is not so.
+func (t *Types) CheckDeclared(ctx context.Context, change relations.Change) error {
 	if change.IfDeclared == nil {
 		return nil
 	}
-	key := keyOf(change.Declaration())
-	declared := slices.ContainsFunc(append(t.Before.Declarations(), stored[change.AssetType]), func(d relations.Declaration) bool { return keyOf(d) == key })
-	if declared != *change.IfDeclared {
-		return relations.Errorf(relations.ErrRevisionMismatch, "ifDeclared is %t, which is not so of %s", *change.IfDeclared, key.name)
-	}
-	return nil
-}
-
-// CheckRecord refuses a record that breaks the schema of its type. stored must have that type if there is one.
-func (t *Types) CheckRecord(ctx context.Context, record relations.Record, stored map[string]relations.Declaration) error {
-	if ctx.Err() != nil {
-		return relations.Errorf(relations.ErrUnavailable, "checking records against their schemas took too long, and nothing was written")
-	}
-	name := SchemaName(record)
-	d, changed := t.assetTypes[name]
-	if !changed {
-		d = stored[name]
-	}
-	if d.Schema == nil {
-		return nil
-	}
-	compiled, err := schema.Compile(d.Schema)
-	if err != nil {
+	if err := t.loadLineages(ctx, change.AssetType); err != nil {
 		return err
 	}
-	if err := compiled.Check(record.Properties); err != nil {
-		return relations.Errorf(relations.ErrSchemaViolation, "the record of %s breaks the schema of %s: %v", record.Entity, name, err)
-	}
-	return nil
-}
-
-// SchemaName returns the name of the asset type whose schema a record must satisfy.
-func SchemaName(record relations.Record) string {
-	return cmp.Or(record.AssetType, record.Type)
-}
-
-// CheckSchemas compiles those in some normalized changes, which spares a later [Draft] that work under the tenant's lock.
-func CheckSchemas(changes []relations.Change) error {
-	for i, change := range changes {
-		if change.Schema != nil {
-			if _, err := schema.Compile(change.Schema); err != nil {
-				return blame(i, err)
-			}
-		}
+	key := keyOf(change.Declaration())
+	declared := slices.ContainsFunc(append(t.Before.Declarations(), t.stored.assetTypes[change.AssetType]), func(d relations.Declaration) bool { return keyOf(d) == key })
+	if declared != *change.IfDeclared {
+		return relations.Errorf(relations.ErrRevisionMismatch, "ifDeclared is %t, which is not so of %s", *change.IfDeclared, key.name)
 	}
 	return nil
 }

@@ -23,6 +23,8 @@ type write struct {
 	removed []edgeID
 	cleared []nodeID
 
+	// withdrawn is the entities whose leases have ended.
+	withdrawn []nodeID
 	// leased has the links of each put's lease, by the put's position.
 	leased map[int][]relations.Link
 	// newClaimed is what the write changes in [Draft.claimed].
@@ -52,7 +54,7 @@ type recordEdit struct {
 func (d *Draft) begin(revision int64) *write {
 	return &write{
 		Draft:       d,
-		types:       NewTypes(d.Vocabulary),
+		types:       d.types(),
 		revision:    revision,
 		linkEdits:   map[edgeID]*linkEdit{},
 		recordEdits: map[nodeID]*recordEdit{},
@@ -82,6 +84,9 @@ func (w *write) run(ctx context.Context, changes []relations.Change) (Effect, er
 	if w.contentBytes(query) > MaxBytes {
 		return Effect{}, errTooManyBytes
 	}
+	if err := w.types.CheckSupertypes(ctx); err != nil {
+		return Effect{}, err
+	}
 	if err := w.prepareRenames(ctx, changes); err != nil {
 		return Effect{}, err
 	}
@@ -92,6 +97,9 @@ func (w *write) run(ctx context.Context, changes []relations.Change) (Effect, er
 		if err := w.runChange(ctx, position, change); err != nil {
 			return Effect{}, blame(position, err)
 		}
+	}
+	if err := w.unlinkStranded(ctx); err != nil {
+		return Effect{}, err
 	}
 	effect, err := w.effect(ctx)
 	if err != nil {
@@ -183,12 +191,12 @@ func (w *write) checkSize() error {
 }
 
 // runDeclaration has only the condition left to check, since resolve has made the declaration.
-func (w *write) runDeclaration(_ context.Context, _ int, change relations.Change) error {
-	return w.types.CheckDeclared(change, w.assetTypes)
+func (w *write) runDeclaration(ctx context.Context, _ int, change relations.Change) error {
+	return w.types.CheckDeclared(ctx, change)
 }
 
 func (w *write) effect(ctx context.Context) (Effect, error) {
-	effect := Effect{Commit: w.types.Effect(w.assetTypes)}
+	effect := Effect{Commit: w.types.Effect()}
 	if err := w.addLinksEffect(ctx, &effect); err != nil {
 		return Effect{}, err
 	}
@@ -213,7 +221,7 @@ func (w *write) checkRules(ctx context.Context, effect Effect) error {
 		return err
 	}
 	for _, record := range effect.Records {
-		if err := w.types.CheckRecord(ctx, record, w.assetTypes); err != nil {
+		if err := w.types.CheckRecord(ctx, record); err != nil {
 			return blame(w.recordEdits[w.findNode(record.Entity)].position, err)
 		}
 	}
@@ -235,7 +243,9 @@ func (w *write) rollBack() {
 
 func (w *write) accept() {
 	w.Vocabulary = w.types.After
-	maps.Copy(w.assetTypes, w.types.assetTypes)
+	for name := range w.types.assetTypes {
+		w.assetTypes[name] = w.types.assetType(name)
+	}
 	maps.Copy(w.claimed, w.newClaimed)
 	w.acceptLinks()
 	w.acceptRecords()

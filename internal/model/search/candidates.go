@@ -26,7 +26,10 @@ func (s *Selection) among(sets ...entitySet) candidates {
 }
 
 // scanning offers those that the patterns name, in the whole tenant. Some may not exist.
-func (s *Selection) scanning(reader model.Reader) candidates {
+func (s *Selection) scanning(reader model.View) candidates {
+	if s.scansByLabel(reader) {
+		return s.labelled(reader)
+	}
 	wild, _ := s.wildTypes()
 	return func(ctx context.Context, after relations.Entity) ([]relations.Entity, *relations.Entity, error) {
 		found, err := s.named(ctx, reader, after)

@@ -24,6 +24,8 @@ type Diff struct {
 	added, removed []relations.Link
 	// touched is the entities whose record or own relations may differ.
 	touched entitySet
+	// redeclared is set if an asset type has been declared or undeclared.
+	redeclared bool
 	// traceable is set if the changes are listed, and names of relation types mean the same on both sides.
 	traceable bool
 	// neighborhoods is by the shape of a traversal.
@@ -85,6 +87,9 @@ func (d *Diff) list(commits []model.Commit) {
 		for _, change := range commits[i].Linked {
 			note(change.Link, true)
 		}
+		for _, change := range commits[i].Declarations {
+			d.redeclared = d.redeclared || change.Declaration.Kind() == relations.KindAsset
+		}
 		for _, entity := range commits[i].Cleared {
 			touched[entity] = true
 		}
@@ -137,7 +142,11 @@ func (s *Searcher) Changes(ctx context.Context, d *Diff, request Request) (page 
 	case !errors.Is(err, ErrCostly):
 		return page, err
 	case selection.traversal == nil:
-		return d.compare(ctx, request, either(selection.scanning(d.before), selection.scanning(d.after)), comparison{})
+		before, after, err := d.sides(ctx, selection)
+		if err != nil {
+			return page, err
+		}
+		return d.compare(ctx, request, either(before.scanning(d.before), after.scanning(d.after)), comparison{})
 	}
 
 	if c.was, err = s.reachable(ctx, d.before, request); err != nil {
@@ -146,7 +155,11 @@ func (s *Searcher) Changes(ctx context.Context, d *Diff, request Request) (page 
 	if c.is, err = s.reachable(ctx, d.after, request); err != nil {
 		return page, err
 	}
-	if !d.listed {
+	reclassified, err := d.reclassifies(ctx, selection)
+	if err != nil {
+		return page, err
+	}
+	if !d.listed || reclassified {
 		return d.compare(ctx, request, selection.among(c.was, c.is), c)
 	}
 	return d.compare(ctx, request, selection.among(d.touched, c.was.without(c.is), c.is.without(c.was)), c)
@@ -164,8 +177,12 @@ type comparison struct {
 
 // compare judges each candidate in both states.
 func (d *Diff) compare(ctx context.Context, request Request, next candidates, known comparison) (Page[relations.Notice], error) {
-	selection, c := request.Selection, &collector[relations.Notice]{Request: request}
-	members := func(at *state, reached entitySet, chunk []relations.Entity, visit func(relations.Record)) error {
+	earlier, later, err := d.sides(ctx, request.Selection)
+	if err != nil {
+		return Page[relations.Notice]{}, err
+	}
+	c := &collector[relations.Notice]{Request: request}
+	members := func(at *state, selection *Selection, reached entitySet, chunk []relations.Entity, visit func(relations.Record)) error {
 		if selection.traversal != nil {
 			chunk = slices.DeleteFunc(slices.Clone(chunk), func(e relations.Entity) bool { return !reached.has(e) })
 		}
@@ -197,13 +214,13 @@ func (d *Diff) compare(ctx context.Context, request Request, next candidates, kn
 			return nil, err
 		}
 		var old []relations.Record
-		err = members(d.before, known.was, chunk, func(r relations.Record) {
+		err = members(d.before, earlier, known.was, chunk, func(r relations.Record) {
 			old = append(old, relations.Record{Entity: r.Entity, RecordRevision: r.RecordRevision})
 		})
 		if err != nil {
 			return nil, err
 		}
-		err = members(d.after, known.is, chunk, func(record relations.Record) {
+		err = members(d.after, later, known.is, chunk, func(record relations.Record) {
 			for ; len(old) > 0 && old[0].Compare(record.Entity) < 0; old = old[1:] {
 				notify(relations.Disappeared, relations.Record{Entity: old[0].Entity})
 			}

@@ -9,6 +9,9 @@ import (
 
 // Find returns a page of the entities that are selected.
 func (s *Searcher) Find(ctx context.Context, view model.View, request Request) (page Page[relations.Match], err error) {
+	if request.Selection, err = request.Selection.at(ctx, view); err != nil {
+		return page, err
+	}
 	selection, c := request.Selection, &collector[relations.Match]{Request: request}
 	var reached entitySet
 	var next candidates
@@ -19,7 +22,7 @@ func (s *Searcher) Find(ctx context.Context, view model.View, request Request) (
 			return c.Page, err
 		}
 		next = selection.among(reached)
-	case onlyTypes && selection.needsRecord() && !selection.roots:
+	case onlyTypes && selection.needsRecord() && !selection.roots && selection.is == nil:
 		return c.fill(func(after relations.Entity) (*relations.Entity, error) {
 			return filterRecords(ctx, view, c, types, after)
 		})

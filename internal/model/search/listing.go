@@ -12,8 +12,9 @@ import (
 // Listing asks for records by their place in a list, and for the length of that list.
 type Listing struct {
 	Tenant string
-	// Type is their entity type. AssetType, Filter and Text narrow the list, if they are set.
+	// Type is their entity type. AssetType, Filter, Text and Is narrow the list, if they are set.
 	Type, AssetType, Filter, Text string
+	Is                            []string
 	// Offset counts from 0.
 	Offset, Limit int
 	// It stops after the record whose properties pass MaxBytes.
@@ -31,7 +32,10 @@ type ListPage struct {
 // List returns a page of a listing.
 // The list is kept, so a later page costs only its own records and what has been written since.
 func (s *Searcher) List(ctx context.Context, view model.View, listing Listing) (page ListPage, err error) {
-	selection, err := Compile(relations.Query{Patterns: []relations.Pattern{{Type: listing.Type}}, Filter: listing.Filter, Text: listing.Text})
+	selection, err := Compile(relations.Query{Patterns: []relations.Pattern{{Type: listing.Type}}, Filter: listing.Filter, Text: listing.Text, Is: listing.Is})
+	if err == nil {
+		selection, err = selection.at(ctx, view)
+	}
 	if err != nil {
 		return page, err
 	}
@@ -78,14 +82,18 @@ func (l lister) includes(record relations.Record) bool {
 func (l lister) list(ctx context.Context, earlier *keptSet, m *meter) (set entitySet, err error) {
 	if earlier != nil {
 		diff, err := NewDiff(ctx, l.view, earlier.version)
+		reclassified := false
+		if err == nil {
+			reclassified, err = diff.reclassifies(ctx, l.selection)
+		}
 		switch {
-		case err == nil && diff.listed:
+		case err == nil && diff.listed && !reclassified:
 			return l.update(ctx, earlier.set, diff.touched)
 		case err != nil && !errors.Is(err, relations.ErrRevisionGone):
 			return nil, err
 		}
 	}
-	err = model.EachRecord(ctx, l.view, model.Scan{Type: l.Type, AssetType: l.AssetType}, func(records []relations.Record) error {
+	err = l.eachCandidate(ctx, func(records []relations.Record) error {
 		for _, record := range records {
 			if l.includes(record) {
 				set = append(set, member{Entity: record.Entity})
@@ -97,6 +105,29 @@ func (l lister) list(ctx context.Context, earlier *keptSet, m *meter) (set entit
 		return nil
 	})
 	return set, err
+}
+
+// eachCandidate visits, in order and a page at a time, at least the records that are in the list.
+func (l lister) eachCandidate(ctx context.Context, visit func([]relations.Record) error) error {
+	if l.AssetType != "" || !l.selection.scansByLabel(l.view) {
+		return model.EachRecord(ctx, l.view, model.Scan{Type: l.Type, AssetType: l.AssetType}, visit)
+	}
+	next := l.selection.labelled(l.view)
+	for after := new(relations.Entity); after != nil; {
+		chunk, last, err := next(ctx, *after)
+		if err != nil {
+			return err
+		}
+		var records []relations.Record
+		if err := l.view.Describe(ctx, model.Lookup{Entities: chunk}, func(d model.Description) { records = append(records, d.Record) }); err != nil {
+			return err
+		}
+		if err := visit(records); err != nil {
+			return err
+		}
+		after = last
+	}
+	return nil
 }
 
 func (l lister) update(ctx context.Context, earlier, touched entitySet) (entitySet, error) {

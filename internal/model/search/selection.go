@@ -24,7 +24,10 @@ const (
 // Selection is a query that has been checked. It is safe for concurrent use.
 type Selection struct {
 	// patterns is nil for every entity.
-	patterns  map[relations.Pattern]bool
+	patterns map[relations.Pattern]bool
+	// is has the types of which an entity must have one, or nil. labels is set only by [Selection.at].
+	is        []string
+	labels    *labelTest
 	filter    *filter.Filter
 	roots     bool
 	text      textQuery
@@ -42,6 +45,9 @@ func Compile(query relations.Query) (_ *Selection, err error) {
 	if s.patterns, err = compilePatterns(query.Patterns); err != nil {
 		return nil, err
 	}
+	if s.is, err = compileIs(query.Is); err != nil {
+		return nil, err
+	}
 	if query.Filter != "" {
 		if s.filter, err = filter.Parse(query.Filter); err != nil {
 			return nil, err
@@ -51,7 +57,7 @@ func Compile(query relations.Query) (_ *Selection, err error) {
 		return nil, err
 	}
 	key, err := json.Marshal(query)
-	s.key, s.bytes = unique.Make(string(key)), 3*len(key)+len(s.patterns)*patternBytes
+	s.key, s.bytes = unique.Make(string(key)), 3*len(key)+(len(s.patterns)+len(s.is))*patternBytes
 	if s.filter != nil {
 		s.bytes += s.filter.Size()
 	}
@@ -101,9 +107,10 @@ func (s *Selection) names(e relations.Entity) bool {
 		s.patterns[relations.Pattern(e)] || s.patterns[relations.Pattern{Type: e.Type}] || s.patterns[relations.Pattern{ID: e.ID}]
 }
 
-// matches judges all but the patterns and the traversal.
+// matches judges all but the patterns and the traversal. The selection must come from [Selection.at].
 func (s *Selection) matches(d *model.Description) bool {
-	return d.Exists && (d.Root || !s.roots) && (s.filter == nil || s.filter.Match(d.Properties)) && s.text.matches(d.Record)
+	return d.Exists && (d.Root || !s.roots) && (s.is == nil || s.labels.matches(&d.Record)) &&
+		(s.filter == nil || s.filter.Match(d.Properties)) && s.text.matches(d.Record)
 }
 
 // needsRecord reports whether no entity without a record is selected.

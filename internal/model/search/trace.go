@@ -22,7 +22,11 @@ func (d *Diff) traceLimits() walkLimits {
 // trace finds the entities that may have changed for a search by short walks from the changes, or fails with ErrCostly.
 func (d *Diff) trace(ctx context.Context, selection *Selection) (comparison, error) {
 	t := selection.traversal
-	switch {
+	switch reclassified, err := d.reclassifies(ctx, selection); {
+	case err != nil:
+		return comparison{}, err
+	case reclassified:
+		return comparison{}, ErrCostly
 	case t == nil && d.listed:
 		return comparison{suspects: d.touched}, nil
 	case !d.traceable:

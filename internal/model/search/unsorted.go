@@ -22,7 +22,7 @@ const (
 // It reports false, and collects nothing, if it does not pay or takes too long.
 func collectUnsorted(ctx context.Context, view model.View, c *collector[relations.Match], found []member, m *meter) (bool, error) {
 	s := c.Selection
-	readsRecords := s.filter != nil || len(s.text.phrase) > 0
+	readsRecords := s.is != nil || s.filter != nil || len(s.text.phrase) > 0
 	if !readsRecords || c.After != (relations.Entity{}) || view.Cached() != model.Everything || len(found) > maxUnsortedChunks*s.chunk {
 		return false, nil
 	}

@@ -62,13 +62,35 @@ func decodePatterns(decoder *jsontext.Decoder, list *[]relations.Pattern) error 
 	return err
 }
 
-func decodeVia(decoder *jsontext.Decoder, list *[]string) error {
-	if decoder.StackPointer().LastToken() != "via" {
-		return errors.ErrUnsupported
+// decodeNames reads a list of types, whose limit depends on its field.
+func decodeNames(decoder *jsontext.Decoder, list *[]string) error {
+	switch field := decoder.StackPointer().LastToken(); field {
+	case "via":
+		return decodeQueryTypes(decoder, list, field, wire.MaxVia)
+	case "is":
+		return decodeQueryTypes(decoder, list, field, wire.MaxIs)
+	case "extends":
+		return decodeDeclaredList(decoder, list, relations.MaxExtends)
 	}
-	count, err := decodeList(decoder, list, wire.MaxVia)
-	if err == nil && count > wire.MaxVia {
-		return relations.Errorf(relations.ErrInvalid, "via must have from 1 to %d types", wire.MaxVia)
+	return errors.ErrUnsupported
+}
+
+func decodeQueryTypes(decoder *jsontext.Decoder, list *[]string, field string, limit int) error {
+	count, err := decodeList(decoder, list, limit)
+	if err == nil && count > limit {
+		return relations.Errorf(relations.ErrInvalid, "%s must have from 1 to %d types", field, limit)
+	}
+	return err
+}
+
+func decodePairs(decoder *jsontext.Decoder, list *[][2]string) error {
+	return decodeDeclaredList(decoder, list, relations.MaxBetween)
+}
+
+func decodeDeclaredList[Item any](decoder *jsontext.Decoder, list *[]Item, limit int) error {
+	count, err := decodeList(decoder, list, limit)
+	if at := decoder.StackPointer(); err == nil && count > limit {
+		return relations.Errorf(relations.ErrInvalid, "%s%s has %d entries; the limit is %d", prefix(at.Parent()), at.LastToken(), count, limit)
 	}
 	return err
 }

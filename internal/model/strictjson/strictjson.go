@@ -38,7 +38,8 @@ var options = json.JoinOptions(
 		json.UnmarshalFromFunc(decodeRelations),
 		json.UnmarshalFromFunc(decodePatterns),
 		json.UnmarshalFromFunc(decodePattern),
-		json.UnmarshalFromFunc(decodeVia),
+		json.UnmarshalFromFunc(decodeNames),
+		json.UnmarshalFromFunc(decodePairs),
 	)),
 )
 
@@ -132,6 +133,8 @@ func describe(goType reflect.Type) string {
 		return "a number"
 	case reflect.Slice:
 		return "an array"
+	case reflect.Array:
+		return "an array of " + strconv.Itoa(goType.Len())
 	default:
 		return "an object"
 	}

@@ -6,7 +6,8 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// Declare makes a normalized declaration of a relation type or an alias. A passive name that it replaces stays as an alias.
+// Declare makes a normalized declaration of a relation type or an alias. A passive name that it replaces stays as an alias,
+// and the pairs stay unless it has a list of its own.
 func (v Vocabulary) Declare(d relations.Declaration) error {
 	if active := v.active[d.RelationType]; active != "" {
 		return relations.Errorf(relations.ErrConflict, "%s is a passive name of %s, so it cannot be a type of its own", d.RelationType, active)
@@ -19,9 +20,21 @@ func (v Vocabulary) Declare(d relations.Declaration) error {
 			return relations.Errorf(relations.ErrConflict, "%s is a relation type of its own, so it cannot be a passive name", name)
 		}
 	}
+	if d.Between == nil {
+		d.Between = v.Between(d.RelationType)
+	} else if len(d.Between) == 0 {
+		d.Between = nil
+	}
 	v.add(d)
 	if len(v.rules)+len(v.active) > maxNames {
 		return relations.Errorf(relations.ErrTooLarge, "a tenant may declare up to %d relation types, passive names and aliases", maxNames)
+	}
+	pairs := 0
+	for _, r := range v.rules {
+		pairs += len(r.between)
+	}
+	if pairs > maxPairs {
+		return relations.Errorf(relations.ErrTooLarge, "a tenant's relation types may have up to %d pairs in all", maxPairs)
 	}
 	return nil
 }

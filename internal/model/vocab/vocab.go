@@ -9,8 +9,8 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// maxNames is the most relation types and aliases that a tenant may declare, since every read needs them all.
-const maxNames = 1000
+// The most relation types and aliases that a tenant may declare, and the most pairs in all of them, since every read needs them all.
+const maxNames, maxPairs = 1000, 5000
 
 // Vocabulary is some declarations on top of the built-in types. The zero value has none.
 // It is safe for concurrent use until it is changed, so change only a clone.
@@ -23,6 +23,12 @@ type Vocabulary struct {
 type rules struct {
 	passive               string
 	acyclic, singleSource bool
+	// between is nil if it has no pairs. It is shared, and never changed in place.
+	between [][2]string
+}
+
+func (r rules) equal(other rules) bool {
+	return r.passive == other.passive && r.acyclic == other.acyclic && r.singleSource == other.singleSource && slices.Equal(r.between, other.between)
 }
 
 // New takes stored declarations, and passes over those of asset types.
@@ -41,7 +47,7 @@ func New(declarations []relations.Declaration) Vocabulary {
 
 func (v Vocabulary) add(d relations.Declaration) {
 	if d.Kind() == relations.KindRelation {
-		v.rules[d.RelationType] = rules{d.Passive, d.Acyclic, d.SingleSource}
+		v.rules[d.RelationType] = rules{d.Passive, d.Acyclic, d.SingleSource, d.Between}
 	}
 	if name := cmp.Or(d.Passive, d.Alias); name != "" {
 		v.active[name] = d.RelationType
@@ -58,7 +64,7 @@ func (v Vocabulary) Clone() Vocabulary {
 
 // Equal reports whether two vocabularies have the same declarations.
 func (v Vocabulary) Equal(other Vocabulary) bool {
-	return maps.Equal(v.rules, other.rules) && maps.Equal(v.active, other.active)
+	return maps.EqualFunc(v.rules, other.rules, rules.equal) && maps.Equal(v.active, other.active)
 }
 
 // Declarations returns them all, by kind and name.
@@ -70,7 +76,7 @@ func (v Vocabulary) Declarations() (all []relations.Declaration) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(v.rules)) {
 		r := v.rules[name]
-		all = append(all, relations.Declaration{RelationType: name, Passive: r.passive, Acyclic: r.acyclic, SingleSource: r.singleSource})
+		all = append(all, relations.Declaration{RelationType: name, Passive: r.passive, Acyclic: r.acyclic, SingleSource: r.singleSource, Between: r.between})
 	}
 	return all
 }
@@ -112,6 +118,9 @@ func (v Vocabulary) Acyclic(relationType string) bool {
 // SingleSource reports whether a target may have only one source of a type.
 func (v Vocabulary) SingleSource(relationType string) bool { return v.rules[relationType].singleSource }
 
+// Between returns the pairs of types that a relation type may join, or nil if it may join any.
+func (v Vocabulary) Between(relationType string) [][2]string { return v.rules[relationType].between }
+
 // PassiveNames returns the declared passive names and aliases, sorted.
 func (v Vocabulary) PassiveNames() []string { return slices.Sorted(maps.Keys(v.active)) }
 
@@ -120,6 +129,11 @@ func (v Vocabulary) AcyclicTypes() []string { return v.typesThat(v.Acyclic) }
 
 // SingleSourceTypes returns the types that are [Vocabulary.SingleSource], sorted.
 func (v Vocabulary) SingleSourceTypes() []string { return v.typesThat(v.SingleSource) }
+
+// RestrictedTypes returns the types that have pairs in [Vocabulary.Between], sorted.
+func (v Vocabulary) RestrictedTypes() []string {
+	return v.typesThat(func(relationType string) bool { return v.Between(relationType) != nil })
+}
 
 func (v Vocabulary) typesThat(have func(relationType string) bool) (types []string) {
 	if have(relations.Contains) {

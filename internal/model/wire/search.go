@@ -61,4 +61,5 @@ type WatchPage struct {
 const (
 	MaxPatterns = 1000
 	MaxVia      = 32
+	MaxIs       = 1000
 )

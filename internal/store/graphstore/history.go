@@ -23,8 +23,10 @@ var historyIndexes = [...][]historyIndex{
 	fromDeclarations: nil,
 }
 
-// declarationOutlineSQL is as much of a declaration as says which it is. Only an asset type can be large, and its name needs no escapes.
-const declarationOutlineSQL = `CASE WHEN kind = 'asset' THEN '{"assetType":"' || name || '"}' ELSE definition END`
+// declarationOutlineSQL is as much of a declaration as says which it is, and whether it has supertypes or pairs.
+// Only an asset type can be large, and its name needs no escapes.
+var declarationOutlineSQL = `CASE WHEN kind = 'asset'
+	THEN '{"assetType":"' || name || '","extends":' || coalesce(to_json(` + supertypesSQL + `)::text, 'null') || '}' ELSE definition END`
 
 // rowsPerChange is the most rows that share a position: one that is added, and one that goes with it or that it replaces.
 const rowsPerChange = 2
@@ -181,6 +183,10 @@ func addRow(l *model.Logged, row logRow) {
 		d := parseDeclaration(row.record.Properties)
 		*said = relations.NewDeclare(d)
 		guess(relations.NewUndeclare(d))
+		if guessed.Op == relations.OpDeclare { // One has replaced the other, and each must remove the list that only the other has.
+			other := guessed.Declaration()
+			*said, *guessed = model.Replacing(other, d).Change(), model.Replacing(d, other).Change()
+		}
 	case fromRenamings:
 	}
 }

@@ -56,9 +56,7 @@ type importer struct {
 	reserved *reservation
 	memory   *plan.Memory
 
-	types *plan.Types
-	// assetTypes has the stored ones that have been asked for, and a zero value for those that do not exist.
-	assetTypes map[string]relations.Declaration
+	types      *plan.Types
 	stage      stage
 	identities plan.Identities
 	// numbered has the last number that each part of the effect has given to a key.
@@ -87,7 +85,7 @@ func (s *Store) runImport(ctx context.Context, configure func(*importer)) (relat
 }
 
 func (s *Store) tryImport(ctx context.Context, configure func(*importer), lockFirst bool) (relations.ImportResult, error) {
-	m := &importer{reserved: &reservation{budget: s.budget}, assetTypes: map[string]relations.Declaration{}, numbered: map[plan.Part]int32{}}
+	m := &importer{reserved: &reservation{budget: s.budget}, numbered: map[plan.Part]int32{}}
 	defer m.reserved.release()
 	configure(m)
 	isolation := postgres.Locking
@@ -161,7 +159,7 @@ func (m *importer) begin(ctx context.Context) error {
 	if postgres.IsDenial(err) {
 		return relations.Errorf(relations.ErrInternal, "an import needs temporary tables; as the database's owner, GRANT TEMPORARY on it to armp's role")
 	}
-	m.types = plan.NewTypes(vocab.New(m.latest.relationTypes))
+	m.types = plan.NewTypes(m.latest, vocab.New(m.latest.relationTypes), m.memory)
 	return err
 }
 

@@ -50,7 +50,7 @@ func (m *importer) storeEffect(ctx context.Context, j *journal) error {
 		switch {
 		case *m.count(part) == 0:
 		case part == plan.Declarations:
-			err = j.append(ctx, new(m.types.Effect(m.assetTypes)))
+			err = j.append(ctx, new(m.types.Effect()))
 		default:
 			err = m.tx.SendLong(ctx, func() { m.queuePart(part, j.at) })
 			// A key that was planned twice leaves a gap in the ordinals, which does no harm.

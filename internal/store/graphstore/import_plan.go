@@ -189,7 +189,7 @@ type stagedRecord struct {
 }
 
 func (m *importer) planRecords(ctx context.Context, args []any) error {
-	out := copier{table: `planned_records (entity_type, entity_id, ` + effectColumns + `, generation, asset_type, properties, owner, ttl, orphan_since)`}
+	out := copier{table: `planned_records (entity_type, entity_id, ` + effectColumns + `, line, generation, asset_type, properties, owner, ttl, orphan_since)`}
 	unplanned := m.unplannedSQL("records", "entity_type, entity_id",
 		`SELECT source_type, source_id, 0, 0, '', NULL::int8, NULL::int8, '', '', NULL, NULL::text[] FROM claims WHERE relation_type = ''`)
 	err := m.eachStagedRecord(ctx, stagedChanges{unplanned, args, m.refuse}, func(first stagedRecord, lines *plan.RecordLines) error {
@@ -203,7 +203,7 @@ func (m *importer) planRecords(ctx context.Context, args []any) error {
 		}
 		lost, gained := m.claimChangeValues(result.ClaimChange)
 		return out.add(ctx, m.tx, r.Type, r.ID, int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult), lost, gained,
-			r.Generation, r.AssetType, []byte(r.Properties), []byte(r.Owner), r.TTL, r.OrphanSince)
+			int64(lines.Line), r.Generation, r.AssetType, []byte(r.Properties), []byte(r.Owner), r.TTL, r.OrphanSince)
 	})
 	if err != nil {
 		return err
@@ -248,10 +248,7 @@ func (m *importer) eachStagedRecord(ctx context.Context, changes stagedChanges, 
 }
 
 func (m *importer) checkRecord(ctx context.Context, line int, record relations.Record) error {
-	if err := m.loadAssetType(ctx, plan.SchemaName(record)); err != nil {
-		return err
-	}
-	return m.refuse(line, m.types.CheckRecord(ctx, record, m.assetTypes))
+	return m.refuse(line, m.withMemory(ctx, func() error { return m.types.CheckRecord(ctx, record) }))
 }
 
 // changedKeysSQL selects the keys of a table's rows that were added or removed after revision $2. OFFSET keeps each part a reading of the log.

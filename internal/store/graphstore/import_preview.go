@@ -34,7 +34,7 @@ func (m *importer) previewPart(ctx context.Context, part plan.Part) error {
 		}
 	}
 	if part == plan.Declarations {
-		changes := m.types.Effect(m.assetTypes).Declarations
+		changes := m.types.Effect().Declarations
 		for i := range min(len(changes), previewChanges) {
 			entry.Declaration = &changes[i]
 			list()

@@ -63,7 +63,7 @@ func (m *importer) countEffect(ctx context.Context) error {
 	err := m.tx.SendBulk(ctx, func() {
 		m.tx.QueueRows(countPartsSQL, nil, []any{&part, &entries}, func() { *m.count(part) = entries })
 	})
-	m.result.TypesChanged = int64(len(m.types.Effect(m.assetTypes).Declarations))
+	m.result.TypesChanged = int64(len(m.types.Effect().Declarations))
 	m.result.Changed = m.countAll() > 0
 	return err
 }
@@ -75,7 +75,10 @@ var errEnoughViolations = errors.New("enough violations have been found")
 
 // checkRules judges the import's result, as a draft does a batch's.
 func (m *importer) checkRules(ctx context.Context) error {
-	declarations := m.types.Effect(m.assetTypes).Declarations
+	if err := m.indexPlannedRecords(ctx); err != nil {
+		return err
+	}
+	declarations := m.types.Effect().Declarations
 	var violations []plan.Violation
 	err := m.withMemory(ctx, func() error {
 		violations = nil
@@ -96,7 +99,7 @@ func (m *importer) checkRules(ctx context.Context) error {
 	if err := m.Source.Err(); err != nil {
 		return err
 	}
-	return m.types.CheckStoredRecords(ctx, declarations, m)
+	return m.withMemory(ctx, func() error { return m.types.CheckStoredRecords(ctx, declarations, m) })
 }
 
 // nameLines starts a message about several lines.
@@ -162,14 +165,12 @@ const byTargetSQL = ` ORDER BY target_type, target_id, relation_type, source_typ
 
 // EachLink implements [plan.Result].
 func (m *importer) EachLink(ctx context.Context, selection plan.Selection, types []string, visit func(relations.Link, int) error) error {
-	if selection != plan.AllLinks && selection != plan.InnerLinks && m.result.Linked == 0 {
-		return nil
-	}
 	type row struct {
 		link relations.Link
 		line *int
 	}
 	links := cursor[row]{name: "link", args: []any{m.Tenant, types}, fields: func(r *row) []any { return linkFields(&r.link, &r.line) }}
+	mayHaveAny := m.result.Linked > 0
 	switch selection {
 	case plan.AddedLinks:
 		links.query = addedLinksSQL
@@ -178,9 +179,14 @@ func (m *importer) EachLink(ctx context.Context, selection plan.Selection, types
 	case plan.LinksAboveAdded:
 		links.query = linksAboveAddedSQL
 	case plan.AllLinks:
-		links.query = allLinksSQL + byTargetSQL
+		links.query, mayHaveAny = allLinksSQL+byTargetSQL, true
 	case plan.InnerLinks:
-		links.query = innerLinksSQL
+		links.query, mayHaveAny = innerLinksSQL, true
+	case plan.LinksAtRetyped:
+		links.query, mayHaveAny = linksAtRetypedSQL, m.changesRecords()
+	}
+	if !mayHaveAny {
+		return nil
 	}
 	return links.each(ctx, m.tx, func(r row) error {
 		if r.line == nil {

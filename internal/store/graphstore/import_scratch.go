@@ -29,7 +29,7 @@ var scratchTables = []string{
 
 	// One row for each key that has been planned.
 	`planned_links (` + scratchLink + `, ` + scratchEffect + `, line int8, properties text)`,
-	`planned_records (` + scratchEntity + `, ` + scratchEffect + `, generation int8, asset_type text, properties text,
+	`planned_records (` + scratchEntity + `, ` + scratchEffect + `, line int8, generation int8, asset_type text, properties text,
 		owner text, ttl int8, orphan_since timestamptz)`,
 }
 

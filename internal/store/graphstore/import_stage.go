@@ -45,6 +45,9 @@ func (m *importer) read(ctx context.Context) error {
 		return err
 	}
 	m.Source.Phase("checking")
+	if err := m.withMemory(ctx, func() error { return m.types.CheckSupertypes(ctx) }); err != nil {
+		return err
+	}
 	if err := m.stagePending(ctx); err != nil {
 		return err
 	}
@@ -97,25 +100,7 @@ func (m *importer) takeDeclaration(ctx context.Context, line int, change relatio
 			return err
 		}
 	}
-	if err := m.loadAssetType(ctx, change.AssetType); err != nil {
-		return err
-	}
-	return m.refuse(line, m.types.CheckDeclared(change, m.assetTypes))
-}
-
-const assetTypeSQL = `SELECT definition::json FROM declarations WHERE tenant_id = $1 AND kind = 'asset' AND name = $2`
-
-func (m *importer) loadAssetType(ctx context.Context, name string) error {
-	if _, known := m.assetTypes[name]; known || name == "" {
-		return nil
-	}
-	var stored relations.Declaration
-	m.tx.QueueRows(assetTypeSQL, []any{m.Tenant, name}, []any{&stored}, nil)
-	if err := m.tx.Send(ctx); err != nil {
-		return err
-	}
-	m.assetTypes[name] = stored
-	return m.hold(ctx, plan.DeclarationBytes(stored))
+	return m.refuse(line, m.withMemory(ctx, func() error { return m.types.CheckDeclared(ctx, change) }))
 }
 
 func (m *importer) stagePending(ctx context.Context) error {

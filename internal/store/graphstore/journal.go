@@ -201,6 +201,9 @@ func (j *journal) declare(change model.DeclarationChange, retired bool) {
 	definition, _ := wire.Marshal(d) // Its schema has been checked.
 	values := []string{string(definition)}
 	j.count(name, values)
+	if !change.Removed && model.HasTypeRules(d) {
+		j.graph.requireFormat(formatTypeRules)
+	}
 	if change.Removed && retired {
 		// With no ordinal for its addition, only its removal is in the log.
 		e := j.editsOf(declarationsTable)

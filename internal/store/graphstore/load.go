@@ -62,6 +62,8 @@ const (
 	WHERE tenant_id = $1 AND (target_type, target_id, relation_type, source_type, source_id) > ($5, $6, $4, $2, $3)
 	ORDER BY target_type, target_id, relation_type, source_type, source_id LIMIT $7`
 
+	storedAssetTypeSQL = `SELECT definition FROM declarations WHERE tenant_id = $1 AND kind = 'asset' AND name = lineage.name LIMIT 1`
+
 	// rowsPerScan keeps a page of links with the longest names within a few MiB.
 	rowsPerScan = 4000
 	// bytesPerLoad bounds a round trip's time. The rows go straight to the draft, which counts their memory.
@@ -88,9 +90,13 @@ var (
 	FROM unnest($3::text[], $4::text[]) WITH ORDINALITY AS given (entity_type, entity_id, position),
 		LATERAL (SELECT * FROM records WHERE tenant_id = $1 AND entity_type = given.entity_type AND entity_id = given.entity_id LIMIT 1) stored`, "$2")
 
+	// It follows the supertypes of the names in $3, and returns the asset types on the way whose names sort after $4.
 	storedAssetTypesSQL = firstBytesSQL(`
-	SELECT position, definition AS content FROM unnest($3::text[]) WITH ORDINALITY AS given (name, position),
-		LATERAL (SELECT definition FROM declarations WHERE tenant_id = $1 AND kind = 'asset' AND name = given.name LIMIT 1) stored`, "$2")
+	WITH RECURSIVE lineage (name) AS (
+		SELECT name COLLATE "C" FROM unnest($3::text[]) AS given (name)
+		UNION
+		SELECT supertype COLLATE "C" FROM lineage, LATERAL (`+storedAssetTypeSQL+`) stored, unnest(`+supertypesSQL+`) AS supertype)
+	SELECT name AS position, definition AS content FROM lineage, LATERAL (`+storedAssetTypeSQL+`) stored WHERE name > $4`, "$2")
 )
 
 // latestState is a tenant's latest state, as a [plan.Store].
@@ -105,6 +111,9 @@ func (s latestState) Load(ctx context.Context, query plan.Query, sink plan.Sink)
 	l := load{latestState: s, sink: sink}
 	l.queueLinks(query)
 	l.queueAbove(query)
+	if query.Supertypes {
+		l.queueSupertypes(sink.Supertypes)
+	}
 	// Each of these queues its next page, and reports whether there was one.
 	pagers := []func() bool{
 		l.spans(query.Spans), l.properties(query.Properties), l.records(query.Records, true), l.records(query.RecordHeads, false), l.assetTypes(query.AssetTypes),
@@ -228,10 +237,21 @@ func (l *load) records(entities []relations.Entity, whole bool) func() bool {
 }
 
 func (l *load) assetTypes(names []string) func() bool {
-	var definition []byte
-	return pagedByBytes(l, storedAssetTypesSQL, names, func(names []string) []any { return []any{names} }, []any{&definition}, func(string) {
-		l.sink.AssetType(parseDeclaration(definition))
-	})
+	var last string
+	more := len(names) > 0
+	return func() bool {
+		if !more {
+			return false
+		}
+		more = false
+		var definition []byte
+		var bytes int
+		l.tx.QueueRows(storedAssetTypesSQL, []any{l.tenant, bytesPerLoad, names, last}, []any{&last, &definition, &bytes}, func() {
+			l.sink.AssetType(parseDeclaration(definition))
+			more = bytes >= bytesPerLoad
+		})
+		return true
+	}
 }
 
 func parseDeclaration(definition []byte) (d relations.Declaration) {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/relations"
 )
 
 // logPageBytes is the content after which a page of the log ends.
@@ -144,8 +145,25 @@ func addChange(page *model.LogPage, rows []pageRow) {
 		}
 		commit.Records = append(commit.Records, record)
 	case fromDeclarations:
-		change := model.DeclarationChange{Declaration: parseDeclaration(outcome.record.Properties), Removed: outcome.removed}
-		commit.Declarations = append(commit.Declarations, change)
+		commit.Declarations = append(commit.Declarations, declarationChangeOf(rows))
 	case fromRenamings:
 	}
+}
+
+// declarationChangeOf reads the rows at a position of the log that changes a declaration.
+func declarationChangeOf(rows []pageRow) model.DeclarationChange {
+	var removed, added relations.Declaration
+	for _, row := range rows {
+		switch {
+		case row.source != fromDeclarations:
+		case row.removed:
+			removed = parseDeclaration(row.record.Properties)
+		default:
+			added = parseDeclaration(row.record.Properties)
+		}
+	}
+	if added.Name() == "" {
+		return model.DeclarationChange{Declaration: removed, Removed: true}
+	}
+	return model.Replacing(removed, added)
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/taxonomy"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/internal/store/postgres"
 	"github.com/armp/armp/relations"
@@ -24,6 +25,7 @@ type Snapshot struct {
 	past          bool
 	relationTypes []relations.Declaration
 	vocabulary    *vocab.Vocabulary
+	taxonomy      *taxonomy.Taxonomy
 }
 
 // args returns the tenant, the revision and whether later ones exist, as $1 to $3, followed by more.

@@ -24,6 +24,7 @@ func CheckReader(t testing.TB, rng *rand.Rand, want Tenant, reader model.Reader)
 	checkLookups(t, want, reader)
 	checkScans(t, rng, want, reader)
 	checkDeclarations(t, rng, want, reader)
+	checkTaxonomy(t, want, reader)
 }
 
 // CheckGraph is the part of [CheckReader] that needs only links.
@@ -175,4 +176,20 @@ func checkDeclarations(t testing.TB, rng *rand.Rand, want Tenant, reader model.R
 	declarations, err := reader.Declarations(t.Context(), scan)
 	require.NoError(t, err)
 	require.Equal(t, append([]relations.Declaration{}, all[:min(len(all), scan.Limit)]...), declarations)
+}
+
+func checkTaxonomy(t testing.TB, want Tenant, reader model.Reader) {
+	t.Helper()
+	declared, err := reader.Taxonomy(t.Context())
+	require.NoError(t, err)
+	labelsThat := func(have func(string) bool) []string {
+		return slices.DeleteFunc(slices.Clone(labels), func(label string) bool { return !have(label) })
+	}
+	for _, label := range labels {
+		require.ElementsMatch(t, labelsThat(func(other string) bool { return want.isOrExtends(other, label) }), declared.Subtypes(label), label)
+	}
+	for _, entity := range Entities {
+		record, _ := want.Get(entity)
+		require.ElementsMatch(t, labelsThat(func(label string) bool { return want.is(entity, label) }), declared.Labels(record), entity)
+	}
 }

@@ -44,6 +44,7 @@ func (t Tenant) Find(q relations.Query) (matches []relations.Match) {
 		named := q.Patterns == nil || slices.ContainsFunc(q.Patterns, func(p relations.Pattern) bool {
 			return cmp.Or(p.Type, entity.Type) == entity.Type && cmp.Or(p.ID, entity.ID) == entity.ID
 		})
+		named = named && (q.Is == nil || slices.ContainsFunc(q.Is, func(label string) bool { return t.is(entity, label) }))
 		if distances != nil {
 			distance, reached := distances[entity]
 			match.Distance, named = &distance, named && reached && (q.Depth == 0 || distance <= q.Depth)

@@ -14,7 +14,9 @@ var (
 	// customNames may each be a passive name, or a type of its own. They sort on both sides of the built-in ones.
 	customNames = []string{"FED_BY", "A_PART_OF", "ZONED_BY"}
 	assetTypes  = []string{"A", "B", "PUMP"}
-	objects     = []string{
+	// labels has every entity type and asset type, and one that is only ever a supertype.
+	labels  = []string{"A", "A_1", "AB", "B", "C", "PUMP", "THING"}
+	objects = []string{
 		`{}`, `{"battery":17}`, `{"battery":80}`, `{"battery":null}`, `{"tags":["cellar","roof"], "battery":19.5}`, `{"tags":[]}`,
 		`{"place":{"floor":2}}`, `{"place":{"floor":null,"wing":"<ü\u0000>"}}`, `{"place":7,"serial":12345678901234567890123}`,
 	}
@@ -32,7 +34,7 @@ func (t Tenant) RandomChanges(rng *rand.Rand) []relations.Change {
 		case roll < 17:
 			changes[i] = t.randomRecordChange(rng)
 		default:
-			changes[i] = randomDeclaration(rng)
+			changes[i] = t.randomDeclaration(rng)
 		}
 	}
 	if rng.IntN(8) == 0 {
@@ -69,7 +71,7 @@ func (t Tenant) randomRecordChange(rng *rand.Rand) relations.Change {
 	entity := pick(rng, Entities)
 	change, old := relations.NewPut(entity, json.RawMessage(pick(rng, objects))), t.Records[entity]
 	change.Op = pick(rng, []relations.Op{relations.OpPut, relations.OpMerge})
-	if rng.IntN(5) == 0 {
+	if rng.IntN(3) == 0 {
 		change.AssetType = pick(rng, assetTypes)
 	}
 	if rng.IntN(6) == 0 {
@@ -84,23 +86,69 @@ func (t Tenant) randomRecordChange(rng *rand.Rand) relations.Change {
 	return change
 }
 
-func randomDeclaration(rng *rand.Rand) relations.Change {
+func (t Tenant) randomDeclaration(rng *rand.Rand) relations.Change {
 	d := relations.Declaration{RelationType: pick(rng, []string{"FEEDS", "FEEDS", "ZONES", "ZONES", "CONTAINS", "MANAGES"})}
-	switch roll := rng.IntN(8); {
-	case roll < 2:
-		d = relations.Declaration{AssetType: pick(rng, assetTypes), Schema: json.RawMessage(pick(rng, slices.Sorted(maps.Keys(schemas))))}
-	case roll < 3:
+	switch roll := rng.IntN(11); {
+	case roll < 4:
+		d = randomAssetType(rng)
+	case roll < 5:
 		d.Alias = pick(rng, customNames)
 	default:
 		d.Acyclic, d.SingleSource = rng.IntN(2) == 0, rng.IntN(4) == 0
-		if passiveNames[d.RelationType] == "" && roll < 7 {
+		if passiveNames[d.RelationType] == "" && roll < 10 {
 			d.Passive = pick(rng, customNames)
+		}
+		if rng.IntN(2) == 0 {
+			d.Between = t.randomPairs(rng, d.RelationType)
 		}
 	}
 	if rng.IntN(3) == 0 {
 		return relations.NewUndeclare(d)
 	}
 	return relations.NewDeclare(d)
+}
+
+func randomAssetType(rng *rand.Rand) relations.Declaration {
+	d := relations.Declaration{AssetType: pick(rng, labels)}
+	if rng.IntN(2) == 0 {
+		d.Schema = json.RawMessage(pick(rng, slices.Sorted(maps.Keys(schemas))))
+	}
+	if rng.IntN(4) > 0 {
+		d.Extends = randomLabels(rng, rng.IntN(3))
+	}
+	return d
+}
+
+func randomLabels(rng *rand.Rand, count int) []string {
+	list := make([]string, count)
+	for i := range list {
+		list[i] = pick(rng, labels)
+	}
+	return list
+}
+
+// randomPairs mostly allows the links that there are, and by labels that they can lose.
+func (t Tenant) randomPairs(rng *rand.Rand, relationType string) [][2]string {
+	labelOf := func(entity relations.Entity) string {
+		losable := slices.DeleteFunc(slices.Clone(labels), func(label string) bool { return label == entity.Type || !t.is(entity, label) })
+		if len(losable) == 0 {
+			return entity.Type
+		}
+		return pick(rng, losable)
+	}
+	pairs := [][2]string{}
+	if rng.IntN(4) == 0 {
+		return pairs
+	}
+	for range rng.IntN(12) {
+		pairs = append(pairs, [2]string(randomLabels(rng, 2)))
+	}
+	for _, link := range slices.SortedFunc(maps.Keys(t.Links), relations.Link.Compare) {
+		if link.Type == relationType && rng.IntN(20) > 0 {
+			pairs = append(pairs, [2]string{labelOf(link.Source), labelOf(link.Target)})
+		}
+	}
+	return pairs
 }
 
 // RandomQuery returns a query that the model understands.
@@ -113,6 +161,9 @@ func RandomQuery(rng *rand.Rand) (q relations.Query) {
 		q.Filter = pick(rng, slices.Sorted(maps.Keys(filters)))
 	}
 	q.Roots = rng.IntN(8) == 0
+	if rng.IntN(3) == 0 {
+		q.Is = randomLabels(rng, 1+rng.IntN(2))
+	}
 
 	names := slices.Concat(RelationTypes, customNames, []string{"IS_CONTAINED_BY", "IS_CONTAINED_BY", "IS_MANAGED_BY", "INVERSE_OF_FEEDS"})
 	start := new(pick(rng, Entities))

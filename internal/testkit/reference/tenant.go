@@ -22,8 +22,8 @@ type Tenant struct {
 	Rules      map[string]relations.Declaration
 	// Passives has the type of each passive name that is or was declared.
 	Passives map[string]string
-	// Schemas has a key of schemas for each asset type.
-	Schemas map[string]string
+	// AssetTypes has those that are declared. A schema is a key of schemas.
+	AssetTypes map[string]relations.Declaration
 	// Renames has the net renames of the write that led here, sorted by old name.
 	Renames []model.Rename
 }
@@ -35,7 +35,7 @@ func copyOf[M ~map[K]V, K comparable, V any](m M) M {
 }
 
 func (t Tenant) clone() Tenant {
-	return Tenant{t.Revision, copyOf(t.Links), copyOf(t.Properties), copyOf(t.Records), copyOf(t.Rules), copyOf(t.Passives), copyOf(t.Schemas), t.Renames}
+	return Tenant{t.Revision, copyOf(t.Links), copyOf(t.Properties), copyOf(t.Records), copyOf(t.Rules), copyOf(t.Passives), copyOf(t.AssetTypes), t.Renames}
 }
 
 // Apply returns the tenant after a batch. A refusal holds the code of each rule that the batch breaks.

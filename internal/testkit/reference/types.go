@@ -2,7 +2,6 @@ package reference
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"maps"
 	"slices"
@@ -19,7 +18,8 @@ var schemas = map[string]func(object) bool{
 
 func (t Tenant) declare(d relations.Declaration) error {
 	if d.AssetType != "" {
-		t.Schemas[d.AssetType] = string(d.Schema)
+		d.Extends = keptUnlessGiven(t.AssetTypes[d.AssetType].Extends, d.Extends)
+		t.AssetTypes[d.AssetType] = d
 		return nil
 	}
 	name := cmp.Or(d.Passive, d.Alias)
@@ -32,16 +32,53 @@ func (t Tenant) declare(d relations.Declaration) error {
 		t.Passives[name] = d.RelationType
 	}
 	if d.Alias == "" {
+		d.Between = keptUnlessGiven(t.Rules[d.RelationType].Between, d.Between)
 		t.Rules[d.RelationType] = d
 	}
 	return nil
+}
+
+func keptUnlessGiven[T comparable](old, given []T) (list []T) {
+	if given == nil {
+		return old
+	}
+	for _, item := range given {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
+}
+
+// inherited returns all that a type extends, which includes the type itself only if it is on a loop.
+func (t Tenant) inherited(name string) map[string]bool {
+	found := map[string]bool{}
+	for range len(t.AssetTypes) {
+		for subtype, d := range t.AssetTypes {
+			for _, supertype := range d.Extends {
+				if subtype == name || found[subtype] {
+					found[supertype] = true
+				}
+			}
+		}
+	}
+	return found
+}
+
+func (t Tenant) isOrExtends(name, supertype string) bool {
+	return name == supertype || t.inherited(name)[supertype]
+}
+
+// is reports whether an entity has a label.
+func (t Tenant) is(entity relations.Entity, label string) bool {
+	return t.isOrExtends(entity.Type, label) || t.isOrExtends(t.Records[entity].AssetType, label)
 }
 
 func (t Tenant) undeclare(d relations.Declaration) error {
 	if d.Alias != "" && t.passiveName(t.Passives[d.Alias]) == d.Alias {
 		return relations.ErrConflict
 	}
-	delete(t.Schemas, d.AssetType)
+	delete(t.AssetTypes, d.AssetType)
 	delete(t.Rules, d.RelationType)
 	delete(t.Passives, d.Alias)
 	return nil
@@ -50,7 +87,8 @@ func (t Tenant) undeclare(d relations.Declaration) error {
 func (t Tenant) brokenRules() (err error) {
 	for link := range t.Links {
 		rule := t.Rules[link.Type]
-		if t.Passives[link.Type] != "" {
+		joins := func(pair [2]string) bool { return t.is(link.Source, pair[0]) && t.is(link.Target, pair[1]) }
+		if t.Passives[link.Type] != "" || rule.Between != nil && !slices.ContainsFunc(rule.Between, joins) {
 			err = errors.Join(err, relations.ErrConflict)
 		}
 		for other := range t.Links {
@@ -62,9 +100,18 @@ func (t Tenant) brokenRules() (err error) {
 			err = errors.Join(err, relations.ErrLoop)
 		}
 	}
-	for _, record := range t.Records {
-		if holds := schemas[t.Schemas[cmp.Or(record.AssetType, record.Type)]]; holds != nil && !holds(decode(record.Properties)) {
-			err = errors.Join(err, relations.ErrSchemaViolation, relations.ErrConflict) // Which one depends on whether the record or the schema is new.
+	return errors.Join(err, t.brokenAssetTypes())
+}
+
+func (t Tenant) brokenAssetTypes() (err error) {
+	for name, d := range t.AssetTypes {
+		if t.inherited(name)[name] {
+			err = errors.Join(err, relations.ErrConflict)
+		}
+		for _, record := range t.Records {
+			if holds := schemas[string(d.Schema)]; holds != nil && t.isOrExtends(cmp.Or(record.AssetType, record.Type), name) && !holds(decode(record.Properties)) {
+				err = errors.Join(err, relations.ErrSchemaViolation, relations.ErrConflict) // Which one depends on whether the record or the schema is new.
+			}
 		}
 	}
 	return err
@@ -77,8 +124,8 @@ func (t Tenant) Declarations() (all []relations.Declaration) {
 			all = append(all, relations.Declaration{RelationType: active, Alias: name})
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(t.Schemas)) {
-		all = append(all, relations.Declaration{AssetType: name, Schema: json.RawMessage(t.Schemas[name])})
+	for _, name := range slices.Sorted(maps.Keys(t.AssetTypes)) {
+		all = append(all, t.AssetTypes[name])
 	}
 	for _, name := range slices.Sorted(maps.Keys(t.Rules)) {
 		all = append(all, t.Rules[name])
