@@ -12,8 +12,11 @@ import (
 )
 
 func TestNoFlagDropsAValue(t *testing.T) {
-	lists := []string{"armp find --via", "armp watch --via", "armp export --via", "armp announce --under"}
-	pairs := [][2]string{{"true", "false"}, {"1", "2"}, {"1s", "2s"}, {"A/a", "B/b"}, {"csv", "jsonl"}, {"text", "dot"}}
+	lists := []string{
+		"armp find --via", "armp watch --via", "armp export --via", "armp announce --under",
+		"armp find --is", "armp watch --is", "armp types asset --extends", "armp types relation --between",
+	}
+	pairs := [][2]string{{"true", "false"}, {"1", "2"}, {"1s", "2s"}, {"A/a", "B/b"}, {"csv", "jsonl"}, {"text", "dot"}, {"A:B", "B:C"}}
 	for commands := []*cobra.Command{Commands()}; len(commands) > 0; commands = commands[1:] {
 		cmd := commands[0]
 		commands = append(commands, cmd.Commands()...)

@@ -77,7 +77,7 @@ func TestEveryWayToSearchMatchesTheModel(t *testing.T) {
 			for name, diff := range map[string]*Diff{"traced": listed, "untraced": &untraced, "unlisted": unlisted} {
 				ways[name] = func(r Request) (Page[relations.Notice], error) { return searcher.Changes(ctx, diff, r) }
 			}
-			if listed.traceable {
+			if listed.traceable && (query.Is == nil || !listed.redeclared) {
 				ways["quick"] = func(r Request) (Page[relations.Notice], error) { return listed.QuickChanges(ctx, r) }
 			}
 			for name, way := range ways {
@@ -93,8 +93,9 @@ func TestEveryWayToSearchMatchesTheModel(t *testing.T) {
 func checkListing(t *testing.T, rng *rand.Rand, searcher *Searcher, want reference.Tenant, view model.View) {
 	listing := Listing{Tenant: "acme", Type: "A", Offset: rng.IntN(3), Limit: 2, MaxBytes: 1 << 20}
 	listing.AssetType, listing.Text = []string{"", "PUMP"}[rng.IntN(2)], []string{"", "a"}[rng.IntN(2)]
+	listing.Is = [][]string{nil, {"B", "THING"}}[rng.IntN(2)]
 	var all []relations.Record
-	for _, match := range want.Find(relations.Query{Patterns: []relations.Pattern{{Type: "A"}}}) {
+	for _, match := range want.Find(relations.Query{Patterns: []relations.Pattern{{Type: "A"}}, Is: listing.Is}) {
 		if match.Generation != nil && cmp.Or(listing.AssetType, match.AssetType) == match.AssetType && strings.Contains(match.ID, listing.Text) {
 			all = append(all, match.Record)
 		}
