@@ -332,6 +332,7 @@ func TestHistoryListsEachChangeOnceAndMakesAnExactCopy(t *testing.T) {
 	c.requireRenames()
 	for i, entity := range reference.Entities {
 		c.requireFormerNames(entity, i%2 == 0)
+		c.requireRenamedTo(entity)
 	}
 
 	clone := c.Client(t, "clone")

@@ -115,6 +115,34 @@ func (c *chronicle) requireFormerLives(entity relations.Entity, since int64, tim
 	require.True(c, slices.IsSortedFunc(got, func(a, b relations.Lifetime) int { return cmp.Compare(a.StartRevision, b.StartRevision) }))
 }
 
+// requireRenamedTo checks what get says of a name at each revision that lacks it. The chronicle must have had no revert.
+func (c *chronicle) requireRenamedTo(name relations.Entity) {
+	var present relations.Entity
+	replaced := false
+	for _, state := range c.states {
+		from := func(name relations.Entity) int {
+			return slices.IndexFunc(state.Renames, func(r model.Rename) bool { return r.From == name })
+		}
+		switch _, exists := state.Get(name); {
+		case exists:
+			present = relations.Entity{}
+		case from(name) >= 0:
+			present, replaced = state.Renames[from(name)].To, false
+		case from(present) >= 0 && !replaced:
+			present = state.Renames[from(present)].To
+		case slices.ContainsFunc(state.Renames, func(r model.Rename) bool { return r.To == present && !r.Merged }):
+			replaced = true
+		}
+		if _, exists := state.Get(name); !exists && (state.Renames != nil || c.rng.IntN(4) == 0) {
+			want := "unknown"
+			if present != (relations.Entity{}) {
+				want = present.String()
+			}
+			require.Equal(c, want, c.nameOf(name.String(), state.Revision), "%s at %d", name, state.Revision)
+		}
+	}
+}
+
 // requireRenames compares the log's renames with the model's. The chronicle must have had no revert.
 func (c *chronicle) requireRenames() {
 	var want, got []model.LoggedRename

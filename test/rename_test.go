@@ -103,6 +103,10 @@ func TestGetOfAnOldNameSaysWhatItIsCalledNow(t *testing.T) {
 		r.write(deleteOf(old))
 		assert.Equal(t, []string{old + "-new", "unknown"}, []string{r.nameOf(old, renamed), r.nameOf(old)})
 	}
+
+	r.write(putOf("ASSET/old", `{}`))
+	r.write(renameOf("ASSET/old", "ASSET/new"))
+	assert.Equal(t, "new", r.expect(404, "GET /assets/old", "").text("renamedTo", "entityId"))
 }
 
 func TestRenamesGoWithTheHistoryThatHasThem(t *testing.T) {

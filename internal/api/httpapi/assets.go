@@ -78,7 +78,8 @@ func (x *exchange) findAsset() (relations.Record, error) {
 	}
 	record, revision, err := x.server.Service.Get(x.ctx, x.call, wire.GetRequest{Entity: entity})
 	x.revision = revision
-	if errors.Is(err, relations.ErrNotFound) || err == nil && record.RecordRevision == 0 {
+	renamed := errors.As(err, new(*relations.RenamedError))
+	if errors.Is(err, relations.ErrNotFound) && !renamed || err == nil && record.RecordRevision == 0 {
 		err = missing
 	}
 	return record, err
