@@ -68,9 +68,11 @@ func (s *Selection) at(ctx context.Context, reader model.Reader) (*Selection, er
 	return &bound, err
 }
 
+func (d *Diff) keepsTaxonomy() bool { return d.listed && !d.redeclared }
+
 // sides returns a selection as it reads before and after.
 func (d *Diff) sides(ctx context.Context, selection *Selection) (before, after *Selection, err error) {
-	if after, err = selection.at(ctx, d.after); err != nil || d.listed && !d.redeclared {
+	if after, err = selection.at(ctx, d.after); err != nil || d.keepsTaxonomy() {
 		return after, after, err
 	}
 	before, err = selection.at(ctx, d.before)
@@ -79,8 +81,11 @@ func (d *Diff) sides(ctx context.Context, selection *Selection) (before, after *
 
 // reclassifies reports whether a selection's is takes other types than it did, so that an entity may come or go without being touched.
 func (d *Diff) reclassifies(ctx context.Context, selection *Selection) (bool, error) {
+	if selection.is == nil || d.keepsTaxonomy() {
+		return false, nil
+	}
 	before, after, err := d.sides(ctx, selection)
-	if err != nil || before == after {
+	if err != nil {
 		return false, err
 	}
 	return !maps.Equal(nameSet(before.labels.types()), nameSet(after.labels.types())), nil

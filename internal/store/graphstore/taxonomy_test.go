@@ -58,3 +58,15 @@ func TestSupertypesAreReadWhateverElseADeclarationHas(t *testing.T) {
 		assert.Equal(t, []string{"PLAIN", "A", "NULL"}, declared.Supertypes("PLAIN", "A"))
 	})
 }
+
+func TestRecordMeetsAnInheritedSchemaBeyondTheFirstPageOfAncestors(t *testing.T) {
+	t.Parallel()
+	store := newStore(t)
+	large := []byte(`{"text":"` + strings.Repeat("x", 65_000) + `"}`)
+	changes := []relations.Change{relations.NewDeclare(relations.Declaration{AssetType: "T140", Schema: []byte(`{"required":["name"]}`)})}
+	for i := range 140 {
+		changes = append(changes, relations.NewDeclare(relations.Declaration{AssetType: fmt.Sprintf("T%03d", i), Extends: []string{fmt.Sprintf("T%03d", i+1)}, UISchema: large}))
+	}
+	require.NoError(t, commit(t, store, writeOf(changes...))[0].Err)
+	assert.ErrorIs(t, commit(t, store, writeOf(relations.NewPut(reference.Entity("T000/a"), []byte(`{}`))))[0].Err, relations.ErrSchemaViolation)
+}
