@@ -3,6 +3,7 @@ package client
 import (
 	"context"
 	"iter"
+	"math"
 	"slices"
 	"unicode/utf8"
 
@@ -19,6 +20,8 @@ type Match struct {
 // FindOptions refines [Client.Find].
 type FindOptions struct {
 	At relations.At
+	// Limit, if positive, is the most matches to fetch.
+	Limit int
 
 	_ growable
 }
@@ -27,10 +30,15 @@ type FindOptions struct {
 // fetches pages as they are needed, and repeats one that an outage fails. An error ends it.
 func (c *Client) Find(ctx context.Context, query relations.Query, options FindOptions) iter.Seq2[Match, error] {
 	return func(yield func(Match, error) bool) {
-		request := wire.FindRequest{Query: query, At: options.At, Paging: wire.Paging{Limit: wire.MaxPageSize}}
+		request := wire.FindRequest{Query: query, At: options.At}
+		remaining := math.MaxInt
+		if options.Limit > 0 {
+			remaining = options.Limit
+		}
 		err := checkQuery(query)
 		for err == nil {
 			var page wire.FindPage
+			request.Limit = min(remaining, wire.MaxPageSize)
 			if err = c.callWithRetry(ctx, request.PageToken == "", wire.Find, request, &page); err != nil {
 				break
 			}
@@ -40,7 +48,8 @@ func (c *Client) Find(ctx context.Context, query relations.Query, options FindOp
 				}
 			}
 			request.PageToken = page.NextPageToken
-			if page.NextPageToken == "" {
+			remaining -= len(page.Entities)
+			if page.NextPageToken == "" || remaining <= 0 {
 				return
 			}
 		}

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/armp/armp/internal/cli/render"
@@ -22,6 +24,7 @@ last contact. Only the owner of a lease needs a hello, so other callers are not 
 				if err != nil || p.noteIfNone(len(list), s.scope()+" has no clients") {
 					return err
 				}
+				sortText(p, list, func(a, b relations.ClientStatus) int { return render.CompareNames(a.ID, b.ID) })
 				return printList(p, list, "CLIENT\tSTART\tLAST CONTACT", func(c relations.ClientStatus) []any {
 					return []any{render.Word(c.ID), timeCell(c.Start), timeCell(c.LastContact)}
 				})
@@ -44,6 +47,9 @@ if its caller has said hello, as 'armp watch --client-id ID' does.`,
 				if err != nil || p.noteIfNone(len(list), s.scope()+" has no subscriptions") {
 					return err
 				}
+				sortText(p, list, func(a, b relations.Subscription) int {
+					return cmp.Or(render.CompareNames(a.ClientID, b.ClientID), render.CompareNames(a.ID, b.ID))
+				})
 				return printList(p, list, "CLIENT\tSUBSCRIPTION\tQUERY", func(watch relations.Subscription) []any {
 					query, _ := wire.Marshal(watch.Query) // It was decoded from JSON.
 					return []any{render.Word(watch.ClientID), render.Word(watch.ID), render.JSON(query)}

@@ -45,6 +45,7 @@ func (p *program) noteWarnings(warnings []string) {
 
 func listChanges(result relations.Result) string {
 	var b strings.Builder
+	render.SortChanges(result.Changes)
 	for _, change := range result.Changes {
 		b.WriteString(render.Change(change) + "\n")
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"math"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -15,54 +16,84 @@ import (
 func (p *program) findCommand() *cobra.Command {
 	var query relations.Query
 	var options client.FindOptions
+	var limit int
 	cmd := &cobra.Command{
 		Use:        "find [PATTERN...]",
 		SuggestFor: []string{"search", "list", "query"},
 		Short:      "List entities by their names, properties and places",
-		Long: `List the entities that are selected, by type and ID. The list is whole and shows one
-revision, however long it is. --json prints one entity a line.
+		Long: `List the entities that are selected, by type and ID. The list shows one revision, and is
+whole unless --limit cuts it. --json prints one entity a line.
+
+Text has A2 before A10. --json is in byte order, and so is a text of over 100,000 lines.
+If over 1,000 entities match, --limit keeps the first in byte order, and reads no further.
 
 ` + queryHelp,
 		Example: `  armp find --in BUILDING/hq --filter '(battery<20)'
   armp find 'ROOM/*' --above ENDPOINT/t-7 --via CONTAINS
   armp find --from ENDPOINT/t-7 --path 'IS_CONTAINED_BY+,IS_MANAGED_BY'
   armp find --text boiler --at 41
-  armp find --roots --json`,
+  armp find --roots --limit 20 --json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := finishQuery(&query, args); err != nil {
 				return err
 			}
 			return p.withService(func(s service) error {
 				out := newStream(p.stdout)
-				return cmp.Or(explainFilter(p.find(cmd.Context(), s, query, options, out)), out.flush())
+				return cmp.Or(explainFilter(p.find(cmd.Context(), s, query, options, limit, out)), out.flush())
 			})
 		},
 	}
 	addQueryFlags(cmd, &query)
 	addAtFlag(cmd, &options.At)
+	addCountFlag(cmd, "limit", &limit, "list at most `N` entities")
 	return cmd
 }
 
-func (p *program) find(ctx context.Context, s service, query relations.Query, options client.FindOptions, out *stream) error {
-	header := "ENTITY\tASSET TYPE\tPROPERTIES\n"
+// minReadForText is how many matches are read for a small --limit, so that a short list can be sorted before it is cut.
+const minReadForText = 1000
+
+// find prints up to limit matches, or all of them if that is 0.
+func (p *program) find(ctx context.Context, s service, query relations.Query, options client.FindOptions, limit int, out *stream) error {
+	lines := newSortedLines(p, out, render.CompareEntities)
+	lines.header = "ENTITY\tASSET TYPE\tPROPERTIES"
 	if startOf(query) != nil {
-		header = "ENTITY\tDISTANCE\tASSET TYPE\tPROPERTIES\n"
+		lines.header = "ENTITY\tDISTANCE\tASSET TYPE\tPROPERTIES"
 	}
-	found := false
+	limit = cmp.Or(limit, math.MaxInt)
+	toRead := limit
+	if !p.json {
+		toRead = max(limit, minReadForText)
+	}
+	if toRead < math.MaxInt {
+		options.Limit = toRead + 1 // One more tells whether the list goes on.
+	}
+
+	found := 0
 	for match, err := range s.Find(ctx, query, options) {
+		found++
 		switch {
 		case err != nil:
+		case found > toRead:
+			lines.truncate(limit)
 		case p.json:
 			err = out.printJSON(match)
 		default:
-			err = out.println(header + matchRow(match.Match))
+			err = lines.add(match.Entity, matchRow(match.Match))
 		}
 		if err != nil {
 			return err
 		}
-		found, header = true, ""
 	}
-	if !found && !p.noteAbsentStart(ctx, s, query, options.At) {
+	if err := lines.flushFirst(limit); err != nil {
+		return err
+	}
+
+	switch {
+	case found > toRead && !p.json:
+		p.notef("more entities match than --limit lets through; these are the first %d in byte order", limit)
+	case found > limit:
+		p.notef("more entities match than --limit lets through")
+	case found == 0 && !p.noteAbsentStart(ctx, s, query, options.At):
 		p.notef("nothing matches in %s", s.scopeAt(options.At))
 	}
 	return nil

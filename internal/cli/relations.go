@@ -70,6 +70,7 @@ under its earlier names; on its own, it lists all that history keeps.`,
 }
 
 func (p *program) printRelations(list []relations.DetailedRelation) error {
+	sortText(p, list, func(a, b relations.DetailedRelation) int { return render.CompareRelations(a.Relation, b.Relation) })
 	header, columns := "RELATION\tENTITY", 2
 	if slices.ContainsFunc(list, func(r relations.DetailedRelation) bool { return r.Properties != nil }) {
 		header, columns = header+"\tPROPERTIES", 3
@@ -88,6 +89,9 @@ func (p *program) listLifetimes(ctx context.Context, s service, entity relations
 		p.noteNoRelations(entity, options.RelationType, s.scope()+" in that period")
 		return nil
 	}
+	sortText(p, list.Relations, func(a, b relations.DetailedRelation) int {
+		return cmp.Or(cmp.Compare(a.StartRevision, b.StartRevision), render.CompareRelations(a.Relation, b.Relation))
+	})
 	return printList(p, list.Relations, "RELATION\tENTITY\tSTART\tEND", func(r relations.DetailedRelation) []any {
 		return []any{render.Word(r.RelationType), render.Entity(r.Entity()), momentCell(r.Start, r.StartRevision), momentCell(r.End, r.EndRevision)}
 	})

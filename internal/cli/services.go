@@ -27,6 +27,7 @@ An expression must match from the start of the text. End it with $ to match all 
 				if err != nil || p.noteIfNone(len(list), "no service matches in "+s.scope()) {
 					return err
 				}
+				sortText(p, list, func(a, b relations.Service) int { return render.CompareNames(a.Name, b.Name) })
 				return printList(p, list, "SERVICE\tADDRESS\tINTERFACES\tORPHAN SINCE", serviceCells)
 			})
 		},

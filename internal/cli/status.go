@@ -53,6 +53,7 @@ func (p *program) status(ctx context.Context, s service) error {
 		}{tenant, lines})
 	}
 
+	sortText(p, lines, func(a, b replicaLine) int { return render.CompareNames(a.ID, b.ID) })
 	// The replicas are worth showing even if they cannot reach the database.
 	if err := errors.Join(err, printList(p, lines, "REPLICA\tVERSION\tROUND TRIP", func(r replicaLine) []any {
 		return []any{render.Word(r.ID), render.Word(r.Version), fmt.Sprintf("%.1f ms", 1000*r.RoundTripSeconds)}
@@ -66,6 +67,7 @@ func (p *program) status(ctx context.Context, s service) error {
 }
 
 func (p *program) printTenants(list []relations.TenantStatus) error {
+	sortText(p, list, func(a, b relations.TenantStatus) int { return render.CompareNames(a.ID, b.ID) })
 	return printList(p, list, "TENANT\tREVISION\tRELATIONS\tBACKLOG\tLAST PUBLISH ERROR", func(t relations.TenantStatus) []any {
 		name, backlog, failure := render.Word(t.ID), "none", "-"
 		if t.Erasing {

@@ -56,6 +56,7 @@ and what is below it is a tree. A relation is CONTAINS unless it is named.
 				if len(tree.Relations) == 0 && !tree.Partial {
 					defer p.noteNoRelations(entity, "", s.scopeAt(options.At))
 				}
+				render.SortNodes(tree.Relations) // --json prints the bytes that were sent.
 				if format != formatJSON && mayHaveDeclaredNames(tree.Relations) {
 					names, err := fetchVocabulary(cmd.Context(), s.Client, tree, options.At)
 					if err != nil {

@@ -33,6 +33,9 @@ rules to it. Long texts are cut, but not with --json.`,
 				if err != nil || p.noteIfNone(len(list), s.scopeAt(options.At)+" has declared no types") {
 					return err
 				}
+				sortText(p, list, func(a, b relations.Declaration) int {
+					return cmp.Or(cmp.Compare(a.Kind(), b.Kind()), render.CompareNames(a.Name(), b.Name()))
+				})
 				return printList(p, list, "KIND\tNAME\tRULES", func(d relations.Declaration) []any {
 					return []any{d.Kind(), render.Word(d.Name()), cmp.Or(strings.Join(render.Rules(d), ", "), "-")}
 				})

@@ -100,28 +100,41 @@ func (p *program) watch(ctx context.Context, source watcher, query relations.Que
 		begun = true
 		return note(err)
 	}
+	batch := &noticeBatch{program: p, out: out, lines: newSortedLines(p, out, render.CompareEntities)}
 	for notice, err := range source.Watch(ctx, query, options) {
 		begun = true
 		if err == nil {
-			err = p.printNotice(out, notice)
+			err = batch.add(notice)
 		}
 		if err == nil && notice.Change == relations.Synced {
 			err = out.flush()
 		}
 		if err != nil {
-			return err
+			return cmp.Or(batch.lines.flush(), err)
 		}
 	}
-	return nil
+	return batch.lines.flush()
 }
 
-func (p *program) printNotice(out *stream, notice relations.Notice) error {
-	if p.json {
-		return out.printJSON(notice)
+// noticeBatch prints a watch's notices. As text, each batch is sorted, and its lines have the time at which it began to arrive.
+type noticeBatch struct {
+	program *program
+	out     *stream
+	lines   *sortedLines[relations.Entity]
+	clock   string
+}
+
+func (b *noticeBatch) add(notice relations.Notice) error {
+	if b.program.json {
+		return b.out.printJSON(notice)
 	}
-	line := fmt.Sprintf("%s  revision %d  ", time.Now().Format(clockLayout), notice.Revision)
+	if b.clock == "" {
+		b.clock = time.Now().Format(clockLayout)
+	}
+	line := fmt.Sprintf("%s  revision %d  ", b.clock, notice.Revision)
 	if notice.Change == relations.Synced {
-		return out.println(line + string(notice.Change))
+		b.clock = ""
+		return cmp.Or(b.lines.flush(), b.out.println(line+string(notice.Change)))
 	}
 	line += fmt.Sprintf("%-*s  %s", len(relations.Disappeared), notice.Change, render.Entity(notice.Entity))
 	for _, part := range []string{render.Visible(notice.AssetType), render.JSON(notice.Properties)} {
@@ -129,5 +142,5 @@ func (p *program) printNotice(out *stream, notice relations.Notice) error {
 			line += "  " + part
 		}
 	}
-	return out.println(line + leaseSuffix(notice.Lease))
+	return b.lines.add(notice.Entity, line+leaseSuffix(notice.Lease))
 }
