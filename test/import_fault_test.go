@@ -101,7 +101,7 @@ func TestTerminatedReplicaHandsItsJobBack(t *testing.T) {
 	leaving.signal(syscall.SIGTERM)
 	require.Equal(t, 0, leaving.awaitExit())
 	var free bool
-	require.NoError(t, c.pool.QueryRow(t.Context(), `SELECT ended_at IS NULL AND held_until < now() FROM jobs`).Scan(&free))
+	require.NoError(t, c.pool.QueryRow(t.Context(), `SELECT ended_at IS NULL AND claimed_until < now() FROM jobs`).Scan(&free))
 	assert.True(t, free)
 
 	release()

@@ -220,8 +220,8 @@ func prefetch(ctx context.Context, graph *lockedGraph, draft *plan.Draft, writes
 	if err := graph.tx.Send(ctx); err != nil {
 		return err
 	}
-	if graph.erasing {
-		return errErasing
+	if err := graph.checkWritable(); err != nil {
+		return err
 	}
 	// The reads that went with the lock had to guess that the tenant has no declarations.
 	draft.Vocabulary = vocab.New(graph.latest.relationTypes)

@@ -1,6 +1,7 @@
 package graphstore
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -149,7 +150,8 @@ const declaredSQL = `SELECT concat(count(*), ' ', max(added_revision)) FROM decl
 
 func (m *importer) begin(ctx context.Context) error {
 	tenant := []any{m.Tenant}
-	m.tx.QueueRows(`SELECT revision FROM tenants WHERE tenant_id = $1`, tenant, []any{&m.start}, nil)
+	var stored format
+	m.tx.QueueRows(`SELECT revision, format FROM tenants WHERE tenant_id = $1`, tenant, []any{&m.start, &stored}, nil)
 	m.tx.QueueRows(declaredSQL, tenant, []any{&m.declared}, nil)
 	m.latest.queueDeclarations(namesSQL, []any{m.Tenant, nil}, &m.latest.relationTypes)
 	for _, sql := range scratchTables {
@@ -160,17 +162,14 @@ func (m *importer) begin(ctx context.Context) error {
 		return relations.Errorf(relations.ErrInternal, "an import needs temporary tables; as the database's owner, GRANT TEMPORARY on it to armp's role")
 	}
 	m.types = plan.NewTypes(m.latest, vocab.New(m.latest.relationTypes), m.memory)
-	return err
+	return cmp.Or(err, stored.check())
 }
 
 func (m *importer) lock(ctx context.Context) error {
 	if err := m.tx.SendBulk(ctx, func() { m.graph = lockIn(m.tx, m.Tenant) }); err != nil {
 		return err
 	}
-	if m.graph.erasing {
-		return errErasing
-	}
-	return nil
+	return m.graph.checkWritable()
 }
 
 // refuse notes an error that is one line's fault, and returns any other.

@@ -290,7 +290,7 @@ func (j *journal) queueEdits() {
 const reviseSQL = `
 WITH advanced AS (
 	UPDATE tenants SET revision = $2, stamp = $3, written_at = greatest(written_at, statement_timestamp()),
-		relation_count = relation_count + $7
+		relation_count = relation_count + $7, format = $9, checked_revision = $2
 	WHERE tenant_id = $1 RETURNING written_at)
 INSERT INTO revisions (tenant_id, revision, stamp, correlation_id, caller, written_at)
 SELECT $1, added.*, written_at FROM unnest($4::int8[], $5::int8[], $6::text[], $8::text[]) AS added, advanced`
@@ -301,6 +301,7 @@ func (j *journal) finish(ctx context.Context) error {
 	if len(j.revisions) == 0 {
 		return nil
 	}
-	j.graph.tx.Queue(reviseSQL, j.graph.tenant, j.version.Revision, j.version.Stamp, j.revisions, j.stamps, j.correlationIDs, j.growth, j.callers)
+	j.graph.tx.Queue(reviseSQL, j.graph.tenant, j.version.Revision, j.version.Stamp,
+		j.revisions, j.stamps, j.correlationIDs, j.growth, j.callers, j.graph.format)
 	return j.graph.tx.Send(ctx)
 }

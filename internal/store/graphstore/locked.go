@@ -20,7 +20,7 @@ type lockedGraph struct {
 }
 
 const lockSQL = `
-SELECT revision, stamp, (SELECT coalesce(max(revision_floor), 0) FROM restores), erasure IS NOT NULL, has_claims
+SELECT revision, stamp, (SELECT coalesce(max(revision_floor), 0) FROM restores), format, erasure IS NOT NULL, has_claims
 FROM tenants WHERE tenant_id = $1 FOR NO KEY UPDATE`
 
 // lock queues the statements that take a tenant's lock, so that the first reads travel with them.
@@ -33,8 +33,16 @@ func (s *Store) lock(tenant string) *lockedGraph {
 func lockIn(tx *postgres.Tx, tenant string) *lockedGraph {
 	g := &lockedGraph{tx: tx, tenant: tenant, latest: latestOf(tx, tenant)}
 	tx.Queue(`INSERT INTO tenants (tenant_id) VALUES ($1) ON CONFLICT DO NOTHING`, tenant)
-	tx.QueueRows(lockSQL, []any{tenant}, []any{&g.version.Revision, &g.version.Stamp, &g.floor, &g.erasing, &g.hasClaims}, nil)
+	tx.QueueRows(lockSQL, []any{tenant}, []any{&g.version.Revision, &g.version.Stamp, &g.floor, &g.format, &g.erasing, &g.hasClaims}, nil)
 	return g
+}
+
+// checkWritable refuses a tenant that takes no write from this replica.
+func (g *lockedGraph) checkWritable() error {
+	if g.erasing {
+		return errErasing
+	}
+	return g.format.check()
 }
 
 // revisionAfter returns the number of the revision that follows one.
@@ -42,6 +50,9 @@ func (g *lockedGraph) revisionAfter(revision int64) int64 { return max(revision,
 
 // commit stores some changes as the next revision, even if there are none.
 func (g *lockedGraph) commit(ctx context.Context, correlationID string, commit *model.Commit) error {
+	if err := g.format.check(); err != nil {
+		return err
+	}
 	journal := newJournal(g)
 	journal.open(author{correlationID: correlationID}, len(commit.Linked)-len(commit.Unlinked))
 	if err := journal.append(ctx, commit); err != nil {

@@ -41,7 +41,7 @@ func (s *Store) ClaimNext(ctx context.Context, duration time.Duration) (*Claim, 
 // Renew makes a claim last for a duration from now, and stores the job's progress, which may be nil.
 // It reports false if the job has ended, or has been claimed again.
 func (s *Store) Renew(ctx context.Context, claim Claim, duration time.Duration, progress *relations.Progress) (bool, error) {
-	return s.update(ctx, renewSQL, claim.args(claim.Attempt, duration, progress))
+	return s.update(ctx, renewSQL, claim.args(duration, claim.Attempt, progress))
 }
 
 // Complete ends a job with the JSON of its result. It reports false if the job had ended already.

@@ -110,7 +110,7 @@ const (
 	UPDATE tenants SET oldest_revision = revision, oldest_stamp = stamp WHERE tenant_id = $1 AND EXISTS (SELECT FROM published)`
 
 	deleteUnusedSQL  = `DELETE FROM tenants WHERE tenant_id = $1 AND revision = 0`
-	unmarkErasingSQL = `UPDATE tenants SET erasure = NULL, has_claims = false WHERE tenant_id = $1`
+	unmarkErasingSQL = `UPDATE tenants SET erasure = NULL, has_claims = false, format = 1 WHERE tenant_id = $1`
 )
 
 // tenantTables has each table that holds something of a tenant's, apart from tenants itself. A test keeps it complete.
