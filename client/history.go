@@ -83,15 +83,20 @@ func (c *Client) History(ctx context.Context, options HistoryOptions) iter.Seq2[
 type RevertOptions struct {
 	// DryRun reports what the revert would do, and writes nothing.
 	DryRun bool
+	// SkipChanged leaves what later writes have changed, and undoes the rest. The result lists what was left.
+	SkipChanged bool
 	// Progress, if set, is told of the job.
 	Progress func(relations.Progress)
 }
 
-// Revert undoes a write, of any size, by a new one. It is a [relations.ErrConflict] if later
-// writes have changed the same rows, or if the result would break today's rules.
+// Revert undoes a write, of any size, by a new one. It is a [relations.ErrConflict] if something
+// that it wrote is no longer as it left it, or if the result would break today's rules.
 // If ctx ends first, the job goes on, and the error is an [*UnsettledError].
 func (c *Client) Revert(ctx context.Context, revision int64, options RevertOptions) (result relations.ImportResult, err error) {
-	request := wire.RevertRequest{RevertOptions: wire.RevertOptions{Revision: revision, DryRun: options.DryRun}, Running: newRunning()}
+	request := wire.RevertRequest{
+		RevertOptions: wire.RevertOptions{Revision: revision, DryRun: options.DryRun, SkipChanged: options.SkipChanged},
+		Running:       newRunning(),
+	}
 	job, err := c.queue(ctx, true, wire.Revert, request.JobID, request)
 	if err == nil {
 		err = c.awaitResult(ctx, job, options.Progress, &result)

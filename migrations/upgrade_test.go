@@ -77,3 +77,31 @@ func TestUpgradeLetsWritesGoOnAndCanBeRepeatedAfterAFailure(t *testing.T) {
 		conn.Release()
 	}
 }
+
+func TestAddingFormatsWaitsForAnImportWithoutHoldingUpOthers(t *testing.T) {
+	ctx, url := t.Context(), testkit.Database(t)
+	pool := testkit.Pool(t, url)
+	migration, err := os.ReadFile("0004_formats.sql")
+	require.NoError(t, err)
+	importing, err := pool.Begin(ctx)
+	require.NoError(t, err)
+	defer func() { _ = importing.Rollback(context.WithoutCancel(ctx)) }()
+	_, err = importing.Exec(ctx, `SELECT FROM tenants`)
+	require.NoError(t, err)
+
+	migrated := make(chan error, 1)
+	go func() {
+		_, err := pool.Exec(ctx, string(migration)) // It is safe to repeat.
+		migrated <- err
+	}()
+	testkit.Eventually(t, func() error {
+		return pool.QueryRow(ctx, `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event IN ('relation', 'PgSleep')`).Scan()
+	})
+	patient, cancel := context.WithTimeout(ctx, testkit.Patience)
+	defer cancel()
+	_, err = pool.Exec(patient, `INSERT INTO tenants (tenant_id) VALUES ('written meanwhile')`)
+	require.NoError(t, err)
+	assert.Empty(t, migrated)
+	require.NoError(t, importing.Commit(ctx))
+	assert.NoError(t, <-migrated)
+}

@@ -17,6 +17,38 @@ type ImportResult struct {
 	TypesChanged     int64 `json:"typesChanged,omitempty"`
 	// Warnings is what a dry run finds suspect.
 	Warnings []string `json:"warnings,omitempty"`
+	// SkippedCount is how many things a revert with skipChanged has left as they are. Skipped lists up to 1,000 of them.
+	Skipped      []Skipped `json:"skipped,omitempty"`
+	SkippedCount int64     `json:"skippedCount,omitempty"`
+}
+
+// Skipped names a declaration, a record or a relation that a revert has left as it is.
+type Skipped struct {
+	// Kind and Name are set for a declaration.
+	Kind Kind   `json:"kind,omitempty"`
+	Name string `json:"name,omitempty"`
+
+	// EntityType and EntityID are set for a record.
+	EntityType string `json:"entityType,omitempty"`
+	EntityID   string `json:"entityId,omitempty"`
+
+	// These are set for a relation, in its active form.
+	SourceType   string `json:"sourceType,omitempty"`
+	SourceID     string `json:"sourceId,omitempty"`
+	RelationType string `json:"relationType,omitempty"`
+	TargetType   string `json:"targetType,omitempty"`
+	TargetID     string `json:"targetId,omitempty"`
+
+	// Revision is the last that has changed it. It is 0 if none has, and it only goes with something that has changed.
+	Revision int64 `json:"revision,omitempty"`
+}
+
+// Entity returns the entity whose record was skipped.
+func (s Skipped) Entity() Entity { return Entity{Type: s.EntityType, ID: s.EntityID} }
+
+// Link returns the relation that was skipped.
+func (s Skipped) Link() Link {
+	return Link{Source: Entity{Type: s.SourceType, ID: s.SourceID}, Type: s.RelationType, Target: Entity{Type: s.TargetType, ID: s.TargetID}}
 }
 
 // ExportResult is an export's file.

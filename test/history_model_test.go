@@ -98,19 +98,19 @@ func (c *chronicle) touched(revision int64) map[string]bool {
 	return rows
 }
 
-// reverted returns the tenant once a revision is undone, unless that is a conflict.
-func (c *chronicle) reverted(revision int64) (_ reference.Tenant, possible bool) {
+// reverted returns the tenant once a revision is undone but for some rows, unless that is a conflict.
+func (c *chronicle) reverted(revision int64, skipped map[string]int64) (_ reference.Tenant, possible bool) {
 	now, rows, before := c.now(), rowsIn(c.now()), rowsIn(c.states[revision-1])
 	touched := c.touched(revision)
-	for later := revision + 1; later <= now.Revision; later++ {
-		for row := range c.touched(later) {
-			if touched[row] {
-				return now, false
-			}
-		}
-	}
+	var changes, removedLinks []relations.Change
 	for row := range touched {
 		old, had := before[row]
+		if old.Op == relations.OpLink && !c.states[revision].Links[old.Link()] {
+			removedLinks = append(removedLinks, old)
+		}
+		if _, skip := skipped[row]; skip {
+			continue
+		}
 		if current := rows[row]; had && current.Op == relations.OpPut {
 			old.Generation = current.Generation
 			if !reflect.DeepEqual(old, current) {
@@ -122,12 +122,12 @@ func (c *chronicle) reverted(revision int64) (_ reference.Tenant, possible bool)
 			delete(rows, row)
 		}
 	}
-	var changes []relations.Change
 	for _, row := range slices.Sorted(maps.Keys(rows)) {
 		changes = append(changes, rows[row])
 	}
 	next, err := reference.Tenant{Revision: now.Revision}.Apply(changes)
-	if err != nil || slices.ContainsFunc(changes, func(c relations.Change) bool { return c.Op == relations.OpLink && next.Passives[c.RelationType] != "" }) {
+	isPassive := func(c relations.Change) bool { return c.Op == relations.OpLink && next.Passives[c.RelationType] != "" }
+	if err != nil || slices.ContainsFunc(slices.Concat(changes, removedLinks), isPassive) {
 		return now, false
 	}
 	if reflect.DeepEqual(rowsIn(next), rowsIn(now)) {
@@ -143,18 +143,24 @@ func (c *chronicle) reverted(revision int64) (_ reference.Tenant, possible bool)
 }
 
 // revert reports whether the revision could be undone.
-func (c *chronicle) revert(revision int64) bool {
+func (c *chronicle) revert(revision int64, skipChanged bool) bool {
 	c.events()
 	before := c.now()
-	next, possible := c.reverted(revision)
+	skipped := c.skipped(revision)
+	next, possible := c.reverted(revision, skipped)
+	if len(skipped) > 0 && !skipChanged {
+		next, possible = before, false
+	}
 	for _, dryRun := range []bool{true, false} {
-		result, err := c.acme.Revert(c.Context(), revision, client.RevertOptions{DryRun: dryRun})
+		result, err := c.acme.Revert(c.Context(), revision, client.RevertOptions{DryRun: dryRun, SkipChanged: skipChanged})
 		if !possible {
 			require.ErrorIs(c, err, relations.ErrConflict, "revision %d, at %d", revision, before.Revision)
 			continue
 		}
 		require.NoError(c, err, "revision %d, at %d", revision, before.Revision)
 		require.Equal(c, next.Revision > before.Revision, result.Changed)
+		require.Equal(c, skipped, skippedRows(result), "revision %d, at %d", revision, before.Revision)
+		require.EqualValues(c, len(skipped), result.SkippedCount)
 		if dryRun {
 			previewed, err := before.Apply(result.Changes)
 			require.NoError(c, err)
@@ -363,14 +369,25 @@ func TestHistoryListsEachChangeOnceAndMakesAnExactCopy(t *testing.T) {
 
 func TestRevertsMatchTheModel(t *testing.T) {
 	c := newChronicle(newFixture(t))
-	outcomes := map[bool]int{}
+	outcomes := map[string]int{}
 	for range testkit.Size(12, 200) {
 		for range 1 + c.rng.IntN(3) {
 			c.advance()
 		}
+		if latest := c.now().Revision; latest > 2 && c.rng.IntN(4) == 0 {
+			for back := range int64(3) {
+				require.True(t, c.revert(latest-back, false), "each step back leaves things as the revision before had")
+			}
+			continue
+		}
 		for range 1 + c.rng.IntN(2) {
-			outcomes[c.revert(max(c.now().Revision-c.rng.Int64N(1<<c.rng.IntN(4)), 1))]++
+			switch revision := max(c.now().Revision-c.rng.Int64N(1<<c.rng.IntN(4)), 1); {
+			case c.revert(revision, false):
+				outcomes["undone"]++
+			case c.revert(revision, true):
+				outcomes["undone in part"]++
+			}
 		}
 	}
-	assert.Len(t, outcomes, 2, "some were undone, and some refused")
+	assert.Len(t, outcomes, 2)
 }

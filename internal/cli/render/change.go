@@ -31,6 +31,21 @@ func Change(c relations.Change) string {
 	return strings.Join(slices.DeleteFunc(words, func(word string) bool { return word == "" }), " ")
 }
 
+// Skipped returns one line for something that a revert has left as it is.
+func Skipped(s relations.Skipped) string {
+	subject := Link(s.Link())
+	switch {
+	case s.Name != "":
+		subject = kindAndName(s.Kind, s.Name)
+	case s.EntityType != "":
+		subject = "the record of " + Entity(s.Entity())
+	}
+	if s.Revision == 0 {
+		return "skip " + subject + " (goes with another that is skipped)"
+	}
+	return fmt.Sprintf("skip %s (changed by revision %d)", subject, s.Revision)
+}
+
 func parenthesize(parts ...string) string {
 	if len(parts) == 0 {
 		return ""
@@ -39,11 +54,13 @@ func parenthesize(parts ...string) string {
 }
 
 // Declared returns a declaration's kind and name, as in "relation type FEEDS".
-func Declared(d relations.Declaration) string {
-	if d.Kind() == relations.KindAlias {
-		return "alias " + Word(d.Name())
+func Declared(d relations.Declaration) string { return kindAndName(d.Kind(), d.Name()) }
+
+func kindAndName(kind relations.Kind, name string) string {
+	if kind == relations.KindAlias {
+		return "alias " + Word(name)
 	}
-	return string(d.Kind()) + " type " + Word(d.Name())
+	return Word(string(kind)) + " type " + Word(name)
 }
 
 // Rules returns a phrase for each thing that a declaration says. Long texts are cut.

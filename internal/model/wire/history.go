@@ -45,6 +45,8 @@ type RevertOptions struct {
 	Revision int64 `json:"revision"`
 	// DryRun reports what that would do, and writes nothing.
 	DryRun bool `json:"dryRun,omitempty"`
+	// SkipChanged leaves what later writes have changed, and undoes the rest.
+	SkipChanged bool `json:"skipChanged,omitempty"`
 }
 
 // RevertRequest asks for a write to be undone by a new one.

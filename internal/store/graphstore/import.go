@@ -21,6 +21,8 @@ type Import struct {
 	// Options are checked already. Those of the file are not used.
 	Options wire.ImportOptions
 	Source  ImportSource
+	// SkipChanged lets a revert leave what later writes have changed, and undo the rest.
+	SkipChanged bool
 	// Receipt, if set, returns a statement to run in the import's own transaction. Unless
 	// that returns a row, the import is undone and is a [relations.ErrCancelled].
 	Receipt func(relations.ImportResult) (sql string, args []any)
@@ -64,9 +66,9 @@ type importer struct {
 	numbered map[plan.Part]int32
 	result   relations.ImportResult
 
-	// reverts is the revision that a revert takes back, and redeclared the declarations among that.
-	reverts    int64
-	redeclared []relations.Declaration
+	// reverts is the revision that a revert takes back, and skippedDeclarations those of its declarations that it does not.
+	reverts             int64
+	skippedDeclarations []relations.Declaration
 }
 
 // Import stages and plans the changes first, and holds the tenant's lock only to check and store their
@@ -111,7 +113,7 @@ func (s *Store) tryImport(ctx context.Context, configure func(*importer), lockFi
 }
 
 func (m *importer) run(ctx context.Context) error {
-	if err := m.steps(ctx, m.begin, m.read, m.checkUntouched, m.planKeys); err != nil {
+	if err := m.steps(ctx, m.begin, m.read, m.checkKept, m.planKeys); err != nil {
 		// Among rows that only add, a broken rule is one whatever the bad rows were meant to be. Finding it needs no lock.
 		if m.Source.Err() != nil && m.stage.planned && !m.Source.Ordered() && !m.Options.Replace {
 			return m.steps(ctx, m.countEffect, m.checkRules)
@@ -123,14 +125,14 @@ func (m *importer) run(ctx context.Context) error {
 	}
 	if m.Options.DryRun {
 		m.result.Revision = m.start
-		return m.steps(ctx, m.countEffect, m.checkRules, m.preview)
+		return m.steps(ctx, m.settleSkipped, m.countEffect, m.checkRules, m.preview)
 	}
 	if m.graph == nil {
-		if err := m.steps(ctx, m.lock, m.catchUp); err != nil {
+		if err := m.steps(ctx, m.refuseChanged, m.lock, m.checkKept, m.catchUp); err != nil {
 			return err
 		}
 	}
-	if err := m.steps(ctx, m.countEffect, m.checkRules); err != nil {
+	if err := m.steps(ctx, m.settleSkipped, m.countEffect, m.checkRules); err != nil {
 		return err
 	}
 	return m.commit(ctx)

@@ -36,7 +36,7 @@ func linksBesideStoredSQL(changes string, withProperties bool) string {
 		storedProperties = `(SELECT properties FROM relation_properties WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) LIMIT 1)`
 	}
 	return `
-	SELECT ` + givenKey + `, line, op, given.properties AS given_properties, passed_claimants, stored.*
+	SELECT ` + givenKey + `, line, op, given.properties AS given_properties, passed_claimants, expected, stored.*
 	FROM ` + changes + `
 	LEFT JOIN LATERAL (
 		SELECT CASE WHEN ` + hasClaimsSQL + ` THEN ` + linkClaimantsSQL + ` ELSE '{}' END AS claimants, ` + storedProperties + ` AS stored_properties
@@ -48,7 +48,7 @@ func recordsBesideStoredSQL(changes string) string {
 	return `
 	SELECT entity_type, entity_id, stored.generation, coalesce(stored.added_revision, 0), coalesce(stored.asset_type, ''),
 		coalesce(stored.owner, ''), ttl, orphan_since, stored.properties AS stored_properties, claimants,
-		line, op, given.generation, if_revision, given.asset_type, given.owner, given.properties AS given_properties, passed_claimants
+		line, op, given.generation, if_revision, given.asset_type, given.owner, given.properties AS given_properties, passed_claimants, expected
 	FROM ` + changes + `
 	LEFT JOIN LATERAL (
 		SELECT generation, added_revision, asset_type, owner, ttl, orphan_since, properties,
@@ -117,20 +117,21 @@ type stagedLink struct {
 	op         string
 	properties []byte
 	passed     []string
+	expected   []byte
 	// claimants is nil if the link is not stored.
 	claimants        []string
 	storedProperties []byte
 }
 
 func (m *importer) planLinks(ctx context.Context, args []any) error {
-	out := copier{table: `planned_links (` + keyColumns + `, ` + effectColumns + `, line, properties)`}
-	unplanned := m.unplannedSQL("links", keyColumns, `SELECT `+keyColumns+`, 0, 0, '', NULL, NULL::text[] FROM claims WHERE relation_type <> ''`)
+	out := copier{table: `planned_links (` + keyColumns + `, ` + effectColumns + `, line, properties, skipped)`}
+	unplanned := m.unplannedSQL("links", keyColumns, `SELECT `+keyColumns+`, 0, 0, '', NULL, NULL::text[], NULL::bytea FROM claims WHERE relation_type <> ''`)
 	err := m.eachStagedLink(ctx, stagedChanges{unplanned, args, m.refuse}, m.stage.replacesProperties, func(first stagedLink, lines *plan.LinkLines) error {
 		link, result := first.link, lines.Result()
 		lost, gained := m.claimChangeValues(result.ClaimChange)
 		return out.add(ctx, m.tx, link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID,
 			int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult), lost, gained,
-			int64(lines.Line), string(result.Properties))
+			int64(lines.Line), string(result.Properties), first.isChanged())
 	})
 	if err != nil {
 		return err
@@ -153,7 +154,7 @@ func (m *importer) eachStagedLink(ctx context.Context, changes stagedChanges, wi
 	staged := cursor[stagedLink]{
 		name: "staged_link", query: linksBesideStoredSQL(changes.sql, withProperties), args: changes.args, sorted: true,
 		fields: func(r *stagedLink) []any {
-			return linkFields(&r.link, &r.line, &r.op, &r.properties, &r.passed, &r.claimants, &r.storedProperties)
+			return linkFields(&r.link, &r.line, &r.op, &r.properties, &r.passed, &r.expected, &r.claimants, &r.storedProperties)
 		},
 	}
 	if withProperties {
@@ -167,7 +168,7 @@ func (m *importer) eachStagedLink(ctx context.Context, changes stagedChanges, wi
 			first = r
 			lines = file.Link(plan.StoredLink{Link: r.link, Exists: r.claimants != nil, Properties: r.storedProperties, Claimants: r.claimants})
 		}
-		if r.op == "" {
+		if r.op == "" || r.isChanged() {
 			return nil
 		}
 		return changes.fault(r.line, lines.Take(r.line, plan.Step{Change: relations.Change{Op: relations.Op(r.op), Properties: r.properties}, Claimants: r.passed}))
@@ -186,12 +187,13 @@ type stagedRecord struct {
 	line      int
 	change    relations.Change
 	passed    []string
+	expected  []byte
 }
 
 func (m *importer) planRecords(ctx context.Context, args []any) error {
-	out := copier{table: `planned_records (entity_type, entity_id, ` + effectColumns + `, line, generation, asset_type, properties, owner, ttl, orphan_since)`}
+	out := copier{table: `planned_records (entity_type, entity_id, ` + effectColumns + `, line, generation, asset_type, properties, owner, ttl, orphan_since, skipped)`}
 	unplanned := m.unplannedSQL("records", "entity_type, entity_id",
-		`SELECT source_type, source_id, 0, 0, '', NULL::int8, NULL::int8, '', '', NULL, NULL::text[] FROM claims WHERE relation_type = ''`)
+		`SELECT source_type, source_id, 0, 0, '', NULL::int8, NULL::int8, '', '', NULL, NULL::text[], NULL::bytea FROM claims WHERE relation_type = ''`)
 	err := m.eachStagedRecord(ctx, stagedChanges{unplanned, args, m.refuse}, func(first stagedRecord, lines *plan.RecordLines) error {
 		result := lines.Result()
 		r := relations.Record{Entity: first.stored.Entity}
@@ -203,7 +205,7 @@ func (m *importer) planRecords(ctx context.Context, args []any) error {
 		}
 		lost, gained := m.claimChangeValues(result.ClaimChange)
 		return out.add(ctx, m.tx, r.Type, r.ID, int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult), lost, gained,
-			int64(lines.Line), r.Generation, r.AssetType, []byte(r.Properties), []byte(r.Owner), r.TTL, r.OrphanSince)
+			int64(lines.Line), r.Generation, r.AssetType, []byte(r.Properties), []byte(r.Owner), r.TTL, r.OrphanSince, first.isChanged())
 	})
 	if err != nil {
 		return err
@@ -227,7 +229,8 @@ func (m *importer) eachStagedRecord(ctx context.Context, changes stagedChanges, 
 		name: "staged_record", query: recordsBesideStoredSQL(changes.sql), args: changes.args, sorted: true, bytes: propertyBytesSQL,
 		fields: func(r *stagedRecord) []any {
 			c := &r.change
-			return recordFields(&r.stored, &r.claimants, &r.line, &c.Op, &c.Generation, &c.IfRecordRevision, &c.AssetType, &c.Owner, (*[]byte)(&c.Properties), &r.passed)
+			return recordFields(&r.stored, &r.claimants, &r.line, &c.Op, &c.Generation, &c.IfRecordRevision, &c.AssetType, &c.Owner,
+				(*[]byte)(&c.Properties), &r.passed, &r.expected)
 		},
 	}.each(ctx, m.tx, func(r stagedRecord) error {
 		if r.stored.Entity != first.stored.Entity {
@@ -236,7 +239,7 @@ func (m *importer) eachStagedRecord(ctx context.Context, changes stagedChanges, 
 			}
 			first, lines = r, file.Record(r.stored, r.claimants)
 		}
-		if r.change.Op == "" {
+		if r.change.Op == "" || r.isChanged() {
 			return nil
 		}
 		return changes.fault(r.line, lines.Take(r.line, plan.Step{Change: r.change, Claimants: r.passed}))
@@ -290,7 +293,7 @@ func forgetReclaimed(table, keys, claimants string) string {
 func (m *importer) catchUp(ctx context.Context) error {
 	var forgotten [4]int64
 	if m.graph.version.Revision != m.start {
-		if err := m.steps(ctx, m.checkUntouched, m.checkCurrent); err != nil {
+		if err := m.checkCurrent(ctx); err != nil {
 			return err
 		}
 	}

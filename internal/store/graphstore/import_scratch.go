@@ -20,17 +20,18 @@ const (
 // A statement that also reads a stored table has each of these in a subquery that refers to nothing outside it.
 // Citus can then send the subquery's rows to the tenant's worker. Plain Postgres merges it into the statement.
 var scratchTables = []string{
-	// The changes, in the order of seq. Only the steps of a rename have passed_claimants.
-	`staged_links (` + scratchLink + `, seq int8, line int8, op text, properties text, passed_claimants text[])`,
+	// The changes, in the order of seq. Only the steps of a rename have passed_claimants, and only
+	// those of a revert have expected, which is a plan.Fingerprint.
+	`staged_links (` + scratchLink + `, seq int8, line int8, op text, properties text, passed_claimants text[], expected bytea)`,
 	`staged_records (` + scratchEntity + `, seq int8, line int8, op text, generation int8, if_revision int8, asset_type text, owner text, properties text,
-		passed_claimants text[])`,
+		passed_claimants text[], expected bytea)`,
 	// The spans of stored links that a move, delete or rename has depended on. An empty type stands for all.
 	`consulted (` + scratchEntity + `, upward bool, relation_type text COLLATE "C")`,
 
-	// One row for each key that has been planned.
-	`planned_links (` + scratchLink + `, ` + scratchEffect + `, line int8, properties text)`,
+	// One row for each key that has been planned. skipped is set if a revert leaves the key as it is.
+	`planned_links (` + scratchLink + `, ` + scratchEffect + `, line int8, properties text, skipped bool)`,
 	`planned_records (` + scratchEntity + `, ` + scratchEffect + `, line int8, generation int8, asset_type text, properties text,
-		owner text, ttl int8, orphan_since timestamptz)`,
+		owner text, ttl int8, orphan_since timestamptz, skipped bool)`,
 }
 
 // copier adds rows to a temporary table, a round trip's worth at a time.

@@ -67,7 +67,7 @@ func (m *importer) take(ctx context.Context, line int, change relations.Change) 
 		return m.refuse(line, err)
 	case scope == plan.OneType:
 		return m.takeDeclaration(ctx, line, change)
-	case scope == plan.OneLease || change.Owner != "" && m.reverts == 0:
+	case scope == plan.OneLease || change.Owner != "":
 		return m.refuse(line, relations.Errorf(relations.ErrInvalid, "a file cannot have a lease, which needs a client that is there; use apply"))
 	case change.Op == relations.OpRename:
 		if err := m.takeRename(ctx, change); err != nil {

@@ -1,9 +1,7 @@
 package graphstore
 
 import (
-	"cmp"
 	"context"
-	"slices"
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/plan"
@@ -11,8 +9,11 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// Revert undoes a revision, of any size, by importing its opposite. It uses none of request's
-// source and options but DryRun. If that cannot be done, it is a [relations.ErrConflict].
+// A revert stages each opposite change with the fingerprint of what the revision left. The importer compares that
+// with what is stored as it plans the key, and so again under the lock if another write has touched the key meanwhile.
+
+// Revert undoes a revision, of any size, by importing its opposite. It uses none of request's source
+// and options but DryRun and SkipChanged. If that cannot be done, it is a [relations.ErrConflict].
 func (s *Store) Revert(ctx context.Context, request Import, revision int64) (relations.ImportResult, error) {
 	return s.runImport(ctx, func(m *importer) {
 		m.Import, m.reverts = request, revision
@@ -22,82 +23,122 @@ func (s *Store) Revert(ctx context.Context, request Import, revision int64) (rel
 
 // inverse is the opposite of the revision that its importer reverts, as an [ImportSource].
 type inverse struct {
-	importer *importer
-	fault    error
+	importer       *importer
+	links, records copier
+	// declarations is set while the revision's are being read.
+	declarations *plan.DeclarationUndo
+	fault        error
 }
 
+// Read visits only the changes to declarations. The others need no expanding, so it stages them itself.
 func (u *inverse) Read(ctx context.Context, visit func(int, relations.Change) error) error {
 	m := u.importer
 	if err := m.checkKept(ctx); err != nil {
 		return err
 	}
+	u.links = copier{table: `staged_links (` + keyColumns + `, seq, line, op, properties, expected)`}
+	u.records = copier{table: `staged_records (entity_type, entity_id, seq, line, op, generation, asset_type, owner, properties, expected)`}
 	// Read backward, each link is named as it was at its place: before the revision's declarations, or after them.
-	var declarations []model.Logged
 	for scan := (model.HistoryScan{First: m.reverts, Last: m.reverts, NewestFirst: true, Limit: 1000, MaxBytes: bytesPerTrip, Replaced: true}); ; {
 		page, err := m.latest.History(ctx, scan)
 		if err != nil {
 			return err
 		}
 		if len(page) == 0 {
-			return u.undoDeclarations(declarations, visit)
+			break
 		}
 		for _, logged := range page {
-			if logged.Op == relations.OpDeclare || logged.Op == relations.OpUndeclare {
-				logged.Schema, logged.UISchema = nil, nil // Only its names are needed.
-				declarations = append(declarations, logged)
-				if err := m.hold(ctx, plan.DeclarationBytes(logged.Undo.Declaration())); err != nil {
-					return err
-				}
-				continue
-			}
-			if err := u.undoDeclarations(declarations, visit); err != nil {
-				return err
-			}
-			declarations = nil
-			undo := inverseOf(logged)
-			if m.types.After.IsPassive(undo.RelationType) {
-				u.Refuse(0, relations.Errorf(relations.ErrConflict, "%s is a passive name now", undo.RelationType))
-			} else if err := visit(0, undo); err != nil {
+			if err := u.take(ctx, logged, visit); err != nil {
 				return err
 			}
 		}
 		scan.After = page[len(page)-1].Position
 	}
+	if err := u.undoDeclarations(ctx, visit); err != nil {
+		return err
+	}
+	if err := u.links.flush(ctx, m.tx); err != nil {
+		return err
+	}
+	return u.records.flush(ctx, m.tx)
 }
 
-// inverseOf returns the change that takes back one to a link or a record.
-func inverseOf(logged model.Logged) relations.Change {
-	undo := logged.Undo
-	if logged.Op == relations.OpPut {
-		undo.Generation = nil // It goes on counting, or a late message could undo this.
+func (u *inverse) take(ctx context.Context, logged model.Logged, visit func(int, relations.Change) error) error {
+	m := u.importer
+	if logged.Op == relations.OpDeclare || logged.Op == relations.OpUndeclare {
+		if u.declarations == nil {
+			u.declarations = plan.NewDeclarationUndo()
+		}
+		u.declarations.Add(logged)
+		return m.hold(ctx, plan.DeclarationBytes(logged.Undo.Declaration()))
 	}
-	// A record that was leased before and after keeps its lease, or it would never expire. A lease that has
-	// ended does not come back, since its client may have gone.
-	if logged.WasLeased {
-		undo.Owner = logged.Lease.Owner
+	if err := u.undoDeclarations(ctx, visit); err != nil {
+		return err
 	}
-	return undo
+
+	const seq, line = int64(0), int64(0) // A revision has each key once.
+	c, left := plan.Undo(logged)
+	if c.EntityType != "" {
+		return u.records.add(ctx, m.tx, c.EntityType, c.EntityID, seq, line, string(c.Op), c.Generation, c.AssetType, c.Owner, []byte(c.Properties), left[:])
+	}
+	if logged.Op == relations.OpUnlink && m.types.After.IsPassive(c.RelationType) {
+		u.Refuse(0, relations.Errorf(relations.ErrConflict, "%s is a passive name now", c.RelationType))
+	}
+	m.stage.replacesProperties = true
+	return u.links.add(ctx, m.tx, c.SourceType, c.SourceID, c.RelationType, c.TargetType, c.TargetID, seq, line, string(c.Op), []byte(c.Properties), left[:])
 }
 
-// undoDeclarations frees every name that some entries took, and then declares what they replaced or removed.
-func (u *inverse) undoDeclarations(entries []model.Logged, visit func(int, relations.Change) error) error {
-	var types, aliases, restored []relations.Change
-	for _, logged := range entries {
-		d := logged.Declaration()
-		u.importer.redeclared = append(u.importer.redeclared, relations.NewUndeclare(d).Declaration())
-		if logged.Undo.Op == relations.OpDeclare {
-			restored = append(restored, logged.Undo)
-		}
-		if logged.Op == relations.OpDeclare && (d.Kind() != relations.KindAsset || logged.Undo.Op == relations.OpUndeclare) {
-			if name := cmp.Or(d.Passive, d.Alias); name != "" {
-				aliases = append(aliases, relations.NewUndeclare(relations.Declaration{Alias: name}))
-			}
-			if d.Kind() != relations.KindAlias {
-				types = append(types, relations.NewUndeclare(d))
-			}
-		}
+// isChanged reports whether a revert has expected something else than what is stored.
+func (r stagedLink) isChanged() bool {
+	return r.expected != nil && plan.Fingerprint(r.expected) != plan.LinkFingerprint(r.claimants != nil, r.storedProperties)
+}
+
+// isChanged reports whether a revert has expected something else than what is stored.
+func (r stagedRecord) isChanged() bool {
+	return r.expected != nil && plan.Fingerprint(r.expected) != plan.RecordFingerprint(r.stored)
+}
+
+const (
+	givenDeclarationsSQL = `unnest($2::text[], $3::text[]) WITH ORDINALITY AS given (kind, name, position)`
+
+	storedDeclarationsSQL = `
+	SELECT definition FROM ` + givenDeclarationsSQL + `,
+		LATERAL (SELECT definition FROM declarations WHERE tenant_id = $1 AND kind = given.kind AND name = given.name LIMIT 1) stored`
+)
+
+func declarationArgs(tenant string, declarations []relations.Declaration) []any {
+	kinds, names := make([]string, len(declarations)), make([]string, len(declarations))
+	for i, d := range declarations {
+		kinds[i], names[i] = string(d.Kind()), d.Name()
 	}
-	for _, change := range slices.Concat(types, aliases, restored) {
+	return []any{tenant, kinds, names}
+}
+
+// undoDeclarations takes back those that have been read, if any. Should one change after this, the import starts again.
+func (u *inverse) undoDeclarations(ctx context.Context, visit func(int, relations.Change) error) error {
+	m, undo := u.importer, u.declarations
+	if undo == nil {
+		return nil
+	}
+	u.declarations = nil
+	err := cursor[[]byte]{
+		name: "stored_declaration", query: storedDeclarationsSQL, args: declarationArgs(m.Tenant, undo.Names()), bytes: `octet_length(definition)`,
+		fields: func(definition *[]byte) []any { return []any{definition} },
+	}.each(ctx, m.tx, func(definition []byte) error {
+		undo.SetStored(parseDeclaration(definition))
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+
+	changes, skipped := undo.Result()
+	if len(skipped) > 0 && !m.SkipChanged {
+		m.skippedDeclarations = undo.Changed() // The refusal is to name one that has itself changed.
+		return m.refuseChanged(ctx)
+	}
+	m.skippedDeclarations = skipped
+	for _, change := range changes {
 		if err := visit(0, change); err != nil {
 			return err
 		}
@@ -121,64 +162,15 @@ func (u *inverse) Refuse(_ int, fault *relations.Error) {
 	}
 }
 
-// checkKept refuses to undo a revision unless the state before it can still be read.
+// checkKept refuses to undo a revision unless the state before it can still be read. A revert
+// asks again after its reading, since it would have missed rows had pruning passed the revision meanwhile.
 func (m *importer) checkKept(ctx context.Context) error {
+	if m.reverts == 0 {
+		return nil
+	}
 	s, err := open(ctx, m.tx, model.Moment{Tenant: m.Tenant, Revision: &m.reverts})
 	if err == nil && m.reverts <= s.oldest {
 		err = errPruned(s.oldest)
 	}
 	return err
-}
-
-// touchedSinceSQL is the first revision after $2 that changed a table's row for the keys in given.
-func (t *table) touchedSinceSQL() string {
-	return t.sql(`least(
-	(SELECT added_revision FROM {table} WHERE tenant_id = $1 AND ({keys}) = ({given.keys}) AND added_revision > $2 LIMIT 1),
-	(SELECT CASE WHEN added_revision > $2 THEN added_revision ELSE removed_revision END FROM past_{table}
-	WHERE tenant_id = $1 AND ({keys}) = ({given.keys}) AND removed_revision > $2 ORDER BY removed_revision LIMIT 1))`)
-}
-
-const linkNameSQL = `concat_ws(' ', source_type || '/' || source_id, relation_type, target_type || '/' || target_id)`
-
-// No index finds one relation's past, so that of each target is read, once.
-var touchedSinceSQL = `
-SELECT * FROM (
-	SELECT ` + linkNameSQL + `, least(
-		(SELECT added_revision FROM relations WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) AND added_revision > $2 LIMIT 1),
-		` + propertiesTable.touchedSinceSQL() + `) AS revision FROM (SELECT * FROM staged_links) given
-	UNION ALL
-	SELECT ` + linkNameSQL + `, CASE WHEN added_revision > $2 THEN added_revision ELSE removed_revision END
-	FROM (SELECT * FROM staged_links) staged JOIN (
-		SELECT past.* FROM (SELECT DISTINCT target_type, target_id FROM staged_links) given, LATERAL (
-			SELECT * FROM past_relations WHERE tenant_id = $1 AND target_type = given.target_type AND target_id = given.target_id AND removed_revision > $2
-			ORDER BY removed_revision OFFSET 0) past
-		OFFSET 0) past USING (` + keyColumns + `)
-	UNION ALL
-	SELECT 'the record of ' || entity_type || '/' || entity_id, ` + recordsTable.touchedSinceSQL() + ` FROM (SELECT * FROM staged_records) given
-	UNION ALL
-	SELECT 'the declaration of ' || name, ` + declarationsTable.touchedSinceSQL() + `
-	FROM unnest($3::text[], $4::text[]) AS given (kind, name)
-	OFFSET 0
-) touched WHERE revision IS NOT NULL LIMIT 1`
-
-// checkUntouched refuses to undo a revision whose rows a later one has changed.
-func (m *importer) checkUntouched(ctx context.Context) error {
-	if m.reverts == 0 {
-		return nil
-	}
-	var kinds, names []string
-	for _, d := range m.redeclared {
-		kinds, names = append(kinds, string(d.Kind())), append(names, d.Name())
-	}
-	var row string
-	var revision int64
-	err := m.tx.SendBulk(ctx, func() {
-		m.tx.QueueRows(touchedSinceSQL, []any{m.Tenant, m.reverts, kinds, names}, []any{&row, &revision}, func() {
-			m.Source.Refuse(0, relations.Errorf(relations.ErrConflict, "revision %d has changed %s since", revision, row))
-		})
-	})
-	if err != nil {
-		return err
-	}
-	return m.checkKept(ctx) // Had pruning passed it meanwhile, some of its rows would have been missed.
 }

@@ -22,6 +22,8 @@ func (b *CopyBuffer) Len() int { return len(b.data) }
 // Add appends a row. Each value must have the Go type of its column:
 //
 //	text         string, or []byte, which is null if it is empty
+//	bytea        []byte, likewise
+//	bool         bool
 //	text[]       []string, which may be nil for null
 //	int2, int4   int16, int32
 //	int8         int64, or *int64, which may be nil for null
@@ -53,6 +55,12 @@ func (b *CopyBuffer) appendValue(value any) bool {
 			return false
 		}
 		b.appendTexts(value)
+	case bool:
+		var bit byte
+		if value {
+			bit = 1
+		}
+		b.data = append(b.data, bit)
 	case int16:
 		b.appendInt(int64(value), 2)
 	case int32:

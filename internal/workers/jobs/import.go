@@ -41,6 +41,7 @@ func (a *attempt) revert(ctx context.Context) (relations.ImportResult, error) {
 		return relations.ImportResult{}, err
 	}
 	return a.write(wire.ImportOptions{DryRun: options.DryRun}, func(request graphstore.Import) (relations.ImportResult, error) {
+		request.SkipChanged = options.SkipChanged
 		return a.jobs.Store.Revert(ctx, request, options.Revision)
 	})
 }

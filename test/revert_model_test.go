@@ -1,0 +1,74 @@
+package test
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/armp/armp/relations"
+)
+
+// skipped returns the rows that a revert of a revision must leave, each with the last later revision that has changed it, or 0.
+func (c *chronicle) skipped(revision int64) map[string]int64 {
+	before, left, now := rowsIn(c.states[revision-1]), rowsIn(c.states[revision]), rowsIn(c.now())
+	touched, skipped := c.touched(revision), map[string]int64{}
+	for row := range touched {
+		then, current := left[row], now[row]
+		then.Generation, current.Generation = nil, nil
+		if !reflect.DeepEqual(then, current) {
+			skipped[row] = 0
+		}
+	}
+
+	namesOf := func(row string) []string {
+		names := []string{before[row].RelationType, before[row].Passive, left[row].RelationType, left[row].Passive}
+		if alias, ok := strings.CutPrefix(row, "declaration: alias "); ok {
+			names = append(names, alias, c.states[revision-1].Passives[alias])
+		}
+		return names
+	}
+	goesWith := func(row, other string) bool {
+		if strings.HasPrefix(row, "declaration") && strings.HasPrefix(other, "declaration") {
+			return slices.ContainsFunc(namesOf(row), func(name string) bool { return name != "" && slices.Contains(namesOf(other), name) })
+		}
+		removed, added := before[row], left[other]
+		return removed.Op == relations.OpLink && left[row].Op == "" && added.Op == relations.OpLink && before[other].Op == "" &&
+			removed.RelationType == added.RelationType && removed.Link().Target == added.Link().Target
+	}
+	for count := 0; count < len(skipped); {
+		count = len(skipped)
+		for row := range touched {
+			for other := range skipped {
+				if goesWith(row, other) {
+					skipped[row] = 0
+				}
+			}
+		}
+	}
+
+	for later := revision + 1; later <= c.now().Revision && len(skipped) > 0; later++ {
+		for row := range c.touched(later) {
+			if _, skip := skipped[row]; skip {
+				skipped[row] = later
+			}
+		}
+	}
+	return skipped
+}
+
+// skippedRows returns a revert's list in the form of [chronicle.skipped].
+func skippedRows(result relations.ImportResult) map[string]int64 {
+	rows := map[string]int64{}
+	for _, s := range result.Skipped {
+		switch {
+		case s.Name != "":
+			rows[fmt.Sprint("declaration: ", s.Kind, " ", s.Name)] = s.Revision
+		case s.EntityType != "":
+			rows["record: "+s.Entity().String()] = s.Revision
+		default:
+			rows["relation: "+s.Link().String()] = s.Revision
+		}
+	}
+	return rows
+}
