@@ -28,7 +28,7 @@ func TestJobOfALaterReleaseFailsAndBlocksNoOther(t *testing.T) {
 	upload := f.upload(edgeRows(reference.Links("A/a > B/c")...))
 	jobs := []struct{ action, options, cause string }{
 		{"compact", `{}`, `"compact"`},
-		{wire.Export, `{"format":"csv","in":{"entityType":"A","entityId":"a"}}`, `"in"`},
+		{wire.Export, `{"format":"csv","beside":{"entityType":"A","entityId":"a"}}`, `"beside"`},
 		{wire.Export, `{"format":"csv","under":{"entityType":"A","entityId":"a","depth":1}}`, `"depth"`},
 		{wire.Export, `{"format":"hologram"}`, "format"},
 		{wire.Import, `{"dataset":"d","mirror":true}`, `"mirror"`},
