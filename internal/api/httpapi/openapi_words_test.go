@@ -36,6 +36,7 @@ func fixedWords(t *testing.T) map[string]fields {
 		"Job.action":        reports(wire.Import, wire.Export, wire.Revert),
 		"Notice.change":     reports(constantsBeside(t, "../../../relations/query.go", "Appeared")...),
 		"Session.access":    reports("read", "write"),
+		"Skipped.kind":      reports(constantsBeside(t, "../../../relations/declaration.go", "KindAsset")...),
 	}
 }
 
