@@ -228,6 +228,25 @@ func ExampleClient_History() {
 	// it was in ROOM/101
 }
 
+func ExampleClient_Diff() {
+	ctx := context.Background()
+	conn := must(nats.Connect(natsURL()))
+	defer conn.Close()
+	armp := must(client.New(conn, client.Options{Tenant: "diffs"}))
+
+	must(armp.Link(ctx, floor, relations.Contains, room))
+	linked := must(armp.Link(ctx, room, relations.Contains, sensor))
+
+	for difference, err := range armp.Diff(ctx, relations.At{Revision: &linked.Revision}, client.DiffOptions{In: &floor}) {
+		if err != nil {
+			panic(err)
+		}
+		fmt.Println(difference.Change, difference.Entity, "to", difference.To)
+	}
+	// Output:
+	// added ENDPOINT/t-7 to ROOM/101
+}
+
 func ExampleClient_Announce() {
 	ctx := context.Background()
 	conn := must(nats.Connect(natsURL()))

@@ -73,6 +73,7 @@ func TestRESTEveryRouteKeepsToItsCredential(t *testing.T) {
 		"POST /operations/types":            {"", "", 200, 200},
 		"POST /operations/find":             {"", "", 200, 200},
 		"POST /operations/watch":            {"", "", 200, 200},
+		"POST /operations/diff":             {"", `{"since":1}`, 200, 200},
 		"POST /operations/history":          {"", "", 200, 200},
 		"POST /operations/revert":           {"", `{"revision":1,"dryRun":true}`, 403, 200},
 		"POST /operations/transfer-prepare": {"", `{"size":1}`, 403, 200},

@@ -51,7 +51,7 @@ NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 	addGroup(root, "Read:", p.treeCommand(), p.relationsCommand(), p.getCommand(), p.findCommand(), p.watchCommand(), p.eventsCommand())
 	addGroup(root, "Write:", p.linkCommand(), p.unlinkCommand(), p.moveCommand(), p.renameCommand(), p.putCommand(), p.clearCommand(), p.deleteCommand(),
 		p.applyCommand(), p.typesCommand())
-	addGroup(root, "History:", p.historyCommand(), p.revertCommand())
+	addGroup(root, "History:", p.historyCommand(), p.diffCommand(), p.revertCommand())
 	addGroup(root, "Leases and discovery:", p.announceCommand(), p.clientsCommand(), p.subscriptionsCommand(), p.servicesCommand(), p.locateCommand())
 	addGroup(root, "Files:", p.importCommand(), p.exportCommand(), p.jobsCommand())
 	addGroup(root, "Operate:", p.statusCommand(), p.tenantsCommand())

@@ -40,6 +40,11 @@ func (g *Graph) Search(ctx context.Context, at model.Moment, read func(model.Vie
 	return g.search(ctx, at, g.searchers.Enter, read)
 }
 
+// SearchNet is [Graph.Search] for a read that also asks what has lasted since an earlier revision.
+func (g *Graph) SearchNet(ctx context.Context, at model.Moment, read func(model.NetReader) error) error {
+	return g.Search(ctx, at, func(v model.View) error { return read(v.(*view)) })
+}
+
 // SearchInBackground is [Graph.Search] for a worker, which waits for its turn however long that takes.
 func (g *Graph) SearchInBackground(ctx context.Context, at model.Moment, read func(model.View) error) error {
 	return g.search(ctx, at, g.searchers.Await, read)

@@ -12,7 +12,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// view is a [model.View] that answers from memory what it has there, and the rest from Postgres.
+// view is a [model.NetReader] that answers from memory what it has there, and the rest from Postgres.
 type view struct {
 	*reading
 	version    model.Version
@@ -63,6 +63,25 @@ func (v *view) Log(ctx context.Context, scan model.LogScan) (model.LogPage, erro
 		return model.LogPage{}, err
 	}
 	return snapshot.Log(ctx, scan)
+}
+
+func (v *view) NetLog(ctx context.Context, scan model.NetScan) (model.NetBlock, error) {
+	snapshot, err := v.snapshotAt(ctx, v.version)
+	if err != nil {
+		return model.NetBlock{}, err
+	}
+	return snapshot.NetLog(ctx, scan)
+}
+
+func (v *view) RenamesSince(ctx context.Context, names []relations.Entity, since int64, limit int) ([]model.LoggedRename, error) {
+	if err := v.pace(ctx); err != nil {
+		return nil, err
+	}
+	snapshot, err := v.snapshotAt(ctx, v.version)
+	if err != nil {
+		return nil, err
+	}
+	return snapshot.RenamesSince(ctx, names, since, limit)
 }
 
 // recentLog answers from the feed, which has only whole commits.
@@ -143,6 +162,22 @@ func (v *view) Links(ctx context.Context, after relations.Link, limit int) ([]re
 		return nil, err
 	}
 	return reader.Links(ctx, after, limit)
+}
+
+func (v *view) HasLinks(ctx context.Context, links []relations.Link) ([]bool, error) {
+	reader, err := v.reader(ctx, model.LinksOnly)
+	if err != nil {
+		return nil, err
+	}
+	return reader.HasLinks(ctx, links)
+}
+
+func (v *view) FirstLinks(ctx context.Context, steps []walk.Step) ([]relations.Link, error) {
+	reader, err := v.reader(ctx, model.LinksOnly)
+	if err != nil {
+		return nil, err
+	}
+	return reader.FirstLinks(ctx, steps)
 }
 
 func (v *view) Properties(ctx context.Context, links []relations.Link, visit func(index int, properties []byte)) error {

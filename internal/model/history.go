@@ -12,6 +12,8 @@ type HistoryReader interface {
 	// Resolve returns the revisions at which a period begins and ends, up to the view's. A time gives the last revision that had been
 	// written by then. One that the tenant no longer keeps, or a start that it has not reached, is a [relations.ErrRevisionGone].
 	Resolve(ctx context.Context, period relations.Period) (since, until int64, err error)
+	// InForce returns the last revision up to a resolved one that the tenant has been at. Only a restore makes it another.
+	InForce(ctx context.Context, revision int64) (int64, error)
 	// History returns the changes in a scan. Those of one revision, oldest first, are a batch that has its effect.
 	History(ctx context.Context, scan HistoryScan) ([]Logged, error)
 	// Lives returns the relations in a scan, in the order in which they were added.

@@ -22,6 +22,10 @@ type Reader interface {
 	Forms(ctx context.Context, entity relations.Entity) ([]relations.Form, error)
 	// Links returns the first limit links that sort after a given one. The zero Link sorts before all.
 	Links(ctx context.Context, after relations.Link, limit int) ([]relations.Link, error)
+	// HasLinks reports of each link whether it exists.
+	HasLinks(ctx context.Context, links []relations.Link) ([]bool, error)
+	// FirstLinks returns for each step the first link that leaves it, in the order of Neighbors, or else the zero Link.
+	FirstLinks(ctx context.Context, steps []walk.Step) ([]relations.Link, error)
 	// Properties visits, in order and by their index, those of links that have properties.
 	Properties(ctx context.Context, links []relations.Link, visit func(index int, properties []byte)) error
 

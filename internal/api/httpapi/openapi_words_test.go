@@ -35,6 +35,7 @@ func fixedWords(t *testing.T) map[string]fields {
 		"Job.state":         reports(constantsBeside(t, "../../../relations/job.go", "JobDone")...),
 		"Job.action":        reports(wire.Import, wire.Export, wire.Revert),
 		"Notice.change":     reports(constantsBeside(t, "../../../relations/query.go", "Appeared")...),
+		"Difference.change": reports(constantsBeside(t, "../../../relations/difference.go", "DiffAdded")...),
 		"Session.access":    reports("read", "write"),
 		"Skipped.kind":      reports(constantsBeside(t, "../../../relations/declaration.go", "KindAsset")...),
 	}

@@ -57,6 +57,7 @@ var operations = map[string]operation{
 
 	wire.Tree:    {access: Read, lane: Reads, run: typed[wire.TreeRequest, relations.Tree]((*Service).treeOperation)},
 	wire.History: {access: Read, lane: Waits, run: withJSON((*Service).history)},
+	wire.Diff:    {access: Read, lane: Reads, run: withJSON((*Service).diff)},
 	wire.Revert:  {access: Write, lane: Writes, run: withJSON((*Service).revert)},
 
 	wire.TransferPrepare: {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).prepare)},

@@ -83,6 +83,28 @@ func (t *Tenant) Links(_ context.Context, last relations.Link, limit int) (links
 	return links, nil
 }
 
+// HasLinks implements [model.Reader].
+func (t *Tenant) HasLinks(_ context.Context, links []relations.Link) ([]bool, error) {
+	has := make([]bool, len(links))
+	for i, link := range links {
+		down, known := t.edgeOf(link)
+		has[i] = known && t.edges[relations.Down].get(t.locateEdge(down.from, link.Type, link.Target)) != nil
+	}
+	return has, nil
+}
+
+// FirstLinks implements [model.Reader].
+func (t *Tenant) FirstLinks(_ context.Context, steps []walk.Step) ([]relations.Link, error) {
+	links := make([]relations.Link, len(steps))
+	for i, step := range steps {
+		if from, n := t.find(step.Entity); n != nil && n.degree[step.Direction] > 0 {
+			e := t.edges[step.Direction].first(t.locateEdge(from, "", relations.Entity{}))
+			links[i] = step.Link(walk.Neighbor{Type: t.name(e.relationType), Entity: t.entityOf(t.nodes.at(e.to))})
+		}
+	}
+	return links, nil
+}
+
 // Properties implements [model.Reader].
 func (t *Tenant) Properties(_ context.Context, links []relations.Link, visit func(index int, properties []byte)) error {
 	if t.properties.root == nil {

@@ -7,6 +7,8 @@ const (
 	Tree = "tree"
 	// History takes a [HistoryRequest] and answers with a [HistoryPage].
 	History = "history"
+	// Diff takes a [DiffRequest] and answers with a [DiffPage].
+	Diff = "diff"
 	// Revert takes a [RevertRequest] and answers with a [relations.Job].
 	Revert = "revert"
 )
@@ -38,6 +40,22 @@ type HistoryPage struct {
 	Stamp         string                   `json:"stamp"`
 	Changes       []relations.HistoryEntry `json:"changes"`
 	NextPageToken string                   `json:"nextPageToken,omitempty"`
+}
+
+// DiffRequest asks for one page of the net effect of the writes in a period, which must have a start.
+type DiffRequest struct {
+	relations.Period
+	// In keeps the differences of that entity and of what it contains.
+	In *relations.Entity `json:"in,omitempty"`
+	Paging
+}
+
+// DiffPage is some of the differences between two revisions, which are the same on every page.
+type DiffPage struct {
+	PriorRevision int64                  `json:"priorRevision"`
+	Revision      int64                  `json:"revision"`
+	Changes       []relations.Difference `json:"changes"`
+	NextPageToken string                 `json:"nextPageToken,omitempty"`
 }
 
 // RevertOptions says which write is to be undone.

@@ -32,6 +32,34 @@ func CheckGraph(t testing.TB, rng *rand.Rand, want Graph, reader model.Reader) {
 	t.Helper()
 	checkNeighbors(t, rng, want, reader)
 	checkLinks(t, rng, want, reader)
+	checkProbes(t, want, reader)
+}
+
+func checkProbes(t testing.TB, want Graph, source model.Reader) {
+	t.Helper()
+	var links, firsts []relations.Link
+	var exist []bool
+	for link := range want {
+		reversed := relations.Link{Source: link.Target, Type: link.Type, Target: link.Source}
+		links, exist = append(links, link, reversed), append(exist, true, want[reversed])
+	}
+	has, err := source.HasLinks(t.Context(), append(links, relations.Link{Source: Entities[0], Type: "UNKNOWN", Target: Entities[1]}))
+	require.NoError(t, err)
+	require.Equal(t, append(exist, false), has)
+
+	var steps []walk.Step
+	for _, entity := range Entities {
+		for _, direction := range []relations.Direction{relations.Down, relations.Up} {
+			step, first := walk.Step{Entity: entity, Direction: direction}, relations.Link{}
+			if neighbors, _ := want.Neighbors(t.Context(), nil, []walk.Span{{Step: step}}, 1); len(neighbors) > 0 {
+				first = step.Link(neighbors[0])
+			}
+			steps, firsts = append(steps, step), append(firsts, first)
+		}
+	}
+	links, err = source.FirstLinks(t.Context(), steps)
+	require.NoError(t, err)
+	require.Equal(t, firsts, links)
 }
 
 func checkNeighbors(t testing.TB, rng *rand.Rand, want Graph, source model.Reader) {
