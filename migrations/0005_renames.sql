@@ -18,9 +18,12 @@ CREATE TABLE IF NOT EXISTS renames (
     -- The ordinal in the log of the revision's last unlink or clear.
     last_removal      integer NOT NULL,
     -- The revert that brought the old name back beside the new one, or 0.
-    reverted_revision bigint NOT NULL DEFAULT 0,
-    PRIMARY KEY (tenant_id, revision, ordinal)
+    reverted_revision bigint NOT NULL DEFAULT 0
 );
+-- Every index has a predicate, so that each query can use only its own. Under stale statistics a primary key
+-- would look as good as any, and the search for one name would go through all of a revision's renames.
+ALTER TABLE renames REPLICA IDENTITY FULL;
+CREATE UNIQUE INDEX IF NOT EXISTS renames_in_order ON renames (tenant_id, revision, ordinal) WHERE ordinal > 0;
 CREATE UNIQUE INDEX IF NOT EXISTS renames_by_old_name ON renames (tenant_id, from_type, from_id, revision) WHERE from_type <> '';
 CREATE INDEX IF NOT EXISTS renames_by_new_name ON renames (tenant_id, to_type, to_id, revision) WHERE to_type <> '';
 CREATE INDEX IF NOT EXISTS renames_by_revert ON renames (tenant_id, reverted_revision) WHERE reverted_revision > 0;

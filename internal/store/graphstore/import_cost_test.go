@@ -16,6 +16,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/lineage"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
@@ -151,6 +153,15 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 
 			// The connection keeps the plans that the imports have made.
 			limit = 100
+			begin("former names")
+			read(t, store, &renamed, func(snapshot *graphstore.Snapshot) {
+				to, err := snapshot.RenamedTo(t.Context(), reference.Entity(fmt.Sprint("ROOM/", rooms+500)))
+				require.NoError(t, err)
+				scan := model.HistoryScan{Entity: to, Last: renamed, Limit: 10, MaxBytes: 1000}
+				changes, err := lineage.Reader{HistoryReader: snapshot}.History(t.Context(), scan)
+				require.NoError(t, err)
+				assert.NotZero(t, changes[len(changes)-1].RenamedFrom)
+			})
 			run("a small file", wire.ImportOptions{Dataset: "small", Replace: true}, estate(2*rooms, 2*rooms+4, 1))
 			begin("an ordinary write")
 			require.True(t, commit(t, store, writeOf(estate(2*rooms, 2*rooms+8, 2)...), writeOf(relations.NewDelete(reference.Entity("ROOM/4"))))[1].Result.Changed)

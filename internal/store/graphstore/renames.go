@@ -16,7 +16,7 @@ const (
 
 	renamesSQL = `
 	SELECT ` + renameColumns + ` FROM renames
-	WHERE tenant_id = $1 AND (revision, ordinal) > ($3, $4) AND revision <= $5 ORDER BY revision, ordinal LIMIT $6`
+	WHERE tenant_id = $1 AND ordinal > 0 AND (revision, ordinal) > ($3, $4) AND revision <= $5 ORDER BY revision, ordinal LIMIT $6`
 )
 
 // queryRenames runs a query for renameColumns, whose arguments from $3 on are given.
@@ -44,7 +44,7 @@ func (s *Snapshot) Renames(ctx context.Context, scan model.RenameScan) ([]model.
 func ofNameSQL(side string) string {
 	return strings.ReplaceAll(`(SELECT `+renameColumns+` FROM renames
 	WHERE tenant_id = $1 AND side_type = $3 AND side_id = $4 AND side_type <> '' AND revision BETWEEN $5 AND $6 AND `+standsSQL+`
-	ORDER BY side_id DESC, revision DESC LIMIT $7)`, "side_", side)
+	ORDER BY revision DESC LIMIT $7)`, "side_", side)
 }
 
 // standsSQL is whether a rename had not been reverted by revision $2.

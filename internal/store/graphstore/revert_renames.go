@@ -17,7 +17,7 @@ const (
 
 	// revertedRenamesSQL selects the renames that revision $2 made, and those that it parted.
 	revertedRenamesSQL = `
-	SELECT from_type, from_id, to_type, to_id, merged, true FROM renames WHERE tenant_id = $1 AND revision = $2
+	SELECT from_type, from_id, to_type, to_id, merged, true FROM renames WHERE tenant_id = $1 AND revision = $2 AND ordinal > 0
 	UNION ALL
 	SELECT DISTINCT from_type, from_id, to_type, to_id, false, false FROM renames WHERE tenant_id = $1 AND reverted_revision = $2 AND reverted_revision > 0`
 

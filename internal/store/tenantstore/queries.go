@@ -124,7 +124,7 @@ var tenantTables = []bulkdelete.Query{
 	{Table: "declarations", Large: "definition"},
 	{Table: "past_declarations", Large: "definition"},
 	{Table: "renamings"},
-	{Table: "renames"},
+	{Table: "renames", Where: "ordinal > 0"},
 	{Table: "claim_changes"},
 	{Table: "revisions"},
 	{Table: "claims"},
@@ -159,7 +159,7 @@ var (
 	// A replica of the release before leaves the rows of renames behind, when it prunes and when it erases.
 	prunableSQL = `(SELECT min(revision) FROM revisions WHERE tenant_id = tenants.tenant_id) < oldest_revision
 		OR least(
-			(SELECT min(revision) FROM renames WHERE tenant_id = tenants.tenant_id),
+			(SELECT min(revision) FROM renames WHERE tenant_id = tenants.tenant_id AND ordinal > 0),
 			(SELECT min(revision) FROM claim_changes WHERE tenant_id = tenants.tenant_id)) <= oldest_revision
 		OR EXISTS (` + newOldestSQL("tenants.tenant_id") + `)`
 
@@ -177,14 +177,14 @@ var historyTables = [...]bulkdelete.Query{
 	removedRows("past_relation_properties", "properties"),
 	removedRows("past_records", "properties"),
 	removedRows("past_declarations", "definition"),
-	rowsOfRevisions("renamings"),
+	{Table: "renamings", Where: "revision <= $2 AND (revision, ordinal) >= ($3, $4)", OrderBy: "revision, ordinal"},
 	rowsOfRevisions("renames"),
 	rowsOfRevisions("claim_changes"),
 	{Table: "revisions", Where: "revision < $2 AND (revision, 0::int4) >= ($3, $4)", OrderBy: "revision, 0::int4"},
 }
 
 func rowsOfRevisions(table string) bulkdelete.Query {
-	return bulkdelete.Query{Table: table, Where: "revision <= $2 AND (revision, ordinal) >= ($3, $4)", OrderBy: "revision, ordinal"}
+	return bulkdelete.Query{Table: table, Where: "ordinal > 0 AND revision <= $2 AND (revision, ordinal) >= ($3, $4)", OrderBy: "revision, ordinal"}
 }
 
 func removedRows(table, large string) bulkdelete.Query {
