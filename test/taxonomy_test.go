@@ -78,9 +78,9 @@ func TestSupertypesAndPairsAreKeptUntilRemoved(t *testing.T) {
 	assert.Equal(t, `{"revision":3,"types":[{"assetType":"A"},{"relationType":"R"}]}`, f.answer("types", ""))
 	assert.Regexp(t, `"assetType":"A","extends":\[\].*"relationType":"R","between":\[\]`, f.answer("history", `{"after":2}`))
 
-	for _, want := range []string{`{"revision":4,` + kept, `{"revision":5,"types":[{"assetType":"A"},{"relationType":"R"}]}`} {
-		last := f.write(putOf("E/e", `{}`), relations.NewClear(reference.Entity("E/e"))).Revision
-		_, err := f.acme.Revert(t.Context(), last, client.RevertOptions{})
+	// The second revert undoes the first.
+	for i, want := range []string{`{"revision":4,` + kept, `{"revision":5,"types":[{"assetType":"A"},{"relationType":"R"}]}`} {
+		_, err := f.acme.Revert(t.Context(), int64(3+i), client.RevertOptions{})
 		require.NoError(t, err)
 		assert.Equal(t, want, f.answer("types", ""))
 	}
