@@ -29,20 +29,17 @@ func (m meter) fan(name string, size int) (revision int64) {
 	return numberFrom(m, m.pool, `SELECT revision FROM tenants WHERE tenant_id = 'acme'`)
 }
 
-// diff reads all the pages, and returns their cost and the number of differences.
-func (m meter) diff(request diff.Request) (cost int64, count int) {
-	request.Limit, request.MaxBytes = 1000, math.MaxInt
-	cost = m.read(model.Moment{}, func(s *graphstore.Snapshot) error {
-		for {
-			page, err := diff.Read(m.Context(), s, request)
-			count += len(page.Differences)
-			if err != nil || page.StoppedAt == nil {
-				return err
-			}
-			request.After = *page.StoppedAt
+// countDifferences reads all the pages of a diff.
+func countDifferences(t testing.TB, reader model.NetReader, since int64, in *relations.Entity) (count int) {
+	for request := (diff.Request{Since: since, In: in, Limit: 1000, MaxBytes: math.MaxInt}); ; {
+		page, err := diff.Read(t.Context(), reader, request)
+		require.NoError(t, err)
+		count += len(page.Differences)
+		if page.StoppedAt == nil {
+			return count
 		}
-	})
-	return cost, count
+		request.After = *page.StoppedAt
+	}
 }
 
 // countedHistory counts the queries that [model.HistoryIn] makes.
@@ -61,58 +58,54 @@ func (c *countedHistory) Stays(ctx context.Context, entities []relations.Entity,
 	return c.HistoryReader.Stays(ctx, entities, since, until, limit)
 }
 
-// historyIn reads all the pages of a place's changes after a revision.
-func (m meter) historyIn(place relations.Entity, after int64) (cost int64, count, queries int) {
-	scan := model.HistoryScan{First: after + 1, Last: math.MaxInt64, Limit: 1000, MaxBytes: 1 << 20}
-	cost = m.read(model.Moment{}, func(s *graphstore.Snapshot) error {
-		for reader := (&countedHistory{HistoryReader: s}); ; {
-			changes, stoppedAt, err := model.HistoryIn(m.Context(), reader, scan, place)
-			count, queries = count+len(changes), reader.queries
-			if err != nil || stoppedAt == nil {
-				return err
-			}
-			scan.After = *stoppedAt
+// countChangesIn reads all the pages of a place's changes after a revision.
+func countChangesIn(t testing.TB, snapshot *graphstore.Snapshot, place relations.Entity, after int64) (count, queries int) {
+	reader := &countedHistory{HistoryReader: snapshot}
+	for scan := (model.HistoryScan{First: after + 1, Last: math.MaxInt64, Limit: 1000, MaxBytes: 1 << 20}); ; {
+		changes, stoppedAt, err := model.HistoryIn(t.Context(), reader, scan, place)
+		require.NoError(t, err)
+		count += len(changes)
+		if stoppedAt == nil {
+			return count, reader.queries
 		}
-	})
-	return cost, count, queries
+		scan.After = *stoppedAt
+	}
 }
 
 func TestDiffsAndHistoriesOfPlacesCostWhatHasChanged(t *testing.T) {
 	withStaleStatistics(t, func(m meter) {
-		// costs makes a building, and then the same few changes in it.
-		costs := func(name string, size int) map[string]int64 {
-			before, building := m.fan(name, size), reference.Entity("BUILDING/"+name)
-			imported, count := m.diff(diff.Request{Since: before - 1})
-			require.Equal(m, 2*size+2, count, "each entity is added, and linked to the hub")
-			_, count, queries := m.historyIn(reference.Entity("BUILDING/other"), before-1)
-			require.Zero(m, count)
-			assert.LessOrEqual(m, queries, 3+size/100, "a query serves hundreds of changes")
-
+		// costs makes a building, and returns what it takes to read a few changes in it, and each of very many.
+		costs := func(name string, size int) (few, each int64) {
+			made, building := m.fan(name, size), reference.Entity("BUILDING/"+name)
 			entity := func(n int) string { return fmt.Sprint("E/", name, n) }
 			m.write([]relations.Change{moveTo(entity(1), entity(2)), battery(entity(3), 1), relations.NewDelete(reference.Entity(entity(4)))})
-			m.write([]relations.Change{relations.NewRename(reference.Entity(entity(5)), reference.Entity(entity(0)))})
-			costs := map[string]int64{"each imported link": imported / int64(2*size)}
-			costs["diff"], count = m.diff(diff.Request{Since: before})
-			require.Equal(m, 5, count)
-			costs["diff in"], count = m.diff(diff.Request{Since: before, In: &building})
-			require.Equal(m, 4, count)
-			costs["history in"], count, _ = m.historyIn(building, before)
-			require.Equal(m, 6, count)
-			return costs
-		}
-		small, large := costs("small", 100), testkit.Size(1000, 12_000)
-		for what, cost := range costs("large", large) {
-			assert.Less(m, cost, 3*small[what], what)
-		}
+			changed := m.write([]relations.Change{relations.NewRename(reference.Entity(entity(5)), reference.Entity(entity(0)))})
+			few = m.read(model.Moment{}, func(s *graphstore.Snapshot) error {
+				assert.Equal(m, 5, countDifferences(m, s, made, nil))
+				assert.Equal(m, 4, countDifferences(m, s, made, &building))
+				count, _ := countChangesIn(m, s, building, made)
+				assert.Equal(m, 6, count)
+				return nil
+			})
 
-		// A hub's relations that have gone lie in other indexes.
-		removal := func(name string, size int) int64 {
-			before := m.write([]relations.Change{relations.NewDelete(reference.Entity("HUB/" + name))}) - 1
-			cost, count := m.diff(diff.Request{Since: before})
-			require.Equal(m, size, count, "the hub is removed, and all but one entity unlinked")
-			return cost / int64(size)
+			m.write([]relations.Change{relations.NewDelete(reference.Entity("HUB/" + name))})
+			all := m.read(model.Moment{}, func(s *graphstore.Snapshot) error {
+				assert.Equal(m, size, countDifferences(m, s, changed, nil), "the hub is removed, and what it still managed is unlinked")
+				count, queries := countChangesIn(m, s, reference.Entity("BUILDING/other"), changed)
+				assert.Zero(m, count)
+				assert.LessOrEqual(m, queries, 3+size/100, "a query serves hundreds of changes")
+
+				then, err := s.Beside(m.Context(), model.Moment{Tenant: "acme", Revision: &made})
+				if err == nil {
+					assert.Equal(m, 2*size+2, countDifferences(m, then, made-1, nil), "each entity is added, and linked to the hub")
+				}
+				return err
+			})
+			return few, all / int64(size)
 		}
-		few := removal("small", 100)
-		assert.Less(m, removal("large", large), 3*few, "each removed link")
+		few, each := costs("small", 100)
+		fewInLarge, eachInLarge := costs("large", testkit.Size(2200, 10_000))
+		assert.Less(m, fewInLarge, 2*few, "a few changes")
+		assert.Less(m, eachInLarge, 3*each, "each of many changes")
 	})
 }

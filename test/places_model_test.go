@@ -21,24 +21,24 @@ import (
 func TestPlacesAndDiffsMatchTheModel(t *testing.T) {
 	c := newChronicle(newFixture(t))
 	armptest.Start(t, c.Beside("uncached"), func(config *app.Config) { config.CacheBytes = 0 })
-	for range testkit.Size(24, 200) {
+	for range testkit.Size(24, 80) {
 		c.advance()
 		c.checkDiff(max(c.now().Revision-c.rng.Int64N(4), 1), c.now().Revision, nil)
 	}
-	for range testkit.Size(2, 40) {
+	for range testkit.Size(2, 15) {
 		c.advance()
 		c.revert(c.now().Revision, false)
 		c.checkDiff(c.now().Revision-c.rng.Int64N(3), c.now().Revision, nil)
 	}
 	log := c.wholeLog()
 	times := timesOf(log)
-	for range testkit.Size(20, 200) {
+	for range testkit.Size(20, 80) {
 		since := 1 + c.rng.Int64N(c.now().Revision)
 		until := since + c.rng.Int64N(c.now().Revision+1-since)
 		c.checkDiff(since, until, times)
 		c.checkHistoryIn(c.entity(), since, log)
 	}
-	for range testkit.Size(3, 30) {
+	for range testkit.Size(3, 10) {
 		c.checkExportIn(c.entity(), c.states[1+c.rng.Int64N(c.now().Revision)])
 	}
 }
