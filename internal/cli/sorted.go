@@ -49,7 +49,7 @@ func (s *sortedLines[Key]) add(key Key, text string) error {
 			return nil
 		}
 		s.streaming = true
-		s.program.notef("the list has over %d lines or %d MiB, so it is in byte order, where A10 comes before A2", maxSortedLines, maxSortedBytes>>20)
+		s.program.notef("the list has over %d lines or %d MiB, so it is in the order of --json, where A10 comes before A2", maxSortedLines, maxSortedBytes>>20)
 	}
 	return s.print(s.held)
 }

@@ -24,7 +24,7 @@ func TestListThatIsTooLongToSortStreamsInItsOwnOrder(t *testing.T) {
 
 		require.NoError(t, lines.add(0, "c"))
 		assert.Empty(t, lines.held, name)
-		assert.Contains(t, stderr.String(), "byte order", name)
+		assert.Contains(t, stderr.String(), "order of --json", name)
 		require.NoError(t, lines.flush())
 		assert.True(t, strings.HasPrefix(stdout.String(), "HEADER\nb"), name)
 		assert.Equal(t, c.fitting+2, strings.Count(stdout.String(), "\n"), name)
