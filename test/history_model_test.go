@@ -370,7 +370,8 @@ func TestHistoryListsEachChangeOnceAndMakesAnExactCopy(t *testing.T) {
 func TestRevertsMatchTheModel(t *testing.T) {
 	c := newChronicle(newFixture(t))
 	outcomes := map[string]int{}
-	for range testkit.Size(12, 200) {
+	// Some seeds take longer to come to a revert that skips.
+	for round := 0; round < testkit.Size(12, 200) || len(outcomes) < 2 && round < 200; round++ {
 		for range 1 + c.rng.IntN(3) {
 			c.advance()
 		}

@@ -69,11 +69,11 @@ func TestSkippingRevertFreesNoNameOfATypeThatItLeaves(t *testing.T) {
 
 func TestRevertTakesANewOwnerForAChangeButNotAnOrphansMark(t *testing.T) {
 	f := newLeaseFixture(t)
-	f.hello("gone", "alive")
-	f.write(leasedPut("E/orphan", "gone", 60), leasedPut("E/taken", "gone", 60), putOf("E/leased", `{}`))
+	f.hello("lost", "alive")
+	f.write(leasedPut("E/orphan", "lost", 60), leasedPut("E/taken", "lost", 60), putOf("E/leased", `{}`))
 	f.write(leasedPut("E/taken", "alive", 60), leasedPut("E/leased", "alive", 60))
 	f.pass(leaseTimeout+tick, "alive")
-	f.assertLease("E/orphan", "orphan of gone")
+	f.awaitLease("E/orphan", "orphan of lost")
 
 	result, err := f.acme.Revert(t.Context(), 1, client.RevertOptions{SkipChanged: true})
 	require.NoError(t, err)
