@@ -29,12 +29,8 @@ func TestEveryListPagesAlike(t *testing.T) {
 			continue
 		}
 		lists++
-		body := func(paging string) string {
-			if name == wire.Relations {
-				paging += `,"entityType":"A","entityId":"none"`
-			}
-			return "{" + paging + "}"
-		}
+		required := map[string]string{wire.Relations: `,"entityType":"A","entityId":"none"`, wire.Diff: `,"since":0`}
+		body := func(paging string) string { return "{" + paging + required[name] + "}" }
 		empty := f.answer(name, body(`"limit":10000`))
 		assert.Contains(t, empty, ":[]", name)
 		assert.NotRegexp(t, "null|nextPageToken", empty, name)
