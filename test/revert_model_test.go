@@ -6,6 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/require"
+
 	"github.com/armp/armp/relations"
 )
 
@@ -28,7 +31,19 @@ func (c *chronicle) skipped(revision int64) map[string]int64 {
 		}
 		return names
 	}
+	// The two names of a rename go together, and so do all the rows that have either.
+	renames := c.renamesUndoneWith(revision)
+	has := func(row string, names [2]relations.Entity) bool {
+		return slices.ContainsFunc([]relations.Change{before[row], left[row]}, func(change relations.Change) bool {
+			return slices.ContainsFunc(names[:], func(name relations.Entity) bool {
+				return name == change.Entity() || name == change.Link().Source || name == change.Link().Target
+			})
+		})
+	}
 	goesWith := func(row, other string) bool {
+		if slices.ContainsFunc(renames, func(names [2]relations.Entity) bool { return has(row, names) && has(other, names) }) {
+			return true
+		}
 		if strings.HasPrefix(row, "declaration") && strings.HasPrefix(other, "declaration") {
 			return slices.ContainsFunc(namesOf(row), func(name string) bool { return name != "" && slices.Contains(namesOf(other), name) })
 		}
@@ -55,6 +70,18 @@ func (c *chronicle) skipped(revision int64) map[string]int64 {
 		}
 	}
 	return skipped
+}
+
+// renamesUndoneWith takes from the store the renames that a revision made or parted, since the model does not know those of a revert.
+func (c *chronicle) renamesUndoneWith(revision int64) (renames [][2]relations.Entity) {
+	var names [2]relations.Entity
+	rows, _ := c.pool.Query(c.Context(), `SELECT from_type, from_id, to_type, to_id FROM renames WHERE $1 IN (revision, reverted_revision)`, revision)
+	_, err := pgx.ForEachRow(rows, []any{&names[0].Type, &names[0].ID, &names[1].Type, &names[1].ID}, func() error {
+		renames = append(renames, names)
+		return nil
+	})
+	require.NoError(c, err)
+	return renames
 }
 
 // skippedRows returns a revert's list in the form of [chronicle.skipped].

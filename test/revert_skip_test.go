@@ -50,6 +50,30 @@ func TestSkippingRevertGivesNoSecondContainerToWhatHasMovedOn(t *testing.T) {
 	assert.Equal(t, jsonLines(t, reference.Links("ROOM/a > E/stays", "ROOM/c > E/on")...), exportText(t, f.acme, client.ExportOptions{Format: "jsonl"}))
 }
 
+func TestSkippingRevertSplitsNoRenamedEntity(t *testing.T) {
+	for name, later := range map[string]relations.Change{
+		"moved":            relations.NewMove(reference.Entity("E/b"), reference.Entity("ROOM/2")),
+		"edited":           putOf("E/b", `{"battery":12}`),
+		"renamed again":    renameOf("E/b", "E/c"),
+		"old name in use":  putOf("E/a", `{"another":true}`),
+		"its child edited": putOf("PORT/q", `{"up":false}`),
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFixture(t)
+			f.write(append(reference.Links("ROOM/1 > E/a", "E/a > PORT/p", "ROOM/1 > E/x"), putOf("E/a", `{"battery":41}`), putOf("PORT/p", `{}`))...)
+			f.write(renameOf("E/a", "E/b"), renameOf("PORT/p", "PORT/q"), renameOf("E/x", "E/y"))
+			f.write(later)
+			export := func() string { return exportText(t, f.acme, client.ExportOptions{Format: "jsonl"}) }
+			before, oldName := export(), f.nameOf("E/a")
+
+			_, err := f.acme.Revert(t.Context(), 2, client.RevertOptions{SkipChanged: true})
+			require.NoError(t, err)
+			assert.Equal(t, strings.ReplaceAll(before, `"y"`, `"x"`), export(), "only the rename that nothing has followed is undone")
+			assert.Equal(t, []string{oldName, "PORT/q", "E/x"}, []string{f.nameOf("E/a"), f.nameOf("PORT/p"), f.nameOf("E/y")})
+		})
+	}
+}
+
 func TestSkippingRevertFreesNoNameOfATypeThatItLeaves(t *testing.T) {
 	f := newFixture(t)
 	feeds := func(passive string, acyclic bool) relations.Change {

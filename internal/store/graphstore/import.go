@@ -69,6 +69,8 @@ type importer struct {
 	// reverts is the revision that a revert takes back, and skippedDeclarations those of its declarations that it does not.
 	reverts             int64
 	skippedDeclarations []relations.Declaration
+	// standingNames has the names of its renames that the revert leaves as they are.
+	standingNames map[relations.Entity]bool
 }
 
 // Import stages and plans the changes first, and holds the tenant's lock only to check and store their

@@ -66,7 +66,7 @@ func (m *importer) beginReversal(ctx context.Context, j *journal) (finishRenames
 	}, err
 }
 
-// revertedRenames holds them all in memory, as the write that made them did.
+// revertedRenames leaves out those that are known to stand. It holds the rest in memory, as the write that made them did.
 func (m *importer) revertedRenames(ctx context.Context) (made, parted []model.Rename, err error) {
 	type row struct {
 		model.Rename
@@ -76,6 +76,9 @@ func (m *importer) revertedRenames(ctx context.Context) (made, parted []model.Re
 		name: "reverted_rename", query: revertedRenamesSQL, args: []any{m.Tenant, m.reverts},
 		fields: func(r *row) []any { return []any{&r.From.Type, &r.From.ID, &r.To.Type, &r.To.ID, &r.Merged, &r.made} },
 	}.each(ctx, m.tx, func(r row) error {
+		if m.standingNames[r.From] {
+			return nil
+		}
 		if r.made {
 			made = append(made, r.Rename)
 		} else {
@@ -112,6 +115,9 @@ func (m *importer) restoreClaims(ctx context.Context, j *journal) error {
 	}.each(ctx, m.tx, func(r row) error {
 		if r.Logged && r.part == plan.Unchanged {
 			return nil // The revert leaves the key as a later write has made it.
+		}
+		if m.standingNames[r.Key.Source] || m.standingNames[r.Key.Target] {
+			return nil
 		}
 		existed := r.claimants != nil
 		exists := storageOf(r.part).begins != nil || existed && r.part == plan.Unchanged

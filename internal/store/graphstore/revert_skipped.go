@@ -3,7 +3,10 @@ package graphstore
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/relations"
 )
@@ -51,12 +54,66 @@ UPDATE planned_links SET part = %d, skipped = true WHERE part = %d AND (relation
 	SELECT relation_type, target_type, target_id FROM staged_links JOIN planned_links USING (`+keyColumns+`) WHERE skipped AND op = '%s')`,
 	plan.Unchanged, plan.Links, relations.OpUnlink)
 
+// skipWhatGoesTogether spreads the skipping over moves and renames, each of which can lead to more of the other.
+func (m *importer) skipWhatGoesTogether(ctx context.Context) error {
+	defer func(used int) { m.memory.Used = used }(m.memory.Used)
+	made, parted, err := m.revertedRenames(ctx)
+	if err != nil {
+		return err
+	}
+	renames := slices.Concat(made, parted)
+	for first := true; ; first = false {
+		var moves int64
+		err := m.tx.SendBulk(ctx, func() { m.tx.QueueCount(skipMovesSQL, nil, &moves) })
+		if err != nil || len(renames) == 0 || moves == 0 && !first {
+			return err
+		}
+		if err := m.skipRenames(ctx, renames); err != nil {
+			return err
+		}
+	}
+}
+
+const plannedKeysSQL = `
+SELECT ` + keyColumns + `, skipped FROM planned_links UNION ALL SELECT entity_type, entity_id, '', '', '', skipped FROM planned_records`
+
+// skipNamesSQL skips the rows of a planned table that have one of some entities in the columns with a prefix.
+func skipNamesSQL(table, prefix string) string {
+	return fmt.Sprintf(`UPDATE %s SET part = %d, skipped = true, new_claimants = NULL, lost = NULL, gained = NULL
+	WHERE NOT skipped AND (%[3]s_type, %[3]s_id) IN (SELECT * FROM unnest($1::text[], $2::text[]))`, table, plan.Unchanged, prefix)
+}
+
+// skipRenames skips all the keys of each rename that has a skipped one.
+func (m *importer) skipRenames(ctx context.Context, renames []model.Rename) error {
+	type row struct {
+		key     relations.Link
+		skipped bool
+	}
+	groups := plan.NewRenameGroups(renames)
+	err := cursor[row]{
+		name: "planned_key", query: plannedKeysSQL, fields: func(r *row) []any { return linkFields(&r.key, &r.skipped) },
+	}.each(ctx, m.tx, func(r row) error {
+		groups.Add(r.key, r.skipped)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	m.standingNames = groups.Standing()
+	types, ids := entityColumns(slices.Collect(maps.Keys(m.standingNames)))
+	return m.tx.SendBulk(ctx, func() {
+		m.tx.Queue(skipNamesSQL("planned_links", "source"), types, ids)
+		m.tx.Queue(skipNamesSQL("planned_links", "target"), types, ids)
+		m.tx.Queue(skipNamesSQL("planned_records", "entity"), types, ids)
+	})
+}
+
 // settleSkipped is a revert's last word on what it skips. No key may be planned after it.
 func (m *importer) settleSkipped(ctx context.Context) error {
 	if m.reverts == 0 || !m.SkipChanged {
 		return m.refuseChanged(ctx)
 	}
-	if err := m.tx.SendBulk(ctx, func() { m.tx.Queue(skipMovesSQL) }); err != nil {
+	if err := m.skipWhatGoesTogether(ctx); err != nil {
 		return err
 	}
 	skipped, count, err := m.findSkipped(ctx, maxSkipped)
