@@ -71,6 +71,16 @@ func TestDiffHasTheShapeThatCallersKnow(t *testing.T) {
 	assert.Equal(t, []string{"removed new from 1"}, f.diffSince(3, client.DiffOptions{Until: relations.At{Revision: new(int64(500))}}))
 }
 
+func TestDiffShowsWhatHasComeAndGoneAroundARevertedMerge(t *testing.T) {
+	f := newFixture(t)
+	f.write(reference.Links("P/1 FEEDS T/a")...)
+	f.write(reference.Links("P/1 FEEDS T/b")...)
+	f.undo(f.write(mergeInto("T/b", "T/a")).Revision)
+	assert.Equal(t, []string{"linked 1 b", "added b"}, f.diffSince(2, client.DiffOptions{}))
+	f.write(relations.NewDelete(reference.Entity("T/b")))
+	assert.Equal(t, []string{"unlinked 1 b", "removed b"}, f.diffSince(3, client.DiffOptions{}))
+}
+
 func TestDiffIsNetThroughRenamesAndReverts(t *testing.T) {
 	f := newFixture(t)
 	f.write(twoBuildings...)

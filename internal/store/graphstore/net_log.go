@@ -13,7 +13,7 @@ import (
 // since revision $3, and the last row if there are so many. A rename comes as a link with no type.
 var netLogSQL = func() string {
 	const inOrder = ` ORDER BY 1, 2 LIMIT $6`
-	branches := []string{`(SELECT revision, ordinal, 0, false, from_type, from_id, '', to_type, to_id, true FROM renames
+	branches := []string{`(SELECT revision, ordinal, 0, false, from_type, from_id, '', to_type, to_id, ` + standsSQL + ` FROM renames
 		WHERE tenant_id = $1 AND ordinal > 0 AND (revision, ordinal) >= ($4, $5) AND revision <= $2` + inOrder + `)`}
 	for _, source := range [...]logSource{fromRelations, fromProperties, fromRecords} {
 		for _, event := range logEvents {
