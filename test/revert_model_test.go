@@ -40,6 +40,11 @@ func (c *chronicle) skipped(revision int64) map[string]int64 {
 			})
 		})
 	}
+	isMove := func(from, to string) bool {
+		removed, added := before[from], left[to]
+		return removed.Op == relations.OpLink && left[from].Op == "" && added.Op == relations.OpLink && before[to].Op == "" &&
+			removed.RelationType == added.RelationType && removed.Link().Target == added.Link().Target
+	}
 	goesWith := func(row, other string) bool {
 		if slices.ContainsFunc(renames, func(names [2]relations.Entity) bool { return has(row, names) && has(other, names) }) {
 			return true
@@ -47,9 +52,8 @@ func (c *chronicle) skipped(revision int64) map[string]int64 {
 		if strings.HasPrefix(row, "declaration") && strings.HasPrefix(other, "declaration") {
 			return slices.ContainsFunc(namesOf(row), func(name string) bool { return name != "" && slices.Contains(namesOf(other), name) })
 		}
-		removed, added := before[row], left[other]
-		return removed.Op == relations.OpLink && left[row].Op == "" && added.Op == relations.OpLink && before[other].Op == "" &&
-			removed.RelationType == added.RelationType && removed.Link().Target == added.Link().Target
+		leftRenamed := slices.ContainsFunc(renames, func(names [2]relations.Entity) bool { return slices.Contains(names[:], before[other].Link().Source) })
+		return isMove(row, other) || isMove(other, row) && leftRenamed
 	}
 	for count := 0; count < len(skipped); {
 		count = len(skipped)

@@ -74,6 +74,22 @@ func TestSkippingRevertSplitsNoRenamedEntity(t *testing.T) {
 	}
 }
 
+func TestSkippingRevertLeavesWhatHasMovedOutOfARenamedContainer(t *testing.T) {
+	f := newFixture(t)
+	f.write(append(reference.Links("ROOM/1 > E/x"), putOf("ROOM/1", `{"n":1}`))...)
+	f.write(relations.NewMove(reference.Entity("E/x"), reference.Entity("ROOM/9")), renameOf("ROOM/1", "ROOM/2"), renameOf("E/x", "E/y"))
+	f.write(append(reference.Links("ROOM/2 > E/z"), putOf("ROOM/2", `{"n":2}`))...)
+	f.write(relations.NewMove(reference.Entity("E/z"), reference.Entity("ROOM/9")), renameOf("ROOM/2", "ROOM/3"))
+	f.write(putOf("ROOM/3", `{"n":3}`))
+	before := exportText(t, f.acme, client.ExportOptions{Format: "jsonl"})
+
+	for _, revision := range []int64{4, 2} {
+		_, err := f.acme.Revert(t.Context(), revision, client.RevertOptions{SkipChanged: true})
+		require.NoError(t, err)
+		assert.Equal(t, before, exportText(t, f.acme, client.ExportOptions{Format: "jsonl"}), revision)
+	}
+}
+
 func TestSkippingRevertFreesNoNameOfATypeThatItLeaves(t *testing.T) {
 	f := newFixture(t)
 	feeds := func(passive string, acyclic bool) relations.Change {

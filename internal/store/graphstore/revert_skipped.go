@@ -62,13 +62,13 @@ func (m *importer) skipWhatGoesTogether(ctx context.Context) error {
 		return err
 	}
 	renames := slices.Concat(made, parted)
-	for first := true; ; first = false {
+	for stayed, first := int64(0), true; ; first = false {
 		var moves int64
 		err := m.tx.SendBulk(ctx, func() { m.tx.QueueCount(skipMovesSQL, nil, &moves) })
-		if err != nil || len(renames) == 0 || moves == 0 && !first {
+		if err != nil || len(renames) == 0 || moves+stayed == 0 && !first {
 			return err
 		}
-		if err := m.skipRenames(ctx, renames); err != nil {
+		if stayed, err = m.skipRenames(ctx, renames); err != nil {
 			return err
 		}
 	}
@@ -77,14 +77,24 @@ func (m *importer) skipWhatGoesTogether(ctx context.Context) error {
 const plannedKeysSQL = `
 SELECT ` + keyColumns + `, skipped FROM planned_links UNION ALL SELECT entity_type, entity_id, '', '', '', skipped FROM planned_records`
 
+const givenNamesSQL = `(SELECT * FROM unnest($1::text[], $2::text[]))`
+
+var setSkippedSQL = fmt.Sprintf(`part = %d, skipped = true, new_claimants = NULL, lost = NULL, gained = NULL`, plan.Unchanged)
+
 // skipNamesSQL skips the rows of a planned table that have one of some entities in the columns with a prefix.
 func skipNamesSQL(table, prefix string) string {
-	return fmt.Sprintf(`UPDATE %s SET part = %d, skipped = true, new_claimants = NULL, lost = NULL, gained = NULL
-	WHERE NOT skipped AND (%[3]s_type, %[3]s_id) IN (SELECT * FROM unnest($1::text[], $2::text[]))`, table, plan.Unchanged, prefix)
+	return fmt.Sprintf(`UPDATE %s SET %s WHERE NOT skipped AND (%[3]s_type, %[3]s_id) IN %s`, table, setSkippedSQL, prefix, givenNamesSQL)
 }
 
-// skipRenames skips all the keys of each rename that has a skipped one.
-func (m *importer) skipRenames(ctx context.Context, renames []model.Rename) error {
+// skipMovesOutSQL skips the removal of each link that replaced one from a given source, which is not going to come back.
+// Otherwise its target would be left with neither. $3 is the fingerprint of a link that does not exist.
+var skipMovesOutSQL = fmt.Sprintf(`
+UPDATE planned_links SET %s WHERE part = %d AND (relation_type, target_type, target_id) IN (
+	SELECT relation_type, target_type, target_id FROM staged_links WHERE expected = $3 AND (source_type, source_id) IN %s)`,
+	setSkippedSQL, plan.Unlinks, givenNamesSQL)
+
+// skipRenames skips all the keys of each rename that has a skipped one. It also skips moves out of those entities, and counts them.
+func (m *importer) skipRenames(ctx context.Context, renames []model.Rename) (stayed int64, _ error) {
 	type row struct {
 		key     relations.Link
 		skipped bool
@@ -97,15 +107,17 @@ func (m *importer) skipRenames(ctx context.Context, renames []model.Rename) erro
 		return nil
 	})
 	if err != nil {
-		return err
+		return 0, err
 	}
 	m.standingNames = groups.Standing()
 	types, ids := entityColumns(slices.Collect(maps.Keys(m.standingNames)))
-	return m.tx.SendBulk(ctx, func() {
+	err = m.tx.SendBulk(ctx, func() {
 		m.tx.Queue(skipNamesSQL("planned_links", "source"), types, ids)
 		m.tx.Queue(skipNamesSQL("planned_links", "target"), types, ids)
 		m.tx.Queue(skipNamesSQL("planned_records", "entity"), types, ids)
+		m.tx.QueueCount(skipMovesOutSQL, []any{types, ids, new(plan.Fingerprint)[:]}, &stayed)
 	})
+	return stayed, err
 }
 
 // settleSkipped is a revert's last word on what it skips. No key may be planned after it.
