@@ -20,6 +20,12 @@ type ImportOptions struct {
 	Dataset string
 	// Replace also removes what the dataset alone has asserted, and the file now lacks.
 	Replace bool
+	// Sync makes the tenant agree with the file on all that the dataset has asserted.
+	Sync bool
+	// MaxRemovals is how many of the dataset's entities, or of its relations, a sync may remove. The default is a quarter, or five.
+	MaxRemovals *int64
+	// Mapping says how a table with any header is read.
+	Mapping *relations.Mapping
 	relations.FileOptions
 	// Progress, if set, is told of the upload and then of the job.
 	Progress func(relations.Progress)
@@ -56,8 +62,11 @@ func (c *Client) startImport(ctx context.Context, file io.Reader, size int64, op
 	if err = c.upload(ctx, upload, file, options.Progress); err == nil {
 		request := wire.ImportRequest{
 			TransferRequest: wire.TransferRequest{TransferID: upload.ID},
-			ImportOptions:   wire.ImportOptions{DryRun: options.DryRun, Dataset: options.Dataset, Replace: options.Replace, FileOptions: options.FileOptions},
-			Running:         newRunning(),
+			ImportOptions: wire.ImportOptions{
+				DryRun: options.DryRun, Dataset: options.Dataset, Replace: options.Replace, Sync: options.Sync, MaxRemovals: options.MaxRemovals,
+				Mapping: options.Mapping, FileOptions: options.FileOptions,
+			},
+			Running: newRunning(),
 		}
 		job, err = c.queue(ctx, false, wire.Import, request.JobID, request)
 	}

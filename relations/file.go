@@ -13,4 +13,6 @@ type FileOptions struct {
 	Decimal string `json:"decimal,omitempty"`
 	// Sheet names the sheet of a workbook, which may be a hidden one.
 	Sheet string `json:"sheet,omitempty"`
+	// Format is "brick", "haystack", "adt" or "cobie", for a model that is not told by its content.
+	Format string `json:"format,omitempty"`
 }

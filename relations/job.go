@@ -15,7 +15,7 @@ type ImportResult struct {
 	// RelationsUpdated counts the relations that were there already, and have other properties now.
 	RelationsUpdated int64 `json:"relationsUpdated,omitempty"`
 	TypesChanged     int64 `json:"typesChanged,omitempty"`
-	// Warnings is what a dry run finds suspect.
+	// Warnings is what looks like a mistake in the file, or could not be kept.
 	Warnings []string `json:"warnings,omitempty"`
 	// SkippedCount is how many things a revert with skipChanged has left as they are. Skipped lists up to 1,000 of them.
 	Skipped      []Skipped `json:"skipped,omitempty"`

@@ -16,6 +16,7 @@ import (
 
 	"github.com/armp/armp/client"
 	"github.com/armp/armp/internal/app"
+	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/store/graphstore"
@@ -259,10 +260,11 @@ func TestRevertOrImportThatPruningOvertakesWritesNothing(t *testing.T) {
 // oneChange is the source of an import.
 type oneChange relations.Change
 
-func (c oneChange) Read(_ context.Context, visit func(int, relations.Change) error) error {
+func (c oneChange) Read(_ context.Context, _ model.Reader, visit func(int, relations.Change) error) error {
 	return visit(1, relations.Change(c))
 }
-func (oneChange) Ordered() bool                { return true }
+func (oneChange) Traits() formats.Traits       { return formats.Traits{Ordered: true} }
+func (oneChange) Warnings() []string           { return nil }
 func (oneChange) Refuse(int, *relations.Error) {}
 func (oneChange) Err() error                   { return nil }
 func (oneChange) Phase(string)                 {}

@@ -28,6 +28,9 @@ func (p *program) printEffect(result relations.Result, counts string, messages r
 
 // printCounted prints the result of an import or a revert.
 func (p *program) printCounted(result relations.ImportResult, messages resultMessages) error {
+	for i, warning := range result.Warnings {
+		result.Warnings[i] = nameFlags(warning)
+	}
 	defer p.noteWarnings(result.Warnings) // Last, where a long list does not push them off the screen.
 	if p.json {
 		return p.printJSON(result)
@@ -39,7 +42,7 @@ func (p *program) printCounted(result relations.ImportResult, messages resultMes
 
 func (p *program) noteWarnings(warnings []string) {
 	for _, warning := range warnings {
-		p.notef("warning: %s", warning)
+		p.notef("warning: %s", nameFlags(warning))
 	}
 }
 

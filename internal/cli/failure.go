@@ -23,16 +23,16 @@ func (e quietError) Unwrap() error { return e.error }
 // reportFailure explains err on standard error, and returns the exit status.
 // With --json, the last line is the error in the form that the service gives one.
 func (p *program) reportFailure(cmd *cobra.Command, args []string, err error) int {
-	status := exitFailed
+	status, message := exitFailed, nameFlags(err.Error())
 	switch {
 	case errors.As(err, new(usageError)):
 		status = exitUsage
-		p.notef("%v\nUsage: %s\nRun '%s --help' for more.", err, cmd.UseLine(), cmd.CommandPath())
+		p.notef("%v\nUsage: %s\nRun '%s --help' for more.", message, cmd.UseLine(), cmd.CommandPath())
 	case !errors.As(err, new(quietError)):
-		p.notef("%v", err)
+		p.notef("%s", message)
 	}
 	if p.json || asksForJSON(cmd, args) {
-		line, _ := wire.Marshal(wire.ErrorOf(relations.Error{Code: codeOf(err), Message: err.Error()}, err)) // Strings cannot fail.
+		line, _ := wire.Marshal(wire.ErrorOf(relations.Error{Code: codeOf(err), Message: message}, err)) // Strings cannot fail.
 		fmt.Fprintf(p.stderr, "%s\n", line)
 	}
 	return status

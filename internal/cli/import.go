@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/armp/armp/client"
-	"github.com/armp/armp/internal/formats/edgefile"
+	"github.com/armp/armp/internal/formats/detect"
 	"github.com/armp/armp/relations"
 )
 
@@ -36,8 +36,8 @@ The service runs the import as a job. Ctrl-C cancels it.`,
 			if options.Replace && options.Dataset == "" {
 				return usageErrorf("--replace needs --dataset, since it removes what that dataset had")
 			}
-			if err := edgefile.CheckOptions(options.FileOptions); err != nil {
-				return usageErrorf("--%w", err) // It starts with the option's name.
+			if err := detect.CheckOptions(detect.Options{FileOptions: options.FileOptions, Mapping: options.Mapping}); err != nil {
+				return usageErrorf("%w", err)
 			}
 			options.DryRun = p.dryRun
 			file, err := p.openUpload(args[0])

@@ -8,7 +8,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/armp/armp/internal/formats/edgefile"
+	"github.com/armp/armp/internal/formats/plaintext"
 	"github.com/armp/armp/relations"
 )
 
@@ -50,7 +50,7 @@ func readObject(r io.Reader) (json.RawMessage, error) {
 	if len(data) > maxObjectBytes {
 		return nil, fmt.Errorf("it is over the limit of %d MiB", maxObjectBytes>>20)
 	}
-	text, err := edgefile.ToUTF8(data)
+	text, err := plaintext.ToUTF8(data)
 	if err == nil && len(bytes.TrimSpace(text)) == 0 {
 		err = errors.New("it is empty: expected a JSON object")
 	}

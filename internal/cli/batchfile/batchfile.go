@@ -10,7 +10,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/armp/armp/internal/formats/edgefile"
+	"github.com/armp/armp/internal/formats/plaintext"
 	"github.com/armp/armp/internal/model/strictjson"
 	"github.com/armp/armp/relations"
 )
@@ -29,7 +29,7 @@ func Read(r io.Reader) (relations.Batch, error) {
 	if len(data) > MaxBytes {
 		return relations.Batch{}, fmt.Errorf("it is over the limit of %d MiB: split it into several batches", MaxBytes>>20)
 	}
-	text, err := edgefile.ToUTF8(data)
+	text, err := plaintext.ToUTF8(data)
 	if err != nil {
 		return relations.Batch{}, err
 	}

@@ -33,6 +33,12 @@ type ImportOptions struct {
 	Dataset string `json:"dataset,omitempty"`
 	// Replace also removes what the dataset alone has asserted, and the file now lacks.
 	Replace bool `json:"replace,omitempty"`
+	// Sync makes the tenant agree with the file on all that the dataset has asserted.
+	Sync bool `json:"sync,omitempty"`
+	// MaxRemovals is how many of the dataset's entities, or of its relations, a sync may remove. The default is a quarter, or five.
+	MaxRemovals *int64 `json:"maxRemovals,omitempty"`
+	// Mapping says how a table with any header is read.
+	Mapping *relations.Mapping `json:"mapping,omitempty"`
 	relations.FileOptions
 }
 

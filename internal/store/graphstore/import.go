@@ -7,6 +7,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/internal/model/wire"
@@ -31,9 +33,10 @@ type Import struct {
 // ImportSource is the changes of an [Import], and collects their faults.
 type ImportSource interface {
 	// Read visits each normalized change, with its line. It may be called again, as long as there are no faults.
-	Read(ctx context.Context, visit func(line int, change relations.Change) error) error
-	// Ordered is false if the lines' order has no meaning, so that none may overrule another.
-	Ordered() bool
+	Read(ctx context.Context, tenant model.Reader, visit formats.Visitor) error
+	Traits() formats.Traits
+	// Warnings returns what the last reading has found suspect.
+	Warnings() []string
 	// Refuse notes the fault of a line, and Err returns those so far as one refusal, or nil.
 	Refuse(line int, fault *relations.Error)
 	Err() error
@@ -117,7 +120,7 @@ func (s *Store) tryImport(ctx context.Context, configure func(*importer), lockFi
 func (m *importer) run(ctx context.Context) error {
 	if err := m.steps(ctx, m.begin, m.read, m.checkKept, m.planKeys); err != nil {
 		// Among rows that only add, a broken rule is one whatever the bad rows were meant to be. Finding it needs no lock.
-		if m.Source.Err() != nil && m.stage.planned && !m.Source.Ordered() && !m.Options.Replace {
+		if m.Source.Err() != nil && m.stage.planned && !m.Source.Traits().Ordered && !m.Options.Replace {
 			return m.steps(ctx, m.countEffect, m.checkRules)
 		}
 		return err

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
@@ -70,7 +71,7 @@ func TestReplaceSparesWhatWasWrittenManuallyWhileItWasStaged(t *testing.T) {
 // uncheckedFile is a source that lets through an op which only [relations.Change.Normalize] has learned.
 type uncheckedFile struct{ file }
 
-func (f *uncheckedFile) Read(_ context.Context, visit func(int, relations.Change) error) error {
+func (f *uncheckedFile) Read(_ context.Context, _ model.Reader, visit func(int, relations.Change) error) error {
 	return visit(1, f.changes[0])
 }
 

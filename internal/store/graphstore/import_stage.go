@@ -41,9 +41,10 @@ func (m *importer) read(ctx context.Context) error {
 	s := &m.stage
 	s.links = copier{table: `staged_links (` + keyColumns + `, seq, line, op, properties, passed_claimants)`}
 	s.records = copier{table: `staged_records (entity_type, entity_id, seq, line, op, generation, if_revision, asset_type, owner, properties, passed_claimants)`}
-	if err := m.Source.Read(ctx, func(line int, change relations.Change) error { return m.take(ctx, line, change) }); err != nil {
+	if err := m.Source.Read(ctx, m.latest, func(line int, change relations.Change) error { return m.take(ctx, line, change) }); err != nil {
 		return err
 	}
+	m.result.Warnings = m.Source.Warnings()
 	m.Source.Phase("checking")
 	if err := m.withMemory(ctx, func() error { return m.types.CheckSupertypes(ctx) }); err != nil {
 		return err

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/store/graphstore"
@@ -30,7 +31,7 @@ type file struct {
 	atEnd func()
 }
 
-func (f *file) Read(_ context.Context, visit func(int, relations.Change) error) error {
+func (f *file) Read(_ context.Context, _ model.Reader, visit func(int, relations.Change) error) error {
 	for i, change := range f.changes {
 		change, err := change.Normalize()
 		if err == nil {
@@ -46,7 +47,9 @@ func (f *file) Read(_ context.Context, visit func(int, relations.Change) error) 
 	return nil
 }
 
-func (f *file) Ordered() bool { return !f.table }
+func (f *file) Traits() formats.Traits { return formats.Traits{Ordered: !f.table} }
+
+func (f *file) Warnings() []string { return nil }
 
 func (f *file) Refuse(line int, fault *relations.Error) {
 	f.faults = append(f.faults, fmt.Errorf("line %d: %w", line, fault))

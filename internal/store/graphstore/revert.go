@@ -3,6 +3,7 @@ package graphstore
 import (
 	"context"
 
+	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/internal/model/wire"
@@ -31,7 +32,7 @@ type inverse struct {
 }
 
 // Read visits only the changes to declarations. The others need no expanding, so it stages them itself.
-func (u *inverse) Read(ctx context.Context, visit func(int, relations.Change) error) error {
+func (u *inverse) Read(ctx context.Context, _ model.Reader, visit formats.Visitor) error {
 	m := u.importer
 	if err := m.checkKept(ctx); err != nil {
 		return err
@@ -146,7 +147,9 @@ func (u *inverse) undoDeclarations(ctx context.Context, visit func(int, relation
 	return nil
 }
 
-func (u *inverse) Ordered() bool { return true }
+func (u *inverse) Traits() formats.Traits { return formats.Traits{Ordered: true} }
+
+func (u *inverse) Warnings() []string { return nil }
 
 func (u *inverse) Phase(string) {}
 

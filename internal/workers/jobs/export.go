@@ -4,7 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/armp/armp/internal/formats/edgefile"
+	"github.com/armp/armp/internal/formats/jsonl"
+	"github.com/armp/armp/internal/formats/table"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/export"
 	"github.com/armp/armp/internal/model/wire"
@@ -41,7 +42,7 @@ func (a *attempt) writeExport(ctx context.Context, part export.Part, format stri
 			switch change.Op { //nolint:exhaustive // The rest of an export is declarations, which are not counted.
 			case relations.OpLink:
 				result.Relations++
-				if format == wire.CSV && result.Warnings == nil && change.Properties != nil && edgefile.Flattens(change) {
+				if format == wire.CSV && result.Warnings == nil && change.Properties != nil && table.Flattens(change) {
 					result.Warnings = []string{fmt.Sprintf("CSV turns booleans, lists and objects into text, and drops nulls, as on %s; JSON Lines keeps them", change.Link())}
 				}
 			case relations.OpPut:
@@ -58,9 +59,9 @@ func (a *attempt) writeExport(ctx context.Context, part export.Part, format stri
 		return part.Links(ctx, counting)
 	}
 	if format == wire.JSONL {
-		err = edgefile.WriteJSONL(file, each)
+		err = jsonl.Write(file, each)
 	} else {
-		err = edgefile.WriteCSV(file, each)
+		err = table.WriteEdgeList(file, each)
 	}
 	if err == nil {
 		err = file.Flush()

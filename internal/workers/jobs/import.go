@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 
-	"github.com/armp/armp/internal/formats/edgefile"
+	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/formats/detect"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/workers/transfer"
@@ -21,17 +23,13 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 	if err != nil {
 		return result, err
 	}
-	file, err := edgefile.Open(ctx, upload, upload.Size, options.FileOptions)
+	file, err := detect.Open(ctx, upload, upload.Size, detect.Options{FileOptions: options.FileOptions, Mapping: options.Mapping})
 	if err != nil {
 		return result, err
 	}
 	return a.write(options, func(request graphstore.Import) (relations.ImportResult, error) {
 		request.Source = &source{File: file, attempt: a}
-		result, err := a.jobs.Store.Import(ctx, request)
-		if options.DryRun {
-			result.Warnings = append(file.Warnings(), result.Warnings...)
-		}
-		return result, err
+		return a.jobs.Store.Import(ctx, request)
 	})
 }
 
@@ -60,37 +58,40 @@ func (a *attempt) write(options wire.ImportOptions, run func(graphstore.Import) 
 
 // source is a file as a [graphstore.ImportSource].
 type source struct {
-	*edgefile.File
-	attempt  *attempt
-	problems edgefile.Problems
+	*detect.File
+	attempt *attempt
+	report  formats.Report
 }
 
 var errEnough = errors.New("enough faults have been found")
 
-func (s *source) Read(ctx context.Context, visit func(int, relations.Change) error) error {
+func (s *source) Read(ctx context.Context, tenant model.Reader, visit formats.Visitor) error {
 	const changesPerReport = 1000
 	changes := 0
-	err := s.File.Read(ctx, &s.problems, func(line int, change relations.Change) error {
+	s.report.Warnings = formats.Warnings{} // Those of an earlier reading are found again.
+	err := s.File.Read(ctx, tenant, &s.report, func(line int, change relations.Change) error {
 		if changes%changesPerReport == 0 {
 			done, total := s.Progress()
 			s.attempt.report("reading", done, total)
 		}
 		changes++
-		if s.problems.Full() {
+		if s.report.Problems.Full() {
 			return errEnough
 		}
 		return visit(line, change)
 	})
-	if s.problems.Full() {
-		return s.problems.Err()
+	if s.report.Problems.Full() {
+		return s.report.Problems.Err()
 	}
 	return err
 }
 
 func (s *source) Refuse(line int, fault *relations.Error) {
-	s.problems.Add(line, fault.Code, fault.Message)
+	s.report.Problems.Add(line, fault.Code, fault.Message)
 }
 
-func (s *source) Err() error { return s.problems.Err() }
+func (s *source) Warnings() []string { return s.File.Warnings(&s.report) }
+
+func (s *source) Err() error { return s.report.Problems.Err() }
 
 func (s *source) Phase(name string) { s.attempt.report(name, 0, 0) }

@@ -3,7 +3,7 @@ package jobs
 import (
 	"cmp"
 
-	"github.com/armp/armp/internal/formats/edgefile"
+	"github.com/armp/armp/internal/formats/detect"
 	"github.com/armp/armp/internal/model/search"
 	"github.com/armp/armp/internal/model/strictjson"
 	"github.com/armp/armp/internal/model/wire"
@@ -14,7 +14,7 @@ import (
 
 // CheckImport refuses options that an import cannot follow.
 func CheckImport(options wire.ImportOptions) error {
-	if err := cmp.Or(edgefile.CheckOptions(options.FileOptions), checkDataset(options.Dataset)); err != nil {
+	if err := cmp.Or(detect.CheckOptions(detect.Options{FileOptions: options.FileOptions, Mapping: options.Mapping}), checkDataset(options.Dataset)); err != nil {
 		return err
 	}
 	if options.Replace && options.Dataset == "" {

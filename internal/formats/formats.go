@@ -1,0 +1,70 @@
+// Package formats is what the readers and writers of files share. Each format has a folder below this one,
+// and package detect chooses among them.
+//
+// A file is read in passes instead of being held, and no temporary file is made. A reader never fetches
+// anything that a file names.
+//
+// A message names an option as a request does, between backticks: `encoding`. The command line shows that as its flag.
+package formats
+
+import (
+	"context"
+
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/relations"
+)
+
+// Readable names the formats in a message.
+const Readable = "CSV, TSV, xlsx or JSON Lines"
+
+// HeadBytes of a file are enough to tell what kind it is.
+const HeadBytes = 4 << 10
+
+// Request is a file that is being opened. Opening comes before the import's transaction, so it may take its
+// time. That makes it the place for any pass that yields no changes.
+type Request struct {
+	Source  *Source
+	Options relations.FileOptions
+	// Mapping, if set, says how a table is read. Remembered is that of the dataset, which serves if there is none and it fits.
+	Mapping, Remembered *relations.Mapping
+	// Warnings takes what looks suspect while the file is opened.
+	Warnings *Warnings
+}
+
+// File is a file whose format is known. It is not safe for concurrent use.
+type File interface {
+	Traits() Traits
+	// Read gives visit each normalized change. A bad row goes to the report's problems, and reading goes on until
+	// those are full. Errors of the source, the tenant and visit are returned unchanged.
+	//
+	// It runs in the import's transaction, which ends if it is left idle for long. The tenant is its latest state, without
+	// the file's changes. If another write changes a declaration before the import commits, Read is called again.
+	Read(ctx context.Context, tenant model.Reader, report *Report, visit Visitor) error
+}
+
+// Visitor takes a change, and the line of the file that it comes from.
+type Visitor = func(line int, change relations.Change) error
+
+// Traits is what an import needs to know of a file, besides its changes.
+type Traits struct {
+	// Ordered is set if the order of the changes matters. Without it, no line may overrule another.
+	Ordered bool
+	// Mapping is the one that the file is read with, if any, for its dataset to remember.
+	Mapping *relations.Mapping
+}
+
+// Report is what a reading of a file has found wrong or suspect. The zero value is ready.
+type Report struct {
+	Problems Problems
+	Warnings Warnings
+}
+
+// Invalidf returns a [relations.ErrInvalid].
+func Invalidf(format string, args ...any) *relations.Error {
+	return relations.Errorf(relations.ErrInvalid, format, args...)
+}
+
+// TooLargef returns a [relations.ErrTooLarge].
+func TooLargef(format string, args ...any) *relations.Error {
+	return relations.Errorf(relations.ErrTooLarge, format, args...)
+}

@@ -1,0 +1,76 @@
+package plaintext
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"strings"
+
+	"github.com/armp/armp/internal/formats"
+)
+
+// Lines reads lines that end in LF, CRLF or CR.
+type Lines struct {
+	source  *formats.Source
+	scanner *bufio.Scanner
+	// Number is that of the line, from 1.
+	Number int
+}
+
+// Lines starts at the first.
+func (t *File) Lines() *Lines {
+	scanner := bufio.NewScanner(t.Reader())
+	scanner.Split(splitLine)
+	scanner.Buffer(nil, formats.MaxLineBytes)
+	return &Lines{source: t.source, scanner: scanner}
+}
+
+func splitLine(data []byte, atEOF bool) (advance int, line []byte, _ error) {
+	end := bytes.IndexAny(data, "\r\n") + 1
+	switch {
+	case end == 0 && atEOF && len(data) > 0:
+		return len(data), bytes.TrimRight(data, "\x1a"), nil // DOS tools end a file with Ctrl-Z.
+	case end == 0, data[end-1] == '\r' && end == len(data) && !atEOF:
+		return 0, nil, nil
+	case data[end-1] == '\r' && end < len(data) && data[end] == '\n':
+		end++
+	}
+	return end, data[:end], nil
+}
+
+// Next never gives the part of a line that came before a failure.
+func (l *Lines) Next() bool {
+	if !l.scanner.Scan() || l.source.Err() != nil {
+		return false
+	}
+	l.Number++
+	return true
+}
+
+// Bytes returns the line with its end, until the next is read.
+func (l *Lines) Bytes() []byte { return l.scanner.Bytes() }
+
+// Err reports why there is no next line, unless that is the end.
+func (l *Lines) Err() error {
+	switch err := l.scanner.Err(); {
+	case l.source.Err() != nil:
+		return l.source.Err()
+	case errors.Is(err, bufio.ErrTooLong):
+		return formats.TooLargef("line %d is longer than the limit of %d MiB", l.Number+1, formats.MaxLineBytes>>20)
+	default:
+		return err
+	}
+}
+
+// Start returns the first few lines that are not blank, or nothing if all are.
+func (t *File) Start() (string, error) {
+	const enough = 256
+	var start strings.Builder
+	lines := t.Lines()
+	for start.Len() < enough && lines.Next() {
+		if line := formats.TrimSpace(string(lines.Bytes())); line != "" {
+			start.WriteString(line + "\n")
+		}
+	}
+	return start.String(), lines.Err()
+}

@@ -1,0 +1,203 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/formats/grid"
+)
+
+// maxTitleRows limits the filled rows above a header.
+const maxTitleRows = 100
+
+// field is a column that means something to an import. Any other holds a property.
+type field int
+
+const (
+	sourceType field = iota
+	sourceID
+	relationType
+	targetType
+	targetID
+	entityType
+	entityID
+	parentType
+	parentID
+	// These two stand in for entityType and entityID.
+	shortType
+	shortID
+	fieldCount
+)
+
+var (
+	fieldNames = [fieldCount]string{
+		"sourceType", "sourceId", "relationType", "targetType", "targetId",
+		"entityType", "entityId", "parentType", "parentId", "type", "id",
+	}
+	edgeFields   = []field{sourceType, sourceID, relationType, targetType, targetID}
+	entityFields = []field{entityType, entityID}
+	parentFields = []field{parentType, parentID}
+)
+
+func (f field) String() string { return fieldNames[f] }
+
+func (f field) isID() bool { return f == sourceID || f == targetID || f == entityID || f == parentID }
+
+// parseField takes a name in any letter case, with any spaces, underscores, hyphens or dots.
+func parseField(name string) (field, bool) {
+	name = strings.Map(func(r rune) rune {
+		if formats.IsSpace(r) || r == '_' || r == '-' || r == '.' {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, name)
+	at := slices.IndexFunc(fieldNames[:], func(known string) bool { return strings.EqualFold(known, name) })
+	return field(at), at >= 0
+}
+
+// fieldColumns has the first column of each field, or -1.
+type fieldColumns [fieldCount]int
+
+func findFields(r grid.Row) (columns fieldColumns) {
+	for f := range columns {
+		columns[f] = -1
+	}
+	for column, c := range r.Cells {
+		if f, ok := parseField(c.Text); ok && columns[f] < 0 {
+			columns[f] = column
+		}
+	}
+	return columns
+}
+
+func (c *fieldColumns) missing(fields []field) (names []string) {
+	for _, f := range fields {
+		if c[f] < 0 {
+			names = append(names, f.String())
+		}
+	}
+	return names
+}
+
+// shape returns the fields of the shape that the columns come nearest to.
+func (c *fieldColumns) shape() []field {
+	edges := len(edgeFields) - len(c.missing(edgeFields))
+	// An edge list that lacks a column may well have a type and an id, but is no register.
+	if edges == len(edgeFields) || edges > 2 && c.missing(entityFields) != nil {
+		return edgeFields
+	}
+	if c[entityType] < 0 {
+		c[entityType] = c[shortType]
+	}
+	if c[entityID] < 0 {
+		c[entityID] = c[shortID]
+	}
+	switch {
+	case c[parentType] >= 0 || c[parentID] >= 0:
+		return slices.Concat(entityFields, parentFields)
+	case c.missing(entityFields) != nil && edges > 0:
+		return edgeFields
+	}
+	return entityFields
+}
+
+// header says what each column of a table holds.
+type header struct {
+	line int
+	// cells are the names as written, up to the last that is filled.
+	cells []grid.Cell
+	// fields are those of the table's shape.
+	fields     []field
+	columns    fieldColumns
+	properties []*propertyColumn
+}
+
+func (h *header) isEdgeList() bool { return h.fields[0] == sourceType }
+
+// place names a cell as an error does.
+func (h *header) place(line, column int) string {
+	place := fmt.Sprintf("line %d, column %d", line, column+1)
+	if column < len(h.cells) && h.cells[column].Text != "" && h.cells[column].Kind != grid.Bad {
+		const shown = 60
+		place += " (" + formats.OneLine(h.cells[column].Text, shown) + ")"
+	}
+	return place
+}
+
+// nameProperties makes a property of each named column that is no field.
+func (h *header) nameProperties(r grid.Row) error {
+	if r.TooWide {
+		return formats.TooLargef("line %d has more than the limit of %d columns", h.line, grid.MaxColumns)
+	}
+	seen := map[string]int{}
+	for column, c := range r.Cells {
+		if c.Text == "" {
+			continue
+		}
+		h.cells = r.Cells[:column+1]
+		if c.Kind == grid.Bad {
+			return formats.Invalidf("%s: %s", h.place(h.line, column), c.Text)
+		}
+		name := unmark(c.Text, ambiguousInHeader)
+		first, repeated := seen[name]
+		if f, ok := parseField(c.Text); ok && slices.ContainsFunc(h.fields, func(own field) bool { return h.columns[own] == h.columns[f] }) {
+			first, repeated = h.columns[f], h.columns[f] != column
+		} else {
+			seen[name] = column
+			h.properties = append(h.properties, newPropertyColumn(column, name))
+		}
+		if repeated {
+			return formats.Invalidf("%s: repeats column %d: rename or remove one", h.place(h.line, column), first+1)
+		}
+	}
+	h.cells = slices.Clone(h.cells)
+	return nil
+}
+
+// headerSearch looks for a header in several ways or places, and remembers the row that came nearest.
+type headerSearch struct {
+	line    int
+	matched int
+	missing []string
+}
+
+// find returns nil if there is no header, and both a header and an error for one that cannot be used.
+func (s *headerSearch) find(rows grid.Rows) (found *header, _ error) {
+	titles := 0
+	err := rows(func(r grid.Row) error {
+		if r.IsBlank() {
+			return nil
+		}
+		columns := findFields(r)
+		fields := columns.shape()
+		missing := columns.missing(fields)
+		if missing == nil {
+			found = &header{line: r.Line, fields: fields, columns: columns}
+			if err := found.nameProperties(r); err != nil {
+				return err
+			}
+			return grid.ErrStop
+		}
+		if matched := len(fields) - len(missing); matched > s.matched {
+			*s = headerSearch{line: r.Line, matched: matched, missing: missing}
+		}
+		titles++
+		if titles > maxTitleRows {
+			return grid.ErrStop
+		}
+		return nil
+	})
+	return found, grid.IgnoreStop(err)
+}
+
+func (s *headerSearch) failure(hint string) error {
+	const shapes = "an edge list needs sourceType, sourceId, relationType, targetType and targetId; " +
+		"a register needs entityType and entityId, and may have both parentType and parentId"
+	if s.matched > 0 {
+		return formats.Invalidf("line %d: the header lacks %s: %s", s.line, strings.Join(s.missing, ", "), shapes)
+	}
+	return formats.Invalidf("the file has no header in its first %d rows: %s%s", maxTitleRows, shapes, hint)
+}

@@ -1,0 +1,124 @@
+package table
+
+import (
+	"net/netip"
+	"strings"
+
+	"github.com/armp/armp/internal/formats"
+)
+
+// notation is a way to write numbers, or a set of them.
+type notation uint8
+
+const (
+	wholeNumbers notation = 1 << iota // 1234
+	decimalPoint                      // 1,234.5
+	decimalComma                      // 1.234,5
+
+	anyNotation = wholeNumbers | decimalPoint | decimalComma
+)
+
+const digits = "0123456789"
+
+// readings says how a cell can be read as a number.
+type readings struct {
+	valid notation
+	// fractional are the notations in which it has a decimal mark.
+	fractional notation
+}
+
+func readingsOf(text string) (r readings) {
+	for _, n := range [...]notation{wholeNumbers, decimalPoint, decimalComma} {
+		if number, ok := n.parse(text); ok {
+			r.valid |= n
+			if strings.Contains(number, ".") {
+				r.fractional |= n
+			}
+		}
+	}
+	return r
+}
+
+// parse returns text as a JSON number with the same digits. A leading zero or plus sign marks a
+// code or a telephone number, which is not one.
+func (n notation) parse(text string) (_ string, ok bool) {
+	text = formats.TrimSpace(text)
+	if rest, ok := strings.CutPrefix(text, "\u2212"); ok { // The minus sign of Nordic locales.
+		text = "-" + rest
+	}
+	mantissa, negative := strings.CutPrefix(text, "-")
+	if mantissa == "" || strings.IndexByte(digits+".,", mantissa[0]) < 0 {
+		return "", false
+	}
+	var exponent string
+	if at := strings.IndexAny(mantissa, "eE"); at >= 0 {
+		mantissa, exponent = mantissa[:at], mantissa[at:]
+		if !isExponent(exponent[1:]) {
+			return "", false
+		}
+	}
+	if isWhole(mantissa) {
+		return text, true
+	}
+	if n == wholeNumbers && strings.ContainsAny(mantissa, ".,") {
+		return "", false
+	}
+	decimal, thousands := ".", ","
+	if n == decimalComma {
+		decimal, thousands = ",", "."
+	}
+	// A spreadsheet groups by a no-break space. A typed space is as likely to be in a telephone number.
+	for _, space := range [...]string{"\u00a0", "\u202f"} {
+		if strings.Contains(mantissa, space) {
+			thousands = space
+		}
+	}
+	whole, fraction, fractional := strings.Cut(mantissa, decimal)
+	switch {
+	case fractional && !isDigits(fraction):
+		return "", false
+	case whole == "":
+		whole = "0"
+	case isWhole(whole):
+	case exponent == "" && isGrouped(whole, thousands) && !isIPAddress(text):
+		whole = strings.ReplaceAll(whole, thousands, "")
+	default:
+		return "", false
+	}
+	if negative {
+		whole = "-" + whole
+	}
+	if fractional {
+		return whole + "." + fraction + exponent, true
+	}
+	return whole, true
+}
+
+func isDigits(text string) bool { return text != "" && strings.TrimLeft(text, digits) == "" }
+
+func isWhole(text string) bool { return isDigits(text) && (text == "0" || text[0] != '0') }
+
+// isExponent allows what a stored number may have.
+func isExponent(text string) bool {
+	const maxDigits = 3
+	if strings.HasPrefix(text, "+") || strings.HasPrefix(text, "-") {
+		text = text[1:]
+	}
+	return isDigits(text) && len(strings.TrimLeft(text, "0")) <= maxDigits
+}
+
+func isGrouped(text, separator string) bool {
+	const groupDigits = 3
+	first, rest, _ := strings.Cut(text, separator)
+	for group := range strings.SplitSeq(rest, separator) {
+		if len(group) != groupDigits || !isDigits(group) {
+			return false
+		}
+	}
+	return len(first) <= groupDigits && first != "0" && isWhole(first)
+}
+
+func isIPAddress(text string) bool {
+	_, err := netip.ParseAddr(text)
+	return err == nil
+}

@@ -1,0 +1,96 @@
+package table
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/formats/delimited"
+	"github.com/armp/armp/internal/formats/plaintext"
+	"github.com/armp/armp/internal/formats/xlsx"
+	"github.com/armp/armp/relations"
+)
+
+// OpenText finds the delimiter, the header and the columns' types of a text that begins with start.
+func OpenText(request formats.Request, text *plaintext.File, start string) (formats.File, error) {
+	return open(request, func(s settings) (*table, error) { return chooseDelimiter(text, start, s.delimiter) })
+}
+
+// OpenWorkbook finds the sheet, the header and the columns' types.
+func OpenWorkbook(request formats.Request, book *xlsx.Workbook) (formats.File, error) {
+	return open(request, func(s settings) (*table, error) { return chooseSheet(book, s.sheet) })
+}
+
+func open(request formats.Request, choose func(settings) (*table, error)) (formats.File, error) {
+	s, err := parseOptions(request.Options)
+	if err != nil {
+		return nil, err
+	}
+	t, err := choose(s)
+	if err != nil {
+		return nil, err
+	}
+	return t, t.findNumberColumns(s.decimal, request.Warnings)
+}
+
+// chooseDelimiter takes the one that makes a header of one of the first rows.
+func chooseDelimiter(text *plaintext.File, start string, named byte) (*table, error) {
+	candidates := delimited.Candidates(start)
+	if named != 0 {
+		candidates = []byte{named}
+	}
+	var search headerSearch
+	var refusal error
+	for _, delimiter := range candidates {
+		rows := delimited.Rows(text, delimiter)
+		header, err := search.find(rows)
+		switch {
+		case header != nil:
+			return &table{rows: rows, header: header, delimiter: delimiter}, err
+		case errors.Is(err, relations.ErrTooLarge):
+			refusal = err // The wrong delimiter can open a quote that never closes.
+		case err != nil:
+			return nil, err
+		}
+	}
+	if refusal != nil {
+		return nil, refusal
+	}
+	return nil, search.failure("; if cells are not separated by a comma, semicolon, tab or |, use `delimiter`")
+}
+
+// chooseSheet takes the named one, or the only visible one that has a header.
+func chooseSheet(book *xlsx.Workbook, named string) (*table, error) {
+	candidates := slices.DeleteFunc(slices.Clone(book.Sheets), func(s xlsx.Sheet) bool {
+		return named == "" && s.Hidden || named != "" && !strings.EqualFold(formats.TrimSpace(s.Name), formats.TrimSpace(named))
+	})
+	if named != "" && len(candidates) == 0 {
+		return nil, formats.Invalidf("the workbook has no sheet %.40q: give `sheet` one of %s", named, xlsx.ListSheets(book.Sheets))
+	}
+	var (
+		search    headerSearch
+		found     []xlsx.Sheet
+		chosen    *table
+		headerErr error
+	)
+	for _, s := range candidates {
+		rows := book.Rows(s)
+		header, err := search.find(rows)
+		if header != nil {
+			found, chosen, headerErr = append(found, s), &table{rows: rows, header: header}, err
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	hidden := slices.DeleteFunc(slices.Clone(book.Sheets), func(s xlsx.Sheet) bool { return !s.Hidden })
+	switch {
+	case len(found) == 1:
+		return chosen, headerErr
+	case len(found) > 1:
+		return nil, formats.Invalidf("the workbook has several sheets to import (%s): choose one with `sheet`", xlsx.ListSheets(found))
+	case len(hidden) > 0:
+		return nil, search.failure("; a hidden sheet (" + xlsx.ListSheets(hidden) + ") is only read if `sheet` names it")
+	}
+	return nil, search.failure("")
+}
