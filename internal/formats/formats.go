@@ -29,6 +29,8 @@ type Request struct {
 	Mapping, Remembered *relations.Mapping
 	// Warnings takes what looks suspect while the file is opened.
 	Warnings *Warnings
+	// Memory counts what the reader holds of the file.
+	Memory *Memory
 }
 
 // File is a file whose format is known. It is not safe for concurrent use.

@@ -43,7 +43,7 @@ func Open(ctx context.Context, src io.ReaderAt, size int64, options Options) (*F
 		return nil, err
 	}
 	f := &File{source: formats.NewSource(src, size)}
-	request := formats.Request{Source: f.source, Options: options.FileOptions, Mapping: options.Mapping, Remembered: options.Remembered, Warnings: &f.opening}
+	request := formats.Request{Source: f.source, Options: options.FileOptions, Mapping: options.Mapping, Remembered: options.Remembered, Warnings: &f.opening, Memory: &formats.Memory{}}
 	err := f.source.Pass(ctx, func() (err error) {
 		f.File, err = open(request)
 		return err
