@@ -37,7 +37,10 @@ type Row struct {
 // Cell is empty if it has no text.
 type Cell struct {
 	Kind Kind
-	Text string
+	// MarkedText is set if a workbook says that a Text or a Number is to stay text: by the Text number format,
+	// or by the apostrophe that was typed before it. A mere string is not marked, since programs write numbers so too.
+	MarkedText bool
+	Text       string
 	// Shown is a number as its format pads it, as in 007, if it does.
 	Shown string
 }
@@ -45,12 +48,14 @@ type Cell struct {
 // Kind is what a file says of a cell's value.
 type Kind uint8
 
-// The kinds of cell. Only a workbook has numbers and dates.
+// The kinds of cell. Only a workbook has numbers, dates and booleans.
 const (
 	Text Kind = iota
 	// A Number's text is a JSON number.
 	Number
 	Date
+	// A Boolean's text is TRUE or FALSE.
+	Boolean
 	// A Bad cell's text says what is wrong with it.
 	Bad
 )

@@ -42,7 +42,7 @@ func Open(request formats.Request, head string) (*File, error) {
 // chooseUTF8OrWindows reads the whole file, as its only accent may be on the last line.
 func (t *File) chooseUTF8OrWindows() error {
 	var utf8Line, otherLine, foreignLine int
-	lines := t.Lines()
+	lines := t.pieces()
 	for lines.Next() {
 		line := lines.Bytes()
 		switch {

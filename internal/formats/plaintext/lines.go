@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/armp/armp/internal/formats"
 )
@@ -62,11 +63,29 @@ func (l *Lines) Err() error {
 	}
 }
 
-// Start returns the first few lines that are not blank, or nothing if all are.
+// pieces is like [File.Lines], but cuts a long line between two characters instead of refusing it.
+// Its Number counts the pieces.
+func (t *File) pieces() *Lines {
+	lines := t.Lines()
+	lines.scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		advance, line, err := splitLine(data, atEOF)
+		if advance > 0 || len(data) < formats.MaxLineBytes {
+			return advance, line, err
+		}
+		end := len(data) - 1
+		for end > len(data)-utf8.UTFMax && !utf8.RuneStart(data[end]) {
+			end--
+		}
+		return end, data[:end], nil
+	})
+	return lines
+}
+
+// Start returns the first few lines that are not blank, or nothing if all are. One that is over the limit is cut short.
 func (t *File) Start() (string, error) {
 	const enough = 256
 	var start strings.Builder
-	lines := t.Lines()
+	lines := t.pieces()
 	for start.Len() < enough && lines.Next() {
 		if line := formats.TrimSpace(string(lines.Bytes())); line != "" {
 			start.WriteString(line + "\n")

@@ -18,6 +18,7 @@ const Digits = 15
 // cellFormats reads a workbook's numbers, which only their format tells from dates and padded codes.
 type cellFormats struct {
 	byStyle  []*cellFormat
+	quoted   []bool
 	date1904 bool
 	// paddings has parsed formats by their code. It is bounded, since a parsed one is many times larger than its code.
 	paddings map[string][]*padding
@@ -36,6 +37,7 @@ const (
 	paddedFormat
 	dateFormat
 	durationFormat
+	textFormat
 )
 
 // styleSheet is what matters here of xl/styles.xml.
@@ -45,7 +47,8 @@ type styleSheet struct {
 		Code string `xml:"formatCode,attr"`
 	} `xml:"numFmts>numFmt"`
 	Styles []struct {
-		FormatID int `xml:"numFmtId,attr"`
+		FormatID    int  `xml:"numFmtId,attr"`
+		QuotePrefix bool `xml:"quotePrefix,attr"`
 	} `xml:"cellXfs>xf"`
 }
 
@@ -64,6 +67,7 @@ func newCellFormats(styles styleSheet, date1904 bool) *cellFormats {
 			}
 		}
 		formats.byStyle = append(formats.byStyle, byID[id])
+		formats.quoted = append(formats.quoted, style.QuotePrefix)
 	}
 	return formats
 }
@@ -73,6 +77,8 @@ func builtInFormat(id int) *cellFormat {
 	switch {
 	case id == 2:
 		return customFormat("0.00")
+	case id == 49:
+		return &cellFormat{kind: textFormat}
 	case id == 46:
 		return &cellFormat{kind: durationFormat}
 	case 14 <= id && id <= 22, 27 <= id && id <= 36, 45 <= id && id <= 47, 50 <= id && id <= 58, 71 <= id && id <= 81:
@@ -96,12 +102,18 @@ func customFormat(code string) *cellFormat {
 	}
 	symbols = formatModifier.ReplaceAllString(symbols, "")
 	switch {
+	case symbols == "@":
+		return &cellFormat{kind: textFormat}
 	case strings.ContainsAny(symbols, "ymdhs"):
 		return &cellFormat{kind: dateFormat}
 	case formatPadding.MatchString(symbols) && len(code) <= maxCodeBytes:
 		return &cellFormat{kind: paddedFormat, code: code}
 	}
 	return &cellFormat{}
+}
+
+func (f *cellFormats) marksText(style int) bool {
+	return style >= 0 && style < len(f.byStyle) && (f.quoted[style] || f.byStyle[style].kind == textFormat)
 }
 
 // cell reads a stored number.
@@ -122,7 +134,7 @@ func (f *cellFormats) cell(stored string, style int) grid.Cell {
 		return f.date(number, format.kind)
 	case paddedFormat:
 		c.Shown = formats.TrimSpace(showPadded(f.paddingsOf(format.code), c.Text))
-	case plainFormat:
+	case plainFormat, textFormat:
 	}
 	return c
 }

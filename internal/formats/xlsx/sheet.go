@@ -135,6 +135,8 @@ func (r *sheetReader) readRow(start xml.StartElement) error {
 			return formats.TooLargef("line %d is longer than the limit of %d MiB", line, formats.MaxLineBytes>>20)
 		}
 		if c.Text != "" {
+			style, _ := strconv.Atoi(attribute(start, "s"))
+			c.MarkedText = (c.Kind == grid.Text || c.Kind == grid.Number) && r.numbers.marksText(style)
 			r.row.Set(column-1, c)
 		}
 		return err
@@ -180,9 +182,9 @@ func (r *sheetReader) readCell(start xml.StartElement) (grid.Cell, error) {
 	case kind == "e":
 		return grid.Cell{Kind: grid.Bad, Text: fmt.Sprintf("is the error %.20q", value)}, nil
 	case kind == "b" && (value == "0" || value == "false"):
-		return grid.Cell{Text: "FALSE"}, nil
+		return grid.Cell{Kind: grid.Boolean, Text: "FALSE"}, nil
 	case kind == "b":
-		return grid.Cell{Text: "TRUE"}, nil
+		return grid.Cell{Kind: grid.Boolean, Text: "TRUE"}, nil
 	case kind == "d":
 		return grid.Cell{Kind: grid.Date, Text: strings.TrimSuffix(value, "T00:00:00")}, nil
 	}
