@@ -112,3 +112,18 @@ func (e *RenamedError) Error() string { return e.Refusal.Error() }
 
 // Unwrap returns the refusal.
 func (e *RenamedError) Unwrap() error { return e.Refusal }
+
+// UnknownShapeError is the [ErrInvalid] for a table that has no known shape, but that a mapping would import.
+// errors.As finds it, and also the [Error] in it.
+type UnknownShapeError struct {
+	Refusal *Error
+	// SuggestedMapping is the likeliest way to read the table, by its header and its cells.
+	SuggestedMapping Mapping
+	// SuggestedSheet is the sheet that the mapping is for, if a workbook has several tables.
+	SuggestedSheet string
+}
+
+func (e *UnknownShapeError) Error() string { return e.Refusal.Error() }
+
+// Unwrap returns the refusal.
+func (e *UnknownShapeError) Unwrap() error { return e.Refusal }

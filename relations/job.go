@@ -93,6 +93,9 @@ type Job struct {
 	// ExecutionError and ErrorCode say why the job failed. The text has a line for each fault in a file.
 	ExecutionError string `json:"executionError,omitempty"`
 	ErrorCode      Code   `json:"errorCode,omitempty"`
+	// SuggestedMapping and SuggestedSheet are those of an import that has failed with an [UnknownShapeError].
+	SuggestedMapping *Mapping `json:"suggestedMapping,omitempty"`
+	SuggestedSheet   string   `json:"suggestedSheet,omitempty"`
 }
 
 // Ended reports whether the job's state is final.
@@ -102,7 +105,11 @@ func (j Job) Ended() bool { return j.State != JobQueued && j.State != JobRunning
 func (j Job) Err() error {
 	switch j.State {
 	case JobFailed:
-		return Errorf(j.ErrorCode, "%s", j.ExecutionError)
+		refusal := Errorf(j.ErrorCode, "%s", j.ExecutionError)
+		if j.SuggestedMapping != nil {
+			return &UnknownShapeError{Refusal: refusal, SuggestedMapping: *j.SuggestedMapping, SuggestedSheet: j.SuggestedSheet}
+		}
+		return refusal
 	case JobCancelled:
 		return Errorf(ErrCancelled, "the job was cancelled, and changed nothing")
 	case JobQueued, JobRunning, JobDone:

@@ -162,6 +162,8 @@ func (s *Server) refuse(ctx context.Context, x *exchange, err error) {
 			correlationID = ""
 		case short.RenamedTo != relations.Entity{}:
 			short.RenamedTo = relations.Entity{}
+		case short.SuggestedMapping != nil:
+			short.Suggestion = wire.Suggestion{}
 		default:
 			return
 		}

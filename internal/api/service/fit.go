@@ -30,7 +30,7 @@ func prefixSizes[T any](items []T, maxBytes int) (sizes []int, err error) {
 	return sizes, err
 }
 
-// FitJob shortens a job's error, or the lists in its result, until its JSON fits.
+// FitJob shortens a job's error, or the lists in its result, until its JSON fits. A suggested mapping is kept whole, or left out.
 func FitJob(job relations.Job, maxBytes int) relations.Job {
 	var result relations.ImportResult
 	for {
@@ -40,6 +40,8 @@ func FitJob(job relations.Job, maxBytes int) relations.Job {
 			return job
 		case len(job.ExecutionError) > 128:
 			job.ExecutionError = strings.ToValidUTF8(job.ExecutionError[:len(job.ExecutionError)/2], "") + "..."
+		case job.SuggestedMapping != nil:
+			job.SuggestedMapping, job.SuggestedSheet = nil, ""
 		case job.Action != wire.Export && json.Unmarshal(job.Result, &result) == nil && len(result.Changes)+len(result.Warnings)+len(result.Skipped) > 0:
 			kept := len(result.Changes) / 2
 			result.Changes, result.Omitted = result.Changes[:kept], result.Omitted+len(result.Changes)-kept

@@ -50,8 +50,12 @@ func (s *Store) Complete(ctx context.Context, key Key, result []byte) (bool, err
 }
 
 // Fail ends a job with an error. It reports false if the job had ended already.
-func (s *Store) Fail(ctx context.Context, key Key, cause *relations.Error) (bool, error) {
-	return s.update(ctx, endSQL, key.args(relations.JobFailed, nil, cause.Code, cause.Message))
+func (s *Store) Fail(ctx context.Context, key Key, cause wire.Error) (bool, error) {
+	var result []byte
+	if cause.SuggestedMapping != nil {
+		result, _ = wire.Marshal(cause.Suggestion) // Strings cannot fail.
+	}
+	return s.update(ctx, endSQL, key.args(relations.JobFailed, result, cause.Code, cause.Message))
 }
 
 // Receipt returns the statement that completes the job within its import's transaction. It affects no row if the job has ended.

@@ -2,7 +2,9 @@
 package jobstore
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"time"
 
 	"github.com/armp/armp/internal/model/wire"
@@ -82,8 +84,24 @@ func (s *Store) Add(ctx context.Context, request Request) (job relations.Job, _ 
 func jobFields(job *relations.Job, more ...any) []any {
 	return append([]any{
 		&job.ID, &job.Action, &job.State, &job.Progress, postgres.Time(&job.Created), postgres.Time(&job.Start), postgres.Time(&job.End),
-		&job.ErrorCode, (*[]byte)(&job.Result), &job.ExecutionError,
+		&job.ErrorCode, resultColumn{job}, &job.ExecutionError,
 	}, more...)
+}
+
+// resultColumn scans the result of a job whose state has been scanned. A failed job keeps its suggestion
+// there, since v1.0.0 takes any JSON for a result.
+type resultColumn struct{ job *relations.Job }
+
+// ScanBytes implements pgtype.BytesScanner.
+func (c resultColumn) ScanBytes(stored []byte) error {
+	if stored == nil || c.job.State != relations.JobFailed {
+		c.job.Result = bytes.Clone(stored)
+		return nil
+	}
+	var suggestion wire.Suggestion
+	err := json.Unmarshal(stored, &suggestion)
+	c.job.SuggestedMapping, c.job.SuggestedSheet = suggestion.SuggestedMapping, suggestion.SuggestedSheet
+	return err
 }
 
 // Get returns a job.

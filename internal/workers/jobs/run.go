@@ -147,7 +147,7 @@ func (a *attempt) fail(ctx context.Context, cause error) error {
 	if !refused {
 		refusal = relations.Errorf(relations.ErrInternal, "internal error; the service's log has the cause")
 	}
-	_, err := a.jobs.Queue.Fail(ctx, a.Key, refusal)
+	_, err := a.jobs.Queue.Fail(ctx, a.Key, wire.ErrorOf(*refusal, cause))
 	a.jobs.Log.Info("finished a job", a.logFields("state", relations.JobFailed, "code", refusal.Code)...)
 	return err
 }
