@@ -125,7 +125,7 @@ func TestNumberColumns(t *testing.T) {
 				content += strings.Join([]string{"A", "1", `"` + text + "\"\n"}, c.delimiter)
 			}
 			if c.want == "" {
-				assert.Regexp(t, `^line 2, column 3 \(n\): "`+c.cells+`" is ambiguous.*decimal`, filetest.Refusal(t, content, filetest.Options{}, relations.ErrInvalid))
+				assert.Regexp(t, `line 2, column 3 \(n\): "`+c.cells+`" is ambiguous.*decimal`, filetest.Refusal(t, content, filetest.Options{}, relations.ErrInvalid))
 				return
 			}
 			var want []string

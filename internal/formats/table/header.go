@@ -8,6 +8,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/internal/formats/values"
 )
 
 // maxTitleRows limits the filled rows above a header.
@@ -56,6 +57,12 @@ func parseField(name string) (field, bool) {
 	}, name)
 	at := slices.IndexFunc(fieldNames[:], func(known string) bool { return strings.EqualFold(known, name) })
 	return field(at), at >= 0
+}
+
+// ambiguousInHeader is true of a property's name that would be taken for a formula, an edge list's own column or no name.
+func ambiguousInHeader(name string) bool {
+	f, isField := parseField(name)
+	return isField && f <= targetID || name == "" || values.RunsAsFormula(name)
 }
 
 // fieldColumns has the first column of each field, or -1.
@@ -112,7 +119,7 @@ type header struct {
 	// fields are those of the table's shape.
 	fields     []field
 	columns    fieldColumns
-	properties []*propertyColumn
+	properties []values.Column
 }
 
 func (h *header) isEdgeList() bool { return h.fields[0] == sourceType }
@@ -141,13 +148,13 @@ func (h *header) nameProperties(r grid.Row) error {
 		if c.Kind == grid.Bad {
 			return formats.Invalidf("%s: %s", h.place(h.line, column), c.Text)
 		}
-		name := unmark(c.Text, ambiguousInHeader)
+		name := values.Unmark(c.Text, ambiguousInHeader)
 		first, repeated := seen[name]
 		if f, ok := parseField(c.Text); ok && slices.ContainsFunc(h.fields, func(own field) bool { return h.columns[own] == h.columns[f] }) {
 			first, repeated = h.columns[f], h.columns[f] != column
 		} else {
 			seen[name] = column
-			h.properties = append(h.properties, newPropertyColumn(column, name))
+			h.properties = append(h.properties, values.Column{Index: column, Name: name})
 		}
 		if repeated {
 			return formats.Invalidf("%s: repeats column %d: rename or remove one", h.place(h.line, column), first+1)

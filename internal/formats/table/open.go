@@ -31,7 +31,7 @@ func open(request formats.Request, choose func(settings) (*table, error)) (forma
 	if err != nil {
 		return nil, err
 	}
-	return t, t.findNumberColumns(s.decimal, request.Warnings)
+	return t, t.surveyColumns(s.decimal, request.Warnings)
 }
 
 // chooseDelimiter takes the one that makes a header of one of the first rows.

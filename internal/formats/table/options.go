@@ -3,13 +3,14 @@ package table
 import (
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/delimited"
+	"github.com/armp/armp/internal/formats/values"
 	"github.com/armp/armp/relations"
 )
 
 // settings are checked options. A zero field is found from the file.
 type settings struct {
 	delimiter byte
-	decimal   notation
+	decimal   values.Notation
 	sheet     string
 }
 
@@ -29,11 +30,11 @@ func parseOptions(options relations.FileOptions) (settings, error) {
 	switch options.Decimal {
 	case "":
 	case ".":
-		s.decimal = decimalPoint
+		s.decimal = values.DecimalPoint
 	case ",":
-		s.decimal = decimalComma
+		s.decimal = values.DecimalComma
 	case "none":
-		s.decimal = wholeNumbers
+		s.decimal = values.WholeNumbers
 	default:
 		return s, formats.Invalidf("`decimal` %.40q is unknown: use \".\", \",\" or \"none\"", options.Decimal)
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/armp/armp/internal/base/object"
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
-	"github.com/armp/armp/internal/formats/xlsx"
+	"github.com/armp/armp/internal/formats/values"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
@@ -22,6 +22,7 @@ type table struct {
 	rows grid.Rows
 	// delimiter is 0 for a sheet.
 	delimiter byte
+	survey    *values.Survey
 }
 
 // dataRows leaves out the header, what is above it, blank rows, and the header again where files were joined.
@@ -38,25 +39,53 @@ func (t *table) dataRows(visit func(grid.Row) error) error {
 func (t *table) Traits() formats.Traits { return formats.Traits{} }
 
 // Read implements [formats.File].
-func (t *table) Read(_ context.Context, _ model.Reader, report *formats.Report, visit formats.Visitor) error {
-	problems := &report.Problems
-	reader := rowReader{table: t, problems: problems}
-	return t.dataRows(func(r grid.Row) error {
+func (t *table) Read(ctx context.Context, tenant model.Reader, report *formats.Report, visit formats.Visitor) error {
+	cells, err := t.survey.NewReader(ctx, tenant, report)
+	if err != nil {
+		return err
+	}
+	reader := rowReader{table: t, values: cells, problems: &report.Problems}
+	rows := grid.Rows(t.dataRows)
+	if !t.isEdgeList() {
+		rows = cells.WithSchemas(ctx, rows, func(r grid.Row) relations.Record {
+			reader.row = r
+			return reader.record()
+		})
+	}
+	return grid.IgnoreStop(rows(func(r grid.Row) error {
 		for _, change := range reader.changes(r) {
 			if err := visit(r.Line, change); err != nil {
 				return err
 			}
 		}
-		if problems.Full() {
+		if report.Problems.Full() {
 			return grid.ErrStop
 		}
 		return nil
+	}))
+}
+
+// surveyColumns reads the table to learn what its columns hold.
+func (t *table) surveyColumns(decimal values.Notation, warnings *formats.Warnings) error {
+	layout := values.Layout{Properties: t.properties, Delimiter: t.delimiter, Decimal: decimal, Place: t.place}
+	for _, f := range t.fields {
+		if f.isID() {
+			layout.IDs = append(layout.IDs, t.columns[f])
+		}
+	}
+	t.survey = values.NewSurvey(layout)
+	err := t.dataRows(func(r grid.Row) error {
+		t.survey.Add(r)
+		return nil
 	})
+	t.survey.Finish(warnings)
+	return err
 }
 
 // rowReader turns rows into changes or problems.
 type rowReader struct {
 	*table
+	values   *values.Reader
 	problems *formats.Problems
 
 	row     grid.Row
@@ -71,7 +100,10 @@ func (r *rowReader) changes(current grid.Row) []relations.Change {
 	if r.refused {
 		return nil
 	}
-	properties := r.readProperties()
+	properties, ok := r.values.Properties(current)
+	if !ok {
+		return nil
+	}
 	if r.isEdgeList() {
 		link := relations.NewLink(r.entity(sourceType, sourceID), r.value(relationType), r.entity(targetType, targetID))
 		link.Properties = properties
@@ -122,26 +154,20 @@ func (r *rowReader) checkCells() {
 		if !f.isID() {
 			continue
 		}
-		if reason := mangledID(r.row.Cell(r.columns[f])); reason != "" {
-			r.refuse(r.columns[f], reason+": format the column as text, and enter the ID again")
+		if reason := values.MangledID(r.row.Cell(r.columns[f])); reason != "" {
+			r.refuse(r.columns[f], reason)
 		}
 	}
-}
-
-// mangledID recognizes what a spreadsheet has made of an ID that was typed into it.
-func mangledID(c grid.Cell) string {
-	switch {
-	case c.Kind == grid.Date:
-		return "is a date or time, not the text that was typed"
-	case c.Kind == grid.Number && (strings.Contains(c.Text, "e") || len(strings.TrimLeft(strings.Split(c.Text, ".")[0], "-")) > xlsx.Digits):
-		return fmt.Sprintf("is a number of over %d digits, which a spreadsheet rounds", xlsx.Digits)
-	}
-	return ""
 }
 
 func (r *rowReader) refuse(column int, reason string) {
 	r.refused = true
 	r.problems.AddPlaced(r.row.Line, relations.ErrInvalid, r.place(r.row.Line, column)+": "+reason)
+}
+
+// record says whose properties the row has.
+func (r *rowReader) record() relations.Record {
+	return relations.Record{Entity: r.entity(entityType, entityID)}
 }
 
 func (r *rowReader) entity(typeField, idField field) relations.Entity {
@@ -154,24 +180,9 @@ func (r *rowReader) value(f field) string {
 	case c.Shown != "":
 		return c.Shown
 	case f.isID():
-		return unmark(c.Text, runsAsFormula)
+		return values.Unmark(c.Text, values.RunsAsFormula)
 	}
 	return formats.TrimSpace(c.Text)
-}
-
-// readProperties returns nil if no cell is filled.
-func (r *rowReader) readProperties() (properties json.RawMessage) {
-	separator := byte('{')
-	for _, p := range r.properties {
-		if c := r.row.Cell(p.column); c.Text != "" {
-			properties = p.appendMember(append(properties, separator), c)
-			separator = ','
-		}
-	}
-	if properties == nil {
-		return nil
-	}
-	return append(properties, '}')
 }
 
 // explain reports each cell that is invalid by itself, or else the row.

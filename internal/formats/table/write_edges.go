@@ -12,6 +12,7 @@ import (
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/delimited"
 	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/internal/formats/values"
 	"github.com/armp/armp/relations"
 )
 
@@ -31,7 +32,7 @@ func WriteEdgeList(w io.Writer, each func(visit func(link relations.Change) erro
 		cells = append(cells, f.String())
 	}
 	for _, name := range names {
-		cells = append(cells, mark(name, ambiguousInHeader))
+		cells = append(cells, values.Mark(name, ambiguousInHeader))
 	}
 	out := bufio.NewWriterSize(w, formats.WriteBufferBytes)
 	if err := delimited.WriteRow(out, cells); err != nil {
@@ -42,7 +43,7 @@ func WriteEdgeList(w io.Writer, each func(visit func(link relations.Change) erro
 		if err != nil {
 			return err
 		}
-		cells = append(cells[:0], link.SourceType, mark(link.SourceID, runsAsFormula), link.RelationType, link.TargetType, mark(link.TargetID, runsAsFormula))
+		cells = append(cells[:0], link.SourceType, values.Mark(link.SourceID, values.RunsAsFormula), link.RelationType, link.TargetType, values.Mark(link.TargetID, values.RunsAsFormula))
 		for _, name := range names {
 			cells = append(cells, columns[name].textOf(properties[name]))
 		}
@@ -72,7 +73,7 @@ func scanColumns(each func(visit func(relations.Change) error) error) (map[strin
 				nameBytes += len(name)
 			}
 			column.hasNumber = column.hasNumber || value.isNumber
-			column.hasWords = column.hasWords || !value.isNumber && value.filled && !strings.HasPrefix(value.text, textMark) && !ambiguousInProperty(value.text)
+			column.hasWords = column.hasWords || !value.isNumber && value.filled && !strings.HasPrefix(value.text, values.TextMark) && !values.AmbiguousInProperty(value.text)
 			columns[name] = column
 		}
 		// A quarter of a line leaves room for any quoting.
@@ -88,11 +89,11 @@ func (c exportColumn) textOf(value exportValue) string {
 	case !value.filled, value.isNumber:
 		return value.text
 	case c.hasNumber: // Unmarked text would turn the numbers into text.
-		return textMark + value.text
-	case c.hasWords && readingsOf(value.text).valid != 0 && !runsAsFormula(value.text):
+		return values.TextMark + value.text
+	case c.hasWords && values.IsNumber(value.text) && !values.RunsAsFormula(value.text):
 		return value.text
 	}
-	return mark(value.text, ambiguousInProperty)
+	return values.Mark(value.text, values.AmbiguousInProperty)
 }
 
 type exportValue struct {
@@ -108,7 +109,7 @@ func (v *exportValue) UnmarshalJSON(value []byte) error {
 		v.filled = true
 		return json.Unmarshal(value, &v.text)
 	}
-	*v = exportValue{text: string(value), filled: true, isNumber: strings.IndexByte("-"+digits, value[0]) >= 0}
+	*v = exportValue{text: string(value), filled: true, isNumber: strings.IndexByte("-0123456789", value[0]) >= 0}
 	return nil
 }
 

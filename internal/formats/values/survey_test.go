@@ -1,4 +1,4 @@
-package table_test
+package values_test
 
 import (
 	"testing"

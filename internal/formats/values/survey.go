@@ -1,4 +1,4 @@
-package table
+package values
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/relations"
 )
 
 // propertyColumn is a column that holds a property, as text or as numbers.
@@ -16,7 +17,8 @@ type propertyColumn struct {
 	// key is the name in JSON, with its colon.
 	key []byte
 	// numbers is how the column writes them, or 0 if it is text.
-	numbers notation
+	numbers   Notation
+	ambiguous bool
 }
 
 func newPropertyColumn(column int, name string) *propertyColumn {
@@ -30,14 +32,14 @@ func (p *propertyColumn) appendMember(object []byte, c grid.Cell) []byte {
 	case p.numbers == 0 && c.Shown != "":
 		return appendJSONString(object, c.Shown)
 	case p.numbers == 0:
-		return appendJSONString(object, unmark(c.Text, ambiguousInProperty))
+		return appendJSONString(object, Unmark(c.Text, AmbiguousInProperty))
 	case c.Kind == grid.Number:
 		return append(object, c.Text...)
 	}
 	if number, ok := p.numbers.parse(c.Text); ok {
 		return append(object, number...)
 	}
-	return appendJSONString(object, strings.TrimPrefix(c.Text, textMark))
+	return appendJSONString(object, strings.TrimPrefix(c.Text, TextMark))
 }
 
 func appendJSONString(to []byte, text string) []byte {
@@ -48,9 +50,9 @@ func appendJSONString(to []byte, text string) []byte {
 // columnStats gathers what a column's cells say of its numbers.
 type columnStats struct {
 	// ruledOut are the notations in which some cell is no number.
-	ruledOut notation
+	ruledOut Notation
 	// fractional are those in which some cell has a decimal mark.
-	fractional notation
+	fractional Notation
 	// numbers and others count the filled cells, until the column is plainly text.
 	numbers, others int
 	// other is the first cell that is no number.
@@ -64,7 +66,7 @@ type columnStats struct {
 func (t *columnStats) count(line int, c grid.Cell) {
 	const plainlyText = 100 // With that many more texts than numbers, the rest of the column is not worth reading.
 	switch {
-	case t.others > t.numbers+plainlyText, c.Text == "", c.Kind == grid.Bad, strings.HasPrefix(c.Text, textMark):
+	case t.others > t.numbers+plainlyText, c.Text == "", c.Kind == grid.Bad, strings.HasPrefix(c.Text, TextMark):
 	case c.Kind == grid.Number && !hasLeadingZero(c.Shown):
 		t.numbers++
 	case c.Kind != grid.Text:
@@ -94,7 +96,7 @@ func (t *columnStats) countOther(line int, c grid.Cell) {
 
 func hasLeadingZero(text string) bool { return len(text) > 1 && text[0] == '0' && text[1] != '.' }
 
-func (t *columnStats) possible() notation {
+func (t *columnStats) possible() Notation {
 	if t.numbers == 0 {
 		return 0
 	}
@@ -102,59 +104,87 @@ func (t *columnStats) possible() notation {
 }
 
 // proven returns the notation that a cell such as 1,5 has shown the column to be in, if any.
-func (t *columnStats) proven() notation {
-	if possible := t.possible(); possible == decimalPoint || possible == decimalComma {
+func (t *columnStats) proven() Notation {
+	if possible := t.possible(); possible == DecimalPoint || possible == DecimalComma {
 		return possible & t.fractional
 	}
 	return 0
 }
 
-// findNumberColumns reads the table to learn which columns hold only numbers. Cells marked as text do not count.
-func (t *table) findNumberColumns(named notation, warnings *formats.Warnings) error {
-	if len(t.properties) == 0 {
-		return nil
-	}
-	stats := make([]columnStats, len(t.properties))
-	err := t.dataRows(func(r grid.Row) error {
-		for i, p := range t.properties {
-			if p.column >= len(r.Cells) {
-				break
-			}
-			stats[i].count(r.Line, r.Cells[p.column])
+// Layout says what a table's columns are for.
+type Layout struct {
+	Properties []Column
+	// IDs are the columns that name entities. They are only watched for digits that a spreadsheet has cut.
+	IDs []int
+	// Delimiter is 0 for a sheet.
+	Delimiter byte
+	// Decimal is 0 if the cells are to show it.
+	Decimal Notation
+	// Place names a cell in a message.
+	Place func(line, column int) string
+}
+
+// Column is a column that holds a property.
+type Column struct {
+	Index int
+	Name  string
+	// Kind is empty if the user has named none.
+	Kind relations.ColumnKind
+}
+
+// Survey learns from all of a table's rows how its cells are to be read.
+type Survey struct {
+	layout     Layout
+	properties []*propertyColumn
+	stats      []columnStats
+}
+
+// NewSurvey returns one that has seen no rows.
+func NewSurvey(layout Layout) *Survey {
+	s := &Survey{layout: layout}
+	for _, c := range layout.Properties {
+		if c.Kind != relations.ColumnSkip {
+			s.properties = append(s.properties, newPropertyColumn(c.Index, c.Name))
 		}
-		return nil
-	})
-	if err != nil {
-		return err
 	}
-	var usual notation
-	for _, column := range stats {
+	s.stats = make([]columnStats, len(s.properties))
+	return s
+}
+
+// Add takes the next row of data. It does not keep it.
+func (s *Survey) Add(r grid.Row) {
+	for i, p := range s.properties {
+		s.stats[i].count(r.Line, r.Cell(p.column))
+	}
+}
+
+// Finish follows the last row.
+func (s *Survey) Finish(warnings *formats.Warnings) {
+	var usual Notation
+	for _, column := range s.stats {
 		usual |= column.proven()
 	}
 	// Semicolons come from places where 1.234 may be over a thousand.
-	if usual == 0 && t.delimiter != ';' {
-		usual = decimalPoint
+	if usual == 0 && s.layout.Delimiter != ';' {
+		usual = DecimalPoint
 	}
-	for i, p := range t.properties {
-		if column := stats[i]; column.others > 0 && column.numbers >= column.others {
+	for i, p := range s.properties {
+		column, possible := s.stats[i], s.stats[i].possible()
+		if column.others > 0 && column.numbers >= column.others {
 			warnings.Addf("%s: %.40q is no number, so the whole column is text, which a filter's < and > do not match",
-				t.place(column.otherLine, p.column), column.other)
+				s.layout.Place(column.otherLine, p.column), column.other)
 		}
-		column, possible := stats[i], stats[i].possible()
 		switch {
-		case named != 0:
-			p.numbers = possible & named
+		case s.layout.Decimal != 0:
+			p.numbers = possible & s.layout.Decimal
 		case possible == 0, possible == anyNotation:
-			p.numbers = possible & wholeNumbers
+			p.numbers = possible & WholeNumbers
 		case column.proven() != 0:
 			p.numbers = column.proven()
 		case column.fractional == usual && possible&usual != 0:
 			p.numbers = usual
 		default:
-			return formats.Invalidf("%s: %.40q is ambiguous, as its mark may separate thousands, decimals or items: "+
-				"name the decimal mark with `decimal` \".\" or `decimal` \",\", or keep such cells as text with `decimal` none",
-				t.place(column.exampleLine, p.column), column.example)
+			p.ambiguous = true
 		}
 	}
-	return nil
 }

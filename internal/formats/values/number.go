@@ -1,4 +1,4 @@
-package table
+package values
 
 import (
 	"net/netip"
@@ -7,28 +7,32 @@ import (
 	"github.com/armp/armp/internal/formats"
 )
 
-// notation is a way to write numbers, or a set of them.
-type notation uint8
+// Notation is a way to write numbers, or a set of them.
+type Notation uint8
 
+// The notations.
 const (
-	wholeNumbers notation = 1 << iota // 1234
-	decimalPoint                      // 1,234.5
-	decimalComma                      // 1.234,5
+	WholeNumbers Notation = 1 << iota // 1234
+	DecimalPoint                      // 1,234.5
+	DecimalComma                      // 1.234,5
 
-	anyNotation = wholeNumbers | decimalPoint | decimalComma
+	anyNotation = WholeNumbers | DecimalPoint | DecimalComma
 )
 
 const digits = "0123456789"
 
 // readings says how a cell can be read as a number.
 type readings struct {
-	valid notation
+	valid Notation
 	// fractional are the notations in which it has a decimal mark.
-	fractional notation
+	fractional Notation
 }
 
+// IsNumber reports whether a text is a number in any notation.
+func IsNumber(text string) bool { return readingsOf(text).valid != 0 }
+
 func readingsOf(text string) (r readings) {
-	for _, n := range [...]notation{wholeNumbers, decimalPoint, decimalComma} {
+	for _, n := range [...]Notation{WholeNumbers, DecimalPoint, DecimalComma} {
 		if number, ok := n.parse(text); ok {
 			r.valid |= n
 			if strings.Contains(number, ".") {
@@ -41,7 +45,7 @@ func readingsOf(text string) (r readings) {
 
 // parse returns text as a JSON number with the same digits. A leading zero or plus sign marks a
 // code or a telephone number, which is not one.
-func (n notation) parse(text string) (_ string, ok bool) {
+func (n Notation) parse(text string) (_ string, ok bool) {
 	text = formats.TrimSpace(text)
 	if rest, ok := strings.CutPrefix(text, "\u2212"); ok { // The minus sign of Nordic locales.
 		text = "-" + rest
@@ -60,11 +64,11 @@ func (n notation) parse(text string) (_ string, ok bool) {
 	if isWhole(mantissa) {
 		return text, true
 	}
-	if n == wholeNumbers && strings.ContainsAny(mantissa, ".,") {
+	if n == WholeNumbers && strings.ContainsAny(mantissa, ".,") {
 		return "", false
 	}
 	decimal, thousands := ".", ","
-	if n == decimalComma {
+	if n == DecimalComma {
 		decimal, thousands = ",", "."
 	}
 	// A spreadsheet groups by a no-break space. A typed space is as likely to be in a telephone number.
