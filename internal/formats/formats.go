@@ -15,7 +15,7 @@ import (
 )
 
 // Readable names the formats in a message.
-const Readable = "CSV, TSV, xlsx or JSON Lines"
+const Readable = "CSV, TSV, xlsx, JSON Lines, or a model in Brick, Haystack, Azure Digital Twins or COBie"
 
 // HeadBytes of a file are enough to tell what kind it is.
 const HeadBytes = 4 << 10
@@ -42,6 +42,11 @@ type File interface {
 	// It runs in the import's transaction, which ends if it is left idle for long. The tenant is its latest state, without
 	// the file's changes. If another write changes a declaration before the import commits, Read is called again.
 	Read(ctx context.Context, tenant model.Reader, report *Report, visit Visitor) error
+}
+
+// Progresser is a [File] that knows how far its Read is better than its [Source] does.
+type Progresser interface {
+	Progress() (done, total int64)
 }
 
 // Visitor takes a change, and the line of the file that it comes from.

@@ -4,14 +4,11 @@ package detect
 import (
 	"cmp"
 	"context"
-	"errors"
 	"io"
 
 	"github.com/armp/armp/internal/formats"
-	"github.com/armp/armp/internal/formats/jsonl"
 	"github.com/armp/armp/internal/formats/plaintext"
 	"github.com/armp/armp/internal/formats/table"
-	"github.com/armp/armp/internal/formats/xlsx"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
@@ -25,7 +22,7 @@ type Options struct {
 // CheckOptions refuses, as a [relations.ErrInvalid], options that no file could be read with.
 func CheckOptions(options Options) error {
 	_, err := plaintext.ParseEncoding(options.Encoding)
-	return cmp.Or(err, table.CheckOptions(options.FileOptions))
+	return cmp.Or(err, checkFormat(options), table.CheckOptions(options.FileOptions))
 }
 
 // File is a file that has been opened. It is not safe for concurrent use.
@@ -54,50 +51,6 @@ func Open(ctx context.Context, src io.ReaderAt, size int64, options Options) (*F
 	return f, nil
 }
 
-func open(request formats.Request) (formats.File, error) {
-	headBytes, err := io.ReadAll(io.NewSectionReader(request.Source, 0, formats.HeadBytes))
-	if err != nil {
-		return nil, err
-	}
-	head := string(headBytes)
-	if xlsx.IsZip(head) {
-		return openWorkbook(request)
-	}
-	if err := refuseForeignFormat(head); err != nil {
-		return nil, err
-	}
-	return openText(request, head)
-}
-
-func openWorkbook(request formats.Request) (formats.File, error) {
-	book, err := xlsx.Open(request.Source)
-	if err != nil {
-		return nil, err
-	}
-	return table.OpenWorkbook(request, book)
-}
-
-func openText(request formats.Request, head string) (formats.File, error) {
-	text, err := plaintext.Open(request, head)
-	if err != nil {
-		return nil, err
-	}
-	start, err := text.Start()
-	switch {
-	case err != nil:
-		return nil, err
-	case start == "":
-		return nil, formats.Invalidf("the file is empty")
-	case jsonl.Recognize(start):
-		return jsonl.Open(request, text)
-	}
-	file, err := table.OpenText(request, text, start)
-	if errors.Is(err, relations.ErrInvalid) {
-		return nil, cmp.Or(refuseForeignText(start), err)
-	}
-	return file, err
-}
-
 // Read implements [formats.File]. If the source or ctx failed, that is the error, whatever a decoder made of it.
 func (f *File) Read(ctx context.Context, tenant model.Reader, report *formats.Report, visit formats.Visitor) error {
 	return f.source.Pass(ctx, func() error { return f.File.Read(ctx, tenant, report, visit) })
@@ -108,5 +61,10 @@ func (f *File) Warnings(report *formats.Report) []string {
 	return append(f.opening.List(), report.Warnings.List()...)
 }
 
-// Progress reports how far [File.Read] is, in bytes of the file or of the unpacked sheet.
-func (f *File) Progress() (done, total int64) { return f.source.Progress() }
+// Progress reports how far [File.Read] is: by the format's own measure, or else in bytes of the file or of the unpacked sheet.
+func (f *File) Progress() (done, total int64) {
+	if own, ok := f.File.(formats.Progresser); ok {
+		return own.Progress()
+	}
+	return f.source.Progress()
+}
