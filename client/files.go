@@ -24,6 +24,8 @@ type ImportOptions struct {
 	Sync bool
 	// MaxRemovals is how many of the dataset's entities, or of its relations, a sync may remove. The default is a quarter, or five.
 	MaxRemovals *int64
+	// Overwrite stores the records of an export even where they have changed since it was made.
+	Overwrite bool
 	// Mapping says how a table with any header is read.
 	Mapping *relations.Mapping
 	relations.FileOptions
@@ -64,7 +66,7 @@ func (c *Client) startImport(ctx context.Context, file io.Reader, size int64, op
 			TransferRequest: wire.TransferRequest{TransferID: upload.ID},
 			ImportOptions: wire.ImportOptions{
 				DryRun: options.DryRun, Dataset: options.Dataset, Replace: options.Replace, Sync: options.Sync, MaxRemovals: options.MaxRemovals,
-				Mapping: options.Mapping, FileOptions: options.FileOptions,
+				Overwrite: options.Overwrite, Mapping: options.Mapping, FileOptions: options.FileOptions,
 			},
 			Running: newRunning(),
 		}

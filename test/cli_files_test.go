@@ -49,7 +49,8 @@ func TestImportCommand(t *testing.T) {
 	assert.Contains(t, term.pipe(twoRooms, "import /dev/stdin --dataset north").stdout, "Nothing to change")
 
 	const refit = "type,id,parentType,parentId\nROOM,007,FLOOR,1\nROOM,007,FLOOR,2\n"
-	const warning = "armp: warning: line 3: ROOM/007 would have a second container of type FLOOR: FLOOR/1, FLOOR/2\n"
+	const warning = `armp: warning: line 3: FLOOR/"2" has no row and is not in the tenant, unlike others of its type, so it is made anew: is its ID mistyped?` + "\n" +
+		"armp: warning: line 3: ROOM/007 would have a second container of type FLOOR: FLOOR/1, FLOOR/2\n"
 	const counts = "1 relation added, 1 relation removed and 1 record written"
 	dryRun := term.pipe(refit, "import - --dataset north --replace --dry-run")
 	assert.Regexp(t, `^unlink FLOOR/1 CONTAINS ROOM/102\nlink FLOOR/2 CONTAINS ROOM/007\nput ROOM/007.*\nDry run: there would be `+counts, dryRun.stdout)
@@ -57,7 +58,7 @@ func TestImportCommand(t *testing.T) {
 	dryRun = term.pipe(refit, "import - --dry-run --json")
 	assert.True(t, json.Valid([]byte(dryRun.stdout)))
 	assert.Equal(t, warning, dryRun.stderr)
-	assert.Equal(t, commandResult{stdout: "Imported: " + counts + " (revision 2).\n"}, term.pipe(refit, "import - --dataset north --replace"))
+	assert.Equal(t, commandResult{stdout: "Imported: " + counts + " (revision 2).\n", stderr: warning}, term.pipe(refit, "import - --dataset north --replace"))
 
 	assert.Contains(t, term.pipe("type,id,seats\nROOM,1,4\nROOM,2,n/a\n", "import - --dry-run").stderr, `warning: line 3, column 3 (seats): "n/a" is no number`)
 	assert.Regexp(t, `2 problems:\nline 2, column 2 .*\nline 3, column 1 `, term.fail("import --json", term.file("type,id\nA,\n?,b\n")))

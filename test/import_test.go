@@ -199,7 +199,7 @@ func TestRegisterKeepsPropertiesFromElsewhere(t *testing.T) {
 	}
 }
 
-func TestDryRunWarnsOfASecondContainerOfOneType(t *testing.T) {
+func TestImportWarnsOfASecondContainerOfOneType(t *testing.T) {
 	f := newFixture(t)
 	f.mustImport(edgeRows(reference.Links("BUILDING/north > FLOOR/1")...), client.ImportOptions{Dataset: "north"})
 	south := edgeRows(reference.Links("ZONE/z > FLOOR/1", "BUILDING/south > FLOOR/1", "BUILDING/south MANAGES FLOOR/2", "BUILDING/north MANAGES FLOOR/2")...)
@@ -207,6 +207,36 @@ func TestDryRunWarnsOfASecondContainerOfOneType(t *testing.T) {
 		f.mustImport(south, client.ImportOptions{DryRun: true}).Warnings)
 	assert.Empty(t, f.mustImport(south, client.ImportOptions{DryRun: true, Dataset: "north", Replace: true}).Warnings)
 	assert.EqualValues(t, 1, f.write().Revision)
+	assert.Len(t, f.mustImport(south, client.ImportOptions{}).Warnings, 1, "a real import warns too")
+}
+
+func TestImportWarnsOfIDsThatLookMistyped(t *testing.T) {
+	f := newFixture(t)
+	const header = "type,id,parentType,parentId\n"
+	assert.Equal(t, []string{"line 3: DESK/1 would have a second container of type ROOM: ROOM/hall, ROOM/lab"},
+		f.mustImport(header+"DESK,1,ROOM,hall\nDESK,1,ROOM,lab\n", client.ImportOptions{}).Warnings)
+	warnings := f.mustImport(header+"DESK,2,ROOM,hall\nDESK,3,ROOM,hal\nROOM,Lab,,\n", client.ImportOptions{}).Warnings
+	require.Len(t, warnings, 2)
+	assert.Contains(t, warnings[0], `line 4: ROOM/"Lab" differs from the tenant's ROOM/"lab" only in case`)
+	assert.Contains(t, warnings[1], `line 3: ROOM/"hal" has no row and is not in the tenant`)
+}
+
+func TestImportOfAnExportOverChangedRecords(t *testing.T) {
+	f := newFixture(t)
+	f.write(putOf("E/changed", `{"n":1}`), putOf("E/edited", `{"m":1}`), putOf("E/same", `{}`))
+	exported := strings.Replace(exportText(t, f.acme, client.ExportOptions{Format: "jsonl"}), `"m":1`, `"m":2`, 1)
+	f.write(putOf("E/changed", `{"n":2}`))
+
+	_, err := f.acme.Import(t.Context(), strings.NewReader(exported), int64(len(exported)), client.ImportOptions{})
+	require.ErrorIs(t, err, relations.ErrOldGeneration)
+	assert.Regexp(t, "line 1: the record of E/changed has changed since the file was made: use `overwrite`.*\nline 2: .* edited in the file.*`overwrite`", err.Error())
+
+	assert.EqualValues(t, 2, f.mustImport(exported, client.ImportOptions{Overwrite: true}).RecordsPut)
+	record, err := f.acme.Get(t.Context(), reference.Entity("E/changed"), client.GetOptions{})
+	require.NoError(t, err)
+	assert.Equal(t, `{"n":1}`, string(record.Properties))
+	assert.EqualValues(t, 2, *record.Generation, "it goes on counting")
+	assert.False(t, f.mustImport(exported, client.ImportOptions{Overwrite: true}).Changed)
 }
 
 func TestExportTakesASubtreeOrADatasetAcrossPages(t *testing.T) {

@@ -58,6 +58,7 @@ The service runs the import as a job. Ctrl-C cancels it.`,
 	p.addDryRunFlag(cmd)
 	addDatasetFlag(cmd, &options.Dataset, "remember the file's rows as dataset `NAME`")
 	cmd.Flags().BoolVar(&options.Replace, "replace", false, "also remove what that dataset alone had, and the file lacks")
+	cmd.Flags().BoolVar(&options.Overwrite, "overwrite", false, "store an export's records even where they have changed since")
 	cmd.Flags().BoolVar(&noWait, "no-wait", false, "print the job's ID as soon as the file is uploaded")
 	addTextFlag(cmd, "delimiter", &options.Delimiter, "the `MARK` between cells, or \"tab\" (default: found from the header)")
 	addTextFlag(cmd, "encoding", &options.Encoding, "the `NAME` of the text's encoding, such as windows-1251 (default: found)")

@@ -8,7 +8,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-var importParameters = []string{"dryRun", "dataset", "replace", "nonBlocking", "jobId", "delimiter", "encoding", "decimal", "sheet"}
+var importParameters = []string{"dryRun", "dataset", "replace", "overwrite", "nonBlocking", "jobId", "delimiter", "encoding", "decimal", "sheet"}
 
 func (x *exchange) importFile() error {
 	var request wire.ImportRequest
@@ -19,6 +19,7 @@ func (x *exchange) importFile() error {
 	err := cmp.Or(
 		parameter(x.query, "dryRun", parseFlag, &request.DryRun),
 		parameter(x.query, "replace", parseFlag, &request.Replace),
+		parameter(x.query, "overwrite", parseFlag, &request.Overwrite),
 		parameter(x.query, "nonBlocking", parseFlag, &request.NonBlocking))
 	if err != nil {
 		return err

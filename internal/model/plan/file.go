@@ -2,6 +2,7 @@ package plan
 
 import (
 	"bytes"
+	"errors"
 
 	"github.com/armp/armp/internal/base/object"
 	"github.com/armp/armp/relations"
@@ -14,6 +15,8 @@ type File struct {
 	Claimant string
 	// Replace releases the claimant's claim on each key that has no line.
 	Replace bool
+	// Overwrite lets a line change a record that is at or past the generation which the line names.
+	Overwrite bool
 	// Ordered is false if the lines' order has no meaning, so that none may overrule another.
 	Ordered bool
 }
@@ -127,13 +130,28 @@ func (r *RecordLines) take(line int, change relations.Change) error {
 	if change.Owner != "" {
 		change.TTL = r.stored.TTL
 	}
+	if current := r.rewrite.current; r.file.Overwrite && change.Generation != nil && exists(current) && *change.Generation <= *current.Generation {
+		change.Generation = nil
+	}
 	if err := r.rewrite.take(change, r.file.Claimant); err != nil {
-		return err
+		return r.explainGeneration(err)
 	}
 	if change.Owner != "" {
 		r.rewrite.current.Lease = r.stored.Lease
 	}
 	return nil
+}
+
+// explainGeneration words a refusal for someone who imports an export, and has never named a generation.
+func (r *RecordLines) explainGeneration(err error) error {
+	const wayOn = "use `overwrite` to store the file's version, or leave the line out to keep the tenant's"
+	switch {
+	case errors.Is(err, relations.ErrOldGeneration):
+		return relations.Errorf(relations.ErrOldGeneration, "the record of %s has changed since the file was made: %s", r.stored.Entity, wayOn)
+	case errors.Is(err, relations.ErrSameGeneration):
+		return relations.Errorf(relations.ErrSameGeneration, "the record of %s has been edited in the file, or made anew since the file was: %s", r.stored.Entity, wayOn)
+	}
+	return err
 }
 
 // Current returns the record as the lines so far have left it. It has no generation if there is none.

@@ -37,6 +37,8 @@ type ImportOptions struct {
 	Sync bool `json:"sync,omitempty"`
 	// MaxRemovals is how many of the dataset's entities, or of its relations, a sync may remove. The default is a quarter, or five.
 	MaxRemovals *int64 `json:"maxRemovals,omitempty"`
+	// Overwrite stores the records of an export even where they have changed since it was made.
+	Overwrite bool `json:"overwrite,omitempty"`
 	// Mapping says how a table with any header is read.
 	Mapping *relations.Mapping `json:"mapping,omitempty"`
 	relations.FileOptions

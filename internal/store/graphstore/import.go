@@ -118,7 +118,7 @@ func (s *Store) tryImport(ctx context.Context, configure func(*importer), lockFi
 }
 
 func (m *importer) run(ctx context.Context) error {
-	if err := m.steps(ctx, m.begin, m.read, m.checkKept, m.planKeys); err != nil {
+	if err := m.steps(ctx, m.begin, m.read, m.warnOfNames, m.checkKept, m.planKeys); err != nil {
 		// Among rows that only add, a broken rule is one whatever the bad rows were meant to be. Finding it needs no lock.
 		if m.Source.Err() != nil && m.stage.planned && !m.Source.Traits().Ordered && !m.Options.Replace {
 			return m.steps(ctx, m.countEffect, m.checkRules)
@@ -127,6 +127,9 @@ func (m *importer) run(ctx context.Context) error {
 	}
 	if m.Options.Replace && m.stage.changes == 0 {
 		return relations.Errorf(relations.ErrInvalid, "the file has no rows, and replace would remove all of the dataset")
+	}
+	if err := m.warnOfSecondContainers(ctx); err != nil {
+		return err
 	}
 	if m.Options.DryRun {
 		m.result.Revision = m.start

@@ -63,7 +63,7 @@ const (
 )
 
 func (m *importer) file() plan.File {
-	file := plan.File{Claimant: plan.DatasetClaimant(m.Options.Dataset), Replace: m.Options.Replace, Ordered: m.Source.Traits().Ordered}
+	file := plan.File{Claimant: plan.DatasetClaimant(m.Options.Dataset), Replace: m.Options.Replace, Overwrite: m.Options.Overwrite, Ordered: m.Source.Traits().Ordered}
 	if m.reverts != 0 {
 		file.Claimant = plan.NoClaim
 	}

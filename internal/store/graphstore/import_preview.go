@@ -1,10 +1,7 @@
 package graphstore
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"slices"
 
 	"github.com/armp/armp/internal/model/plan"
 )
@@ -15,7 +12,7 @@ const (
 	previewBytes   = 1000
 )
 
-// preview lists the first changes of each part, and what looks like a mistake.
+// preview lists the first changes of each part.
 func (m *importer) preview(ctx context.Context) error {
 	for _, part := range plan.Parts {
 		if err := m.previewPart(ctx, part); err != nil {
@@ -23,7 +20,7 @@ func (m *importer) preview(ctx context.Context) error {
 		}
 	}
 	m.result.Omitted = int(m.countAll()) - len(m.result.Changes)
-	return m.warnOfSecondContainers(ctx)
+	return nil
 }
 
 func (m *importer) previewPart(ctx context.Context, part plan.Part) error {
@@ -49,29 +46,4 @@ func (m *importer) previewPart(ctx context.Context, part plan.Part) error {
 	return m.tx.SendBulk(ctx, func() {
 		m.tx.QueueRows(`SELECT `+columns+` FROM `+partSQL(part)+` planned WHERE n <= $1 ORDER BY n`, []any{previewChanges}, fields, list)
 	})
-}
-
-func (m *importer) warnOfSecondContainers(ctx context.Context) error {
-	var first []plan.Crowd
-	keepFirst := func() {
-		slices.SortStableFunc(first, func(a, b plan.Crowd) int { return cmp.Compare(a.Position, b.Position) })
-		first = first[:min(len(first), previewChanges)]
-	}
-	total := 0
-	err := plan.EachSecondContainer(ctx, m, func(crowd plan.Crowd) {
-		total++
-		first = append(first, crowd)
-		if len(first) == 2*previewChanges {
-			keepFirst()
-		}
-	})
-	keepFirst()
-	for _, c := range first {
-		m.result.Warnings = append(m.result.Warnings,
-			fmt.Sprintf("line %d: %s would have a second container of type %s: %s", c.Position, c.Link.Target, c.Link.Source.Type, c.Sources()))
-	}
-	if total > len(first) {
-		m.result.Warnings = append(m.result.Warnings, fmt.Sprintf("and %d more like these", total-len(first)))
-	}
-	return err
 }

@@ -170,7 +170,7 @@ func (m *importer) EachLink(ctx context.Context, selection plan.Selection, types
 		line *int
 	}
 	links := cursor[row]{name: "link", args: []any{m.Tenant, types}, fields: func(r *row) []any { return linkFields(&r.link, &r.line) }}
-	mayHaveAny := m.result.Linked > 0
+	mayHaveAny := m.numbered[plan.Links] > 0
 	switch selection {
 	case plan.AddedLinks:
 		links.query = addedLinksSQL

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/armp/armp/internal/formats/namecheck"
 	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/relations"
 )
@@ -34,6 +35,10 @@ type stage struct {
 	changesClaims bool
 	// planned is set once every key has been planned.
 	planned bool
+
+	// names is nil for an ordered file, which a program has written, and which may take back what it has said.
+	names           *namecheck.Names
+	mayContainTwice bool
 }
 
 // read stages the whole file.
@@ -41,6 +46,9 @@ func (m *importer) read(ctx context.Context) error {
 	s := &m.stage
 	s.links = copier{table: `staged_links (` + keyColumns + `, seq, line, op, properties, passed_claimants)`}
 	s.records = copier{table: `staged_records (entity_type, entity_id, seq, line, op, generation, if_revision, asset_type, owner, properties, passed_claimants)`}
+	if !m.Source.Traits().Ordered {
+		s.names = namecheck.New()
+	}
 	if err := m.Source.Read(ctx, m.latest, func(line int, change relations.Change) error { return m.take(ctx, line, change) }); err != nil {
 		return err
 	}
@@ -76,6 +84,9 @@ func (m *importer) take(ctx context.Context, line int, change relations.Change) 
 		}
 	}
 
+	if s.names != nil {
+		s.names.Add(line, change)
+	}
 	s.bytes += int64(len(change.Properties))
 	if s.bytes > maxStagedBytes {
 		return errTooMuchStaged
