@@ -110,8 +110,10 @@ func (c *Client) discard(ctx context.Context, transferID string) {
 
 // ExportOptions refines [Client.Export].
 type ExportOptions struct {
-	// Format is "csv", the default, or "jsonl".
+	// Format is "csv", an edge list and the default; "register", which is CSV with a row for each entity; "xlsx", which is that as a workbook; or "jsonl".
 	Format string
+	// BOM starts CSV with the byte-order mark by which Excel knows UTF-8.
+	BOM bool
 	// In keeps that entity and all that it CONTAINS, at any depth, with the relations that have both ends among them.
 	In *relations.Entity
 	// Under keeps that entity and all that relations of any type lead down to, with the relations among them.
@@ -157,7 +159,7 @@ func (c *Client) StartExport(ctx context.Context, options ExportOptions) (relati
 	}
 	request := wire.ExportRequest{
 		ExportOptions: wire.ExportOptions{
-			Format: options.Format, In: options.In, Under: options.Under, Via: options.Via, Dataset: options.Dataset, At: options.At,
+			Format: options.Format, BOM: options.BOM, In: options.In, Under: options.Under, Via: options.Via, Dataset: options.Dataset, At: options.At,
 		},
 		Running: newRunning(),
 	}

@@ -27,15 +27,20 @@ func (p *program) exportCommand() *cobra.Command {
 		Short: "Write the tenant, or part of it, as a file that import takes",
 		Long: `Write one revision of the tenant, sorted, to standard output or to a file.
 
-  csv    an edge list: the relations and their properties
-  jsonl  JSON Lines: records and declarations too, so importing it clones the tenant
+  csv       an edge list: the relations and their properties
+  register  CSV with a row for each entity: its container and its properties
+  xlsx      the register as a workbook, for people to correct and import --sync to take back
+  jsonl     JSON Lines: relations, records and declarations, so importing it clones the tenant
 
 --in follows only CONTAINS, so use it for a place. --under follows every relation type,
-or those of --via. Either way, a relation is exported if both of its ends are.
+or those of --via. Either way, a relation is exported if both of its ends are, and a
+register has every container of its entities.
 
 A file is replaced only once the export is whole. --json prints the counts if
 there is a file, and otherwise means --format jsonl.`,
 		Example: `  armp export -o estate.csv
+  armp export --in BUILDING/hq -o hq.xlsx
+  armp export --format register --bom -o register.csv
   armp export --format jsonl --in BUILDING/hq > hq.jsonl
   armp export --under AHU/1 --via FEEDS
   armp export --at 2026-03-01T00:00:00Z -o march.jsonl`,
@@ -51,11 +56,8 @@ there is a file, and otherwise means --format jsonl.`,
 				return usageErrorf("--via goes with --under")
 			}
 			toFile := path != "" && !p.isStandardOutput(path)
-			if p.json && !toFile && options.Format == wire.CSV {
-				return usageErrorf("--json and --format csv cannot go together without -o")
-			}
-			if p.json && !toFile || strings.EqualFold(filepath.Ext(path), "."+wire.JSONL) {
-				options.Format = cmp.Or(options.Format, wire.JSONL)
+			if err := p.settleExportFormat(&options, path, toFile); err != nil {
+				return err
 			}
 			if toFile {
 				return p.exportToFile(cmd.Context(), path, options)
@@ -69,7 +71,8 @@ there is a file, and otherwise means --format jsonl.`,
 			return err
 		},
 	}
-	addFormatFlag(cmd, &options.Format, []string{wire.CSV, wire.JSONL}, "csv, or jsonl for -o FILE.jsonl")
+	addFormatFlag(cmd, &options.Format, wire.ExportFormats, "csv, or by the name of -o FILE.xlsx or FILE.jsonl")
+	cmd.Flags().BoolVar(&options.BOM, "bom", false, "start CSV with the byte-order mark by which Excel knows UTF-8")
 	addEntityFlag(cmd, "in", &options.In, "only this `ENTITY` and all that it contains")
 	addEntityFlag(cmd, "under", &options.Under, "only this `ENTITY` and all below it by relations of any type")
 	addViaFlag(cmd, &options.Via, "go under only by this relation `TYPE`")
@@ -78,6 +81,29 @@ there is a file, and otherwise means --format jsonl.`,
 	cmd.Flags().FuncP("output", "o", "write to `FILE`", setText(&path))
 	_ = cmd.MarkFlagFilename("output") // It fails only for a flag that does not exist.
 	return cmd
+}
+
+// settleExportFormat takes the format from the file's name or from --json, unless it is named, and refuses one that does not fit.
+func (p *program) settleExportFormat(options *client.ExportOptions, path string, toFile bool) error {
+	implied := wire.CSV
+	switch extension := strings.ToLower(filepath.Ext(path)); {
+	case p.json && !toFile, extension == ".jsonl":
+		implied = wire.JSONL
+	case extension == ".xlsx":
+		implied = wire.XLSX
+	}
+	options.Format = cmp.Or(options.Format, implied)
+	switch {
+	case p.json && !toFile && options.Format != wire.JSONL:
+		return usageErrorf("--json and --format %s cannot go together without -o", options.Format)
+	case implied == wire.XLSX && options.Format == wire.Register:
+		return usageErrorf("--format register is CSV, which Excel does not open as .xlsx: use --format xlsx, or name the file .csv")
+	case options.Format == wire.XLSX && !toFile && isTerminal(p.stdout):
+		return usageErrorf("a workbook is not for a terminal: name a file with -o, or redirect the output")
+	case options.BOM && options.Format != wire.CSV && options.Format != wire.Register:
+		return usageErrorf("--bom is for CSV, so it goes with --format csv or register")
+	}
+	return nil
 }
 
 func (p *program) isStandardOutput(path string) bool {
@@ -119,7 +145,7 @@ func (p *program) export(ctx context.Context, w io.Writer, options client.Export
 		result, err = s.Export(ctx, w, options)
 		bar.clear()
 		p.noteWarnings(result.Warnings)
-		if err == nil && options.Format != wire.JSONL && options.Dataset == "" && hasRecords(ctx, s, options) {
+		if err == nil && options.Format == wire.CSV && options.Dataset == "" && hasRecords(ctx, s, options) {
 			p.notef("CSV leaves out the entities' records; --format jsonl has them")
 		}
 		return err

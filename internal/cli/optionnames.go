@@ -4,7 +4,7 @@ import "strings"
 
 // flagOfOption has the options that the service's messages name, between backticks, and the flag for each.
 var flagOfOption = strings.NewReplacer(
-	"`format`", "--format", "`delimiter`", "--delimiter", "`encoding`", "--encoding", "`decimal`", "--decimal", "`sheet`", "--sheet",
+	"`format`", "--format", "`bom`", "--bom", "`delimiter`", "--delimiter", "`encoding`", "--encoding", "`decimal`", "--decimal", "`sheet`", "--sheet",
 	"`dataset`", "--dataset", "`replace`", "--replace", "`sync`", "--sync", "`maxRemovals`", "--max-removals", "`overwrite`", "--overwrite",
 	"`mapping`", "--mapping", "`id`", "--id", "`entityType`", "--type", "`typeColumn`", "--type-column", "`assetTypeColumn`", "--asset-type-column",
 	"`parent`", "--parent", "`levels`", "--levels", "`path`", "--path", "`pathSeparator`", "--path-separator", "`links`", "--link",

@@ -7,18 +7,20 @@ import (
 	"net/http"
 	"strconv"
 
+	"github.com/armp/armp/internal/formats/xlsx"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 
-var exportParameters = []string{"format", "in", "under", "via", "dataset", "at"}
+var exportParameters = []string{"format", "bom", "in", "under", "via", "dataset", "at"}
 
 func (x *exchange) exportFile() error {
 	var request wire.ExportRequest
 	request.Format, request.Dataset = cmp.Or(x.query.Get("format"), wire.CSV), x.query.Get("dataset")
 	err := cmp.Or(
 		parameter(x.query, "in", parseEntity, &request.In), parameter(x.query, "under", parseEntity, &request.Under),
-		parameter(x.query, "via", parseList, &request.Via), parameter(x.query, "at", parseAt, &request.At))
+		parameter(x.query, "via", parseList, &request.Via), parameter(x.query, "at", parseAt, &request.At),
+		parameter(x.query, "bom", parseFlag, &request.BOM))
 	if err != nil {
 		return err
 	}
@@ -38,7 +40,17 @@ func (x *exchange) exportFile() error {
 	return x.download(file, request.Format)
 }
 
-var fileTypes = map[string]string{wire.CSV: "text/csv; charset=utf-8", wire.JSONL: "application/jsonl"}
+const csvType = "text/csv; charset=utf-8"
+
+var downloads = map[string]struct{ contentType, fileName string }{
+	wire.CSV:      {csvType, "export.csv"},
+	wire.Register: {csvType, "register.csv"},
+	wire.XLSX:     {xlsx.ContentType, "register.xlsx"},
+	wire.JSONL:    {"application/jsonl", "export.jsonl"},
+}
+
+// headerWarning has one of an export's warnings, since the body is the file.
+const headerWarning = "Armp-Warning"
 
 // download states the file's length, so that a client can tell if it breaks off.
 func (x *exchange) download(file relations.ExportResult, format string) error {
@@ -59,9 +71,12 @@ func (x *exchange) download(file relations.ExportResult, format string) error {
 		}
 		if x.status == 0 {
 			x.revision = file.Revision
-			x.w.Header().Set("Content-Type", fileTypes[format])
+			x.w.Header().Set("Content-Type", downloads[format].contentType)
 			x.w.Header().Set("Content-Length", strconv.FormatInt(file.Size, 10))
-			x.w.Header().Set("Content-Disposition", `attachment; filename="export.`+format+`"`)
+			x.w.Header().Set("Content-Disposition", `attachment; filename="`+downloads[format].fileName+`"`)
+			for _, warning := range file.Warnings {
+				x.w.Header().Add(headerWarning, strconv.QuoteToASCII(warning))
+			}
 			x.writeHeader(http.StatusOK)
 		}
 		if err := x.write(chunk); err != nil {

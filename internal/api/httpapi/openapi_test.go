@@ -72,7 +72,7 @@ var descriptions = map[string]description{
 	"unlink":            {"Remove a relation", typeOf[linkRequest](), typeOf[relations.Result](), []int{200}},
 	"relation-tree":     {"Get what is above and below an entity", nil, typeOf[relations.Tree](), []int{200, 206}},
 	"file-import":       {"Import a CSV, JSON Lines or Excel file", []string{"*/*"}, typeOf[relations.Job](), []int{200, 202}},
-	"file-export":       {"Export a file", nil, []string{"text/csv", "application/jsonl"}, []int{200}},
+	"file-export":       {"Export a file", nil, []string{"text/csv", "application/jsonl", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}, []int{200}},
 }
 
 var (
@@ -82,7 +82,7 @@ var (
 
 	parameterSchemas = map[string]fields{
 		"page": count, "size": {"type": "integer", "minimum": 1, "maximum": maxListSize, "default": defaultListSize}, "depth": count,
-		"dryRun": truth, "replace": truth, "nonBlocking": truth,
+		"bom": truth, "dryRun": truth, "replace": truth, "nonBlocking": truth,
 		"at":    {"type": "string", "description": "A revision, or an RFC 3339 time"},
 		"in":    {"type": "string", "description": "TYPE/ID"},
 		"under": {"type": "string", "description": "TYPE/ID"},
@@ -162,6 +162,9 @@ func (s *schemas) operation(rt route, d description) fields {
 	responses := fields{"default": ref("responses", "refusal")}
 	for _, status := range d.statuses {
 		headers := fields{headerRevision: ref("headers", "revision")}
+		if rt.path == "/exports" {
+			headers[headerWarning] = fields{"schema": text, "description": "One for each kind of thing that the file does not hold, in quotes"}
+		}
 		if status == 201 {
 			headers["Location"] = fields{"schema": text, "required": true}
 		}

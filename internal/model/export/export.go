@@ -14,14 +14,20 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// keysPerPage is how many links or entities are read at a time, before their properties.
-const keysPerPage = 1000
+const (
+	// keysPerPage is how many links or entities are read at a time, before their properties.
+	keysPerPage = 1000
+	// neighborsPerPage lets one query do for a page of entities, most of which have one container.
+	neighborsPerPage = 2 * keysPerPage
+)
 
 // Source is the tenant to export.
 type Source interface {
 	model.View
 	// Dataset returns the first limit keys after a given one that a dataset has asserted. A record's key is a link with only a source.
 	Dataset(ctx context.Context, name string, after relations.Link, limit int) ([]relations.Link, error)
+	// InDataset returns, in their order, those of some keys that a dataset has asserted.
+	InDataset(ctx context.Context, name string, keys []relations.Link) ([]relations.Link, error)
 }
 
 // Part is what an export takes from a tenant.
@@ -79,13 +85,18 @@ func (p Part) has(entity relations.Entity) bool {
 
 // Everything visits the declarations, the links and the records.
 func (p Part) Everything(ctx context.Context, visit visitor) error {
-	if err := model.EachDeclaration(ctx, p.source, func(d relations.Declaration) error { return visit(relations.NewDeclare(d)) }); err != nil {
+	if err := p.Declarations(ctx, func(d relations.Declaration) error { return visit(relations.NewDeclare(d)) }); err != nil {
 		return err
 	}
 	if err := p.Links(ctx, visit); err != nil {
 		return err
 	}
 	return p.records(ctx, visit)
+}
+
+// Declarations visits all of the tenant's, whatever the part.
+func (p Part) Declarations(ctx context.Context, visit func(relations.Declaration) error) error {
+	return model.EachDeclaration(ctx, p.source, visit)
 }
 
 // Links visits the links that have both ends in the part, with their properties.
@@ -97,7 +108,7 @@ func (p Part) Links(ctx context.Context, visit visitor) error {
 	case p.dataset != "":
 		return p.datasetPages(ctx, false, visitPage)
 	case p.entities != nil:
-		return p.pagesFrom(ctx, p.entities, visitPage)
+		return p.pagesFrom(ctx, p.entities, walk.Span{Step: walk.Step{Direction: relations.Down}}, visitPage)
 	}
 	return pages(func(after relations.Link) ([]relations.Link, error) { return p.source.Links(ctx, after, keysPerPage) }, visitPage)
 }
@@ -128,10 +139,10 @@ func (p Part) withProperties(ctx context.Context, links []relations.Link, visit 
 }
 
 func (p Part) records(ctx context.Context, visit visitor) error {
-	visitPage := func(records []relations.Record) (err error) {
-		for i := 0; i < len(records) && err == nil; i++ {
-			if records[i].Generation != nil {
-				err = visit(plan.PutOf(records[i]))
+	visitDescriptions := func(page []model.Description) (err error) {
+		for i := 0; i < len(page) && err == nil; i++ {
+			if page[i].Generation != nil {
+				err = visit(plan.PutOf(page[i].Record))
 			}
 		}
 		return err
@@ -143,31 +154,37 @@ func (p Part) records(ctx context.Context, visit visitor) error {
 			for i, key := range keys {
 				entities[i] = key.Source
 			}
-			return p.recordsOf(ctx, entities).Each(visitPage)
+			return p.descriptionsOf(ctx, entities).Each(visitDescriptions)
 		})
 	case p.entities != nil:
-		return p.recordsOf(ctx, p.entities).Each(visitPage)
+		return p.descriptionsOf(ctx, p.entities).Each(visitDescriptions)
 	}
-	return model.EachRecord(ctx, p.source, model.Scan{}, visitPage)
+	return model.EachRecord(ctx, p.source, model.Scan{}, func(page []relations.Record) (err error) {
+		for i := 0; i < len(page) && err == nil; i++ {
+			err = visit(plan.PutOf(page[i]))
+		}
+		return err
+	})
 }
 
-// recordsOf reads the records of some sorted entities.
-func (p Part) recordsOf(ctx context.Context, entities []relations.Entity) model.Pages[relations.Record] {
-	return model.Pages[relations.Record]{
-		Read: func(after *relations.Record, limit int, offer func(relations.Record)) error {
+// descriptionsOf reads what is known of some sorted entities.
+func (p Part) descriptionsOf(ctx context.Context, entities []relations.Entity) model.Pages[model.Description] {
+	return model.Pages[model.Description]{
+		Read: func(after *model.Description, limit int, offer func(model.Description)) error {
 			rest := entities
 			if after != nil {
 				i, _ := slices.BinarySearchFunc(entities, after.Entity, relations.Entity.Compare)
 				rest = entities[i+1:]
 			}
-			return p.source.Describe(ctx, model.Lookup{Entities: rest[:min(len(rest), limit)]}, func(d model.Description) { offer(d.Record) })
+			return p.source.Describe(ctx, model.Lookup{Entities: rest[:min(len(rest), limit)]}, offer)
 		},
-		Size: func(record *relations.Record) int { return len(record.Properties) },
+		Size: func(d *model.Description) int { return len(d.Properties) },
 	}
 }
 
-func pages(read func(after relations.Link) ([]relations.Link, error), visit func([]relations.Link) error) error {
-	for after := (relations.Link{}); ; {
+func pages[Key any](read func(after Key) ([]Key, error), visit func([]Key) error) error {
+	var after Key
+	for {
 		page, err := read(after)
 		if err != nil || len(page) == 0 {
 			return err
@@ -190,27 +207,31 @@ func (p Part) datasetPages(ctx context.Context, records bool, visit func([]relat
 	})
 }
 
-// pagesFrom visits the links that lead down from some sorted entities.
-func (p Part) pagesFrom(ctx context.Context, entities []relations.Entity, visit func([]relations.Link) error) error {
-	for sources := range slices.Chunk(entities, keysPerPage) {
-		err := pages(func(after relations.Link) ([]relations.Link, error) {
-			first, resumed := slices.BinarySearchFunc(sources, after.Source, relations.Entity.Compare)
-			spans := make([]walk.Span, len(sources)-first)
-			for i := range spans {
-				spans[i].Entity = sources[first+i]
+// pagesFrom visits the links that leave some sorted entities as a span does, whose own entity is ignored.
+func (p Part) pagesFrom(ctx context.Context, entities []relations.Entity, like walk.Span, visit func([]relations.Link) error) error {
+	for chunk := range slices.Chunk(entities, keysPerPage) {
+		spans := slices.Repeat([]walk.Span{like}, len(chunk))
+		for i, entity := range chunk {
+			spans[i].Entity = entity
+		}
+		for {
+			neighbors, err := p.source.Neighbors(ctx, nil, spans, neighborsPerPage)
+			if err != nil {
+				return err
 			}
-			if resumed {
-				spans[0].After = &walk.Neighbor{Type: after.Type, Entity: after.Target}
-			}
-			neighbors, err := p.source.Neighbors(ctx, nil, spans, keysPerPage)
 			links := make([]relations.Link, len(neighbors))
 			for i, n := range neighbors {
 				links[i] = spans[n.Span].Link(n)
 			}
-			return links, err
-		}, visit)
-		if err != nil {
-			return err
+			if err := visit(links); err != nil {
+				return err
+			}
+			if len(neighbors) < neighborsPerPage {
+				break
+			}
+			last := neighbors[len(neighbors)-1]
+			spans = spans[last.Span:]
+			spans[0].After = &last
 		}
 	}
 	return nil

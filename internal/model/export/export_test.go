@@ -49,6 +49,10 @@ func (s source) Dataset(_ context.Context, name string, after relations.Link, li
 	return keys, nil
 }
 
+func (s source) InDataset(_ context.Context, _ string, keys []relations.Link) ([]relations.Link, error) {
+	return slices.DeleteFunc(slices.Clone(keys), func(key relations.Link) bool { return !slices.Contains(s.dataset, key) }), nil
+}
+
 func sourceOf(t *testing.T, commit model.Commit) source {
 	editor := memory.Empty().Edit()
 	_, err := editor.Apply(&commit)

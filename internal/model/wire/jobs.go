@@ -53,8 +53,10 @@ type ImportRequest struct {
 
 // ExportOptions says what is to be exported.
 type ExportOptions struct {
-	// Format is "csv", the default, or "jsonl".
+	// Format is "csv", an edge list and the default; "register", which is CSV with a row for each entity; "xlsx", which is that as a workbook; or "jsonl".
 	Format string `json:"format,omitempty"`
+	// BOM starts CSV with the byte-order mark by which Excel knows UTF-8.
+	BOM bool `json:"bom,omitempty"`
 	// In keeps that entity and all that it CONTAINS, at any depth, with the relations that have both ends among them.
 	In *relations.Entity `json:"in,omitempty"`
 	// Under keeps that entity and all that relations of any type lead down to, with the relations among them.
@@ -100,6 +102,11 @@ type JobCancelRequest struct {
 
 // The formats of an export.
 const (
-	CSV   = "csv"
-	JSONL = "jsonl"
+	CSV      = "csv"
+	JSONL    = "jsonl"
+	Register = "register"
+	XLSX     = "xlsx"
 )
+
+// ExportFormats lists the formats of an export.
+var ExportFormats = []string{CSV, Register, XLSX, JSONL}

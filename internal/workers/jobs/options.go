@@ -2,6 +2,8 @@ package jobs
 
 import (
 	"cmp"
+	"slices"
+	"strings"
 
 	"github.com/armp/armp/internal/formats/detect"
 	"github.com/armp/armp/internal/model/search"
@@ -28,8 +30,11 @@ func CheckExport(options wire.ExportOptions) error {
 	if options.Dataset != "" && !options.At.IsZero() {
 		return relations.Errorf(relations.ErrInvalid, "dataset cannot go with at, since a dataset is known only as it is now")
 	}
-	if options.Format != "" && options.Format != wire.CSV && options.Format != wire.JSONL {
-		return relations.Errorf(relations.ErrInvalid, "format must be %s or %s", wire.CSV, wire.JSONL)
+	if options.Format != "" && !slices.Contains(wire.ExportFormats, options.Format) {
+		return relations.Errorf(relations.ErrInvalid, "format must be one of %s", strings.Join(wire.ExportFormats, ", "))
+	}
+	if options.BOM && (options.Format == wire.JSONL || options.Format == wire.XLSX) {
+		return relations.Errorf(relations.ErrInvalid, "`bom` is for CSV, so it goes with `format` %s or %s", wire.CSV, wire.Register)
 	}
 	if options.In != nil && options.Under != nil {
 		return relations.Errorf(relations.ErrInvalid, "in cannot go with under")
