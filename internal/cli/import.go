@@ -13,6 +13,7 @@ import (
 
 func (p *program) importCommand() *cobra.Command {
 	var options client.ImportOptions
+	var mapping mappingFlags
 	var noWait bool
 	cmd := &cobra.Command{
 		Use:   "import FILE",
@@ -32,9 +33,12 @@ The service runs the import as a job. Ctrl-C cancels it.`,
   armp export --format jsonl | armp import - --tenant copy`,
 		Args:              takes("FILE"),
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
-		RunE: func(cmd *cobra.Command, args []string) error {
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if options.Replace && options.Dataset == "" {
 				return usageErrorf("--replace needs --dataset, since it removes what that dataset had")
+			}
+			if options.Mapping, err = p.readMapping(&mapping, args[0]); err != nil {
+				return err
 			}
 			if err := detect.CheckOptions(detect.Options{FileOptions: options.FileOptions, Mapping: options.Mapping}); err != nil {
 				return usageErrorf("%w", err)
@@ -64,6 +68,7 @@ The service runs the import as a job. Ctrl-C cancels it.`,
 	addTextFlag(cmd, "encoding", &options.Encoding, "the `NAME` of the text's encoding, such as windows-1251 (default: found)")
 	addTextFlag(cmd, "decimal", &options.Decimal, "the decimal `MARK`: \".\", \",\", or \"none\" to keep such cells as text (default: found)")
 	addTextFlag(cmd, "sheet", &options.Sheet, "the `NAME` of the workbook's sheet (default: the only one with a header)")
+	addMappingFlags(cmd, &mapping)
 	return cmd
 }
 

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"net/http"
 
+	"github.com/armp/armp/internal/formats/table"
+	"github.com/armp/armp/internal/model/strictjson"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 
-var importParameters = []string{"dryRun", "dataset", "replace", "overwrite", "nonBlocking", "jobId", "delimiter", "encoding", "decimal", "sheet"}
+var importParameters = []string{"dryRun", "dataset", "replace", "overwrite", "nonBlocking", "jobId", "mapping", "delimiter", "encoding", "decimal", "sheet"}
 
 func (x *exchange) importFile() error {
 	var request wire.ImportRequest
@@ -20,6 +22,7 @@ func (x *exchange) importFile() error {
 		parameter(x.query, "dryRun", parseFlag, &request.DryRun),
 		parameter(x.query, "replace", parseFlag, &request.Replace),
 		parameter(x.query, "overwrite", parseFlag, &request.Overwrite),
+		parameter(x.query, "mapping", parseMapping, &request.Mapping),
 		parameter(x.query, "nonBlocking", parseFlag, &request.NonBlocking))
 	if err != nil {
 		return err
@@ -41,6 +44,15 @@ func (x *exchange) importFile() error {
 		return err
 	}
 	return x.sendJSON(http.StatusOK, job)
+}
+
+// parseMapping also checks it, so that a large file is not uploaded in vain.
+func parseMapping(text string) (*relations.Mapping, error) {
+	var mapping relations.Mapping
+	if err := strictjson.Unmarshal([]byte(text), &mapping); err != nil {
+		return nil, err
+	}
+	return &mapping, table.CheckMapping(&mapping)
 }
 
 // upload copies the body into a transfer, which grows with a body that has no Content-Length.

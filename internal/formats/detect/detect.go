@@ -22,7 +22,7 @@ type Options struct {
 // CheckOptions refuses, as a [relations.ErrInvalid], options that no file could be read with.
 func CheckOptions(options Options) error {
 	_, err := plaintext.ParseEncoding(options.Encoding)
-	return cmp.Or(err, checkFormat(options), table.CheckOptions(options.FileOptions))
+	return cmp.Or(err, checkFormat(options), table.CheckOptions(options.FileOptions), table.CheckMapping(options.Mapping))
 }
 
 // File is a file that has been opened. It is not safe for concurrent use.

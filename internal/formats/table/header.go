@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
 	"github.com/armp/armp/internal/formats/values"
+	"github.com/armp/armp/relations"
 )
 
 // maxTitleRows limits the filled rows above a header.
@@ -44,8 +46,6 @@ var (
 )
 
 func (f field) String() string { return fieldNames[f] }
-
-func (f field) isID() bool { return f == sourceID || f == targetID || f == entityID || f == parentID }
 
 // parseField takes a name in any letter case, with any spaces, underscores, hyphens or dots.
 func parseField(name string) (field, bool) {
@@ -116,13 +116,20 @@ type header struct {
 	line int
 	// cells are the names as written, up to the last that is filled.
 	cells []grid.Cell
-	// fields are those of the table's shape.
-	fields     []field
-	columns    fieldColumns
+	roles
 	properties []values.Column
-}
+	// nameColumn is one that is left out, since the rows are places and have their names from their levels. It may be -1.
+	nameColumn int
 
-func (h *header) isEdgeList() bool { return h.fields[0] == sourceType }
+	// fields are those of the table's known shape, if it is read by one.
+	fields  []field
+	columns fieldColumns
+	// mapping is the one that the table is read with, if any, and kinds has what that says of each column.
+	mapping *relations.Mapping
+	kinds   map[int]relations.ColumnKind
+	// notice says why the dataset's mapping was passed over, if that may come as a surprise.
+	notice string
+}
 
 // place names a cell as an error does.
 func (h *header) place(line, column int) string {
@@ -134,12 +141,13 @@ func (h *header) place(line, column int) string {
 	return place
 }
 
-// nameProperties makes a property of each named column that is no field.
+// nameProperties makes a property of each named column that has no role, and is not skipped.
 func (h *header) nameProperties(r grid.Row) error {
 	if r.TooWide {
 		return formats.TooLargef("line %d has more than the limit of %d columns", h.line, grid.MaxColumns)
 	}
-	seen := map[string]int{}
+	seen, roleColumns := map[string]int{}, h.roleColumns()
+	h.nameColumn = -1
 	for column, c := range r.Cells {
 		if c.Text == "" {
 			continue
@@ -148,13 +156,19 @@ func (h *header) nameProperties(r grid.Row) error {
 		if c.Kind == grid.Bad {
 			return formats.Invalidf("%s: %s", h.place(h.line, column), c.Text)
 		}
-		name := values.Unmark(c.Text, ambiguousInHeader)
+		name := columnName(c)
 		first, repeated := seen[name]
-		if f, ok := parseField(c.Text); ok && slices.ContainsFunc(h.fields, func(own field) bool { return h.columns[own] == h.columns[f] }) {
-			first, repeated = h.columns[f], h.columns[f] != column
-		} else {
+		f, isField := parseField(c.Text)
+		switch {
+		case slices.Contains(roleColumns, column) || h.kinds[column] == relations.ColumnSkip:
+			continue
+		case isField && slices.ContainsFunc(h.fields, func(own field) bool { return h.columns[own] == h.columns[f] }):
+			first, repeated = h.columns[f], true
+		case name == nameProperty && h.rowsArePlaces():
+			seen[name], h.nameColumn = column, column
+		default:
 			seen[name] = column
-			h.properties = append(h.properties, values.Column{Index: column, Name: name})
+			h.properties = append(h.properties, values.Column{Index: column, Name: name, Kind: h.kinds[column]})
 		}
 		if repeated {
 			return formats.Invalidf("%s: repeats column %d: rename or remove one", h.place(h.line, column), first+1)
@@ -166,6 +180,7 @@ func (h *header) nameProperties(r grid.Row) error {
 
 // headerSearch looks for a header in several ways or places, and remembers the row that came nearest.
 type headerSearch struct {
+	mappingSearch
 	line    int
 	matched int
 	missing []string
@@ -174,22 +189,18 @@ type headerSearch struct {
 // find returns nil if there is no header, and both a header and an error for one that cannot be used.
 func (s *headerSearch) find(rows grid.Rows) (found *header, _ error) {
 	titles := 0
-	err := rows(func(r grid.Row) error {
+	err := rows(func(r grid.Row) (err error) {
 		if r.IsBlank() {
 			return nil
+		}
+		if found, err = s.try(r); found != nil {
+			return cmp.Or(err, grid.ErrStop)
 		}
 		columns := findFields(r)
 		fields := columns.shape()
 		missing := columns.missing(fields)
-		if missing == nil {
-			found = &header{line: r.Line, fields: fields, columns: columns}
-			if err := found.nameProperties(r); err != nil {
-				return err
-			}
-			return grid.ErrStop
-		}
 		if matched := len(fields) - len(missing); matched > s.matched {
-			*s = headerSearch{line: r.Line, matched: matched, missing: missing}
+			s.line, s.matched, s.missing = r.Line, matched, missing
 		}
 		titles++
 		if titles > maxTitleRows {
@@ -203,6 +214,9 @@ func (s *headerSearch) find(rows grid.Rows) (found *header, _ error) {
 func (s *headerSearch) failure(hint string) error {
 	const shapes = "an edge list needs sourceType, sourceId, relationType, targetType and targetId; " +
 		"a register needs entityType and entityId, and may have both parentType and parentId"
+	if s.nearest != nil {
+		return s.nearest
+	}
 	if s.matched > 0 {
 		return formats.Invalidf("line %d: the header lacks %s: %s", s.line, strings.Join(s.missing, ", "), shapes)
 	}

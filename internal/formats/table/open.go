@@ -14,12 +14,12 @@ import (
 
 // OpenText finds the delimiter, the header and the columns' types of a text that begins with start.
 func OpenText(request formats.Request, text *plaintext.File, start string) (formats.File, error) {
-	return open(request, func(s settings) (*table, error) { return chooseDelimiter(text, start, s.delimiter) })
+	return open(request, func(s settings) (*table, error) { return chooseDelimiter(request, text, start, s.delimiter) })
 }
 
 // OpenWorkbook finds the sheet, the header and the columns' types.
 func OpenWorkbook(request formats.Request, book *xlsx.Workbook) (formats.File, error) {
-	return open(request, func(s settings) (*table, error) { return chooseSheet(book, s.sheet) })
+	return open(request, func(s settings) (*table, error) { return chooseSheet(request, book, s.sheet) })
 }
 
 func open(request formats.Request, choose func(settings) (*table, error)) (formats.File, error) {
@@ -31,16 +31,19 @@ func open(request formats.Request, choose func(settings) (*table, error)) (forma
 	if err != nil {
 		return nil, err
 	}
-	return t, t.surveyColumns(s.decimal, request.Warnings)
+	if t.notice != "" {
+		request.Warnings.Addf("%s", t.notice)
+	}
+	return t, t.surveyRows(request, s.decimal)
 }
 
 // chooseDelimiter takes the one that makes a header of one of the first rows.
-func chooseDelimiter(text *plaintext.File, start string, named byte) (*table, error) {
+func chooseDelimiter(request formats.Request, text *plaintext.File, start string, named byte) (*table, error) {
 	candidates := delimited.Candidates(start)
 	if named != 0 {
 		candidates = []byte{named}
 	}
-	var search headerSearch
+	search := headerSearch{mappingSearch: newMappingSearch(request)}
 	var refusal error
 	for _, delimiter := range candidates {
 		rows := delimited.Rows(text, delimiter)
@@ -61,7 +64,7 @@ func chooseDelimiter(text *plaintext.File, start string, named byte) (*table, er
 }
 
 // chooseSheet takes the named one, or the only visible one that has a header.
-func chooseSheet(book *xlsx.Workbook, named string) (*table, error) {
+func chooseSheet(request formats.Request, book *xlsx.Workbook, named string) (*table, error) {
 	candidates := slices.DeleteFunc(slices.Clone(book.Sheets), func(s xlsx.Sheet) bool {
 		return named == "" && s.Hidden || named != "" && !strings.EqualFold(formats.TrimSpace(s.Name), formats.TrimSpace(named))
 	})
@@ -69,7 +72,7 @@ func chooseSheet(book *xlsx.Workbook, named string) (*table, error) {
 		return nil, formats.Invalidf("the workbook has no sheet %.40q: give `sheet` one of %s", named, xlsx.ListSheets(book.Sheets))
 	}
 	var (
-		search    headerSearch
+		search    = headerSearch{mappingSearch: newMappingSearch(request)}
 		found     []xlsx.Sheet
 		chosen    *table
 		headerErr error

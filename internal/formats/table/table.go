@@ -3,12 +3,9 @@ package table
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/armp/armp/internal/base/object"
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
 	"github.com/armp/armp/internal/formats/values"
@@ -16,41 +13,44 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// table is an edge list or a register, as text or in a workbook.
+// table is an edge list, a register or what a mapping describes, as text or in a workbook.
 type table struct {
 	*header
 	rows grid.Rows
 	// delimiter is 0 for a sheet.
 	delimiter byte
 	survey    *values.Survey
+	lookup    *lookup
 }
 
 // dataRows leaves out the header, what is above it, blank rows, and the header again where files were joined.
 func (t *table) dataRows(visit func(grid.Row) error) error {
 	return grid.IgnoreStop(t.rows(func(r grid.Row) error {
-		if r.Line <= t.line || r.IsBlank() || len(r.Cells) >= len(t.cells) && slices.Equal(r.Cells[:len(t.cells)], t.cells) {
+		if r.Line <= t.line || r.IsBlank() || len(r.Cells) >= len(t.cells) && slices.EqualFunc(r.Cells[:len(t.cells)], t.cells, sameText) {
 			return nil
 		}
 		return visit(r)
 	}))
 }
 
+func sameText(a, b grid.Cell) bool { return a.Text == b.Text }
+
 // Traits implements [formats.File].
-func (t *table) Traits() formats.Traits { return formats.Traits{} }
+func (t *table) Traits() formats.Traits { return formats.Traits{Mapping: t.mapping} }
 
 // Read implements [formats.File].
 func (t *table) Read(ctx context.Context, tenant model.Reader, report *formats.Report, visit formats.Visitor) error {
+	if err := t.lookup.searchTenant(ctx, tenant); err != nil {
+		return err
+	}
 	cells, err := t.survey.NewReader(ctx, tenant, report)
 	if err != nil {
 		return err
 	}
-	reader := rowReader{table: t, values: cells, problems: &report.Problems}
+	reader := rowReader{table: t, values: cells, problems: &report.Problems, warnings: &report.Warnings, ids: t.idColumns()}
 	rows := grid.Rows(t.dataRows)
 	if !t.isEdgeList() {
-		rows = cells.WithSchemas(ctx, rows, func(r grid.Row) relations.Record {
-			reader.row = r
-			return reader.record()
-		})
+		rows = cells.WithSchemas(ctx, rows, t.recordIn)
 	}
 	return grid.IgnoreStop(rows(func(r grid.Row) error {
 		for _, change := range reader.changes(r) {
@@ -65,21 +65,25 @@ func (t *table) Read(ctx context.Context, tenant model.Reader, report *formats.R
 	}))
 }
 
-// surveyColumns reads the table to learn what its columns hold.
-func (t *table) surveyColumns(decimal values.Notation, warnings *formats.Warnings) error {
-	layout := values.Layout{Properties: t.properties, Delimiter: t.delimiter, Decimal: decimal, Place: t.place}
-	for _, f := range t.fields {
-		if f.isID() {
-			layout.IDs = append(layout.IDs, t.columns[f])
-		}
-	}
-	t.survey = values.NewSurvey(layout)
+// surveyRows reads the table to learn what its columns hold, and which of the entities that it refers to are in it.
+func (t *table) surveyRows(request formats.Request, decimal values.Notation) error {
+	t.survey = values.NewSurvey(values.Layout{Properties: t.properties, IDs: t.idColumns(), Delimiter: t.delimiter, Decimal: decimal, Place: t.place})
+	t.lookup = newLookup(&t.roles, request.Memory)
+	typeColumns := t.typeColumns()
 	err := t.dataRows(func(r grid.Row) error {
 		t.survey.Add(r)
-		return nil
+		for _, types := range typeColumns {
+			if err := types.learn(r, t.header, request); err != nil {
+				return err
+			}
+		}
+		return t.lookup.collect(r)
 	})
-	t.survey.Finish(warnings)
-	return err
+	if err != nil {
+		return err
+	}
+	t.survey.Finish(request.Warnings)
+	return t.lookup.searchFile(t.dataRows)
 }
 
 // rowReader turns rows into changes or problems.
@@ -87,10 +91,14 @@ type rowReader struct {
 	*table
 	values   *values.Reader
 	problems *formats.Problems
+	warnings *formats.Warnings
+	ids      []int
+	stated   statedPlaces
 
 	row     grid.Row
 	refused bool
 	made    []relations.Change
+	levels  []level
 }
 
 // changes returns nothing for a bad row. The slice is reused.
@@ -105,23 +113,17 @@ func (r *rowReader) changes(current grid.Row) []relations.Change {
 		return nil
 	}
 	if r.isEdgeList() {
-		link := relations.NewLink(r.entity(sourceType, sourceID), r.value(relationType), r.entity(targetType, targetID))
-		link.Properties = properties
-		r.made = append(r.made, link)
+		r.stateRelation(properties)
 	} else {
-		if properties == nil {
-			properties = json.RawMessage(object.Empty)
-		}
-		entity := r.entity(entityType, entityID)
-		r.made = append(r.made, relations.NewMerge(entity, properties))
-		if parent := r.entity(parentType, parentID); parent != (relations.Entity{}) {
-			r.made = append(r.made, relations.NewLink(parent, relations.Contains, entity))
-		}
+		r.stateEntity(properties)
+	}
+	if r.refused {
+		return nil
 	}
 	for i, change := range r.made {
 		var err error
 		if r.made[i], err = change.Normalize(); err != nil {
-			r.explain(err)
+			r.problems.Add(r.row.Line, relations.ErrInvalid, err.Error())
 			return nil
 		}
 	}
@@ -137,7 +139,7 @@ func (r *rowReader) checkCells() {
 	}
 	for column, c := range r.row.Cells {
 		switch {
-		case c.Kind == grid.Bad:
+		case c.Kind == grid.Bad && !r.ignores(column):
 			r.refuse(column, c.Text)
 		case c.Text == "":
 		case column >= len(r.cells) && r.delimiter != 0:
@@ -150,71 +152,19 @@ func (r *rowReader) checkCells() {
 	if !r.refused && r.delimiter != 0 && len(r.row.Cells) < len(r.cells) {
 		r.refuse(len(r.row.Cells), fmt.Sprintf("is missing: the row has only %d of the header's %d cells", len(r.row.Cells), len(r.cells)))
 	}
-	for _, f := range r.fields {
-		if !f.isID() {
-			continue
-		}
-		if reason := values.MangledID(r.row.Cell(r.columns[f])); reason != "" {
-			r.refuse(r.columns[f], reason)
+	for _, column := range r.ids {
+		if reason := values.MangledID(r.row.Cell(column)); reason != "" {
+			r.refuse(column, reason)
 		}
 	}
+}
+
+// ignores reports whether a column's cells may be anything, such as a formula's error. In text, a bad cell may have swallowed others.
+func (r *rowReader) ignores(column int) bool {
+	return r.delimiter == 0 && r.kinds[column] == relations.ColumnSkip && !slices.Contains(r.roleColumns(), column)
 }
 
 func (r *rowReader) refuse(column int, reason string) {
 	r.refused = true
 	r.problems.AddPlaced(r.row.Line, relations.ErrInvalid, r.place(r.row.Line, column)+": "+reason)
-}
-
-// record says whose properties the row has.
-func (r *rowReader) record() relations.Record {
-	return relations.Record{Entity: r.entity(entityType, entityID)}
-}
-
-func (r *rowReader) entity(typeField, idField field) relations.Entity {
-	return relations.Entity{Type: r.value(typeField), ID: r.value(idField)}
-}
-
-func (r *rowReader) value(f field) string {
-	c := r.row.Cell(r.columns[f])
-	switch {
-	case c.Shown != "":
-		return c.Shown
-	case f.isID():
-		return values.Unmark(c.Text, values.RunsAsFormula)
-	}
-	return formats.TrimSpace(c.Text)
-}
-
-// explain reports each cell that is invalid by itself, or else the row.
-func (r *rowReader) explain(rowErr error) {
-	for _, f := range r.fields {
-		if slices.Contains(parentFields, f) && r.entity(parentType, parentID) == (relations.Entity{}) {
-			continue
-		}
-		err := checkValue(f, r.value(f))
-		if err == nil {
-			continue
-		}
-		_, reason, _ := strings.Cut(err.Error(), " ") // It starts with a field's name.
-		if slices.Contains(parentFields, f) && r.value(f) == "" {
-			reason += ": a parent needs both its type and its ID"
-		}
-		r.refuse(r.columns[f], reason)
-	}
-	if !r.refused {
-		r.problems.Add(r.row.Line, relations.ErrInvalid, rowErr.Error())
-	}
-}
-
-func checkValue(f field, value string) (err error) {
-	const valid = "X"
-	switch {
-	case f == relationType:
-		_, err = relations.ParseForm(value)
-	case f.isID():
-		_, err = relations.Entity{Type: valid, ID: value}.Normalize()
-	default:
-		_, err = relations.Entity{Type: value, ID: valid}.Normalize()
-	}
-	return err
 }

@@ -40,8 +40,25 @@ var options = json.JoinOptions(
 		json.UnmarshalFromFunc(decodePattern),
 		json.UnmarshalFromFunc(decodeNames),
 		json.UnmarshalFromFunc(decodePairs),
+		json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, c *relations.EntityColumn) error {
+			return decodeColumn(decoder, &c.Column)
+		}),
+		json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, c *relations.LinkColumn) error {
+			return decodeColumn(decoder, &c.Column)
+		}),
+		json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, c *relations.PathColumn) error {
+			return decodeColumn(decoder, &c.Column)
+		}),
 	)),
 )
+
+// decodeColumn lets a string stand for a mapping's object that has only a column, as in "parent": "Room:ROOM".
+func decodeColumn(decoder *jsontext.Decoder, column *string) error {
+	if decoder.PeekKind() != '"' {
+		return errors.ErrUnsupported
+	}
+	return json.UnmarshalDecode(decoder, column)
+}
 
 var errEmptyPattern = relations.Errorf(relations.ErrInvalid, "patterns: entityType or entityId is empty; for a wildcard, leave it out")
 

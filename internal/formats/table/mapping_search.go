@@ -1,0 +1,101 @@
+package table
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/relations"
+)
+
+// mappingSearch looks for the header of a mapping that was given, or else of the one that the dataset remembers.
+type mappingSearch struct {
+	given, remembered *relations.Mapping
+
+	// nearest refuses the row that had the most of the mapping's columns, and of those the most cells.
+	nearest      error
+	found, cells int
+}
+
+func newMappingSearch(request formats.Request) mappingSearch {
+	if request.Mapping != nil {
+		return mappingSearch{given: request.Mapping}
+	}
+	return mappingSearch{remembered: request.Remembered}
+}
+
+// try returns nil for a row that is no header, and both a header and an error for one that cannot be used.
+func (s *mappingSearch) try(row grid.Row) (*header, error) {
+	switch {
+	case s.given != nil:
+		return s.tryGiven(row)
+	case s.remembered != nil:
+		return s.tryRemembered(row)
+	}
+	return headerOfShape(row)
+}
+
+func (s *mappingSearch) tryGiven(row grid.Row) (*header, error) {
+	r := resolve(s.given, row)
+	if r == nil {
+		return nil, nil
+	}
+	h, err := r.finish(s.given.Columns, false)
+	if r.lacking == nil || isPartial(s.given) {
+		return h, err
+	}
+	cells := 0
+	for _, c := range row.Cells {
+		if c.Text != "" && c.Kind != grid.Bad {
+			cells++
+		}
+	}
+	if r.found > s.found || r.found == s.found && cells > s.cells {
+		s.nearest, s.found, s.cells = err, r.found, cells
+	}
+	return nil, nil
+}
+
+// tryRemembered falls back on a known shape, and then says why, unless the file is what an export writes.
+func (s *mappingSearch) tryRemembered(row grid.Row) (*header, error) {
+	shaped, shapeErr := headerOfShape(row)
+	if shaped != nil && isExportedRegister(row) {
+		return shaped, shapeErr
+	}
+	r := resolve(s.remembered, row)
+	fits := r != nil && r.lacking == nil
+	switch {
+	case fits && (shaped == nil || !overrules(shaped, r.header)):
+		return r.finish(s.remembered.Columns, true)
+	case shaped == nil:
+		return nil, nil
+	case fits:
+		shaped.notice = "the file was read by its own header, and not by the dataset's mapping, though it has that one's columns too: give `mapping` to use it"
+	case r != nil && !shaped.isEdgeList():
+		shaped.notice = "the file was read by its own header, since the dataset's mapping needs the column " + r.lacking[0]
+	}
+	return shaped, shapeErr
+}
+
+// overrules reports whether a header spells out a whole shape, and the mapping would take its IDs from elsewhere.
+// Such a file is more likely to come from an export than from where the mapping's files do.
+func overrules(shaped, mapped *header) bool {
+	whole := shaped.isEdgeList() || shaped.columns[entityID] != shaped.columns[shortID] && len(shaped.links) > 0
+	return whole && !slices.ContainsFunc(mapped.requiredColumns(), func(c entityColumn) bool { return c.id == shaped.requiredColumns()[0].id })
+}
+
+func isExportedRegister(row grid.Row) bool {
+	return slices.ContainsFunc(row.Cells, func(c grid.Cell) bool { return strings.HasPrefix(c.Text, "armp:") })
+}
+
+// headerOfShape returns nil unless the row is the header of an edge list or a register.
+func headerOfShape(row grid.Row) (*header, error) {
+	columns := findFields(row)
+	fields := columns.shape()
+	if columns.missing(fields) != nil {
+		return nil, nil
+	}
+	h := &header{line: row.Line, fields: fields, columns: columns, roles: rolesOfShape(fields, columns, foldNever)}
+	return h, h.nameProperties(row)
+}

@@ -1,0 +1,162 @@
+package table
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/armp/armp/internal/base/object"
+	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/relations"
+)
+
+// stateRelation makes the change of a row that is a relation.
+func (r *rowReader) stateRelation(properties json.RawMessage) {
+	source := r.readEnd(r.relation.source)
+	relationType := r.readType(r.relation.types)
+	link := relations.NewLink(source, relationType, r.readEnd(r.relation.target))
+	link.Properties = properties
+	r.made = append(r.made, link)
+}
+
+// readEnd reads an end of a relation. The row cannot do without it, so a placeholder can only be an ID.
+func (r *rowReader) readEnd(c entityColumn) relations.Entity {
+	if text := r.row.Cell(c.id).Text; isPlaceholder(text) {
+		r.warnPlaceholderIsID(c.id)
+	}
+	return r.readEntity(c)
+}
+
+// stateEntity makes the changes of a row that is an entity or a place.
+func (r *rowReader) stateEntity(properties json.RawMessage) {
+	var entity relations.Entity
+	if r.entity != nil {
+		entity = r.readEntity(*r.entity)
+	}
+	assetType := r.readAssetType()
+	var places []level
+	if r.places != nil {
+		places = r.readPlaces()
+	}
+	switch {
+	case r.refused:
+	case r.rowsArePlaces():
+		entity = r.stateRowAsPlace(places, assetType, properties)
+	default:
+		r.statePlaces(places)
+		r.merge(entity, assetType, properties)
+		if len(places) > 0 {
+			r.link(entity, containedBy, places[len(places)-1].Entity)
+		}
+	}
+	for _, c := range r.links {
+		if !r.namesNothing(c.entityColumn) {
+			r.link(entity, c.form, r.readEntity(c.entityColumn))
+		}
+	}
+}
+
+func (r *rowReader) merge(entity relations.Entity, assetType string, properties json.RawMessage) {
+	if properties == nil {
+		properties = json.RawMessage(object.Empty)
+	}
+	change := relations.NewMerge(entity, properties)
+	change.AssetType = assetType
+	r.made = append(r.made, change)
+}
+
+func (r *rowReader) link(from relations.Entity, form relations.Form, to relations.Entity) {
+	if form.Direction == relations.Up {
+		from, to = to, from
+	}
+	r.made = append(r.made, relations.NewLink(from, form.Type, to))
+}
+
+// namesNothing reports whether the row has no entity in a column that may be left empty. A type alone names none,
+// since it is often filled down. A placeholder names none either, unless an entity has it for its ID.
+func (r *rowReader) namesNothing(c entityColumn) bool {
+	text := r.row.Cell(c.id).Text
+	if text == "" || !mayBePlaceholder(text) {
+		return text == ""
+	}
+	entity := c.entityIn(r.row)
+	inFile, inTenant := r.lookup.whereIs(c, entity)
+	// NA is a name if the row gives it a real type.
+	isName := !isPlaceholder(text) && entity.Type != "" && !mayBePlaceholder(entity.Type)
+	switch {
+	case inFile:
+		return false
+	case inTenant || isName:
+		r.warnPlaceholderIsID(c.id)
+		return false
+	}
+	r.warnOfPlaceholder(c.id, text)
+	return true
+}
+
+func (r *rowReader) warnPlaceholderIsID(column int) {
+	r.warnings.Countf("a cell that may mean none was read as an ID", "%s: %q", cellPlace{r.header, r.row.Line, column}, r.row.Cell(column).Text)
+}
+
+// readEntity refuses the row unless it names one entity in the column.
+func (r *rowReader) readEntity(c entityColumn) relations.Entity {
+	entity := relations.Entity{ID: idIn(r.row.Cell(c.id))}
+	if c.types != nil {
+		entity.Type = r.readType(c.types)
+	}
+	if err := checkID(entity.ID); err != nil {
+		r.refuse(c.id, err.Error())
+	} else if c.types == nil {
+		entity.Type = r.typeOf(c, entity.ID)
+	}
+	return entity
+}
+
+// typeOf returns that of the one entity that has an ID.
+func (r *rowReader) typeOf(c entityColumn, id string) string {
+	switch m := r.lookup.untyped[id]; m.count() {
+	case 0:
+		r.refuse(c.id, fmt.Sprintf("%.80q is no ID in the file or the tenant: correct it, or give `%s` a type, to make what is new", id, c.option))
+	case 1:
+		return m.first.Value()
+	default:
+		r.refuse(c.id, fmt.Sprintf("%.80q is the ID of both a %s and a %s: give `%s` a type", id, m.first.Value(), m.second.Value(), c.option))
+	}
+	return ""
+}
+
+func (r *rowReader) readType(s *typeSource) string {
+	name, err := s.in(r.row)
+	switch {
+	case err == nil:
+	case len(r.links) > 0 && s == r.links[0].types && s.textIn(r.row) == "":
+		r.refuse(s.column, err.Error()+": a parent needs both its type and its ID")
+	default:
+		r.refuse(s.column, err.Error())
+	}
+	return name
+}
+
+// readAssetType returns "" if the row has none.
+func (r *rowReader) readAssetType() string {
+	if r.assetType == nil {
+		return ""
+	}
+	if text := r.assetType.textIn(r.row); isPlaceholder(text) {
+		r.warnOfPlaceholder(r.assetType.column, text)
+		return ""
+	}
+	return r.readType(r.assetType)
+}
+
+// recordIn says whose properties a row has, without checking it.
+func (r *roles) recordIn(row grid.Row) (record relations.Record) {
+	if r.entity != nil {
+		record.Entity = r.entity.entityIn(row)
+	} else if levels := r.places.levelsIn(row, nil); innermost(levels) >= 0 {
+		record.Entity = levels[innermost(levels)].Entity
+	}
+	if r.assetType != nil && !isPlaceholder(r.assetType.textIn(row)) {
+		record.AssetType, _ = r.assetType.in(row) // The reading of the row reports it.
+	}
+	return record
+}
