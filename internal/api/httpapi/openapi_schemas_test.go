@@ -54,6 +54,9 @@ func (s *schemas) of(goType reflect.Type) fields {
 		return fields{"type": "object", "additionalProperties": s.of(goType.Elem())}
 	}
 	require.Equal(s.t, reflect.Struct, goType.Kind(), "%v has no schema", goType)
+	if goType == typeOf[relations.EntityColumn]() || goType == typeOf[relations.LinkColumn]() || goType == typeOf[relations.PathColumn]() {
+		return fields{"anyOf": []fields{s.ofStruct(goType), {"type": "string", "description": "In a request, the same as the flag's value, as in COLUMN:TYPE"}}}
+	}
 	return s.ofStruct(goType)
 }
 

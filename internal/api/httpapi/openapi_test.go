@@ -87,6 +87,8 @@ var (
 		"in":    {"type": "string", "description": "TYPE/ID"},
 		"under": {"type": "string", "description": "TYPE/ID"},
 		"via":   {"type": "string", "description": "Relation types, joined by commas"},
+
+		"mapping": {"type": "string", "contentMediaType": "application/json", "description": "A Mapping, as JSON"},
 	}
 	statusMeanings = map[int]string{
 		200: "Done", 201: "Created", 202: "The job has not ended yet", 204: "Done", 206: "The tree is cut",

@@ -36,6 +36,7 @@ func fixedWords(t *testing.T) map[string]fields {
 		"Job.action":        reports(wire.Import, wire.Export, wire.Revert),
 		"Notice.change":     reports(constantsBeside(t, "../../../relations/query.go", "Appeared")...),
 		"Difference.change": reports(constantsBeside(t, "../../../relations/difference.go", "DiffAdded")...),
+		"Mapping.columns":   {"type": "object", "additionalProperties": reports(constantsBeside(t, "../../../relations/mapping.go", "ColumnText")...)},
 		"Session.access":    reports("read", "write"),
 		"Skipped.kind":      reports(constantsBeside(t, "../../../relations/declaration.go", "KindAsset")...),
 	}

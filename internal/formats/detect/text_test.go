@@ -143,7 +143,7 @@ func TestBadRowsAreReportedTogether(t *testing.T) {
 	content := "Estate\r\ntype,id,parentType,Parent ID,,note\r\n" + strings.Join([]string{
 		"A,1,,,,\"two\r\nlines\"",
 		"A?,,,,,",
-		"A,2,B,,,",
+		"A,2,,b,,",
 		"A,3,A,3,,",
 		"A,4,,,x,",
 		"A,5,,,,a,b",
@@ -158,7 +158,7 @@ func TestBadRowsAreReportedTogether(t *testing.T) {
 	assert.EqualError(t, err, `the file has 9 problems:
 line 5, column 1 (type): "A?" may hold only ASCII letters, digits, underscores, hyphens and spaces
 line 5, column 2 (id): is missing
-line 6, column 4 (Parent ID): is missing: a parent needs both its type and its ID
+line 6, column 3 (parentType): is missing: a parent needs both its type and its ID
 line 7: A/3 cannot be related to itself
 line 8, column 5: is filled, but its column has no name in the header
 line 9, column 7: is beyond the header's last column: name the column, or put quotes round a cell that has a ','

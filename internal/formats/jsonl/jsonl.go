@@ -21,7 +21,12 @@ var startPattern = regexp.MustCompile(`^\{\s*["}]`)
 func Recognize(start string) bool { return startPattern.MatchString(start) }
 
 // Open has nothing to find out beforehand.
-func Open(_ formats.Request, text *plaintext.File) (formats.File, error) { return file{text}, nil }
+func Open(request formats.Request, text *plaintext.File) (formats.File, error) {
+	if request.Mapping != nil {
+		return nil, formats.Invalidf("a mapping says how a table is read, but the file is JSON Lines, which needs none")
+	}
+	return file{text}, nil
+}
 
 type file struct{ text *plaintext.File }
 
