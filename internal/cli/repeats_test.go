@@ -13,7 +13,7 @@ import (
 
 func TestNoFlagDropsAValue(t *testing.T) {
 	lists := []string{
-		"armp find --via", "armp watch --via", "armp export --via", "armp announce --under",
+		"armp find --via", "armp watch --via", "armp export --via", "armp announce --under", "armp import --link", "armp import --column",
 		"armp find --is", "armp watch --is", "armp types asset --extends", "armp types relation --between",
 	}
 	pairs := [][2]string{{"true", "false"}, {"1", "2"}, {"1s", "2s"}, {"A/a", "B/b"}, {"csv", "jsonl"}, {"text", "dot"}, {"A:B", "B:C"}}
