@@ -11,6 +11,9 @@ import (
 	"github.com/armp/armp/internal/formats"
 )
 
+// PropertiesTooLarge is the summary of a warning.
+const PropertiesTooLarge = "properties that are too large or too deep to keep are left out"
+
 // Properties gathers those of one entity or relation. The zero value is ready.
 type Properties struct {
 	// text has the members one after another, each as "name":value.
@@ -67,7 +70,6 @@ func (p *Properties) normalized(warnings *formats.Warnings, line int, owner any)
 	if whole, err := object.Normalize(p.object(p.members...)); err == nil {
 		return whole
 	}
-	const summary = "properties that are too large or too deep to keep are left out"
 	bySize := slices.SortedStableFunc(slices.Values(p.members), func(a, b member) int { return cmp.Compare(a.end-a.start, b.end-b.start) })
 	var kept []member
 	size := len("{")
@@ -76,9 +78,9 @@ func (p *Properties) normalized(warnings *formats.Warnings, line int, owner any)
 		// In the whole, the member has a comma in place of its two braces.
 		switch grown := size + len(alone) - 1; {
 		case err != nil:
-			warnings.Countf(summary, "line %d: %.80q of %s %v", line, m.name, owner, err)
+			warnings.Countf(PropertiesTooLarge, "line %d: %.80q of %s %v", line, m.name, owner, err)
 		case grown > object.MaxBytes:
-			warnings.Countf(summary, "line %d: %.80q of %s would take its properties over the limit of %d bytes", line, m.name, owner, object.MaxBytes)
+			warnings.Countf(PropertiesTooLarge, "line %d: %.80q of %s would take its properties over the limit of %d bytes", line, m.name, owner, object.MaxBytes)
 		default:
 			kept, size = append(kept, m), grown
 		}

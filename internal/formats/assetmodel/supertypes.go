@@ -41,11 +41,17 @@ func (s *supertypes) err() error {
 	return formats.TooLargef("line %d: the file names more than the limit of %d supertypes", s.statements[taxonomy.MaxEntries].line, taxonomy.MaxEntries)
 }
 
-// declare visits a declaration for each type that the file extends. That has all else that the tenant's declaration has.
-func (s *supertypes) declare(ctx context.Context, tenant model.Reader, warnings *formats.Warnings, visit formats.Visitor) error {
-	if len(s.statements) == 0 {
-		return nil
+// Supertypes returns the direct ones that each type will have once the model is in a tenant.
+func (m *Model) Supertypes(ctx context.Context, tenant model.Reader) (map[string][]string, error) {
+	extends, err := storedSupertypes(ctx, tenant)
+	if err != nil {
+		return nil, err
 	}
+	_, err = m.supertypes.addTo(extends, &formats.Warnings{}) // The warnings come with the declarations.
+	return extends, err
+}
+
+func storedSupertypes(ctx context.Context, tenant model.Reader) (map[string][]string, error) {
 	extends := map[string][]string{}
 	err := model.EachDeclaration(ctx, tenant, func(d relations.Declaration) error {
 		if d.Kind() == relations.KindAsset && len(d.Extends) > 0 {
@@ -53,6 +59,15 @@ func (s *supertypes) declare(ctx context.Context, tenant model.Reader, warnings 
 		}
 		return nil
 	})
+	return extends, err
+}
+
+// declare visits a declaration for each type that the file extends. That has all else that the tenant's declaration has.
+func (s *supertypes) declare(ctx context.Context, tenant model.Reader, warnings *formats.Warnings, visit formats.Visitor) error {
+	if len(s.statements) == 0 {
+		return nil
+	}
+	extends, err := storedSupertypes(ctx, tenant)
 	if err != nil {
 		return err
 	}

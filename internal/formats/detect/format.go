@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/formats/brick"
 	"github.com/armp/armp/internal/formats/plaintext"
 	"github.com/armp/armp/internal/formats/xlsx"
 )
@@ -26,7 +27,9 @@ type modelFormat struct {
 }
 
 // models are tried in this order.
-var models = []modelFormat{}
+var models = []modelFormat{
+	{name: "brick", title: "Brick", recognizeText: brick.Recognize, openText: brick.Open},
+}
 
 // These values of `format` are no models. No file needs one, but an export takes them, and so people give them to an import.
 const (

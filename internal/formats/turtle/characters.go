@@ -43,7 +43,9 @@ func isHexDigit(r rune) bool { return isDigit(r) || 'a' <= r && r <= 'f' || 'A' 
 func isSign(r rune) bool { return r == '+' || r == '-' }
 
 // startsPrefix is the grammar's PN_CHARS_BASE.
-func startsPrefix(r rune) bool { return isLetter(r) || r >= utf8.RuneSelf && unicode.Is(nameLetters, r) }
+func startsPrefix(r rune) bool {
+	return isLetter(r) || r >= utf8.RuneSelf && unicode.Is(nameLetters, r)
+}
 
 // startsLabel is true of what the label of a blank node may start with.
 func startsLabel(r rune) bool { return startsPrefix(r) || r == '_' || isDigit(r) }

@@ -16,7 +16,7 @@ var (
 )
 
 // Parse gives visit each triple of a file in UTF-8, and counts the file's prefixes in memory. It stops at the first fault,
-// whose message starts with its line and column. Errors of r and visit are returned unchanged.
+// whose message has its line and column. Errors of r and visit are returned unchanged.
 func Parse(r io.Reader, memory *formats.Memory, visit func(Triple) error) error {
 	p := &parser{lexer: newLexer(r), memory: memory, visit: visit, prefixes: map[string]string{}}
 	defer func() { memory.Release(p.held) }()

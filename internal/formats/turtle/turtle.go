@@ -56,7 +56,7 @@ type Triple struct {
 type position struct{ line, column int }
 
 func (p position) invalidf(format string, args ...any) error {
-	return formats.Invalidf("line %d, column %d: %s", p.line, p.column, fmt.Sprintf(format, args...))
+	return formats.Invalidf("the file is not valid Turtle at line %d, column %d: %s", p.line, p.column, fmt.Sprintf(format, args...))
 }
 
 func (p position) tooLargef(format string, args ...any) error {
