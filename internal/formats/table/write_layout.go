@@ -140,13 +140,13 @@ func (l *registerLayout) column(name string) (*registerColumn, error) {
 
 // compareColumns puts an entity's name first, and the rest in a person's alphabetical order.
 func compareColumns(a, b *registerColumn) int {
-	sortKey := func(column *registerColumn) string {
-		if column.name == "name" {
-			return ""
-		}
-		return strings.ToLower(column.name)
+	switch "name" {
+	case a.name:
+		return -1
+	case b.name:
+		return 1
 	}
-	return cmp.Or(strings.Compare(sortKey(a), sortKey(b)), strings.Compare(a.name, b.name))
+	return cmp.Or(strings.Compare(strings.ToLower(a.name), strings.ToLower(b.name)), strings.Compare(a.name, b.name))
 }
 
 func (l *registerLayout) columns() (columns []xlsx.Column) {

@@ -56,7 +56,7 @@ type Writer struct {
 // NewWriter writes all that comes before the rows, and the header. The same cells always make the same bytes.
 func NewWriter(to io.Writer, layout Layout) (*Writer, error) {
 	w := &Writer{layout: layout, archive: zip.NewWriter(to)}
-	// The default level takes several times as long, to save a fifth.
+	// A sheet's markup repeats so much that the fastest level packs it well.
 	w.archive.RegisterCompressor(zip.Deflate, func(to io.Writer) (io.WriteCloser, error) { return flate.NewWriter(to, flate.BestSpeed) })
 	for i := range layout.Columns {
 		w.letters = append(w.letters, columnLetters(i+1))
@@ -73,7 +73,7 @@ func NewWriter(to io.Writer, layout Layout) (*Writer, error) {
 		}
 	}
 	w.sheet = bufio.NewWriterSize(part, formats.WriteBufferBytes)
-	w.startRow()
+	w.startRow(1)
 	for i, column := range layout.Columns {
 		w.addText(i, headerStyle, column.Name)
 	}
@@ -85,7 +85,11 @@ var earliestZipTime = time.Date(1980, time.January, 1, 0, 0, 0, 0, time.UTC)
 // WriteRow takes a cell for each column: a text, a boolean, or a number that [HoldsNumber]. A text must be within
 // [MaxCellLength], and have only characters that XML allows. It is never a formula.
 func (w *Writer) WriteRow(cells []grid.Cell) error {
-	w.startRow()
+	lines := 1
+	for _, c := range cells {
+		lines = max(lines, 1+strings.Count(c.Text, "\n"))
+	}
+	w.startRow(lines)
 	for i, c := range cells {
 		switch {
 		case c.Text == "":
@@ -117,11 +121,16 @@ func (w *Writer) Close() error {
 	return w.archive.Close()
 }
 
-func (w *Writer) startRow() {
+// startRow gives a height to a row with several lines of text, since LibreOffice would show only one.
+func (w *Writer) startRow(lines int) {
+	const pointsPerLine, mostLines = 15, 10
 	w.line++
 	w.markup = append(w.markup[:0], `<row r="`...)
 	w.markup = strconv.AppendInt(w.markup, int64(w.line), 10)
-	w.markup = append(w.markup, `">`...)
+	if lines > 1 {
+		w.add(`" ht="`, strconv.Itoa(pointsPerLine*min(lines, mostLines)))
+	}
+	w.add(`">`)
 }
 
 func (w *Writer) endRow() error {

@@ -42,7 +42,7 @@ func stylesMarkup() string {
 	styles := []string{
 		generalStyle:     fmt.Sprintf(plain+`/>`, 0),
 		textStyle:        fmt.Sprintf(plain+`/>`, textFormat),
-		wrappedTextStyle: fmt.Sprintf(plain+` applyAlignment="1"><alignment wrapText="1"/></xf>`, textFormat),
+		wrappedTextStyle: fmt.Sprintf(plain+` applyAlignment="1"><alignment vertical="top" wrapText="1"/></xf>`, textFormat),
 		headerStyle:      fmt.Sprintf(`<xf numFmtId="%d" fontId="1" fillId="2" borderId="0" xfId="0" applyNumberFormat="1" applyFont="1" applyFill="1"/>`, textFormat),
 	}
 	var codes []string

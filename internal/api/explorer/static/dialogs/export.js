@@ -12,13 +12,15 @@ import { field, openDialog } from "./dialog.js";
 export function openExport(under) {
   const format = h("select", { name: "format" },
     h("option", { value: "csv" }, "CSV: relations only, for spreadsheets"),
+    h("option", { value: "xlsx" }, "Excel workbook: a row for each entity, to correct"),
+    h("option", { value: "register" }, "CSV: a row for each entity"),
     h("option", { value: "jsonl" }, "JSON Lines: relations and records"));
   openDialog({
     title: "Export",
     body: [
       under && entityBox(under),
       hint(under ? "This entity and everything below it" : "The whole tenant", ", at the time that is shown."),
-      field("Format", format, "CSV has only relations and their properties. JSON Lines also has records, with their names, and declarations."),
+      field("Format", format, "The first CSV has only relations and their properties. A row for an entity has its container and its record. JSON Lines has everything."),
     ],
     action: "Download",
     async submit(signal) {
@@ -26,7 +28,8 @@ export function openExport(under) {
       // A plain link could not carry the key.
       const url = URL.createObjectURL(await request("exports", { format: format.value, under: under && refOf(under), at }, { signal }));
       const name = [under?.entityId ?? store.session?.tenantId, at].filter((part) => part !== undefined).join("-at-");
-      h("a", { href: url, download: `${name.replace(/[^\p{L}\p{N}_-]+/gu, "_")}.${format.value}` }).click();
+      const extension = format.value === "register" ? "csv" : format.value;
+      h("a", { href: url, download: `${name.replace(/[^\p{L}\p{N}_-]+/gu, "_")}.${extension}` }).click();
       setTimeout(() => URL.revokeObjectURL(url), 60_000);
     },
   });
