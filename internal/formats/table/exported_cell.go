@@ -15,21 +15,6 @@ import (
 	"github.com/armp/armp/internal/formats/xlsx"
 )
 
-// An exported register has two columns of its own. Either tells it from a register that a person has made,
-// whose cells have to be guessed at.
-const (
-	assetTypeHeading = "armp:assetType"
-	recordHeading    = "armp:record"
-)
-
-// What the record column may say.
-const (
-	// noRecord is for an entity that has only relations.
-	noRecord = "none"
-	// repeatedRecord, and then a checksum, is in each row of an entity that has several.
-	repeatedRecord = "repeated "
-)
-
 // escapePrefix comes before a JSON string, in place of a text that a cell would not keep.
 const escapePrefix = "json:"
 
@@ -71,15 +56,12 @@ func needsEscape(text string) bool {
 	return text == "" || formats.TrimSpace(text) != text || strings.ContainsFunc(text, isFragile) || strings.HasPrefix(text, escapePrefix)
 }
 
-// textOfExported returns the text that a cell stands for, and whether the cell says that it is text.
-func textOfExported(c grid.Cell) (text string, isText bool) {
-	if text, escaped := unescape(c.Text); escaped {
-		return text, true
+// textOfExported returns the text that a cell stands for.
+func textOfExported(c grid.Cell) string {
+	if text, escaped := unescape(c.Text); escaped || c.MarkedText {
+		return text
 	}
-	if c.MarkedText {
-		return c.Text, true
-	}
-	return strings.CutPrefix(c.Text, values.TextMark)
+	return strings.TrimPrefix(c.Text, values.TextMark)
 }
 
 // parseTrueOrFalse takes any letter case, since a spreadsheet saves true as TRUE.

@@ -129,6 +129,8 @@ type header struct {
 	kinds   map[int]relations.ColumnKind
 	// notice says why the dataset's mapping was passed over, if that may come as a surprise.
 	notice string
+	// exported is set for a register that an export has written.
+	exported *exportedRegister
 }
 
 // place names a cell as an error does.
@@ -146,6 +148,7 @@ func (h *header) nameProperties(r grid.Row) error {
 	if r.TooWide {
 		return formats.TooLargef("line %d has more than the limit of %d columns", h.line, grid.MaxColumns)
 	}
+	h.findExportedColumns(r)
 	seen, roleColumns := map[string]int{}, h.roleColumns()
 	h.nameColumn = -1
 	for column, c := range r.Cells {
@@ -156,11 +159,13 @@ func (h *header) nameProperties(r grid.Row) error {
 		if c.Kind == grid.Bad {
 			return formats.Invalidf("%s: %s", h.place(h.line, column), c.Text)
 		}
-		name := columnName(c)
+		name := h.propertyName(c)
 		first, repeated := seen[name]
 		f, isField := parseField(c.Text)
 		switch {
 		case slices.Contains(roleColumns, column) || h.kinds[column] == relations.ColumnSkip:
+			continue
+		case h.exported != nil && column == h.exported.recordColumn:
 			continue
 		case isField && slices.ContainsFunc(h.fields, func(own field) bool { return h.columns[own] == h.columns[f] }):
 			first, repeated = h.columns[f], true

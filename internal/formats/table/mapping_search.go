@@ -2,7 +2,6 @@ package table
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
@@ -83,10 +82,6 @@ func (s *mappingSearch) tryRemembered(row grid.Row) (*header, error) {
 func overrules(shaped, mapped *header) bool {
 	whole := shaped.isEdgeList() || shaped.columns[entityID] != shaped.columns[shortID] && len(shaped.links) > 0
 	return whole && !slices.ContainsFunc(mapped.requiredColumns(), func(c entityColumn) bool { return c.id == shaped.requiredColumns()[0].id })
-}
-
-func isExportedRegister(row grid.Row) bool {
-	return slices.ContainsFunc(row.Cells, func(c grid.Cell) bool { return strings.HasPrefix(c.Text, "armp:") })
 }
 
 // headerOfShape returns nil unless the row is the header of an edge list or a register.

@@ -43,7 +43,9 @@ func (r *rowReader) stateEntity(properties json.RawMessage) {
 		entity = r.stateRowAsPlace(places, assetType, properties)
 	default:
 		r.statePlaces(places)
-		r.merge(entity, assetType, properties)
+		if r.statesRecord(entity, assetType, properties) {
+			r.merge(entity, assetType, properties)
+		}
 		if len(places) > 0 {
 			r.link(entity, containedBy, places[len(places)-1].Entity)
 		}
@@ -83,7 +85,7 @@ func (r *rowReader) namesNothing(c entityColumn) bool {
 	// NA is a name if the row gives it a real type.
 	isName := !isPlaceholder(text) && entity.Type != "" && !mayBePlaceholder(entity.Type)
 	switch {
-	case inFile:
+	case inFile, inTenant && r.exported != nil:
 		return false
 	case inTenant || isName:
 		r.warnPlaceholderIsID(c.id)
@@ -141,22 +143,32 @@ func (r *rowReader) readAssetType() string {
 	if r.assetType == nil {
 		return ""
 	}
-	if text := r.assetType.textIn(r.row); isPlaceholder(text) {
-		r.warnOfPlaceholder(r.assetType.column, text)
+	if r.lacksAssetType(r.row) {
+		r.warnOfPlaceholder(r.assetType.column, r.assetType.textIn(r.row))
 		return ""
 	}
 	return r.readType(r.assetType)
 }
 
+// lacksAssetType is true of a placeholder, unless an export could have written it: an asset type may be called NONE.
+func (h *header) lacksAssetType(row grid.Row) bool {
+	text := h.assetType.textIn(row)
+	if h.exported == nil || !isPlaceholder(text) {
+		return isPlaceholder(text)
+	}
+	name, err := parseEntityType(text)
+	return err != nil || name != text
+}
+
 // recordIn says whose properties a row has, without checking it.
-func (r *roles) recordIn(row grid.Row) (record relations.Record) {
-	if r.entity != nil {
-		record.Entity = r.entity.entityIn(row)
-	} else if levels := r.places.levelsIn(row, nil); innermost(levels) >= 0 {
+func (h *header) recordIn(row grid.Row) (record relations.Record) {
+	if h.entity != nil {
+		record.Entity = h.entity.entityIn(row)
+	} else if levels := h.places.levelsIn(row, nil); innermost(levels) >= 0 {
 		record.Entity = levels[innermost(levels)].Entity
 	}
-	if r.assetType != nil && !isPlaceholder(r.assetType.textIn(row)) {
-		record.AssetType, _ = r.assetType.in(row) // The reading of the row reports it.
+	if h.assetType != nil && !h.lacksAssetType(row) {
+		record.AssetType, _ = h.assetType.in(row) // The reading of the row reports it.
 	}
 	return record
 }

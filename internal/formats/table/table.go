@@ -2,6 +2,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -70,6 +71,9 @@ func (t *table) surveyRows(request formats.Request, decimal values.Notation) err
 	t.survey = values.NewSurvey(values.Layout{Properties: t.properties, IDs: t.idColumns(), Delimiter: t.delimiter, Decimal: decimal, Place: t.place})
 	t.lookup = newLookup(&t.roles, request.Memory)
 	typeColumns := t.typeColumns()
+	if t.exported != nil {
+		t.rows = withPlainIDs(t.rows, t.idColumns())
+	}
 	err := t.dataRows(func(r grid.Row) error {
 		t.survey.Add(r)
 		for _, types := range typeColumns {
@@ -77,7 +81,7 @@ func (t *table) surveyRows(request formats.Request, decimal values.Notation) err
 				return err
 			}
 		}
-		return t.lookup.collect(r)
+		return cmp.Or(t.noteEdit(r, request.Memory), t.lookup.collect(r))
 	})
 	if err != nil {
 		return err

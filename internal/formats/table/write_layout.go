@@ -156,7 +156,7 @@ func (l *registerLayout) columns() (columns []xlsx.Column) {
 	for _, column := range l.properties {
 		columns = append(columns, xlsx.Column{Name: column.heading, Longest: column.longest, Text: !column.hasOtherThanText})
 	}
-	return append(columns, xlsx.Column{Name: recordHeading, Longest: len(repeatedRecord + rowChecksum(0).String()), Text: true})
+	return append(columns, xlsx.Column{Name: recordHeading, Longest: len(rowChecksum(0).mark()), Text: true})
 }
 
 // members yields the name and the JSON of each property in a stored object, if there is one.

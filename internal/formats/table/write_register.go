@@ -66,7 +66,7 @@ func (l *registerLayout) rows(entries Entries, write func([]grid.Cell) error) er
 	err := entries(func(record relations.Record, container relations.Entity) error {
 		repeated := record.Entity == current.Entity
 		if mark := &cells[len(cells)-1]; repeated && mark.Text == "" {
-			*mark = l.textCell(repeatedRecord+l.checksum(cells), false)
+			*mark = l.textCell(l.checksum(cells).mark(), false)
 		}
 		if current.Entity != (relations.Entity{}) {
 			if err := write(cells); err != nil {
@@ -139,11 +139,10 @@ func (l *registerLayout) valueCell(value []byte, column *registerColumn) grid.Ce
 }
 
 // checksum is what an import finds for the row, unless it has been edited.
-func (l *registerLayout) checksum(cells []grid.Cell) string {
-	var sum rowChecksum
-	sum.add(assetTypeHeading, cells[assetTypePlace].Text)
+func (l *registerLayout) checksum(cells []grid.Cell) (sum rowChecksum) {
+	sum.add(assetTypeHeading, cells[assetTypePlace])
 	for _, column := range l.properties {
-		sum.add(column.heading, cells[column.place].Text)
+		sum.add(column.heading, cells[column.place])
 	}
-	return sum.String()
+	return sum
 }
