@@ -127,8 +127,8 @@ type header struct {
 	// mapping is the one that the table is read with, if any, and kinds has what that says of each column.
 	mapping *relations.Mapping
 	kinds   map[int]relations.ColumnKind
-	// notice says why the dataset's mapping was passed over, if that may come as a surprise.
-	notice string
+	// notices are warnings that hold only if this turns out to be the table's header.
+	notices []string
 	// exported is set for a register that an export has written.
 	exported *exportedRegister
 }

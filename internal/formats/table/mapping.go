@@ -208,6 +208,9 @@ func (r *resolution) resolveLevel(text string) {
 	if column >= 0 && slices.Contains(r.places.columns, column) {
 		r.refuse("`levels` names %.80q twice", name)
 	}
+	if at := slices.Index(r.places.types, levelType); at >= 0 && parts == nil {
+		r.notices = append(r.notices, fmt.Sprintf("`levels`: %.80q and %.80q both become the type %s", r.mapping.Levels[at], name, levelType))
+	}
 	r.places.columns, r.places.types = append(r.places.columns, column), append(r.places.types, levelType)
 	r.mapping.Levels = append(r.mapping.Levels, name)
 }
@@ -236,8 +239,11 @@ func (r *resolution) resolveLinks(m *relations.Mapping) {
 // addShape puts the roles of the row's known shape before those of a partial mapping, and reports whether it has one.
 func (r *resolution) addShape(m *relations.Mapping) bool {
 	columns := findFields(r.row)
-	// A mapping that says what parentId is takes it from the shape, which then needs no parentType.
+	// A mapping that names parentId, or another column in its stead, takes over the shape's parent.
 	own := slices.IndexFunc(r.links, func(link linkColumn) bool { return link.id >= 0 && link.id == columns[parentID] })
+	if columns[parentID] < 0 && m.Parent != nil {
+		own = 0
+	}
 	if own >= 0 && r.links[own].types == nil && columns[parentType] >= 0 {
 		r.links[own].types = typesInColumn(columns[parentType], foldInvalid, parseEntityType)
 	}

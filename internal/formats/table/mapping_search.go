@@ -70,9 +70,9 @@ func (s *mappingSearch) tryRemembered(row grid.Row) (*header, error) {
 	case shaped == nil:
 		return nil, nil
 	case fits:
-		shaped.notice = "the file was read by its own header, and not by the dataset's mapping, though it has that one's columns too: give `mapping` to use it"
+		shaped.notices = []string{"the file was read by its own header, though it also has the columns of the dataset's mapping: give `mapping` to use that"}
 	case r != nil && !shaped.isEdgeList():
-		shaped.notice = "the file was read by its own header, since the dataset's mapping needs the column " + r.lacking[0]
+		shaped.notices = []string{"the file was read by its own header, since the dataset's mapping needs a column " + r.lacking[0]}
 	}
 	return shaped, shapeErr
 }

@@ -31,8 +31,8 @@ func open(request formats.Request, choose func(settings) (*table, error)) (forma
 	if err != nil {
 		return nil, err
 	}
-	if t.notice != "" {
-		request.Warnings.Addf("%s", t.notice)
+	for _, notice := range t.notices {
+		request.Warnings.Addf("%s", notice)
 	}
 	return t, t.surveyRows(request, s.decimal)
 }

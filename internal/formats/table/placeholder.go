@@ -3,6 +3,7 @@ package table
 import (
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/armp/armp/internal/formats"
 )
@@ -23,11 +24,18 @@ func isPlaceholder(text string) bool {
 	if isDash(text) || text == "" {
 		return true
 	}
-	// Most IDs have a digit, which spares them the rest.
-	if len(text) > longest || strings.ContainsFunc(text, unicode.IsDigit) {
+	if len(text) > longest {
 		return false
 	}
-	return wordsForNone[strings.ToLower(strings.Trim(text, "()<>[]"))]
+	// It is asked of several cells in each row, so the word stays on the stack.
+	word := make([]byte, 0, 2*longest)
+	for _, r := range strings.Trim(text, "()<>[]") {
+		if unicode.IsDigit(r) {
+			return false
+		}
+		word = utf8.AppendRune(word, unicode.ToLower(r))
+	}
+	return wordsForNone[string(word)]
 }
 
 // mayBePlaceholder adds NA, which is as often North America or Namibia.

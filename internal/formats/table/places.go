@@ -166,7 +166,7 @@ func (r *rowReader) readPlaces() []level {
 	}
 	for _, place := range places {
 		if err := checkID(place.ID); err != nil {
-			r.refuse(place.column, "makes an ID that "+err.Error())
+			r.refuse(place.column, "as the ID of a place, its path "+err.Error())
 			return nil
 		}
 	}

@@ -11,17 +11,17 @@ import (
 
 // stateRelation makes the change of a row that is a relation.
 func (r *rowReader) stateRelation(properties json.RawMessage) {
-	source := r.readEnd(r.relation.source)
+	source := r.readRequired(r.relation.source)
 	relationType := r.readType(r.relation.types)
-	link := relations.NewLink(source, relationType, r.readEnd(r.relation.target))
+	link := relations.NewLink(source, relationType, r.readRequired(r.relation.target))
 	link.Properties = properties
 	r.made = append(r.made, link)
 }
 
-// readEnd reads an end of a relation. The row cannot do without it, so a placeholder can only be an ID.
-func (r *rowReader) readEnd(c entityColumn) relations.Entity {
-	if text := r.row.Cell(c.id).Text; isPlaceholder(text) {
-		r.warnPlaceholderIsID(c.id)
+// readRequired reads an entity that the row cannot do without, so that a placeholder can only be its ID.
+func (r *rowReader) readRequired(c entityColumn) relations.Entity {
+	if isPlaceholder(r.row.Cell(c.id).Text) {
+		r.warnPlaceholderIsName(c.id)
 	}
 	return r.readEntity(c)
 }
@@ -29,8 +29,12 @@ func (r *rowReader) readEnd(c entityColumn) relations.Entity {
 // stateEntity makes the changes of a row that is an entity or a place.
 func (r *rowReader) stateEntity(properties json.RawMessage) {
 	var entity relations.Entity
-	if r.entity != nil {
+	switch {
+	case r.rowsArePlaces():
+	case r.fields != nil: // A register's row is how an entity with such an ID is made on purpose.
 		entity = r.readEntity(*r.entity)
+	default:
+		entity = r.readRequired(*r.entity)
 	}
 	assetType := r.readAssetType()
 	var places []level
@@ -88,15 +92,15 @@ func (r *rowReader) namesNothing(c entityColumn) bool {
 	case inFile, inTenant && r.exported != nil:
 		return false
 	case inTenant || isName:
-		r.warnPlaceholderIsID(c.id)
+		r.warnPlaceholderIsName(c.id)
 		return false
 	}
 	r.warnOfPlaceholder(c.id, text)
 	return true
 }
 
-func (r *rowReader) warnPlaceholderIsID(column int) {
-	r.warnings.Countf("a cell that may mean none was read as an ID", "%s: %q", cellPlace{r.header, r.row.Line, column}, r.row.Cell(column).Text)
+func (r *rowReader) warnPlaceholderIsName(column int) {
+	r.warnings.Countf("a cell that may mean none was read as an ID or a type", "%s: %q", cellPlace{r.header, r.row.Line, column}, r.row.Cell(column).Text)
 }
 
 // readEntity refuses the row unless it names one entity in the column.
@@ -121,7 +125,7 @@ func (r *rowReader) typeOf(c entityColumn, id string) string {
 	case 1:
 		return m.first.Value()
 	default:
-		r.refuse(c.id, fmt.Sprintf("%.80q is the ID of both a %s and a %s: give `%s` a type", id, m.first.Value(), m.second.Value(), c.option))
+		r.refuse(c.id, fmt.Sprintf("%.80q is an ID of two types, %s and %s: give `%s` a type", id, m.first.Value(), m.second.Value(), c.option))
 	}
 	return ""
 }
@@ -129,6 +133,8 @@ func (r *rowReader) typeOf(c entityColumn, id string) string {
 func (r *rowReader) readType(s *typeSource) string {
 	name, err := s.in(r.row)
 	switch {
+	case err == nil && s.fixed == "" && isPlaceholder(s.textIn(r.row)):
+		r.warnPlaceholderIsName(s.column)
 	case err == nil:
 	case len(r.links) > 0 && s == r.links[0].types && s.textIn(r.row) == "":
 		r.refuse(s.column, err.Error()+": a parent needs both its type and its ID")

@@ -81,7 +81,7 @@ func (s *typeSource) learn(row grid.Row, h *header, request formats.Request) err
 		return nil
 	}
 	text := s.textIn(row)
-	if _, known := s.typeOfText[text]; known {
+	if _, known := s.typeOfText[text]; known || isPlaceholder(text) {
 		return nil
 	}
 	name, err := s.convert(text)
