@@ -80,6 +80,13 @@ func chooseSheet(request formats.Request, book *xlsx.Workbook, named string) (*t
 	for _, s := range candidates {
 		rows := book.Rows(s)
 		header, err := search.find(rows)
+		// A sheet that fits the dataset's mapping comes before any that only has a known shape.
+		if header != nil && chosen != nil && (header.mapping == nil) != (chosen.mapping == nil) {
+			if header.mapping == nil {
+				continue
+			}
+			found = nil
+		}
 		if header != nil {
 			found, chosen, headerErr = append(found, s), &table{rows: rows, header: header}, err
 		} else if err != nil {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
 	"github.com/armp/armp/internal/formats/values"
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -225,4 +227,22 @@ func withName(name string, others json.RawMessage) json.RawMessage {
 		return append(properties, '}')
 	}
 	return append(append(properties, ','), others[1:]...)
+}
+
+// keepingAlive uses the tenant now and then. Rows that only repeat a place make no changes, and a long run of
+// them would leave the import's transaction idle.
+func keepingAlive(ctx context.Context, tenant model.Reader, rows grid.Rows) grid.Rows {
+	const rowsPerQuery = 10_000
+	return func(visit func(grid.Row) error) error {
+		count := 0
+		return rows(func(r grid.Row) error {
+			count++
+			if count%rowsPerQuery == 0 {
+				if _, err := tenant.EntityTypes(ctx, model.AfterEveryType, 1); err != nil {
+					return err
+				}
+			}
+			return visit(r)
+		})
+	}
 }

@@ -53,6 +53,9 @@ func (t *table) Read(ctx context.Context, tenant model.Reader, report *formats.R
 	if !t.isEdgeList() {
 		rows = cells.WithSchemas(ctx, rows, t.recordIn)
 	}
+	if t.rowsArePlaces() {
+		rows = keepingAlive(ctx, tenant, rows)
+	}
 	return grid.IgnoreStop(rows(func(r grid.Row) error {
 		for _, change := range reader.changes(r) {
 			if err := visit(r.Line, change); err != nil {

@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"testing"
 
@@ -37,6 +39,12 @@ func TenantOf(t testing.TB, changes ...relations.Change) model.Reader {
 	tenant, err := reference.Tenant{}.Apply(changes)
 	require.NoError(t, err)
 	commit := reference.Tenant{}.CommitTo(tenant)
+	// CommitTo knows only the entities of the random tests.
+	commit.Records = nil
+	for _, entity := range slices.SortedFunc(maps.Keys(tenant.Records), relations.Entity.Compare) {
+		record, _ := tenant.Get(entity)
+		commit.Records = append(commit.Records, record)
+	}
 	editor := memory.Empty().EditAll()
 	_, err = editor.Apply(&commit)
 	require.NoError(t, err)
