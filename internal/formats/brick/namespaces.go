@@ -12,6 +12,8 @@ const (
 	rdfs  = "http://www.w3.org/2000/01/rdf-schema#"
 	owl   = "http://www.w3.org/2002/07/owl#"
 	shacl = "http://www.w3.org/ns/shacl#"
+
+	dublinCore = "http://purl.org/dc/terms/"
 )
 
 // origin is who has defined the names in a namespace.

@@ -22,11 +22,14 @@ const (
 	equivalentClass
 	aliasOf
 	inverseOf
+	// credit names the author or the publisher of its subject.
+	credit
 )
 
 var builtIns = map[string]builtIn{
 	rdfs + "label": rdfsLabel, rdf + "type": rdfType, rdf + "first": rdfFirst, rdf + "rest": rdfRest,
 	rdfs + "subClassOf": subClassOf, owl + "equivalentClass": equivalentClass, owl + "inverseOf": inverseOf,
+	dublinCore + "creator": credit, dublinCore + "contributor": credit, dublinCore + "publisher": credit,
 }
 
 // predicate is what the statements that have it mean.

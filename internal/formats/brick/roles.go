@@ -12,6 +12,8 @@ type role uint8
 const (
 	// plainValue is a blank node, or an address that is only the value of a property.
 	plainValue role = iota
+	// author is a person or a body that an ontology's header credits, and that has no part in the building.
+	author
 	entity
 	// definition is a part of an ontology: a class, property, shape, tag, unit, quantity or header.
 	definition
@@ -41,14 +43,34 @@ func (g *graph) define(n node) {
 func (g *graph) assignRoles() {
 	g.findMetaclasses()
 	g.findDefinitions()
+	g.findAuthors()
 	for n := range node(g.nodes.Len()) {
-		if g.state(n).first != noStatement {
+		if state := g.state(n); state.first != noStatement && state.role != author {
 			g.admit(n)
 		}
 	}
 	for subject, s := range g.all() {
 		if g.isEntity(subject) && !g.predicates[s.predicate].descriptive {
 			g.admit(s.object)
+		}
+	}
+}
+
+func (g *graph) findAuthors() {
+	for subject, s := range g.all() {
+		if g.isDefinition(subject) && g.predicates[s.predicate].builtIn == credit && g.isIRI(s.object) && g.state(s.object).role == plainValue {
+			g.state(s.object).role = author
+		}
+	}
+	// One that owns a building, say, is an entity after all.
+	for subject, s := range g.all() {
+		if p := g.predicates[s.predicate]; !p.descriptive && g.isIRI(s.object) && !g.isDefinition(subject) {
+			if state := g.state(s.object); state.role == author {
+				state.role = plainValue
+			}
+			if state := g.state(subject); state.role == author && p.standard != nil {
+				state.role = plainValue
+			}
 		}
 	}
 }

@@ -102,7 +102,8 @@ func (l *lexer) scanIRI() error {
 	}
 	for !l.full() {
 		l.takeSpan(&plainInIRI)
-		at, r := l.position, l.next()
+		at := l.position
+		r := l.next()
 		switch r {
 		case '>':
 			return nil
@@ -149,7 +150,8 @@ func (l *lexer) scanString(quote rune) error {
 	long := l.skipTwo(quote)
 	for !l.full() {
 		l.takeSpan(&plainInString)
-		switch at, r := l.position, l.next(); {
+		at := l.position
+		switch r := l.next(); {
 		case r == quote && (!long || l.skipTwo(quote)):
 			return nil
 		case r == '\\':

@@ -43,7 +43,7 @@ func startsTriple(tokens []token) bool {
 		return isWholeName(object)
 	case verb.kind == tokenIRI && schemeOf(verb.text) == "":
 		// The tags of "<html><head><title>" are relative IRIs, but no punctuation follows them.
-		return after.kind == tokenPunctuation
+		return object.kind != tokenWord && after.kind == tokenPunctuation
 	}
 	return isWholeName(verb)
 }
