@@ -13,6 +13,7 @@ type FileOptions struct {
 	Decimal string `json:"decimal,omitempty"`
 	// Sheet names the sheet of a workbook, which may be a hidden one.
 	Sheet string `json:"sheet,omitempty"`
-	// Format is "brick", "haystack", "adt" or "cobie", for a model that is not told by its content.
+	// Format is "brick", "haystack", "adt" or "cobie", for a model that is not told by its content. With "csv", "tsv",
+	// "xlsx", "register" or "jsonl", a file that is not that is refused.
 	Format string `json:"format,omitempty"`
 }

@@ -27,6 +27,7 @@ It may be CSV, TSV, xlsx or JSON Lines. The header tells its shape:
   JSON Lines  no header, and one change of 'armp apply' a line
 
 Any other column is a property of the relation, or of the entity.
+FILE may also be a model: Brick, Haystack JSON, Azure Digital Twins or COBie.
 The service runs the import as a job. Ctrl-C cancels it.`,
 		Example: `  armp import estate.xlsx --dry-run
   armp import north.csv --dataset north --replace
@@ -64,6 +65,7 @@ The service runs the import as a job. Ctrl-C cancels it.`,
 	cmd.Flags().BoolVar(&options.Replace, "replace", false, "also remove what that dataset alone had, and the file lacks")
 	cmd.Flags().BoolVar(&options.Overwrite, "overwrite", false, "store an export's records even where they have changed since")
 	cmd.Flags().BoolVar(&noWait, "no-wait", false, "print the job's ID as soon as the file is uploaded")
+	addTextFlag(cmd, "format", &options.Format, "the model's `FORMAT`: brick, haystack, adt or cobie (default: found from the content)")
 	addTextFlag(cmd, "delimiter", &options.Delimiter, "the `MARK` between cells, or \"tab\" (default: found from the header)")
 	addTextFlag(cmd, "encoding", &options.Encoding, "the `NAME` of the text's encoding, such as windows-1251 (default: found)")
 	addTextFlag(cmd, "decimal", &options.Decimal, "the decimal `MARK`: \".\", \",\", or \"none\" to keep such cells as text (default: found)")

@@ -10,13 +10,14 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-var importParameters = []string{"dryRun", "dataset", "replace", "overwrite", "nonBlocking", "jobId", "mapping", "delimiter", "encoding", "decimal", "sheet"}
+var importParameters = []string{"dryRun", "dataset", "replace", "overwrite", "nonBlocking", "jobId", "mapping", "delimiter", "encoding", "decimal", "sheet", "format"}
 
 func (x *exchange) importFile() error {
 	var request wire.ImportRequest
 	request.Dataset, request.JobID = x.query.Get("dataset"), x.query.Get("jobId")
 	request.FileOptions = relations.FileOptions{
 		Delimiter: x.query.Get("delimiter"), Encoding: x.query.Get("encoding"), Decimal: x.query.Get("decimal"), Sheet: x.query.Get("sheet"),
+		Format: x.query.Get("format"),
 	}
 	err := cmp.Or(
 		parameter(x.query, "dryRun", parseFlag, &request.DryRun),

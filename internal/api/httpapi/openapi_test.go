@@ -206,7 +206,7 @@ func (s *schemas) parametersOf(rt route) []fields {
 	}
 	for _, name := range rt.parameters {
 		schema, ok := parameterSchemas[name]
-		if name == "format" {
+		if name == "format" && rt.path == "/exports" {
 			schema = s.words["ExportRequest.format"]
 		} else if !ok {
 			schema = text

@@ -13,6 +13,7 @@ import (
 type link struct {
 	source, target                 Node
 	relationType, properties, line int32
+	fallback                       bool
 }
 
 // Link adds a relation of a folded type, in either form. Its ends may be defined later, and it may repeat another.
@@ -25,8 +26,14 @@ func (m *Model) Link(line int, source Node, relationType string, target Node, pr
 	m.links.Append(l)
 }
 
+// FallBack names a container that an entity gets only if a nearer one is left out because it would close a loop.
+func (m *Model) FallBack(line int, container, entity Node) {
+	m.Link(line, container, relations.Contains, entity, nil)
+	m.links.At(m.links.Len() - 1).fallback = true
+}
+
 // linkingBytes is the memory of a [linker], and of its search for loops.
-func linkingBytes(nodes, links int32) int { return 5*int(nodes) + 5*int(links) }
+func linkingBytes(nodes, links int32) int { return 6*int(nodes) + 10*int(links) }
 
 // linker turns a model's links into changes, under one tenant's vocabulary.
 type linker struct {
@@ -37,8 +44,8 @@ type linker struct {
 	forms []relations.Form
 	// order has the numbers of the links that are kept. Those from a node are at order[starts[node]:starts[node+1]].
 	order, starts []int32
-	// closesLoop is by a link's number.
-	closesLoop []bool
+	// closesLoop is by a link's number, and lostContainer by node.
+	closesLoop, lostContainer []bool
 }
 
 func (m *Model) visitLinks(vocabulary vocab.Vocabulary, warnings *formats.Warnings, visit formats.Visitor) error {
@@ -133,6 +140,9 @@ func (k *linker) check(l *link) bool {
 func (k *linker) visit(repeats []int32, visit formats.Visitor) error {
 	source, relationType, target := k.active(repeats[0])
 	change, line := relations.NewLink(k.Entity(source), relationType, k.Entity(target)), k.links.At(repeats[0]).line
+	if !k.lostContainer[target] && !slices.ContainsFunc(repeats, func(number int32) bool { return !k.links.At(number).fallback }) {
+		return nil
+	}
 	if k.closesLoop[repeats[0]] {
 		k.warnings.Countf("relations that would close a loop are left out", "line %d: %s", line, change.Link())
 		return nil

@@ -3,6 +3,8 @@ package assetmodel
 import (
 	"cmp"
 	"slices"
+
+	"github.com/armp/armp/relations"
 )
 
 // searchState is how far a depth-first search has come with a node.
@@ -18,7 +20,7 @@ const (
 
 // findLoops marks the links without which no acyclic type has a loop. Each does close a loop of links that are kept.
 func (k *linker) findLoops() {
-	k.closesLoop = make([]bool, k.links.Len())
+	k.closesLoop, k.lostContainer = make([]bool, k.links.Len()), make([]bool, k.nodes.Len())
 	states := make([]searchState, k.nodes.Len())
 	for _, relationType := range k.vocabulary.AcyclicTypes() {
 		var links []int32
@@ -70,8 +72,10 @@ func (k *linker) search(start Node, relationType string, states []searchState) {
 			number := k.order[last.next]
 			if _, itsType, target := k.active(number); itsType == relationType {
 				last.next++
-				k.closesLoop[number] = states[target] == onPath
-				if states[target] == unvisited {
+				if states[target] == onPath {
+					k.closesLoop[number] = true
+					k.lostContainer[target] = k.lostContainer[target] || relationType == relations.Contains
+				} else if states[target] == unvisited {
 					enter(target)
 				}
 				continue

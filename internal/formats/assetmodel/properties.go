@@ -14,6 +14,8 @@ import (
 // PropertiesTooLarge is the summary of a warning.
 const PropertiesTooLarge = "properties that are too large or too deep to keep are left out"
 
+const overTheLimit = "line %d: %.80q of %s would take its properties over the limit of %d bytes"
+
 // Properties gathers those of one entity or relation. The zero value is ready.
 type Properties struct {
 	// text has the members one after another, each as "name":value.
@@ -71,7 +73,7 @@ func (p *Properties) normalized(warnings *formats.Warnings, line int, owner any)
 		return whole
 	}
 	bySize := slices.SortedStableFunc(slices.Values(p.members), func(a, b member) int { return cmp.Compare(a.end-a.start, b.end-b.start) })
-	var kept []member
+	var kept [][]byte
 	size := len("{")
 	for _, m := range bySize {
 		alone, err := object.Normalize(p.object(m))
@@ -80,12 +82,13 @@ func (p *Properties) normalized(warnings *formats.Warnings, line int, owner any)
 		case err != nil:
 			warnings.Countf(PropertiesTooLarge, "line %d: %.80q of %s %v", line, m.name, owner, err)
 		case grown > object.MaxBytes:
-			warnings.Countf(PropertiesTooLarge, "line %d: %.80q of %s would take its properties over the limit of %d bytes", line, m.name, owner, object.MaxBytes)
+			warnings.Countf(PropertiesTooLarge, overTheLimit, line, m.name, owner, object.MaxBytes)
 		default:
-			kept, size = append(kept, m), grown
+			kept, size = append(kept, alone[1:len(alone)-1]), grown
 		}
 	}
-	whole, _ := object.Normalize(p.object(kept...)) // Each member has been checked, and so has their size.
+	// Each member has been checked, and so has their size.
+	whole, _ := object.Normalize(slices.Concat([]byte("{"), bytes.Join(kept, []byte(",")), []byte("}")))
 	return whole
 }
 

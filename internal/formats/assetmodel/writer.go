@@ -1,12 +1,11 @@
 package assetmodel
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 
 	"github.com/armp/armp/internal/base/object"
 	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/formats/jsonstream"
 	"github.com/armp/armp/relations"
 )
 
@@ -24,8 +23,8 @@ type Writer struct {
 
 type earlierRecord struct {
 	assetType  string
-	properties map[string]json.RawMessage
-	// size is at least that of the properties as they are stored.
+	properties map[string]string
+	// size is that of the properties as they are stored.
 	size int
 }
 
@@ -48,40 +47,38 @@ func (w *Writer) Record(line int, node Node, assetType string, properties *Prope
 
 // keepEarlier leaves in a change only what the entity's earlier ones have not said.
 func (w *Writer) keepEarlier(line int, node Node, change *relations.Change) error {
-	const recordBytes, propertyBytes = 400, 100
+	const recordBytes, propertyBytes = 400, 64
 	held := 0
 	earlier := w.earlier[node]
 	if earlier == nil {
-		earlier = &earlierRecord{properties: map[string]json.RawMessage{}, size: len("{")}
+		earlier = &earlierRecord{properties: map[string]string{}, size: len("{")}
 		w.earlier[node], held = earlier, recordBytes
 	}
+	var differing string
 	earlier.assetType = cmp.Or(earlier.assetType, change.AssetType)
-	disagrees := change.AssetType != "" && change.AssetType != earlier.assetType
-
-	var members map[string]json.RawMessage
-	if err := json.Unmarshal(change.Properties, &members); err != nil {
-		return err
+	if change.AssetType != "" && change.AssetType != earlier.assetType {
+		differing = "asset type"
 	}
 	var added Properties
-	for name, value := range members {
-		if first, said := earlier.properties[name]; said {
-			disagrees = disagrees || !bytes.Equal(first, value)
-		} else {
-			added.Add(name, value)
+	for name, value := range jsonstream.Value(change.Properties).Members() {
+		first, said := earlier.properties[string(name)]
+		size := len(AppendString(nil, string(name))) + len(":,") + len(value)
+		switch {
+		case said && first != string(value):
+			differing = cmp.Or(differing, string(name))
+		case said:
+		case earlier.size+size > object.MaxBytes:
+			w.Report.Warnings.Countf(PropertiesTooLarge, overTheLimit, line, name, change.Entity(), object.MaxBytes)
+		default:
+			added.Add(string(name), value)
+			earlier.properties[string(name)] = string(value)
+			earlier.size, held = earlier.size+size, held+size+propertyBytes
 		}
+	}
+	if differing != "" {
+		w.Report.Warnings.Countf("entities that are repeated with other values keep their first", "line %d: %s has another %.80s", line, change.Entity(), differing)
 	}
 	change.AssetType, change.Properties = earlier.assetType, added.normalized(&w.Report.Warnings, line, change.Entity())
-	if size := earlier.size + len(change.Properties) - 1; size > object.MaxBytes {
-		change.Properties, disagrees = []byte(object.Empty), disagrees || len(added.members) > 0
-	} else if len(added.members) > 0 {
-		earlier.size, held = size, held+len(change.Properties)+propertyBytes*len(added.members)
-		for _, m := range added.members {
-			earlier.properties[m.name] = members[m.name]
-		}
-	}
-	if disagrees {
-		w.Report.Warnings.Countf("entities that are repeated with other values keep their first", "line %d: %s", line, change.Entity())
-	}
 	w.heldBytes += held
 	return w.model.memory.Hold(held)
 }

@@ -5,7 +5,10 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/formats/adt"
 	"github.com/armp/armp/internal/formats/brick"
+	"github.com/armp/armp/internal/formats/cobie"
+	"github.com/armp/armp/internal/formats/haystack"
 	"github.com/armp/armp/internal/formats/plaintext"
 	"github.com/armp/armp/internal/formats/xlsx"
 )
@@ -15,7 +18,7 @@ import (
 // Its recognizers must be quick, and false of any table and any JSON Lines. Its openers are also given files that
 // it does not recognize, if `format` names it, and must then say what is missing.
 type modelFormat struct {
-	// name is the value of `format`, and title names a file of the format in a message.
+	// name is the value of `format`, and title completes "the file is" in a message.
 	name, title string
 
 	// start is the first few lines that are not blank.
@@ -28,6 +31,12 @@ type modelFormat struct {
 
 // models are tried in this order.
 var models = []modelFormat{
+	{name: "cobie", title: "COBie", recognizeWorkbook: cobie.Recognize, openWorkbook: cobie.Open},
+	{name: "haystack", title: "Haystack JSON", recognizeText: haystack.Recognize, openText: haystack.Open},
+	{
+		name: "adt", title: "from Azure Digital Twins", recognizeText: adt.RecognizeText, openText: adt.OpenText,
+		recognizeWorkbook: adt.RecognizeWorkbook, openWorkbook: adt.OpenWorkbook,
+	},
 	{name: "brick", title: "Brick", recognizeText: brick.Recognize, openText: brick.Open},
 }
 

@@ -43,9 +43,14 @@ func openWorkbook(request formats.Request, format string) (formats.File, error) 
 		return table.OpenWorkbook(request, book)
 	}
 	for _, m := range models {
-		if m.recognizeWorkbook != nil && m.recognizeWorkbook(book) {
+		if m.recognizeWorkbook == nil || !m.recognizeWorkbook(book) {
+			continue
+		}
+		if !table.RecognizeWorkbook(request, book) {
 			return m.openWorkbook(request, book)
 		}
+		request.Warnings.Addf("the workbook is %s, but has a table that an import knows, and only that is read: to read the model, give `format` %s", m.title, m.name)
+		break
 	}
 	return table.OpenWorkbook(request, book)
 }
@@ -75,11 +80,14 @@ func openText(request formats.Request, format, head string) (formats.File, error
 	case named != nil || format == formatXLSX:
 		return nil, refuseFormat(format, "text, and no workbook")
 	case format == formatJSONL || format == "" && jsonl.Recognize(start):
+		if err := refuseJSONDocument(start); err != nil {
+			return nil, err
+		}
 		return jsonl.Open(request, text)
 	}
 	file, err := table.OpenText(request, text, start)
 	if errors.Is(err, relations.ErrInvalid) {
-		return nil, cmp.Or(refuseForeignText(start), err)
+		return nil, cmp.Or(refuseForeignText(start, head), err)
 	}
 	return file, err
 }

@@ -17,7 +17,7 @@ export function openImport(dropped) {
   /** @type {File | undefined} */
   let file;
   const chooser = h("input", { type: "file", class: "unseen" });
-  const caption = h("span", { class: "lines" }, h("strong", {}, "Choose a file, or drop one here"), h("span", { class: "hint" }, "CSV, Excel or JSON Lines"));
+  const caption = h("span", { class: "lines" }, h("strong", {}, "Choose a file, or drop one here"), h("span", { class: "hint" }, "CSV, Excel, JSON Lines or a building model"));
   const replace = h("input", { type: "checkbox", name: "replace" });
   const settings = {
     dataset: textInput({ name: "dataset", placeholder: "None" }),
