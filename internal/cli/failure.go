@@ -30,6 +30,7 @@ func (p *program) reportFailure(cmd *cobra.Command, args []string, err error) in
 		p.notef("%v\nUsage: %s\nRun '%s --help' for more.", message, cmd.UseLine(), cmd.CommandPath())
 	case !errors.As(err, new(quietError)):
 		p.notef("%s", message)
+		p.suggestImport(cmd, err)
 	}
 	if p.json || asksForJSON(cmd, args) {
 		line, _ := wire.Marshal(wire.ErrorOf(relations.Error{Code: codeOf(err), Message: message}, err)) // Strings cannot fail.

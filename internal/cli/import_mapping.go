@@ -34,6 +34,7 @@ func addMappingFlags(cmd *cobra.Command, f *mappingFlags) {
 			}
 			return set(text)
 		})
+		_ = cmd.Flags().SetAnnotation(name, annotationMapping, nil) // It fails only for a flag that does not exist.
 	}
 	m := &f.fields
 	add("mapping", "read a table by the mapping in the JSON `FILE`, whose fields other flags override", setText(&f.file))

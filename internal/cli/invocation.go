@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -8,6 +9,10 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/armp/armp/internal/cli/render"
 )
 
 // invocation writes command lines that run this program when pasted into a shell.
@@ -52,9 +57,28 @@ var powerShellQuotes = regexp.MustCompile(`['‘’‚‛]`)
 
 func (v invocation) quote(text string) string {
 	if v.powerShell {
-		return "'" + powerShellQuotes.ReplaceAllString(text, "$0$0") + "'"
+		return "'" + powerShellQuotes.ReplaceAllString(render.Visible(text), "$0$0") + "'"
+	}
+	if render.Visible(text) != text {
+		return quoteInvisible(text)
 	}
 	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+// quoteInvisible has printf make a text whose characters would steer a terminal, or be lost in copying.
+// POSIX has no other escapes. Its command substitution drops line ends at the end, so those stay as they are.
+func quoteInvisible(text string) string {
+	body := strings.TrimRight(text, "\n")
+	var word strings.Builder
+	word.WriteString(`"$(printf '`)
+	for _, b := range []byte(body) {
+		if b < utf8.RuneSelf && (unicode.IsLetter(rune(b)) || unicode.IsDigit(rune(b)) || strings.IndexByte(" ./:_", b) >= 0) {
+			word.WriteByte(b)
+		} else {
+			fmt.Fprintf(&word, `\%03o`, b)
+		}
+	}
+	return word.String() + `')` + text[len(body):] + `"`
 }
 
 // goRunFolder matches where "go run" keeps a program: in its work folder at first, and later in the build cache.

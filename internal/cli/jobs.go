@@ -34,7 +34,7 @@ or been cancelled has changed nothing.`,
 			if err := wire.CheckID("ID", args[0]); err != nil {
 				return usageError{err}
 			}
-			return p.withService(func(s service) error { return p.showJob(cmd.Context(), s, args[0], wait, cancel) }, p.stayConnected()...)
+			return p.withService(func(s service) error { return p.showJob(cmd, s, args[0], wait, cancel) }, p.stayConnected()...)
 		},
 	}
 	cmd.Flags().BoolVar(&wait, "wait", false, "wait for the job to end, and fail unless it is done")
@@ -50,8 +50,8 @@ func (p *program) listJobs(ctx context.Context, s service) error {
 	return p.printJobs(list...)
 }
 
-func (p *program) showJob(ctx context.Context, s service, id string, wait, cancel bool) error {
-	fetch := s.Job
+func (p *program) showJob(cmd *cobra.Command, s service, id string, wait, cancel bool) error {
+	ctx, fetch := cmd.Context(), s.Job
 	if cancel {
 		fetch = s.CancelJob
 	}
@@ -72,7 +72,8 @@ func (p *program) showJob(ctx context.Context, s service, id string, wait, cance
 		return job.Err()
 	}
 	if job.ExecutionError != "" && !p.json {
-		p.notef("%s", job.ExecutionError)
+		p.notef("%s", nameFlags(job.ExecutionError))
+		p.suggestImport(cmd, job.Err())
 	}
 	return nil
 }

@@ -27,6 +27,8 @@ type Request struct {
 	Options relations.FileOptions
 	// Mapping, if set, says how a table is read. Remembered is that of the dataset, which serves if there is none and it fits.
 	Mapping, Remembered *relations.Mapping
+	// ReadTenant lends the tenant's latest state for a few look-ups. It is nil if there is no tenant.
+	ReadTenant func(use func(context.Context, model.Reader) error) error
 	// Warnings takes what looks suspect while the file is opened.
 	Warnings *Warnings
 	// Memory counts what the reader holds of the file.

@@ -17,6 +17,7 @@ import (
 type Options struct {
 	relations.FileOptions
 	Mapping, Remembered *relations.Mapping
+	ReadTenant          func(use func(context.Context, model.Reader) error) error
 }
 
 // CheckOptions refuses, as a [relations.ErrInvalid], options that no file could be read with.
@@ -41,6 +42,7 @@ func Open(ctx context.Context, src io.ReaderAt, size int64, options Options) (*F
 	}
 	f := &File{source: formats.NewSource(src, size)}
 	request := formats.Request{Source: f.source, Options: options.FileOptions, Mapping: options.Mapping, Remembered: options.Remembered, Warnings: &f.opening, Memory: &formats.Memory{}}
+	request.ReadTenant = options.ReadTenant
 	err := f.source.Pass(ctx, func() (err error) {
 		f.File, err = open(request)
 		return err

@@ -183,16 +183,8 @@ func (h *header) nameProperties(r grid.Row) error {
 	return nil
 }
 
-// headerSearch looks for a header in several ways or places, and remembers the row that came nearest.
-type headerSearch struct {
-	mappingSearch
-	line    int
-	matched int
-	missing []string
-}
-
 // find returns nil if there is no header, and both a header and an error for one that cannot be used.
-func (s *headerSearch) find(rows grid.Rows) (found *header, _ error) {
+func (s *mappingSearch) find(rows grid.Rows) (found *header, _ error) {
 	titles := 0
 	err := rows(func(r grid.Row) (err error) {
 		if r.IsBlank() {
@@ -201,12 +193,6 @@ func (s *headerSearch) find(rows grid.Rows) (found *header, _ error) {
 		if found, err = s.try(r); found != nil {
 			return cmp.Or(err, grid.ErrStop)
 		}
-		columns := findFields(r)
-		fields := columns.shape()
-		missing := columns.missing(fields)
-		if matched := len(fields) - len(missing); matched > s.matched {
-			s.line, s.matched, s.missing = r.Line, matched, missing
-		}
 		titles++
 		if titles > maxTitleRows {
 			return grid.ErrStop
@@ -214,16 +200,4 @@ func (s *headerSearch) find(rows grid.Rows) (found *header, _ error) {
 		return nil
 	})
 	return found, grid.IgnoreStop(err)
-}
-
-func (s *headerSearch) failure(hint string) error {
-	const shapes = "an edge list needs sourceType, sourceId, relationType, targetType and targetId; " +
-		"a register needs entityType and entityId, and may have both parentType and parentId"
-	if s.nearest != nil {
-		return s.nearest
-	}
-	if s.matched > 0 {
-		return formats.Invalidf("line %d: the header lacks %s: %s", s.line, strings.Join(s.missing, ", "), shapes)
-	}
-	return formats.Invalidf("the file has no header in its first %d rows: %s%s", maxTitleRows, shapes, hint)
 }

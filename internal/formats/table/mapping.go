@@ -26,18 +26,6 @@ type resolution struct {
 	fault error
 }
 
-// resolveMapping returns the header that a mapping makes of a row, or why it makes none.
-func resolveMapping(m relations.Mapping, row grid.Row) (*header, error) {
-	if err := CheckMapping(&m); err != nil {
-		return nil, err
-	}
-	r := resolve(&m, row)
-	if r == nil {
-		return nil, formats.Invalidf("line %d is not the header of an edge list or a register, so the mapping needs `id`", row.Line)
-	}
-	return r.finish(m.Columns, false)
-}
-
 // resolve finds the columns that have a role. It returns nil if the mapping is partial, and the row has no known shape to add to.
 func resolve(m *relations.Mapping, row grid.Row) *resolution {
 	r := &resolution{header: &header{line: row.Line, mapping: &relations.Mapping{}}, row: row, names: newColumnNames(row)}

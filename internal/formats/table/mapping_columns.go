@@ -58,6 +58,17 @@ func newColumnNames(row grid.Row) (names columnNames) {
 // columnName returns the name in a header's cell.
 func columnName(c grid.Cell) string { return values.Unmark(c.Text, ambiguousInHeader) }
 
+// namesOf returns those in a header, with "" for a cell that cannot be read.
+func namesOf(cells []grid.Cell) []string {
+	names := make([]string, len(cells))
+	for i, c := range cells {
+		if c.Kind != grid.Bad {
+			names[i] = columnName(c)
+		}
+	}
+	return names
+}
+
 // find returns the columns that have a name.
 func (n columnNames) find(name string) []int {
 	for i, spell := range spellings {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -43,7 +44,7 @@ func chooseDelimiter(request formats.Request, text *plaintext.File, start string
 	if named != 0 {
 		candidates = []byte{named}
 	}
-	search := headerSearch{mappingSearch: newMappingSearch(request)}
+	search := newMappingSearch(request)
 	var refusal error
 	for _, delimiter := range candidates {
 		rows := delimited.Rows(text, delimiter)
@@ -57,10 +58,10 @@ func chooseDelimiter(request formats.Request, text *plaintext.File, start string
 			return nil, err
 		}
 	}
-	if refusal != nil {
+	if refusal = cmp.Or(refusal, search.nearest); refusal != nil {
 		return nil, refusal
 	}
-	return nil, search.failure("; if cells are not separated by a comma, semicolon, tab or |, use `delimiter`")
+	return nil, refuseUnknownText(request, text, candidates)
 }
 
 // chooseSheet takes the named one, or the only visible one that has a header.
@@ -72,7 +73,7 @@ func chooseSheet(request formats.Request, book *xlsx.Workbook, named string) (*t
 		return nil, formats.Invalidf("the workbook has no sheet %.40q: give `sheet` one of %s", named, xlsx.ListSheets(book.Sheets))
 	}
 	var (
-		search    = headerSearch{mappingSearch: newMappingSearch(request)}
+		search    = newMappingSearch(request)
 		found     []xlsx.Sheet
 		chosen    *table
 		headerErr error
@@ -93,14 +94,13 @@ func chooseSheet(request formats.Request, book *xlsx.Workbook, named string) (*t
 			return nil, err
 		}
 	}
-	hidden := slices.DeleteFunc(slices.Clone(book.Sheets), func(s xlsx.Sheet) bool { return !s.Hidden })
 	switch {
 	case len(found) == 1:
 		return chosen, headerErr
 	case len(found) > 1:
 		return nil, formats.Invalidf("the workbook has several sheets to import (%s): choose one with `sheet`", xlsx.ListSheets(found))
-	case len(hidden) > 0:
-		return nil, search.failure("; a hidden sheet (" + xlsx.ListSheets(hidden) + ") is only read if `sheet` names it")
+	case search.nearest != nil:
+		return nil, search.nearest
 	}
-	return nil, search.failure("")
+	return nil, refuseUnknownWorkbook(request, book, candidates)
 }

@@ -103,14 +103,14 @@ func newLevel(column int, c grid.Cell) level {
 	switch {
 	case c.Shown != "":
 		return level{column: column, name: c.Shown}
-	case isPlaceholder(text):
+	case formats.IsPlaceholder(text):
 		return level{column: column, placeholder: text}
 	}
 	return level{column: column, name: values.Unmark(text, ambiguousInLevel)}
 }
 
 func ambiguousInLevel(text string) bool {
-	return values.RunsAsFormula(text) || text != "" && isPlaceholder(text)
+	return values.RunsAsFormula(text) || text != "" && formats.IsPlaceholder(text)
 }
 
 // levelEscaper keeps a slash in a name from passing for the end of a level. It leaves any % that is not taken for its own.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/armp/armp/internal/base/object"
+	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
 	"github.com/armp/armp/relations"
 )
@@ -20,7 +21,7 @@ func (r *rowReader) stateRelation(properties json.RawMessage) {
 
 // readRequired reads an entity that the row cannot do without, so that a placeholder can only be its ID.
 func (r *rowReader) readRequired(c entityColumn) relations.Entity {
-	if isPlaceholder(r.row.Cell(c.id).Text) {
+	if formats.IsPlaceholder(r.row.Cell(c.id).Text) {
 		r.warnPlaceholderIsName(c.id)
 	}
 	return r.readEntity(c)
@@ -87,7 +88,7 @@ func (r *rowReader) namesNothing(c entityColumn) bool {
 	entity := c.entityIn(r.row)
 	inFile, inTenant := r.lookup.whereIs(c, entity)
 	// NA is a name if the row gives it a real type.
-	isName := !isPlaceholder(text) && entity.Type != "" && !mayBePlaceholder(entity.Type)
+	isName := !formats.IsPlaceholder(text) && entity.Type != "" && !mayBePlaceholder(entity.Type)
 	switch {
 	case inFile, inTenant && r.exported != nil:
 		return false
@@ -133,7 +134,7 @@ func (r *rowReader) typeOf(c entityColumn, id string) string {
 func (r *rowReader) readType(s *typeSource) string {
 	name, err := s.in(r.row)
 	switch {
-	case err == nil && s.fixed == "" && isPlaceholder(s.textIn(r.row)):
+	case err == nil && s.fixed == "" && formats.IsPlaceholder(s.textIn(r.row)):
 		r.warnPlaceholderIsName(s.column)
 	case err == nil:
 	case len(r.links) > 0 && s == r.links[0].types && s.textIn(r.row) == "":
@@ -159,8 +160,8 @@ func (r *rowReader) readAssetType() string {
 // lacksAssetType is true of a placeholder, unless an export could have written it: an asset type may be called NONE.
 func (h *header) lacksAssetType(row grid.Row) bool {
 	text := h.assetType.textIn(row)
-	if h.exported == nil || !isPlaceholder(text) {
-		return isPlaceholder(text)
+	if h.exported == nil || !formats.IsPlaceholder(text) {
+		return formats.IsPlaceholder(text)
 	}
 	name, err := parseEntityType(text)
 	return err != nil || name != text

@@ -44,6 +44,11 @@ func (t *table) Read(ctx context.Context, tenant model.Reader, report *formats.R
 	if err := t.lookup.searchTenant(ctx, tenant); err != nil {
 		return err
 	}
+	return t.readRows(ctx, tenant, report, visit)
+}
+
+// readRows follows the search of the tenant for IDs.
+func (t *table) readRows(ctx context.Context, tenant model.Reader, report *formats.Report, visit formats.Visitor) error {
 	cells, err := t.survey.NewReader(ctx, tenant, report)
 	if err != nil {
 		return err
@@ -73,11 +78,14 @@ func (t *table) Read(ctx context.Context, tenant model.Reader, report *formats.R
 func (t *table) surveyRows(request formats.Request, decimal values.Notation) error {
 	t.survey = values.NewSurvey(values.Layout{Properties: t.properties, IDs: t.idColumns(), Delimiter: t.delimiter, Decimal: decimal, Place: t.place})
 	t.lookup = newLookup(&t.roles, request.Memory)
-	typeColumns := t.typeColumns()
+	typeColumns, unlinked := t.typeColumns(), t.watchUnlinked()
 	if t.exported != nil {
 		t.rows = withPlainIDs(t.rows, t.idColumns())
 	}
 	err := t.dataRows(func(r grid.Row) error {
+		if unlinked != nil {
+			unlinked.Add(r)
+		}
 		t.survey.Add(r)
 		for _, types := range typeColumns {
 			if err := types.learn(r, t.header, request); err != nil {
@@ -90,6 +98,9 @@ func (t *table) surveyRows(request formats.Request, decimal values.Notation) err
 		return err
 	}
 	t.survey.Finish(request.Warnings)
+	if unlinked != nil {
+		unlinked.Warn(request.Warnings)
+	}
 	return t.lookup.searchFile(t.dataRows)
 }
 

@@ -63,7 +63,7 @@ func (s *typeSource) convert(text string) (string, error) {
 	switch {
 	case text == "":
 		return "", errMissing
-	case isDash(text):
+	case formats.IsDash(text):
 		return "", fmt.Errorf("has %.40q in place of a type", text)
 	case s.rule == foldAlways:
 		return foldType(text, s.parse)
@@ -81,7 +81,7 @@ func (s *typeSource) learn(row grid.Row, h *header, request formats.Request) err
 		return nil
 	}
 	text := s.textIn(row)
-	if _, known := s.typeOfText[text]; known || isPlaceholder(text) {
+	if _, known := s.typeOfText[text]; known || formats.IsPlaceholder(text) {
 		return nil
 	}
 	name, err := s.convert(text)

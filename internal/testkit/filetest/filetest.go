@@ -65,6 +65,9 @@ func Open(ctx context.Context, content string, o Options) (*detect.File, error) 
 	return detect.Open(ctx, strings.NewReader(content), int64(len(content)), detect.Options{
 		FileOptions: relations.FileOptions{Delimiter: o.Delimiter, Encoding: o.Encoding, Decimal: o.Decimal, Sheet: o.Sheet, Format: o.Format},
 		Mapping:     o.Mapping, Remembered: o.Remembered,
+		ReadTenant: func(use func(context.Context, model.Reader) error) error {
+			return use(ctx, cmp.Or(o.Tenant, model.Reader(memory.Empty())))
+		},
 	})
 }
 

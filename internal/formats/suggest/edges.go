@@ -1,0 +1,125 @@
+package suggest
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/relations"
+)
+
+// connectsTo is the type of a relation of which no more is known.
+const connectsTo = "CONNECTS_TO"
+
+// ends are the two columns of a table in which a row is a relation.
+type ends struct {
+	source, target *column
+	relationType   string
+	// sourceType and targetType are columns, or nil.
+	sourceType, targetType *column
+}
+
+// namedEnds finds a pair such as "From" and "To". It returns nil if there is none.
+func namedEnds(columns []*column) *ends {
+	startsWith := func(some meaning) func(*column) bool {
+		return func(c *column) bool { return len(c.words) > 0 && c.words[0].meaning.has(some) }
+	}
+	isSide := func(letter string) func(*column) bool {
+		return func(c *column) bool {
+			name := c.words.without(0) + " "
+			return strings.HasPrefix(name, "side "+letter+" ") || strings.HasPrefix(name, letter+" side ") || strings.HasPrefix(name, letter+" end ")
+		}
+	}
+	for _, pair := range []struct {
+		isSource, isTarget func(*column) bool
+		relationType       string
+	}{
+		{startsWith(meansParent), startsWith(meansChild), relations.Contains},
+		{startsWith(meansSource), startsWith(meansTarget), connectsTo},
+		{isSide("a"), isSide("b"), connectsTo},
+	} {
+		sources, targets := filter(columns, pair.isSource), filter(columns, pair.isTarget)
+		isType := func(c *column) bool { return c.meaning.has(meansType) }
+		e := &ends{
+			source: first(sources, (*column).mayBeEnd), target: first(targets, (*column).mayBeEnd), relationType: pair.relationType,
+			sourceType: first(sources, isType), targetType: first(targets, isType),
+		}
+		if e.source != nil && e.target != nil {
+			e.relationType = cmp.Or(relationOfName[e.target.words[0].text], e.relationType)
+			return e
+		}
+	}
+	return nil
+}
+
+func (c *column) mayBeEnd() bool {
+	return c.isFull() && !c.isDescriptive() && !c.meaning.has(meansType) && c.holdsLabels() && !c.mostly(isFraction)
+}
+
+// endsByCells finds two columns that share their values. It returns nil if there are none.
+func endsByCells(columns []*column) *ends {
+	columns = filter(columns, func(c *column) bool { return c.mayBeEnd() && c.mostly(hasLetter) })
+	columns = columns[:min(len(columns), maxNestingColumns)]
+	for i, source := range columns {
+		for _, target := range columns[i+1:] {
+			if source.sharesValuesWith(target) && !source.copies(target) {
+				return &ends{source: source, target: target, relationType: cmp.Or(target.namedRelation(), connectsTo)}
+			}
+		}
+	}
+	return nil
+}
+
+func (c *column) sharesValuesWith(other *column) bool {
+	var values idSet
+	for _, value := range other.values {
+		values.add(value)
+	}
+	for _, value := range c.values {
+		if values.has(value) {
+			return true
+		}
+	}
+	return false
+}
+
+// plan returns false if a type differs from row to row, which only the header of an edge list can say.
+func (e *ends) plan(columns []*column) (plan, bool) {
+	p := plan{key: []*column{e.source, e.target}}
+	relationColumn := first(columns, func(c *column) bool {
+		return c.meaning.has(meansRelation) && !c.meaning.has(meansID) && !c.isDescriptive()
+	})
+	sourceType, targetType := anyThing, anyThing
+	if !e.source.sharesValuesWith(e.target) {
+		sourceType, targetType = e.source.nounType(), e.target.nounType()
+	} else if e.source.nounType() == e.target.nounType() {
+		sourceType, targetType = e.source.nounType(), e.source.nounType()
+	}
+	p.RelationType = e.relationType
+	// The type beside "side_a_device" is that of its port, so a type column counts only where the end's name has no noun.
+	for _, fixed := range []struct {
+		column, end *column
+		value       *string
+	}{{relationColumn, nil, &p.RelationType}, {e.sourceType, e.source, &sourceType}, {e.targetType, e.target, &targetType}} {
+		if fixed.column == nil || fixed.end != nil && fixed.end.nounType() != anyThing {
+			continue
+		}
+		if len(fixed.column.values) > 1 || !makesType(fixed.column.values[0]) {
+			return p, false
+		}
+		*fixed.value = formats.FoldType(fixed.column.values[0])
+		p.setKind(fixed.column, relations.ColumnSkip)
+	}
+	p.Source = &relations.EntityColumn{Column: e.source.name, EntityType: sourceType}
+	p.Target = &relations.EntityColumn{Column: e.target.name, EntityType: targetType}
+	if form, _ := relations.ParseForm(p.RelationType); form.Type == relations.Contains && sourceType == targetType {
+		p.acyclic = p.key
+	}
+	p.addKinds(except(columns, e.source, e.target))
+	return p, true
+}
+
+// nounType returns the type that a name such as "From device" has in it.
+func (c *column) nounType() string {
+	return cmp.Or(c.words.last(meansThing|meansPlace).entityType(), anyThing)
+}

@@ -1,0 +1,163 @@
+package suggest
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/relations"
+)
+
+// maxAttempts limits the mappings that are tried, since each takes some passes over the table.
+const maxAttempts = 8
+
+// Table is one that has no known shape.
+type Table struct {
+	// Header has each column's name, or "" if it has none.
+	Header []string
+	// Rows are the filled ones below the header.
+	Rows grid.Rows
+	// Sheet is empty for a text.
+	Sheet string
+	// Try reads the table with a mapping, and returns what it would be refused for. It may add to the mapping.
+	Try func(*relations.Mapping) error
+}
+
+// Suggestion is the likeliest way to read a table.
+type Suggestion struct {
+	// Mapping is nil if no columns tell the rows apart.
+	Mapping *relations.Mapping
+	// Obstacle says why a likelier mapping was passed over, if one was.
+	Obstacle string
+	// Problem is set if the table has faults that no mapping gets round. It is the first that Mapping meets.
+	Problem string
+}
+
+// Mapping returns the likeliest mapping that reads the whole table. Its errors are those of the table's source.
+func Mapping(t Table) (s Suggestion, _ error) {
+	plans, err := makePlans(t)
+	if err != nil {
+		return s, err
+	}
+	var tried []relations.Mapping
+	var clashing [][]*column
+	for _, p := range plans {
+		isTried := slices.ContainsFunc(tried, func(m relations.Mapping) bool { return reflect.DeepEqual(m, p.Mapping) })
+		if isTried || len(tried) == maxAttempts || slices.ContainsFunc(clashing, p.hasKeyWithin) {
+			continue
+		}
+		tried = append(tried, p.Mapping)
+		p.Columns = maps.Clone(p.Columns)
+		flaw, err := p.check(t.Rows)
+		if err != nil {
+			return s, err
+		}
+		if flaw != nil {
+			s.Obstacle = cmp.Or(s.Obstacle, flaw.text)
+			if flaw.ofKey {
+				clashing = append(clashing, p.key)
+			}
+			continue
+		}
+		switch err := t.Try(&p.Mapping); {
+		case err == nil:
+			return Suggestion{Mapping: &p.Mapping, Obstacle: cmp.Or(s.Obstacle, s.Problem)}, nil
+		case !errors.Is(err, relations.ErrInvalid) && !errors.Is(err, relations.ErrTooLarge):
+			return s, err
+		case s.Mapping == nil && !p.looksUp:
+			s.Mapping, s.Problem = &p.Mapping, firstProblem(err)
+		}
+	}
+	return s, nil
+}
+
+// firstProblem leaves out the line that counts a file's problems, and all of them but one.
+func firstProblem(refusal error) string {
+	lines := strings.SplitN(refusal.Error(), "\n", 3)
+	return lines[min(1, len(lines)-1)]
+}
+
+// hasKeyWithin reports whether the plan tells rows apart by no more than some columns.
+func (p *plan) hasKeyWithin(columns []*column) bool { return len(except(p.key, columns...)) == 0 }
+
+// makePlans returns the ways in which a sample of the table could be read, the likeliest first.
+func makePlans(t Table) (plans []plan, _ error) {
+	s := newSample(t.Header)
+	if err := eachRow(t.Rows, func(r grid.Row) error { s.add(r); return nil }); err != nil {
+		return nil, err
+	}
+	columns := s.columns()
+	if e := namedEnds(columns); e != nil {
+		p, ok := e.plan(columns)
+		if !ok {
+			return nil, nil
+		}
+		plans = append(plans, p)
+	}
+	candidates := findCandidates(columns)
+	if err := addReferences(candidates, columns, t.Rows); err != nil {
+		return nil, err
+	}
+	places := findContainers(columns)
+	placesPlan, arePlaces := planPlaces(columns, places)
+	if arePlaces && (len(candidates) == 0 || isOutdoneByPlaces(candidates[0], places)) {
+		plans = append(plans, placesPlan)
+	}
+	if len(candidates) == 0 || candidates[0].fitness == lastResort {
+		if e := endsByCells(columns); e != nil {
+			if p, ok := e.plan(columns); ok {
+				plans = append(plans, p)
+			}
+		}
+	}
+	for _, id := range candidates {
+		for _, allowed := range richestFirst {
+			plans = append(plans, planRegister(columns, id, t.Sheet, allowed))
+		}
+	}
+	if arePlaces {
+		plans = append(plans, placesPlan)
+	}
+	return plans, nil
+}
+
+// addReferences finds the columns that refer to each candidate, and ranks the candidates again.
+func addReferences(candidates []candidate, columns []*column, rows grid.Rows) error {
+	if len(candidates) == 0 {
+		return nil
+	}
+	ids := make([]idSet, len(candidates))
+	err := eachRow(rows, func(r grid.Row) error {
+		for i, c := range candidates {
+			ids[i].add(textOf(r.Cell(c.index)))
+		}
+		return nil
+	})
+	for i := range candidates {
+		c := &candidates[i]
+		c.references = findReferences(except(columns, c.column), c.column, &ids[i])
+		// Two unique columns that share values refer to each other, which says nothing of either.
+		if slices.ContainsFunc(c.references, func(r reference) bool { return !r.isUnique() || r.isCalledParent() }) {
+			c.fitness = referredTo
+		}
+	}
+	rankCandidates(candidates)
+	return err
+}
+
+// isOutdoneByPlaces reports whether the rows are better known by their places than by the best ID.
+func isOutdoneByPlaces(id candidate, places containers) bool {
+	switch {
+	case id.fitness == referredTo:
+		return false
+	case places.path != nil:
+		return id.column == places.path.column || id.fitness <= unnamedNumbers || places.path.endsWith(id.column)
+	case slices.Contains(places.levels, id.column):
+		return len(places.levels) > 1 && id.fitness < calledID
+	}
+	return id.fitness <= unnamedNumbers && id.groups.count() > 1 && partitionBy(places.levels...).isUnique() || id.fitness == lastResort
+}

@@ -1,0 +1,150 @@
+package suggest
+
+import (
+	"cmp"
+	"slices"
+)
+
+// anyPlace is the type of a place of which no more is known.
+const anyPlace = "LOCATION"
+
+// placeWord returns the word by which the column's name or cells say that it names places. It is zero if they do not.
+func (c *column) placeWord() word {
+	if c.isDescriptive() || c.meaning.has(meansType|meansSource|meansTarget) || !c.holdsLabels() {
+		return word{}
+	}
+	// "Room" and "Sensor Location" name places, but "Room Sensor" and "Floor Area" do not.
+	noun := c.words.last(meansPlace | meansMaybePlace | meansThing)
+	isAmount := noun.depth == anyDepth && c.mostly(isNumber) && (c.mostly(isFraction) || !c.repeats() || c.meaning.has(meansPlace))
+	switch {
+	case noun.meaning.has(meansPlace):
+		return noun
+	case noun.meaning.has(meansThing), noun.meaning.has(meansMaybePlace) && isAmount:
+		return word{}
+	case c.meaning.has(meansPlace):
+		return c.words.last(meansPlace)
+	case noun.meaning == 0 && c.meaning.has(meansName|meansID|meansGroup), !c.mostly(isNameOfPlace):
+		return noun
+	}
+	if noun.meaning == 0 {
+		noun = commonPlaceWord(c.examples())
+	}
+	noun.meaning = meansPlace
+	return noun
+}
+
+// isNameOfPlace is true of "Room 101" and "Kitchen", but not of "Room" or "Room sensor".
+func isNameOfPlace(text string) bool {
+	words := parsePhrase(text)
+	return words.meaning().has(meansPlace|meansMaybePlace|meansRoomName) && !words.meaning().has(meansThing|meansQuantity) && !isKindOfThing(text)
+}
+
+// commonPlaceWord returns the word for a place that all of some names have, or else one for any place.
+func commonPlaceWord(names []string) word {
+	common := parsePhrase(names[0]).last(meansPlace | meansMaybePlace)
+	for _, name := range names {
+		if common.meaning == 0 || parsePhrase(name).last(meansPlace|meansMaybePlace) != common {
+			return lookUp("location")
+		}
+	}
+	return common
+}
+
+func (c *column) placeType() string { return cmp.Or(c.placeWord().entityType(), anyPlace) }
+
+// place is a column that names places.
+type place struct {
+	*column
+	word
+}
+
+// findLevels returns the columns that name a row's places, outermost first.
+func findLevels(columns []*column) []*column {
+	named, nested := orderPlaces(namedPlaces(columns)), nestedByCells(columns)
+	if len(except(named, nested...)) == 0 && len(nested) > len(named) {
+		return nested
+	}
+	if len(named) == 0 {
+		return nil
+	}
+	return addNeighbors(named, filter(except(columns, named...), (*column).mayNest))
+}
+
+// namedPlaces returns one column for each kind of place that is named. A word such as "level" counts only beside another.
+func namedPlaces(columns []*column) (places []place) {
+	for _, c := range columns {
+		w := c.placeWord()
+		if w.meaning == 0 || !c.isMostlyFilled() || len(places) == maxNestingColumns {
+			continue
+		}
+		// "Room Number" and "Room Name" are one level, but "Location 1" and "Location 2" are two.
+		same := slices.IndexFunc(places, func(p place) bool {
+			return p.text == w.text && !hasDigit(c.name) && (c.words.last(meansPlace|meansMaybePlace).text == w.text || w.depth != anyDepth)
+		})
+		if same < 0 {
+			places = append(places, place{c, w})
+		} else if len(c.values) > len(places[same].values) {
+			places[same] = place{c, w}
+		}
+	}
+	if len(places) == 1 && places[0].word.meaning.has(meansMaybePlace) && !places[0].mostly(hasLetter) {
+		return nil
+	}
+	return places
+}
+
+// orderPlaces goes by what the words mean. A word such as "location" may be at any depth, so the cells or the table's order place it.
+func orderPlaces(places []place) (levels []*column) {
+	ordered := slices.DeleteFunc(slices.Clone(places), func(p place) bool { return p.depth == anyDepth })
+	slices.SortStableFunc(ordered, func(a, b place) int { return cmp.Compare(a.depth, b.depth) })
+	leftToRight := slices.IsSortedFunc(ordered, func(a, b place) int { return cmp.Compare(a.index, b.index) })
+	for _, p := range places {
+		if p.depth != anyDepth {
+			continue
+		}
+		at := slices.IndexFunc(ordered, func(inner place) bool { return p.mayHold(inner, leftToRight) })
+		switch {
+		case at >= 0:
+			ordered = slices.Insert(ordered, at, p)
+		case len(ordered) == 0 || ordered[len(ordered)-1].depth < roomDepth:
+			ordered = append(ordered, p)
+		}
+		// What follows a room is a spot in it, such as "ceiling", or the whole address again.
+	}
+	for _, p := range ordered {
+		levels = append(levels, p.column)
+	}
+	return levels
+}
+
+func (p place) mayHold(inner place, leftToRight bool) bool {
+	switch {
+	case inner.depth == regionDepth || inner.depth == siteDepth:
+		return false
+	case len(p.values) > 1 && inner.liesWithin(p.column):
+		return true
+	case len(inner.values) > 1 && p.liesWithin(inner.column):
+		return false
+	}
+	return p.index < inner.index == leftToRight
+}
+
+// addNeighbors adds the columns of unknown meaning that stand between two levels, or beside one and nest with it.
+func addNeighbors(levels, others []*column) []*column {
+	for _, c := range others {
+		if len(c.values) < 2 || !c.repeats() || c.meaning.has(meansName|meansID|meansNumber|meansThing) || c.placeWord().meaning != 0 {
+			continue
+		}
+		outermost, innermost := levels[0], levels[len(levels)-1]
+		after := slices.IndexFunc(levels, func(level *column) bool { return level.index == c.index-1 })
+		switch {
+		case after >= 0 && after+1 < len(levels) && levels[after+1].index == c.index+1 && c.meaning == 0:
+			levels = slices.Insert(levels, after+1, c)
+		case c.index == outermost.index-1 && c.mostly(hasLetter) && outermost.liesWithin(c):
+			levels = slices.Insert(levels, 0, c)
+		case c.index == innermost.index+1 && c.meaning == 0 && len(innermost.values) > 1 && c.liesWithin(innermost):
+			levels = append(levels, c)
+		}
+	}
+	return levels
+}
