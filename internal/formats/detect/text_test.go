@@ -171,7 +171,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	for _, c := range []struct{ content, want string }{
 		{"", "is empty"},
 		{"\ufeff \r\n", "is empty"},
-		{"a,b\n1,2", "no header"},
+		{"a,b\n1,2", `line 1: the header has no known shape; its columns are "a", "b"`},
 		{"id,type,sourceType,sourceId,targetType,targetId", "line 1: the header lacks relationType"},
 		{"type;id;parentId", "the header lacks parentType"},
 		{filetest.EdgeHeader + ",Source ID", "column 6 (Source ID): repeats column 2"},

@@ -23,7 +23,7 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 	if err != nil {
 		return result, err
 	}
-	file, err := detect.Open(ctx, upload, upload.Size, detect.Options{FileOptions: options.FileOptions, Mapping: options.Mapping})
+	file, err := detect.Open(ctx, upload, upload.Size, detect.Options{FileOptions: options.FileOptions, Mapping: options.Mapping, ReadTenant: a.tenantReader(ctx)})
 	if err != nil {
 		return result, err
 	}
@@ -31,6 +31,18 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 		request.Source = &source{File: file, attempt: a}
 		return a.jobs.Store.Import(ctx, request)
 	})
+}
+
+// tenantReader opens a snapshot for each use, so that none is held while the file is read.
+func (a *attempt) tenantReader(ctx context.Context) func(func(context.Context, model.Reader) error) error {
+	return func(use func(context.Context, model.Reader) error) error {
+		snapshot, err := a.jobs.Store.Read(ctx, model.Moment{Tenant: a.Tenant})
+		if err != nil {
+			return err
+		}
+		defer snapshot.Close()
+		return use(ctx, snapshot)
+	}
 }
 
 func (a *attempt) revert(ctx context.Context) (relations.ImportResult, error) {
