@@ -183,7 +183,6 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		{"// Estate\n{\"op\":\"link\"}", "text above its JSON"},
 		{"<html>", "HTML"},
 		{"type,id\nA,é\nA,\xe9", "line 2 is UTF-8, but line 3 is not"},
-		{"type,id\nA,\xdd\xf2\xe0\xe6", "`encoding`"},
 		{"\ufefftype,id\nA,\xe9", "line 2, column 2 (id): has bytes that are not text"},
 		{encode(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "type,id\nA,") + "\x00\xd8", "has bytes that are not text"},
 	} {

@@ -2,13 +2,14 @@
 package plaintext
 
 import (
+	"cmp"
 	"io"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/armp/armp/internal/formats"
@@ -21,70 +22,38 @@ type File struct {
 	markBytes int64
 }
 
-// Open finds the encoding of a file that starts with head.
+// Open finds the encoding of a file that starts with head. It warns of a guess, and of text that was garbled before it came.
 func Open(request formats.Request, head string) (*File, error) {
 	named, err := ParseEncoding(request.Options.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	src := request.Source
-	if known, markBytes := findEncoding(head, named); known != nil {
-		return &File{source: src, encoding: known, markBytes: int64(markBytes)}, nil
+	marked, markBytes := byteOrderMark(head)
+	text := &File{source: request.Source, encoding: cmp.Or(marked, named, unicode.UTF8), markBytes: int64(markBytes)}
+	if named != nil {
+		return text, nil
 	}
-	text := &File{source: src, encoding: unicode.UTF8}
-	err = text.chooseUTF8OrWindows()
-	if err != nil && IsBinary(head) {
+	if wide, name := guessUTF16(head); marked == nil && wide != nil {
+		text.encoding = wide
+		start, err := text.Start()
+		firstLine, _, _ := strings.Cut(start, "\n")
+		request.Warnings.Addf("the file has no byte-order mark, so its encoding was guessed to be %s, in which it starts %.60q: if that is wrong, "+remedy, name, firstLine)
+		return text, err
+	}
+	found, err := text.survey()
+	switch {
+	case err != nil:
+		return nil, err
+	case marked == nil && found.shiftLine != 0:
+		return nil, formats.Invalidf("line %d has the escapes of iso-2022-jp: "+remedy, found.shiftLine)
+	case marked != nil || found.otherLine == 0:
+		found.warnOfGarbling(request.Warnings)
+		return text, nil
+	case IsBinary(head):
 		return nil, ErrBinary
 	}
+	text.encoding, err = found.guessEncoding(request.Warnings)
 	return text, err
-}
-
-// chooseUTF8OrWindows reads the whole file, as its only accent may be on the last line.
-func (t *File) chooseUTF8OrWindows() error {
-	var utf8Line, otherLine, foreignLine int
-	lines := t.pieces()
-	for lines.Next() {
-		line := lines.Bytes()
-		switch {
-		case utf8.Valid(line):
-			if utf8Line == 0 && utf8.RuneCount(line) < len(line) {
-				utf8Line = lines.Number
-			}
-		case foreignLine == 0 && !looksWestern(line):
-			foreignLine = lines.Number
-			fallthrough
-		default:
-			if otherLine == 0 {
-				otherLine = lines.Number
-			}
-		}
-	}
-	switch {
-	case lines.Err() != nil || otherLine == 0:
-		return lines.Err()
-	case foreignLine != 0:
-		return formats.Invalidf("line %d is not UTF-8, and does not look like Windows-1252: save the file as UTF-8, or name its encoding with `encoding`", foreignLine)
-	case utf8Line != 0:
-		return formats.Invalidf("line %d is UTF-8, but line %d is not: save the file as UTF-8, or name its encoding with `encoding`", utf8Line, otherLine)
-	}
-	t.encoding = charmap.Windows1252
-	return nil
-}
-
-// looksWestern is false of whole words outside ASCII, as in Cyrillic, Greek or Japanese.
-func looksWestern(line []byte) bool {
-	const wordBytes = 4
-	run := 0
-	for _, b := range line {
-		run++
-		if b < utf8.RuneSelf || b == '\xa0' {
-			run = 0
-		}
-		if run == wordBytes {
-			return false
-		}
-	}
-	return true
 }
 
 // Reader returns the text as UTF-8, from its start.
@@ -108,13 +77,16 @@ func (t *File) IsDamaged(text string) bool {
 // Damaged describes text of which [File.IsDamaged] is true.
 const Damaged = "has bytes that are not text in the file's encoding: correct them, or name the encoding with `encoding`"
 
-// ParseEncoding takes a WHATWG name. For none, it returns nil.
+// ParseEncoding takes a WHATWG name, or else one of IANA's, which has the code pages of DOS. For none, it returns nil.
 func ParseEncoding(name string) (encoding.Encoding, error) {
 	if name == "" {
 		return nil, nil
 	}
 	named, err := htmlindex.Get(name)
-	if err != nil || named == encoding.Replacement {
+	if err != nil {
+		named, err = ianaindex.IANA.Encoding(name)
+	}
+	if err != nil || named == nil || named == encoding.Replacement {
 		return nil, formats.Invalidf("`encoding` %.40q is unknown: use a name such as utf-8, utf-16le, windows-1252 or shift_jis", name)
 	}
 	return named, nil

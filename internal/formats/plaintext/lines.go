@@ -16,13 +16,16 @@ type Lines struct {
 	scanner *bufio.Scanner
 	// Number is that of the line, from 1.
 	Number int
+	// midLine is set if the last piece was not the end of its line.
+	midLine bool
 }
 
 // Lines starts at the first.
 func (t *File) Lines() *Lines {
+	const bufferBytes = 64 << 10
 	scanner := bufio.NewScanner(t.Reader())
 	scanner.Split(splitLine)
-	scanner.Buffer(nil, formats.MaxLineBytes)
+	scanner.Buffer(make([]byte, min(bufferBytes, t.source.Size())), formats.MaxLineBytes)
 	return &Lines{source: t.source, scanner: scanner}
 }
 
@@ -44,7 +47,11 @@ func (l *Lines) Next() bool {
 	if !l.scanner.Scan() || l.source.Err() != nil {
 		return false
 	}
-	l.Number++
+	if !l.midLine {
+		l.Number++
+	}
+	line := l.Bytes()
+	l.midLine = len(line) > 0 && line[len(line)-1] != '\n' && line[len(line)-1] != '\r'
 	return true
 }
 
@@ -64,7 +71,6 @@ func (l *Lines) Err() error {
 }
 
 // pieces is like [File.Lines], but cuts a long line between two characters instead of refusing it.
-// Its Number counts the pieces.
 func (t *File) pieces() *Lines {
 	lines := t.Lines()
 	lines.scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {

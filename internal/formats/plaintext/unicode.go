@@ -19,7 +19,11 @@ var (
 
 // ToUTF8 undoes what Windows tools do to a JSON file: UTF-16 or UTF-32, and a byte-order mark.
 func ToUTF8(data []byte) ([]byte, error) {
-	known, markBytes := findEncoding(string(data[:min(len(data), formats.HeadBytes)]), nil)
+	head := string(data[:min(len(data), formats.HeadBytes)])
+	known, markBytes := byteOrderMark(head)
+	if known == nil {
+		known, _ = guessUTF16(head)
+	}
 	data = data[markBytes:]
 	if known == nil || known == unicode.UTF8 {
 		return data, nil
@@ -32,8 +36,8 @@ func ToUTF8(data []byte) ([]byte, error) {
 	return text, err
 }
 
-// findEncoding believes a byte-order mark first, then the caller, and then the look of UTF-16. Failing those, it returns nil.
-func findEncoding(head string, named encoding.Encoding) (_ encoding.Encoding, markBytes int) {
+// byteOrderMark returns the encoding that a file's mark stands for, or nil if it has none.
+func byteOrderMark(head string) (_ encoding.Encoding, markBytes int) {
 	for _, known := range [...]struct {
 		mark     string
 		encoding encoding.Encoding
@@ -48,14 +52,11 @@ func findEncoding(head string, named encoding.Encoding) (_ encoding.Encoding, ma
 			return known.encoding, len(known.mark)
 		}
 	}
-	if named != nil {
-		return named, 0
-	}
-	return guessUTF16(head), 0
+	return nil, 0
 }
 
 // guessUTF16 goes by the zero byte that each ASCII character has in UTF-16.
-func guessUTF16(head string) encoding.Encoding {
+func guessUTF16(head string) (_ encoding.Encoding, name string) {
 	const looked, enough = 48, 4
 	var zeros [2]int
 	for i := range min(len(head), looked) {
@@ -65,9 +66,9 @@ func guessUTF16(head string) encoding.Encoding {
 	}
 	switch {
 	case zeros[1] >= enough*(zeros[0]+1):
-		return utf16LE
+		return utf16LE, "utf-16le"
 	case zeros[0] >= enough*(zeros[1]+1):
-		return utf16BE
+		return utf16BE, "utf-16be"
 	}
-	return nil
+	return nil, ""
 }
