@@ -16,7 +16,9 @@ const (
 
 // Problems gathers what is wrong with a file's rows, so that one run shows them together. The zero value is ready.
 type Problems struct {
-	list []problem
+	// Sheet is the one that all the lines are in, if the file is a workbook.
+	Sheet string
+	list  []problem
 }
 
 type problem struct {
@@ -50,16 +52,32 @@ func (p *Problems) Err() error {
 	}
 	slices.SortStableFunc(p.list, func(a, b problem) int { return cmp.Compare(a.line, b.line) })
 	var message strings.Builder
+	var where string
+	if p.Sheet != "" {
+		where = fmt.Sprintf(" in sheet %.40q", p.Sheet)
+	}
 	switch {
 	case p.Full():
-		fmt.Fprintf(&message, "the file has at least %d problems, and checking stopped there:", maxProblems)
+		fmt.Fprintf(&message, "the file has at least %d problems%s, and checking stopped there:", maxProblems, where)
 	case len(p.list) == 1:
-		message.WriteString("the file has 1 problem:")
+		fmt.Fprintf(&message, "the file has 1 problem%s:", where)
 	default:
-		fmt.Fprintf(&message, "the file has %d problems:", len(p.list))
+		fmt.Fprintf(&message, "the file has %d problems%s:", len(p.list), where)
 	}
 	for _, problem := range p.list {
 		message.WriteString("\n" + problem.text)
 	}
 	return relations.Errorf(p.list[0].code, "%s", message.String())
+}
+
+// InSheet makes a refusal start with the name of its sheet, unless it already does. Any other error is returned unchanged.
+func InSheet(sheet string, err error) error {
+	prefix := fmt.Sprintf("sheet %.40q: ", sheet)
+	refusal, ok := err.(*relations.Error) //nolint:errorlint // A wrapped one is the source's, or says more than a refusal.
+	if !ok || sheet == "" || strings.HasPrefix(refusal.Message, prefix) {
+		return err
+	}
+	named := *refusal
+	named.Message = prefix + refusal.Message
+	return &named
 }

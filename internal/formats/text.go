@@ -17,7 +17,14 @@ const (
 func IsSpace(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
 
 // TrimSpace trims what [IsSpace] is true of.
-func TrimSpace(text string) string { return strings.TrimFunc(text, IsSpace) }
+func TrimSpace(text string) string {
+	if text == "" || isVisibleASCII(text[0]) && isVisibleASCII(text[len(text)-1]) {
+		return text // Every cell comes through here, and few are padded.
+	}
+	return strings.TrimFunc(text, IsSpace)
+}
+
+func isVisibleASCII(b byte) bool { return ' ' < b && b <= '~' }
 
 // OneLine makes users' text short, and harmless to a terminal.
 func OneLine(text string, maxBytes int) string {

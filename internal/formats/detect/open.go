@@ -29,7 +29,7 @@ func open(request formats.Request) (formats.File, error) {
 }
 
 func openWorkbook(request formats.Request, format string) (formats.File, error) {
-	book, err := xlsx.Open(request.Source)
+	book, err := xlsx.Open(request.Source, request.Memory)
 	if err != nil {
 		return nil, err
 	}

@@ -32,7 +32,14 @@ type Row struct {
 	Cells []Cell
 	// TooWide is set if a cell beyond MaxColumns is filled.
 	TooWide bool
+	// Merges are the filled merged cells that reach into a sheet's row, from the left. Each one's value is in its first column.
+	Merges []Merge
+	// Pictures has the columns whose cells hold one. They count as empty.
+	Pictures []int
 }
+
+// PictureWarning is the summary of a warning about [Row.Pictures].
+const PictureWarning = "a cell that holds a picture, or linked data, is read as empty"
 
 // Cell is empty if it has no text.
 type Cell struct {
@@ -61,18 +68,20 @@ const (
 )
 
 // Reset empties the row, for use at another line.
-func (r *Row) Reset(line int) { *r = Row{Line: line, Cells: r.Cells[:0]} }
+func (r *Row) Reset(line int) {
+	*r = Row{Line: line, Cells: r.Cells[:0], Merges: r.Merges[:0], Pictures: r.Pictures[:0]}
+}
 
-// Set puts a cell in a column that is after those set before.
+// Set puts a cell in a column.
 func (r *Row) Set(column int, c Cell) {
 	if column >= MaxColumns {
 		r.TooWide = r.TooWide || c.Text != ""
 		return
 	}
-	for len(r.Cells) < column {
+	for len(r.Cells) <= column {
 		r.Cells = append(r.Cells, Cell{})
 	}
-	r.Cells = append(r.Cells, c)
+	r.Cells[column] = c
 }
 
 // Cell returns an empty one for a column that the row does not have.

@@ -62,7 +62,7 @@ func FindHeader(rows grid.Rows, maxTitleRows int) (best Header, _ error) {
 
 func readTop(rows grid.Rows, count int) (top []topRow, _ error) {
 	err := rows(func(r grid.Row) error {
-		if r.IsBlank() {
+		if r.IsBlank() || r.GroupsColumns() {
 			return nil
 		}
 		row := topRow{line: r.Line, cells: make([]string, len(r.Cells))}

@@ -115,7 +115,8 @@ func (c *fieldColumns) shape() []field {
 type header struct {
 	line int
 	// cells are the names as written, up to the last that is filled.
-	cells []grid.Cell
+	cells  []grid.Cell
+	merges []grid.Merge
 	roles
 	properties []values.Column
 	// nameColumn is one that is left out, since the rows are places and have their names from their levels. It may be -1.
@@ -179,7 +180,7 @@ func (h *header) nameProperties(r grid.Row) error {
 			return formats.Invalidf("%s: repeats column %d: rename or remove one", h.place(h.line, column), first+1)
 		}
 	}
-	h.cells = slices.Clone(h.cells)
+	h.cells, h.merges = slices.Clone(h.cells), slices.Clone(r.Merges)
 	return nil
 }
 
@@ -187,7 +188,7 @@ func (h *header) nameProperties(r grid.Row) error {
 func (s *mappingSearch) find(rows grid.Rows) (found *header, _ error) {
 	titles := 0
 	err := rows(func(r grid.Row) (err error) {
-		if r.IsBlank() {
+		if r.IsBlank() || r.GroupsColumns() {
 			return nil
 		}
 		if found, err = s.try(r); found != nil {

@@ -35,7 +35,7 @@ func open(request formats.Request, choose func(settings) (*table, error)) (forma
 	for _, notice := range t.notices {
 		request.Warnings.Addf("%s", notice)
 	}
-	return t, t.surveyRows(request, s.decimal)
+	return t, formats.InSheet(t.sheet, t.surveyRows(request, s.decimal))
 }
 
 // chooseDelimiter takes the one that makes a header of one of the first rows.
@@ -79,8 +79,11 @@ func chooseSheet(request formats.Request, book *xlsx.Workbook, named string) (*t
 		headerErr error
 	)
 	for _, s := range candidates {
-		rows := book.Rows(s)
+		rows, nearest := book.Rows(s), search.nearest
 		header, err := search.find(rows)
+		if search.nearest != nearest { //nolint:errorlint // It is the identity that matters.
+			search.nearest = formats.InSheet(s.Name, search.nearest)
+		}
 		// A sheet that fits the dataset's mapping comes before any that only has a known shape.
 		if header != nil && chosen != nil && (header.mapping == nil) != (chosen.mapping == nil) {
 			if header.mapping == nil {
@@ -89,7 +92,7 @@ func chooseSheet(request formats.Request, book *xlsx.Workbook, named string) (*t
 			found = nil
 		}
 		if header != nil {
-			found, chosen, headerErr = append(found, s), &table{rows: rows, header: header}, err
+			found, chosen, headerErr = append(found, s), &table{rows: rows, header: header, sheet: s.Name}, formats.InSheet(s.Name, err)
 		} else if err != nil {
 			return nil, err
 		}

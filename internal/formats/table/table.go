@@ -20,6 +20,7 @@ type table struct {
 	rows grid.Rows
 	// delimiter is 0 for a sheet.
 	delimiter byte
+	sheet     string
 	survey    *values.Survey
 	lookup    *lookup
 }
@@ -41,6 +42,7 @@ func (t *table) Traits() formats.Traits { return formats.Traits{Mapping: t.mappi
 
 // Read implements [formats.File].
 func (t *table) Read(ctx context.Context, tenant model.Reader, report *formats.Report, visit formats.Visitor) error {
+	report.Problems.Sheet = t.sheet
 	if err := t.lookup.searchTenant(ctx, tenant); err != nil {
 		return err
 	}
@@ -155,6 +157,8 @@ func (r *rowReader) checkCells() {
 		r.refused = true
 		return
 	}
+	r.checkMerges()
+	r.warnOfPictures()
 	for column, c := range r.row.Cells {
 		switch {
 		case c.Kind == grid.Bad && !r.ignores(column):
@@ -164,7 +168,7 @@ func (r *rowReader) checkCells() {
 			r.refuse(column, fmt.Sprintf("is beyond the header's last column: name the column, or put quotes round a cell that has a %q", r.delimiter))
 			return
 		case column >= len(r.cells) || r.cells[column].Text == "":
-			r.refuse(column, "is filled, but its column has no name in the header")
+			r.refuse(column, "is filled, but its column has no name in the header"+mergeNote(grid.Row{Merges: r.merges}, column))
 		}
 	}
 	if !r.refused && r.delimiter != 0 && len(r.row.Cells) < len(r.cells) {
@@ -184,5 +188,5 @@ func (r *rowReader) ignores(column int) bool {
 
 func (r *rowReader) refuse(column int, reason string) {
 	r.refused = true
-	r.problems.AddPlaced(r.row.Line, relations.ErrInvalid, r.place(r.row.Line, column)+": "+reason)
+	r.problems.AddPlaced(r.row.Line, relations.ErrInvalid, r.place(r.row.Line, column)+mergeNote(r.row, column)+": "+reason)
 }

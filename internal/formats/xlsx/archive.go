@@ -7,65 +7,61 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
-	"slices"
+	"path"
 	"strings"
 
+	"github.com/klauspost/compress/flate"
+
 	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/formats/xlsx/xmlscan"
 	"github.com/armp/armp/relations"
 )
 
 const (
 	// maxUnpackedBytes limits a workbook, most of which is only streamed.
-	maxUnpackedBytes = 512 << 20
-	// maxHeldBytes and maxHeldElements limit the parts that are held in memory. A distinct text is two elements.
-	maxHeldBytes    = 32 << 20
-	maxHeldElements = 1_000_000
+	maxUnpackedBytes = 2 << 30
+	// maxDecodedBytes and maxDecodedElements limit the small parts, which are decoded whole.
+	maxDecodedBytes    = 32 << 20
+	maxDecodedElements = 1_000_000
 	// maxDirectoryBytes limits the list of parts, which archive/zip holds in memory.
 	maxDirectoryBytes = 1 << 20
 )
 
-const (
-	workbookPart  = "xl/workbook.xml"
-	sheetListPart = "xl/_rels/workbook.xml.rels"
-	stylesPart    = "xl/styles.xml"
-	textsPart     = "xl/sharedstrings.xml"
-)
+// archive has a workbook's parts.
+type archive struct {
+	// parts are by their [partName].
+	parts           map[string]*zip.File
+	decodedBytes    uint64
+	decodedElements int
+}
 
-// archive has a workbook's parts, by their names in lower case.
-type archive map[string]*zip.File
+// partName gives one spelling to all those that name the same part.
+func partName(name string) string {
+	return path.Clean("/" + strings.ToLower(strings.ReplaceAll(name, `\`, "/")))[1:]
+}
 
-func openArchive(src *formats.Source) (archive, error) {
-	errUnpacked := formats.TooLargef("the workbook unpacks to more than the limit of %d MiB: save the sheet as CSV", maxUnpackedBytes>>20)
-	if src.Size() > maxUnpackedBytes {
-		return nil, errUnpacked
-	}
+func openArchive(src *formats.Source) (*archive, error) {
 	directory := &limitedReaderAt{ReaderAt: src, left: maxDirectoryBytes}
 	reader, err := zip.NewReader(directory, src.Size())
 	if err != nil {
-		return nil, damagedWorkbook(err)
+		return nil, err
 	}
 	directory.unlimited = true
-	parts := archive{}
+	reader.RegisterDecompressor(zip.Deflate, flate.NewReader) // It is faster than the standard library's.
+	a := &archive{parts: map[string]*zip.File{}}
 	var unpacked uint64
 	for _, part := range reader.File {
 		// archive/zip fails a part that is longer than it claims.
 		if part.UncompressedSize64 > maxUnpackedBytes-unpacked {
-			return nil, errUnpacked
+			return nil, formats.TooLargef("the workbook unpacks to more than the limit of %d GiB: save the sheet as CSV", maxUnpackedBytes>>30)
 		}
 		unpacked += part.UncompressedSize64
-		parts[strings.ToLower(strings.ReplaceAll(part.Name, `\`, "/"))] = part
+		a.parts[partName(part.Name)] = part
 	}
-	switch {
-	case parts[workbookPart] != nil:
-		return parts, nil
-	case parts["xl/workbook.bin"] != nil:
-		return nil, formats.Invalidf("the file is a binary Excel workbook (.xlsb): save it as xlsx or CSV")
-	case parts["mimetype"] != nil:
-		return nil, formats.Invalidf("the file is an OpenDocument file (.ods): save it as xlsx or CSV")
-	}
-	return nil, formats.Invalidf("the file is a zip archive, but no xlsx workbook: unpack it, or save it as xlsx or CSV")
+	return a, nil
 }
+
+func (a *archive) has(name string) bool { return a.parts[name] != nil }
 
 // limitedReaderAt refuses to read more than a number of bytes in all, until it is made unlimited.
 type limitedReaderAt struct {
@@ -82,35 +78,32 @@ func (f *limitedReaderAt) ReadAt(p []byte, offset int64) (int, error) {
 	return f.ReaderAt.ReadAt(p, offset)
 }
 
-// decodeParts unmarshals the parts that describe cells, each into its value. One that is absent leaves its value as it is.
-func (a archive) decodeParts(values map[string]any) error {
-	errHeld := formats.TooLargef("the workbook's texts and styles are over the limit of %d MiB, or of about %d distinct texts: save the sheet as CSV", maxHeldBytes>>20, maxHeldElements/2)
-	var heldBytes uint64
-	var heldElements int
-	for _, name := range slices.Sorted(maps.Keys(values)) {
-		if a[name] == nil {
-			continue
-		}
-		heldBytes += a[name].UncompressedSize64
-		if heldBytes > maxHeldBytes {
-			return errHeld
-		}
-		content, err := a.read(name)
-		if err != nil {
-			return err
-		}
-		heldElements += bytes.Count(content, []byte("<")) - bytes.Count(content, []byte("</"))
-		if heldElements > maxHeldElements {
-			return errHeld
-		}
-		if err := xml.Unmarshal(content, values[name]); err != nil && !errors.Is(err, io.EOF) { // An empty part is harmless.
-			return fmt.Errorf("%s: %w", name, err)
-		}
+// decode unmarshals a small part. One that is absent or empty leaves the value as it is.
+func (a *archive) decode(name string, value any) error {
+	if !a.has(name) {
+		return nil
+	}
+	errLarge := formats.TooLargef("the workbook's styles and list of sheets are over the limit of %d MiB, or of %d XML elements: save the sheet as CSV",
+		maxDecodedBytes>>20, maxDecodedElements)
+	a.decodedBytes += a.parts[name].UncompressedSize64
+	if a.decodedBytes > maxDecodedBytes {
+		return errLarge
+	}
+	content, err := a.read(name)
+	if err != nil {
+		return err
+	}
+	a.decodedElements += bytes.Count(content, []byte("<")) - bytes.Count(content, []byte("</"))
+	if a.decodedElements > maxDecodedElements {
+		return errLarge
+	}
+	if err := xml.Unmarshal(content, value); err != nil && !errors.Is(err, io.EOF) {
+		return fmt.Errorf("%s: %w", name, err)
 	}
 	return nil
 }
 
-func (a archive) read(name string) ([]byte, error) {
+func (a *archive) read(name string) ([]byte, error) {
 	part, err := a.open(name)
 	if err != nil {
 		return nil, err
@@ -119,17 +112,20 @@ func (a archive) read(name string) ([]byte, error) {
 	return io.ReadAll(part)
 }
 
-func (a archive) open(name string) (io.ReadCloser, error) {
-	if a[name] == nil {
-		return nil, errors.New("it has no " + name)
+func (a *archive) open(name string) (io.ReadCloser, error) {
+	if !a.has(name) {
+		return nil, fmt.Errorf("it has no part %q", name)
 	}
-	return a[name].Open()
+	return a.parts[name].Open()
 }
 
-// damagedWorkbook makes a refusal of a decoder's error.
-func damagedWorkbook(err error) error {
+// refusalOf makes one of a decoder's error.
+func refusalOf(err error) error {
 	if refusal, ok := errors.AsType[*relations.Error](err); ok {
 		return refusal
+	}
+	if errors.Is(err, xmlscan.ErrTooLong) {
+		return formats.TooLargef("the workbook has a text that is longer than the limit of %d MiB", formats.MaxLineBytes>>20)
 	}
 	const shown = 200
 	return formats.Invalidf("the workbook is damaged or cut short: %s", formats.OneLine(err.Error(), shown))

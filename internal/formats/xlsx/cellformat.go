@@ -17,7 +17,8 @@ const Digits = 15
 
 // cellFormats reads a workbook's numbers, which only their format tells from dates and padded codes.
 type cellFormats struct {
-	byStyle  []*cellFormat
+	byStyle []*cellFormat
+	// quoted says which styles are of a cell that was typed with an apostrophe before it.
 	quoted   []bool
 	date1904 bool
 	// paddings has parsed formats by their code. It is bounded, since a parsed one is many times larger than its code.
@@ -40,7 +41,7 @@ const (
 	textFormat
 )
 
-// styleSheet is what matters here of xl/styles.xml.
+// styleSheet is what matters here of the styles part.
 type styleSheet struct {
 	Custom []struct {
 		ID   int    `xml:"numFmtId,attr"`
@@ -118,18 +119,22 @@ func (f *cellFormats) marksText(style int) bool {
 
 // cell reads a stored number.
 func (f *cellFormats) cell(stored string, style int) grid.Cell {
+	format := &cellFormat{}
+	if style >= 0 && style < len(f.byStyle) {
+		format = f.byStyle[style]
+	}
+	if format.kind == plainFormat && isShortDecimal(stored) {
+		return grid.Cell{Kind: grid.Number, Text: stored}
+	}
 	number, err := strconv.ParseFloat(stored, 64)
 	if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
-		return grid.Cell{Kind: grid.Bad, Text: fmt.Sprintf("is stored as a number, but %.40q is none", stored)}
+		return badCell("is stored as a number, but %.40q is none", stored)
 	}
 	c := grid.Cell{Kind: grid.Number, Text: stored}
 	if !isWhole(stored) {
 		c.Text = formatNumber(number)
 	}
-	if style < 0 || style >= len(f.byStyle) {
-		return c
-	}
-	switch format := f.byStyle[style]; format.kind {
+	switch format.kind {
 	case dateFormat, durationFormat:
 		return f.date(number, format.kind)
 	case paddedFormat:
@@ -164,7 +169,7 @@ func formatNumber(number float64) string {
 func (f *cellFormats) date(days float64, kind formatKind) grid.Cell {
 	const daysToYear10000, secondsADay = 2958466, 24 * 60 * 60
 	if days < 0 || days >= daysToYear10000 {
-		return grid.Cell{Kind: grid.Bad, Text: "is formatted as a date or time, but is out of range"}
+		return badCell("is formatted as a date or time, but is out of range")
 	}
 	seconds := int64(math.Round(days * secondsADay))
 	if kind == durationFormat || days < 1 {
@@ -183,5 +188,15 @@ func (f *cellFormats) date(days float64, kind formatKind) grid.Cell {
 // isWhole reports whether a stored number is an integer as JSON writes one.
 func isWhole(stored string) bool {
 	digits := strings.TrimPrefix(stored, "-")
-	return digits != "" && strings.TrimLeft(digits, "0123456789") == "" && (digits == "0" || digits[0] != '0')
+	return isDigits(digits) && (digits == "0" || digits[0] != '0')
+}
+
+// isShortDecimal reports whether a stored number is already as [formatNumber] would write it, which most are.
+func isShortDecimal(stored string) bool {
+	whole, fraction, pointed := strings.Cut(stored, ".")
+	return len(stored) <= Digits && isWhole(whole) && (!pointed || isDigits(fraction) && !strings.HasSuffix(fraction, "0"))
+}
+
+func isDigits(text string) bool {
+	return text != "" && !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
 }

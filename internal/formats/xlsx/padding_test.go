@@ -32,12 +32,15 @@ func TestShowPadded(t *testing.T) {
 	}
 }
 
-func TestColumnOf(t *testing.T) {
+func TestParseAddress(t *testing.T) {
 	for address, want := range map[string]int{
 		"A1": 1, "z9": 26, "AA10": 27, "$AB$2": 28, "XFD1048576": 16384,
 		"XFE1": 0, "A1048577": 0, "A0": 0, "A": 0, "1": 0, "A1A1": 0, "É1": 0,
 	} {
-		assert.Equal(t, want, columnOf(address), address)
+		_, column, ok := parseAddress(address)
+		if assert.Equal(t, want > 0, ok, address) && ok {
+			assert.Equal(t, want-1, column, address)
+		}
 	}
 }
 

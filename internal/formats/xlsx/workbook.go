@@ -3,26 +3,32 @@ package xlsx
 
 import (
 	"encoding/xml"
-	"errors"
 	"fmt"
+	"io"
 	"path"
 	"strings"
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/internal/formats/xlsx/xmlscan"
 )
 
 // Workbook is an xlsx file. Its sheet list, texts and number formats are held in memory, and its sheets are streamed.
 //
-// It is read with archive/zip and encoding/xml alone. The usual library, excelize, needs a whole sheet in memory or in
+// The usual library, excelize, is not used for this. It needs a whole sheet in memory or in
 // a temporary file, hides a cell's type as it streams, and takes broken XML for the sheet's end.
 type Workbook struct {
 	Sheets []Sheet
 
 	source  *formats.Source
-	parts   archive
-	texts   []richText
+	memory  *formats.Memory
+	archive *archive
+	texts   sharedTexts
 	numbers *cellFormats
+	// hasRichErrors is set if a formula has failed in one of the newer ways, such as #SPILL!, which are stored as pictures are.
+	hasRichErrors bool
+	// merges are those of the sheets that have been read, by their parts.
+	merges map[string][]grid.Merge
 }
 
 // Sheet is one of a workbook's.
@@ -37,20 +43,20 @@ func IsZip(head string) bool {
 	return strings.HasPrefix(head, "PK\x03\x04") || strings.HasPrefix(head, "PK\x05\x06")
 }
 
-// Open reads all of a workbook but its sheets' cells.
-func Open(src *formats.Source) (*Workbook, error) {
-	parts, err := openArchive(src)
+// Open reads all of a workbook but its sheets' cells, and counts what it holds in memory.
+func Open(src *formats.Source, memory *formats.Memory) (*Workbook, error) {
+	archive, err := openArchive(src)
 	if err != nil {
-		return nil, err
+		return nil, refusalOf(err)
 	}
-	w := &Workbook{source: src, parts: parts}
+	w := &Workbook{source: src, memory: memory, archive: archive, merges: map[string][]grid.Merge{}}
 	if err := w.load(); err != nil {
-		return nil, damagedWorkbook(err)
+		return nil, refusalOf(err)
 	}
 	return w, nil
 }
 
-// Rows streams a sheet's.
+// Rows streams a sheet's. A merged cell's value is in its first column, in each of its rows. A refusal names the sheet.
 func (w *Workbook) Rows(s Sheet) grid.Rows {
 	return func(visit func(grid.Row) error) error { return w.walkSheet(s, visit) }
 }
@@ -68,8 +74,9 @@ func ListSheets(sheets []Sheet) string {
 	return strings.Join(names, ", ")
 }
 
-// workbookXML is what matters here of xl/workbook.xml.
+// workbookXML is what matters here of the main part.
 type workbookXML struct {
+	XMLName    xml.Name
 	Properties struct {
 		Date1904 bool `xml:"date1904,attr"`
 	} `xml:"workbookPr"`
@@ -80,56 +87,97 @@ type workbookXML struct {
 	} `xml:"sheets>sheet"`
 }
 
-// relationshipsXML says which part holds each sheet.
-type relationshipsXML struct {
-	Relationship []struct {
-		ID     string `xml:"Id,attr"`
-		Target string `xml:"Target,attr"`
-	}
-}
-
-// richText is a text in one piece or in runs of different fonts. Its phonetic guides are left out.
-type richText string
-
-func (t *richText) UnmarshalXML(decoder *xml.Decoder, start xml.StartElement) error {
-	var parts struct {
-		Text string   `xml:"t"`
-		Runs []string `xml:"r>t"`
-	}
-	err := decoder.DecodeElement(&parts, &start)
-	*t = richText(formats.TrimSpace(unescapeText(parts.Text + strings.Join(parts.Runs, ""))))
-	return err
-}
-
 func (w *Workbook) load() error {
-	var (
-		book          workbookXML
-		relationships relationshipsXML
-		styles        styleSheet
-		shared        struct {
-			Texts []richText `xml:"si"`
-		}
-	)
-	if w.parts[sheetListPart] == nil {
-		return errors.New("it has no " + sheetListPart)
-	}
-	err := w.parts.decodeParts(map[string]any{workbookPart: &book, sheetListPart: &relationships, stylesPart: &styles, textsPart: &shared})
+	main, book, err := w.readMainPart()
 	if err != nil {
 		return err
 	}
-	w.texts, w.numbers = shared.Texts, newCellFormats(styles, book.Properties.Date1904)
-	w.Sheets, err = sheetsOf(book, relationships)
+	related, err := w.archive.relationshipsOf(main)
+	if err != nil {
+		return err
+	}
+	if w.Sheets, err = sheetsOf(book, related); err != nil {
+		return err
+	}
+	if err := w.loadStyles(related.find("styles", "xl/styles.xml"), book.Properties.Date1904); err != nil {
+		return err
+	}
+	if err := w.loadRichValueTypes(related.find("rdRichValueStructure", "xl/richdata/rdrichvaluestructure.xml")); err != nil {
+		return err
+	}
+	texts := related.find("sharedStrings", "xl/sharedstrings.xml")
+	if !w.archive.has(texts) {
+		return nil
+	}
+	return w.scanPart(texts, func(xml *xmlscan.Scanner) { w.texts.read(xml, w.memory) })
+}
+
+// readMainPart also explains an archive that is no workbook.
+func (w *Workbook) readMainPart() (name string, book workbookXML, _ error) {
+	const usual = "xl/workbook.xml"
+	related, err := w.archive.relationshipsOf("")
+	if err != nil && !w.archive.has(usual) {
+		return "", book, err
+	}
+	if name = related.find("officeDocument", usual); !w.archive.has(name) {
+		name = usual
+	}
+	switch {
+	case path.Ext(name) == ".bin", !w.archive.has(name) && w.archive.has("xl/workbook.bin"):
+		return "", book, formats.Invalidf("the file is a binary Excel workbook (.xlsb): save it as xlsx or CSV")
+	case !w.archive.has(name) && w.archive.has("mimetype"):
+		return "", book, formats.Invalidf("the file is an OpenDocument file (.ods): save it as xlsx or CSV")
+	}
+	if err := w.archive.decode(name, &book); err != nil {
+		return "", book, err
+	}
+	if book.XMLName.Local != "workbook" {
+		return "", book, formats.Invalidf("the file is a zip archive, but no xlsx workbook: unpack it, or save it as xlsx or CSV")
+	}
+	return name, book, nil
+}
+
+func (w *Workbook) loadStyles(part string, date1904 bool) error {
+	var styles styleSheet
+	err := w.archive.decode(part, &styles)
+	w.numbers = newCellFormats(styles, date1904)
 	return err
 }
 
-func sheetsOf(book workbookXML, relationships relationshipsXML) (sheets []Sheet, _ error) {
+func (w *Workbook) loadRichValueTypes(part string) error {
+	var list struct {
+		Structures []struct {
+			Type string `xml:"t,attr"`
+		} `xml:"s"`
+	}
+	err := w.archive.decode(part, &list)
+	for _, structure := range list.Structures {
+		w.hasRichErrors = w.hasRichErrors || structure.Type == "_error"
+	}
+	return err
+}
+
+// scanPart streams a large part, as the progress of the pass.
+func (w *Workbook) scanPart(name string, read func(*xmlscan.Scanner)) error {
+	part, err := w.archive.open(name)
+	if err != nil {
+		return err
+	}
+	defer part.Close()
+	content := w.source.Track(part, w.archive.parts[name].FileInfo().Size())
+	scanner := xmlscan.New(content)
+	read(scanner)
+	if err := scanner.Err(); err != nil {
+		return err
+	}
+	_, err = io.Copy(io.Discard, content) // The checksum is only checked at the end.
+	return err
+}
+
+func sheetsOf(book workbookXML, related relationships) (sheets []Sheet, _ error) {
 	parts := map[string]string{}
-	for _, entry := range relationships.Relationship {
-		target := strings.ToLower(strings.ReplaceAll(entry.Target, `\`, "/"))
-		if !path.IsAbs(target) {
-			target = path.Join("/xl", target)
-		}
-		parts[entry.ID] = target[1:]
+	for _, r := range related {
+		parts[r.ID] = r.Target
 	}
 	taken := map[string]bool{}
 	for _, s := range book.Sheets {

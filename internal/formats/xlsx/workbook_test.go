@@ -66,7 +66,7 @@ func TestWorkbookFormulasAndErrors(t *testing.T) {
 	assert.Equal(t, []string{"merge A/2 {}", `merge A/aA {"v":"1904-01-02"}`}, filetest.MustRead(t, filetest.RawWorkbook(t, good, filetest.SomeTexts, filetest.SomeStyles), filetest.Options{}))
 
 	bad := filetest.RawRow(`<c><f>1+1</f><v/></c>`) + filetest.RawRow(`<c><v>1</v></c><c t="e"><v>#N/A</v></c>`) + filetest.RawRow(`<c><v>1</v></c><c r="E4"><v>1</v></c>`)
-	assert.Equal(t, `the file has 3 problems:
+	assert.Equal(t, `the file has 3 problems in sheet "S":
 line 2, column 2 (id): is a formula with no saved result: open the workbook in a spreadsheet, and save it
 line 3, column 3 (v): is the error "#N/A"
 line 4, column 5: is filled, but its column has no name in the header`,
@@ -106,7 +106,7 @@ func TestArchivesThatAreRefused(t *testing.T) {
 
 	var huge strings.Builder
 	writer := zip.NewWriter(&huge)
-	_, err := writer.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", UncompressedSize64: 513 << 20})
+	_, err := writer.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", UncompressedSize64: 2<<30 + 1})
 	require.NoError(t, err)
 	require.NoError(t, writer.Close())
 	manyParts := map[string]string{}
@@ -116,7 +116,8 @@ func TestArchivesThatAreRefused(t *testing.T) {
 	for _, c := range []struct{ content, want string }{
 		{huge.String(), "unpacks to more than the limit"},
 		{filetest.Zip(t, manyParts), "list of parts"},
-		{filetest.RawWorkbook(t, "", strings.Repeat("<si/>", 1_000_000), ""), "distinct texts"},
+		{filetest.RawWorkbook(t, "", "", strings.Repeat("<a/>", 1_000_000)), "XML elements"},
+		{filetest.RawWorkbook(t, "", "<si><t>"+strings.Repeat("a", 1<<20+1)+"</t></si>", ""), "a text that is longer than the limit"},
 		{filetest.RawWorkbook(t, filetest.RawRow("<c><v>"+strings.Repeat("1", 5<<20)+"</v></c>"), filetest.SomeTexts, ""), "longer than the limit"},
 	} {
 		assert.Contains(t, filetest.Refusal(t, c.content, filetest.Options{}, relations.ErrTooLarge), c.want)

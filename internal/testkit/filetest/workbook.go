@@ -43,7 +43,12 @@ const (
 // RawWorkbook has the header "type, id, v" and then rows, which are XML.
 func RawWorkbook(t testing.TB, rows, texts, styles string) string {
 	t.Helper()
-	return Zip(t, map[string]string{
+	return Zip(t, RawParts(rows, "", texts, styles))
+}
+
+// RawParts are those of a [RawWorkbook], with some more XML after its sheet's rows.
+func RawParts(rows, afterRows, texts, styles string) map[string]string {
+	return map[string]string{
 		"xl/workbook.xml": `<workbook` + sheetNamespace + ` xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships">` +
 			`<workbookPr date1904="1"/><sheets><sheet name="S" sheetId="1" r:id="a"/></sheets></workbook>`,
 		"xl/_rels/workbook.xml.rels": `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">` +
@@ -51,8 +56,8 @@ func RawWorkbook(t testing.TB, rows, texts, styles string) string {
 		"xl/sharedStrings.xml": `<sst` + sheetNamespace + `>` + texts + `</sst>`,
 		"xl/styles.xml":        `<styleSheet` + sheetNamespace + `>` + styles + `</styleSheet>`,
 		"xl/worksheets/sheet1.xml": `<worksheet><sheetData><row><c t="s"><v>0</v></c><c t="s"><v>1</v></c><c t="s"><v>2</v></c></row>` +
-			rows + `</sheetData></worksheet>`,
-	})
+			rows + `</sheetData>` + afterRows + `</worksheet>`,
+	}
 }
 
 // RawRow has the type A, and then some cells.
