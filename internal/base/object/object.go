@@ -34,6 +34,9 @@ func Normalize(text []byte) ([]byte, error) {
 	if !utf8.Valid(text) {
 		return nil, errors.New("is not valid UTF-8")
 	}
+	if isStoredFlat(text) {
+		return bytes.Clone(text), nil
+	}
 	if err := json.Unmarshal(text, new(json.RawMessage)); err != nil {
 		return nil, fmt.Errorf("is not valid JSON: %w", err)
 	}
