@@ -48,6 +48,7 @@ func compile(text []byte) (*Schema, error) {
 
 	const bytesPerSubschema, bytesPerTextByte = 2048, 16
 	schema := &Schema{root: root, footprint: bytesPerSubschema*len(subschemas) + bytesPerTextByte*len(text) + patterns.footprint}
+	schema.formats = formatsOf(subschemas, document)
 	installMeters(subschemas, &schema.budget)
 	return schema, nil
 }

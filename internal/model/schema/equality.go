@@ -22,6 +22,8 @@ type equality struct {
 type choice struct {
 	allowed map[string]bool
 	refusal string
+	// types is what the values say of a property.
+	types Allowed
 }
 
 // takeEquality removes the three keywords from s.
@@ -42,7 +44,7 @@ func newChoice(values []any) choice {
 	for _, value := range values {
 		allowed[string(appendCanonical(nil, value))] = true
 	}
-	return choice{allowed, mustBeOneOf(values)}
+	return choice{allowed, mustBeOneOf(values), allowedOf(values)}
 }
 
 func mustBeOneOf(values []any) string {

@@ -15,6 +15,8 @@ import (
 // Schema is a compiled JSON Schema. It is safe for concurrent use.
 type Schema struct {
 	root *jsonschema.Schema
+	// formats has the format of each subschema that names one, which the library keeps only if it checks it.
+	formats map[*jsonschema.Schema]string
 	// footprint estimates the bytes that the compiled form holds.
 	footprint int
 
