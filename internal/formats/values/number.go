@@ -3,6 +3,7 @@ package values
 import (
 	"net/netip"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/armp/armp/internal/formats"
 )
@@ -19,7 +20,10 @@ const (
 	anyNotation = WholeNumbers | DecimalPoint | DecimalComma
 )
 
-const digits = "0123456789"
+const (
+	digits      = "0123456789"
+	groupDigits = 3
+)
 
 // readings says how a cell can be read as a number.
 type readings struct {
@@ -32,6 +36,12 @@ type readings struct {
 func IsNumber(text string) bool { return readingsOf(text).valid != 0 }
 
 func readingsOf(text string) (r readings) {
+	if plain, ok := splitPlain(text); ok {
+		return plain.readings()
+	}
+	if !hasNumberCharacters(text) {
+		return r
+	}
 	for _, n := range [...]Notation{WholeNumbers, DecimalPoint, DecimalComma} {
 		if number, ok := n.parse(text); ok {
 			r.valid |= n
@@ -43,9 +53,57 @@ func readingsOf(text string) (r readings) {
 	return r
 }
 
+// hasNumberCharacters is a quick way to rule out most texts.
+func hasNumberCharacters(text string) bool {
+	for i := range len(text) {
+		if b := text[i]; b > '9' && b < utf8.RuneSelf && b != 'e' && b != 'E' || b == '/' || b == '-' && i > 0 && isDigit(text[i-1]) {
+			return false
+		}
+	}
+	return true
+}
+
+// plainNumber is digits with at most a minus sign and one mark, as nearly all numbers are.
+type plainNumber struct {
+	whole, fraction string
+	// mark is the notation in which its mark is the decimal one, or 0 if it has none.
+	mark Notation
+}
+
+func splitPlain(text string) (p plainNumber, ok bool) {
+	p.whole, text = cutDigits(strings.TrimPrefix(text, "-"))
+	switch {
+	case !isWhole(p.whole):
+		return p, false
+	case text == "":
+		return p, true
+	case text[0] == '.':
+		p.mark = DecimalPoint
+	case text[0] == ',':
+		p.mark = DecimalComma
+	default:
+		return p, false
+	}
+	p.fraction = text[1:]
+	return p, isDigits(p.fraction)
+}
+
+func (p plainNumber) readings() readings {
+	switch {
+	case p.mark == 0:
+		return readings{valid: anyNotation}
+	case len(p.fraction) == groupDigits && len(p.whole) <= groupDigits && p.whole != "0":
+		return readings{valid: DecimalPoint | DecimalComma, fractional: p.mark}
+	}
+	return readings{valid: p.mark, fractional: p.mark}
+}
+
 // parse returns text as a JSON number with the same digits. A leading zero or plus sign marks a
 // code or a telephone number, which is not one.
 func (n Notation) parse(text string) (_ string, ok bool) {
+	if plain, ok := splitPlain(text); ok && (plain.mark == 0 || plain.mark == DecimalPoint && n == DecimalPoint) {
+		return text, true
+	}
 	text = formats.TrimSpace(text)
 	if rest, ok := strings.CutPrefix(text, "\u2212"); ok { // The minus sign of Nordic locales.
 		text = "-" + rest
@@ -98,7 +156,21 @@ func (n Notation) parse(text string) (_ string, ok bool) {
 	return whole, true
 }
 
-func isDigits(text string) bool { return text != "" && strings.TrimLeft(text, digits) == "" }
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }
+
+// cutDigits splits a text after the digits that it starts with.
+func cutDigits(text string) (leading, rest string) {
+	end := 0
+	for end < len(text) && isDigit(text[end]) {
+		end++
+	}
+	return text[:end], text[end:]
+}
+
+func isDigits(text string) bool {
+	leading, rest := cutDigits(text)
+	return leading != "" && rest == ""
+}
 
 func isWhole(text string) bool { return isDigits(text) && (text == "0" || text[0] != '0') }
 
@@ -112,7 +184,6 @@ func isExponent(text string) bool {
 }
 
 func isGrouped(text, separator string) bool {
-	const groupDigits = 3
 	first, rest, _ := strings.Cut(text, separator)
 	for group := range strings.SplitSeq(rest, separator) {
 		if len(group) != groupDigits || !isDigits(group) {

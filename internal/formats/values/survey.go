@@ -1,115 +1,19 @@
+// Package values turns the cells of a table into the values of properties.
+//
+// A [Survey] sees every row when the file is opened, since a cell such as 1,234 or 03/04/2024 means what the rest of its
+// column shows. A [Reader] then makes each row's properties. It reads a cell as the kind that the user has named for its
+// column, or else as the row's schemas allow, or else as the column's cells suggest. Only the last is a guess, so only it is warned of.
 package values
 
 import (
-	"cmp"
+	"slices"
 	"strings"
-
-	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/internal/model/schema"
 	"github.com/armp/armp/relations"
 )
-
-// propertyColumn is a column that holds a property, as text or as numbers.
-type propertyColumn struct {
-	column int
-	// key is the name in JSON, with its colon.
-	key []byte
-	// numbers is how the column writes them, or 0 if it is text.
-	numbers   Notation
-	ambiguous bool
-}
-
-func newPropertyColumn(column int, name string) *propertyColumn {
-	return &propertyColumn{column: column, key: append(appendJSONString(nil, name), ':')}
-}
-
-// appendMember appends a filled cell to a JSON object.
-func (p *propertyColumn) appendMember(object []byte, c grid.Cell) []byte {
-	object = append(object, p.key...)
-	switch {
-	case p.numbers == 0 && c.Shown != "":
-		return appendJSONString(object, c.Shown)
-	case p.numbers == 0:
-		return appendJSONString(object, Unmark(c.Text, AmbiguousInProperty))
-	case c.Kind == grid.Number:
-		return append(object, c.Text...)
-	}
-	if number, ok := p.numbers.parse(c.Text); ok {
-		return append(object, number...)
-	}
-	return appendJSONString(object, strings.TrimPrefix(c.Text, TextMark))
-}
-
-func appendJSONString(to []byte, text string) []byte {
-	to, _ = jsontext.AppendQuote(to, text) // Only broken UTF-8 fails, which is a bad cell.
-	return to
-}
-
-// columnStats gathers what a column's cells say of its numbers.
-type columnStats struct {
-	// ruledOut are the notations in which some cell is no number.
-	ruledOut Notation
-	// fractional are those in which some cell has a decimal mark.
-	fractional Notation
-	// numbers and others count the filled cells, until the column is plainly text.
-	numbers, others int
-	// other is the first cell that is no number.
-	other     string
-	otherLine int
-	// example is the first number that has a point or a comma.
-	example     string
-	exampleLine int
-}
-
-func (t *columnStats) count(line int, c grid.Cell) {
-	const plainlyText = 100 // With that many more texts than numbers, the rest of the column is not worth reading.
-	switch {
-	case t.others > t.numbers+plainlyText, c.Text == "", c.Kind == grid.Bad, strings.HasPrefix(c.Text, TextMark):
-	case c.Kind == grid.Number && !hasLeadingZero(c.Shown):
-		t.numbers++
-	case c.Kind != grid.Text:
-		t.countOther(line, c)
-	default:
-		r := readingsOf(c.Text)
-		if r.valid == 0 {
-			t.countOther(line, c)
-			return
-		}
-		t.numbers++
-		t.ruledOut |= anyNotation &^ r.valid
-		t.fractional |= r.fractional
-		if t.example == "" && r.valid != anyNotation {
-			t.example, t.exampleLine = strings.Clone(c.Text), line
-		}
-	}
-}
-
-func (t *columnStats) countOther(line int, c grid.Cell) {
-	t.others++
-	if t.others == 1 {
-		t.other, t.otherLine = strings.Clone(cmp.Or(c.Shown, c.Text)), line
-	}
-	t.ruledOut = anyNotation
-}
-
-func hasLeadingZero(text string) bool { return len(text) > 1 && text[0] == '0' && text[1] != '.' }
-
-func (t *columnStats) possible() Notation {
-	if t.numbers == 0 {
-		return 0
-	}
-	return anyNotation &^ t.ruledOut
-}
-
-// proven returns the notation that a cell such as 1,5 has shown the column to be in, if any.
-func (t *columnStats) proven() Notation {
-	if possible := t.possible(); possible == DecimalPoint || possible == DecimalComma {
-		return possible & t.fractional
-	}
-	return 0
-}
 
 // Layout says what a table's columns are for.
 type Layout struct {
@@ -120,6 +24,8 @@ type Layout struct {
 	Delimiter byte
 	// Decimal is 0 if the cells are to show it.
 	Decimal Notation
+	// SelfTyped is set for a table that an export wrote, in which each cell says its own type, whatever the rest of its column holds.
+	SelfTyped bool
 	// Place names a cell in a message.
 	Place func(line, column int) string
 }
@@ -134,57 +40,127 @@ type Column struct {
 
 // Survey learns from all of a table's rows how its cells are to be read.
 type Survey struct {
-	layout     Layout
-	properties []*propertyColumn
-	stats      []columnStats
+	layout Layout
+	// columns are in the order of their names, as a stored object's members are.
+	columns []*column
+	ids     []cutDigitsCheck
+}
+
+// column is what is known of one that holds a property.
+type column struct {
+	Column
+	evidence
+	// key is the name in JSON, with its colon.
+	key []byte
+
+	// ownTypes are those that its cells have said, if the table is self-typed.
+	ownTypes schema.Types
+	// guessed is how the column writes numbers, or 0 if it is not all numbers.
+	guessed Notation
+	// notation is how it writes those that it has, or 0 if nothing shows that.
+	notation Notation
+	// ambiguous is set if it is all numbers, but in no known notation.
+	ambiguous bool
+}
+
+// sample is the first cell of some kind. Its line is 0 if there has been none.
+type sample struct {
+	line int
+	text string
+}
+
+func (s *sample) note(line int, text string) {
+	const maxBytes = 200 // Messages show less.
+	if s.line == 0 {
+		*s = sample{line, strings.Clone(text[:min(len(text), maxBytes)])}
+	}
 }
 
 // NewSurvey returns one that has seen no rows.
 func NewSurvey(layout Layout) *Survey {
-	s := &Survey{layout: layout}
+	s := &Survey{layout: layout, ids: make([]cutDigitsCheck, len(layout.IDs))}
 	for _, c := range layout.Properties {
 		if c.Kind != relations.ColumnSkip {
-			s.properties = append(s.properties, newPropertyColumn(c.Index, c.Name))
+			s.columns = append(s.columns, &column{Column: c, key: append(appendString(nil, c.Name), ':')})
 		}
 	}
-	s.stats = make([]columnStats, len(s.properties))
+	slices.SortFunc(s.columns, func(a, b *column) int { return strings.Compare(a.Name, b.Name) })
 	return s
 }
 
 // Add takes the next row of data. It does not keep it.
 func (s *Survey) Add(r grid.Row) {
-	for i, p := range s.properties {
-		s.stats[i].count(r.Line, r.Cell(p.column))
+	for i, index := range s.layout.IDs {
+		s.ids[i].add(r.Line, r.Cell(index).Text)
+	}
+	for _, c := range s.columns {
+		cell := r.Cell(c.Index)
+		if cell.Text == "" || cell.Kind == grid.Bad {
+			continue
+		}
+		if !s.layout.SelfTyped || !isMarked(cell) {
+			c.cut.add(r.Line, cell.Text)
+		}
+		if c.Kind == relations.ColumnText || c.Kind == relations.ColumnBoolean {
+			continue
+		}
+		if s.layout.SelfTyped && c.Kind == "" {
+			if own := ownType(cell); own != 0 {
+				c.ownTypes |= own
+				continue
+			}
+		}
+		c.add(r.Line, cell, c.Kind == relations.ColumnDate)
 	}
 }
 
-// Finish follows the last row.
+// Finish follows the last row. It warns of IDs. Warnings of properties wait for a [Reader], since a schema may settle them.
 func (s *Survey) Finish(warnings *formats.Warnings) {
+	for i, index := range s.layout.IDs {
+		if cell := s.ids[i].found(true); cell.line != 0 {
+			warnOfCutDigits(warnings, s.layout.Place(cell.line, index), cell)
+		}
+	}
 	var usual Notation
-	for _, column := range s.stats {
-		usual |= column.proven()
+	for _, c := range s.columns {
+		if c.allNumbers() {
+			usual |= c.marks.proven()
+		}
 	}
 	// Semicolons come from places where 1.234 may be over a thousand.
 	if usual == 0 && s.layout.Delimiter != ';' {
 		usual = DecimalPoint
 	}
-	for i, p := range s.properties {
-		column, possible := s.stats[i], s.stats[i].possible()
-		if column.others > 0 && column.numbers >= column.others {
-			warnings.Addf("%s: %.40q is no number, so the whole column is text, which a filter's < and > do not match",
-				s.layout.Place(column.otherLine, p.column), column.other)
-		}
-		switch {
-		case s.layout.Decimal != 0:
-			p.numbers = possible & s.layout.Decimal
-		case possible == 0, possible == anyNotation:
-			p.numbers = possible & WholeNumbers
-		case column.proven() != 0:
-			p.numbers = column.proven()
-		case column.fractional == usual && possible&usual != 0:
-			p.numbers = usual
-		default:
-			p.ambiguous = true
+	for _, c := range s.columns {
+		c.settle(s.layout.Decimal, usual)
+	}
+}
+
+// settle chooses the column's notation, given any that the user has named and that of the other columns.
+func (c *column) settle(named, usual Notation) {
+	possible := c.marks.possible()
+	switch {
+	case named != 0:
+		c.notation = named
+	case possible == anyNotation:
+		c.notation = WholeNumbers
+	case c.marks.proven() != 0:
+		c.notation = c.marks.proven()
+	case c.marks.fractional == usual && possible&usual != 0:
+		c.notation = possible & usual
+	}
+	if c.allNumbers() {
+		c.guessed = c.notation & possible
+		c.ambiguous = c.notation == 0 && possible != 0
+	}
+}
+
+// Ambiguous returns the names of the columns that a [Reader] refuses for their decimal mark, unless a schema makes them text.
+func (s *Survey) Ambiguous() (names []string) {
+	for _, c := range s.columns {
+		if c.ambiguous && c.Kind == "" {
+			names = append(names, c.Name)
 		}
 	}
+	return names
 }

@@ -1,0 +1,116 @@
+package values
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/armp/armp/internal/formats"
+)
+
+func setOf(words string) map[string]bool {
+	set := map[string]bool{}
+	for _, word := range strings.Fields(words) {
+		set[word] = true
+	}
+	return set
+}
+
+func isLetters(text string) bool {
+	return text != "" && !strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) })
+}
+
+// maxWordBytes is over the length of every word below.
+const maxWordBytes = 20
+
+// lookUp finds a cell's text in a table of words, in any letter case and without its spaces. It is called for most cells, so it does not allocate.
+func lookUp[V any](words map[string]V, text string) (value V, found bool) {
+	if len(text) > maxWordBytes {
+		return value, false
+	}
+	word := make([]byte, 0, 2*maxWordBytes)
+	for _, r := range text {
+		switch {
+		case '0' <= r && r <= '9' && len(text) > 1:
+			return value, false
+		case !formats.IsSpace(r):
+			word = utf8.AppendRune(word, unicode.ToLower(r))
+		}
+	}
+	value, found = words[string(word)]
+	return value, found
+}
+
+var placeholders = setOf(`- -- --- – — ? ?? ??? . / \n n/a n.a. n.a na #n/a #nv n/d n.d. nd n/c n.c. s/o s/d null (null) <null> <na> nil none nan undefined
+	unknown missing tbd tbc notapplicable notavailable nodata (blank) (empty) k.a. k.a ka n.v. unbekannt keineangabe entfällt inconnu néant
+	desconocido sconosciuto n.v.t. nvt onbekend brak b.d. b/d н/д нетданных yok 不明 なし 无`)
+
+// isPlaceholder reports whether a text is what people and programs write for "no value".
+func isPlaceholder(text string) bool {
+	_, found := lookUp(placeholders, text)
+	return found || formats.TrimSpace(text) == ""
+}
+
+var (
+	// literalBooleans are what programs write, and spreadsheets in their users' languages.
+	literalBooleans = booleansOf("true wahr vrai verdadero vero verdadeiro waar prawda pravda sant sand tosi igaz doğru истина",
+		"false falsch faux falso onwaar fałsz nepravda falskt falsk usann epätosi hamis yanlış ложь")
+	// answers are booleans only in a column that is declared so.
+	answers = booleansOf("1 yes y t on ja j oui sí si sì sim tak ano evet kyllä igen да はい 是 ✓ ✔",
+		"0 no n f off nein nee nej nei non não nie ne hayır ei nem нет いいえ 否 ✗ ✘")
+)
+
+func booleansOf(trueWords, falseWords string) map[string]bool {
+	booleans := setOf(trueWords)
+	for word := range setOf(falseWords) {
+		booleans[word] = false
+	}
+	return booleans
+}
+
+func parseBoolean(text string) (value, ok bool) {
+	if value, ok = lookUp(literalBooleans, text); ok {
+		return value, true
+	}
+	return lookUp(answers, text)
+}
+
+// subject is what a column's name says that it holds. It decides which warnings are worth giving, and never how a cell is read.
+type subject uint8
+
+const (
+	unknownSubject subject = iota
+	versions
+	identifiers
+	amounts
+)
+
+// subjectWords has whole words, and parts of words, since some languages join theirs.
+var subjectWords = [...]struct {
+	subject subject
+	whole   map[string]bool
+	parts   []string
+}{
+	{versions, setOf("FW SW HW OS VER REV BUILD"), strings.Fields("VERSI VERSAO VERZE WERSJA FIRMWARE REVISION RELEASE")},
+	{amounts, setOf("COST TOTAL FEE RATE PRIX PRIJS PRIS CENA EUR USD TIME TS NS SIZE COUNT VALUE HZ"),
+		strings.Fields("PRICE PREIS PRECIO PREZZO PRECO KOSTEN AMOUNT BETRAG MONTANT TIMESTAMP BYTES WEIGHT")},
+	{identifiers, setOf("ID SN NO NR TAG KEY REF SIM EID EUI MAC EAN UPC GTIN SKU ZIP PLZ CAP TEL FAX NAME NOM LABEL MODEL ROOM RAUM"),
+		strings.Fields("SERIAL SERIE SERYJNY MATRICOLA IMEI IMSI ICCID MSISDN CODE NUMMER NUMERO POSTAL PHONE TELEFON MOBILE")},
+}
+
+func subjectOf(name string) subject {
+	folded := formats.FoldCamelCase(name)
+	words := strings.Split(folded, "_")
+	for _, s := range subjectWords {
+		if slices.ContainsFunc(words, func(word string) bool { return s.whole[word] }) ||
+			slices.ContainsFunc(s.parts, func(part string) bool { return strings.Contains(folded, part) }) {
+			return s.subject
+		}
+	}
+	// "Order number" is one, and "number of seats" is not.
+	if words[len(words)-1] == "NUMBER" && len(words) > 1 || folded == "S_N" {
+		return identifiers
+	}
+	return unknownSubject
+}
