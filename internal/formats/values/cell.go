@@ -60,6 +60,8 @@ func (c *cell) valueWithin(allowed schema.Allowed) value {
 		return c.ownValue()
 	case allows(schema.Number):
 		return c.guess()
+	case c.column.isProvenBy(c.reader.line):
+		c.noteProof(proofIsText)
 	}
 	return stringValue(c.text())
 }

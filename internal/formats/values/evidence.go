@@ -31,6 +31,16 @@ type evidence struct {
 
 func (e *evidence) allNumbers() bool { return e.numbers > 0 && e.stray.line == 0 }
 
+// isProvenBy reports whether a line has the first cell to show the decimal mark, or the order of day and month.
+func (e *evidence) isProvenBy(line int) bool {
+	for i := range e.dates.proofs {
+		if proofs := &e.dates.proofs[i]; line == proofs.dayFirst.line || line == proofs.monthFirst.line {
+			return true
+		}
+	}
+	return line == e.marks.notPoint.line || line == e.marks.notComma.line
+}
+
 func (e *evidence) add(line int, c grid.Cell, ofDates bool) {
 	switch {
 	case isMarked(c):

@@ -56,10 +56,12 @@ func (c *cell) number() (value, bool) {
 	case c.reader.survey.layout.Decimal != 0:
 	case r.valid == DecimalPoint|DecimalComma && notation&r.valid == 0:
 		return c.refuseAmbiguousMark(sample{c.reader.line, c.Text}), true
-	case r.valid == DecimalPoint || r.valid == DecimalComma:
-		notation = r.valid
+	case r.valid == DecimalPoint|DecimalComma:
+		c.noteProof(reliedOnProof)
 	case r.valid == anyNotation:
 		notation = WholeNumbers
+	default:
+		notation = r.valid
 	}
 	number, ok := notation.parse(q.number)
 	if !ok {
@@ -96,6 +98,9 @@ func (c *cell) date() (value, bool) {
 	if !ok {
 		return value{}, false
 	}
+	if d.separator != 0 && d.day != d.month && d.orders() == dayFirst|monthFirst {
+		c.noteProof(reliedOnProof)
+	}
 	evidence := &c.column.dates
 	if err := evidence.order(&d); err != nil {
 		c.reader.refused = true
@@ -117,4 +122,13 @@ func (c *cell) date() (value, bool) {
 			c.reader.survey.layout.Place(evidence.swappable.line, c.column.Index), evidence.swappable.text, c.Text, c.reader.line)
 	}
 	return stringValue(iso), true
+}
+
+// noteProof warns if a cell such as 1,234 or 03/04/2024 was settled by one that its own row's schema makes text, such as a version.
+func (c *cell) noteProof(event message) {
+	const both = reliedOnProof | proofIsText
+	if c.once(event) && c.reader.told[c.position]&both == both {
+		c.reader.warnings.Addf("%s: the column's decimal mark, or its order of day and month, was found from a cell that a schema makes text: "+
+			"name the mark with `decimal`, or write the dates as 2024-12-31", c.place())
+	}
 }

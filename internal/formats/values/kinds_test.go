@@ -48,7 +48,7 @@ func TestEachWayToWriteADate(t *testing.T) {
 	for want, ways := range map[string][]string{
 		"2024-02-29": {
 			"2024-02-29", "2024/2/29", "2024. 02. 29.", "20240229", "2024年2月29日", "29/02/2024", "2/29/2024", "29.2.2024", "29. 2. 2024", "29-02-2024",
-			"29-Feb-2024", "Feb 29, 2024", "February 29th, 2024", "Thu Feb 29, 2024", "Donnerstag, 29. Februar 2024", "29 févr. 2024",
+			"29-Feb-2024", "29 Feb, 2024", "2024.02.29.", "Feb 29, 2024", "February 29th, 2024", "Thu Feb 29, 2024", "Donnerstag, 29. Februar 2024", "29 févr. 2024",
 			"29 de febrero de 2024", "29 lutego 2024 r.", "2024-Feb-29", "2024-02-29 00:00:00", "2/29/2024 12:00 AM",
 		},
 		"2024-03-04":                    {"4 Mar 2024", "March 4 2024", "4. März 2024", "mar, 4 mar 2024", "2024/03/04"},

@@ -45,6 +45,9 @@ const (
 	toldOfUnit
 	toldOfShortYear
 	toldOfSwappedCells
+	// These two make one warning, once both have happened.
+	reliedOnProof
+	proofIsText
 )
 
 // NewReader starts a reading, whose problems and warnings go to the report. The survey must be finished.

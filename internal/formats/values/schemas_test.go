@@ -67,6 +67,21 @@ meter,plain,plain,12,1
 		filetest.MustRead(t, filetest.EdgeHeader+",serial\nMETER,a,FEEDS,METER,b,12\n", filetest.Options{Tenant: tenant}))
 }
 
+func TestATextThatSettlesAnotherRowsNumberIsWarnedOf(t *testing.T) {
+	options := filetest.Options{Tenant: filetest.TenantOf(t,
+		declare("NOTE", `{"additionalProperties":{"type":"string"}}`),
+		declare("METER", `{"additionalProperties":{"type":"number"}}`),
+		declare("VISIT", `{"additionalProperties":{"format":"date"}}`))}
+	for rows, warnings := range map[string]int{
+		"METER;m;1,234\nNOTE;n;1.10":              1,
+		"NOTE;n;13/1/2024\nVISIT;v;03/04/2024":    1,
+		"METER;m;1,5\nNOTE;n;1.10":                0,
+		"METER;m;1,234\nMETER;k;1,5\nNOTE;n;1,10": 0,
+	} {
+		assert.Len(t, filetest.Warnings(t, "type;id;v\n"+rows, options), warnings, rows)
+	}
+}
+
 // countingTenant counts the look-ups of records.
 type countingTenant struct {
 	model.Reader

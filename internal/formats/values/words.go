@@ -42,14 +42,14 @@ func lookUp[V any](words map[string]V, text string) (value V, found bool) {
 	return value, found
 }
 
-var placeholders = setOf(`- -- --- – — ? ?? ??? . / \n n/a n.a. n.a na #n/a #nv n/d n.d. nd n/c n.c. s/o s/d null (null) <null> <na> nil none nan undefined
-	unknown missing tbd tbc notapplicable notavailable nodata (blank) (empty) k.a. k.a ka n.v. unbekannt keineangabe entfällt inconnu néant
-	desconocido sconosciuto n.v.t. nvt onbekend brak b.d. b/d н/д нетданных yok 不明 なし 无`)
+// morePlaceholders could be names, but cannot be numbers, booleans or dates.
+var morePlaceholders = setOf(`? ?? ??? . / na <na> #nv n/d n.d. nd n/c n.c. s/o s/d unknown missing tbd tbc notavailable nodata
+	k.a. k.a ka n.v. unbekannt keineangabe entfällt inconnu desconocido sconosciuto nvt onbekend b.d. b/d н/д нетданных 不明`)
 
-// isPlaceholder reports whether a text is what people and programs write for "no value".
+// isPlaceholder reports whether a text stands for no value, in a column that is not text.
 func isPlaceholder(text string) bool {
-	_, found := lookUp(placeholders, text)
-	return found || formats.TrimSpace(text) == ""
+	_, found := lookUp(morePlaceholders, text)
+	return found || formats.IsPlaceholder(text)
 }
 
 var (
