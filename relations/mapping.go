@@ -1,7 +1,7 @@
 package relations
 
 // Mapping says how a table with any header is imported. Its columns' names match in any letter case and
-// spacing. Any column that it does not name is a property.
+// spacing. Any column that it does not name is a property. With no ID, Levels, Path or Source, it adds to an edge list or a register.
 type Mapping struct {
 	// ID is the column with the entity's ID.
 	ID string `json:"id,omitempty"`
@@ -13,7 +13,8 @@ type Mapping struct {
 
 	// Parent has the ID of the entity's container.
 	Parent *EntityColumn `json:"parent,omitempty"`
-	// Levels are the columns that name its containers, outermost first. Each level's type is its column's name.
+	// Levels are the columns that name its containers, outermost first. Each level's type is its column's name,
+	// unless it is written COLUMN:TYPE. With no ID, the rows are the places themselves.
 	Levels []string `json:"levels,omitempty"`
 	// Path has the same in one cell, which is split at PathSeparator, or else at "/".
 	Path          *PathColumn `json:"path,omitempty"`
@@ -31,12 +32,14 @@ type Mapping struct {
 }
 
 // EntityColumn is a column of IDs. With no EntityType, an ID is looked for in the file and then in the tenant, and must name one entity.
+// Column may instead be written COLUMN:TYPE, where COLUMN is the longest name in the header that fits.
 type EntityColumn struct {
 	Column     string `json:"column"`
 	EntityType string `json:"entityType,omitempty"`
 }
 
 // LinkColumn is a column of IDs, to each of which the row's entity has a relation. The type may be in either form.
+// With no RelationType, Column is written COLUMN:RELATION or COLUMN:RELATION:TYPE.
 type LinkColumn struct {
 	Column       string `json:"column"`
 	RelationType string `json:"relationType,omitempty"`
@@ -44,6 +47,7 @@ type LinkColumn struct {
 }
 
 // PathColumn is a column of paths. EntityTypes are those of its levels, outermost first, and any further level is a LOCATION.
+// With none, Column may be written COLUMN:TYPE,TYPE.
 type PathColumn struct {
 	Column      string   `json:"column"`
 	EntityTypes []string `json:"entityTypes,omitempty"`

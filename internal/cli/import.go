@@ -28,9 +28,23 @@ It may be CSV, TSV, xlsx or JSON Lines. The header tells its shape:
 
 Any other column is a property of the relation, or of the entity.
 FILE may also be a model: Brick, Haystack JSON, Azure Digital Twins or COBie.
+
+A table with any other header needs a mapping, which its dataset then remembers:
+
+  a row is an entity   --id, with --type or --type-column; then any of --parent,
+                       --levels or --path, --link and --asset-type-column
+  a row is a place     --levels or --path, and no --id
+  a row is a relation  --source, --target and --relation
+
+Column names match in any letter case and spacing. Where a column of IDs is given
+no TYPE, each is looked for in the file and then in the tenant. On a register,
+--parent, --link, --asset-type-column and --column need no --id.
+
 The service runs the import as a job. Ctrl-C cancels it.`,
 		Example: `  armp import estate.xlsx --dry-run
   armp import north.csv --dataset north --replace
+  armp import assets.csv --id 'Asset Tag' --type-column Category --levels Site,Floor
+  armp import ducts.csv --source From:AHU --target To:VAV --relation FEEDS
   armp export --format jsonl | armp import - --tenant copy`,
 		Args:              takes("FILE"),
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),

@@ -37,7 +37,7 @@ func addMappingFlags(cmd *cobra.Command, f *mappingFlags) {
 		_ = cmd.Flags().SetAnnotation(name, annotationMapping, nil) // It fails only for a flag that does not exist.
 	}
 	m := &f.fields
-	add("mapping", "read a table by the mapping in the JSON `FILE`, whose fields other flags override", setText(&f.file))
+	add("mapping", "read a table by the mapping in this JSON `FILE`, or JSON itself; other flags override its fields", setText(&f.file))
 	add("id", "the `COLUMN` that has each row's ID", setText(&m.ID))
 	add("type", "the `TYPE` of every row's entity", setText(&m.EntityType))
 	add("type-column", "the `COLUMN` that has each row's type", setText(&m.TypeColumn))
