@@ -21,7 +21,7 @@ func TestMappedFilesBuildOnEachOther(t *testing.T) {
 	options := client.ImportOptions{Mapping: &relations.Mapping{
 		ID: "tag", EntityType: "device", AssetTypeColumn: "model", Parent: &relations.EntityColumn{Column: "in"},
 	}}
-	_, err := importText(t, r.client, "Tag,Model,In\na,,North/2\n", options)
+	_, err := importText(t, r.acme, "Tag,Model,In\na,,North/2\n", options)
 	require.ErrorContains(t, err, `line 2, column 3 (In): "North/2" is no ID in the file or the tenant`)
 	r.mustImport("Tag,Model,In\nb,Pt 100,a\na,,South/1\n", options)
 	assert.Equal(t, edgeHeader+"DEVICE,a,CONTAINS,DEVICE,b\nFLOOR,South/1,CONTAINS,DEVICE,a\nSITE,South,CONTAINS,FLOOR,South/1\n",
