@@ -10,6 +10,8 @@ import (
 const (
 	textBlockBytes = 32 << 10
 	slotBytes      = 4
+	// numberMask leaves room for more texts than fit in the limit on memory.
+	numberMask = 1<<25 - 1
 )
 
 // Index numbers distinct texts from 0. Each costs its bytes and about 16 more, a quarter of what it would in a map
@@ -19,16 +21,22 @@ type Index struct {
 	blocks []*strings.Builder
 	starts *List[textStart]
 	// slots is a hash table of the texts' numbers plus one, with linear probing. It is at most three quarters full.
-	slots []int32
+	slots []slot
 	seed  maphash.Seed
 }
+
+// slot has a number in its low bits, and part of the text's hash in the others. That spares a probe most
+// comparisons, each of which would miss the processor's cache in a large index.
+type slot int32
+
+func (s slot) number() int32 { return int32(s&numberMask) - 1 }
 
 // textStart is where a text begins. It ends where the next begins, or with its block.
 type textStart struct{ block, offset uint16 }
 
 // NewIndex returns an empty one.
 func NewIndex(memory *formats.Memory) *Index {
-	return &Index{memory: memory, starts: NewList[textStart](memory), slots: make([]int32, 16), seed: maphash.MakeSeed()}
+	return &Index{memory: memory, starts: NewList[textStart](memory), slots: make([]slot, 16), seed: maphash.MakeSeed()}
 }
 
 // Len returns the number of texts.
@@ -48,29 +56,31 @@ func (x *Index) Text(number int32) string {
 
 // Find returns a text's number, if it has one.
 func (x *Index) Find(text string) (number int32, found bool) {
-	number = *x.slot(text) - 1
-	return number, number >= 0
+	place, _ := x.probe(text)
+	return place.number(), *place != 0
 }
 
 // Add returns a text's number, which is the former [Index.Len] if the text is new.
 func (x *Index) Add(text string) int32 {
-	slot := x.slot(text)
-	if *slot != 0 {
-		return *slot - 1
+	place, tag := x.probe(text)
+	if *place != 0 {
+		return place.number()
 	}
 	number := x.store(text)
-	*slot = number + 1
+	*place = tag | slot(number+1)
 	if int(x.Len()) > len(x.slots)/4*3 {
 		x.grow()
 	}
 	return number
 }
 
-func (x *Index) slot(text string) *int32 {
-	mask := uint64(len(x.slots) - 1) //nolint:gosec // The length is a power of two.
-	for at := maphash.String(x.seed, text); ; at++ {
-		if slot := &x.slots[at&mask]; *slot == 0 || x.Text(*slot-1) == text {
-			return slot
+// probe returns the slot that has a text, or else the empty one where it belongs, and the text's part of a slot.
+func (x *Index) probe(text string) (place *slot, tag slot) {
+	hash, mask := maphash.String(x.seed, text), uint64(len(x.slots)-1) //nolint:gosec // The length is a power of two.
+	tag = slot(hash>>32) &^ numberMask                                 //nolint:gosec // Any bits will do.
+	for at := hash; ; at++ {
+		if place = &x.slots[at&mask]; *place == 0 || *place&^numberMask == tag && x.Text(place.number()) == text {
+			return place, tag
 		}
 	}
 }
@@ -90,8 +100,9 @@ func (x *Index) store(text string) int32 {
 
 func (x *Index) grow() {
 	_ = x.memory.Hold(slotBytes * len(x.slots))
-	x.slots = make([]int32, 2*len(x.slots))
+	x.slots = make([]slot, 2*len(x.slots))
 	for number := range x.Len() {
-		*x.slot(x.Text(number)) = number + 1
+		place, tag := x.probe(x.Text(number))
+		*place = tag | slot(number+1)
 	}
 }
