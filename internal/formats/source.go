@@ -10,6 +10,9 @@ const blockBytes = 1 << 20
 
 // Source reads the file in large blocks, however little a decoder asks for.
 type Source struct {
+	// OnProgress, if set, is told each time that [Source.Progress] moves.
+	OnProgress func(done, total int64)
+
 	file io.ReaderAt
 	size int64
 
@@ -88,6 +91,9 @@ func (s *Source) Track(r io.Reader, total int64) io.Reader {
 		}
 		n, err := r.Read(p)
 		s.done += int64(n)
+		if s.OnProgress != nil {
+			s.OnProgress(s.done, s.total)
+		}
 		return n, err
 	})
 }

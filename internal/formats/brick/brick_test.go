@@ -12,6 +12,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/brick"
+	"github.com/armp/armp/internal/formats/detect"
 	"github.com/armp/armp/internal/formats/plaintext"
 	"github.com/armp/armp/internal/model/memory"
 	"github.com/armp/armp/internal/testkit/filetest"
@@ -131,6 +132,20 @@ func points(count int) string {
 		fmt.Fprintf(&text, ":point%d a brick:Temperature_Sensor ; rdfs:label \"Sensor %[1]d\" ; brick:isPointOf :box%d .\n", i, i/10)
 	}
 	return text.String()
+}
+
+func TestProgressMovesWhileTheFileIsOpened(t *testing.T) {
+	content := points(2000)
+	size := int64(len(content))
+	var steps [][2]int64
+	_, err := detect.Open(t.Context(), strings.NewReader(content), size, detect.Options{
+		OnOpening: func(done, total int64) { steps = append(steps, [2]int64{done, total}) },
+	})
+	require.NoError(t, err)
+	steps = slices.Compact(steps)
+	require.Greater(t, len(steps), 2)
+	assert.Equal(t, [2]int64{size, size}, steps[len(steps)-1])
+	assert.Greater(t, steps[len(steps)-2][0], size/2)
 }
 
 func TestProgressMovesInEachReading(t *testing.T) {

@@ -17,6 +17,8 @@ import (
 type Options struct {
 	relations.FileOptions
 	Mapping, Remembered *relations.Mapping
+	// OnOpening, if set, is told how far each pass of [Open] is. A model is read whole there.
+	OnOpening func(done, total int64)
 	ReadTenant          func(use func(context.Context, model.Reader) error) error
 }
 
@@ -43,6 +45,8 @@ func Open(ctx context.Context, src io.ReaderAt, size int64, options Options) (*F
 	f := &File{source: formats.NewSource(src, size)}
 	request := formats.Request{Source: f.source, Options: options.FileOptions, Mapping: options.Mapping, Remembered: options.Remembered, Warnings: &f.opening, Memory: &formats.Memory{}}
 	request.ReadTenant = options.ReadTenant
+	f.source.OnProgress = options.OnOpening
+	defer func() { f.source.OnProgress = nil }()
 	err := f.source.Pass(ctx, func() (err error) {
 		f.File, err = open(request)
 		return err

@@ -23,7 +23,10 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 	if err != nil {
 		return result, err
 	}
-	file, err := detect.Open(ctx, upload, upload.Size, detect.Options{FileOptions: options.FileOptions, Mapping: options.Mapping, ReadTenant: a.tenantReader(ctx)})
+	file, err := detect.Open(ctx, upload, upload.Size, detect.Options{
+		FileOptions: options.FileOptions, Mapping: options.Mapping, ReadTenant: a.tenantReader(ctx),
+		OnOpening: func(done, total int64) { a.report("opening", done, total) },
+	})
 	if err != nil {
 		return result, err
 	}
