@@ -58,7 +58,7 @@ func (h *header) propertyName(c grid.Cell) string {
 	if h.exported == nil {
 		return columnName(c)
 	}
-	return textOfExported(c)
+	return values.SelfTypedText(c)
 }
 
 // withPlainIDs rewrites the IDs of an exported register as any other register would have them.
@@ -67,7 +67,7 @@ func withPlainIDs(rows grid.Rows, idColumns []int) grid.Rows {
 		return rows(func(row grid.Row) error {
 			for _, column := range idColumns {
 				c := row.Cell(column)
-				if id := textOfExported(c); c.Kind == grid.Text && id != idIn(c) {
+				if id := values.SelfTypedText(c); c.Kind == grid.Text && id != idIn(c) {
 					row.Cells[column].Text = values.Mark(id, values.RunsAsFormula)
 				}
 			}

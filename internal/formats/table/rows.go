@@ -134,7 +134,7 @@ func (r *rowReader) typeOf(c entityColumn, id string) string {
 func (r *rowReader) readType(s *typeSource) string {
 	name, err := s.in(r.row)
 	switch {
-	case err == nil && s.fixed == "" && formats.IsPlaceholder(s.textIn(r.row)):
+	case err == nil && s.fixed == "" && r.exported == nil && formats.IsPlaceholder(s.textIn(r.row)):
 		r.warnPlaceholderIsName(s.column)
 	case err == nil:
 	case len(r.links) > 0 && s == r.links[0].types && s.textIn(r.row) == "":

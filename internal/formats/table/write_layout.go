@@ -10,6 +10,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/internal/formats/values"
 	"github.com/armp/armp/internal/formats/xlsx"
 	"github.com/armp/armp/internal/model/jsonscan"
 	"github.com/armp/armp/relations"
@@ -126,7 +127,7 @@ func (l *registerLayout) column(name string) (*registerColumn, error) {
 	}
 	column := &registerColumn{name: name, heading: l.textCell(name, false).Text}
 	if isOwnHeading(name) {
-		column.heading = escape(name)
+		column.heading = values.Escape(name)
 	}
 	l.byName[name] = column
 	l.headingBytes += len(column.heading)

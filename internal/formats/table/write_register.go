@@ -110,8 +110,8 @@ func (l *registerLayout) nameCell(name string) grid.Cell {
 // textCell marks a text of CSV if it is ambiguous, or would run as a formula. A workbook marks every text by its format.
 func (l *registerLayout) textCell(text string, ambiguous bool) grid.Cell {
 	switch {
-	case needsEscape(text):
-		text = escape(text)
+	case values.NeedsEscape(text):
+		text = values.Escape(text)
 	case !l.workbook && (ambiguous || values.RunsAsFormula(text) || strings.HasPrefix(text, values.TextMark)):
 		text = values.TextMark + text
 	}
@@ -123,8 +123,7 @@ func (l *registerLayout) valueCell(value []byte, column *registerColumn) grid.Ce
 	switch {
 	case value[0] == '"':
 		text := unquote(value)
-		_, isBoolean := parseTrueOrFalse(text)
-		return l.textCell(text, column.hasOtherThanText || isBoolean || values.IsNumber(text))
+		return l.textCell(text, column.hasOtherThanText || values.LooksTyped(text))
 	case !l.workbook:
 		return grid.Cell{Text: string(value)}
 	case value[0] == 't':

@@ -115,15 +115,13 @@ func (c *cell) guess() value {
 
 // text returns the cell as it is shown.
 func (c *cell) text() string {
-	switch layout := &c.reader.survey.layout; {
+	switch {
 	case c.Shown != "":
 		return c.Shown
-	case !layout.SelfTyped:
-		return Unmark(c.Text, AmbiguousInProperty)
-	case c.MarkedText && layout.Delimiter == 0:
-		return c.Text
+	case c.reader.survey.layout.SelfTyped:
+		return SelfTypedText(c.Cell)
 	}
-	return strings.TrimPrefix(c.Text, TextMark)
+	return Unmark(c.Text, AmbiguousInProperty)
 }
 
 func isMarked(c grid.Cell) bool { return c.MarkedText || strings.HasPrefix(c.Text, TextMark) }
@@ -131,7 +129,7 @@ func isMarked(c grid.Cell) bool { return c.MarkedText || strings.HasPrefix(c.Tex
 // ownType returns the type that a cell has by itself, as an export writes it, or 0 if it says none.
 func ownType(c grid.Cell) schema.Types {
 	switch {
-	case isMarked(c):
+	case isMarked(c), strings.HasPrefix(c.Text, escapePrefix):
 		return schema.String
 	case c.Kind == grid.Boolean, strings.EqualFold(c.Text, "true"), strings.EqualFold(c.Text, "false"):
 		return schema.Boolean

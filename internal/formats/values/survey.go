@@ -91,14 +91,16 @@ func NewSurvey(layout Layout) *Survey {
 // Add takes the next row of data. It does not keep it.
 func (s *Survey) Add(r grid.Row) {
 	for i, index := range s.layout.IDs {
-		s.ids[i].add(r.Line, r.Cell(index).Text)
+		if id := r.Cell(index); s.mayBeCut(id) {
+			s.ids[i].add(r.Line, id.Text)
+		}
 	}
 	for _, c := range s.columns {
 		cell := r.Cell(c.Index)
 		if cell.Text == "" || cell.Kind == grid.Bad {
 			continue
 		}
-		if !s.layout.SelfTyped || !isMarked(cell) {
+		if s.mayBeCut(cell) {
 			c.cut.add(r.Line, cell.Text)
 		}
 		if c.Kind == relations.ColumnText || c.Kind == relations.ColumnBoolean {

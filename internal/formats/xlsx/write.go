@@ -57,7 +57,11 @@ type Writer struct {
 func NewWriter(to io.Writer, layout Layout) (*Writer, error) {
 	w := &Writer{layout: layout, archive: zip.NewWriter(to)}
 	// A sheet's markup repeats so much that the fastest level packs it well.
-	w.archive.RegisterCompressor(zip.Deflate, func(to io.Writer) (io.WriteCloser, error) { return flate.NewWriter(to, flate.BestSpeed) })
+	compressor, _ := flate.NewWriter(nil, flate.BestSpeed) // Only an unknown level fails.
+	w.archive.RegisterCompressor(zip.Deflate, func(to io.Writer) (io.WriteCloser, error) {
+		compressor.Reset(to)
+		return compressor, nil
+	})
 	for i := range layout.Columns {
 		w.letters = append(w.letters, columnLetters(i+1))
 	}
