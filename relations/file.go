@@ -7,7 +7,7 @@ type FileOptions struct {
 	// Delimiter separates cells: one ASCII punctuation mark, or "tab". A comma, semicolon,
 	// tab or vertical bar is found without it.
 	Delimiter string `json:"delimiter,omitempty"`
-	// Encoding is that of text with no byte-order mark, by its WHATWG name, as in "windows-1251".
+	// Encoding is that of text with no byte-order mark, by its WHATWG or IANA name, as in "windows-1251".
 	Encoding string `json:"encoding,omitempty"`
 	// Decimal is the decimal mark: "." or ",". With "none", a cell that has either is text.
 	Decimal string `json:"decimal,omitempty"`

@@ -81,7 +81,7 @@ The service runs the import as a job. Ctrl-C cancels it.`,
 	cmd.Flags().BoolVar(&noWait, "no-wait", false, "print the job's ID as soon as the file is uploaded")
 	addTextFlag(cmd, "format", &options.Format, "the model's `FORMAT`: brick, haystack, adt or cobie (default: found from the content)")
 	addTextFlag(cmd, "delimiter", &options.Delimiter, "the `MARK` between cells, or \"tab\" (default: found from the header)")
-	addTextFlag(cmd, "encoding", &options.Encoding, "the `NAME` of the text's encoding, such as windows-1251 (default: found)")
+	addTextFlag(cmd, "encoding", &options.Encoding, "the `NAME` of the text's encoding, such as windows-1251 (default: guessed)")
 	addTextFlag(cmd, "decimal", &options.Decimal, "the decimal `MARK`: \".\", \",\", or \"none\" to keep such cells as text (default: found)")
 	addTextFlag(cmd, "sheet", &options.Sheet, "the `NAME` of the workbook's sheet (default: the only one with a header)")
 	addMappingFlags(cmd, &mapping)

@@ -39,14 +39,19 @@ const (
 	leadingSigns  = "°µ¿¡„“”‘«»（「【"
 	trailingSigns = "®™ºª°…”“»«）」】"
 	joiningSigns  = "’´–—·×\u00a0\u3000、。，：・／～"
-	loneSigns     = "€£¥§©±½¼¾•²³№℃"
+	// numberSigns often stand between a number and a capital, as in 2ºB, and words are cut at digits.
+	numberSigns = "ºª½¼¾±•€"
+	loneSigns   = "€£¥§©±½¼¾•²³№℃"
 )
 
 // units are words whose signs would look misplaced in any other. Each costs what one common sign does.
-var units = regexp.MustCompile(`^(?i:([cdkmn]?m|ft|in|s)[²³]|CO²|[Ø°º][CFK]?)$`)
+var units = regexp.MustCompile(`^(?i:([cdkmn]?m|ft|in|s)[²³]|CO²|[kM]€|£(k|m|pa)|(?-i:µ)[a-z]|[Ø°º][CFK]?)$`)
 
 // firstEastAsian starts the blocks of Unicode that have the signs, syllables and ideographs of East Asia.
 const firstEastAsian = '\u3000'
+
+// firstHalfWidth starts the kana of one byte, which are seldom a word by themselves.
+const firstHalfWidth = '\uff61'
 
 type script uint8
 
@@ -123,6 +128,7 @@ func (c *candidate) cost(text string) int {
 
 func signCost(before character, r rune, after character) int {
 	leads, trails := strings.ContainsRune(leadingSigns, r), strings.ContainsRune(trailingSigns, r)
+	leads = leads || after.upper && strings.ContainsRune(numberSigns, r)
 	cost := commonSignCost
 	switch {
 	case r == ' ':
@@ -165,7 +171,7 @@ func caseCost(second, before, c character) int {
 func neighborCost(second, before, c, after character) (cost int) {
 	switch {
 	case before.script == noScript:
-		if after.script == noScript && !c.isASCII() && c.script != eastAsianScript {
+		if after.script == noScript && !c.isASCII() && (c.script != eastAsianScript || c.rune >= firstHalfWidth) {
 			return loneLetterCost
 		}
 		return 0

@@ -47,6 +47,9 @@ func Open(request formats.Request, head string) (*File, error) {
 	case marked == nil && found.shiftLine != 0:
 		return nil, formats.Invalidf("line %d has the escapes of iso-2022-jp: "+remedy, found.shiftLine)
 	case marked != nil || found.otherLine == 0:
+		if marked == nil {
+			found.warnOfOddWord(request.Warnings)
+		}
 		found.warnOfGarbling(request.Warnings)
 		return text, nil
 	case IsBinary(head):

@@ -44,6 +44,9 @@ func TestGuessesAreRightAndWarnedOf(t *testing.T) {
 	for name, samples := range map[string]string{
 		"windows-1252": "Küche|Büro|Straße|KÜHLRAUM|Ö|Café|Crème|Hôtel|Entrée|Bibliothèque|Côte d’Azur|Œuvre|Fenêtre|Noël|à|Señal|Baño|Ñuñoa|São Paulo|Recepção|Manhã|" +
 			"Città|Forlì|Niccolò|Ærø|Kjøkken|Tromsø|Sønderborg|Værksted|Åre|Göteborg|Jyväskylä|België|Þingvellir|Hafnarfjörður|Škoda|Lluís Vallès|" +
+			"1ºA,1ºB,2ºC,2ºD,3ºE,3ºF,4ºG,4ºH,5ºIzq,5ºDcha|1ªA,2ªB,3ªC|5°N,3°E,7°S,1°W,2°C,9°F|µA,µF,µS,µm,µs,µV,µW,µg|½NPT,¼NPT,¾BSP,½in,¼in|Ø50,ØA,ØB,ØC,ØD|" +
+			"Ås,Ål,Øl,År,Öl,Är|ÄÄNI,YÖ,TYÖ,SÄÄ|Ü1,Ö2,Ä3|Área,Água,Índice,Óptica,Útil,Época|ÁREA,ÁGUA,SALÃO,RECEPÇÃO|Bob´s,it´s|£k,£m,£pa|k€,M€,€uro|N°1,n°2|kW·h,N·m|•A,•B,•Pump|" +
+			"Dependências|Gerät,Tür,Maße|Bâtiment,Île|Søndre,Nørre|Sjø|Blåbær|Ruimte één|Piña|Caffè|Perù|Irmã|Portão|Três|Açores|Tromsø,Bodø|Genève|Liège|Orléans|Nîmes|Besançon|Ålesund|" +
 			"20 °C|21°|12 m²|5m³/h|µg/m³|½ inch|¾\"|£5|€|Ø 50|Nº 3|1ª|§ 4|±2|3×4|© Acme|Acme®|Acme™|Bob’s|“Big” room|A – B|A—B|a\u00a0b|wait…|• item|Zürich,São Paulo,Malmö,Besançon,A Coruña",
 		"windows-1250": "Łódź|Pokój główny|Przyłącze|Łódź,Plzeň,Přízemí,kuchyně|Zasedací místnost,Kuchyňka,Přízemí|Sală de şedinţe,Bucătărie|Čakovec,Računovodstvo,Kuća",
 		"iso-8859-2":   "Książka,Śląsk,Łódź",
@@ -110,7 +113,8 @@ func TestUTF8ThatIsSuspect(t *testing.T) {
 		"id\nl\xd5\x8ecran":     `though it may be macintosh, which gives "l’écran"`,
 		"i\x00d\x00\n\x00a\x00": `guessed to be utf-16le, in which it starts "id"`,
 		"id\n“IRMÃ”,Úžice,„Fuß“,Café\u00a0»,NESCAFÉ®,10 kΩ": "",
-		"id\nבWindows,חדר": "",
+		"\ufeffid\nבWindows": "",
+		"id\nבWindows,חדר":   "",
 	} {
 		_, warnings, err := read(t, content, "")
 		require.NoError(t, err)

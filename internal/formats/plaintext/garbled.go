@@ -86,11 +86,14 @@ func (s *survey) findOddWord(number int, line []byte) {
 // oddNeighbors is a control character, or a European letter that touches one from Armenian to N'Ko, where most chance pairs of bytes fall.
 var oddNeighbors = regexp.MustCompile(`[\x{80}-\x{9f}]|[A-Za-z\x{c0}-\x{52f}][\x{530}-\x{7ff}]|[\x{530}-\x{7ff}][A-Za-z\x{c0}-\x{52f}]`)
 
-func (s *survey) warnOfGarbling(warnings *formats.Warnings) {
+func (s *survey) warnOfOddWord(warnings *formats.Warnings) {
 	if found := s.odd; found.line != 0 && s.doubleEncoded.line == 0 {
 		warnings.Addf("line %d: the file was read as UTF-8, which gives %.40q, though it may be %s: if so, "+remedy,
 			found.line, found.word, readingsOf([]string{found.word[:min(len(found.word), maxWordBytes)]})[0].describe(nil))
 	}
+}
+
+func (s *survey) warnOfGarbling(warnings *formats.Warnings) {
 	const asItStands = "It is imported as it stands: get the file again from its source, or say that it is right with `encoding` utf-8"
 	if found := s.doubleEncoded; found.line != 0 {
 		warnings.Addf("line %d: %.40q looks like %.40q, garbled by a program that took UTF-8 for Windows-1252. "+asItStands, found.line, found.word, undoDoubleEncoding(found.word))

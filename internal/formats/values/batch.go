@@ -1,6 +1,10 @@
 package values
 
-import "github.com/armp/armp/internal/formats/grid"
+import (
+	"slices"
+
+	"github.com/armp/armp/internal/formats/grid"
+)
 
 // A batch is as many rows as are looked up in the tenant at once.
 const (
@@ -30,6 +34,8 @@ func eachBatch(rows grid.Rows, visit func([]grid.Row) error) error {
 		}
 		cells = append(cells, r.Cells...)
 		r.Cells = cells[len(cells)-len(r.Cells):]
+		r.Merges, r.Pictures = slices.Clone(r.Merges), slices.Clone(r.Pictures)
+		size += cellBytes * (len(r.Merges) + len(r.Pictures))
 		batch = append(batch, r)
 		if len(batch) < maxBatchRows && size < maxBatchBytes {
 			return nil

@@ -79,3 +79,9 @@ func TestRefusalsNameTheMerge(t *testing.T) {
 		assert.Contains(t, filetest.Refusal(t, merged(t, c.rows, c.ranges), filetest.Options{}, relations.ErrInvalid), c.want)
 	}
 }
+
+func TestMergesAreJudgedInRowsThatWaitForTheirSchemas(t *testing.T) {
+	tenant := filetest.TenantOf(t, relations.NewDeclare(relations.Declaration{AssetType: "R", Schema: []byte(`{"properties":{"a":{"type":"string"}}}`)}))
+	assert.Contains(t, filetest.Refusal(t, merged(t, "type,id,a|Floor|R,1,x|R,2", "A2:C2 C3:C4"), filetest.Options{Tenant: tenant}, relations.ErrInvalid),
+		"line 2, column 2 (id), in the merged cell A2:C2")
+}
