@@ -242,11 +242,15 @@ func BenchmarkMappedRows(b *testing.B) {
 	for i := range rows {
 		fmt.Fprintf(&content, "d%d,Temp Sensor,Site %d,%d,%d,d%d,%d\n", i, i/10_000, i/1000%10, i/20%50, (i/100*100+100)%rows, i%100)
 	}
+	const entity = `"id": "Tag", "typeColumn": "Kind", `
 	for name, mapping := range map[string]string{
-		"typed parent": `"parent": "Room:ROOM"`, "untyped parent": `"parent": "Hub"`, "levels": `"levels": ["Site", "Floor", "Room"]`,
+		"typed parent":   entity + `"parent": "Room:ROOM"`,
+		"untyped parent": entity + `"parent": "Hub"`,
+		"levels":         entity + `"levels": ["Site", "Floor", "Room"]`,
+		"places":         `"levels": ["Site", "Floor", "Room", "Tag"]`,
 	} {
 		b.Run(name, func(b *testing.B) {
-			o := mappedBy(b, `{"id": "Tag", "typeColumn": "Kind", `+mapping+`}`)
+			o := mappedBy(b, "{"+mapping+"}")
 			for b.Loop() {
 				file, err := filetest.Open(b.Context(), content.String(), o)
 				require.NoError(b, err)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/armp/armp/internal/base/object"
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
 	"github.com/armp/armp/internal/formats/values"
@@ -182,7 +183,7 @@ func (r *rowReader) statePlaces(places []level) {
 		first--
 	}
 	for i := first; i < len(places); i++ {
-		r.made = append(r.made, relations.NewMerge(places[i].Entity, withName(places[i].name, nil)))
+		r.made = append(r.made, relations.NewMerge(places[i].Entity, nameObject(places[i].name)))
 		r.linkPlace(places[:i+1])
 	}
 }
@@ -214,19 +215,35 @@ func (r *rowReader) stateRowAsPlace(places []level, assetType string, properties
 		r.statePlaces(places)
 		return own.Entity
 	}
+	properties, err := withName(properties, own.name)
+	if err != nil {
+		r.refused = true
+		r.problems.Add(r.row.Line, relations.ErrInvalid, "properties "+err.Error())
+		return own.Entity
+	}
 	r.statePlaces(places[:len(places)-1])
-	r.merge(own.Entity, assetType, withName(own.name, properties))
+	r.merge(own.Entity, assetType, properties)
 	r.linkPlace(places)
 	return own.Entity
 }
 
-// withName adds a place's name to its other properties, which are nil if it has none.
-func withName(name string, others json.RawMessage) json.RawMessage {
+// nameObject returns the properties that every place has.
+func nameObject(name string) json.RawMessage {
 	properties, _ := jsontext.AppendQuote([]byte(`{"`+nameProperty+`":`), name) // Only broken UTF-8 fails, which is a bad cell.
+	return append(properties, '}')
+}
+
+// withName adds a place's name to its other properties, which are nil if it has none. It keeps the keys in
+// order, which spares the change's normalization from decoding them.
+func withName(others json.RawMessage, name string) (json.RawMessage, error) {
 	if others == nil {
-		return append(properties, '}')
+		return nameObject(name), nil
 	}
-	return append(append(properties, ','), others[1:]...)
+	others, err := object.Normalize(others)
+	if err != nil {
+		return nil, err
+	}
+	return object.Merge(others, nameObject(name))
 }
 
 // keepingAlive uses the tenant now and then. Rows that only repeat a place make no changes, and a long run of
