@@ -1,115 +1,15 @@
 package table
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
 	"github.com/armp/armp/internal/formats/values"
 	"github.com/armp/armp/relations"
 )
-
-// maxTitleRows limits the filled rows above a header.
-const maxTitleRows = 100
-
-// field is a column that means something to an import. Any other holds a property.
-type field int
-
-const (
-	sourceType field = iota
-	sourceID
-	relationType
-	targetType
-	targetID
-	entityType
-	entityID
-	parentType
-	parentID
-	// These two stand in for entityType and entityID.
-	shortType
-	shortID
-	fieldCount
-)
-
-var (
-	fieldNames = [fieldCount]string{
-		"sourceType", "sourceId", "relationType", "targetType", "targetId",
-		"entityType", "entityId", "parentType", "parentId", "type", "id",
-	}
-	edgeFields   = []field{sourceType, sourceID, relationType, targetType, targetID}
-	entityFields = []field{entityType, entityID}
-	parentFields = []field{parentType, parentID}
-)
-
-func (f field) String() string { return fieldNames[f] }
-
-// parseField takes a name in any letter case, with any spaces, underscores, hyphens or dots.
-func parseField(name string) (field, bool) {
-	name = strings.Map(func(r rune) rune {
-		if formats.IsSpace(r) || r == '_' || r == '-' || r == '.' {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, name)
-	at := slices.IndexFunc(fieldNames[:], func(known string) bool { return strings.EqualFold(known, name) })
-	return field(at), at >= 0
-}
-
-// ambiguousInHeader is true of a property's name that would be taken for a formula, an edge list's own column or no name.
-func ambiguousInHeader(name string) bool {
-	f, isField := parseField(name)
-	return isField && f <= targetID || name == "" || values.RunsAsFormula(name)
-}
-
-// fieldColumns has the first column of each field, or -1.
-type fieldColumns [fieldCount]int
-
-func findFields(r grid.Row) (columns fieldColumns) {
-	for f := range columns {
-		columns[f] = -1
-	}
-	for column, c := range r.Cells {
-		if f, ok := parseField(c.Text); ok && columns[f] < 0 {
-			columns[f] = column
-		}
-	}
-	return columns
-}
-
-func (c *fieldColumns) missing(fields []field) (names []string) {
-	for _, f := range fields {
-		if c[f] < 0 {
-			names = append(names, f.String())
-		}
-	}
-	return names
-}
-
-// shape returns the fields of the shape that the columns come nearest to.
-func (c *fieldColumns) shape() []field {
-	edges := len(edgeFields) - len(c.missing(edgeFields))
-	// An edge list that lacks a column may well have a type and an id, but is no register.
-	if edges == len(edgeFields) || edges > 2 && c.missing(entityFields) != nil {
-		return edgeFields
-	}
-	if c[entityType] < 0 {
-		c[entityType] = c[shortType]
-	}
-	if c[entityID] < 0 {
-		c[entityID] = c[shortID]
-	}
-	switch {
-	case c[parentType] >= 0 || c[parentID] >= 0:
-		return slices.Concat(entityFields, parentFields)
-	case c.missing(entityFields) != nil && edges > 0:
-		return edgeFields
-	}
-	return entityFields
-}
 
 // header says what each column of a table holds.
 type header struct {
@@ -184,21 +84,17 @@ func (h *header) nameProperties(r grid.Row) error {
 	return nil
 }
 
-// find returns nil if there is no header, and both a header and an error for one that cannot be used.
-func (s *mappingSearch) find(rows grid.Rows) (found *header, _ error) {
-	titles := 0
-	err := rows(func(r grid.Row) (err error) {
-		if r.IsBlank() || r.GroupsColumns() {
-			return nil
+// listColumns words a header for a message.
+func listColumns(row grid.Row) string {
+	const shown = 60
+	var names []string
+	for _, c := range row.Cells {
+		if c.Text != "" && c.Kind != grid.Bad {
+			names = append(names, fmt.Sprintf("%.60q", c.Text))
 		}
-		if found, err = s.try(r); found != nil {
-			return cmp.Or(err, grid.ErrStop)
-		}
-		titles++
-		if titles > maxTitleRows {
-			return grid.ErrStop
-		}
-		return nil
-	})
-	return found, grid.IgnoreStop(err)
+	}
+	if len(names) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
+	}
+	return strings.Join(names, ", ")
 }

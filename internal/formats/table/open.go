@@ -44,7 +44,7 @@ func chooseDelimiter(request formats.Request, text *plaintext.File, start string
 	if named != 0 {
 		candidates = []byte{named}
 	}
-	search := newMappingSearch(request)
+	search := newHeaderSearch(request)
 	var refusal error
 	for _, delimiter := range candidates {
 		rows := delimited.Rows(text, delimiter)
@@ -73,7 +73,7 @@ func chooseSheet(request formats.Request, book *xlsx.Workbook, named string) (*t
 		return nil, formats.Invalidf("the workbook has no sheet %.40q: give `sheet` one of %s", named, xlsx.ListSheets(book.Sheets))
 	}
 	var (
-		search    = newMappingSearch(request)
+		search    = newHeaderSearch(request)
 		found     []xlsx.Sheet
 		chosen    *table
 		headerErr error

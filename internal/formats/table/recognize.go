@@ -9,7 +9,7 @@ import (
 
 // RecognizeWorkbook reports whether a visible sheet has the header of a known shape, or of the mapping that is remembered.
 func RecognizeWorkbook(request formats.Request, book *xlsx.Workbook) bool {
-	search := newMappingSearch(request)
+	search := newHeaderSearch(request)
 	return slices.ContainsFunc(book.Sheets, func(s xlsx.Sheet) bool {
 		if s.Hidden {
 			return false

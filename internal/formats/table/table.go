@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/armp/armp/internal/base/object"
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
 	"github.com/armp/armp/internal/formats/values"
@@ -142,14 +143,28 @@ func (r *rowReader) changes(current grid.Row) []relations.Change {
 	if r.refused {
 		return nil
 	}
-	for i, change := range r.made {
-		var err error
-		if r.made[i], err = change.Normalize(); err != nil {
+	for i := range r.made {
+		if err := normalize(&r.made[i]); err != nil {
 			r.problems.Add(r.row.Line, relations.ErrInvalid, err.Error())
 			return nil
 		}
 	}
 	return r.made
+}
+
+// normalize does what is left of [relations.Change.Normalize] once the names have been checked cell by cell.
+// Doing all of it again took a quarter of a reading's time, and most of its memory.
+func normalize(change *relations.Change) (err error) {
+	if link := change.Link(); change.Op == relations.OpLink && link.Source == link.Target {
+		return fmt.Errorf("%s cannot be related to itself", link.Source)
+	}
+	if change.Properties == nil {
+		return nil
+	}
+	if change.Properties, err = object.Normalize(change.Properties); err != nil {
+		return fmt.Errorf("properties %w", err)
+	}
+	return nil
 }
 
 // checkCells refuses what cannot be read at all, and a row whose cells may be in the wrong columns.

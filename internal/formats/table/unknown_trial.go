@@ -22,7 +22,7 @@ func (u unknownTable) try(request formats.Request, m *relations.Mapping) error {
 		return err
 	}
 	request.Mapping, request.Warnings, request.Memory = m, new(formats.Warnings), new(*request.Memory)
-	search := newMappingSearch(request)
+	search := newHeaderSearch(request)
 	h, err := search.find(u.rows)
 	if err != nil || h == nil {
 		return cmp.Or(err, search.nearest)

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/armp/armp/internal/formats"
@@ -8,8 +9,11 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// mappingSearch looks for the header of a mapping that was given, or else of the one that the dataset remembers.
-type mappingSearch struct {
+// maxTitleRows limits the filled rows above a header.
+const maxTitleRows = 100
+
+// headerSearch looks for the header of the mapping that was given, or else for that of the dataset's mapping or of a known shape.
+type headerSearch struct {
 	given, remembered *relations.Mapping
 
 	// nearest refuses the row that had the most of the mapping's columns, and of those the most cells.
@@ -17,15 +21,34 @@ type mappingSearch struct {
 	found, cells int
 }
 
-func newMappingSearch(request formats.Request) mappingSearch {
+func newHeaderSearch(request formats.Request) headerSearch {
 	if request.Mapping != nil {
-		return mappingSearch{given: request.Mapping}
+		return headerSearch{given: request.Mapping}
 	}
-	return mappingSearch{remembered: request.Remembered}
+	return headerSearch{remembered: request.Remembered}
+}
+
+// find returns nil if there is no header, and both a header and an error for one that cannot be used.
+func (s *headerSearch) find(rows grid.Rows) (found *header, _ error) {
+	titles := 0
+	err := rows(func(r grid.Row) (err error) {
+		if r.IsBlank() || r.GroupsColumns() {
+			return nil
+		}
+		if found, err = s.try(r); found != nil {
+			return cmp.Or(err, grid.ErrStop)
+		}
+		titles++
+		if titles > maxTitleRows {
+			return grid.ErrStop
+		}
+		return nil
+	})
+	return found, grid.IgnoreStop(err)
 }
 
 // try returns nil for a row that is no header, and both a header and an error for one that cannot be used.
-func (s *mappingSearch) try(row grid.Row) (*header, error) {
+func (s *headerSearch) try(row grid.Row) (*header, error) {
 	switch {
 	case s.given != nil:
 		return s.tryGiven(row)
@@ -35,7 +58,7 @@ func (s *mappingSearch) try(row grid.Row) (*header, error) {
 	return headerOfShape(row)
 }
 
-func (s *mappingSearch) tryGiven(row grid.Row) (*header, error) {
+func (s *headerSearch) tryGiven(row grid.Row) (*header, error) {
 	r := resolve(s.given, row)
 	if r == nil {
 		return nil, nil
@@ -57,7 +80,7 @@ func (s *mappingSearch) tryGiven(row grid.Row) (*header, error) {
 }
 
 // tryRemembered falls back on a known shape, and then says why, unless the file is what an export writes.
-func (s *mappingSearch) tryRemembered(row grid.Row) (*header, error) {
+func (s *headerSearch) tryRemembered(row grid.Row) (*header, error) {
 	shaped, shapeErr := headerOfShape(row)
 	if shaped != nil && isExportedRegister(row) {
 		return shaped, shapeErr
@@ -82,15 +105,4 @@ func (s *mappingSearch) tryRemembered(row grid.Row) (*header, error) {
 func overrules(shaped, mapped *header) bool {
 	whole := shaped.isEdgeList() || shaped.columns[entityID] != shaped.columns[shortID] && len(shaped.links) > 0
 	return whole && !slices.ContainsFunc(mapped.requiredColumns(), func(c entityColumn) bool { return c.id == shaped.requiredColumns()[0].id })
-}
-
-// headerOfShape returns nil unless the row is the header of an edge list or a register.
-func headerOfShape(row grid.Row) (*header, error) {
-	columns := findFields(row)
-	fields := columns.shape()
-	if columns.missing(fields) != nil {
-		return nil, nil
-	}
-	h := &header{line: row.Line, fields: fields, columns: columns, roles: rolesOfShape(fields, columns, foldNever)}
-	return h, h.nameProperties(row)
 }
