@@ -33,13 +33,13 @@ type visitor interface {
 	twin(twin) error
 	relationship(relationship) error
 	dtdl(line int, model jsonstream.Value) error
-	// problem says what is wrong at a place, which starts with the line or the sheet.
+	// problem says what is wrong at a place, which starts with the line.
 	problem(line int, place, reason string) error
 }
 
-// open walks a file once for its graph, and again at each reading for its twins' properties.
-func open(request formats.Request, walk func(visitor) error) (formats.File, error) {
-	b := &builder{model: assetmodel.New(request), warnings: request.Warnings}
+// open walks a file once for its graph, and again at each reading for its twins' properties. A text has no sheet.
+func open(request formats.Request, sheet string, walk func(visitor) error) (formats.File, error) {
+	b := &builder{model: assetmodel.New(request), warnings: request.Warnings, problems: formats.Problems{Sheet: sheet}}
 	if err := walk(b); err != nil {
 		return nil, err
 	}
@@ -49,7 +49,10 @@ func open(request formats.Request, walk func(visitor) error) (formats.File, erro
 	case b.parts == 0:
 		return nil, formats.Invalidf("the file has no twins, relationships or models of Azure Digital Twins")
 	}
-	return b.model.File(func(w *assetmodel.Writer) error { return walk(&recordWriter{Writer: w, model: b.model}) })
+	return b.model.File(func(w *assetmodel.Writer) error {
+		w.Report.Problems.Sheet = sheet
+		return walk(&recordWriter{Writer: w, model: b.model})
+	})
 }
 
 // builder tells a model of a file's graph.

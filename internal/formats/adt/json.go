@@ -77,7 +77,7 @@ func OpenText(request formats.Request, text *plaintext.File) (formats.File, erro
 	if layout == foreign {
 		return nil, formats.Invalidf("the file is not from Azure Digital Twins: it does not start with JSON that has digitalTwinsGraph, a Section, a $dtId or a model's @id")
 	}
-	return open(request, func(v visitor) error {
+	return open(request, "", func(v visitor) error {
 		w := &jsonWalk{Stream: jsonstream.New(text), visitor: v}
 		if layout == export {
 			return w.Documents(w.export)

@@ -50,7 +50,7 @@ func OpenWorkbook(request formats.Request, book *xlsx.Workbook) (formats.File, e
 		assetmodel.WarnOfUnreadSheets(request.Warnings, book, s.Sheet)
 	}
 	s.warnOfUnreadColumns(request.Warnings)
-	return open(request, func(v visitor) error {
+	return open(request, s.Name, func(v visitor) error {
 		return s.rows(func(r grid.Row) error { return s.visitRow(r, v) })
 	})
 }
@@ -100,7 +100,7 @@ func (s *sheet) warnOfUnreadColumns(warnings *formats.Warnings) {
 func (s *sheet) visitRow(r grid.Row, v visitor) error {
 	text := func(column int) string { return assetmodel.CellText(r.Cell(column)) }
 	if column, reason := s.check(r); reason != "" {
-		place := fmt.Sprintf("sheet %.40q, line %d", s.Name, r.Line)
+		place := fmt.Sprintf("line %d", r.Line)
 		if column >= 0 {
 			place += fmt.Sprintf(", column %d (%.60s)", column+1, s.header.Names[column])
 		}

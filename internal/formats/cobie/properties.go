@@ -51,6 +51,9 @@ func (w *recordWriter) write(s *sheet, r grid.Row) error {
 	if r.TooWide {
 		warnings.Countf(unnamed, "%s", s.place(r, grid.MaxColumns))
 	}
+	for _, column := range r.Pictures {
+		warnings.Countf(grid.PictureWarning, "%s", s.place(r, column))
+	}
 	w.properties.Reset()
 	for column, c := range r.Cells {
 		switch {

@@ -10,7 +10,6 @@ import (
 
 var (
 	jsonArrayStart = regexp.MustCompile(`^\[\s*[{\]]`)
-	jsonLDStart    = regexp.MustCompile(`^\[?\s*\{\s*"@(context|graph|id)"`)
 	zincStart      = regexp.MustCompile(`^ver:"\d\.\d"`)
 	trioID         = regexp.MustCompile(`(?m)^id: ?@`)
 )
@@ -33,25 +32,13 @@ func refuseForeignFormat(head string) error {
 }
 
 // refuseForeignText explains text that has no header. It comes last, as a title row may start with anything.
-func refuseForeignText(start, head string) error {
+func refuseForeignText(start string) error {
 	switch {
 	case plaintext.IsBinary(start):
 		return plaintext.ErrBinary
-	case jsonLDStart.MatchString(start):
-		return errJSONLD
 	case jsonArrayStart.MatchString(start):
 		return formats.Invalidf("the file is a JSON array, but not of Haystack rows, twins or DTDL models: save a list of records as CSV, " +
 			"or write one change a line, with no brackets or commas between them")
-	case zincStart.MatchString(start):
-		return formats.Invalidf("the file is Haystack's Zinc: export it as JSON")
-	case trioID.MatchString(head):
-		return formats.Invalidf("the file is Haystack's Trio: export it as JSON")
-	case strings.HasPrefix(start, "ISO-10303-21;"):
-		return formats.Invalidf("the file is IFC: export it as a COBie workbook")
-	case strings.HasPrefix(start, "<") && strings.Contains(head, "<rdf:RDF"):
-		return formats.Invalidf("the file is RDF/XML: save it as Turtle or N-Triples")
-	case strings.HasPrefix(start, "<") && strings.Contains(head, "urn:schemas-microsoft-com:office:spreadsheet"):
-		return formats.Invalidf("the file is an XML spreadsheet of Excel 2003: save it as xlsx")
 	case strings.Contains(start, "\n{\""):
 		return formats.Invalidf("the file has other text above its JSON: JSON Lines has one change a line, and no comments")
 	case strings.HasPrefix(start, "<"):
@@ -60,16 +47,26 @@ func refuseForeignText(start, head string) error {
 	return nil
 }
 
-var errJSONLD = formats.Invalidf("the file is JSON-LD: save it as Turtle or N-Triples")
-
 // refuseJSONDocument explains JSON that is no model. As JSON Lines, it would have a problem on every line.
 func refuseJSONDocument(start string) error {
-	switch {
-	case jsonLDStart.MatchString(start):
-		return errJSONLD
-	case strings.HasPrefix(start, "{\n") && !strings.Contains(start, `"op"`):
+	if strings.HasPrefix(start, "{\n") && !strings.Contains(start, `"op"`) {
 		return formats.Invalidf("the file is a JSON document, but not a Haystack grid or from Azure Digital Twins: save a list of records as CSV, " +
 			"or write one change a line")
+	}
+	return nil
+}
+
+// refuseForeignModel explains a model in a form that is not read.
+func refuseForeignModel(start, head string) error {
+	switch {
+	case zincStart.MatchString(start):
+		return formats.Invalidf("the file is Haystack's Zinc: export it as JSON")
+	case trioID.MatchString(head):
+		return formats.Invalidf("the file is Haystack's Trio: export it as JSON")
+	case strings.HasPrefix(start, "ISO-10303-21;"):
+		return formats.Invalidf("the file is IFC: export it as a COBie workbook")
+	case strings.HasPrefix(start, "<") && strings.Contains(head, "urn:schemas-microsoft-com:office:spreadsheet"):
+		return formats.Invalidf("the file is an XML spreadsheet of Excel 2003: save it as xlsx")
 	}
 	return nil
 }

@@ -76,6 +76,9 @@ func openText(request formats.Request, format, head string) (formats.File, error
 	case found != nil:
 		return found.openText(request, text)
 	case named != nil && named.openText != nil:
+		if err := refuseForeignModel(start, head); err != nil {
+			return nil, err
+		}
 		return named.openText(request, text)
 	case named != nil || format == formatXLSX:
 		return nil, refuseFormat(format, "text, and no workbook")
@@ -87,7 +90,7 @@ func openText(request formats.Request, format, head string) (formats.File, error
 	}
 	file, err := table.OpenText(request, text, start)
 	if errors.Is(err, relations.ErrInvalid) {
-		return nil, cmp.Or(refuseForeignText(start, head), err)
+		return nil, cmp.Or(refuseForeignModel(start, head), refuseForeignText(start), err)
 	}
 	return file, err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/assetmodel"
+	"github.com/armp/armp/internal/formats/jsonstream"
 	"github.com/armp/armp/internal/formats/plaintext"
 	"github.com/armp/armp/relations"
 )
@@ -28,6 +29,9 @@ var containerTags = [...]string{equipRef: "equipRef", spaceRef: "spaceRef", site
 
 // Open reads the file twice, since which ref is a row's container depends on which rows there are.
 func Open(request formats.Request, text *plaintext.File) (formats.File, error) {
+	if first := jsonstream.New(text).Peek(); first != '{' && first != '[' {
+		return nil, formats.Invalidf("the file is not Haystack JSON, which is a grid or a list of dicts")
+	}
 	model := assetmodel.New(request)
 	if err := defineEntities(model, text, request.Warnings); err != nil {
 		return nil, err

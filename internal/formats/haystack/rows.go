@@ -39,16 +39,14 @@ func Recognize(text *plaintext.File, _ string) bool {
 		switch name {
 		case "rows":
 			return stream.Items("", firstRow)
-		case "cols":
-			return stream.Skip()
-		case "_kind", "meta", "ver":
+		case "_kind", "meta":
 			_, value, err := stream.Value()
 			if name == "_kind" && value.Text() == "grid" || value.Member("ver").IsString() {
 				return decide(true)
 			}
 			return err
 		}
-		return decide(false)
+		return stream.Skip()
 	})
 	return found
 }

@@ -158,3 +158,14 @@ func EachOf(changes ...relations.Change) func(func(relations.Change) error) erro
 		return nil
 	}
 }
+
+// Benchmark opens and reads a good file, and drops its changes.
+func Benchmark(b *testing.B, content string) {
+	b.Helper()
+	b.SetBytes(int64(len(content)))
+	for b.Loop() {
+		file, err := Open(b.Context(), content, Options{})
+		require.NoError(b, err)
+		require.NoError(b, file.Read(b.Context(), memory.Empty(), &formats.Report{}, func(int, relations.Change) error { return nil }))
+	}
+}
