@@ -82,6 +82,7 @@ func TestRESTEveryRouteKeepsToItsCredential(t *testing.T) {
 		"POST /operations/transfer-reset":   {"", `{` + transfer + `}`, 403, 200},
 		"POST /operations/import":           {"", `{` + transfer + `}`, 403, 404},
 		"POST /operations/export":           {"", "", 200, 200},
+		"POST /operations/datasets":         {"", "", 200, 200},
 		"POST /operations/jobs":             {"", "", 200, 200},
 		"POST /operations/job":              {"", job, 200, 404},
 		"POST /operations/job-cancel":       {"", job, 403, 404},

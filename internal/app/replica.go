@@ -106,7 +106,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 
 	transfers := transfer.New(transferstore.New(shares.short, r.config.TransferBytes))
 	work := jobs.New(jobs.Options{
-		Queue: jobstore.New(shares.short), Store: store.On(shares.jobs), Workers: budget.jobs,
+		Queue: jobstore.New(shares.short), Datasets: graphstore.NewDatasets(shares.short), Store: store.On(shares.jobs), Workers: budget.jobs,
 		Searcher: searcher, Transfers: transfers, Log: r.log, Committed: committed,
 		Notify: func(ctx context.Context, subject, correlationID string, job relations.Job) error {
 			return natsapi.SendOutcome(ctx, r.requests, r.config.Bus.MaxMessage, subject, correlationID, job)

@@ -42,15 +42,15 @@ no TYPE, each is looked for in the file and then in the tenant. On a register,
 
 The service runs the import as a job. Ctrl-C cancels it.`,
 		Example: `  armp import estate.xlsx --dry-run
-  armp import north.csv --dataset north --replace
+  armp import north.csv --dataset north --sync
   armp import assets.csv --id 'Asset Tag' --type-column Category --levels Site,Floor
   armp import ducts.csv --source From:AHU --target To:VAV --relation FEEDS
   armp export --format jsonl | armp import - --tenant copy`,
 		Args:              takes("FILE"),
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if options.Replace && options.Dataset == "" {
-				return usageErrorf("--replace needs --dataset, since it removes what that dataset had")
+			if err := checkDatasetFlags(options); err != nil {
+				return err
 			}
 			if options.Mapping, err = p.readMapping(&mapping, args[0]); err != nil {
 				return err
@@ -76,7 +76,9 @@ The service runs the import as a job. Ctrl-C cancels it.`,
 	}
 	p.addDryRunFlag(cmd)
 	addDatasetFlag(cmd, &options.Dataset, "remember the file's rows as dataset `NAME`")
-	cmd.Flags().BoolVar(&options.Replace, "replace", false, "also remove what that dataset alone had, and the file lacks")
+	cmd.Flags().BoolVar(&options.Sync, "sync", false, "make the tenant agree with the file on all that the dataset has asserted")
+	addCounterFlag(cmd, "max-removals", &options.MaxRemovals, "let --sync remove up to `N` entities and as many relations (default: a quarter, or 5)")
+	cmd.Flags().BoolVar(&options.Replace, "replace", false, "only remove the whole rows that the dataset alone had; --sync does more")
 	cmd.Flags().BoolVar(&options.Overwrite, "overwrite", false, "store an export's records even where they have changed since")
 	cmd.Flags().BoolVar(&noWait, "no-wait", false, "print the job's ID as soon as the file is uploaded")
 	addTextFlag(cmd, "format", &options.Format, "the model's `FORMAT`: brick, haystack, adt or cobie (default: found from the content)")

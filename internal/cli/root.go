@@ -53,7 +53,7 @@ NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 		p.applyCommand(), p.typesCommand())
 	addGroup(root, "History:", p.historyCommand(), p.diffCommand(), p.revertCommand())
 	addGroup(root, "Leases and discovery:", p.announceCommand(), p.clientsCommand(), p.subscriptionsCommand(), p.servicesCommand(), p.locateCommand())
-	addGroup(root, "Files:", p.importCommand(), p.exportCommand(), p.jobsCommand())
+	addGroup(root, "Files:", p.importCommand(), p.exportCommand(), p.datasetsCommand(), p.jobsCommand())
 	addGroup(root, "Operate:", p.statusCommand(), p.tenantsCommand())
 	root.AddCommand(p.versionCommand(), p.completionCommand())
 	root.SetHelpCommand(helpCommand())

@@ -11,6 +11,7 @@ import (
 	"context"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/relations"
 )
 
@@ -60,6 +61,16 @@ type Traits struct {
 	Ordered bool
 	// Mapping is the one that the file is read with, if any, for its dataset to remember.
 	Mapping *relations.Mapping
+	// Unstated is what the file has no way to state, so that a sync leaves it.
+	Unstated Unstated
+}
+
+// Unstated is what a kind of file has no way to state. The zero value is nothing.
+type Unstated = plan.Unstated
+
+// Mention is visited for a row that has an entity but changes nothing, so that a sync does not take it for dropped. It is not to be normalized.
+func Mention(entity relations.Entity) relations.Change {
+	return relations.Change{Op: plan.OpMention, EntityType: entity.Type, EntityID: entity.ID}
 }
 
 // Report is what a reading of a file has found wrong or suspect. The zero value is ready.

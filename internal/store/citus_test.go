@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-const temporaryTable = `\b(staged_|planned_|consulted\b)`
+const temporaryTable = `\b(staged_|planned_|sync_|consulted\b)`
 
 // limit is a construct that Citus refuses or ignores. SQL breaks it if a match of pattern has no match of unless.
 type limit struct {

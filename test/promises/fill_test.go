@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"net/url"
 	"strings"
 	"testing"
 	"time"
@@ -40,6 +41,7 @@ func fill(t *testing.T, databaseURL string) {
 	fillLeases(caller{t, service, "leases", ""})
 	fillFiles(caller{t, service, "files", ""})
 	fillRenames(caller{t, service, "renames", ""})
+	fillDatasets(caller{t, service, "datasets", ""})
 	caller{t, service, "walk", ""}.apply(link("SITE/s CONTAINS FLOOR/1"), link("FLOOR/1 CONTAINS ROOM/1"))
 	caller{t, service, "log", ""}.apply(link("AHU/1 FEEDS ROOM/1"))
 	caller{t, service, "queue", ""}.apply(link("SITE/s CONTAINS FLOOR/1"))
@@ -110,6 +112,13 @@ func fillFiles(c caller) {
 func fillRenames(c caller) {
 	c.send(http.MethodPost, "/imports", "dataset=north", edgeHeader+"ROOM,1,CONTAINS,SENSOR,s5\n")
 	c.apply(`{"op":"rename","entityType":"SENSOR","entityId":"s5","toType":"METER","toId":"m9"}`)
+}
+
+func fillDatasets(c caller) {
+	c.send(http.MethodPost, "/imports", `dataset=north&sync=true&mapping=`+url.QueryEscape(`{"id":"Tag","entityType":"SENSOR","parent":{"column":"Room","entityType":"ROOM"}}`),
+		"Tag,Room,make\ns1,1,Acme\ns2,1,Acme\n")
+	c.apply(`{"op":"move","entityType":"SENSOR","entityId":"s1","toType":"ROOM","toId":"2"}`,
+		`{"op":"rename","entityType":"SENSOR","entityId":"s2","toType":"SENSOR","toId":"s3"}`)
 }
 
 // fillQueue keeps the tenant locked, so that one job is left running and two wait behind it.

@@ -59,6 +59,9 @@ func readBack(t *testing.T, dump string) {
 	if strings.Contains(dump, "claim_changes") {
 		readRenames(caller{t, service, "renames", ""})
 	}
+	if strings.Contains(dump, "earlier_mapping") {
+		readDatasets(caller{t, service, "datasets", ""})
+	}
 	if strings.Contains(dump, "pending_removals") {
 		testkit.Eventually(t, func() error {
 			return pool.QueryRow(t.Context(), `SELECT FROM pending_removals HAVING count(*) = 0`).Scan()
@@ -190,4 +193,11 @@ func readRenames(c caller) {
 		{"op":"link","targetId":"m9","renamedFrom":{"entityId":"s5"}}, {"op":"unlink","targetId":"s5"}, {"op":"link","targetId":"s5","renamedFrom":null}]}`)
 	c.operate("revert", `{"revision":2}`)
 	assert.Equal(c.t, edgeHeader+"ROOM,1,CONTAINS,SENSOR,s5\n", c.send(http.MethodGet, "/exports", "dataset=north", ""))
+}
+
+// readDatasets needs the stored mapping, the mark of the move, the former name and the hash of the value.
+func readDatasets(c caller) {
+	c.send(http.MethodPost, "/imports", "dataset=north&sync=true", "Tag,Room,make\ns1,1,\ns2,1,Acme\n")
+	assert.Equal(c.t, edgeHeader+"ROOM,1,CONTAINS,SENSOR,s1\nROOM,1,CONTAINS,SENSOR,s3\n", c.send(http.MethodGet, "/exports", "", ""))
+	assert.NotContains(c.t, c.operate("get", `{"entityType":"SENSOR","entityId":"s1"}`), "Acme")
 }

@@ -10,7 +10,10 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-var importParameters = []string{"dryRun", "dataset", "replace", "overwrite", "nonBlocking", "jobId", "mapping", "delimiter", "encoding", "decimal", "sheet", "format"}
+var importParameters = []string{
+	"dryRun", "dataset", "sync", "maxRemovals", "replace", "overwrite", "nonBlocking", "jobId",
+	"mapping", "delimiter", "encoding", "decimal", "sheet", "format",
+}
 
 func (x *exchange) importFile() error {
 	var request wire.ImportRequest
@@ -21,11 +24,13 @@ func (x *exchange) importFile() error {
 	}
 	err := cmp.Or(
 		parameter(x.query, "dryRun", parseFlag, &request.DryRun),
+		parameter(x.query, "sync", parseFlag, &request.Sync),
+		parameter(x.query, "maxRemovals", parseLimit, &request.MaxRemovals),
 		parameter(x.query, "replace", parseFlag, &request.Replace),
 		parameter(x.query, "overwrite", parseFlag, &request.Overwrite),
 		parameter(x.query, "mapping", parseMapping, &request.Mapping),
 		parameter(x.query, "nonBlocking", parseFlag, &request.NonBlocking))
-	if err != nil {
+	if err := cmp.Or(err, request.CheckDataset()); err != nil {
 		return err
 	}
 	upload, err := x.server.Service.PrepareTransfer(x.ctx, x.call, wire.PrepareRequest{Size: new(max(x.r.ContentLength, 0))})

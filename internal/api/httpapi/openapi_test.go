@@ -82,7 +82,7 @@ var (
 
 	parameterSchemas = map[string]fields{
 		"page": count, "size": {"type": "integer", "minimum": 1, "maximum": maxListSize, "default": defaultListSize}, "depth": count,
-		"bom": truth, "dryRun": truth, "replace": truth, "nonBlocking": truth,
+		"bom": truth, "dryRun": truth, "sync": truth, "maxRemovals": count, "replace": truth, "overwrite": truth, "nonBlocking": truth,
 		"at":    {"type": "string", "description": "A revision, or an RFC 3339 time"},
 		"in":    {"type": "string", "description": "TYPE/ID"},
 		"under": {"type": "string", "description": "TYPE/ID"},

@@ -62,6 +62,12 @@ func parseCount(text string) (int, error) {
 	return int(count), nil
 }
 
+// parseLimit is for a count where 0 differs from none.
+func parseLimit(text string) (*int64, error) {
+	count, err := parseCount(text)
+	return new(int64(count)), err
+}
+
 func parseEntity(text string) (*relations.Entity, error) {
 	entity, err := relations.ParseEntity(text)
 	return &entity, err

@@ -66,6 +66,7 @@ var operations = map[string]operation{
 	wire.TransferReset:   {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).reset)},
 	wire.Import:          {access: Write, lane: Writes, run: withJSON((*Service).importFile)},
 	wire.Export:          {access: Read, lane: Waits, run: withJSON((*Service).exportFile)},
+	wire.Datasets:        {access: Read, lane: Reads, run: withJSON((*Service).datasetsPage)},
 	wire.Jobs:            {access: Read, lane: Reads, run: withJSON((*Service).jobsPage)},
 	wire.Job:             {access: Read, lane: Waits, run: withJSON((*Service).job)},
 	wire.JobCancel:       {access: Write, lane: Writes, ownConnection: true, run: withJSON((*Service).cancelJob)},

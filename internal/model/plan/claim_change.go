@@ -20,9 +20,12 @@ func changeBetween(before, after Claimants) ClaimChange {
 // Undo returns a key's claims once a revert has taken the change back. Those that others have made since then stay.
 // existed and exists say whether the key is there before the revert, and after it.
 func (c ClaimChange) Undo(stored Claimants, existed, exists bool) ClaimsResult {
-	claimants := stored.explicit(existed).minus(c.Gained)
-	for _, claimant := range c.Lost {
-		claimants = claimants.with(claimant)
+	claimants := stored.explicit(existed)
+	for _, claim := range c.Gained {
+		claimants, _ = claimants.without(claimantOf(claim))
+	}
+	for _, claim := range c.Lost {
+		claimants = claimants.set(claim)
 	}
 	if claimants.areManual() {
 		claimants = nil

@@ -8,4 +8,6 @@
 //   - [LinkRewrite] and [RecordRewrite] give the net effect on one key, its claims included.
 //   - [Types.CheckSupertypes], [Types.CheckLinks] and [Types.CheckStoredRecords] judge the result as a whole.
 //   - [Parts] is the order of the log, in which [Entries] lists a commit.
+//
+// [Sync] has what a file does beyond that when its dataset is synced.
 package plan

@@ -11,6 +11,8 @@ import (
 type Draft struct {
 	// Vocabulary must be the tenant's by the first Apply. Before that it only guides what Prepare loads.
 	Vocabulary vocab.Vocabulary
+	// HasClaims must be set by then too, if the tenant has any. Without it a move needs one query less.
+	HasClaims bool
 
 	store Store
 	linkSet
@@ -49,18 +51,23 @@ func NewDraft(store Store, memory *Memory) *Draft {
 	}
 }
 
-// Prepare loads, in one query, what some normalized batches depend on. That saves each of them a query of its own.
+// Prepare loads what some normalized batches depend on, in one query, or two if they have moves. That saves each of them its own.
 func (d *Draft) Prepare(ctx context.Context, batches ...[]relations.Change) error {
 	needs := reads{rules: d.Vocabulary}
+	var moves []relations.Change
 	for _, changes := range batches {
 		for _, change := range changes {
 			// A change that is wrong is refused when its write has its turn.
-			if resolved, err := d.Vocabulary.Resolve(change); err == nil {
-				_ = needs.add(resolved)
+			resolved, err := d.Vocabulary.Resolve(change)
+			if err == nil && needs.add(resolved) == nil && resolved.Op == relations.OpMove && d.HasClaims {
+				moves = append(moves, resolved)
 			}
 		}
 	}
-	return d.load(ctx, needs.query())
+	if err := d.load(ctx, needs.query()); err != nil {
+		return err
+	}
+	return d.prepareMoves(ctx, moves)
 }
 
 // Apply runs a normalized batch, which takes the given revision if it has an effect.

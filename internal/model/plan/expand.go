@@ -11,7 +11,7 @@ import (
 // Step is a change to one link or record, as a [File] takes it.
 type Step struct {
 	relations.Change
-	// Claimants is not nil if the step is part of a rename. They are then all that the key has after it.
+	// Claimants is not nil if the step is part of a rename, or the link of a move that leaves marks. They are then all that the key has after it.
 	Claimants Claimants
 }
 
@@ -46,7 +46,7 @@ func (w *write) tracePassed(s step, content passed) {
 // clears and puts that it comes to. One with an ifRecordRevision is also visited itself, so that a [File] can check that.
 // It adds the renames to identities as it visits them.
 //
-// It asks the store for spans, and only around a rename for records, properties and claims. It checks no rule about the result.
+// It asks the store for spans, and only around a rename or a move for records, properties and claims. It checks no rule about the result.
 // It returns the changes that it refuses, and the rest carry on. If they are too much for one write, it fails before it visits any.
 func (f File) Expand(ctx context.Context, store Store, memory *Memory, identities *Identities, changes []relations.Change,
 	visit func(position int, step Step) error,
@@ -66,7 +66,7 @@ func (f File) Expand(ctx context.Context, store Store, memory *Memory, identitie
 	}
 
 	w := NewDraft(store, memory).begin(0)
-	w.claimant = f.Claimant
+	w.claimant, w.HasClaims = f.Claimant, f.MarksMoves
 	var steps []step
 	var refused []ChangeError
 	if expands {
@@ -99,6 +99,9 @@ func (f File) Expand(ctx context.Context, store Store, memory *Memory, identitie
 // traceAll runs the changes that bear on links or on a renamed record, and returns the steps of those that need expanding.
 func (w *write) traceAll(ctx context.Context, changes []relations.Change) (steps []step, refused []ChangeError, err error) {
 	if err := w.prepareRenames(ctx, changes); err != nil {
+		return nil, nil, err
+	}
+	if err := w.prepareMoves(ctx, changes); err != nil {
 		return nil, nil, err
 	}
 	if err := w.prepareCascades(ctx, changes); err != nil {

@@ -67,6 +67,8 @@ type LinkResult struct {
 	Part Part
 	// Properties is set for the middle two, and nil for none.
 	Properties []byte
+	// Growth is 1 if a sync's dataset gains the link, and -1 if the sync removes one of the dataset's. A rename is neither.
+	Growth int16
 	ClaimsResult
 }
 

@@ -86,7 +86,7 @@ func (w *write) runRename(_ context.Context, position int, change relations.Chan
 		}
 	}
 
-	if err := w.passRecord(position, from, to); err != nil {
+	if err := w.passRecord(position, from, to, rename); err != nil {
 		return err
 	}
 	for _, id := range slices.Collect(w.edgesAt(from)) {
@@ -103,12 +103,12 @@ func (w *write) runRename(_ context.Context, position int, change relations.Chan
 }
 
 // passRecord gives one node's record to another. Under a name that has none it keeps its generation, so that a late message stays late.
-func (w *write) passRecord(position int, from, to nodeID) error {
+func (w *write) passRecord(position int, from, to nodeID, rename model.Rename) error {
 	if !exists(w.currentRecord(from)) {
 		return nil
 	}
 	source, target := w.editRecord(from), w.editRecord(to)
-	put, claimants := PutOf(source.current), source.claims.current
+	put, claimants := PutOf(source.current), source.claims.current.renamed(sourceEnd, rename, w.claimant)
 	put.EntityType, put.EntityID = target.current.Type, target.current.ID
 	if exists(target.current) {
 		properties, err := w.fill(target.current.Properties, put.Properties)
@@ -144,9 +144,9 @@ func (w *write) passLink(position int, old edgeID, rename model.Rename) error {
 	w.passedLinks++
 
 	if link.Source == rename.From {
-		link.Source = rename.To
+		link.Source, claimants = rename.To, claimants.renamed(sourceEnd, rename, w.claimant)
 	} else {
-		link.Target = rename.To
+		link.Target, claimants = rename.To, claimants.renamed(targetEnd, rename, w.claimant)
 	}
 	if link.Source == link.Target {
 		return nil

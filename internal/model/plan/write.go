@@ -90,6 +90,9 @@ func (w *write) run(ctx context.Context, changes []relations.Change) (Effect, er
 	if err := w.prepareRenames(ctx, changes); err != nil {
 		return Effect{}, err
 	}
+	if err := w.prepareMoves(ctx, changes); err != nil {
+		return Effect{}, err
+	}
 	if err := w.prepareCascades(ctx, changes); err != nil {
 		return Effect{}, err
 	}

@@ -44,6 +44,23 @@ type ImportOptions struct {
 	relations.FileOptions
 }
 
+// CheckDataset refuses options for a dataset that do not go together.
+func (o ImportOptions) CheckDataset() error {
+	switch {
+	case o.Sync && o.Replace:
+		return relations.Errorf(relations.ErrInvalid, "`sync` cannot go with `replace`, whose work it includes")
+	case o.Sync && o.Dataset == "":
+		return relations.Errorf(relations.ErrInvalid, "`sync` needs `dataset`, since it removes what that dataset had")
+	case o.Replace && o.Dataset == "":
+		return relations.Errorf(relations.ErrInvalid, "replace needs a dataset, since it removes what that dataset had")
+	case o.MaxRemovals != nil && !o.Sync:
+		return relations.Errorf(relations.ErrInvalid, "`maxRemovals` needs `sync`")
+	case o.MaxRemovals != nil && *o.MaxRemovals < 0:
+		return relations.Errorf(relations.ErrInvalid, "`maxRemovals` must be 0 or more")
+	}
+	return nil
+}
+
 // ImportRequest asks for an uploaded file to be imported.
 type ImportRequest struct {
 	TransferRequest

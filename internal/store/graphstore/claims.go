@@ -16,11 +16,14 @@ const (
 	givenKey     = `given.source_type, given.source_id, given.relation_type, given.target_type, given.target_id`
 	givenKeysSQL = `unnest($2::text[], $3::text[], $4::text[], $5::text[], $6::text[]) AS given (` + keyColumns + `)`
 
-	givenClaimsSQL = `unnest($2::text[], $3::text[], $4::text[], $5::text[], $6::text[], $7::text[]) AS given (` + keyColumns + `, claimant)`
+	givenClaimsSQL = `unnest($2::text[], $3::text[], $4::text[], $5::text[], $6::text[], $7::text[]) AS given (` + keyColumns + `, claim)`
+
+	// claimSQL is a row of claims as an element of [plan.Claimants].
+	claimSQL = `claimant || coalesce(chr(9) || assertion, '')`
 
 	// These are the claimants of the link, or of the record, in a relation named given.
-	linkClaimantsSQL   = `ARRAY(SELECT claimant FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) ORDER BY claimant)`
-	recordClaimantsSQL = `ARRAY(SELECT claimant FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (given.entity_type, given.entity_id, '', '', '') ORDER BY claimant)`
+	linkClaimantsSQL   = `ARRAY(SELECT ` + claimSQL + ` FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) ORDER BY claimant)`
+	recordClaimantsSQL = `ARRAY(SELECT ` + claimSQL + ` FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (given.entity_type, given.entity_id, '', '', '') ORDER BY claimant)`
 
 	// hasClaimsSQL is worked out once in a statement, and spares most tenants a probe for each key.
 	hasClaimsSQL = `(SELECT has_claims FROM tenants WHERE tenant_id = $1)`
@@ -29,9 +32,10 @@ const (
 // dropClaimsSQL deletes every claim on the keys in a relation named given.
 func dropClaimsSQL(given string) string { return deleteSQL("claims", linkKeys, given) }
 
-// addClaimsSQL stores the keys and claimants in a relation named given.
+// addClaimsSQL stores the keys and claims in a relation named given.
 func addClaimsSQL(given string) string {
-	return `INSERT INTO claims (tenant_id, ` + keyColumns + `, claimant) SELECT $1, ` + givenKey + `, claimant FROM ` + given
+	return `INSERT INTO claims (tenant_id, ` + keyColumns + `, claimant, assertion)
+		SELECT $1, ` + givenKey + `, split_part(claim, chr(9), 1), substr(claim, nullif(strpos(claim, chr(9)), 0) + 1) FROM ` + given
 }
 
 func (g *lockedGraph) noteClaims() {

@@ -223,9 +223,9 @@ func prefetch(ctx context.Context, graph *lockedGraph, draft *plan.Draft, writes
 	if err := graph.checkWritable(); err != nil {
 		return err
 	}
-	// The reads that went with the lock had to guess that the tenant has no declarations.
-	draft.Vocabulary = vocab.New(graph.latest.relationTypes)
-	if guess && len(graph.latest.relationTypes) == 0 {
+	// The reads that went with the lock had to guess that the tenant has no declarations and no claims.
+	draft.Vocabulary, draft.HasClaims = vocab.New(graph.latest.relationTypes), graph.hasClaims
+	if guess && len(graph.latest.relationTypes) == 0 && (!graph.hasClaims || len(batches) == 1) {
 		return nil
 	}
 	return prepare()

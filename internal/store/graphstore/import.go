@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -58,12 +59,15 @@ type importer struct {
 	// start is the tenant's revision before anything was read, and declared a digest of its declarations then.
 	start    int64
 	declared string
+	// hadClaims is set if the tenant had any then.
+	hadClaims bool
 
 	reserved *reservation
 	memory   *plan.Memory
 
 	types      *plan.Types
 	stage      stage
+	sync       syncState
 	identities plan.Identities
 	// numbered has the last number that each part of the effect has given to a key.
 	numbered map[plan.Part]int32
@@ -118,9 +122,9 @@ func (s *Store) tryImport(ctx context.Context, configure func(*importer), lockFi
 }
 
 func (m *importer) run(ctx context.Context) error {
-	if err := m.steps(ctx, m.begin, m.read, m.warnOfNames, m.checkKept, m.planKeys); err != nil {
+	if err := m.steps(ctx, m.begin, m.read, m.warnOfDatasetName, m.warnOfNames, m.checkKept, m.prepareSync, m.planKeys); err != nil {
 		// Among rows that only add, a broken rule is one whatever the bad rows were meant to be. Finding it needs no lock.
-		if m.Source.Err() != nil && m.stage.planned && !m.Source.Traits().Ordered && !m.Options.Replace {
+		if m.Source.Err() != nil && m.stage.planned && !m.Source.Traits().Ordered && !m.Options.Replace && !m.Options.Sync {
 			return m.steps(ctx, m.countEffect, m.checkRules)
 		}
 		return err
@@ -133,14 +137,14 @@ func (m *importer) run(ctx context.Context) error {
 	}
 	if m.Options.DryRun {
 		m.result.Revision = m.start
-		return m.steps(ctx, m.settleSkipped, m.countEffect, m.checkRules, m.preview)
+		return m.steps(ctx, m.settleSkipped, m.checkRemovals, m.countEffect, m.checkRules, m.preview)
 	}
 	if m.graph == nil {
 		if err := m.steps(ctx, m.refuseChanged, m.lock, m.checkKept, m.catchUp); err != nil {
 			return err
 		}
 	}
-	if err := m.steps(ctx, m.settleSkipped, m.countEffect, m.checkRules); err != nil {
+	if err := m.steps(ctx, m.settleSkipped, m.checkRemovals, m.countEffect, m.checkRules); err != nil {
 		return err
 	}
 	return m.commit(ctx)
@@ -161,10 +165,15 @@ const declaredSQL = `SELECT concat(count(*), ' ', max(added_revision)) FROM decl
 func (m *importer) begin(ctx context.Context) error {
 	tenant := []any{m.Tenant}
 	var stored format
-	m.tx.QueueRows(`SELECT revision, format FROM tenants WHERE tenant_id = $1`, tenant, []any{&m.start, &stored}, nil)
+	m.tx.QueueRows(`SELECT revision, format, has_claims FROM tenants WHERE tenant_id = $1`, tenant, []any{&m.start, &stored, &m.hadClaims}, nil)
 	m.tx.QueueRows(declaredSQL, tenant, []any{&m.declared}, nil)
 	m.latest.queueDeclarations(namesSQL, []any{m.Tenant, nil}, &m.latest.relationTypes)
-	for _, sql := range scratchTables {
+	tables := scratchTables
+	if m.Options.Sync {
+		tables = slices.Concat(tables, syncTables)
+		m.sync.Sync = plan.Sync{Unstated: m.Source.Traits().Unstated, FormerNames: map[relations.Entity][]relations.Entity{}}
+	}
+	for _, sql := range tables {
 		m.tx.Queue(`CREATE TEMPORARY TABLE ` + sql + ` ON COMMIT DROP`)
 	}
 	err := m.tx.Send(ctx)

@@ -21,6 +21,7 @@ func (m *importer) commit(ctx context.Context) error {
 	}
 
 	m.result.Revision = journal.version.Revision
+	m.queueDataset()
 	if m.result.Revision == 0 {
 		m.tx.Queue(`DELETE FROM tenants WHERE tenant_id = $1`, m.Tenant) // A tenant that has never changed keeps no row.
 	}
@@ -101,7 +102,7 @@ func (m *importer) storeClaims(ctx context.Context) error {
 			m.tx.Queue(dropClaimsSQL(`(SELECT * FROM (`+reclaimedSQL+`) reclaimed WHERE cardinality(old_claimants) > 0) given`), m.Tenant)
 		}
 		if m.graph.hasClaims {
-			m.tx.Queue(addClaimsSQL(`(SELECT *, unnest(new_claimants) AS claimant FROM (`+reclaimedSQL+`) reclaimed) given`), m.Tenant)
+			m.tx.Queue(addClaimsSQL(`(SELECT *, unnest(new_claimants) AS claim FROM (`+reclaimedSQL+`) reclaimed) given`), m.Tenant)
 		}
 	})
 }

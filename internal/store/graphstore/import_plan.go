@@ -10,15 +10,35 @@ import (
 
 // Keys are planned before the lock. Under it, only those are planned again that another write has changed meanwhile.
 
+// stagedTable is how unplannedSQL reads one of the two staged tables.
+type stagedTable struct {
+	name, keys string
+	// Of a table whose keys are those of claims, where selects the rows that belong here, and keysOfClaim gives their keys.
+	where, keysOfClaim string
+	// blanks is the columns after op, for a row that no line has made.
+	blanks string
+}
+
+var (
+	linkStage   = stagedTable{"links", keyColumns, `relation_type <> ''`, keyColumns, `NULL, NULL::text[], NULL::bytea`}
+	recordStage = stagedTable{"records", "entity_type, entity_id", `relation_type = ''`, "source_type, source_id",
+		`NULL::int8, NULL::int8, '', '', NULL, NULL::text[], NULL::bytea`}
+)
+
 // unplannedSQL selects, in order, the changes in a staged table to each key that has no plan. For a replace, each other
-// key on which the dataset in $2 has a claim comes as a row with no op. released makes that row from such a claim.
-func (m *importer) unplannedSQL(table, keys, released string) string {
+// key on which the dataset in $2 has a claim comes as a row with no op. A sync adds its removals, which follow any rename.
+func (m *importer) unplannedSQL(t stagedTable) string {
+	table, keys := t.name, t.keys
 	lacks := func(table string) string {
 		return `NOT EXISTS (SELECT FROM (SELECT * FROM ` + table + `) other WHERE (` + keys + `) = (given.` + strings.ReplaceAll(keys, ", ", ", given.") + `))`
 	}
 	rows := `SELECT * FROM staged_` + table
-	if m.Options.Replace {
-		rows += ` UNION ALL SELECT * FROM (` + released + ` AND tenant_id = $1 AND claimant = $2 AND claimant <> '' OFFSET 0) given (` + keys + `) WHERE ` + lacks("staged_"+table)
+	switch {
+	case m.Options.Replace:
+		rows += ` UNION ALL SELECT * FROM (SELECT ` + t.keysOfClaim + `, 0, 0, '', ` + t.blanks + ` FROM claims
+			WHERE ` + t.where + ` AND tenant_id = $1 AND claimant = $2 AND claimant <> '' OFFSET 0) given (` + keys + `) WHERE ` + lacks("staged_"+table)
+	case m.Options.Sync:
+		rows += ` UNION ALL SELECT ` + t.keysOfClaim + `, 0, 0, op, ` + t.blanks + ` FROM sync_removals WHERE ` + t.where
 	}
 	sql := `SELECT * FROM (` + rows + `) given`
 	if m.stage.planned {
@@ -58,14 +78,19 @@ func recordsBesideStoredSQL(changes string) string {
 }
 
 const (
-	propertyBytesSQL = `coalesce(octet_length(given_properties), 0) + coalesce(octet_length(stored_properties), 0)`
+	propertyBytesSQL = `coalesce(octet_length(given_properties), 0) + coalesce(octet_length(stored_properties), 0) + coalesce(pg_column_size(claimants), 0)`
 	effectColumns    = `part, n, old_claimants, new_claimants, lost, gained`
 )
 
 func (m *importer) file() plan.File {
 	file := plan.File{Claimant: plan.DatasetClaimant(m.Options.Dataset), Replace: m.Options.Replace, Overwrite: m.Options.Overwrite, Ordered: m.Source.Traits().Ordered}
-	if m.reverts != 0 {
+	switch {
+	case m.reverts != 0:
 		file.Claimant = plan.NoClaim
+	case m.Options.Sync:
+		file.Sync, file.Overwrite = &m.sync.Sync, true
+	case m.Options.Dataset == "":
+		file.MarksMoves = m.hadClaims
 	}
 	return file
 }
@@ -124,14 +149,14 @@ type stagedLink struct {
 }
 
 func (m *importer) planLinks(ctx context.Context, args []any) error {
-	out := copier{table: `planned_links (` + keyColumns + `, ` + effectColumns + `, line, properties, skipped)`}
-	unplanned := m.unplannedSQL("links", keyColumns, `SELECT `+keyColumns+`, 0, 0, '', NULL, NULL::text[], NULL::bytea FROM claims WHERE relation_type <> ''`)
+	out := copier{table: `planned_links (` + keyColumns + `, ` + effectColumns + `, line, properties, skipped, growth)`}
+	unplanned := m.unplannedSQL(linkStage)
 	err := m.eachStagedLink(ctx, stagedChanges{unplanned, args, m.refuse}, m.stage.replacesProperties, func(first stagedLink, lines *plan.LinkLines) error {
 		link, result := first.link, lines.Result()
 		lost, gained := m.claimChangeValues(result.ClaimChange)
 		return out.add(ctx, m.tx, link.Source.Type, link.Source.ID, link.Type, link.Target.Type, link.Target.ID,
 			int16(result.Part), m.nextNumber(result.Part), first.claimants, newClaimants(result.ClaimsResult), lost, gained,
-			int64(lines.Line), string(result.Properties), first.isChanged())
+			int64(lines.Line), string(result.Properties), first.isChanged(), result.Growth)
 	})
 	if err != nil {
 		return err
@@ -192,8 +217,7 @@ type stagedRecord struct {
 
 func (m *importer) planRecords(ctx context.Context, args []any) error {
 	out := copier{table: `planned_records (entity_type, entity_id, ` + effectColumns + `, line, generation, asset_type, properties, owner, ttl, orphan_since, skipped)`}
-	unplanned := m.unplannedSQL("records", "entity_type, entity_id",
-		`SELECT source_type, source_id, 0, 0, '', NULL::int8, NULL::int8, '', '', NULL, NULL::text[], NULL::bytea FROM claims WHERE relation_type = ''`)
+	unplanned := m.unplannedSQL(recordStage)
 	err := m.eachStagedRecord(ctx, stagedChanges{unplanned, args, m.refuse}, func(first stagedRecord, lines *plan.RecordLines) error {
 		result := lines.Result()
 		r := relations.Record{Entity: first.stored.Entity}
@@ -292,14 +316,15 @@ func forgetReclaimed(table, keys, claimants string) string {
 // catchUp takes in what others have written between the start of the import and its lock.
 func (m *importer) catchUp(ctx context.Context) error {
 	var forgotten [4]int64
-	if m.graph.version.Revision != m.start {
-		if err := m.checkCurrent(ctx); err != nil {
+	othersWrote := m.graph.version.Revision != m.start
+	if othersWrote {
+		if err := m.steps(ctx, m.checkCurrent, m.catchUpSync); err != nil {
 			return err
 		}
 	}
 	err := m.tx.SendBulk(ctx, func() {
 		for i := range 2 {
-			if m.graph.version.Revision != m.start {
+			if othersWrote {
 				m.tx.QueueCount(forgetChangedSQL[i], []any{m.Tenant, m.start}, &forgotten[i])
 			}
 			if m.graph.hasClaims {
@@ -308,7 +333,7 @@ func (m *importer) catchUp(ctx context.Context) error {
 		}
 	})
 	// Only an import adds to a dataset, and a tenant's jobs run one at a time. So a replace has no new keys to release.
-	if err != nil || forgotten == [4]int64{} {
+	if err != nil || forgotten == [4]int64{} && (!m.Options.Sync || !othersWrote) {
 		return err
 	}
 	return m.planKeys(ctx)

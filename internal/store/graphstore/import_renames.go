@@ -22,6 +22,11 @@ func (m *importer) takeRename(ctx context.Context, change relations.Change) erro
 	if err := m.hold(ctx, plan.RenameBytes(change)); err != nil || m.graph != nil || m.Options.DryRun {
 		return err
 	}
+	return m.lockEarly(ctx)
+}
+
+// lockEarly takes the lock before any key has been planned.
+func (m *importer) lockEarly(ctx context.Context) error {
 	if err := m.lock(ctx); err != nil || m.graph.version.Revision == m.start || m.Source.Err() != nil {
 		return err
 	}
@@ -68,12 +73,13 @@ func (m *importer) claimChangeValues(change plan.ClaimChange) (lost, gained []st
 	return append([]string{}, change.Lost...), append([]string{}, change.Gained...)
 }
 
-// Each ORDER BY names the index to use.
-const existingSQL = `
-SELECT position FROM unnest($2::text[], $3::text[]) WITH ORDINALITY AS given (entity_type, entity_id, position) WHERE coalesce(
+// entityExistsSQL is true if the name in a relation named given is an entity, and otherwise null. Each ORDER BY names the index to use.
+const entityExistsSQL = `coalesce(
 	(SELECT true FROM records WHERE tenant_id = $1 AND entity_type = given.entity_type AND entity_id = given.entity_id LIMIT 1),
 	(SELECT true FROM relations WHERE tenant_id = $1 AND source_type = given.entity_type AND source_id = given.entity_id ORDER BY relation_type, target_type LIMIT 1),
 	(SELECT true FROM relations WHERE tenant_id = $1 AND target_type = given.entity_type AND target_id = given.entity_id ORDER BY relation_type, source_type LIMIT 1))`
+
+const existingSQL = `SELECT position FROM unnest($2::text[], $3::text[]) WITH ORDINALITY AS given (entity_type, entity_id, position) WHERE ` + entityExistsSQL
 
 // findExisting returns a test for which of some names are entities just now.
 func (m *importer) findExisting(ctx context.Context, names []relations.Entity) (func(relations.Entity) bool, error) {

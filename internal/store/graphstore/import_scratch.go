@@ -28,8 +28,8 @@ var scratchTables = []string{
 	// The spans of stored links that a move, delete or rename has depended on. An empty type stands for all.
 	`consulted (` + scratchEntity + `, upward bool, relation_type text COLLATE "C")`,
 
-	// One row for each key that has been planned. skipped is set if a revert leaves the key as it is.
-	`planned_links (` + scratchLink + `, ` + scratchEffect + `, line int8, properties text, skipped bool)`,
+	// One row for each key that has been planned. skipped is set if a revert leaves the key as it is. growth is that of a plan.LinkResult.
+	`planned_links (` + scratchLink + `, ` + scratchEffect + `, line int8, properties text, skipped bool, growth int2)`,
 	`planned_records (` + scratchEntity + `, ` + scratchEffect + `, line int8, generation int8, asset_type text, properties text,
 		owner text, ttl int8, orphan_since timestamptz, skipped bool)`,
 }

@@ -41,11 +41,18 @@ type stage struct {
 	mayContainTwice bool
 }
 
+// open makes ready for changes, and close frees their buffers.
+func (s *stage) open() {
+	s.links = copier{table: `staged_links (` + keyColumns + `, seq, line, op, properties, passed_claimants)`}
+	s.records = copier{table: `staged_records (entity_type, entity_id, seq, line, op, generation, if_revision, asset_type, owner, properties, passed_claimants)`}
+}
+
+func (s *stage) close() { s.pending, s.links, s.records = nil, copier{}, copier{} }
+
 // read stages the whole file.
 func (m *importer) read(ctx context.Context) error {
 	s := &m.stage
-	s.links = copier{table: `staged_links (` + keyColumns + `, seq, line, op, properties, passed_claimants)`}
-	s.records = copier{table: `staged_records (entity_type, entity_id, seq, line, op, generation, if_revision, asset_type, owner, properties, passed_claimants)`}
+	s.open()
 	if !m.Source.Traits().Ordered {
 		s.names = namecheck.New()
 	}
@@ -60,14 +67,20 @@ func (m *importer) read(ctx context.Context) error {
 	if err := m.stagePending(ctx); err != nil {
 		return err
 	}
-	s.pending, s.links, s.records = nil, copier{}, copier{}
+	s.close()
 	return m.tx.SendBulk(ctx, func() { m.tx.Queue(`ANALYZE staged_links (line), staged_records (line), consulted`) })
 }
 
 func (m *importer) take(ctx context.Context, line int, change relations.Change) error {
 	s := &m.stage
 	s.changes++
+	if change.Op == plan.OpMention {
+		return m.takeMention(ctx, line, change)
+	}
 	scope, err := plan.ScopeOf(change.Op)
+	if err == nil && m.Options.Sync {
+		err = plan.CheckSynced(change.Op)
+	}
 	if err == nil {
 		change, err = m.types.Take(line, change)
 	}
@@ -97,6 +110,14 @@ func (m *importer) take(ctx context.Context, line int, change relations.Change) 
 		return nil
 	}
 	return m.stagePending(ctx)
+}
+
+// takeMention stages one for a sync. To any other import it means nothing.
+func (m *importer) takeMention(ctx context.Context, line int, change relations.Change) error {
+	if !m.Options.Sync {
+		return nil
+	}
+	return m.stageChange(ctx, line, plan.Step{Change: change})
 }
 
 // takeDeclaration checks a change that m.types has made.

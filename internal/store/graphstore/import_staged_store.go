@@ -9,7 +9,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// stagedStore is the stored graph as the changes that are staged so far leave it. It answers only what [plan.File.Expand] needs.
+// stagedStore is the stored graph as the staged changes up to the present seq leave it. It answers only what [plan.File.Expand] needs.
 type stagedStore struct {
 	latestState
 	importer *importer
@@ -63,7 +63,7 @@ FROM span, LATERAL (
 	SELECT * FROM staged_links WHERE NOT upward AND source_type = entity_type AND source_id = entity_id
 	UNION ALL
 	SELECT * FROM staged_links WHERE upward AND target_type = entity_type AND target_id = entity_id
-) staged WHERE span.relation_type IN ('', staged.relation_type) ORDER BY 1, 2, 3, 4, 5, seq DESC LIMIT $5`
+) staged WHERE span.relation_type IN ('', staged.relation_type) AND seq <= $6 ORDER BY 1, 2, 3, 4, 5, seq DESC LIMIT $5`
 
 // loadSpans gives the sink the last staged change of each link. That comes before the stored links, and so counts in their place.
 func (s stagedStore) loadSpans(ctx context.Context, spans []walk.Span, sink plan.Sink) error {
@@ -86,7 +86,7 @@ func (s stagedStore) loadSpans(ctx context.Context, spans []walk.Span, sink plan
 	var link relations.Link
 	var op relations.Op
 	staged := load{sink: sink}
-	s.tx.QueueRows(stagedSpansSQL, []any{types, ids, upward, relationTypes, plan.MaxRelations + 1}, linkFields(&link, &op),
+	s.tx.QueueRows(stagedSpansSQL, []any{types, ids, upward, relationTypes, plan.MaxRelations + 1, s.importer.stage.seq}, linkFields(&link, &op),
 		staged.limited(func() { sink.SpanLink(link, op == relations.OpLink) }))
 	if err := s.tx.Send(ctx); err != nil {
 		return err
@@ -100,9 +100,9 @@ func (s stagedStore) loadSpans(ctx context.Context, spans []walk.Span, sink plan
 // These select, in order, the staged changes to the given keys.
 const (
 	changesToLinksSQL = `(SELECT staged.* FROM (SELECT DISTINCT * FROM ` + givenKeysSQL + `) given,
-		LATERAL (SELECT * FROM staged_links WHERE (` + keyColumns + `) = (` + givenKey + `) OFFSET 0) staged ORDER BY ` + keyColumns + `, seq) given`
+		LATERAL (SELECT * FROM staged_links WHERE (` + keyColumns + `) = (` + givenKey + `) AND seq <= $7 OFFSET 0) staged ORDER BY ` + keyColumns + `, seq) given`
 	changesToRecordsSQL = `(SELECT staged.* FROM unnest($2::text[], $3::text[]) AS given (entity_type, entity_id),
-		LATERAL (SELECT * FROM staged_records WHERE entity_type = given.entity_type AND entity_id = given.entity_id OFFSET 0) staged
+		LATERAL (SELECT * FROM staged_records WHERE entity_type = given.entity_type AND entity_id = given.entity_id AND seq <= $4 OFFSET 0) staged
 		ORDER BY entity_type, entity_id, seq) given`
 )
 
@@ -115,7 +115,7 @@ func (s stagedStore) loadLinks(ctx context.Context, links []relations.Link, sink
 	if len(links) == 0 {
 		return staged, nil
 	}
-	source := stagedChanges{sql: changesToLinksSQL, args: append([]any{s.tenant}, linkColumns(links)...), fault: ignoreFault}
+	source := stagedChanges{sql: changesToLinksSQL, args: slices.Concat([]any{s.tenant}, linkColumns(links), []any{s.importer.stage.seq}), fault: ignoreFault}
 	return staged, s.importer.eachStagedLink(ctx, source, true, func(_ stagedLink, lines *plan.LinkLines) error {
 		current := lines.Current()
 		staged[current.Link] = true
@@ -137,7 +137,7 @@ func (s stagedStore) loadRecords(ctx context.Context, entities []relations.Entit
 		return nil, err
 	}
 	types, ids := entityColumns(entities)
-	source := stagedChanges{sql: changesToRecordsSQL, args: []any{s.tenant, types, ids}, fault: ignoreFault}
+	source := stagedChanges{sql: changesToRecordsSQL, args: []any{s.tenant, types, ids, s.importer.stage.seq}, fault: ignoreFault}
 	return staged, s.importer.eachStagedRecord(ctx, source, func(_ stagedRecord, lines *plan.RecordLines) error {
 		record, claimants := lines.Current()
 		staged[record.Entity] = true

@@ -15,6 +15,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
@@ -24,16 +25,20 @@ import (
 
 // file is changes as a [graphstore.ImportSource], one a line.
 type file struct {
-	changes []relations.Change
-	table   bool
-	faults  []error
+	changes  []relations.Change
+	table    bool
+	unstated formats.Unstated
+	faults   []error
 	// atEnd, if set, is called after the last line.
 	atEnd func()
 }
 
 func (f *file) Read(_ context.Context, _ model.Reader, visit func(int, relations.Change) error) error {
 	for i, change := range f.changes {
-		change, err := change.Normalize()
+		var err error
+		if change.Op != plan.OpMention {
+			change, err = change.Normalize()
+		}
 		if err == nil {
 			err = visit(i+1, change)
 		}
@@ -47,7 +52,9 @@ func (f *file) Read(_ context.Context, _ model.Reader, visit func(int, relations
 	return nil
 }
 
-func (f *file) Traits() formats.Traits { return formats.Traits{Ordered: !f.table} }
+func (f *file) Traits() formats.Traits {
+	return formats.Traits{Ordered: !f.table, Unstated: f.unstated}
+}
 
 func (f *file) Warnings() []string { return nil }
 

@@ -95,7 +95,7 @@ const claimsToRestoreSQL = `
 SELECT ` + givenKey + `, lost, gained, logged, coalesce(part, 0), CASE WHEN coalesce(
 	(SELECT true FROM relations WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) LIMIT 1),
 	(SELECT true FROM records WHERE given.relation_type = '' AND tenant_id = $1 AND entity_type = given.source_type AND entity_id = given.source_id LIMIT 1))
-	THEN ` + linkClaimantsSQL + ` END
+	THEN ` + linkClaimantsSQL + ` END AS claimants
 FROM (SELECT * FROM claim_changes WHERE tenant_id = $1 AND revision = $2) given LEFT JOIN (
 	SELECT ` + keyColumns + `, part FROM planned_links UNION ALL SELECT entity_type, entity_id, '', '', '', part FROM planned_records
 ) planned USING (` + keyColumns + `)`
@@ -109,6 +109,7 @@ func (m *importer) restoreClaims(ctx context.Context, j *journal) error {
 	}
 	return cursor[row]{
 		name: "claim_change", query: claimsToRestoreSQL, args: []any{m.Tenant, m.reverts},
+		bytes: `pg_column_size(lost) + pg_column_size(gained) + coalesce(pg_column_size(claimants), 0)`,
 		fields: func(r *row) []any {
 			return linkFields(&r.Key, (*[]string)(&r.Lost), (*[]string)(&r.Gained), &r.Logged, &r.part, &r.claimants)
 		},

@@ -127,7 +127,8 @@ var tenantTables = []bulkdelete.Query{
 	{Table: "renames", Where: "ordinal > 0"},
 	{Table: "claim_changes"},
 	{Table: "revisions"},
-	{Table: "claims"},
+	{Table: "claims", Large: "assertion"},
+	{Table: "datasets", Large: "mapping"},
 	{Table: "clients", Large: "subscriptions"},
 	{Table: "jobs", Large: "result"},
 	{Table: "transfer_chunks", Large: "data"},
@@ -153,14 +154,21 @@ func newOldestSQL(tenant string) string {
 	ORDER BY revision DESC LIMIT 1`, "{tenant}", tenant)
 }
 
+// emptyDatasetSQL is whether a row of datasets has no claim left, in the tenant whose ID is in an expression. The ORDER BY names the index to use.
+func emptyDatasetSQL(tenant string) string {
+	return `(SELECT true FROM claims WHERE tenant_id = ` + tenant + `
+		AND claimant BETWEEN 'dataset/' || name AND 'dataset/' || name AND claimant <> '' ORDER BY claimant LIMIT 1) IS NULL`
+}
+
 // Pruning.
 var (
 	// The rows of revisions go last, so that one from before the oldest shows that there is work left.
-	// A replica of the release before leaves the rows of renames behind, when it prunes and when it erases.
+	// A replica of the release before leaves the rows of renames and datasets behind, when it prunes and when it erases.
 	prunableSQL = `(SELECT min(revision) FROM revisions WHERE tenant_id = tenants.tenant_id) < oldest_revision
 		OR least(
 			(SELECT min(revision) FROM renames WHERE tenant_id = tenants.tenant_id AND ordinal > 0),
 			(SELECT min(revision) FROM claim_changes WHERE tenant_id = tenants.tenant_id)) <= oldest_revision
+		OR EXISTS (SELECT FROM datasets WHERE tenant_id = tenants.tenant_id AND revision <= oldest_revision AND ` + emptyDatasetSQL("tenants.tenant_id") + `)
 		OR EXISTS (` + newOldestSQL("tenants.tenant_id") + `)`
 
 	advanceOldestSQL = `
@@ -180,6 +188,7 @@ var historyTables = [...]bulkdelete.Query{
 	{Table: "renamings", Where: "revision <= $2 AND (revision, ordinal) >= ($3, $4)", OrderBy: "revision, ordinal"},
 	rowsOfRevisions("renames"),
 	rowsOfRevisions("claim_changes"),
+	{Table: "datasets", Where: "revision <= $2 AND (revision, 0::int4) >= ($3, $4) AND " + emptyDatasetSQL("$1"), OrderBy: "revision, 0::int4"},
 	{Table: "revisions", Where: "revision < $2 AND (revision, 0::int4) >= ($3, $4)", OrderBy: "revision, 0::int4"},
 }
 

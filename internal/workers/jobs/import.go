@@ -23,10 +23,16 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 	if err != nil {
 		return result, err
 	}
-	file, err := detect.Open(ctx, upload, upload.Size, detect.Options{
+	reading := detect.Options{
 		FileOptions: options.FileOptions, Mapping: options.Mapping, ReadTenant: a.tenantReader(ctx),
 		OnOpening: func(done, total int64) { a.report("opening", done, total) },
-	})
+	}
+	if options.Dataset != "" {
+		if reading.Remembered, err = a.jobs.Datasets.Mapping(ctx, a.Tenant, options.Dataset); err != nil {
+			return result, err
+		}
+	}
+	file, err := detect.Open(ctx, upload, upload.Size, reading)
 	if err != nil {
 		return result, err
 	}

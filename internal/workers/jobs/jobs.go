@@ -24,7 +24,8 @@ type (
 
 // Options is what [Jobs] works with.
 type Options struct {
-	Queue *jobstore.Store
+	Queue    *jobstore.Store
+	Datasets *graphstore.Datasets
 	// Store has the connections for jobs' long transactions, one for each of the Workers.
 	Store *graphstore.Store
 	// Workers is how many jobs a replica runs at once. A tenant's run one at a time, in order.

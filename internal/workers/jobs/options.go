@@ -19,10 +19,7 @@ func CheckImport(options wire.ImportOptions) error {
 	if err := cmp.Or(detect.CheckOptions(detect.Options{FileOptions: options.FileOptions, Mapping: options.Mapping}), checkDataset(options.Dataset)); err != nil {
 		return err
 	}
-	if options.Replace && options.Dataset == "" {
-		return relations.Errorf(relations.ErrInvalid, "replace needs a dataset, since it removes what that dataset had")
-	}
-	return nil
+	return options.CheckDataset()
 }
 
 // CheckExport refuses options that an export cannot follow.
