@@ -1,3 +1,4 @@
+-- +goose NO TRANSACTION
 -- +goose Up
 
 -- A dataset is its rows in claims. This has what is known of it beside those, unless only the release before has imported it.
@@ -19,7 +20,7 @@ CREATE TABLE IF NOT EXISTS datasets (
 -- before drops it with the claim, or whenever it rewrites a key's claims. A claimant may now also be moved/NAME, on a relation
 -- that a manual move has put in the place of one of that dataset's. That is never a key's only claim.
 --
--- To add a column takes a lock that all other statements would wait behind, so it gives up after a moment and tries again.
+-- To add a column takes a lock that all other statements would wait behind, so each step gives up after a moment and tries again.
 -- +goose StatementBegin
 DO $$
 BEGIN
@@ -27,6 +28,23 @@ BEGIN
     LOOP
         BEGIN
             ALTER TABLE claims ADD COLUMN IF NOT EXISTS assertion text;
+            EXIT;
+        EXCEPTION WHEN lock_not_available THEN
+            PERFORM pg_sleep(0.5);
+        END;
+    END LOOP;
+END
+$$;
+-- +goose StatementEnd
+
+-- The moves of the release before leave no such claim. last_unmarked is the last revision that it wrote, as of checked_revision.
+-- +goose StatementBegin
+DO $$
+BEGIN
+    SET LOCAL lock_timeout = '100ms';
+    LOOP
+        BEGIN
+            ALTER TABLE tenants ADD COLUMN IF NOT EXISTS last_unmarked bigint NOT NULL DEFAULT 0;
             EXIT;
         EXCEPTION WHEN lock_not_available THEN
             PERFORM pg_sleep(0.5);

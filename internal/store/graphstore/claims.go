@@ -25,6 +25,9 @@ const (
 	linkClaimantsSQL   = `ARRAY(SELECT ` + claimSQL + ` FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) ORDER BY claimant)`
 	recordClaimantsSQL = `ARRAY(SELECT ` + claimSQL + ` FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (given.entity_type, given.entity_id, '', '', '') ORDER BY claimant)`
 
+	// linkClaimantNamesSQL is the first without their assertions. It serves for a record too, whose key must then be given as a link.
+	linkClaimantNamesSQL = `ARRAY(SELECT claimant FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) ORDER BY claimant)`
+
 	// hasClaimsSQL is worked out once in a statement, and spares most tenants a probe for each key.
 	hasClaimsSQL = `(SELECT has_claims FROM tenants WHERE tenant_id = $1)`
 )

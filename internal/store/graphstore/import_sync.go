@@ -83,7 +83,7 @@ func (m *importer) prepareSync(ctx context.Context) error {
 		return err
 	}
 	m.sync.matches = matches
-	return m.steps(ctx, m.applyMatches, m.stageRemovals)
+	return m.steps(ctx, m.applyMatches, m.stageRemovals, m.releaseUnmarked)
 }
 
 // compareWithDataset fills sync_lacking, and returns the file's names that stand for others.
@@ -135,7 +135,7 @@ func (m *importer) catchUpSync(ctx context.Context) error {
 		m.tx.Queue(`TRUNCATE sync_removals, sync_dropped`)
 	})
 	if err == nil {
-		err = m.stageRemovals(ctx)
+		err = m.steps(ctx, m.stageRemovals, m.releaseUnmarked)
 	}
 	if err != nil {
 		return err

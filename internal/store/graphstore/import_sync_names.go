@@ -18,10 +18,11 @@ const (
 	// Only an assertion that has former names has a tab.
 	formerNamesSQL = `SELECT ` + keyColumns + `, chr(9) || assertion AS claim FROM ` + heldSQL + ` given WHERE strpos(assertion, chr(9)) > 0 ORDER BY 1, 2, 3, 4, 5`
 
+	// The source of a link that a move has made was never in the file.
 	sameIDSQL = `
 	WITH missing AS (
 		SELECT entity_id, min(entity_type) AS entity_type FROM (
-			SELECT source_type AS entity_type, source_id AS entity_id FROM sync_lacking
+			SELECT source_type AS entity_type, source_id AS entity_id FROM sync_lacking WHERE NOT moved
 			UNION SELECT target_type, target_id FROM sync_lacking WHERE relation_type <> ''
 			EXCEPT SELECT entity_type, entity_id FROM sync_named
 		) entity GROUP BY entity_id HAVING count(*) = 1)

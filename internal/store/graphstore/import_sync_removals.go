@@ -18,7 +18,7 @@ var (
 
 	// missingKeysSQL selects, entity by entity, the keys of each one that the dataset has and the file names neither by its name nor by an old one.
 	missingKeysSQL = `
-	SELECT entity.*, given.*, ARRAY(SELECT claimant FROM claims WHERE tenant_id = $1 AND (` + keyColumns + `) = (` + givenKey + `) ORDER BY claimant) AS claimants
+	SELECT entity.*, given.*, ` + linkClaimantNamesSQL + ` AS claimants
 	FROM (
 		SELECT ` + ownEntitySQL + ` FROM sync_lacking WHERE ` + makesOwnSQL + `
 		EXCEPT SELECT entity_type, entity_id FROM sync_named

@@ -290,7 +290,7 @@ func (j *journal) queueEdits() {
 const reviseSQL = `
 WITH advanced AS (
 	UPDATE tenants SET revision = $2, stamp = $3, written_at = greatest(written_at, statement_timestamp()),
-		relation_count = relation_count + $7, format = $9, checked_revision = $2
+		relation_count = relation_count + $7, format = $9, checked_revision = $2, last_unmarked = ` + lastUnmarkedSQL + `
 	WHERE tenant_id = $1 RETURNING written_at)
 INSERT INTO revisions (tenant_id, revision, stamp, correlation_id, caller, written_at)
 SELECT $1, added.*, written_at FROM unnest($4::int8[], $5::int8[], $6::text[], $8::text[]) AS added, advanced`

@@ -91,7 +91,7 @@ type site struct {
 func (d syncDatabase) site(t *testing.T, suffix string) site { return site{t, d, t.Name() + suffix} }
 
 // step is one write. Its text starts with how it is made: "hand:", "sync:", "import:", "replace:", "other:" for an import
-// as another dataset, or "file:" for one with none. "revert:" undoes the last revision.
+// as another dataset, or "file:" for one with none. "revert:" undoes the last revision, and "v1:" leaves only what v1.0.0 would have stored.
 func (s site) step(text string) (relations.ImportResult, error) {
 	how, changes, _ := strings.Cut(text, ":")
 	options := wire.ImportOptions{Dataset: "north", Sync: how == "sync", Replace: how == "replace", MaxRemovals: new(int64(1000))}
@@ -104,6 +104,11 @@ func (s site) step(text string) (relations.ImportResult, error) {
 		var revision int64
 		require.NoError(s, s.pool.QueryRow(s.Context(), `SELECT revision FROM tenants WHERE tenant_id = $1`, s.tenant).Scan(&revision))
 		return s.store.Revert(s.Context(), graphstore.Import{Tenant: s.tenant}, revision)
+	case "v1":
+		_, err := s.pool.Exec(s.Context(), `WITH marks AS (DELETE FROM claims WHERE tenant_id = $1 AND claimant LIKE 'moved/%'),
+			assertions AS (UPDATE claims SET assertion = NULL WHERE tenant_id = $1 AND claimant NOT LIKE 'moved/%')
+			UPDATE tenants SET checked_revision = 0 WHERE tenant_id = $1`, s.tenant)
+		return relations.ImportResult{}, err
 	case "other":
 		options.Dataset = "south"
 	case "file":

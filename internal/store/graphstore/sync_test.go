@@ -36,7 +36,14 @@ var syncCases = map[string]syncCase{
 	"a moved entity with no container":       {before: sensorInRoom + `| hand: move S/a R/2`, file: `S/a {"make":"x"}`, want: `R/2 > S/a; S/a {"make":"x"}`},
 	"a second container stays":               {before: `sync: R/1 > S/a | hand: Z/1 > S/a; move S/a R/2 R/1`, file: `R/3 > S/a`, want: `R/3 > S/a; Z/1 > S/a`},
 	"so does a second one that has moved":    {before: `sync: R/1 > S/a | hand: Z/1 > S/a | hand: move S/a Z/2 Z/1`, file: `R/1 > S/a`, want: `R/1 > S/a; Z/2 > S/a`},
+	"an unlink and a link are no move":       {before: `sync: R/1 > S/a; S/a {} | hand: unlink R/1 > S/a; R/2 > S/a`, file: `Z/1 > S/a`, want: `R/2 > S/a; Z/1 > S/a`},
+	"moves by the last release": {
+		before: `import: R/1 > S/a; R/1 > S/b; R/1 > S/c; R/1 > S/d | hand: move S/a R/2; move S/b R/2; move S/c R/2 | hand: Z/1 > S/a | v1: | hand: move S/b R/3`,
+		file:   `R/1 > S/a; R/4 > S/b; R/2 > S/c; R/1 > S/d`, want: `R/1 > S/a; Z/1 > S/a; R/4 > S/b; R/2 > S/c; R/1 > S/d`,
+	},
+	"its move of what was not the dataset's": {before: `hand: Z/1 > S/a | import: S/a {} | hand: move S/a Z/2 | v1:`, file: `R/1 > S/a`, want: `R/1 > S/a; Z/2 > S/a`},
 
+	"values from the last release":         {before: `import: S/a {"m":1,"n":2}; A/1 FEEDS S/a {"m":1} | v1:`, file: `S/a {"n":2}; A/1 FEEDS S/a {"n":2}`, want: `S/a {"m":1,"n":2}; A/1 FEEDS S/a {"m":1,"n":2}`},
 	"a blanked cell":                       {before: `import: S/a {"make":"x","size":1} | hand: S/a {"battery":9}`, file: `S/a {"size":1}`, want: `S/a {"battery":9,"size":1}`},
 	"a value that someone has overwritten": {before: sensorInRoom + `| hand: S/a {"make":"y"}`, file: `R/1 > S/a; S/a {}`, want: `R/1 > S/a; S/a {"make":"y"}`},
 	"a value that another dataset has":     {before: `sync: S/a {"m":1,"n":2} | other: S/a {"m":1}`, file: `S/a {}`, want: `S/a {"m":1}`},
@@ -65,11 +72,12 @@ var syncCases = map[string]syncCase{
 		before: sensorInRoom + `; S/a > P/1; S/a FEEDS P/2; S/b {} | hand: S/a {"battery":9}; G/1 MANAGES S/a; S/b FEEDS S/a; move S/a R/2`,
 		file:   `R/1 > M/a; M/a {"n":1}; M/a > P/1`, want: `G/1 MANAGES M/a; M/a > P/1; M/a {"battery":9,"n":1}; R/1 > M/a`, warning: "line 1: S/a is renamed to M/a",
 	},
-	"a type that is changed back":      {before: `sync: S/a {} | hand: S/a {"k":0} | sync: M/a {}`, file: `S/a {}`, want: `S/a {"k":0}`, warning: "M/a is renamed to S/a"},
-	"a changed type that has a record": {before: `sync: S/a {} | hand: S/a {"k":0}; M/a {"j":1}`, file: `M/a {}`, want: `M/a {"j":1,"k":0}`, warning: "S/a is renamed to M/a"},
-	"an ID that stands twice":          {before: `sync: S/a {} | hand: S/a {"k":0}`, file: `M/a {}; N/a {}`, want: `M/a {}; N/a {}`},
-	"an ID that stood twice":           {before: `sync: S/a {}; R/a > P/1 | hand: S/a {"k":0}`, file: `R/a {}; R/a > P/1`, want: `R/a > P/1; R/a {}`},
-	"another parent of the same ID":    {before: `sync: F/1 > S/a | hand: F/1 {}; R/1 {}`, file: `R/1 > S/a`, want: `F/1 {}; R/1 > S/a; R/1 {}`},
+	"a type that is changed back":            {before: `sync: S/a {} | hand: S/a {"k":0} | sync: M/a {}`, file: `S/a {}`, want: `S/a {"k":0}`, warning: "M/a is renamed to S/a"},
+	"a changed type that has a record":       {before: `sync: S/a {} | hand: S/a {"k":0}; M/a {"j":1}`, file: `M/a {}`, want: `M/a {"j":1,"k":0}`, warning: "S/a is renamed to M/a"},
+	"an ID that stands twice":                {before: `sync: S/a {} | hand: S/a {"k":0}`, file: `M/a {}; N/a {}`, want: `M/a {}; N/a {}`},
+	"an ID that stood twice":                 {before: `sync: S/a {}; R/a > P/1 | hand: S/a {"k":0}`, file: `R/a {}; R/a > P/1`, want: `R/a > P/1; R/a {}`},
+	"the ID of a place that it was moved to": {before: `sync: R/1 > S/a | hand: move S/a R/2; R/2 {}`, file: `F/2 > S/a`, want: `F/2 > S/a; R/2 {}`},
+	"another parent of the same ID":          {before: `sync: F/1 > S/a | hand: F/1 {}; R/1 {}`, file: `R/1 > S/a`, want: `F/1 {}; R/1 > S/a; R/1 {}`},
 
 	"an old name": {
 		before: sensorInRoom + `| hand: rename S/a M/b | hand: rename M/b M/c`, file: `R/2 > S/a; S/a {"n":1}`, want: `M/c {"make":"x"}; R/2 > M/c`,
