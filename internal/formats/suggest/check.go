@@ -30,7 +30,7 @@ func (p *plan) check(rows grid.Rows) (found *flaw, _ error) {
 	)
 	var isProperty [grid.MaxColumns]bool
 	for i := range isProperty {
-		isProperty[i] = !slices.ContainsFunc(p.linking, func(c *column) bool { return c.index == i })
+		isProperty[i] = !slices.ContainsFunc(p.references, func(c *column) bool { return c.index == i })
 	}
 	err := eachRow(rows, func(r grid.Row) error {
 		if p.ID != "" && textOf(r.Cell(p.key[0].index)) == "" {

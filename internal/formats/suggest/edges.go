@@ -2,6 +2,7 @@ package suggest
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/armp/armp/internal/formats"
@@ -17,6 +18,8 @@ type ends struct {
 	relationType   string
 	// sourceType and targetType are columns, or nil.
 	sourceType, targetType *column
+	// all has every column that is named after an end.
+	all []*column
 }
 
 // namedEnds finds a pair such as "From" and "To". It returns nil if there is none.
@@ -42,7 +45,7 @@ func namedEnds(columns []*column) *ends {
 		isType := func(c *column) bool { return c.meaning.has(meansType) }
 		e := &ends{
 			source: first(sources, (*column).mayBeEnd), target: first(targets, (*column).mayBeEnd), relationType: pair.relationType,
-			sourceType: first(sources, isType), targetType: first(targets, isType),
+			sourceType: first(sources, isType), targetType: first(targets, isType), all: slices.Concat(sources, targets),
 		}
 		if e.source != nil && e.target != nil {
 			e.relationType = cmp.Or(relationOfName[e.target.words[0].text], e.relationType)
@@ -83,18 +86,31 @@ func (c *column) sharesValuesWith(other *column) bool {
 	return false
 }
 
+// entityTypes returns one type for both ends if some ID is at both.
+func (e *ends) entityTypes() (sourceType, targetType string) {
+	sourceType, targetType = e.source.nounType(), e.target.nounType()
+	if sourceType != targetType && e.source.sharesValuesWith(e.target) {
+		return anyThing, anyThing
+	}
+	return sourceType, targetType
+}
+
+// asLinks is for a table whose rows are entities that join two others, as cables do.
+func (e *ends) asLinks() []relations.LinkColumn {
+	sourceType, targetType := e.entityTypes()
+	return []relations.LinkColumn{
+		{Column: e.source.name, RelationType: e.source.relation(), EntityType: sourceType},
+		{Column: e.target.name, RelationType: e.target.relation(), EntityType: targetType},
+	}
+}
+
 // plan returns false if a type differs from row to row, which only the header of an edge list can say.
 func (e *ends) plan(columns []*column) (plan, bool) {
 	p := plan{key: []*column{e.source, e.target}}
 	relationColumn := first(columns, func(c *column) bool {
 		return c.meaning.has(meansRelation) && !c.meaning.has(meansID) && !c.isDescriptive()
 	})
-	sourceType, targetType := anyThing, anyThing
-	if !e.source.sharesValuesWith(e.target) {
-		sourceType, targetType = e.source.nounType(), e.target.nounType()
-	} else if e.source.nounType() == e.target.nounType() {
-		sourceType, targetType = e.source.nounType(), e.source.nounType()
-	}
+	sourceType, targetType := e.entityTypes()
 	p.RelationType = e.relationType
 	// The type beside "side_a_device" is that of its port, so a type column counts only where the end's name has no noun.
 	for _, fixed := range []struct {

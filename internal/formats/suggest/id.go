@@ -40,6 +40,8 @@ func (c *column) fitnessAsID() fitness {
 		return unfit
 	case c.meaning.has(meansAttribute | meansGroup), c.countsRows() && !c.meaning.has(meansID|meansThing):
 		return lastResort
+	case c.index > 0 && c.meaning == meansPlace && c.placeWord().depth == anyDepth:
+		return lastResort // "Location" is where the row is, even if no two are in one place.
 	case c.meaning.has(meansSerial):
 		return calledSerial
 	case c.meaning.has(meansID|meansNumber) && !c.meaning.has(meansName):
@@ -75,12 +77,12 @@ type candidate struct {
 	references []reference
 }
 
-// findCandidates returns the likeliest, best first. One that is called an ID may repeat in the sample, since
-// its rows may differ only in their type or their container.
+// findCandidates returns the likeliest, best first. One that is called an ID or a name may repeat in the sample, since
+// its rows may differ only in their type. If they differ in more, the user should hear of it.
 func findCandidates(columns []*column) (candidates []candidate) {
 	for _, c := range columns {
 		fit := c.fitnessAsID()
-		mayRepeat := fit == calledID && 2*len(c.values) >= c.filled && c.placeWord().meaning == 0
+		mayRepeat := (fit == calledID && 2*len(c.values) >= c.filled || fit >= calledName && 5*len(c.values) >= 4*len(c.groups)) && c.placeWord().meaning == 0
 		if fit != unfit && (c.isUnique() || mayRepeat) {
 			candidates = append(candidates, candidate{column: c, fitness: fit})
 		}

@@ -39,10 +39,11 @@ type Suggestion struct {
 
 // Mapping returns the likeliest mapping that reads the whole table. Its errors are those of the table's source.
 func Mapping(t Table) (s Suggestion, _ error) {
-	plans, err := makePlans(t)
+	plans, obstacle, err := makePlans(t)
 	if err != nil {
 		return s, err
 	}
+	s.Obstacle = obstacle
 	var tried []relations.Mapping
 	var clashing [][]*column
 	for _, p := range plans {
@@ -85,44 +86,55 @@ func firstProblem(refusal error) string {
 func (p *plan) hasKeyWithin(columns []*column) bool { return len(except(p.key, columns...)) == 0 }
 
 // makePlans returns the ways in which a sample of the table could be read, the likeliest first.
-func makePlans(t Table) (plans []plan, _ error) {
+// If it has had to leave out the likeliest, it says why.
+func makePlans(t Table) (plans []plan, obstacle string, _ error) {
 	s := newSample(t.Header)
 	if err := eachRow(t.Rows, func(r grid.Row) error { s.add(r); return nil }); err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	columns := s.columns()
-	if e := namedEnds(columns); e != nil {
+	e := namedEnds(columns)
+	// An end of a relation is not the ID of its row, though a child is.
+	candidates := findCandidates(filter(columns, func(c *column) bool { return e == nil || !slices.Contains(e.all, c) || c.meaning.has(meansChild) }))
+	if err := addReferences(candidates, columns, t.Rows); err != nil {
+		return nil, "", err
+	}
+	if e == nil && (len(candidates) == 0 || candidates[0].fitness == lastResort) {
+		e = endsByCells(columns)
+	}
+	if e != nil && (len(candidates) == 0 || !isRegister(candidates[0], e, columns)) {
 		p, ok := e.plan(columns)
 		if !ok {
-			return nil, nil
+			return nil, "a mapping gives all rows one type of relation, and one type at each end: give the table the header of an edge list", nil
 		}
 		plans = append(plans, p)
-	}
-	candidates := findCandidates(columns)
-	if err := addReferences(candidates, columns, t.Rows); err != nil {
-		return nil, err
 	}
 	places := findContainers(columns)
 	placesPlan, arePlaces := planPlaces(columns, places)
 	if arePlaces && (len(candidates) == 0 || isOutdoneByPlaces(candidates[0], places)) {
 		plans = append(plans, placesPlan)
 	}
-	if len(candidates) == 0 || candidates[0].fitness == lastResort {
-		if e := endsByCells(columns); e != nil {
-			if p, ok := e.plan(columns); ok {
-				plans = append(plans, p)
-			}
-		}
-	}
 	for _, id := range candidates {
 		for _, allowed := range richestFirst {
 			plans = append(plans, planRegister(columns, id, t.Sheet, allowed))
 		}
+		if arePlaces {
+			plans = append(plans, placesPlan)
+		}
 	}
-	if arePlaces {
-		plans = append(plans, placesPlan)
+	return plans, "", nil
+}
+
+// isRegister reports whether the rows of a table that has two ends are entities all the same.
+func isRegister(id candidate, e *ends, columns []*column) bool {
+	if id.column == e.target {
+		return id.isUnique() && len(except(columns, e.source, e.target)) > 0
 	}
-	return plans, nil
+	if id.fitness == referredTo {
+		return true
+	}
+	rest := except(columns, e.all...)
+	return id.fitness >= calledName && !id.countsRows() && findContainers(rest).columns() != nil
 }
 
 // addReferences finds the columns that refer to each candidate, and ranks the candidates again.

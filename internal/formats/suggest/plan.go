@@ -11,8 +11,9 @@ import (
 // plan is a mapping, and what must hold of the whole table for it to work.
 type plan struct {
 	relations.Mapping
-	// key tells the rows apart. Two that agree in it may differ only in the linking columns.
-	key, linking []*column
+	// key tells the rows apart. Two that agree in it may differ only in the other rows that they refer to.
+	// If they differed in their places, they would more likely be two things with one name.
+	key, references []*column
 	// acyclic is nil, or two columns whose rows must make no loop.
 	acyclic []*column
 	// looksUp is set if it takes for granted that the tenant has the parents that the table lacks.
@@ -80,7 +81,7 @@ func planRegister(columns []*column, id candidate, sheet string, allowed parts) 
 		if parent >= 0 {
 			r := id.references[parent]
 			p.Parent = &relations.EntityColumn{Column: r.name, EntityType: p.typeOf(r)}
-			p.linking, p.acyclic = append(p.linking, r.column), []*column{id.column, r.column}
+			p.references, p.acyclic = append(p.references, r.column), []*column{id.column, r.column}
 		} else if places.columns() == nil {
 			p.setOutsideParent(rest)
 		}
@@ -92,11 +93,19 @@ func planRegister(columns []*column, id candidate, sheet string, allowed parts) 
 	for i, r := range id.references {
 		if allowed.links && i != parent && !(r.loops && r.isCalledParent()) && (!r.dangles || p.EntityType != "") {
 			p.Links = append(p.Links, relations.LinkColumn{Column: r.name, RelationType: r.relation(), EntityType: p.typeOf(r)})
-			p.linking = append(p.linking, r.column)
+			p.references = append(p.references, r.column)
 		}
 	}
-	p.addKinds(except(columns, slices.Concat(p.key, p.linking, []*column{assetTypeColumn})...))
+	if e := namedEnds(rest); e != nil && allowed.links {
+		p.Links = append(p.Links, e.asLinks()...)
+	}
+	p.addKinds(filter(except(rest, typeColumn), func(c *column) bool { return !p.links(c) }))
 	return p
+}
+
+// links reports whether a column has the parent or a link.
+func (p *plan) links(c *column) bool {
+	return p.Parent != nil && p.Parent.Column == c.name || slices.ContainsFunc(p.Links, func(l relations.LinkColumn) bool { return l.Column == c.name })
 }
 
 // lookUpParent leaves the parents' types to the tenant, where the table does not say what they are.
@@ -149,7 +158,7 @@ func (p *plan) setOutsideParent(columns []*column) {
 	if stated != nil && len(stated.values) == 1 && makesType(stated.values[0]) {
 		entityType = formats.FoldType(stated.values[0])
 	}
-	p.Parent, p.linking = &relations.EntityColumn{Column: c.name, EntityType: entityType}, append(p.linking, c)
+	p.Parent = &relations.EntityColumn{Column: c.name, EntityType: entityType}
 }
 
 func (p *plan) setContainers(places containers) {
@@ -157,7 +166,6 @@ func (p *plan) setContainers(places containers) {
 	switch {
 	case places.path != nil:
 		p.setPath(places.path)
-		p.linking = append(p.linking, places.path.column)
 	case len(levels) > 1:
 		p.setLevels(levels)
 	case len(levels) == 1 && p.Parent == nil:
@@ -165,14 +173,17 @@ func (p *plan) setContainers(places containers) {
 	case len(levels) == 1:
 		p.Links = append(p.Links, relations.LinkColumn{Column: levels[0].name, RelationType: relations.IsContainedBy, EntityType: levels[0].placeType()})
 	}
-	p.linking = append(p.linking, levels...)
 }
 
 // setLevels gives a type to a level whose name makes none, as one in another script does, or says nothing, as "Name" does.
 func (p *plan) setLevels(levels []*column) {
 	for _, c := range levels {
 		name := c.name
-		if !hasLetter(formats.FoldType(name)) || c.words.without(meansName|meansID|meansNumber) == "" {
+		isBare := c.words.without(meansName|meansID|meansNumber|meansSerial) == ""
+		switch {
+		case isBare && c.meaning.has(meansID|meansSerial):
+			name += ":" + anyThing
+		case isBare || !hasLetter(formats.FoldType(name)):
 			name += ":" + c.placeType()
 		}
 		p.Levels = append(p.Levels, name)

@@ -2,6 +2,7 @@ package suggest
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 
 	"github.com/armp/armp/internal/formats"
@@ -29,6 +30,9 @@ func endsWithLabel(text string) bool {
 	const labelBytes = 2
 	return hasDigit(text[max(len(text)-labelBytes, 0):])
 }
+
+// isWords is true of a text of three or more letters, with no digit or symbol.
+var isWords = regexp.MustCompile(`^\pL[\pL\pM _/&-]{2,}$`).MatchString
 
 func makesType(text string) bool { return hasLetter(text) && formats.FoldType(text) != "" }
 
@@ -75,7 +79,7 @@ func chooseTypeColumns(columns []*column) (entityType, assetType *column) {
 func typeColumnByRepeats(columns []*column) *column {
 	return first(columns, func(c *column) bool {
 		return c.meaning == 0 && c.isFull() && len(c.values) > 1 && len(c.values) <= min(fewTypes, c.filled/2) &&
-			c.holdsLabels() && c.always(makesType) && !c.mostly(isTypeOfValue) && !c.mostly(func(value string) bool { return hasDigit(value) || len(value) < 3 })
+			c.holdsLabels() && c.always(makesType) && !c.mostly(isTypeOfValue) && !c.mostly(func(value string) bool { return !isWords(value) })
 	})
 }
 

@@ -156,7 +156,7 @@ func (u unknownTable) advise(s suggest.Suggestion) (lines []string) {
 	case s.Mapping == nil:
 		return []string{"any other table needs a `mapping`, and none is suggested, since no column has a different ID in every row"}
 	case s.Problem != "":
-		lines = append(lines, "the file also needs mending, first at "+s.Problem)
+		lines = append(lines, "the file also needs mending: "+s.Problem)
 	case s.Obstacle != "":
 		lines = append(lines, "a likelier mapping would fail: "+s.Obstacle)
 	}
