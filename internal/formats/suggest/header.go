@@ -2,6 +2,7 @@ package suggest
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -48,9 +49,7 @@ func FindHeader(rows grid.Rows, maxTitleRows int) (best Header, _ error) {
 			continue
 		}
 		h := judge(r, body)
-		// What was taken for the header may be a wide title, or a line such as "Customer, Acme" that stands apart.
-		standsApart := i > 0 && r.line > top[i-1].line+1
-		if best.Line == 0 || !h.LooksLikeData && h.body > 0 && h.known > best.known && (h.names > best.names || h.names == best.names && standsApart) {
+		if best.Line == 0 || h.displaces(best, r.line > top[i-1].line+1) {
 			best = h
 		}
 	}
@@ -58,6 +57,17 @@ func FindHeader(rows grid.Rows, maxTitleRows int) (best Header, _ error) {
 		best = judge(top[0], top[1:])
 	}
 	return best, best.readCells(rows)
+}
+
+// displaces reports whether a row above was a title after all, such as "Customer, Acme". An empty row often follows those.
+func (h Header) displaces(above Header, afterEmptyRow bool) bool {
+	switch {
+	case h.LooksLikeData || h.body == 0 || h.names < above.names:
+		return false
+	case h.names == above.names:
+		return afterEmptyRow && above.known <= 1 && h.known > above.known
+	}
+	return h.known > above.known || (afterEmptyRow || above.names <= 2) && 2*above.fitting <= above.body
 }
 
 func readTop(rows grid.Rows, count int) (top []topRow, _ error) {
@@ -128,6 +138,7 @@ func judge(r topRow, body []topRow) Header {
 	for i, text := range r.cells {
 		switch {
 		case text == "" || i > 0 && text == r.cells[i-1]:
+		case isYear(text):
 		case slices.ContainsFunc(body, func(below topRow) bool { return i < len(below.cells) && areAlike(text, below.cells[i]) }):
 			likeData++
 		case hasLetter(text):
@@ -146,6 +157,9 @@ func judge(r topRow, body []topRow) Header {
 	return h
 }
 
+// isYear is true of the one kind of number that often names a column.
+var isYear = regexp.MustCompile(`^(19|20)\d\d$`).MatchString
+
 // areAlike is true of two cells that are the same, or differ only in their numbers.
 func areAlike(a, b string) bool {
 	for a != "" && b != "" {
@@ -162,8 +176,8 @@ func areAlike(a, b string) bool {
 	return a == b
 }
 
-// HeadsTable reports whether the header has several columns, and rows that fit them.
-func (h Header) HeadsTable() bool {
+// headsTable reports whether the header has several columns, and rows that fit them.
+func (h Header) headsTable() bool {
 	return len(h.Cells) > 1 && !h.LooksLikeData && h.body > 0 && 2*h.fitting >= h.body
 }
 
@@ -180,5 +194,6 @@ func (h Header) merits() []int {
 		}
 		return 0
 	}
-	return []int{merit(h.Line != 0), merit(h.HeadsTable()), merit(len(h.Cells) > 1), min(h.known, 2), (h.fitting + 1) * cmp.Or(h.names, 1)}
+	isUncut := slices.ContainsFunc(h.Cells, func(c grid.Cell) bool { return strings.ContainsAny(c.Text, "\t;") })
+	return []int{merit(h.headsTable()), merit(len(h.Cells) > 1), merit(!isUncut), min(h.known, 2), (h.fitting + 1) * cmp.Or(h.names, 1)}
 }

@@ -30,7 +30,6 @@ const (
 
 // fitnessAsID judges the column by its name and the form of its cells, whether or not they are unique.
 func (c *column) fitnessAsID() fitness {
-	isRounded := func(value string) bool { return isNumber(value) && strings.Contains(strings.ToUpper(value), "E+") }
 	switch {
 	case !c.holdsLabels() || !c.always(isValidID) || slices.ContainsFunc(c.values, isRounded):
 		return unfit
@@ -52,6 +51,11 @@ func (c *column) fitnessAsID() fitness {
 		return unnamedNumbers
 	}
 	return unnamedText
+}
+
+// isRounded is true of what a spreadsheet makes of a long number.
+func isRounded(text string) bool {
+	return isNumber(text) && strings.Contains(strings.ToUpper(text), "E+")
 }
 
 func isValidID(text string) bool {

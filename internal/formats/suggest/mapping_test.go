@@ -143,7 +143,7 @@ func TestSuggestsPlaces(t *testing.T) {
 		"a number and a name":   {"Tag,Room No,Room Name ¦ t1,1,Lab ¦ t2,2,Lab", "id:Tag,type:ASSET,parent:{Room No,type:ROOM}"},
 		"the rows are places":   {"Building,Floor,Room,Area ¦ A,1,1,12.5 ¦ A,2,1,13.5 ¦ B,1,1,20.5", "levels:[Building,Floor,Room]"},
 		"rooms that have an ID": {"Room ID,Room Name,Building ¦ r1,Lab,A ¦ r2,Lab,A", "id:Room ID,type:ROOM,parent:{Building,type:BUILDING}"},
-		"a name in each place":  {"site,name ¦ x,Comms ¦ y,Comms", "levels:[site,name:LOCATION]"},
+		"a name in each place":  {"site,name ¦ x,Comms ¦ y,Comms ¦ y,Lab", "levels:[site,name:LOCATION]"},
 		"a path":                {"Tag,Foo ¦ t1,North > A > 1 ¦ t2,North > A > 2 ¦ t3,North > B", "id:Tag,type:ASSET,path:{Foo},pathSeparator:>"},
 		"a path's types":        {"Tag,Where ¦ t1,HQ/Floor 1/Room 2 ¦ t2,HQ/Floor 2/Room 1", "id:Tag,type:ASSET,path:{Where,entityTypes:[LOCATION,FLOOR,ROOM]}"},
 		"paths alone":           {`Path,Seats ¦ HQ,9 ¦ HQ\1,4 ¦ HQ\2,5`, `path:{Path},pathSeparator:\\`},

@@ -17,6 +17,8 @@ func (c *column) placeWord() word {
 	noun := c.words.last(meansPlace | meansMaybePlace | meansThing)
 	isAmount := noun.depth == anyDepth && c.mostly(isNumber) && (c.mostly(isFraction) || !c.repeats() || c.meaning.has(meansPlace))
 	switch {
+	case noun.inflected && c.words[len(c.words)-1] == noun && c.mostly(isNumber):
+		return word{} // "Rooms" is how many there are.
 	case noun.meaning.has(meansPlace):
 		return noun
 	case noun.meaning.has(meansThing), noun.meaning.has(meansMaybePlace) && isAmount:
@@ -70,7 +72,7 @@ func findLevels(columns []*column) []*column {
 	return addNeighbors(named, filter(except(columns, named...), (*column).mayNest))
 }
 
-// namedPlaces returns one column for each kind of place that is named. A word such as "level" counts only beside another.
+// namedPlaces returns one column for each kind of place that is named. Numbers under a word such as "level" count only beside another.
 func namedPlaces(columns []*column) (places []place) {
 	for _, c := range columns {
 		w := c.placeWord()
@@ -87,7 +89,7 @@ func namedPlaces(columns []*column) (places []place) {
 			places[same] = place{c, w}
 		}
 	}
-	if len(places) == 1 && places[0].word.meaning.has(meansMaybePlace) && !places[0].mostly(hasLetter) {
+	if !slices.ContainsFunc(places, func(p place) bool { return p.word.meaning.has(meansPlace) || p.mostly(hasLetter) }) {
 		return nil
 	}
 	return places

@@ -230,7 +230,7 @@ func (p *plan) addKinds(properties []*column) {
 		case p.Columns[c.name] != "":
 		case c.always(func(value string) bool { return strings.EqualFold(value, "true") || strings.EqualFold(value, "false") }):
 			p.setKind(c, relations.ColumnBoolean)
-		case c.meaning.has(meansCode|meansID) && !c.meaning.has(meansQuantity) && c.mostly(isNumber):
+		case c.meaning.has(meansCode) && !c.meaning.has(meansQuantity) && c.mostly(isNumber) && !slices.ContainsFunc(c.values, isRounded):
 			p.setKind(c, relations.ColumnText)
 		}
 	}

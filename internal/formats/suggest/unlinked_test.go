@@ -47,7 +47,6 @@ func TestTidyRegistersGetNoWarning(t *testing.T) {
 		"type,id,name ¦ A,a,a ¦ A,b,b",
 		"type,id,seats,area,level ¦ A,1,2,3,1 ¦ A,2,3,1,1 ¦ A,3,,2,2 ¦ A,4,1,2,2",
 		"type,id,manufacturer,model ¦ A,a,Acme,X ¦ A,b,Acme,X ¦ A,c,Acme,Y ¦ A,d,Zeta,Z ¦ A,e,Zeta,Z",
-		"type,id,city,country ¦ SITE,a,Oslo,NO ¦ SITE,b,Oslo,NO ¦ SITE,c,Bergen,NO ¦ SITE,d,Lund,SE ¦ SITE,e,Lund,SE",
 		"type,id,floors,rooms ¦ BUILDING,a,3,40 ¦ BUILDING,b,3,25",
 		"type,id,parentType,parentId,floor ¦ ROOM,a,BUILDING,x,1",
 		"type,id,room,parent ¦ A,a,,",

@@ -18,6 +18,8 @@ const maxPhraseBytes = 80
 type word struct {
 	text string
 	entry
+	// inflected is set if an ending, such as that of a plural, has been cut from the text.
+	inflected bool
 }
 
 // entityType returns the type that the word names, or "" for the zero word.
@@ -79,11 +81,11 @@ func splitCompound(text string) []word {
 // lookUp finds a word as it is, or without one of some endings.
 func lookUp(text string, endings ...string) word {
 	if known, ok := vocabulary[text]; ok {
-		return word{text, known}
+		return word{text: text, entry: known}
 	}
 	for _, ending := range endings {
 		if stem, ok := strings.CutSuffix(text, ending); ok && len(stem) > 2 && vocabulary[stem].meaning != 0 {
-			return word{stem, vocabulary[stem]}
+			return word{text: stem, entry: vocabulary[stem], inflected: true}
 		}
 	}
 	return word{text: text}

@@ -13,7 +13,7 @@ import (
 )
 
 // try reads the whole table as an import with a mapping would, and drops the changes. It first adds
-// to the mapping what the request has asked for.
+// to the mapping what the request has asked for, and keeps as text any numbers whose decimal mark is in doubt.
 func (u unknownTable) try(request formats.Request, m *relations.Mapping) error {
 	if request.Mapping != nil {
 		keepGiven(m, *request.Mapping)
@@ -31,6 +31,13 @@ func (u unknownTable) try(request formats.Request, m *relations.Mapping) error {
 	t := &table{header: h, rows: u.rows, delimiter: u.delimiter}
 	if err := t.surveyRows(request, s.decimal); err != nil {
 		return err
+	}
+	if ambiguous := t.survey.Ambiguous(); len(ambiguous) > 0 && !slices.ContainsFunc(ambiguous, func(name string) bool { return m.Columns[name] != "" }) {
+		for _, name := range ambiguous {
+			setKind(m, name, relations.ColumnText)
+		}
+		request.Mapping = nil
+		return u.try(request, m)
 	}
 	if len(t.lookup.absent) > 0 && request.ReadTenant != nil {
 		if err := request.ReadTenant(func(ctx context.Context, tenant model.Reader) error { return t.lookup.searchTenant(ctx, tenant) }); err != nil {
