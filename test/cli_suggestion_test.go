@@ -46,7 +46,7 @@ func TestSuggestedCommandWorksAsPasted(t *testing.T) {
 	assert.Equal(t, []string{`Site, "main"`, "Room (old)"}, body.SuggestedMapping.Levels)
 
 	line := suggestedLine.FindString(refused.stderr)
-	assert.Contains(t, line, " --dataset 'a b' --dry-run=false --encoding utf-8 --json --tenant other")
+	assert.Contains(t, line, " --dataset 'a b' '--dry-run=false' --encoding utf-8 --json --tenant other")
 	pasted := inFolder(term, "sh", "-c", line)
 	require.Equal(t, 0, pasted.status, "%s\n%s", line, pasted.stderr)
 	assert.Regexp(t, `(?s)SITE_MAIN/North.*ROOM_OLD/North/1.*ASSET/t1`, term.succeed("tree --tenant other SITE_MAIN/North").stdout)
@@ -56,7 +56,7 @@ func TestSuggestedCommandWorksAsPasted(t *testing.T) {
 func TestJobsCommandShowsTheSuggestion(t *testing.T) {
 	term, _ := newTerminal(t)
 	id := term.queue(unknownTable, "")
-	const want = "armp import FILE --id Tag --type ASSET --parent Room:ROOM"
+	const want = "armp import FILE --id Tag --type ASSET --parent Room:ROOM --tenant acme"
 	assert.Equal(t, want, suggestedLine.FindString(term.run(term.armp("jobs --wait "+id)).stderr))
 	assert.Equal(t, want, suggestedLine.FindString(term.succeed("jobs "+id).stderr))
 }

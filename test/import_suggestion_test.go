@@ -36,12 +36,12 @@ func TestSuggestedMappingReachesEveryCaller(t *testing.T) {
 
 	r.write(relations.NewMerge(reference.Entity("ROOM/lab"), json.RawMessage(`{}`)))
 	const file = "Tag,Parent\nt1,lab\n"
-	_, err := r.Client().Import(t.Context(), strings.NewReader(file), int64(len(file)), client.ImportOptions{})
+	_, err := r.acme.Import(t.Context(), strings.NewReader(file), int64(len(file)), client.ImportOptions{})
 	require.ErrorIs(t, err, relations.ErrInvalid)
 	unknown, ok := errors.AsType[*relations.UnknownShapeError](err)
 	require.True(t, ok, "%v", err)
 	assert.Equal(t, &relations.EntityColumn{Column: "Parent"}, unknown.SuggestedMapping.Parent, "the tenant has the parent")
-	result, err := r.Client().Import(t.Context(), strings.NewReader(file), int64(len(file)), client.ImportOptions{Mapping: &unknown.SuggestedMapping})
+	result, err := r.acme.Import(t.Context(), strings.NewReader(file), int64(len(file)), client.ImportOptions{Mapping: &unknown.SuggestedMapping})
 	require.NoError(t, err)
 	assert.EqualValues(t, 1, result.Linked)
 }

@@ -23,6 +23,10 @@ type column struct {
 	// groups has each row's place in values, counting from 1, or 0 where it is empty.
 	groups partition
 	filled int
+	// holdsLabels is set if the cells could name something, as dates, sentences and yes or no cannot.
+	holdsLabels bool
+	// place is the word by which the name or the cells say that the column names places. It is zero if they do not.
+	place word
 }
 
 // columns returns those of the sample that have a name and any value.
@@ -57,6 +61,8 @@ func newColumn(index int, name string, rows [][]string) *column {
 		c.groups[row] = groupOf[text]
 		c.filled++
 	}
+	c.holdsLabels = !c.mostly(func(value string) bool { return isDate(value) || isProse(value) || isState(value) || isPosition(value) })
+	c.place = c.findPlaceWord()
 	return c
 }
 
@@ -92,11 +98,6 @@ func (c *column) mostly(test func(string) bool) bool {
 
 func (c *column) always(test func(string) bool) bool {
 	return !slices.ContainsFunc(c.values, func(value string) bool { return !test(value) })
-}
-
-// holdsLabels reports whether the cells could name something, as dates, sentences and yes or no cannot.
-func (c *column) holdsLabels() bool {
-	return !c.mostly(func(value string) bool { return isDate(value) || isProse(value) || isState(value) || isPosition(value) })
 }
 
 var (

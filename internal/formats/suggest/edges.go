@@ -56,7 +56,7 @@ func namedEnds(columns []*column) *ends {
 }
 
 func (c *column) mayBeEnd() bool {
-	return c.isFull() && !c.isDescriptive() && !c.meaning.has(meansType) && c.holdsLabels() && !c.mostly(isFraction)
+	return c.isFull() && !c.isDescriptive() && !c.meaning.has(meansType) && c.holdsLabels && !c.mostly(isFraction)
 }
 
 // endsByCells finds two columns that share their values. It returns nil if there are none.
@@ -74,16 +74,11 @@ func endsByCells(columns []*column) *ends {
 }
 
 func (c *column) sharesValuesWith(other *column) bool {
-	var values idSet
+	var values idList
 	for _, value := range other.values {
 		values.add(value)
 	}
-	for _, value := range c.values {
-		if values.has(value) {
-			return true
-		}
-	}
-	return false
+	return values.countIn([]*column{c})[0] > 0
 }
 
 // entityTypes returns one type for both ends if some ID is at both.

@@ -176,8 +176,8 @@ func areAlike(a, b string) bool {
 	return a == b
 }
 
-// headsTable reports whether the header has several columns, and rows that fit them.
-func (h Header) headsTable() bool {
+// HeadsTable reports whether the header has several columns, and rows that fit them.
+func (h Header) HeadsTable() bool {
 	return len(h.Cells) > 1 && !h.LooksLikeData && h.body > 0 && 2*h.fitting >= h.body
 }
 
@@ -195,5 +195,5 @@ func (h Header) merits() []int {
 		return 0
 	}
 	isUncut := slices.ContainsFunc(h.Cells, func(c grid.Cell) bool { return strings.ContainsAny(c.Text, "\t;") })
-	return []int{merit(h.headsTable()), merit(len(h.Cells) > 1), merit(!isUncut), min(h.known, 2), (h.fitting + 1) * cmp.Or(h.names, 1)}
+	return []int{merit(h.HeadsTable()), merit(len(h.Cells) > 1), merit(!isUncut), min(h.known, 2), (h.fitting + 1) * cmp.Or(h.names, 1)}
 }

@@ -2,6 +2,8 @@ package suggest_test
 
 import (
 	"errors"
+	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -35,6 +37,12 @@ func TestRefusalShowsTheHeader(t *testing.T) {
 	assert.Equal(t, "id:Meter,type:METER", brief(refuse(t, lines("Meter,2023,2024 ¦ m,5,6 ¦ n,7,8"), filetest.Options{}).SuggestedMapping))
 }
 
+func TestRefusalOutlastsAQuoteThatOnlyTheWrongDelimiterOpens(t *testing.T) {
+	file := "Tag;Note\nt;a,\"b\n" + table("", 1100, func(i int) string { return fmt.Sprintf("t%d;%s", i, strings.Repeat("x", 1000)) })
+	assert.Equal(t, "Tag", refuse(t, file, filetest.Options{}).SuggestedMapping.ID)
+	assert.Contains(t, filetest.Refusal(t, strings.Replace(file, `a,"`, `"`, 1), filetest.Options{}, relations.ErrTooLarge), "closing quote")
+}
+
 func TestRefusalSaysWhyItSuggestsNothing(t *testing.T) {
 	for rows, want := range map[string]string{
 		"s1,Room 1,20.5 ¦ s2,Room 1,21.5":      "that line looks like data",
@@ -54,6 +62,7 @@ func TestRefusalNamesAFaultThatNoMappingMends(t *testing.T) {
 	unknown := refuse(t, lines("Tag,Room ¦ a,x ¦ b,x,y"), filetest.Options{})
 	assert.Equal(t, "id:Tag,type:ASSET,parent:{Room,type:ROOM}", brief(unknown.SuggestedMapping))
 	assert.Contains(t, unknown.Error(), "needs mending: line 3, column 3")
+	assert.Contains(t, refuse(t, lines("Tag ¦ Tag,Foo,Bar ¦ a,1,1 ¦ b,1,1"), filetest.Options{}).Error(), "needs mending: line 1 has the mapping's columns too")
 }
 
 func TestRefusalSaysWhatTheDatasetsMappingNeeds(t *testing.T) {

@@ -31,7 +31,7 @@ const (
 // fitnessAsID judges the column by its name and the form of its cells, whether or not they are unique.
 func (c *column) fitnessAsID() fitness {
 	switch {
-	case !c.holdsLabels() || !c.always(isValidID) || slices.ContainsFunc(c.values, isRounded):
+	case !c.holdsLabels || !c.always(isValidID) || slices.ContainsFunc(c.values, isRounded):
 		return unfit
 	case c.isCalledParent() || c.namedRelation() != "" && !c.meaning.has(meansChild|meansAttribute) || c.meaning.has(meansType):
 		return unfit
@@ -39,7 +39,7 @@ func (c *column) fitnessAsID() fitness {
 		return unfit
 	case c.meaning.has(meansAttribute | meansGroup), c.countsRows() && !c.meaning.has(meansID|meansThing):
 		return lastResort
-	case c.index > 0 && c.meaning == meansPlace && c.placeWord().depth == anyDepth:
+	case c.index > 0 && c.meaning == meansPlace && c.place.depth == anyDepth:
 		return lastResort // "Location" is where the row is, even if no two are in one place.
 	case c.meaning.has(meansSerial):
 		return calledSerial
@@ -86,7 +86,7 @@ type candidate struct {
 func findCandidates(columns []*column) (candidates []candidate) {
 	for _, c := range columns {
 		fit := c.fitnessAsID()
-		mayRepeat := (fit == calledID && 2*len(c.values) >= c.filled || fit >= calledName && 5*len(c.values) >= 4*len(c.groups)) && c.placeWord().meaning == 0
+		mayRepeat := (fit == calledID && 2*len(c.values) >= c.filled || fit >= calledName && 5*len(c.values) >= 4*len(c.groups)) && c.place.meaning == 0
 		if fit != unfit && (c.isUnique() || mayRepeat) {
 			candidates = append(candidates, candidate{column: c, fitness: fit})
 		}
@@ -98,8 +98,8 @@ func findCandidates(columns []*column) (candidates []candidate) {
 // rankCandidates puts a "Room ID" after a "Sensor", since the room is then where the sensor is.
 func rankCandidates(candidates []candidate) {
 	rank := func(c candidate) fitness {
-		if c.fitness < referredTo && c.placeWord().meaning.has(meansPlace) && slices.ContainsFunc(candidates, func(other candidate) bool {
-			return other.fitness >= calledSerial && other.placeWord().meaning == 0 || other.meaning.has(meansThing) && other.fitness >= calledName
+		if c.fitness < referredTo && c.place.meaning.has(meansPlace) && slices.ContainsFunc(candidates, func(other candidate) bool {
+			return other.fitness >= calledSerial && other.place.meaning == 0 || other.meaning.has(meansThing) && other.fitness >= calledName
 		}) {
 			return min(c.fitness, unnamedNumbers)
 		}

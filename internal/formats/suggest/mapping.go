@@ -142,7 +142,7 @@ func addReferences(candidates []candidate, columns []*column, rows grid.Rows) er
 	if len(candidates) == 0 {
 		return nil
 	}
-	ids := make([]idSet, len(candidates))
+	ids := make([]idList, len(candidates))
 	err := eachRow(rows, func(r grid.Row) error {
 		for i, c := range candidates {
 			ids[i].add(textOf(r.Cell(c.index)))
@@ -151,7 +151,7 @@ func addReferences(candidates []candidate, columns []*column, rows grid.Rows) er
 	})
 	for i := range candidates {
 		c := &candidates[i]
-		c.references = findReferences(except(columns, c.column), c.column, &ids[i])
+		c.references = findReferences(except(columns, c.column), c.column, ids[i])
 		// Two unique columns that share values refer to each other, which says nothing of either.
 		if slices.ContainsFunc(c.references, func(r reference) bool { return !r.isUnique() || r.isCalledParent() }) {
 			c.fitness = referredTo

@@ -179,11 +179,11 @@ func TestSuggestsRelations(t *testing.T) {
 }
 
 func TestChecksTheSuggestionAgainstEveryRow(t *testing.T) {
-	const rows = 20_000
+	const rows = 6000
 	t.Run("an ID that repeats once", func(t *testing.T) {
 		file := table("Tag,Name", rows, func(i int) string { return fmt.Sprintf("t%d,n%d", i%(rows-1), i) })
 		assertSuggests(t, "id:Name,type:ASSET", file, filetest.Options{})
-		assert.Contains(t, refuse(t, file, filetest.Options{}).Error(), `"Tag" is the same on lines 2 and 20001, which differ`)
+		assert.Contains(t, refuse(t, file, filetest.Options{}).Error(), `"Tag" is the same on lines 2 and 6001, which differ`)
 	})
 	t.Run("parents that come last", func(t *testing.T) {
 		file := table("Foo,Bar", rows, func(i int) string { return fmt.Sprintf("t%d,t%d", i, rows+i%50) })
@@ -195,7 +195,7 @@ func TestChecksTheSuggestionAgainstEveryRow(t *testing.T) {
 		assert.Nil(t, refuse(t, file, filetest.Options{}).SuggestedMapping.Parent)
 	})
 	t.Run("a site that changes late", func(t *testing.T) {
-		file := table("Foo,Aa,Bb,Cc", rows, func(i int) string { return fmt.Sprintf("t%d,s%d,%d,%d", i, i/10_000, i/1000%10, i/5%200) })
+		file := table("Foo,Aa,Bb,Cc", rows, func(i int) string { return fmt.Sprintf("t%d,s%d,%d,%d", i, i/5000, i/500%10, i/5%100) })
 		assertSuggests(t, "id:Foo,type:ASSET,levels:[Aa,Bb,Cc]", file, filetest.Options{})
 	})
 }

@@ -15,7 +15,7 @@ const (
 // mayNest reports whether a column could be a level, if its cells showed that.
 func (c *column) mayNest() bool {
 	return !c.isDescriptive() && !c.meaning.has(meansType|meansSource|meansTarget|meansRelation) &&
-		c.isMostlyFilled() && c.holdsLabels() && !c.mostly(isFraction) && !c.mostly(isKindOfThing)
+		c.isMostlyFilled() && c.holdsLabels && !c.mostly(isFraction) && !c.mostly(isKindOfThing)
 }
 
 // nestedByCells returns two or more columns, outermost first, whose cells show that they nest. Their names play no part.

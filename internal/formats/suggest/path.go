@@ -22,7 +22,7 @@ type path struct {
 func findPath(columns []*column) *path {
 	for _, c := range columns {
 		named := c.meaning.has(meansPath | meansPlace | meansParent)
-		if c.isDescriptive() || c.meaning.has(meansType) || !named && c.meaning != 0 || !c.isMostlyFilled() || !c.holdsLabels() {
+		if c.isDescriptive() || c.meaning.has(meansType) || !named && c.meaning != 0 || !c.isMostlyFilled() || !c.holdsLabels {
 			continue
 		}
 		candidates := separators

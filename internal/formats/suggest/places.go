@@ -8,9 +8,8 @@ import (
 // anyPlace is the type of a place of which no more is known.
 const anyPlace = "LOCATION"
 
-// placeWord returns the word by which the column's name or cells say that it names places. It is zero if they do not.
-func (c *column) placeWord() word {
-	if c.isDescriptive() || c.meaning.has(meansType|meansSource|meansTarget) || !c.holdsLabels() {
+func (c *column) findPlaceWord() word {
+	if c.isDescriptive() || c.meaning.has(meansType|meansSource|meansTarget) || !c.holdsLabels {
 		return word{}
 	}
 	// "Room" and "Sensor Location" name places, but "Room Sensor" and "Floor Area" do not.
@@ -52,13 +51,7 @@ func commonPlaceWord(names []string) word {
 	return common
 }
 
-func (c *column) placeType() string { return cmp.Or(c.placeWord().entityType(), anyPlace) }
-
-// place is a column that names places.
-type place struct {
-	*column
-	word
-}
+func (c *column) placeType() string { return cmp.Or(c.place.entityType(), anyPlace) }
 
 // findLevels returns the columns that name a row's places, outermost first.
 func findLevels(columns []*column) []*column {
@@ -73,68 +66,66 @@ func findLevels(columns []*column) []*column {
 }
 
 // namedPlaces returns one column for each kind of place that is named. Numbers under a word such as "level" count only beside another.
-func namedPlaces(columns []*column) (places []place) {
+func namedPlaces(columns []*column) (places []*column) {
 	for _, c := range columns {
-		w := c.placeWord()
+		w := c.place
 		if w.meaning == 0 || !c.isMostlyFilled() || len(places) == maxNestingColumns {
 			continue
 		}
 		// "Room Number" and "Room Name" are one level, but "Location 1" and "Location 2" are two.
-		same := slices.IndexFunc(places, func(p place) bool {
-			return p.text == w.text && !hasDigit(c.name) && (c.words.last(meansPlace|meansMaybePlace).text == w.text || w.depth != anyDepth)
+		same := slices.IndexFunc(places, func(p *column) bool {
+			return p.place.text == w.text && !hasDigit(c.name) && (c.words.last(meansPlace|meansMaybePlace).text == w.text || w.depth != anyDepth)
 		})
 		if same < 0 {
-			places = append(places, place{c, w})
+			places = append(places, c)
 		} else if len(c.values) > len(places[same].values) {
-			places[same] = place{c, w}
+			places[same] = c
 		}
 	}
-	if !slices.ContainsFunc(places, func(p place) bool { return p.word.meaning.has(meansPlace) || p.mostly(hasLetter) }) {
+	if !slices.ContainsFunc(places, func(p *column) bool { return p.place.meaning.has(meansPlace) || p.mostly(hasLetter) }) {
 		return nil
 	}
 	return places
 }
 
 // orderPlaces goes by what the words mean. A word such as "location" may be at any depth, so the cells or the table's order place it.
-func orderPlaces(places []place) (levels []*column) {
-	ordered := slices.DeleteFunc(slices.Clone(places), func(p place) bool { return p.depth == anyDepth })
-	slices.SortStableFunc(ordered, func(a, b place) int { return cmp.Compare(a.depth, b.depth) })
-	leftToRight := slices.IsSortedFunc(ordered, func(a, b place) int { return cmp.Compare(a.index, b.index) })
+func orderPlaces(places []*column) []*column {
+	ordered := filter(places, func(p *column) bool { return p.place.depth != anyDepth })
+	slices.SortStableFunc(ordered, func(a, b *column) int { return cmp.Compare(a.place.depth, b.place.depth) })
+	leftToRight := slices.IsSortedFunc(ordered, func(a, b *column) int { return cmp.Compare(a.index, b.index) })
 	for _, p := range places {
-		if p.depth != anyDepth {
+		if p.place.depth != anyDepth {
 			continue
 		}
-		at := slices.IndexFunc(ordered, func(inner place) bool { return p.mayHold(inner, leftToRight) })
+		at := slices.IndexFunc(ordered, func(inner *column) bool { return p.mayHold(inner, leftToRight) })
 		switch {
 		case at >= 0:
 			ordered = slices.Insert(ordered, at, p)
-		case len(ordered) == 0 || ordered[len(ordered)-1].depth < roomDepth:
+		case len(ordered) == 0 || ordered[len(ordered)-1].place.depth < roomDepth:
 			ordered = append(ordered, p)
 		}
 		// What follows a room is a spot in it, such as "ceiling", or the whole address again.
 	}
-	for _, p := range ordered {
-		levels = append(levels, p.column)
-	}
-	return levels
+	return ordered
 }
 
-func (p place) mayHold(inner place, leftToRight bool) bool {
+// mayHold reports whether a place of no known depth goes outside another.
+func (c *column) mayHold(inner *column, leftToRight bool) bool {
 	switch {
-	case inner.depth == regionDepth || inner.depth == siteDepth:
+	case inner.place.depth == regionDepth || inner.place.depth == siteDepth:
 		return false
-	case len(p.values) > 1 && inner.liesWithin(p.column):
+	case len(c.values) > 1 && inner.liesWithin(c):
 		return true
-	case len(inner.values) > 1 && p.liesWithin(inner.column):
+	case len(inner.values) > 1 && c.liesWithin(inner):
 		return false
 	}
-	return p.index < inner.index == leftToRight
+	return c.index < inner.index == leftToRight
 }
 
 // addNeighbors adds the columns of unknown meaning that stand between two levels, or beside one and nest with it.
 func addNeighbors(levels, others []*column) []*column {
 	for _, c := range others {
-		if len(c.values) < 2 || !c.repeats() || c.meaning.has(meansName|meansID|meansNumber|meansThing) || c.placeWord().meaning != 0 {
+		if len(c.values) < 2 || !c.repeats() || c.meaning.has(meansName|meansID|meansNumber|meansThing) || c.place.meaning != 0 {
 			continue
 		}
 		outermost, innermost := levels[0], levels[len(levels)-1]

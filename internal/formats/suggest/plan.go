@@ -111,7 +111,7 @@ func (p *plan) links(c *column) bool {
 // lookUpParent leaves the parents' types to the tenant, where the table does not say what they are.
 // A column of floors says that, and a number may be anything's ID by chance.
 func (p *plan) lookUpParent(c *column, dangles bool) {
-	if dangles || p.Parent.EntityType != "" && (c.isCalledParent() || c.placeWord().depth == anyDepth && c.mostly(hasLetter)) {
+	if dangles || p.Parent.EntityType != "" && (c.isCalledParent() || c.place.depth == anyDepth && c.mostly(hasLetter)) {
 		p.Parent.EntityType, p.looksUp = "", true
 	}
 }
@@ -119,7 +119,7 @@ func (p *plan) lookUpParent(c *column, dangles bool) {
 // describesPlace is true of "Room Name" in a table whose ID is "Room Number".
 func (c *column) describesPlace(id *column) bool {
 	own := id.words.last(meansPlace | meansMaybePlace)
-	return own.meaning != 0 && c.placeWord().text == own.text && !c.isCalledParent()
+	return own.meaning != 0 && c.place.text == own.text && !c.isCalledParent()
 }
 
 func (p *plan) setTypes(typeColumn, assetTypeColumn *column, fixed string) {
@@ -145,7 +145,7 @@ func (p *plan) typeOf(r reference) string {
 func (p *plan) setOutsideParent(columns []*column) {
 	c := first(columns, func(c *column) bool {
 		isThing := c.meaning&^(meansID|meansName|meansNumber) == meansThing && c.repeats() && c.isMostlyFilled() && !c.mostly(isKindOfThing)
-		return c.holdsLabels() && (c.isCalledParent() || isThing && c.nounType() != p.EntityType)
+		return c.holdsLabels && (c.isCalledParent() || isThing && c.nounType() != p.EntityType)
 	})
 	if c == nil {
 		return

@@ -18,14 +18,9 @@ type reference struct {
 }
 
 // findReferences returns those of some columns that hold the IDs of other rows.
-func findReferences(columns []*column, id *column, ids *idSet) (references []reference) {
-	for _, c := range columns {
-		found := 0
-		for _, value := range c.values {
-			if ids.has(value) {
-				found++
-			}
-		}
+func findReferences(columns []*column, id *column, ids idList) (references []reference) {
+	for i, found := range ids.countIn(columns) {
+		c := columns[i]
 		named := c.isCalledParent() || c.namedRelation() != ""
 		// A tree's root is often left out of its table, so half will do.
 		if found == 0 || !named && 2*found < len(c.values) || c.copies(id) {

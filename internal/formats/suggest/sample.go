@@ -109,19 +109,31 @@ func extendHash(hash uint64, text string) uint64 {
 	return hash*prime + maphash.String(hashSeed, text)
 }
 
-// idSet holds IDs as hashes. All are added before any is looked for.
-type idSet struct {
-	hashes []uint64
-	sorted bool
-}
+// idList holds the IDs of all rows, as hashes.
+type idList []uint64
 
-func (s *idSet) add(id string) { s.hashes = append(s.hashes, extendHash(0, id)) }
+func (l *idList) add(id string) { *l = append(*l, extendHash(0, id)) }
 
-func (s *idSet) has(id string) bool {
-	if !s.sorted {
-		slices.Sort(s.hashes)
-		s.sorted = true
+// countIn returns how many of each column's values are in the list.
+func (l idList) countIn(columns []*column) []int {
+	listed := map[uint64]bool{}
+	for _, c := range columns {
+		for _, value := range c.values {
+			listed[extendHash(0, value)] = false
+		}
 	}
-	_, found := slices.BinarySearch(s.hashes, extendHash(0, id))
-	return found
+	for _, id := range l {
+		if _, wanted := listed[id]; wanted {
+			listed[id] = true
+		}
+	}
+	counts := make([]int, len(columns))
+	for i, c := range columns {
+		for _, value := range c.values {
+			if listed[extendHash(0, value)] {
+				counts[i]++
+			}
+		}
+	}
+	return counts
 }

@@ -40,7 +40,7 @@ func makesType(text string) bool { return hasLetter(text) && formats.FoldType(te
 func namedTypeColumns(columns []*column) []*column {
 	named := filter(columns, func(c *column) bool {
 		return c.meaning.has(meansType) && !c.isDescriptive() && !c.meaning.has(meansParent|meansID|meansSource|meansTarget|meansRelation) &&
-			c.holdsLabels() && c.always(makesType) && !c.mostly(isTypeOfValue)
+			c.holdsLabels && c.always(makesType) && !c.mostly(isTypeOfValue)
 	})
 	// A "device type" of AP7921B is a model, and a "role" of PDU beside it is the better type.
 	flaws := func(c *column) (count int) {
@@ -79,7 +79,7 @@ func chooseTypeColumns(columns []*column) (entityType, assetType *column) {
 func typeColumnByRepeats(columns []*column) *column {
 	return first(columns, func(c *column) bool {
 		return c.meaning == 0 && c.isFull() && len(c.values) > 1 && len(c.values) <= min(fewTypes, c.filled/2) &&
-			c.holdsLabels() && c.always(makesType) && !c.mostly(isTypeOfValue) && !c.mostly(func(value string) bool { return !isWords(value) })
+			c.holdsLabels && c.always(makesType) && !c.mostly(isTypeOfValue) && !c.mostly(func(value string) bool { return !isWords(value) })
 	})
 }
 

@@ -24,7 +24,7 @@ type Register struct {
 type Unlinked struct {
 	register Register
 	sample   *sample
-	ids      idSet
+	ids      idList
 }
 
 // NewUnlinked returns one that has seen no rows.
@@ -46,7 +46,7 @@ func (u *Unlinked) Warn(warnings *formats.Warnings) {
 		return
 	}
 	columns = filter(columns, func(c *column) bool { return slices.Contains(u.register.Properties, c.index) })
-	references := findReferences(columns, id, &u.ids)
+	references := findReferences(columns, id, u.ids)
 	parent := chooseParent(references, contained)
 	for i, r := range references {
 		option := "`links`"
@@ -71,9 +71,11 @@ func (u *Unlinked) warnOfContainers(columns []*column, warnings *formats.Warning
 	switch {
 	case places.path != nil:
 		warnUnlinked(warnings, places.columns(), "holds paths of places", "`path`"+withID)
+	case first(places.levels, func(c *column) bool { return !c.meaning.has(meansGroup) }) == nil:
+		// A site's country and city are as likely to be its address.
 	case len(places.levels) > 1:
 		warnUnlinked(warnings, places.levels, "name places that nest", "`levels`"+withID)
-	case len(places.levels) == 1:
+	default:
 		warnUnlinked(warnings, places.levels, "names places", "`parent`")
 	}
 	if parent := first(except(columns, places.columns()...), (*column).isCalledParent); parent != nil {

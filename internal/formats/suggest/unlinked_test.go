@@ -35,7 +35,7 @@ func TestWarnsOfColumnsThatMakeNoRelations(t *testing.T) {
 }
 
 func TestWarnsOfParentsFarFromTheirChildren(t *testing.T) {
-	const rows = 20_000
+	const rows = 6000
 	file := table("type,id,foo", rows, func(i int) string { return fmt.Sprintf("A,t%d,t%d", i, rows+i%50) })
 	file += table("", 50, func(i int) string { return fmt.Sprintf("B,t%d,", rows+i) })
 	assert.Regexp(t, `"foo" holds the IDs of other rows`, filetest.Warnings(t, file, filetest.Options{}))
@@ -47,6 +47,7 @@ func TestTidyRegistersGetNoWarning(t *testing.T) {
 		"type,id,name ¦ A,a,a ¦ A,b,b",
 		"type,id,seats,area,level ¦ A,1,2,3,1 ¦ A,2,3,1,1 ¦ A,3,,2,2 ¦ A,4,1,2,2",
 		"type,id,manufacturer,model ¦ A,a,Acme,X ¦ A,b,Acme,X ¦ A,c,Acme,Y ¦ A,d,Zeta,Z ¦ A,e,Zeta,Z",
+		"type,id,city,country ¦ A,a,Oslo,NO ¦ A,b,Oslo,NO ¦ A,c,Bergen,NO ¦ A,d,Lund,SE ¦ A,e,Lund,SE",
 		"type,id,floors,rooms ¦ BUILDING,a,3,40 ¦ BUILDING,b,3,25",
 		"type,id,parentType,parentId,floor ¦ ROOM,a,BUILDING,x,1",
 		"type,id,room,parent ¦ A,a,,",

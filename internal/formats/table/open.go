@@ -58,10 +58,10 @@ func chooseDelimiter(request formats.Request, text *plaintext.File, start string
 			return nil, err
 		}
 	}
-	if refusal = cmp.Or(refusal, search.nearest); refusal != nil {
-		return nil, refusal
+	if search.nearest != nil {
+		return nil, cmp.Or(refusal, search.nearest)
 	}
-	return nil, refuseUnknownText(request, text, candidates)
+	return nil, refuseUnknownText(request, text, candidates, refusal)
 }
 
 // chooseSheet takes the named one, or the only visible one that has a header.

@@ -17,7 +17,7 @@ import (
 )
 
 const knownShapes = "an edge list needs sourceType, sourceId, relationType, targetType and targetId; " +
-	"a register needs entityType and entityId, and may have both parentType and parentId"
+	"a register needs entityType and entityId, and may have both parentType and parentId; any other table needs a `mapping`"
 
 // unknownTable is a text cut at one delimiter, or a sheet, in which no row is a header that can be read.
 type unknownTable struct {
@@ -41,7 +41,8 @@ func rankTables(tables []unknownTable) ([]unknownTable, error) {
 	return tables, nil
 }
 
-func refuseUnknownText(request formats.Request, text *plaintext.File, delimiters []byte) error {
+// refuseUnknownText is given the refusal, if any, that one of the delimiters has met. That stands unless another makes a table.
+func refuseUnknownText(request formats.Request, text *plaintext.File, delimiters []byte, tooLarge error) error {
 	var tables []unknownTable
 	for _, delimiter := range delimiters {
 		tables = append(tables, unknownTable{rows: delimited.Rows(text, delimiter), delimiter: delimiter})
@@ -49,6 +50,9 @@ func refuseUnknownText(request formats.Request, text *plaintext.File, delimiters
 	tables, err := rankTables(tables)
 	if err != nil {
 		return err
+	}
+	if tooLarge != nil && (len(tables) == 0 || !tables[0].header.HeadsTable()) {
+		return tooLarge
 	}
 	if len(tables) == 0 {
 		return formats.Invalidf("the file has only empty cells")
@@ -152,13 +156,13 @@ func (u unknownTable) advise(s suggest.Suggestion) (lines []string) {
 	case u.header.LooksLikeData:
 		return []string{"that line looks like data: if it is, put a row of names above it, and if not, name its columns in a `mapping`"}
 	case s.Mapping == nil && s.Obstacle != "":
-		return []string{"any other table needs a `mapping`, and none is suggested, since " + s.Obstacle}
+		return []string{"no mapping is suggested, since " + s.Obstacle}
 	case s.Mapping == nil:
-		return []string{"any other table needs a `mapping`, and none is suggested, since no column has a different ID in every row"}
+		return []string{"no mapping is suggested, since no column has a different ID in every row"}
 	case s.Problem != "":
 		lines = append(lines, "the file also needs mending: "+s.Problem)
 	case s.Obstacle != "":
 		lines = append(lines, "a likelier mapping would fail: "+s.Obstacle)
 	}
-	return append(lines, "any other table needs a mapping, and one is suggested")
+	return append(lines, "a mapping is suggested, from the header and the cells")
 }

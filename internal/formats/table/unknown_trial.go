@@ -27,12 +27,15 @@ func (u unknownTable) try(request formats.Request, m *relations.Mapping) error {
 	if err != nil || h == nil {
 		return cmp.Or(err, search.nearest)
 	}
+	if h.line != u.header.Line {
+		return formats.Invalidf("line %d has the mapping's columns too, and would be taken for the header: remove it", h.line)
+	}
 	s, _ := parseOptions(request.Options) // They have been checked.
 	t := &table{header: h, rows: u.rows, delimiter: u.delimiter}
 	if err := t.surveyRows(request, s.decimal); err != nil {
 		return err
 	}
-	if ambiguous := t.survey.Ambiguous(); len(ambiguous) > 0 && !slices.ContainsFunc(ambiguous, func(name string) bool { return m.Columns[name] != "" }) {
+	if ambiguous := t.survey.Ambiguous(); len(ambiguous) > 0 {
 		for _, name := range ambiguous {
 			setKind(m, name, relations.ColumnText)
 		}
