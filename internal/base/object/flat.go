@@ -2,7 +2,6 @@ package object
 
 import (
 	"bytes"
-	"encoding/json"
 	"strings"
 )
 
@@ -34,15 +33,30 @@ func isStoredFlat(text []byte) bool {
 
 // storedScalarEnd returns the length of the value at the start of a text that ends in a brace, or 0 if it is not sure to be as stored.
 func storedScalarEnd(text []byte) int {
-	if text[0] == '"' {
+	switch {
+	case text[0] == '"':
 		return storedStringEnd(text)
+	case bytes.HasPrefix(text, []byte("true")):
+		return len("true")
+	case bytes.HasPrefix(text, []byte("false")):
+		return len("false")
 	}
-	end := bytes.IndexAny(text, ",}")
-	value := text[:end]
-	if string(value) == "true" || string(value) == "false" || len(bytes.Trim(value, "-.0123456789")) == 0 && json.Valid(value) {
-		return end
+	start := len(text) - len(bytes.TrimPrefix(text, []byte("-")))
+	end := digitsEnd(text, start)
+	if end == start || text[start] == '0' && end > start+1 {
+		return 0
 	}
-	return 0
+	if text[end] == '.' && digitsEnd(text, end+1) > end+1 {
+		return digitsEnd(text, end+1)
+	}
+	return end
+}
+
+func digitsEnd(text []byte, from int) int {
+	for '0' <= text[from] && text[from] <= '9' {
+		from++
+	}
+	return from
 }
 
 func storedStringEnd(text []byte) int {

@@ -143,7 +143,7 @@ func isJSONNumber(text string) bool {
 	if plain, ok := splitPlain(text); ok {
 		return plain.mark != DecimalComma
 	}
-	if !hasNumberCharacters(text) {
+	if !mayBeNumber(text) {
 		return false
 	}
 	number, ok := DecimalPoint.parse(text)

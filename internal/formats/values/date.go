@@ -179,13 +179,23 @@ type dateEvidence struct {
 	settled   bool
 }
 
-// mayShowOrder is a quick way to rule out most texts.
-func mayShowOrder(text string) bool {
-	leading, rest := cutDigits(text)
-	return leading != "" && len(leading) <= 2 && len(rest) >= len("/1/24") && strings.IndexByte(dateSeparators, rest[0]) >= 0
+// mayLearnFrom is a quick way to rule out most texts: those that are no dates, and those that would prove nothing new.
+func (e *dateEvidence) mayLearnFrom(text string) bool {
+	first, rest := cutDigits(text)
+	if first == "" || len(first) > 2 || len(rest) < len("/1/24") {
+		return false
+	}
+	at := strings.IndexByte(dateSeparators, rest[0])
+	second, _ := cutDigits(strings.TrimPrefix(rest[1:], " "))
+	isDay := func(number string) bool { return len(number) == 2 && number > "12" }
+	return at >= 0 && (isDay(first) && e.proofs[at].dayFirst.line == 0 || isDay(second) && e.proofs[at].monthFirst.line == 0)
 }
 
-func (e *dateEvidence) addText(line int, text string) {
+func (e *dateEvidence) addText(line int, text string, ofDates bool) {
+	// A column of dates may have weekdays, which hide a date from the quick look.
+	if !e.mayLearnFrom(text) && (!ofDates || text == "" || isDigit(text[0])) {
+		return
+	}
 	d, ok := parseDate(text)
 	at := strings.IndexByte(dateSeparators, d.separator)
 	const longestMonth = 31

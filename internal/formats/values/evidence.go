@@ -61,9 +61,7 @@ func (e *evidence) add(line int, c grid.Cell, ofDates bool) {
 // addMarked takes a cell that has no say in whether its column is numbers. It may yet be declared a number or a date.
 func (e *evidence) addMarked(line int, c grid.Cell, ofDates bool) {
 	text := strings.TrimPrefix(c.Text, TextMark)
-	if ofDates || mayShowOrder(text) {
-		e.dates.addText(line, text)
-	}
+	e.dates.addText(line, text, ofDates)
 	if c.MarkedText && e.marked.line == 0 && (IsNumber(text) || isPlaceholder(text)) {
 		e.marked.note(line, text)
 	}
@@ -76,10 +74,14 @@ func (e *evidence) addText(line int, text string, ofDates bool) {
 		e.codes.add(line, text)
 		return
 	}
-	if ofDates || mayShowOrder(text) {
-		e.dates.addText(line, text)
+	e.dates.addText(line, text, ofDates)
+	const telephoneDigits, plainlyText = 7, 1000
+	// With that many more words than the rest, looking closely at each is not worth the time.
+	if e.variedWords && e.words > e.numbers+e.quantities+e.padded+plainlyText {
+		e.addWord(line, text)
+		e.units.varied = true
+		return
 	}
-	const telephoneDigits = 7
 	q, isQuantity := parseQuantity(text)
 	switch {
 	case isQuantity && (hasLeadingZero(text) || text[0] == '+' && len(q.number) >= telephoneDigits) && q.unit == "":

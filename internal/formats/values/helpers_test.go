@@ -75,7 +75,7 @@ func (c columnCase) check(t *testing.T, content string) {
 	reading, err := filetest.Read(t.Context(), content, options)
 	if c.refusal != "" {
 		require.ErrorIs(t, err, relations.ErrInvalid)
-		assert.Regexp(t, `has 1 problem:\n.*`+c.refusal, err.Error())
+		assert.Regexp(t, `has 1 problem.*:\n.*`+c.refusal, err.Error())
 		return
 	}
 	require.NoError(t, err)

@@ -73,6 +73,8 @@ func TestDayAndMonthAreToldApartByTheWholeColumn(t *testing.T) {
 	const undecided = "cannot be told apart"
 	for _, c := range []columnCase{
 		{cells: "03/04/2024|13/04/2024", want: `"2024-04-03"|"2024-04-13"`},
+		{cells: "Wed 03/04/2024|Sat 13/04/2024", want: `"2024-04-03"|"2024-04-13"`},
+		{cells: "3. 4. 2024|13. 4. 2024", want: `"2024-04-03"|"2024-04-13"`},
 		{cells: "03/04/2024|04/13/2024 9:05", want: `"2024-03-04"|"2024-04-13T09:05:00"`},
 		{cells: "03.04.68|13.04.69", want: `"2068-04-03"|"1969-04-13"`, warning: "is read as 2068-04-03"},
 		{cells: "2024-01-31|n/a", want: `"2024-01-31"|_`, warning: "empty cell"},

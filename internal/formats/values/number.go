@@ -39,7 +39,7 @@ func readingsOf(text string) (r readings) {
 	if plain, ok := splitPlain(text); ok {
 		return plain.readings()
 	}
-	if !hasNumberCharacters(text) {
+	if !mayBeNumber(text) {
 		return r
 	}
 	for _, n := range [...]Notation{WholeNumbers, DecimalPoint, DecimalComma} {
@@ -53,10 +53,17 @@ func readingsOf(text string) (r readings) {
 	return r
 }
 
-// hasNumberCharacters is a quick way to rule out most texts.
-func hasNumberCharacters(text string) bool {
+// mayBeNumber is a quick way to rule out most texts.
+func mayBeNumber(text string) bool {
+	lastMark := -1
 	for i := range len(text) {
-		if b := text[i]; b > '9' && b < utf8.RuneSelf && b != 'e' && b != 'E' || b == '/' || b == '-' && i > 0 && isDigit(text[i-1]) {
+		switch b := text[i]; {
+		case b == '.' || b == ',':
+			if lastMark >= 0 && i-lastMark != groupDigits+1 {
+				return false
+			}
+			lastMark = i
+		case b > '9' && b < utf8.RuneSelf && b != 'e' && b != 'E', b == '/', b == '-' && i > 0 && isDigit(text[i-1]):
 			return false
 		}
 	}
