@@ -95,8 +95,8 @@ func (c *cell) nonString(allowed schema.Allowed) value {
 
 // guess reads the cell as the rest of its column suggests.
 func (c *cell) guess() value {
-	if c.column.ambiguous {
-		return c.refuseAmbiguousMark(c.column.marks.example)
+	if c.column.ambiguous && c.Kind == grid.Text && !isMarked(c.Cell) && readingsOf(c.Text).valid != anyNotation {
+		return c.refuseAmbiguousMark()
 	}
 	if c.once(toldOfGuess) {
 		c.reader.warnOfGuess(c.column)

@@ -133,8 +133,6 @@ func hasLeadingZero(text string) bool {
 type markEvidence struct {
 	// ruledOut are the notations in which some number is none, and fractional those in which one has a decimal mark.
 	ruledOut, fractional Notation
-	// example is the first that has a point or a comma.
-	example sample
 	// notPoint and notComma are the first that each notation cannot read.
 	notPoint, notComma sample
 	// comma is the first that has a comma, and grouped is set by one such as 1.234,5, which can be no list.
@@ -148,7 +146,6 @@ func (m *markEvidence) add(line int, text string, r readings) {
 	}
 	m.ruledOut |= anyNotation &^ r.valid
 	m.fractional |= r.fractional
-	m.example.note(line, text)
 	if r.valid&DecimalPoint == 0 {
 		m.notPoint.note(line, text)
 	}

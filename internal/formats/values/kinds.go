@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/formats/grid"
-	"github.com/armp/armp/relations"
 )
 
 // demand reads a cell that must be of one kind. A placeholder such as n/a is no value.
@@ -55,7 +54,7 @@ func (c *cell) number() (value, bool) {
 	switch {
 	case c.reader.survey.layout.Decimal != 0:
 	case r.valid == DecimalPoint|DecimalComma && notation&r.valid == 0:
-		return c.refuseAmbiguousMark(sample{c.reader.line, c.Text}), true
+		return c.refuseAmbiguousMark(), true
 	case r.valid == DecimalPoint|DecimalComma:
 		c.noteProof(reliedOnProof)
 	case r.valid == anyNotation:
@@ -73,12 +72,11 @@ func (c *cell) number() (value, bool) {
 	return numberValue(number), true
 }
 
-func (c *cell) refuseAmbiguousMark(example sample) value {
+func (c *cell) refuseAmbiguousMark() value {
 	c.reader.refused = true
 	if c.once(toldOfMark) {
-		c.reader.problems.AddPlaced(example.line, relations.ErrInvalid, fmt.Sprintf("%s: %.40q is ambiguous, as its mark may separate thousands, decimals or items: "+
-			"name the decimal mark with `decimal` \".\" or `decimal` \",\", or keep such cells as text with `decimal` none or `columns`",
-			c.reader.survey.layout.Place(example.line, c.column.Index), example.text))
+		c.refuse("is ambiguous, as its mark may separate thousands, decimals or items: " +
+			"name the decimal mark with `decimal` \".\" or `decimal` \",\", or keep such cells as text with `decimal` none or `columns`")
 	}
 	return value{}
 }

@@ -63,6 +63,8 @@ counter,stored,,12,1
 counter,given,hot water meter,12,1
 meter,plain,plain,12,1
 `, options))
+	assert.Equal(t, []string{`merge METER/a {"serial":"1,234"}`, `merge PUMP/b {"serial":5}`},
+		filetest.MustRead(t, "type;id;serial\nMETER;a;1,234\nPUMP;b;5\n", filetest.Options{Tenant: tenant}), "only the text is ambiguous")
 	assert.Equal(t, []string{`link METER/a FEEDS METER/b {"serial":12}`},
 		filetest.MustRead(t, filetest.EdgeHeader+",serial\nMETER,a,FEEDS,METER,b,12\n", filetest.Options{Tenant: tenant}))
 }

@@ -155,6 +155,9 @@ func (c *column) settle(named, usual Notation) {
 		c.guessed = c.notation & possible
 		c.ambiguous = c.notation == 0 && possible != 0
 	}
+	if c.ambiguous {
+		c.guessed = WholeNumbers // A schema may make text of every cell that has a mark.
+	}
 }
 
 // Ambiguous returns the names of the columns that a [Reader] refuses for their decimal mark, unless a schema makes them text.
