@@ -17,6 +17,8 @@ func TestTextAndSkippedColumns(t *testing.T) {
 func TestNumberColumns(t *testing.T) {
 	for _, c := range []columnCase{
 		{cells: "007|+5|'3|-0.50|1 234|1'234.5|566e8|1.10|1.1", want: "7|5|3|-0.50|1234|1234.5|566e8|1.10|1.1"},
+		{cells: "(7.75)|7.75-|１２．５", want: "-7.75|-7.75|12.5"},
+		{cells: "(-5)", refusal: "is no number"},
 		{cells: "1,2|1.5", want: "1.2|1.5"},
 		{cells: "1,234|2.5|n/a|k.A.", want: "1234|2.5|_|_", warning: `^line 4.*"n/a" is read as an empty cell`},
 		{delimiter: ";", cells: "1.234|2,5", want: "1234|2.5"},

@@ -4,6 +4,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/width"
+
 	"github.com/armp/armp/internal/formats"
 )
 
@@ -23,8 +25,12 @@ var (
 	groupSeparators = strings.NewReplacer(" ", "\u00a0", "\u2009", "\u00a0", "'", "\u00a0", "’", "\u00a0")
 )
 
-// parseQuantity takes +5, 007, 1 234, 1'234.50, 85% and -$12. Whether what remains is a number depends on the notation.
+// parseQuantity takes +5, 007, 1 234, 1'234.50, 85%, -$12 and １２. Whether what remains is a number depends on the notation.
 func parseQuantity(text string) (q quantity, ok bool) {
+	if first, _ := utf8.DecodeRuneInString(text); '！' <= first && first <= '９' {
+		text = width.Fold.String(text)
+	}
+	text = withLeadingMinus(text)
 	start := strings.IndexFunc(text, func(r rune) bool { return r < utf8.RuneSelf && isDigit(byte(r)) })
 	const maxPrefixBytes = 8
 	if start < 0 || start > maxPrefixBytes {
@@ -53,6 +59,17 @@ func parseQuantity(text string) (q quantity, ok bool) {
 	}
 	q.number = sign + groupSeparators.Replace(number)
 	return q, IsNumber(q.number)
+}
+
+// withLeadingMinus rewrites the accountants' (5) and 5- as -5.
+func withLeadingMinus(text string) string {
+	if len(text) > 2 && text[0] == '(' && text[len(text)-1] == ')' {
+		return "-" + text[1:len(text)-1]
+	}
+	if rest, ok := strings.CutSuffix(text, "-"); ok {
+		return "-" + rest
+	}
+	return text
 }
 
 // cutSign takes a sign from either side of a currency, and returns it as JSON writes it.
