@@ -113,6 +113,7 @@ func TestUTF8ThatIsSuspect(t *testing.T) {
 		"id\nl\xd5\x8ecran":     `though it may be macintosh, which gives "l’écran"`,
 		"i\x00d\x00\n\x00a\x00": `guessed to be utf-16le, in which it starts "id"`,
 		"id\n“IRMÃ”,Úžice,„Fuß“,Café\u00a0»,NESCAFÉ®,10 kΩ": "",
+		"id\nCAF\xc9\x92S":   `though it may be windows-1252, which gives "CAFÉ’S"`,
 		"\ufeffid\nבWindows": "",
 		"id\nבWindows,חדר":   "",
 	} {
@@ -137,7 +138,7 @@ func TestTextThatNoGuessReads(t *testing.T) {
 		require.ErrorIs(t, err, relations.ErrInvalid)
 		assert.ErrorContains(t, err, want)
 	}
-	const chance = "id\n1楼\n会议室\n" // In GBK, its second line is valid UTF-8.
+	const chance = "id\n1楼\n小楼一\n会议室\n" // In GBK, its second and third lines are valid UTF-8.
 	text, _, err := read(t, encode(t, "gbk", chance), "")
 	require.NoError(t, err)
 	assert.Equal(t, chance, text)

@@ -83,8 +83,10 @@ func (s *survey) findOddWord(number int, line []byte) {
 	}
 }
 
-// oddNeighbors is a control character, or a European letter that touches one from Armenian to N'Ko, where most chance pairs of bytes fall.
-var oddNeighbors = regexp.MustCompile(`[\x{80}-\x{9f}]|[A-Za-z\x{c0}-\x{52f}][\x{530}-\x{7ff}]|[\x{530}-\x{7ff}][A-Za-z\x{c0}-\x{52f}]`)
+// oddNeighbors matches what chance pairs of bytes mostly make: a control character, a letter of a rarer script
+// that touches a European one, or a phonetic letter after capitals.
+var oddNeighbors = regexp.MustCompile(`[\x{80}-\x{9f}]|[A-Za-z\x{c0}-\x{45f}][\x{530}-\x{7ff}]|[\x{530}-\x{7ff}][A-Za-z\x{c0}-\x{45f}]|` +
+	`[A-Z]{2}[\x{250}-\x{2af}\x{460}-\x{52f}]`)
 
 func (s *survey) warnOfOddWord(warnings *formats.Warnings) {
 	if found := s.odd; found.line != 0 && s.doubleEncoded.line == 0 {

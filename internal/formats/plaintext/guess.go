@@ -60,12 +60,15 @@ func (s *survey) guessEncoding(warnings *formats.Warnings) (encoding.Encoding, e
 
 // refuseMixture refuses a file of which a part is UTF-8, since no one encoding reads it rightly.
 func (s *survey) refuseMixture(guess reading) error {
-	const chanceBytes = 4 // One or two East Asian characters may well be valid UTF-8 too.
-	if s.utf8Line != 0 && (!guess.isDoubleByte || s.utf8Bytes > chanceBytes) {
-		return formats.Invalidf("line %d is UTF-8, but line %d is not: "+remedy, s.utf8Line, s.otherLine)
+	line, isSure := s.utf8Line, looksDoubleEncoded
+	if guess.isDoubleByte { // Many of its characters are valid UTF-8 too, though of another script.
+		line, isSure = s.eastAsianLine, isEastAsian
+	}
+	if line != 0 {
+		return formats.Invalidf("line %d is UTF-8, but line %d is not: "+remedy, line, s.otherLine)
 	}
 	for _, word := range s.words {
-		if utf8.ValidString(word) && (!guess.isDoubleByte && looksDoubleEncoded(word) || countHighBytes([]byte(word)) > 2*chanceBytes) {
+		if utf8.ValidString(word) && isSure(word) {
 			return formats.Invalidf("line %d is not UTF-8, but %.40q in the file is: "+remedy, s.otherLine, word)
 		}
 	}

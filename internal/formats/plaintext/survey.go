@@ -12,8 +12,8 @@ const maxSampleBytes, maxWordBytes = 8 << 10, 200
 
 // survey is what a reading of a whole file says of its encoding. Its only accent may be on the last line.
 type survey struct {
-	// utf8Line is the first line that has UTF-8 beyond ASCII, and utf8Bytes the most bytes of that on any line.
-	utf8Line, utf8Bytes int
+	// utf8Line is the first line that has UTF-8 beyond ASCII, and eastAsianLine the first that has several such characters of East Asia.
+	utf8Line, eastAsianLine int
 	// otherLine is the first line that is not UTF-8.
 	otherLine int
 	// words are the first distinct ones outside ASCII on such lines.
@@ -39,13 +39,13 @@ func (t *File) survey() (*survey, error) {
 	lines := t.pieces()
 	for lines.Next() {
 		line := lines.Bytes()
-		switch high := countHighBytes(line); {
-		case high == 0:
+		switch {
+		case isASCII(line):
 			if s.shiftLine == 0 && bytes.IndexByte(line, '\x1b') >= 0 && bytes.Contains(line, []byte("\x1b$B")) {
 				s.shiftLine = lines.Number
 			}
 		case utf8.Valid(line):
-			s.noteUTF8(lines.Number, line, high)
+			s.noteUTF8(lines.Number, line)
 		default:
 			s.noteOther(lines.Number, line)
 		}
@@ -53,14 +53,16 @@ func (t *File) survey() (*survey, error) {
 	return s, lines.Err()
 }
 
-func (s *survey) noteUTF8(number int, line []byte, highBytes int) {
+func (s *survey) noteUTF8(number int, line []byte) {
 	if s.utf8Line == 0 || s.odd.line != 0 {
 		s.findOddWord(number, line)
 	}
 	if s.utf8Line == 0 {
 		s.utf8Line = number
 	}
-	s.utf8Bytes = max(s.utf8Bytes, highBytes)
+	if s.eastAsianLine == 0 && isEastAsian(string(line)) {
+		s.eastAsianLine = number
+	}
 	s.findGarbling(number, line)
 }
 
@@ -89,7 +91,7 @@ func wordsOf(line []byte) iter.Seq[[]byte] {
 			if end < 0 {
 				end = len(line)
 			}
-			if countHighBytes(line[:end]) > 0 && !yield(line[:end]) {
+			if !isASCII(line[:end]) && !yield(line[:end]) {
 				return
 			}
 			line = line[min(end+1, len(line)):]
@@ -97,9 +99,18 @@ func wordsOf(line []byte) iter.Seq[[]byte] {
 	}
 }
 
-func countHighBytes(text []byte) (count int) {
-	for _, b := range text {
-		count += int(b >> 7)
+func isASCII(text []byte) bool {
+	return !slices.ContainsFunc(text, func(b byte) bool { return b >= utf8.RuneSelf })
+}
+
+// isEastAsian reports whether a text has two such characters in a row, which other bytes seldom make by chance.
+func isEastAsian(text string) bool {
+	var last rune
+	for _, r := range text {
+		if last >= firstEastAsian && r >= firstEastAsian {
+			return true
+		}
+		last = r
 	}
-	return count
+	return false
 }

@@ -142,7 +142,7 @@ func (w *Writer) endRow() error {
 	w.markup = append(w.markup, "</row>"...)
 	w.unpacked += len(w.markup)
 	if w.unpacked > maxUnpackedBytes-roomForOtherParts {
-		return formats.TooLargef("the workbook would unpack to more than the limit of %d MiB: export a part, or use `format` register", maxUnpackedBytes>>20)
+		return formats.TooLargef("the workbook would unpack to more than the limit of %d GiB: export a part, or use `format` register", maxUnpackedBytes>>30)
 	}
 	_, err := w.sheet.Write(w.markup)
 	return err
