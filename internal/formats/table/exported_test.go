@@ -89,6 +89,8 @@ func requireRoundTrip(t *testing.T, entries ...entry) {
 			}
 			if container.ID != "" {
 				want = append(want, relations.NewLink(container, relations.Contains, e.Entity))
+			} else if e.Generation == nil {
+				want = append(want, formats.Mention(e.Entity))
 			}
 		}
 	}
@@ -122,6 +124,7 @@ ZONE,east,BUILDING,hq,,,,,,
 	assert.Empty(t, warnings)
 	requireRoundTrip(t, smallBuilding...)
 	requireRoundTrip(t)
+	requireRoundTrip(t, entryOf("AHU/1", ""))
 }
 
 func TestRegisterCountsWhatItCannotHold(t *testing.T) {

@@ -39,7 +39,23 @@ func (t *table) dataRows(visit func(grid.Row) error) error {
 func sameText(a, b grid.Cell) bool { return a.Text == b.Text }
 
 // Traits implements [formats.File].
-func (t *table) Traits() formats.Traits { return formats.Traits{Mapping: t.mapping} }
+func (t *table) Traits() formats.Traits { return formats.Traits{Mapping: t.mapping, Unstated: t.unstated()} }
+
+// unstated tells a sync what to leave. Only an export is known to have left out relations and properties that the dataset still means.
+func (h *header) unstated() formats.Unstated {
+	if h.isEdgeList() {
+		return formats.Unstated{Records: true}
+	}
+	unstated := formats.Unstated{AssetTypes: h.assetType == nil, RelationProperties: true}
+	if h.exported != nil {
+		unstated.RelationTypesBut = []string{relations.Contains}
+		for _, link := range h.links {
+			unstated.RelationTypesBut = append(unstated.RelationTypesBut, link.form.Type)
+		}
+		unstated.Property = func(name string, value []byte) bool { return !registerHolds(name, value) }
+	}
+	return unstated
+}
 
 // Read implements [formats.File].
 func (t *table) Read(ctx context.Context, tenant model.Reader, report *formats.Report, visit formats.Visitor) error {
@@ -148,6 +164,9 @@ func (r *rowReader) changes(current grid.Row) []relations.Change {
 			r.problems.Add(r.row.Line, relations.ErrInvalid, err.Error())
 			return nil
 		}
+	}
+	if len(r.made) == 0 && r.exported != nil { // It has neither a record nor a container.
+		r.made = append(r.made, formats.Mention(r.entity.entityIn(current)))
 	}
 	return r.made
 }

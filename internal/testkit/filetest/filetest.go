@@ -17,6 +17,7 @@ import (
 	"github.com/armp/armp/internal/formats/detect"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
+	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/internal/testkit/fuzzkit"
 	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
@@ -141,6 +142,9 @@ func RequireReadOrRefused(t *testing.T, content string, o Options) {
 		require.NotContains(t, err.Error(), "\x1b")
 	}
 	for _, change := range reading.Changes {
+		if change.Op == plan.OpMention {
+			change.Op = relations.OpClear // No request can have a mention, but a clear has the same fields.
+		}
 		normalized, err := change.Normalize()
 		require.NoError(t, err)
 		require.Equal(t, normalized, change)
