@@ -83,6 +83,13 @@ func TestWarnings(t *testing.T) {
 	}, filetest.Warnings(t, book, filetest.Options{}))
 }
 
+func TestRelationshipsNeedTheirTwinsInTheSameFile(t *testing.T) {
+	twins, relationships, _ := strings.Cut(bulk, `{"Section": "Relationships"}`)
+	relationships = `{"Section":"Header"}` + "\n{}\n" + `{"Section":"Relationships"}` + relationships
+	require.Contains(t, filetest.Warnings(t, relationships, filetest.Options{})[0], "join it to the file of twins")
+	require.Equal(t, filetest.MustRead(t, bulk, filetest.Options{}), filetest.MustRead(t, twins+relationships, filetest.Options{}))
+}
+
 func TestProblemsAreReportedTogether(t *testing.T) {
 	require.Equal(t, `the file has 4 problems:
 line 11: a relationship needs a $sourceId or $dtId, a $relationshipName and a $targetId

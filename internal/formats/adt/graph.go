@@ -46,8 +46,10 @@ func open(request formats.Request, sheet string, walk func(visitor) error) (form
 	switch err := b.problems.Err(); {
 	case err != nil:
 		return nil, err
-	case b.parts == 0:
+	case b.twins+b.relationships+b.models == 0:
 		return nil, formats.Invalidf("the file has no twins, relationships or models of Azure Digital Twins")
+	case b.twins == 0 && b.relationships > 0:
+		request.Warnings.Addf("the file has relationships but no twins, and only a twin says its type: join it to the file of twins, and import them as one")
 	}
 	return b.model.File(func(w *assetmodel.Writer) error {
 		w.Report.Problems.Sheet = sheet
@@ -61,11 +63,12 @@ type builder struct {
 	warnings   *formats.Warnings
 	problems   formats.Problems
 	properties assetmodel.Properties
-	parts      int
+	// These count what the file has.
+	twins, relationships, models int
 }
 
 func (b *builder) twin(t twin) error {
-	b.parts++
+	b.twins++
 	entityType := b.typeOf(t.line, t.model)
 	if entityType == "" {
 		b.warnings.Countf("twins with no model that makes a type are "+assetmodel.Thing, "line %d: %.200q", t.line, t.id)
@@ -75,7 +78,7 @@ func (b *builder) twin(t twin) error {
 }
 
 func (b *builder) relationship(r relationship) error {
-	b.parts++
+	b.relationships++
 	b.properties.Reset()
 	addProperties(&b.properties, r.properties)
 	// The Explorer keeps them apart, where the service has them beside its own members.
@@ -85,7 +88,7 @@ func (b *builder) relationship(r relationship) error {
 }
 
 func (b *builder) dtdl(line int, model jsonstream.Value) error {
-	b.parts++
+	b.models++
 	if err := b.extend(line, model, 0); err != nil {
 		return err
 	}

@@ -120,10 +120,15 @@ func (k *linker) check(l *link) bool {
 	if form := &k.forms[l.relationType]; form.Type == "" {
 		*form, err = k.vocabulary.ParseForm(k.words.Text(l.relationType))
 	}
-	const dangling = "relations that name no entity of the file are left out"
+	const (
+		untyped  = "relations whose name cannot be a type are left out"
+		dangling = "relations that name no entity of the file are left out"
+	)
 	switch {
+	case l.relationType == 0:
+		k.warnings.Countf(untyped, "line %d: it has no Latin letter or digit", l.line)
 	case err != nil:
-		k.warnings.Countf("relations whose name cannot be a type are left out", "line %d: %v", l.line, err)
+		k.warnings.Countf(untyped, "line %d: %v", l.line, err)
 	case !k.IsEntity(l.source):
 		k.warnings.Countf(dangling, "line %d: %.200q", l.line, k.Entity(l.source).ID)
 	case !k.IsEntity(l.target):

@@ -18,8 +18,8 @@ type Options struct {
 	relations.FileOptions
 	Mapping, Remembered *relations.Mapping
 	// OnOpening, if set, is told how far each pass of [Open] is. A model is read whole there.
-	OnOpening func(done, total int64)
-	ReadTenant          func(use func(context.Context, model.Reader) error) error
+	OnOpening  func(done, total int64)
+	ReadTenant func(use func(context.Context, model.Reader) error) error
 }
 
 // CheckOptions refuses, as a [relations.ErrInvalid], options that no file could be read with.

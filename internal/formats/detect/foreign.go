@@ -10,6 +10,7 @@ import (
 
 var (
 	jsonArrayStart = regexp.MustCompile(`^\[\s*[{\]]`)
+	jsonBelow      = regexp.MustCompile(`\n\[?\s*\{\s*"`)
 	zincStart      = regexp.MustCompile(`^ver:"\d\.\d"`)
 	trioID         = regexp.MustCompile(`(?m)^id: ?@`)
 )
@@ -39,8 +40,8 @@ func refuseForeignText(start string) error {
 	case jsonArrayStart.MatchString(start):
 		return formats.Invalidf("the file is a JSON array, but not of Haystack rows, twins or DTDL models: save a list of records as CSV, " +
 			"or write one change a line, with no brackets or commas between them")
-	case strings.Contains(start, "\n{\""):
-		return formats.Invalidf("the file has other text above its JSON: JSON Lines has one change a line, and no comments")
+	case jsonBelow.MatchString(start):
+		return formats.Invalidf("the file has other text above its JSON: remove that, since JSON has no comments")
 	case strings.HasPrefix(start, "<"):
 		return formats.Invalidf("the file is XML or HTML, not %s", formats.Readable)
 	}

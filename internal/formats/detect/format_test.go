@@ -78,6 +78,7 @@ func TestRelativesOfTheModelsAreToldWhatToDo(t *testing.T) {
 		"dis: \"A\"\nid: @a\nsite\n---\n":                  "Trio: export it as JSON",
 		"ISO-10303-21;\nHEADER;\n":                         "IFC: export it as a COBie workbook",
 		"{\n  \"total\": 1,\n  \"rows\": [{\"id\": 1}]\n}": "a JSON document, but not a Haystack grid",
+		"// Exported today\n{\n  \"rows\": []\n}":          "other text above its JSON",
 		`[{"id":"a"}]`: "a JSON array, but not of Haystack rows",
 		`<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet">`: "Excel 2003: save it as xlsx",
 	} {

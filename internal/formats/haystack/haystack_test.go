@@ -113,6 +113,12 @@ func TestRefs(t *testing.T) {
 	require.Equal(t, []string{`refs that name no row stay properties (2 in all), as at line 3: airRef is "gone"`}, reading.Warnings)
 }
 
+func TestAnUnknownKindIsKeptWithAWarning(t *testing.T) {
+	reading := read(t, grid(`{"id":{"_kind":"ref","val":"a"},"siteRef":{"_kind":"Ref","val":"s"},"at":{"_kind":"coord","lat":1,"lng":2}}`))
+	require.Equal(t, []string{`merge THING/a {"at":{"lat":1,"lng":2},"siteRef":{"val":"s"}}`}, reading.Described())
+	require.Equal(t, []string{`values whose _kind is unknown are kept as objects (1 in all), as at line 2: siteRef has "Ref"`}, reading.Warnings)
+}
+
 func TestARowWhoseContainerCannotBeKeptStaysInItsSite(t *testing.T) {
 	reading := read(t, grid(
 		`{"id":"r:s","site":"m:"}`, `{"id":"r:own","equipRef":"r:own","siteRef":"r:s"}`,

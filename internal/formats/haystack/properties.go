@@ -2,6 +2,7 @@ package haystack
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/armp/armp/internal/formats/assetmodel"
 	"github.com/armp/armp/internal/formats/jsonstream"
@@ -36,7 +37,9 @@ func (w *recordWriter) write(r row) error {
 		case s.kind == reference || value.IsList():
 			w.addUnlinked(r, string(tag), value)
 		default:
-			if string(tag) == "name" {
+			if s.kind == collection {
+				w.warnOfUnknownKind(r, string(tag), value)
+			} else if string(tag) == "name" {
 				name = s.text
 			}
 			w.value = r.version.appendJSON(w.value[:0], s, value, 1)
@@ -54,6 +57,13 @@ func (w *recordWriter) write(r row) error {
 		w.properties.AddString("name", label)
 	}
 	return w.Record(r.line, node, "", &w.properties)
+}
+
+// warnOfUnknownKind keeps a misspelled ref from being taken for a dict in silence.
+func (w *recordWriter) warnOfUnknownKind(r row, tag string, dict jsonstream.Value) {
+	if kind := dict.Member("_kind").Text(); !slices.Contains([]string{"", "dict", "grid", "coord", "xstr"}, kind) {
+		w.Report.Warnings.Countf("values whose _kind is unknown are kept as objects", "line %d: %.80s has %.40q", r.line, tag, kind)
+	}
 }
 
 // addUnits comes before the tags, so that a tag with the name of another's unit stands.
