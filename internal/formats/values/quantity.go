@@ -31,7 +31,7 @@ func parseQuantity(text string) (q quantity, ok bool) {
 		text = width.Fold.String(text)
 	}
 	text = withLeadingMinus(text)
-	start := strings.IndexFunc(text, func(r rune) bool { return r < utf8.RuneSelf && isDigit(byte(r)) })
+	start := strings.IndexFunc(text, func(r rune) bool { return '0' <= r && r <= '9' })
 	const maxPrefixBytes = 8
 	if start < 0 || start > maxPrefixBytes {
 		return q, false
@@ -86,7 +86,7 @@ func cutSign(prefix string) (sign, rest string) {
 func numberLength(text string) (end int) {
 	for i, r := range text {
 		switch {
-		case r < utf8.RuneSelf && isDigit(byte(r)):
+		case isDigit(text[i]):
 			end = i + 1
 		case r == 'e' || r == 'E', (r == '+' || r == '-') && i > 0 && (text[i-1] == 'e' || text[i-1] == 'E'):
 		case !strings.ContainsRune(".,'’ \u00a0\u202f\u2009", r):

@@ -67,19 +67,6 @@ func (c *column) spoiler(about subject, named Notation) sample {
 	return c.marks.notComma
 }
 
-// found returns a cell that is a number only by its looks, if there is one.
-func (k *codeEvidence) found(about subject) sample {
-	switch {
-	case about == amounts:
-		return sample{}
-	case k.exponent.line != 0 && (!k.measured || about != unknownSubject):
-		return k.exponent
-	case about != unknownSubject:
-		return k.zeroEnded
-	}
-	return k.clash
-}
-
 // warnOfCutProperty is for any column whose cells are read, since no type brings lost digits back.
 func (r *Reader) warnOfCutProperty(c *column, declaredNumber bool) {
 	about := subjectOf(c.Name)
