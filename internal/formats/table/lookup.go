@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -116,7 +117,8 @@ func (l *lookup) searchFile(rows grid.Rows) error {
 		}
 	}
 	slices.Sort(l.absent)
-	return err
+	const stringBytes = 16
+	return cmp.Or(err, l.memory.Hold(stringBytes*len(l.absent)))
 }
 
 func (l *lookup) foundInFile(entity relations.Entity) {

@@ -63,13 +63,16 @@ func TestDifferentPlacesNeverShareAnID(t *testing.T) {
 }
 
 func TestPathIsSplitAtItsSeparator(t *testing.T) {
-	for separator, paths := range map[string][]string{
-		"/":   {"N/-1/Lab-1", "/N/-1/Lab-1/", " N / -1 / Lab-1 ", "//N/-1/Lab-1/none"},
-		" - ": {"N - -1 - Lab-1", "- N  -  -1 - Lab-1 -"},
-		`\`:   {`\\N\-1\Lab-1`},
+	for _, c := range []struct {
+		separator string
+		paths     []string
+	}{
+		{"/", []string{"N/-1/Lab-1", "/N/-1/Lab-1/", " N / -1 / Lab-1 ", "//N/-1/Lab-1/none"}},
+		{" - ", []string{"N - -1 - Lab-1", "- N  -  -1 - Lab-1 -"}},
+		{`\`, []string{`\\N\-1\Lab-1`}},
 	} {
-		for _, path := range paths {
-			o := filetest.Options{Mapping: &relations.Mapping{Path: &relations.PathColumn{Column: "p:site,floor"}, PathSeparator: separator}}
+		for _, path := range c.paths {
+			o := filetest.Options{Mapping: &relations.Mapping{Path: &relations.PathColumn{Column: "p:site,floor"}, PathSeparator: c.separator}}
 			assert.Equal(t, []string{
 				`merge SITE/N {"name":"N"}`,
 				`merge FLOOR/N/-1 {"name":"-1"}`, "link SITE/N CONTAINS FLOOR/N/-1",
