@@ -40,6 +40,9 @@ Column names match in any letter case and spacing. Where a column of IDs is give
 no TYPE, each is looked for in the file and then in the tenant. On a register,
 --parent, --link, --asset-type-column and --column need no --id.
 
+With --dataset and --sync, a corrected file also moves, blanks, renames and deletes
+what has changed in it since the last, and leaves what others have written.
+
 The service runs the import as a job. Ctrl-C cancels it.`,
 		Example: `  armp import estate.xlsx --dry-run
   armp import north.csv --dataset north --sync

@@ -34,7 +34,8 @@ func DatasetClaimant(name string) string {
 
 func leaseClaimant(leased relations.Entity) string { return leasePrefix + leased.String() }
 
-func movedClaimant(dataset string) string {
+// MovedClaimant returns the claimant of the move marks of a dataset, which is given by its own.
+func MovedClaimant(dataset string) string {
 	return movedPrefix + strings.TrimPrefix(dataset, datasetPrefix)
 }
 
@@ -70,7 +71,7 @@ func (c Claimants) has(claimant string) bool {
 
 // heldBy reports whether a dataset has a claim or a move mark.
 func (c Claimants) heldBy(dataset string) bool {
-	return c.has(dataset) || c.has(movedClaimant(dataset))
+	return c.has(dataset) || c.has(MovedClaimant(dataset))
 }
 
 func (c Claimants) assertionBy(claimant string) assertion {
@@ -111,7 +112,7 @@ func (c Claimants) without(claimant string) (rest Claimants, found bool) {
 
 // withoutMoveMark removes a dataset's mark. With the last mark goes the manual claim that the move made.
 func (c Claimants) withoutMoveMark(dataset string) Claimants {
-	rest, found := c.without(movedClaimant(dataset))
+	rest, found := c.without(MovedClaimant(dataset))
 	if found && !slices.ContainsFunc(rest, isMoveMark) {
 		rest, _ = rest.without(Manual)
 	}
@@ -124,7 +125,7 @@ func (c Claimants) moveMarks() (marks Claimants) {
 		if dataset := datasetOf(claim); dataset != "" {
 			var kept assertion
 			kept.former[targetEnd] = assertionOf(claim).former[targetEnd]
-			marks = marks.with(kept.claimOf(movedClaimant(dataset)))
+			marks = marks.with(kept.claimOf(MovedClaimant(dataset)))
 		}
 	}
 	return marks

@@ -134,8 +134,8 @@ type RecordLines struct {
 	named, stated, mentioned, released bool
 	// combined is all of an unordered file's lines as one.
 	combined content
-	// written has the values in a dataset's lines.
-	written valueSet
+	// statement has the values in a dataset's lines.
+	statement statement
 }
 
 // Record starts on a record's lines. stored has no generation if there is none.
@@ -150,7 +150,7 @@ func (f File) Record(stored relations.Record, claimants Claimants) RecordLines {
 func (r *RecordLines) Take(line int, step Step) error {
 	switch step.Op { //nolint:exhaustive // take has all the kinds of change.
 	case OpMention:
-		r.mentioned, r.written = true, r.written.add(content{step.AssetType, step.Properties})
+		r.mentioned, r.statement.mentioned = true, r.statement.mentioned.add(content{step.AssetType, step.Properties})
 	case OpRelease:
 		r.released = true
 	case OpDrop:
@@ -199,7 +199,7 @@ func (r *RecordLines) take(line int, step Step) error {
 // state notes a change that the file itself has, and returns what is to be made of it.
 func (r *RecordLines) state(change relations.Change) (_ relations.Change, err error) {
 	if isDataset(r.file.Claimant) {
-		r.written = r.written.add(content{change.AssetType, change.Properties})
+		r.statement.written = r.statement.written.add(content{change.AssetType, change.Properties})
 	}
 	if !r.file.Ordered {
 		if err := r.combine(content{change.AssetType, change.Properties}); err != nil {

@@ -21,9 +21,9 @@ WITH RECURSIVE listed (claimant) AS (
 SELECT claimant, substr(claimant, length('dataset/') + 1) AS name FROM listed OFFSET 1`
 
 const (
-	// claimsOfListedSQL selects the keys of the dataset in a relation named listed. The ORDER BY names the index to use.
+	// claimsOfListedSQL selects the keys of the dataset in a relation named listed.
 	claimsOfListedSQL = `(SELECT ` + keyColumns + ` FROM claims
-		WHERE tenant_id = $1 AND claimant BETWEEN listed.claimant AND listed.claimant AND claimant <> '' ORDER BY claimant OFFSET 0) given`
+		WHERE tenant_id = $1 AND claimant = listed.claimant AND claimant <> '' OFFSET 0) given`
 
 	// For a dataset that only v1.0.0 has imported, the revision is the last that added one of its relations, or else that wrote one of its records.
 	datasetsSQL = `

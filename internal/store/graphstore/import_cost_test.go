@@ -149,6 +149,14 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 			begin("their revert")
 			_, err = store.Revert(t.Context(), graphstore.Import{Tenant: t.Name()}, renamed)
 			require.NoError(t, err)
+			corrected := estate(rooms*11/10, rooms*14/10, 5)
+			for i := range corrected {
+				if c := &corrected[i]; c.SourceType == "FLOOR" {
+					c.SourceID += "0"
+				}
+			}
+			corrected = append(corrected, relations.NewMerge(reference.Entity("HALL/2000"), []byte(`{}`)))
+			run("a sync that moves, drops and renames", wire.ImportOptions{Dataset: "north", Sync: true, MaxRemovals: new(int64(rooms))}, corrected)
 			assert.Greater(t, mostRows, float64(rooms), "the plans were seen")
 
 			// The connection keeps the plans that the imports have made.
@@ -163,8 +171,21 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 				assert.NotZero(t, changes[len(changes)-1].RenamedFrom)
 			})
 			run("a small file", wire.ImportOptions{Dataset: "small", Replace: true}, estate(2*rooms, 2*rooms+4, 1))
+			small := wire.ImportOptions{Dataset: "small", Sync: true}
+			begin("a small sync, while others write")
+			_, err = plain.Exec(t.Context(), `UPDATE tenants SET checked_revision = 0`) // As if v1.0.0 had written last.
+			require.NoError(t, err)
+			_, err = store.Import(t.Context(), graphstore.Import{Tenant: t.Name(), Options: small, Source: &file{changes: estate(2*rooms+1, 2*rooms+5, 2), atEnd: func() {
+				commit(t, graphstore.New(plain), writeOf(relations.NewMove(reference.Entity(fmt.Sprint("ROOM/", 2*rooms+1)), reference.Entity("FLOOR/1"))))
+			}}})
+			require.NoError(t, err)
+			run("a small sync with a changed type", small, changesOf(fmt.Sprint("FLOOR/1 > HALL/", 2*rooms+2)))
+			begin("the last of the datasets")
+			listed, err := graphstore.NewDatasets(pool).List(t.Context(), t.Name(), "sample", 10)
+			require.NoError(t, err)
+			assert.Len(t, listed, 1)
 			begin("an ordinary write")
-			require.True(t, commit(t, store, writeOf(estate(2*rooms, 2*rooms+8, 2)...), writeOf(relations.NewDelete(reference.Entity("ROOM/4"))))[1].Result.Changed)
+			require.True(t, commit(t, store, writeOf(estate(2*rooms, 2*rooms+8, 2)...), writeOf(relations.NewDelete(reference.Entity("ROOM/12000"))))[1].Result.Changed)
 		})
 	}
 }

@@ -40,12 +40,13 @@ var syncTables = []string{
 }
 
 const (
-	// heldSQL selects the claims of the claimants in $2, on the keys that the file could have stated. Its arguments
-	// are [importer.heldArgs]. The ORDER BY names the index to use.
-	heldSQL = `(SELECT ` + keyColumns + `, claimant <> ($2::text[])[1] AS moved, assertion FROM claims
-		WHERE tenant_id = $1 AND claimant = ANY ($2) AND claimant <> ''
-			AND CASE relation_type WHEN '' THEN NOT $3 ELSE coalesce(relation_type = ANY ($4), true) END
-		ORDER BY claimant OFFSET 0)`
+	// heldSQL selects the dataset's claims and its move marks, on the keys that the file could have stated. Its arguments are [importer.heldArgs].
+	// With one condition for both claimants, stale statistics could send it through all of the tenant's claims.
+	heldSQL = `(SELECT * FROM (
+			SELECT *, false AS moved FROM claims WHERE tenant_id = $1 AND claimant = $2 AND claimant <> ''
+			UNION ALL
+			SELECT *, true FROM claims WHERE tenant_id = $1 AND claimant = $3 AND claimant <> ''
+		) claim WHERE CASE relation_type WHEN '' THEN NOT $4 ELSE coalesce(relation_type = ANY ($5), true) END OFFSET 0)`
 
 	// The steps of a sync's renames come before the file's own lines, and have a negative seq.
 	statedSQL = `(SELECT ` + keyColumns + ` FROM staged_links WHERE seq > 0
@@ -63,7 +64,8 @@ const (
 )
 
 func (m *importer) heldArgs() []any {
-	return []any{m.Tenant, plan.SyncedClaimants(m.Options.Dataset), m.sync.Unstated.Records, m.sync.Unstated.RelationTypesBut}
+	claimant := plan.DatasetClaimant(m.Options.Dataset)
+	return []any{m.Tenant, claimant, plan.MovedClaimant(claimant), m.sync.Unstated.Records, m.sync.Unstated.RelationTypesBut}
 }
 
 // prepareSync follows the reading of the file. One that has faults would seem to lack their rows.

@@ -20,17 +20,17 @@ const (
 	addedWithHeldSQL = `(SELECT true FROM (
 			SELECT * FROM relations WHERE tenant_id = $1 AND added_revision BETWEEN stay.added_revision AND stay.added_revision AND added_ordinal > 0
 			ORDER BY added_revision, added_ordinal LIMIT ` + maxStays + `) given
-		WHERE ($2::text[])[1] = ANY (` + linkClaimantNamesSQL + `) LIMIT 1) IS NOT NULL`
+		WHERE $2 = ANY (` + linkClaimantNamesSQL + `) LIMIT 1) IS NOT NULL`
 
 	// sourcesOverTimeSQL selects the present and past sources of each target to which the file has a link that its dataset lacks,
-	// if that target lost one by revision $5. Each ORDER BY names the index to use.
+	// if that target lost one by revision $6. Each ORDER BY names the index to use.
 	sourcesOverTimeSQL = `
 	SELECT given.*, stated.relation_type IS NOT NULL AS stated FROM (
 		SELECT stay.*, CASE WHEN removed_revision > 0 THEN ` + addedWithHeldSQL + ` ELSE false END AS with_held FROM (
 			SELECT DISTINCT relation_type, target_type, target_id FROM (SELECT * FROM staged_links WHERE seq > 0) given
 			WHERE NOT EXISTS (SELECT FROM ` + heldSQL + ` held WHERE (` + keyColumns + `) = (` + givenKey + `))
 		) target, LATERAL (
-			SELECT true FROM past_relations WHERE tenant_id = $1 AND target_type = target.target_type AND target_id = target.target_id AND removed_revision <= $5
+			SELECT true FROM past_relations WHERE tenant_id = $1 AND target_type = target.target_type AND target_id = target.target_id AND removed_revision <= $6
 			ORDER BY removed_revision LIMIT 1
 		) lost, LATERAL (
 			(SELECT ` + keyColumns + `, added_revision, removed_revision, false AS claimed FROM past_relations
