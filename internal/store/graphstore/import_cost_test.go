@@ -149,6 +149,8 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 			begin("their revert")
 			_, err = store.Revert(t.Context(), graphstore.Import{Tenant: t.Name()}, renamed)
 			require.NoError(t, err)
+			_, err = plain.Exec(t.Context(), `UPDATE tenants SET checked_revision = 0`) // As if v1.0.0 had written all of that.
+			require.NoError(t, err)
 			corrected := estate(rooms*11/10, rooms*14/10, 5)
 			for i := range corrected {
 				if c := &corrected[i]; c.SourceType == "FLOOR" {
@@ -173,8 +175,6 @@ func TestImportCostsWhatItsFileDoesWhateverTheStatistics(t *testing.T) {
 			run("a small file", wire.ImportOptions{Dataset: "small", Replace: true}, estate(2*rooms, 2*rooms+4, 1))
 			small := wire.ImportOptions{Dataset: "small", Sync: true}
 			begin("a small sync, while others write")
-			_, err = plain.Exec(t.Context(), `UPDATE tenants SET checked_revision = 0`) // As if v1.0.0 had written last.
-			require.NoError(t, err)
 			_, err = store.Import(t.Context(), graphstore.Import{Tenant: t.Name(), Options: small, Source: &file{changes: estate(2*rooms+1, 2*rooms+5, 2), atEnd: func() {
 				commit(t, graphstore.New(plain), writeOf(relations.NewMove(reference.Entity(fmt.Sprint("ROOM/", 2*rooms+1)), reference.Entity("FLOOR/1"))))
 			}}})

@@ -44,9 +44,11 @@ const (
 		FROM (SELECT DISTINCT * FROM sync_asked) given OFFSET 0) asked
 	LEFT JOIN (SELECT * FROM sync_named) named USING (entity_type, entity_id)
 	LEFT JOIN (
-		SELECT entity_type, entity_id, bool_or(relation_type = '') AS record
-		FROM ` + heldSQL + ` given, LATERAL (VALUES (source_type, source_id), (target_type, target_id)) ends (entity_type, entity_id)
-		WHERE (entity_type, entity_id) IN (SELECT * FROM sync_asked) GROUP BY 1, 2) held USING (entity_type, entity_id)`
+		SELECT entity_type, entity_id, bool_or(record) AS record FROM (
+			SELECT source_type AS entity_type, source_id AS entity_id, relation_type = '' AS record FROM ` + heldSQL + ` given
+			UNION ALL
+			SELECT target_type, target_id, false FROM ` + heldSQL + ` given WHERE relation_type <> ''
+		) held WHERE (entity_type, entity_id) IN (SELECT * FROM sync_asked) GROUP BY 1, 2) held USING (entity_type, entity_id)`
 )
 
 // nameMap leads from names in the file to names in the tenant.
