@@ -18,7 +18,7 @@ type keyedRow struct {
 // flaw is why a plan would not work.
 type flaw struct {
 	text string
-	// ofKey is set if no plan would work that tells the rows apart by the same columns.
+	// ofKey is set if the key does not tell the rows apart.
 	ofKey bool
 }
 
@@ -30,7 +30,7 @@ func (p *plan) check(rows grid.Rows) (found *flaw, _ error) {
 	)
 	var isProperty [grid.MaxColumns]bool
 	for i := range isProperty {
-		isProperty[i] = !slices.ContainsFunc(p.references, func(c *column) bool { return c.index == i })
+		isProperty[i] = !slices.ContainsFunc(p.free, func(c *column) bool { return c.index == i })
 	}
 	err := eachRow(rows, func(r grid.Row) error {
 		if p.ID != "" && textOf(r.Cell(p.key[0].index)) == "" {

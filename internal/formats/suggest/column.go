@@ -74,6 +74,7 @@ func (c *column) cell(row int) string {
 }
 
 func (c *column) isFull() bool         { return c.filled == len(c.groups) }
+func (c *column) isNearlyFull() bool   { return 5*c.filled >= 4*len(c.groups) }
 func (c *column) isMostlyFilled() bool { return 2*c.filled >= len(c.groups) }
 func (c *column) isUnique() bool       { return len(c.values) == len(c.groups) }
 func (c *column) repeats() bool        { return len(c.values) < c.filled }

@@ -2,6 +2,7 @@ package suggest
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -128,6 +129,19 @@ func (e *ends) plan(columns []*column) (plan, bool) {
 	}
 	p.addKinds(except(columns, e.source, e.target))
 	return p, true
+}
+
+// withoutDisagreements skips the properties in which rows of one relation differ, as two cables between two devices do.
+func (p plan) withoutDisagreements(columns []*column) plan {
+	pairs := partitionBy(p.key...)
+	p.Columns = maps.Clone(p.Columns)
+	for _, c := range except(columns, p.key...) {
+		if partitionBy(append(slices.Clone(p.key), c)...).count() > pairs.count() {
+			p.setKind(c, relations.ColumnSkip)
+			p.free = append(p.free, c)
+		}
+	}
+	return p
 }
 
 // nounType returns the type that a name such as "From device" has in it.

@@ -46,6 +46,7 @@ func TestRefusalOutlastsAQuoteThatOnlyTheWrongDelimiterOpens(t *testing.T) {
 func TestRefusalSaysWhyItSuggestsNothing(t *testing.T) {
 	for rows, want := range map[string]string{
 		"s1,Room 1,20.5 ¦ s2,Room 1,21.5":      "that line looks like data",
+		"Tag,Room":                             "the table has no rows",
 		"Tag~Room ¦ a~b":                       "use `delimiter`",
 		"Foo,Bar ¦ 1,1 ¦ 1,2 ¦ 2,1":            "no column has a different ID in every row",
 		"Tag,Foo ¦ a,1 ¦ b,1 ¦ a,2":            `"Tag" is the same on lines 2 and 4, which differ`,

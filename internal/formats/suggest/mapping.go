@@ -45,10 +45,10 @@ func Mapping(t Table) (s Suggestion, _ error) {
 	}
 	s.Obstacle = obstacle
 	var tried []relations.Mapping
-	var clashing [][]*column
+	var clashing []plan
 	for _, p := range plans {
 		isTried := slices.ContainsFunc(tried, func(m relations.Mapping) bool { return reflect.DeepEqual(m, p.Mapping) })
-		if isTried || len(tried) == maxAttempts || slices.ContainsFunc(clashing, p.hasKeyWithin) {
+		if isTried || len(tried) == maxAttempts || slices.ContainsFunc(clashing, p.asksAsMuchAs) {
 			continue
 		}
 		tried = append(tried, p.Mapping)
@@ -60,7 +60,7 @@ func Mapping(t Table) (s Suggestion, _ error) {
 		if flaw != nil {
 			s.Obstacle = cmp.Or(s.Obstacle, flaw.text)
 			if flaw.ofKey {
-				clashing = append(clashing, p.key)
+				clashing = append(clashing, p)
 			}
 			continue
 		}
@@ -82,8 +82,10 @@ func firstProblem(refusal error) string {
 	return lines[min(1, len(lines)-1)]
 }
 
-// hasKeyWithin reports whether the plan tells rows apart by no more than some columns.
-func (p *plan) hasKeyWithin(columns []*column) bool { return len(except(p.key, columns...)) == 0 }
+// asksAsMuchAs reports whether the plan has no more columns to tell rows apart than another, and none more that are free to differ.
+func (p *plan) asksAsMuchAs(other plan) bool {
+	return len(except(p.key, other.key...))+len(except(p.free, other.free...)) == 0
+}
 
 // makePlans returns the ways in which a sample of the table could be read, the likeliest first.
 // If it has had to leave out the likeliest, it says why.
@@ -93,6 +95,9 @@ func makePlans(t Table) (plans []plan, obstacle string, _ error) {
 		return nil, "", err
 	}
 	columns := s.columns()
+	if s.seen == 0 {
+		return nil, "the table has no rows", nil
+	}
 	e := namedEnds(columns)
 	// An end of a relation is not the ID of its row, though a child is.
 	candidates := findCandidates(filter(columns, func(c *column) bool { return e == nil || !slices.Contains(e.all, c) || c.meaning.has(meansChild) }))
@@ -102,12 +107,13 @@ func makePlans(t Table) (plans []plan, obstacle string, _ error) {
 	if e == nil && (len(candidates) == 0 || candidates[0].fitness == lastResort) {
 		e = endsByCells(columns)
 	}
+	var lastResorts []plan
 	if e != nil && (len(candidates) == 0 || !isRegister(candidates[0], e, columns)) {
 		p, ok := e.plan(columns)
 		if !ok {
 			return nil, "a mapping gives all rows one type of relation, and one type at each end: give the table the header of an edge list", nil
 		}
-		plans = append(plans, p)
+		plans, lastResorts = append(plans, p), []plan{p.withoutDisagreements(columns)}
 	}
 	places := findContainers(columns)
 	placesPlan, arePlaces := planPlaces(columns, places)
@@ -115,14 +121,14 @@ func makePlans(t Table) (plans []plan, obstacle string, _ error) {
 		plans = append(plans, placesPlan)
 	}
 	for _, id := range candidates {
-		for _, allowed := range richestFirst {
-			plans = append(plans, planRegister(columns, id, t.Sheet, allowed))
+		for _, a := range approaches {
+			plans = append(plans, planRegister(columns, id, t.Sheet, a))
 		}
 		if arePlaces {
 			plans = append(plans, placesPlan)
 		}
 	}
-	return plans, "", nil
+	return append(plans, lastResorts...), "", nil
 }
 
 // isRegister reports whether the rows of a table that has two ends are entities all the same.

@@ -174,7 +174,11 @@ func TestSuggestsRelations(t *testing.T) {
 			"source:{sourceId,type:AHU},target:{targetId,type:VAV},relation:CONNECTS_TO,columns:{sourceType:skip,targetType:skip}",
 		},
 		"two cables": {"Cable,From,To ¦ c1,a,b ¦ c2,a,b", "id:Cable,type:CABLE,links:[{From,relation:FROM,type:ASSET},{To,relation:TO,type:ASSET}]"},
-		"not dates":  {"Tag,From,To ¦ a,2024-01-01,2024-02-01", "id:Tag,type:ASSET"},
+		"two with no ID": {
+			"From,To,Port,Colour ¦ a,b,1,red ¦ a,b,2,red",
+			"source:{From,type:ASSET},target:{To,type:ASSET},relation:CONNECTS_TO,columns:{Port:skip}",
+		},
+		"not dates": {"Tag,From,To ¦ a,2024-01-01,2024-02-01", "id:Tag,type:ASSET"},
 	})
 }
 
@@ -189,6 +193,22 @@ func TestChecksTheSuggestionAgainstEveryRow(t *testing.T) {
 		file := table("Foo,Bar", rows, func(i int) string { return fmt.Sprintf("t%d,t%d", i, rows+i%50) })
 		file += table("", 50, func(i int) string { return fmt.Sprintf("t%d,", rows+i) })
 		assertSuggests(t, "id:Foo,type:ASSET,parent:{Bar}", file, filetest.Options{})
+	})
+	t.Run("a parent that has no row", func(t *testing.T) {
+		for _, stray := range []int{1000, 2000, 3000, 4000} { // Some are in no sample.
+			file := table("Tag,Foo", rows, func(i int) string {
+				if i == 0 || i == stray {
+					return fmt.Sprintf("t%d,%s", i, strings.Repeat("x", i/1000))
+				}
+				return fmt.Sprintf("t%d,t%d", i, i/100)
+			})
+			assert.Equal(t, "id:Tag,type:ASSET,parent:{Foo,type:ASSET}", brief(refuse(t, file, filetest.Options{}).SuggestedMapping))
+		}
+	})
+	t.Run("a row of totals", func(t *testing.T) {
+		file := table("Tag,Kind,Cost", 9, func(i int) string { return fmt.Sprintf("t%d,Pump,1", i) }) + "Total,,9\n"
+		assertSuggests(t, "id:Tag,type:ASSET,assetTypeColumn:Kind", file, filetest.Options{})
+		assert.Contains(t, refuse(t, file, filetest.Options{}).Error(), "a likelier mapping would fail: line 11, column 2")
 	})
 	t.Run("a loop through all", func(t *testing.T) {
 		file := table("Tag,Next", rows, func(i int) string { return fmt.Sprintf("t%d,t%d", i, (i+1)%rows) })

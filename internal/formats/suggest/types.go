@@ -67,9 +67,10 @@ func chooseTypeColumns(columns []*column) (entityType, assetType *column) {
 			return c.isFull() && !c.isDescriptive() && !c.meaning.has(meansParent) && c.always(makesType) && c.mostly(isKindOfThing) && c.repeats()
 		}), nil
 	}
-	// Every entity needs a type, and types are few. Neither is asked of an asset type.
+	// Every entity needs a type, and types are few. Neither is asked of an asset type. A column with
+	// a few gaps is tried all the same, so that the user hears of a stray row, such as one of totals.
 	const fewRows = 10
-	if best := named[0]; !best.isFull() || len(best.values) > fewRows && 2*len(best.values) > best.filled {
+	if best := named[0]; !best.isNearlyFull() || len(best.values) > fewRows && 2*len(best.values) > best.filled {
 		return nil, best
 	}
 	return named[0], first(named[1:], (*column).isCalledAssetType)
@@ -79,7 +80,7 @@ func chooseTypeColumns(columns []*column) (entityType, assetType *column) {
 func typeColumnByRepeats(columns []*column) *column {
 	return first(columns, func(c *column) bool {
 		return c.meaning == 0 && c.isFull() && len(c.values) > 1 && len(c.values) <= min(fewTypes, c.filled/2) &&
-			c.holdsLabels && c.always(makesType) && !c.mostly(isTypeOfValue) && !c.mostly(func(value string) bool { return !isWords(value) })
+			c.holdsLabels && c.always(makesType) && !c.mostly(isTypeOfValue) && c.mostly(isWords)
 	})
 }
 
