@@ -3,10 +3,12 @@ package suggest
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/relations"
 )
 
 // keyedRow is a row as two hashes: that of its key, and that of its properties.
@@ -15,26 +17,16 @@ type keyedRow struct {
 	line            int
 }
 
-// flaw is why a plan would not work.
-type flaw struct {
-	text string
-	// ofKey is set if the key does not tell the rows apart.
-	ofKey bool
-}
-
-// check looks in the whole table for what reading it row by row would not show. It returns nil if the plan has no flaw.
-func (p *plan) check(rows grid.Rows) (found *flaw, _ error) {
-	var (
-		keyed []keyedRow
-		links []link
-	)
+// checkKey returns why the plan's key does not tell all of the table's rows apart, or "". Reading them one by one would not show it.
+func (p *plan) checkKey(rows grid.Rows) (flaw string, _ error) {
+	var keyed []keyedRow
 	var isProperty [grid.MaxColumns]bool
 	for i := range isProperty {
 		isProperty[i] = !slices.ContainsFunc(p.free, func(c *column) bool { return c.index == i })
 	}
 	err := eachRow(rows, func(r grid.Row) error {
 		if p.ID != "" && textOf(r.Cell(p.key[0].index)) == "" {
-			found = &flaw{fmt.Sprintf("%s is empty on line %d", p.describeKey(), r.Line), true}
+			flaw = fmt.Sprintf("%s is empty on line %d", p.describeKey(), r.Line)
 			return grid.ErrStop
 		}
 		row := keyedRow{line: r.Line}
@@ -47,21 +39,25 @@ func (p *plan) check(rows grid.Rows) (found *flaw, _ error) {
 			}
 		}
 		keyed = append(keyed, row)
-		if p.acyclic != nil {
-			links = append(links, link{extendHash(0, textOf(r.Cell(p.acyclic[0].index))), extendHash(0, textOf(r.Cell(p.acyclic[1].index)))})
-		}
 		return nil
 	})
-	if err != nil || found != nil {
-		return found, err
+	if earlier, later := firstClash(keyed); flaw == "" && later != 0 {
+		flaw = fmt.Sprintf("%s is the same on lines %d and %d, which differ", p.describeKey(), earlier, later)
 	}
-	if earlier, later := firstClash(keyed); later != 0 {
-		return &flaw{fmt.Sprintf("%s is the same on lines %d and %d, which differ", p.describeKey(), earlier, later), true}, nil
-	}
-	if hasLoop(links) {
-		return &flaw{text: fmt.Sprintf("%s and %s make a loop", quoteName(p.acyclic[0].name), quoteName(p.acyclic[1].name))}, nil
-	}
-	return nil, nil
+	return flaw, err
+}
+
+// try reads the table with the plan's mapping, and reports whether its containers make a loop.
+func (p *plan) try(t Table) (loops bool, _ error) {
+	hash := func(e relations.Entity) uint64 { return extendHash(extendHash(0, e.Type), e.ID) }
+	var links []link
+	p.Columns = maps.Clone(p.Columns)
+	err := t.Try(&p.Mapping, func(change relations.Change) {
+		if l := change.Link(); l.Type == relations.Contains && len(links) < maxRows {
+			links = append(links, link{hash(l.Source), hash(l.Target)})
+		}
+	})
+	return hasLoop(links), err
 }
 
 // firstClash returns the lines of the first two rows that have one key and different properties, or zeros.

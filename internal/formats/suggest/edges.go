@@ -124,9 +124,6 @@ func (e *ends) plan(columns []*column) (plan, bool) {
 	}
 	p.Source = &relations.EntityColumn{Column: e.source.name, EntityType: sourceType}
 	p.Target = &relations.EntityColumn{Column: e.target.name, EntityType: targetType}
-	if form, _ := relations.ParseForm(p.RelationType); form.Type == relations.Contains && sourceType == targetType {
-		p.acyclic = p.key
-	}
 	p.addKinds(except(columns, e.source, e.target))
 	return p, true
 }

@@ -51,7 +51,7 @@ func TestRefusalSaysWhyItSuggestsNothing(t *testing.T) {
 		"Foo,Bar ¦ 1,1 ¦ 1,2 ¦ 2,1":            "no column has a different ID in every row",
 		"Tag,Foo ¦ a,1 ¦ b,1 ¦ a,2":            `"Tag" is the same on lines 2 and 4, which differ`,
 		"From,To,Relation ¦ a,b,x ¦ b,c,y":     "give the table the header of an edge list",
-		"Parent,Child ¦ a,b ¦ b,a ¦ a,c ¦ b,c": `"Parent" and "Child" make a loop`,
+		"Parent,Child ¦ a,b ¦ b,a ¦ a,c ¦ b,c": "would contain each other in a loop",
 	} {
 		_, err := filetest.Read(t.Context(), lines(rows), filetest.Options{})
 		assert.ErrorContains(t, err, want, rows)
@@ -64,6 +64,12 @@ func TestRefusalNamesAFaultThatNoMappingMends(t *testing.T) {
 	assert.Equal(t, "id:Tag,type:ASSET,parent:{Room,type:ROOM}", brief(unknown.SuggestedMapping))
 	assert.Contains(t, unknown.Error(), "needs mending: line 3, column 3")
 	assert.Contains(t, refuse(t, lines("Tag ¦ Tag,Foo,Bar ¦ a,1,1 ¦ b,1,1"), filetest.Options{}).Error(), "needs mending: line 1 has the mapping's columns too")
+}
+
+func TestRefusalSaysWhyItLeavesOutTheParent(t *testing.T) {
+	unknown := refuse(t, lines("Tag,Parent ¦ a,b ¦ b,a ¦ c,a"), filetest.Options{})
+	assert.Equal(t, "id:Tag,type:ASSET", brief(unknown.SuggestedMapping))
+	assert.Contains(t, unknown.Error(), "a likelier mapping would fail: the rows would contain each other in a loop")
 }
 
 func TestRefusalSaysWhatTheDatasetsMappingNeeds(t *testing.T) {

@@ -3,7 +3,6 @@ package suggest
 import (
 	"cmp"
 	"errors"
-	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -23,8 +22,8 @@ type Table struct {
 	Rows grid.Rows
 	// Sheet is empty for a text.
 	Sheet string
-	// Try reads the table with a mapping, and returns what it would be refused for. It may add to the mapping.
-	Try func(*relations.Mapping) error
+	// Try gives visit the changes that a mapping makes of the table, and returns what it is refused for. It may add to the mapping.
+	Try func(m *relations.Mapping, visit func(relations.Change)) error
 }
 
 // Suggestion is the likeliest way to read a table.
@@ -52,23 +51,21 @@ func Mapping(t Table) (s Suggestion, _ error) {
 			continue
 		}
 		tried = append(tried, p.Mapping)
-		p.Columns = maps.Clone(p.Columns)
-		flaw, err := p.check(t.Rows)
+		flaw, err := p.checkKey(t.Rows)
 		if err != nil {
 			return s, err
 		}
-		if flaw != nil {
-			s.Obstacle = cmp.Or(s.Obstacle, flaw.text)
-			if flaw.ofKey {
-				clashing = append(clashing, p)
-			}
+		if flaw != "" {
+			s.Obstacle, clashing = cmp.Or(s.Obstacle, flaw), append(clashing, p)
 			continue
 		}
-		switch err := t.Try(&p.Mapping); {
+		switch loops, err := p.try(t); {
+		case err != nil && !errors.Is(err, relations.ErrInvalid) && !errors.Is(err, relations.ErrTooLarge):
+			return s, err
+		case loops:
+			s.Obstacle = cmp.Or(s.Obstacle, "the rows would contain each other in a loop")
 		case err == nil:
 			return Suggestion{Mapping: &p.Mapping, Obstacle: cmp.Or(s.Obstacle, s.Problem)}, nil
-		case !errors.Is(err, relations.ErrInvalid) && !errors.Is(err, relations.ErrTooLarge):
-			return s, err
 		case s.Mapping == nil && !p.looksUp:
 			s.Mapping, s.Problem = &p.Mapping, firstProblem(err)
 		}

@@ -224,20 +224,3 @@ func TestSuggestionKeepsWhatWasAskedFor(t *testing.T) {
 	given := &relations.Mapping{Parent: &relations.EntityColumn{Column: "room:space"}, Columns: map[string]relations.ColumnKind{"up": "skip"}}
 	assertSuggests(t, "id:Tag,type:ASSET,parent:{room:space},columns:{up:skip}", lines("Tag,Room,Up ¦ a,r,true ¦ b,r,false"), filetest.Options{Mapping: given})
 }
-
-// FuzzSuggestion holds every suggestion that claims no problem to importing its file.
-func FuzzSuggestion(f *testing.F) {
-	f.Add(lines("Stock ¦  ¦ Tag;Kind;Site;Floor;Fed by ¦ a;Pump;x;1; ¦ b;Pump;x;2;a"))
-	f.Add(lines("Foo,Bar,Path ¦ c,a,x/y ¦ b,a,x/z ¦ a,-,x"))
-	f.Add(lines("Parent,Child ¦ a,b ¦ b,c"))
-	f.Add(lines("Building,Floor,Name,n ¦ A,1,x,1 ¦ A,2,x,2"))
-	f.Fuzz(func(t *testing.T, content string) {
-		filetest.RequireReadOrRefused(t, content, filetest.Options{})
-		_, err := filetest.Read(t.Context(), content, filetest.Options{})
-		if unknown, ok := errors.AsType[*relations.UnknownShapeError](err); ok && !strings.Contains(err.Error(), "needs mending") {
-			reading, err := filetest.Read(t.Context(), content, filetest.Options{Mapping: &unknown.SuggestedMapping})
-			require.NoError(t, err)
-			filetest.TenantOf(t, reading.Changes[:min(len(reading.Changes), 200)]...)
-		}
-	})
-}

@@ -13,8 +13,6 @@ type plan struct {
 	// key tells the rows apart. Two that agree in it may differ only in the free columns, which are skipped or refer
 	// to other rows. If they differed in their places, they would more likely be two things with one name.
 	key, free []*column
-	// acyclic is nil, or two columns whose rows must make no loop.
-	acyclic []*column
 	// looksUp is set if it takes for granted that the tenant has the parents that the table lacks.
 	looksUp bool
 }

@@ -67,7 +67,7 @@ func planRegister(columns []*column, id candidate, sheet string, a approach) pla
 				p.addLink(r, a)
 			}
 		}
-		if e := namedEnds(rest); e != nil {
+		if e := namedEnds(rest); e != nil && e.relationType != relations.Contains && !p.links(e.source) && !p.links(e.target) {
 			p.Links = append(p.Links, e.asLinks()...)
 		}
 	}
@@ -85,22 +85,14 @@ func (p *plan) typeOf(r reference, a approach) string {
 
 func (p *plan) setParent(r reference, a approach) {
 	p.Parent = &relations.EntityColumn{Column: r.name, EntityType: p.typeOf(r, a)}
-	p.free, p.acyclic = append(p.free, r.column), []*column{p.key[0], r.column}
+	p.free = append(p.free, r.column)
 }
 
 func (p *plan) addLink(r reference, a approach) {
-	if r.dangles && p.EntityType == "" {
+	if r.dangles && p.EntityType == "" || r.loops && r.isCalledParent() {
 		return
 	}
-	// One column can be checked for loops, so no second one may say what contains a row.
-	relationType := r.relation()
-	if form, _ := relations.ParseForm(relationType); form.Type == relations.Contains {
-		if p.acyclic != nil || r.loops {
-			return
-		}
-		p.acyclic = []*column{p.key[0], r.column}
-	}
-	p.Links = append(p.Links, relations.LinkColumn{Column: r.name, RelationType: relationType, EntityType: p.typeOf(r, a)})
+	p.Links = append(p.Links, relations.LinkColumn{Column: r.name, RelationType: r.relation(), EntityType: p.typeOf(r, a)})
 	p.free = append(p.free, r.column)
 }
 

@@ -92,6 +92,7 @@ func (c *column) relation() string {
 }
 
 // chooseParent returns the place among the references of the one that names containers, or -1.
+// One that is called a parent is taken even if it loops, so that the user hears why it fails.
 // One whose name says nothing is taken only if the rows have no other container.
 func chooseParent(references []reference, contained bool) int {
 	for _, test := range []func(reference) bool{
@@ -101,7 +102,7 @@ func chooseParent(references []reference, contained bool) int {
 		func(reference) bool { return !contained },
 	} {
 		for i, r := range references {
-			if !r.loops && r.namedRelation() == "" && test(r) {
+			if (!r.loops || r.isCalledParent()) && r.namedRelation() == "" && test(r) {
 				return i
 			}
 		}

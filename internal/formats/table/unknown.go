@@ -98,7 +98,7 @@ func (u unknownTable) refuse(request formats.Request, sheet string, notes []stri
 		var err error
 		s, err = suggest.Mapping(suggest.Table{
 			Header: namesOf(u.header.Cells), Rows: u.body, Sheet: u.sheet.Name,
-			Try: func(m *relations.Mapping) error { return u.try(request, m) },
+			Try: func(m *relations.Mapping, visit func(relations.Change)) error { return u.try(request, m, visit) },
 		})
 		if err != nil {
 			return err

@@ -12,9 +12,9 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// try reads the whole table as an import with a mapping would, and drops the changes. It first adds
+// try reads the whole table as an import with a mapping would. It first adds
 // to the mapping what the request has asked for, and keeps as text any numbers whose decimal mark is in doubt.
-func (u unknownTable) try(request formats.Request, m *relations.Mapping) error {
+func (u unknownTable) try(request formats.Request, m *relations.Mapping, visit func(relations.Change)) error {
 	if request.Mapping != nil {
 		keepGiven(m, *request.Mapping)
 	}
@@ -40,7 +40,7 @@ func (u unknownTable) try(request formats.Request, m *relations.Mapping) error {
 			setKind(m, name, relations.ColumnText)
 		}
 		request.Mapping = nil
-		return u.try(request, m)
+		return u.try(request, m, visit)
 	}
 	if len(t.lookup.absent) > 0 && request.ReadTenant != nil {
 		if err := request.ReadTenant(func(ctx context.Context, tenant model.Reader) error { return t.lookup.searchTenant(ctx, tenant) }); err != nil {
@@ -49,7 +49,10 @@ func (u unknownTable) try(request formats.Request, m *relations.Mapping) error {
 	}
 	// The tenant is not held while the rows are read. The source ends the reading if its context does.
 	var report formats.Report
-	err = t.readRows(context.Background(), memory.Empty(), &report, func(int, relations.Change) error { return nil })
+	err = t.readRows(context.Background(), memory.Empty(), &report, func(_ int, change relations.Change) error {
+		visit(change)
+		return nil
+	})
 	return cmp.Or(err, report.Problems.Err())
 }
 
