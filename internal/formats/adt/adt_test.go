@@ -50,7 +50,7 @@ func TestEveryFormGivesTheSameGraph(t *testing.T) {
 		want    []string
 	}{
 		"bulk import": {bulk, withModel}, "export": {export, withModel}, "workbook": {filetest.Sheets(t, sketch), graph},
-		"bulk import with no header": {bulk[strings.Index(bulk, `{"Section": "Twins"}`):], graph},
+		"bulk import with no header": {strings.SplitAfter(bulk, roomModel)[1], graph},
 	} {
 		for _, format := range []string{"", "adt"} {
 			reading, err := filetest.Read(t.Context(), c.content, filetest.Options{Format: format})

@@ -10,6 +10,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/assetmodel"
+	"github.com/armp/armp/internal/formats/grid"
 	"github.com/armp/armp/internal/formats/jsonstream"
 	"github.com/armp/armp/relations"
 )
@@ -53,7 +54,10 @@ func open(request formats.Request, sheet string, walk func(visitor) error) (form
 	}
 	return b.model.File(func(w *assetmodel.Writer) error {
 		w.Report.Problems.Sheet = sheet
-		return walk(&recordWriter{Writer: w, model: b.model})
+		if b.twins == 0 {
+			return nil
+		}
+		return grid.IgnoreStop(walk(&recordWriter{Writer: w, model: b.model, twinsLeft: b.twins}))
 	})
 }
 
@@ -134,16 +138,18 @@ type recordWriter struct {
 	*assetmodel.Writer
 	model      *assetmodel.Model
 	properties assetmodel.Properties
+	// twinsLeft ends the walk at the last twin, so that the transaction is not left idle while the relationships go by.
+	twinsLeft int
 }
 
 func (w *recordWriter) twin(t twin) error {
-	node, found := w.model.Find("", t.id)
-	if !found {
-		return nil
-	}
 	w.properties.Reset()
 	addProperties(&w.properties, t.properties)
-	return w.Record(t.line, node, "", &w.properties)
+	err := w.Record(t.line, w.model.Node("", t.id), "", &w.properties)
+	if w.twinsLeft--; err == nil && w.twinsLeft == 0 {
+		return grid.ErrStop
+	}
+	return err
 }
 
 func (*recordWriter) relationship(relationship) error   { return nil }

@@ -94,7 +94,7 @@ func (x *Index) store(text string) int32 {
 		x.blocks, last = append(x.blocks, block), last+1
 	}
 	start := textStart{uint16(last), uint16(x.blocks[last].Len())} //nolint:gosec // The limit on memory keeps both small.
-	x.blocks[last].WriteString(text)
+	_, _ = x.blocks[last].WriteString(text)                        // It cannot fail.
 	return x.starts.Append(start)
 }
 

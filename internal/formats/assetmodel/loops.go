@@ -72,11 +72,13 @@ func (k *linker) search(start Node, relationType string, states []searchState) {
 			number := k.order[last.next]
 			if _, itsType, target := k.active(number); itsType == relationType {
 				last.next++
-				if states[target] == onPath {
+				switch states[target] {
+				case onPath:
 					k.closesLoop[number] = true
 					k.lostContainer[target] = k.lostContainer[target] || relationType == relations.Contains
-				} else if states[target] == unvisited {
+				case unvisited:
 					enter(target)
+				case root, finished:
 				}
 				continue
 			}
