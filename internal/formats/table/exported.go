@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/armp/armp/internal/formats/grid"
@@ -24,6 +25,8 @@ const (
 	noRecord = "none"
 	// repeatedRecord, and then a checksum, is in each row of an entity that has several.
 	repeatedRecord = "repeated "
+	// exportedID, and then the entity's ID, may follow either in CSV. It shows whether a spreadsheet has since made 7 of 007.
+	exportedID = "id "
 )
 
 // exportedRegister is what the reading of one needs beyond that of any register.
@@ -76,12 +79,42 @@ func withPlainIDs(rows grid.Rows, idColumns []int) grid.Rows {
 	}
 }
 
+// markIn returns what a row's record column says of the record, and any ID that it has.
+func (e *exportedRegister) markIn(row grid.Row) (mark, id string) {
+	mark, id, _ = strings.Cut(row.Cell(e.recordColumn).Text, exportedID)
+	return strings.TrimSpace(mark), id
+}
+
+func isSameNumber(a, b string) bool {
+	first, okFirst := spreadsheetNumber(a)
+	second, okSecond := spreadsheetNumber(b)
+	return okFirst && okSecond && first == second
+}
+
+// spreadsheetNumber returns the number that a spreadsheet makes of a cell of CSV, if it makes one.
+func spreadsheetNumber(text string) (number float64, ok bool) {
+	if strings.Trim(text, "0123456789.eE+-") != "" {
+		return 0, false
+	}
+	number, err := strconv.ParseFloat(text, 64)
+	return number, err == nil
+}
+
+// spreadsheetRewrites is true of a cell of CSV such as 007, 1.10 or 1E5.
+func spreadsheetRewrites(text string) bool {
+	number, ok := spreadsheetNumber(text)
+	return ok && strconv.FormatFloat(number, 'f', -1, 64) != text
+}
+
 // statesRecord reports whether a row is to be merged into its entity's record.
 func (r *rowReader) statesRecord(entity relations.Entity, assetType string, properties json.RawMessage) bool {
 	if r.exported == nil {
 		return true
 	}
-	switch mark := r.row.Cell(r.exported.recordColumn).Text; {
+	switch mark, id := r.exported.markIn(r.row); {
+	case id != "" && id != entity.ID && isSameNumber(id, entity.ID):
+		r.refuse(r.entity.id, fmt.Sprintf("%.40q was exported as %.40q, so a spreadsheet has taken the file's IDs for numbers: export it with `format` xlsx, which keeps them", entity.ID, id))
+		return false
 	case mark == "":
 		return true
 	case strings.EqualFold(mark, noRecord):

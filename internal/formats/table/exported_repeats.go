@@ -52,7 +52,7 @@ func (h *header) noteEdit(row grid.Row, memory *formats.Memory) error {
 	if h.exported == nil {
 		return nil
 	}
-	mark := row.Cell(h.exported.recordColumn).Text
+	mark, _ := h.exported.markIn(row)
 	if !strings.HasPrefix(mark, repeatedRecord) {
 		return nil
 	}
@@ -70,10 +70,11 @@ func (r *rowReader) standsAmongRepeats(entity relations.Entity) bool {
 	if !edited {
 		return true
 	}
+	mark, _ := r.exported.markIn(r.row)
 	switch sum := r.checksumOf(r.row); {
 	case sum == edit.checksum:
 		return true
-	case sum.mark() == r.row.Cell(r.exported.recordColumn).Text:
+	case sum.mark() == mark:
 		r.warnings.Countf("an entity was edited in only one of its rows, which holds for the others too", "line %d: %s is read from line %d", r.row.Line, entity, edit.line)
 	default:
 		r.refused = true

@@ -116,7 +116,7 @@ func TestWriteRegister(t *testing.T) {
 	content, warnings := exportWith(t, table.WriteRegister, smallBuilding...)
 	assert.Equal(t, `entityType,entityId,parentType,parentId,armp:assetType,name,active,area,serial,armp:record
 BUILDING,hq,,,,Head office,,1250.50,,
-ROOM,007,BUILDING,hq,,,,,,none
+ROOM,007,BUILDING,hq,,,,,,none id 007
 SENSOR,t1,ROOM,007,THERMOSTAT,Door,true,,'123456,repeated 25a04286
 SENSOR,t1,ZONE,east,THERMOSTAT,Door,true,,'123456,repeated 25a04286
 ZONE,east,BUILDING,hq,,,,,,
@@ -169,7 +169,7 @@ func TestRegisterRefusesWhatCouldNotBeOpened(t *testing.T) {
 var awkwardTexts = []string{
 	"a", " a ", `"`, `"a"`, "'", "''", "'a", "=1+1", "'=1", " =1", "-5", "+", "@", "007", "12", "'12", "1,234", "1.234", "1,5", "1.10", "1E5", "566e8",
 	"3.56938E+14", "1234567890123456", "true", "FALSE", "n/a", "-", "NA", "none", "null", "2024-01-05", "5/1/2024", "#N/A", "", " ", "é;\u00a0", "\ufeff", "Ã©",
-	"a\nb", "a\r\nb\r", "\t", "\x00", "\x1a", "\ufffd", "\uffff", "_x0041_", "_x000a_x0041_", `json:"a"`, "json:", "<a>&amp;", "a|b", "sep=;", "{}", "[1]",
+	"a\nb", "a\r\nb\r", "\t", "\x00", "\x1a", "\ufffd", "\uffff", "_x0041_", "pos_x1_a", "_x000a_x0041_", `json:"a"`, "json:", "<a>&amp;", "a|b", "sep=;", "{}", "[1]",
 	"source_id", "Entity ID", "entityType", "parent-id", "id", "Type", "parent", "assetType", "armp:record", "ARMP:AssetType", "Other", "$dtId", "ModelID",
 }
 
@@ -296,6 +296,38 @@ func TestContainerOutsideTheFileMayBeCalledAsIfItWereNone(t *testing.T) {
 			assert.Empty(t, back.Warnings, name)
 		}
 	}
+}
+
+// LibreOffice 7.4 saves CSV so: what looks like a number is written as one, a boolean is in capitals, and a leading ' stays.
+func TestRegisterSavedByASpreadsheet(t *testing.T) {
+	save := strings.NewReplacer(",007,", ",7,", ",1E5,", ",100000,", ",00123,", ",123,", ",true,", ",TRUE,").Replace
+	content, _ := exportWith(t, table.WriteRegister, entryOf("A/1", `{"on":true,"serial":"00123"}`, "B/1", "B/2"))
+	assert.Equal(t, []string{`merge A/1 {"on":true,"serial":"00123"}`}, mergesIn(t, save(content)))
+
+	content, _ = exportWith(t, table.WriteRegister, entryOf("A/007", `{"n":1}`, "B/1", "B/2"), entryOf("A/1E5", ""))
+	refusal := filetest.Refusal(t, save(content), filetest.Options{}, relations.ErrInvalid)
+	assert.Contains(t, refusal, `line 2, column 2 (entityId): "7" was exported as "007"`)
+	assert.Contains(t, refusal, `line 4, column 2 (entityId): "100000" was exported as "1E5"`)
+	assert.Equal(t, []string{`merge A/008 {"n":1}`}, mergesIn(t, strings.ReplaceAll(content, ",007,", ",008,")))
+}
+
+// LibreOffice 7.4 saves a workbook so: texts are shared and may be in runs, formats get other numbers, and a boolean is a formula.
+func TestWorkbookSavedByASpreadsheet(t *testing.T) {
+	var texts, header strings.Builder
+	for i, name := range []string{"name", "on", "price", "big", "entityType", "entityId", "armp:record"} {
+		fmt.Fprintf(&texts, `<si><t>%s</t></si>`, name)
+		fmt.Fprintf(&header, `<c s="1" t="s"><v>%d</v></c>`, i)
+	}
+	texts.WriteString(`<si><t>ROOM</t></si><si><t>007</t></si><si><r><t xml:space="preserve">Room </t></r><r><t>会議室</t></r></si><si><t>1e3</t></si>`)
+	content := filetest.RawWorkbook(t, `<row>`+header.String()+`</row><row><c s="1" t="s"><v>9</v></c><c s="0" t="b"><f>TRUE()</f><v>1</v></c>`+
+		`<c s="2" t="n"><v>1.1</v></c><c s="0" t="s"><v>10</v></c>`+
+		`<c s="1" t="s"><v>7</v></c><c s="1" t="s"><v>8</v></c></row>`, texts.String(),
+		`<numFmts><numFmt numFmtId="164" formatCode="General"/><numFmt numFmtId="165" formatCode="@"/><numFmt numFmtId="166" formatCode="0.00"/></numFmts>`+
+			`<cellXfs><xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="166"/></cellXfs>`)
+	assert.Equal(t, []string{`merge ROOM/007 {"big":1e3,"name":"Room 会議室","on":true,"price":1.10}`}, mergesIn(t, content))
+
+	content, _ = exportWith(t, table.WriteRegister, entryOf("A/pos_x1_a", "{}"))
+	assert.Contains(t, content, `pos\u005fx1_a`, "LibreOffice would make a control character of _x1_")
 }
 
 func BenchmarkWriteRegister(b *testing.B) {

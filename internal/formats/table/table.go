@@ -39,7 +39,9 @@ func (t *table) dataRows(visit func(grid.Row) error) error {
 func sameText(a, b grid.Cell) bool { return a.Text == b.Text }
 
 // Traits implements [formats.File].
-func (t *table) Traits() formats.Traits { return formats.Traits{Mapping: t.mapping, Unstated: t.unstated()} }
+func (t *table) Traits() formats.Traits {
+	return formats.Traits{Mapping: t.mapping, Unstated: t.unstated()}
+}
 
 // unstated tells a sync what to leave. Only an export is known to have left out relations and properties that the dataset still means.
 func (h *header) unstated() formats.Unstated {

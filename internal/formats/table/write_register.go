@@ -65,8 +65,8 @@ func (l *registerLayout) rows(entries Entries, write func([]grid.Cell) error) er
 	var current relations.Record
 	err := entries(func(record relations.Record, container relations.Entity) error {
 		repeated := record.Entity == current.Entity
-		if mark := &cells[len(cells)-1]; repeated && mark.Text == "" {
-			*mark = l.textCell(l.checksum(cells).mark(), false)
+		if repeated && current.Generation != nil {
+			l.fillMark(cells, l.checksum(cells).mark())
 		}
 		if current.Entity != (relations.Entity{}) {
 			if err := write(cells); err != nil {
@@ -86,11 +86,21 @@ func (l *registerLayout) rows(entries Entries, write func([]grid.Cell) error) er
 	return write(cells)
 }
 
+// fillMark fills the record column. An ID has no text mark of its own, since programs read it too.
+func (l *registerLayout) fillMark(cells []grid.Cell, mark string) {
+	if id := cells[entityIDPlace].Text; !l.workbook && spreadsheetRewrites(id) {
+		mark = strings.TrimSpace(mark + " " + exportedID + id)
+	}
+	cells[len(cells)-1] = l.nameCell(mark)
+}
+
 func (l *registerLayout) fillRecord(cells []grid.Cell, record relations.Record) {
 	clear(cells)
 	cells[entityTypePlace], cells[entityIDPlace], cells[assetTypePlace] = l.nameCell(record.Type), l.nameCell(record.ID), l.nameCell(record.AssetType)
 	if record.Generation == nil {
-		cells[len(cells)-1] = l.textCell(noRecord, false)
+		l.fillMark(cells, noRecord)
+	} else {
+		l.fillMark(cells, "")
 	}
 	for name, value := range members(record.Properties) {
 		if column := l.byName[name]; column != nil && registerHolds(name, value) {
@@ -123,7 +133,7 @@ func (l *registerLayout) valueCell(value []byte, column *registerColumn) grid.Ce
 	switch {
 	case value[0] == '"':
 		text := unquote(value)
-		return l.textCell(text, column.hasOtherThanText || values.LooksTyped(text))
+		return l.textCell(text, column.hasOtherThanText || values.LooksTyped(text) || spreadsheetRewrites(text))
 	case !l.workbook:
 		return grid.Cell{Text: string(value)}
 	case value[0] == 't':

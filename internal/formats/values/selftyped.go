@@ -9,6 +9,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/internal/formats/xlsx"
 )
 
 // escapePrefix comes before a JSON string, in place of a text that a cell would not keep.
@@ -17,11 +18,11 @@ const escapePrefix = "json:"
 // Escape writes a text so that any cell of a self-typed table keeps it.
 func Escape(text string) string {
 	escaped := append([]byte(escapePrefix), '"')
-	for _, r := range text {
+	for i, r := range text {
 		switch {
 		case r == '"' || r == '\\':
 			escaped = append(escaped, '\\', byte(r))
-		case r != ' ' && formats.IsSpace(r) || isFragile(r):
+		case r != ' ' && formats.IsSpace(r) || isFragile(r) || strings.HasPrefix(text[i:], "_x"):
 			escaped = fmt.Appendf(escaped, `\u%04x`, r)
 		default:
 			escaped = append(escaped, string(r)...)
@@ -49,7 +50,8 @@ func isFragile(r rune) bool {
 
 // NeedsEscape is true of a text that would not come back from a cell as it is, even with a mark.
 func NeedsEscape(text string) bool {
-	return text == "" || formats.TrimSpace(text) != text || strings.ContainsFunc(text, isFragile) || strings.HasPrefix(text, escapePrefix)
+	return text == "" || formats.TrimSpace(text) != text || strings.ContainsFunc(text, isFragile) ||
+		strings.HasPrefix(text, escapePrefix) || xlsx.LooksEscaped(text)
 }
 
 // SelfTypedText returns the text that a cell of a self-typed table stands for.

@@ -4,8 +4,8 @@ import (
 	"archive/zip"
 	"bufio"
 	"compress/flate"
-	"fmt"
 	"io"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -87,7 +87,7 @@ func NewWriter(to io.Writer, layout Layout) (*Writer, error) {
 var earliestZipTime = time.Date(1980, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 // WriteRow takes a cell for each column: a text, a boolean, or a number that [HoldsNumber]. A text must be within
-// [MaxCellLength], and have only characters that XML allows. It is never a formula.
+// [MaxCellLength], have only characters that XML allows, and not be one that [LooksEscaped]. It is never a formula.
 func (w *Writer) WriteRow(cells []grid.Cell) error {
 	lines := 1
 	for _, c := range cells {
@@ -159,7 +159,7 @@ func (w *Writer) addText(column int, style cellStyle, text string) {
 	if strings.Contains(text, "\n") || strings.Contains(text, "  ") || strings.TrimSpace(text) != text {
 		start = `<is><t xml:space="preserve">`
 	}
-	w.add(start, escapeText(text), "</t></is></c>")
+	w.add(start, xmlEscaper.Replace(text), "</t></is></c>")
 }
 
 func (w *Writer) startCell(column int, style cellStyle, cellType string) {
@@ -176,19 +176,12 @@ func (w *Writer) add(pieces ...string) {
 
 var xmlEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
 
-// escapeText also escapes the underscore of a text such as _x0041_, which a workbook would otherwise take for an A.
-func escapeText(text string) string {
-	text = xmlEscaper.Replace(text)
-	if !strings.Contains(text, "_x") {
-		return text
-	}
-	pieces := strings.Split(text, "_")
-	for i := 1; i < len(pieces)-1; i++ {
-		if hex, ok := strings.CutPrefix(pieces[i], "x"); ok && len(hex) == 4 && strings.Trim(hex, "0123456789abcdefABCDEF") == "" {
-			pieces[i] = fmt.Sprintf("x%04X_%s", '_', pieces[i])
-		}
-	}
-	return strings.Join(pieces, "_")
+var likeAnEscape = regexp.MustCompile(`_x[[:xdigit:]]{1,4}_`)
+
+// LooksEscaped is true of a text such as _x0041_, which a workbook takes for an A. The format has a way to guard it, but LibreOffice
+// does not always keep that as it saves, and also decodes shorter ones, as in pos_x1_a.
+func LooksEscaped(text string) bool {
+	return strings.Contains(text, "_x") && likeAnEscape.MatchString(text)
 }
 
 // columnLetters names a column, counting from 1.

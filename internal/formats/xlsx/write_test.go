@@ -39,7 +39,7 @@ func TestWrittenCellsKeepTheirTypesAndLookAsWritten(t *testing.T) {
 	const textFormat = 49
 	types := map[grid.Kind]excelize.CellType{grid.Text: excelize.CellTypeInlineString, grid.Number: excelize.CellTypeNumber, grid.Boolean: excelize.CellTypeBool}
 	cells := []grid.Cell{{Text: "1e3"}, {Kind: grid.Boolean, Text: "TRUE"}, {Kind: grid.Boolean, Text: "FALSE"}}
-	for _, text := range []string{"007", "=1+1", "<a> & b", "a\nb", " a  b ", "_x0041_", "会議室😀"} {
+	for _, text := range []string{"007", "=1+1", "<a> & b", "a\nb", " a  b ", "a_x_b", "会議室😀"} {
 		cells = append(cells, grid.Cell{Text: text, MarkedText: true})
 	}
 	for _, number := range []string{"0", "-5", "1.10", "-20.0", "123456789012345", "0.000000000001"} {
