@@ -47,7 +47,7 @@ func TestOnlyNamesakesOfOneTypeHaveTheirWholeIRI(t *testing.T) {
 		"link FLOOR/1 CONTAINS ROOM/http://example.com/hq#1",
 		"merge FLOOR/1 {}", "merge ROOM/http://example.com/annex/1 {}", "merge ROOM/http://example.com/hq#1 {}",
 	}, changes)
-	assert.Contains(t, warnings[0], "have their whole IRI as their ID (2 in all)")
+	assert.Contains(t, strings.Join(warnings, "\n"), "have their whole IRI as their ID (2 in all)")
 }
 
 func TestPartsOfAnOntologyAreNoEntities(t *testing.T) {
