@@ -33,8 +33,16 @@ func requireSuggestionImports(t *testing.T, content string) (suggested bool) {
 func TestSuggestionsForRandomTablesImport(t *testing.T) {
 	names := strings.Split("Tag,Name,Kind,Parent,Child,Contains,Fed by,From,To,Site,Floor,Rooms,Location,Path,Level,AHU,Model,Foo,Bar,階,Parent Type,Relation,Tag:x,?", ",")
 	pools := [][]string{
-		{"a", "b", "c", "d", "e", "f", "g", "h"}, {"a", "b", "", "-"}, {"1", "2", "3", ""}, {"Pump", "Room"}, {"Room 1", "Room 2", "n/a"},
-		{"a/b", "a/c", "a", "/", "b/a/"}, {"true", "false"}, {"1.5", `"1,234"`}, {"contains"}, {"?", "会"},
+		{"a", "b", "c", "d", "e", "f", "g", "h"},
+		{"a", "b", "", "-"},
+		{"1", "2", "3", ""},
+		{"Pump", "Room"},
+		{"Room 1", "Room 2", "n/a"},
+		{"a/b", "a/c", "a", "/", "b/a/"},
+		{"true", "false"},
+		{"1.5", `"1,234"`},
+		{"contains"},
+		{"?", "会"},
 	}
 	random := rand.New(rand.NewPCG(1, 2)) //nolint:gosec // It only draws tables.
 	const tables = 400

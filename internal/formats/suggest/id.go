@@ -108,5 +108,7 @@ func rankCandidates(candidates []candidate) {
 	for i, c := range candidates {
 		candidates[i].fitness = rank(c)
 	}
-	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.fitness, a.fitness) })
+	slices.SortStableFunc(candidates, func(a, b candidate) int {
+		return cmp.Or(cmp.Compare(b.fitness, a.fitness), cmp.Compare(len(b.values), len(a.values)))
+	})
 }

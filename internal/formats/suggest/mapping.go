@@ -117,11 +117,11 @@ func makePlans(t Table) (plans []plan, obstacle string, _ error) {
 	if arePlaces && (len(candidates) == 0 || isOutdoneByPlaces(candidates[0], places)) {
 		plans = append(plans, placesPlan)
 	}
-	for _, id := range candidates {
+	for i, id := range candidates {
 		for _, a := range approaches {
 			plans = append(plans, planRegister(columns, id, t.Sheet, a))
 		}
-		if arePlaces {
+		if arePlaces && (i+1 == len(candidates) || candidates[i+1].fitness == lastResort) {
 			plans = append(plans, placesPlan)
 		}
 	}

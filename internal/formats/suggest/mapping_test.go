@@ -75,6 +75,7 @@ func TestSuggestsTheID(t *testing.T) {
 		"unique within its type":  {"Code,Kind ¦ 7,Room ¦ 7,Sensor ¦ 8,Sensor", "id:Code,typeColumn:Kind"},
 		"a sensor, not its room":  {"Room ID,Sensor ¦ r1,s1 ¦ r2,s2", "id:Sensor,type:SENSOR,parent:{Room ID,type:ROOM}"},
 		"a list of one column":    {"Meter ¦ m1 ¦ m2", "id:Meter,type:METER"},
+		"a unique one of two":     {"Job Code,Camera ID ¦ x,c1 ¦ x,c2", "id:Camera ID,type:CAMERA"},
 		"one row":                 {"Tag,Room ¦ t1,Lab", "id:Tag,type:ASSET,parent:{Room,type:ROOM}"},
 	})
 }
@@ -82,6 +83,7 @@ func TestSuggestsTheID(t *testing.T) {
 func TestSuggestsTheType(t *testing.T) {
 	assertEachSuggests(t, map[string][2]string{
 		"by name":                {"name,type ¦ a,thermostat ¦ b,thermostat", "id:name,typeColumn:type"},
+		"by a compound":          {"Tag,Objekttyp ¦ a,X_1 ¦ b,Y_2", "id:Tag,typeColumn:Objekttyp"},
 		"by its words":           {"Tag,What ¦ a,Heat pump ¦ b,Valve ¦ c,Valve", "id:Tag,typeColumn:What"},
 		"by its repeats":         {"Tag,Foo ¦ a,Gizmo ¦ b,Widget ¦ c,Gizmo ¦ d,Widget", "id:Tag,typeColumn:Foo"},
 		"not a state":            {"Tag,Foo ¦ a,active ¦ b,retired ¦ c,active ¦ d,retired", "id:Tag,type:ASSET"},
@@ -105,10 +107,14 @@ func TestSuggestsParentsAndLinks(t *testing.T) {
 			"Tag,Fed by,Gateway ID,Above ¦ a,,, ¦ b,a,c,a ¦ c,b,,a",
 			"id:Tag,type:ASSET,parent:{Above},links:[{Fed by,relation:INVERSE_OF_FEEDS},{Gateway ID,relation:GATEWAY}]",
 		},
-		"a loop is no parent":  {"Tag,Twin ¦ a,b ¦ b,a ¦ c,", "id:Tag,type:ASSET,links:[{Twin,relation:TWIN}]"},
-		"a root with no row":   {"Name,Kind,Parent ¦ hq,Building,World ¦ f1,Floor,hq", "id:Name,type:ASSET,assetTypeColumn:Kind,parent:{Parent,type:ASSET}"},
-		"a parent ID alone":    {"type,id,parentId ¦ FLOOR,f, ¦ ROOM,r,f", "id:id,typeColumn:type,parent:{parentId}"},
-		"the device of points": {"AHU,Point ¦ ahu1,p1 ¦ ahu1,p2 ¦ ahu2,p3", "id:Point,type:POINT,parent:{AHU,type:AHU}"},
+		"a tree beside a place": {
+			"Tag,Site,Foo ¦ a,x, ¦ b,x,a ¦ c,x,b", "id:Tag,type:ASSET,parent:{Foo},links:[{Site,relation:IS_CONTAINED_BY,type:SITE}]",
+		},
+		"a link beside a place": {"Tag,Site,Foo ¦ a,x, ¦ b,x,a", "id:Tag,type:ASSET,parent:{Site,type:SITE},links:[{Foo,relation:FOO}]"},
+		"a loop is no parent":   {"Tag,Twin ¦ a,b ¦ b,a ¦ c,", "id:Tag,type:ASSET,links:[{Twin,relation:TWIN}]"},
+		"a root with no row":    {"Name,Kind,Parent ¦ hq,Building,World ¦ f1,Floor,hq", "id:Name,type:ASSET,assetTypeColumn:Kind,parent:{Parent,type:ASSET}"},
+		"a parent ID alone":     {"type,id,parentId ¦ FLOOR,f, ¦ ROOM,r,f", "id:id,typeColumn:type,parent:{parentId}"},
+		"the device of points":  {"AHU,Point ¦ ahu1,p1 ¦ ahu1,p2 ¦ ahu2,p3", "id:Point,type:POINT,parent:{AHU,type:AHU}"},
 		"a parent and a place": {
 			"Name,Location,Parent Asset ¦ a,Lab, ¦ b,Lab,a",
 			"id:Name,type:ASSET,parent:{Parent Asset},links:[{Location,relation:IS_CONTAINED_BY,type:LOCATION}]",

@@ -15,6 +15,8 @@ type reference struct {
 	dangles bool
 	// loops is set if following it can lead back to a row.
 	loops bool
+	// deep is set if some row that it names has a value in it too, as in a tree of several levels.
+	deep bool
 }
 
 // findReferences returns those of some columns that hold the IDs of other rows.
@@ -26,7 +28,7 @@ func findReferences(columns []*column, id *column, ids idList) (references []ref
 		if found == 0 || !named && 2*found < len(c.values) || c.copies(id) {
 			continue
 		}
-		r := reference{column: c, dangles: found < len(c.values), loops: c.loopsThrough(id)}
+		r := reference{column: c, dangles: found < len(c.values), loops: c.loopsThrough(id), deep: c.leadsOn(id)}
 		if named || !c.meaning.has(meansType) && !c.mostly(isNumber) || r.isMoreThanChance() {
 			references = append(references, r)
 		}
@@ -74,6 +76,16 @@ func (c *column) loopsThrough(id *column) bool {
 	return hasLoop(links)
 }
 
+func (c *column) leadsOn(id *column) bool {
+	var referring idList
+	for row, group := range c.groups {
+		if group != 0 {
+			referring.add(id.cell(row))
+		}
+	}
+	return referring.countIn([]*column{c})[0] > 0
+}
+
 // namedRelation returns the relation that a name such as "Fed by" stands for, or "".
 func (c *column) namedRelation() string {
 	return relationOfName[strings.TrimPrefix(c.words.without(meansID|meansNumber|meansName), "is ")]
@@ -93,12 +105,12 @@ func (c *column) relation() string {
 
 // chooseParent returns the place among the references of the one that names containers, or -1.
 // One that is called a parent is taken even if it loops, so that the user hears why it fails.
-// One whose name says nothing is taken only if the rows have no other container.
+// One whose name says nothing is taken only if it makes a tree of several levels, or the rows have no other container.
 func chooseParent(references []reference, contained bool) int {
 	for _, test := range []func(reference) bool{
 		func(r reference) bool { return r.isCalledParent() },
 		func(r reference) bool { return r.meaning.has(meansPlace | meansMaybePlace) },
-		func(r reference) bool { return !contained && r.meaning == 0 },
+		func(r reference) bool { return r.meaning == 0 && (!contained || r.deep) },
 		func(reference) bool { return !contained },
 	} {
 		for i, r := range references {

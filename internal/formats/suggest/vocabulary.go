@@ -77,7 +77,8 @@ var vocabulary = indexWords([]wordList{
 		printer laptop vehicle motor compressor detector tank door cable node
 		gerat anlage zahler maschine pumpe ventil fuhler leuchte melder capteur compteur equipement appareil pompe vanne
 		dispositivo equipo medidor bomba sensore apparaat czujnik urzadzenie датчик устройство 设备 機器`},
-	{meansParent, anyDepth, `parent container within inside belongs contained ubergeordnet ubergeordnete ubergeordneter ubergeordnetes
+	{meansParent, anyDepth, `parent container within inside belongs contained superior superord superordinate
+		ubergeordnet ubergeordnete ubergeordneter ubergeordnetes
 		eltern pere padre pai genitore ouder nadrzedny ust родитель 親 上级`},
 	{meansChild, anyDepth, `child enfant hijo figlio 子`},
 	{meansPath, anyDepth, `path hierarchy breadcrumb pfad hierarchie chemin ruta percorso caminho sciezka путь 路径 パス`},

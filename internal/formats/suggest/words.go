@@ -64,14 +64,15 @@ func splitCompound(text string) []word {
 	if whole := lookUp(text, "s"); whole.meaning != 0 {
 		return []word{whole}
 	}
-	// A short ending is too often there by chance, as the id of "humid" is, unless the rest is a word too.
+	// Most short endings are too often there by chance, as the id of "humid" is, unless the rest is a word too.
 	const shortestHead, shortestLoneTail = 3, 6
+	telling := []string{"typ", "type", "nr", "name", "raum"}
 	for at := range text {
 		tail := lookUp(text[at:])
 		if at < shortestHead || tail.meaning == 0 || len(tail.text) < 2 || tail.meaning == meansNothing {
 			continue
 		}
-		if head := lookUp(text[:at], "s", "e", "n"); head.meaning != 0 || len(tail.text) >= shortestLoneTail {
+		if head := lookUp(text[:at], "s", "e", "n"); head.meaning != 0 || len(tail.text) >= shortestLoneTail || slices.Contains(telling, tail.text) {
 			return []word{head, tail}
 		}
 	}

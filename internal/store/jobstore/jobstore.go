@@ -84,7 +84,7 @@ func (s *Store) Add(ctx context.Context, request Request) (job relations.Job, _ 
 func jobFields(job *relations.Job, more ...any) []any {
 	return append([]any{
 		&job.ID, &job.Action, &job.State, &job.Progress, postgres.Time(&job.Created), postgres.Time(&job.Start), postgres.Time(&job.End),
-		&job.ErrorCode, resultColumn{job}, &job.ExecutionError,
+		&job.ErrorCode, &resultColumn{job}, &job.ExecutionError,
 	}, more...)
 }
 
@@ -93,7 +93,7 @@ func jobFields(job *relations.Job, more ...any) []any {
 type resultColumn struct{ job *relations.Job }
 
 // ScanBytes implements pgtype.BytesScanner.
-func (c resultColumn) ScanBytes(stored []byte) error {
+func (c *resultColumn) ScanBytes(stored []byte) error {
 	if stored == nil || c.job.State != relations.JobFailed {
 		c.job.Result = bytes.Clone(stored)
 		return nil
