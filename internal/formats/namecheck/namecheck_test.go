@@ -53,10 +53,16 @@ func TestWarnings(t *testing.T) {
 		stored  []string
 		want    []string
 	}{
-		"a tidy register, in any order":   {content: register + "DESK,1,ROOM,a\nROOM,a,FLOOR,1\nROOM,b,FLOOR,2\nFLOOR_PLAN,A,,"},
-		"one ID in two types":             {content: register + "ROOM,a,,\nDESK,A,ROOM,a"},
-		"a parent that the tenant has":    {content: register + "ROOM,a,,\nDESK,1,ROOM,b", stored: []string{"FLOOR/1 > ROOM/b"}},
-		"two spellings that were there":   {content: register + "DESK,1,ROOM,a", stored: []string{"ROOM/A > ROOM/a"}},
+		"a tidy register, in any order": {content: register + "DESK,1,ROOM,a\nROOM,a,FLOOR,1\nROOM,b,FLOOR,2\nFLOOR_PLAN,A,,"},
+		"one ID in two types":           {content: register + "ROOM,a,,\nDESK,A,ROOM,a"},
+		"a parent that the tenant has":  {content: register + "ROOM,a,,\nDESK,1,ROOM,b", stored: []string{"FLOOR/1 > ROOM/b"}},
+		"two spellings that were there": {content: register + "DESK,1,ROOM,a", stored: []string{"ROOM/A > ROOM/a"}},
+		"both of those in the file":     {content: register + "ROOM,A,,\nROOM,a,ROOM,A", stored: []string{"ROOM/A > ROOM/a"}},
+		"zeros that the file has too":   {content: register + "ROOM,7,,\nROOM,007,,", stored: []string{"FLOOR/1 > ROOM/007"}},
+		"zeros that have gone": {
+			content: register + "ROOM,7,,", stored: []string{"FLOOR/1 > ROOM/007"},
+			want: []string{`line 2: ROOM/"7" is new, and the tenant has ROOM/"007": has a spreadsheet dropped the leading zeros?`},
+		},
 		"another root in an edge list":    {content: edges + "SITE,b,CONTAINS,ROOM,2", stored: []string{"SITE/a > ROOM/1"}},
 		"the root of a type that nests":   {content: edges + "ASSET,a,CONTAINS,ASSET,b\nASSET,b,CONTAINS,ASSET,c"},
 		"a source that contains nothing":  {content: edges + "FLOOR,1,CONTAINS,ROOM,a\nROOM,b,FEEDS,ROOM,a"},

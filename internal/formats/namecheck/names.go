@@ -66,9 +66,12 @@ type typeUse struct {
 }
 
 type clash struct {
-	// line is 0 for an entity of the tenant.
-	line  int
 	loose uint64
+	// line is 0 for an entity that only the tenant has.
+	line     int
+	inTenant bool
+	// unpadded is set if the file's ID is this one without its leading zeros.
+	unpadded bool
 }
 
 // New returns an empty set.
@@ -113,7 +116,7 @@ func (n *Names) add(line int, entity relations.Entity, as role) {
 		use.names++
 		known = name{line: uint32(line), exact: exact} //nolint:gosec // No file has that many lines.
 	case known.exact != exact:
-		n.addClash(entity, clash{line, loose})
+		n.addClash(entity, clash{loose: loose, line: line})
 		return
 	}
 	n.containedTwice = n.containedTwice || known.role&as&contained != 0

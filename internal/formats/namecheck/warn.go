@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -37,7 +39,7 @@ func (n *Names) Warn(ctx context.Context, tenant model.Reader, recall Recall, wa
 	c := check{Names: n, tenant: tenant, warnings: warnings, clashing: map[uint64][]relations.Entity{}}
 	for _, entity := range slices.SortedFunc(maps.Keys(n.clashes), relations.Entity.Compare) {
 		// Two spellings that the tenant has already are no fault of this file.
-		if clash := n.clashes[entity]; clash.line != 0 || n.names[clash.loose].role&inTenant == 0 {
+		if clash := n.clashes[entity]; !clash.inTenant || n.names[clash.loose].role&inTenant == 0 {
 			c.clashing[clash.loose] = append(c.clashing[clash.loose], entity)
 		}
 	}
@@ -70,18 +72,34 @@ func (n *Names) compareWithStored(ctx context.Context, tenant model.Reader) erro
 		left -= len(stored)
 		for _, entity := range stored {
 			n.types[entityType].roles |= inTenant
-			loose, exact := n.hash(entity)
-			switch known, isKnown := n.names[loose]; {
-			case isKnown && known.exact == exact:
-				known.role |= inTenant
-				n.names[loose] = known
-			case isKnown:
-				n.addClash(entity, clash{loose: loose})
-			}
+			n.addStored(entity)
 		}
 	}
 	return nil
 }
+
+func (n *Names) addStored(entity relations.Entity) {
+	loose, exact := n.hash(entity)
+	known, isKnown := n.names[loose]
+	switch {
+	case isKnown && known.exact == exact:
+		known.role |= inTenant
+		n.names[loose] = known
+	case isKnown:
+		c := n.clashes[entity]
+		c.loose, c.inTenant = loose, true
+		delete(n.clashes, entity)
+		n.addClash(entity, c)
+	case paddedNumber.MatchString(entity.ID):
+		loose, _ := n.hash(relations.Entity{Type: entity.Type, ID: cmp.Or(strings.TrimLeft(entity.ID, "0"), "0")})
+		if _, isKnown := n.names[loose]; isKnown {
+			n.addClash(entity, clash{loose: loose, inTenant: true, unpadded: true})
+		}
+	}
+}
+
+// paddedNumber is an ID that a spreadsheet changes when it opens a CSV file.
+var paddedNumber = regexp.MustCompile(`^0[0-9]+$`)
 
 // isOnlyReferredTo is true of an entity that has no row. In a list of relations none has, so there it is true of a container that is in none.
 func (n *Names) isOnlyReferredTo(known name) bool {
@@ -121,9 +139,12 @@ func (c *check) take(ctx context.Context, entity relations.Entity) error {
 	delete(c.names, loose) // It may be recalled again.
 	for _, other := range c.clashing[loose] {
 		const differ = "only in case, spacing or Unicode form, so they are two entities"
-		if line := c.clashes[other].line; line != 0 {
-			c.warnings.Addf("line %d: %s differs from %s on line %d "+differ, line, quote(other), quote(entity), known.line)
-		} else {
+		switch clash := c.clashes[other]; {
+		case clash.line != 0:
+			c.warnings.Addf("line %d: %s differs from %s on line %d "+differ, clash.line, quote(other), quote(entity), known.line)
+		case clash.unpadded:
+			c.warnings.Addf("line %d: %s is new, and the tenant has %s: has a spreadsheet dropped the leading zeros?", known.line, quote(entity), quote(other))
+		default:
 			c.warnings.Addf("line %d: %s differs from the tenant's %s "+differ, known.line, quote(entity), quote(other))
 		}
 	}
