@@ -37,6 +37,8 @@ var works = []work{
 	{"idle", (*bench).measureIdleWatchers},
 	{"import", (*bench).measureImport},
 	{"busy", (*bench).measureBusyImport},
+	{"mapped", (*bench).measureMappedImport},
+	{"formats", (*bench).measureFormats},
 	{"leases", (*bench).measureLeases},
 }
 

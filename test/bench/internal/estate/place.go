@@ -18,9 +18,12 @@ func (p Place) Entity() relations.Entity {
 	return relations.Entity{Type: Types[p.level], ID: UUID(fmt.Sprint(p.Estate.Tenant, "/", p.level, "/", p.index))}
 }
 
+// Is reports whether the place has a type.
+func (p Place) Is(entityType string) bool { return Types[p.level] == entityType }
+
 // Children returns what the place contains directly.
 func (p Place) Children() []Place {
-	if Types[p.level] == Endpoint {
+	if p.Is(Endpoint) {
 		return nil
 	}
 	children := make([]Place, p.Estate.Children)
@@ -57,11 +60,16 @@ func (p Place) below() []relations.Node {
 	return nodes
 }
 
+// Parent returns the place's container, unless it is a root.
+func (p Place) Parent() (_ Place, ok bool) {
+	return Place{Estate: p.Estate, level: p.level - 1, index: p.index / p.Estate.Children}, p.level > p.Estate.rootLevel()
+}
+
 func (p Place) above() []relations.Node {
-	if p.level == p.Estate.rootLevel() {
+	parent, ok := p.Parent()
+	if !ok {
 		return nil
 	}
-	parent := Place{Estate: p.Estate, level: p.level - 1, index: p.index / p.Estate.Children}
 	return []relations.Node{parent.node(IsContainedBy, parent.above())}
 }
 

@@ -43,7 +43,7 @@ func (p Place) CheckRecord(record relations.Record) error {
 
 // Endpoints returns those at or under the place.
 func (p Place) Endpoints() (endpoints []Place) {
-	if Types[p.level] == Endpoint {
+	if p.Is(Endpoint) {
 		return []Place{p}
 	}
 	for _, child := range p.Children() {
@@ -55,12 +55,15 @@ func (p Place) Endpoints() (endpoints []Place) {
 // Battery is an endpoint's charge. Each value from 0 to 99 is as common, and the first endpoint's is 0.
 func (p Place) Battery() int { return p.index * 37 % 100 }
 
+// Name is what people call the place.
+func (p Place) Name() string { return fmt.Sprint(Types[p.level], " ", p.index) }
+
 // Properties is the place's record, spelled as armp stores it. Only an endpoint has a battery.
 func (p Place) Properties() json.RawMessage {
-	if Types[p.level] == Endpoint {
+	if p.Is(Endpoint) {
 		return p.PropertiesWith(p.Battery())
 	}
-	return fmt.Appendf(nil, `{"name":"%s %d"}`, Types[p.level], p.index)
+	return fmt.Appendf(nil, `{"name":%q}`, p.Name())
 }
 
 // PropertiesWith is an endpoint's record with another charge.

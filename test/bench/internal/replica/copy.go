@@ -43,15 +43,39 @@ func WriteRows(w io.Writer, e *estate.Estate) error {
 	return nil
 }
 
+var recordColumns = []string{"tenant_id", "entity_type", "entity_id", "generation", "asset_type", "properties", "added_revision", "added_ordinal"}
+
+// WriteRecordRows writes a record for each of an estate's entities, as the CSV that [Instance.CopyRecordsFile] takes.
+func WriteRecordRows(w io.Writer, e *estate.Estate, properties func(estate.Place) string) error {
+	ordinal := e.Size()
+	for place := range e.All() {
+		ordinal++
+		entity, quoted := place.Entity(), strings.ReplaceAll(properties(place), `"`, `""`)
+		if _, err := fmt.Fprintf(w, "%s,%s,%s,0,\"\",\"%s\",1,%d\n", e.Tenant, entity.Type, entity.ID, quoted, ordinal); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // CopyFile is a bare COPY into the relations. Its rows are made beforehand, so that its time is Postgres's alone.
 func (i *Instance) CopyFile(ctx context.Context, path string) error {
+	return i.copyFile(ctx, "relations", relationColumns, path)
+}
+
+// CopyRecordsFile is the same for the records.
+func (i *Instance) CopyRecordsFile(ctx context.Context, path string) error {
+	return i.copyFile(ctx, "records", recordColumns, path)
+}
+
+func (i *Instance) copyFile(ctx context.Context, table string, columns []string, path string) error {
 	file, err := os.Open(path) //nolint:gosec // The path is the benchmark's own.
 	if err != nil {
 		return err
 	}
 	defer file.Close()
 	return i.Pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
-		_, err := conn.Conn().PgConn().CopyFrom(ctx, file, `COPY relations (`+strings.Join(relationColumns, ", ")+`) FROM STDIN (FORMAT csv)`)
+		_, err := conn.Conn().PgConn().CopyFrom(ctx, file, `COPY `+table+` (`+strings.Join(columns, ", ")+`) FROM STDIN (FORMAT csv)`)
 		return err
 	})
 }
@@ -65,8 +89,7 @@ func (i *Instance) MarkPublished(ctx context.Context) error {
 
 // CopyRecords adds a record for every entity to the write that [Instance.Copy] stored.
 func (i *Instance) CopyRecords(ctx context.Context, e *estate.Estate) error {
-	columns := []string{"tenant_id", "entity_type", "entity_id", "generation", "asset_type", "properties", "added_revision", "added_ordinal"}
-	return i.copyRows(ctx, "records", columns, func(yield func([]any) bool) {
+	return i.copyRows(ctx, "records", recordColumns, func(yield func([]any) bool) {
 		ordinal := e.Size()
 		for place := range e.All() {
 			ordinal++
