@@ -3,6 +3,7 @@
 package test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -82,4 +83,46 @@ func TestLastReleaseRunsNoJobOfThisOne(t *testing.T) {
 	armptest.Start(t, u.Beside("r2"))
 	assert.Contains(t, string(awaitJob(t, u.acme, old).Result), `"revision":3`, "this release runs the other's job, in its turn")
 	assert.Contains(t, string(awaitJob(t, u.acme, "new").Result), `"recordsDeleted":1`)
+}
+
+func TestLastReleaseRunsNoImportWithAMappingAModelOrASync(t *testing.T) {
+	u := newUpgrade(t)
+	const register = "type,id,room\nDESK,1,hall\n"
+	u.mustImport(register+"DESK,2,hall\n", client.ImportOptions{Dataset: "desks"})
+	mapping := &relations.Mapping{Parent: &relations.EntityColumn{Column: "room", EntityType: "ROOM"}}
+
+	// It would read these files as plain registers, if it took a request without the options that it does not know.
+	for _, options := range []client.ImportOptions{{Mapping: mapping}, {Dataset: "desks", Sync: true}} {
+		_, err := u.releasedAcme.Import(t.Context(), strings.NewReader(register), int64(len(register)), options)
+		require.ErrorIs(t, err, relations.ErrInvalid)
+	}
+
+	jobs := []struct{ id, file, options, want string }{
+		{"mapping", register, `{"mapping":{"parent":{"column":"room","entityType":"ROOM"}}}`, `"linked":1`},
+		{"model", "<urn:x#a> <https://brickschema.org/schema/Brick#feeds> <urn:x#b> .\n", `{}`, `"linked":1`},
+		{"sync", register, `{"dataset":"desks","sync":true}`, `"recordsDeleted":1`},
+	}
+	var requests []jobstore.Request
+	for _, job := range jobs {
+		requests = append(requests, jobstore.Request{
+			Key: jobstore.Key{Tenant: "acme", ID: job.id}, Action: wire.Import, Options: job.options, TransferID: u.upload(job.file),
+		})
+	}
+	u.Stop()
+	for _, request := range requests {
+		_, err := jobstore.New(u.pool).Add(t.Context(), request)
+		require.NoError(t, err)
+	}
+	// Each has a turn at the head of its tenant's queue, while the last release takes a later job of another tenant.
+	for _, job := range jobs {
+		_, err := u.pool.Exec(t.Context(), `UPDATE jobs SET created_at = (SELECT min(created_at) FROM jobs) - interval '1 s' WHERE job_id = $1`, job.id)
+		require.NoError(t, err)
+		exportText(t, u.releasedClient("other"), client.ExportOptions{})
+	}
+	assert.Zero(t, numberFrom(t, u.pool, `SELECT sum(attempt) FROM jobs WHERE job_id IN ('mapping', 'model', 'sync')`))
+
+	armptest.Start(t, u.Beside("r2"))
+	for _, job := range jobs {
+		assert.Contains(t, string(awaitJob(t, u.acme, job.id).Result), job.want, job.id)
+	}
 }
