@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/relations"
 )
 
 func TestFoldType(t *testing.T) {
@@ -39,4 +40,14 @@ func TestWarningsAreLimitedKindByKind(t *testing.T) {
 	list := warnings.List()
 	require.Len(t, list, 103)
 	assert.Equal(t, []string{"line 99: odd", "and 3 more like these", `left out (103 in all), as at line 0: \x1b`, "another"}, list[99:])
+}
+
+func TestLargeFileAwaitsItsTurnOnce(t *testing.T) {
+	turns := 0
+	memory := formats.Memory{AwaitTurn: func() { turns++ }}
+	require.NoError(t, memory.Hold(formats.LargeBytes))
+	assert.Zero(t, turns)
+	require.NoError(t, memory.Hold(1))
+	require.ErrorIs(t, memory.Hold(formats.MaxMemoryBytes), relations.ErrTooLarge)
+	assert.Equal(t, 1, turns)
 }

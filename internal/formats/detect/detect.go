@@ -18,7 +18,9 @@ type Options struct {
 	relations.FileOptions
 	Mapping, Remembered *relations.Mapping
 	// OnOpening, if set, is told how far each pass of [Open] is. A model is read whole there.
-	OnOpening  func(done, total int64)
+	OnOpening func(done, total int64)
+	// AwaitTurn is that of the file's [formats.Memory] while it is opened. A reading has a transaction, which must not wait.
+	AwaitTurn  func()
 	ReadTenant func(use func(context.Context, model.Reader) error) error
 }
 
@@ -43,10 +45,12 @@ func Open(ctx context.Context, src io.ReaderAt, size int64, options Options) (*F
 		return nil, err
 	}
 	f := &File{source: formats.NewSource(src, size)}
-	request := formats.Request{Source: f.source, Options: options.FileOptions, Mapping: options.Mapping, Remembered: options.Remembered, Warnings: &f.opening, Memory: &formats.Memory{}}
-	request.ReadTenant = options.ReadTenant
+	request := formats.Request{
+		Source: f.source, Options: options.FileOptions, Mapping: options.Mapping, Remembered: options.Remembered,
+		Warnings: &f.opening, Memory: &formats.Memory{AwaitTurn: options.AwaitTurn}, ReadTenant: options.ReadTenant,
+	}
 	f.source.OnProgress = options.OnOpening
-	defer func() { f.source.OnProgress = nil }()
+	defer func() { f.source.OnProgress, request.Memory.AwaitTurn = nil, nil }()
 	err := f.source.Pass(ctx, func() (err error) {
 		f.File, err = open(request)
 		return err

@@ -23,9 +23,15 @@ func (a *attempt) importFile(ctx context.Context) (result relations.ImportResult
 	if err != nil {
 		return result, err
 	}
+	turn := a.jobs.largeFiles.Claim(a.Tenant)
+	defer turn.Release()
 	reading := detect.Options{
 		FileOptions: options.FileOptions, Mapping: options.Mapping, ReadTenant: a.tenantReader(ctx),
 		OnOpening: func(done, total int64) { a.report("opening", done, total) },
+		AwaitTurn: func() {
+			a.report("waiting", 0, 0)
+			turn.Grow(ctx, formats.MaxMemoryBytes) // If ctx ends first, so does the reading.
+		},
 	}
 	if options.Dataset != "" {
 		if reading.Remembered, err = a.jobs.Datasets.Mapping(ctx, a.Tenant, options.Dataset); err != nil {

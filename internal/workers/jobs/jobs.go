@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/armp/armp/internal/base/guard"
+	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/model/search"
 	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/store/jobstore"
@@ -44,11 +45,16 @@ type Jobs struct {
 	Options
 	warnings                *guard.Throttle
 	wakeRunner, wakeNotices guard.Signal
+	// largeFiles has room for one file that takes much memory to read.
+	largeFiles *guard.Budget
 }
 
 // New returns the jobs in a queue.
 func New(options Options) *Jobs {
-	return &Jobs{Options: options, warnings: guard.NewThrottle(options.Log), wakeRunner: guard.NewSignal(), wakeNotices: guard.NewSignal()}
+	return &Jobs{
+		Options: options, warnings: guard.NewThrottle(options.Log), wakeRunner: guard.NewSignal(), wakeNotices: guard.NewSignal(),
+		largeFiles: guard.NewBudget(formats.MaxMemoryBytes),
+	}
 }
 
 // Run runs jobs until ctx ends, and then hands the running ones back to the queue.
