@@ -208,6 +208,13 @@ func TestImportWarnsOfASecondContainerOfOneType(t *testing.T) {
 	assert.Empty(t, f.mustImport(south, client.ImportOptions{DryRun: true, Dataset: "north", Replace: true}).Warnings)
 	assert.EqualValues(t, 1, f.write().Revision)
 	assert.Len(t, f.mustImport(south, client.ImportOptions{}).Warnings, 1, "a real import warns too")
+
+	const prefixes = "@prefix brick: <https://brickschema.org/schema/Brick#> .\n@prefix : <urn:x#> .\n"
+	room := func(id string) string {
+		return ":" + id + " a brick:Room; brick:hasPart :door . :door a brick:Door .\n"
+	}
+	assert.Empty(t, f.mustImport(prefixes+room("a")+room("b"), client.ImportOptions{}).Warnings, "a model means it")
+	assert.Len(t, f.mustImport(prefixes+room("c"), client.ImportOptions{}).Warnings, 1, "but may share an ID with another file")
 }
 
 func TestImportWarnsOfIDsThatLookMistyped(t *testing.T) {

@@ -59,6 +59,8 @@ type Visitor = func(line int, change relations.Change) error
 type Traits struct {
 	// Ordered is set if the order of the changes matters. Without it, no line may overrule another.
 	Ordered bool
+	// SeveralContainers is set if it is usual for the file to put an entity in several containers of one type, as a door is in two rooms.
+	SeveralContainers bool
 	// Mapping is the one that the file is read with, if any, for its dataset to remember.
 	Mapping *relations.Mapping
 	// Unstated is what the file has no way to state, so that a sync leaves it.

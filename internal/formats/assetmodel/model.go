@@ -152,7 +152,7 @@ type file struct {
 }
 
 // Traits implements [formats.File].
-func (*file) Traits() formats.Traits { return formats.Traits{} }
+func (*file) Traits() formats.Traits { return formats.Traits{SeveralContainers: true} }
 
 // Progress implements [formats.Progresser]. It counts changes, since only some of them come from reading the file again.
 func (f *file) Progress() (done, total int64) {

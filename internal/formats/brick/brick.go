@@ -54,7 +54,7 @@ type file struct {
 }
 
 // Traits implements [formats.File].
-func (*file) Traits() formats.Traits { return formats.Traits{} }
+func (*file) Traits() formats.Traits { return formats.Traits{SeveralContainers: true} }
 
 // Progress implements [formats.Progresser].
 func (f *file) Progress() (done, total int64) {

@@ -168,6 +168,8 @@ type Crowd struct {
 	Link relations.Link
 	// Position is that of the last change that adds one, or [Stored].
 	Position int
+	// HasStored is set if the tenant had one of them before.
+	HasStored bool
 
 	first []relations.Entity
 	count int
@@ -195,6 +197,7 @@ func eachCrowd(ctx context.Context, result Result, selection Selection, types []
 			crowd = Crowd{Link: link, Position: Stored}
 		}
 		crowd.count++
+		crowd.HasStored = crowd.HasStored || position == Stored
 		crowd.Position = max(crowd.Position, position)
 		if len(crowd.first) < maxSources {
 			crowd.first = append(crowd.first, link.Source)

@@ -41,7 +41,8 @@ func (m *importer) warnOfNames(ctx context.Context) error {
 
 func (m *importer) warnOfSecondContainers(ctx context.Context) error {
 	// A revert only restores what was, and a first import has no container but those in its file.
-	if m.reverts != 0 || m.start == 0 && !m.stage.mayContainTwice {
+	usualInFile := m.Source.Traits().SeveralContainers
+	if m.reverts != 0 || m.start == 0 && (usualInFile || !m.stage.mayContainTwice) {
 		return nil
 	}
 	var first []plan.Crowd
@@ -51,6 +52,9 @@ func (m *importer) warnOfSecondContainers(ctx context.Context) error {
 	}
 	total := 0
 	err := plan.EachSecondContainer(ctx, m, func(crowd plan.Crowd) {
+		if usualInFile && !crowd.HasStored {
+			return
+		}
 		total++
 		first = append(first, crowd)
 		if len(first) == 2*previewChanges {
