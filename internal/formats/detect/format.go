@@ -15,7 +15,7 @@ import (
 
 // modelFormat is a standard for describing buildings and their equipment. It has a form as text, as a workbook, or both.
 //
-// Its recognizers must be quick, and false of any table and any JSON Lines. Its openers are also given files that
+// Its recognizers must be quick, and false of any JSON Lines and of all but odd tables. Its openers are also given files that
 // it does not recognize, if `format` names it, and must then say what is missing.
 type modelFormat struct {
 	// name is the value of `format`, and title completes "the file is" in a message.

@@ -11,10 +11,11 @@ import (
 )
 
 const (
-	registerText = "type,id\nROOM,1\n"
-	changeLine   = `{"op":"merge","entityType":"ROOM","entityId":"1","properties":{"rows":[{"id":"r:a"}],"$dtId":"a"}}`
-	haystackGrid = `{"meta":{"ver":"3.0"},"rows":[{"id":"r:a"}]}`
-	cobieSketch  = "[Facility]\nName|Phase\nMill|Design\n[Floor]\nName|Height\nL1|3\n"
+	registerText   = "type,id\nROOM,1\n"
+	prefixedHeader = "dc:title\tdc:creator\ttype\tid\nHall\tAna\tROOM\t1\n"
+	changeLine     = `{"op":"merge","entityType":"ROOM","entityId":"1","properties":{"rows":[{"id":"r:a"}],"$dtId":"a"}}`
+	haystackGrid   = `{"meta":{"ver":"3.0"},"rows":[{"id":"r:a"}]}`
+	cobieSketch    = "[Facility]\nName|Phase\nMill|Design\n[Floor]\nName|Height\nL1|3\n"
 )
 
 var nameAsID = &relations.Mapping{ID: "Name", EntityType: "LEVEL"}
@@ -29,6 +30,11 @@ func TestWhichReaderTakesAFile(t *testing.T) {
 	}{
 		"a change with a model's words in it": {changeLine, filetest.Options{}, "ROOM"},
 		"a title that is the start of JSON":   {"[{draft}]\n" + registerText, filetest.Options{}, "ROOM"},
+		"a header that reads as Turtle":       {prefixedHeader, filetest.Options{}, "ROOM"},
+		"the same, called a table":            {prefixedHeader, filetest.Options{Format: "tsv"}, "ROOM"},
+		"the same, under a mapping":           {prefixedHeader, filetest.Options{Mapping: &relations.Mapping{ID: "dc:title", EntityType: "LEVEL"}}, "LEVEL"},
+		"colons between cells":                {"type:id:name\nROOM:1:a\n", filetest.Options{Delimiter: ":"}, "ROOM"},
+		"Turtle with a header in a comment":   {"# From name, type, id\n<urn:x:a> a <urn:x#Room> .", filetest.Options{}, "ROOM"},
 		"an export's word for a table":        {registerText, filetest.Options{Format: "register"}, "ROOM"},
 		"an export's word for changes":        {changeLine, filetest.Options{Format: "jsonl"}, "ROOM"},
 		"a format in capitals":                {cobie, filetest.Options{Format: "COBie"}, "FACILITY"},

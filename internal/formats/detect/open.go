@@ -67,14 +67,15 @@ func openText(request formats.Request, format, head string) (formats.File, error
 	if start == "" {
 		return nil, formats.Invalidf("the file is empty")
 	}
-	named, found := modelNamed(format), recognizeText(text, start)
+	named := modelNamed(format)
+	if found := recognizeText(text, start); found != nil {
+		file, err := openRecognized(request, format, found, text)
+		// A header such as "dc:title dc:creator type id" starts as Turtle does, but the file cannot go on so.
+		if !errors.Is(err, relations.ErrInvalid) || named != nil || jsonl.Recognize(start) || !table.RecognizeText(request, text, start) {
+			return file, err
+		}
+	}
 	switch {
-	case found != nil && format != "" && found != named:
-		return nil, refuseFormat(format, found.title)
-	case found != nil && request.Mapping != nil:
-		return nil, formats.Invalidf("a mapping says how a table is read, but the file is %s, which needs none", found.title)
-	case found != nil:
-		return found.openText(request, text)
 	case named != nil && named.openText != nil:
 		if err := refuseForeignModel(start, head); err != nil {
 			return nil, err
@@ -103,6 +104,17 @@ func recognizeText(text *plaintext.File, start string) *modelFormat {
 		}
 	}
 	return nil
+}
+
+// openRecognized opens a text as the model that it looks like, unless the options say that it is something else.
+func openRecognized(request formats.Request, format string, found *modelFormat, text *plaintext.File) (formats.File, error) {
+	switch {
+	case format != "" && format != found.name:
+		return nil, refuseFormat(format, found.title)
+	case request.Mapping != nil:
+		return nil, formats.Invalidf("a mapping says how a table is read, but the file is %s, which needs none", found.title)
+	}
+	return found.openText(request, text)
 }
 
 func refuseFormat(format, content string) error {
