@@ -38,7 +38,12 @@ type exportedRegister struct {
 }
 
 func findHeading(row grid.Row, heading string) int {
-	return slices.IndexFunc(row.Cells, func(c grid.Cell) bool { return strings.EqualFold(c.Text, heading) })
+	return slices.IndexFunc(row.Cells, func(c grid.Cell) bool { return spellsHeading(c.Text, heading) })
+}
+
+// spellsHeading allows the same spellings as [parseField].
+func spellsHeading(name, heading string) bool {
+	return strings.EqualFold(foldName(name, "_-."), heading)
 }
 
 func isExportedRegister(row grid.Row) bool {

@@ -170,7 +170,7 @@ var awkwardTexts = []string{
 	"a", " a ", `"`, `"a"`, "'", "''", "'a", "=1+1", "'=1", " =1", "-5", "+", "@", "007", "12", "'12", "1,234", "1.234", "1,5", "1.10", "1E5", "566e8",
 	"3.56938E+14", "1234567890123456", "true", "FALSE", "n/a", "-", "NA", "none", "null", "2024-01-05", "5/1/2024", "#N/A", "", " ", "é;\u00a0", "\ufeff", "Ã©",
 	"a\nb", "a\r\nb\r", "\t", "\x00", "\x1a", "\ufffd", "\uffff", "_x0041_", "pos_x1_a", "_x000a_x0041_", `json:"a"`, "json:", "<a>&amp;", "a|b", "sep=;", "{}", "[1]",
-	"source_id", "Entity ID", "entityType", "parent-id", "id", "Type", "parent", "assetType", "armp:record", "ARMP:AssetType", "Other", "$dtId", "ModelID",
+	"source_id", "Entity ID", "entityType", "parent-id", "id", "Type", "parent", "assetType", "armp:record", "ARMP:Asset_Type", "Other", "$dtId",
 }
 
 func FuzzRegisterRoundTrip(f *testing.F) {
@@ -208,6 +208,18 @@ func FuzzRegisterRoundTrip(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestPropertyNamesDoNotCollide(t *testing.T) {
+	named := map[string]int{"ID": 1, "Name": 1, "name": 1}
+	for _, name := range append(strings.Split(filetest.EdgeHeader, ","), awkwardTexts...) {
+		named[name] = 1
+	}
+	properties, err := json.Marshal(named)
+	require.NoError(t, err)
+	put, err := relations.NewPut(reference.Entity("A/1"), properties).Normalize()
+	require.NoError(t, err)
+	requireRoundTrip(t, entryOf("A/1", string(put.Properties)))
 }
 
 // editedWorkbook exports some entries, sets cells by their addresses, and saves the workbook with another library than ours.
@@ -278,7 +290,7 @@ func TestOnlyItsOwnColumnsMarkARegisterAsExported(t *testing.T) {
 	}
 	assert.Equal(t, []string{`merge ROOM/1 {"assetType":"none","lit":"true"}`}, read("assetType"))
 	assert.Equal(t, []string{`merge ROOM/1 {"lit":true}`}, read("armp:record"))
-	assert.Equal(t, []string{`merge ROOM/1 {"lit":true}`}, read("ARMP:assetType"))
+	assert.Equal(t, []string{`merge ROOM/1 {"lit":true}`}, read("Armp:Asset Type"))
 
 	content, _ := exportWith(t, table.WriteRegister, smallBuilding...)
 	remembered := filetest.Options{Remembered: &relations.Mapping{ID: "name", EntityType: "THING"}}

@@ -1,8 +1,6 @@
 package table
 
 import (
-	"slices"
-	"strings"
 	"unicode/utf16"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -14,8 +12,7 @@ import (
 // isOwnHeading is true of any spelling that could be taken for a column of a register or an edge list.
 func isOwnHeading(name string) bool {
 	f, isField := parseField(name)
-	return isField && f != shortType && f != shortID ||
-		slices.ContainsFunc([]string{assetTypeHeading, recordHeading}, func(own string) bool { return strings.EqualFold(own, name) })
+	return isField && f != shortType && f != shortID || spellsHeading(name, assetTypeHeading) || spellsHeading(name, recordHeading)
 }
 
 // fitsCell holds CSV to Excel's limit too, since one form is often saved as the other.

@@ -81,7 +81,9 @@ func (p Part) datasetEntities(ctx context.Context) ([]relations.Entity, error) {
 	return entities, err
 }
 
-func heldSize(entity relations.Entity) int { return int(unsafe.Sizeof(entity)) + model.EntitySize(entity) }
+func heldSize(entity relations.Entity) int {
+	return int(unsafe.Sizeof(entity)) + model.EntitySize(entity)
+}
 
 func (p Part) withContainers(ctx context.Context, page []model.Description, visit entryVisitor) error {
 	records, err := p.ownRecords(ctx, page)
