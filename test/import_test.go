@@ -277,7 +277,7 @@ func TestExportTakesASubtreeOrADatasetAcrossPages(t *testing.T) {
 	}
 	f.assertRefusal("export", `{"dataset":"south"}`, "404 not-found", "south")
 	f.assertRefusal("export", `{"under":{"entityType":"A","entityId":"absent"}}`, "404 not-found", "A/absent")
-	f.assertRefusal("export", `{"format":"xlsx"}`, "400 invalid-request", "csv or jsonl")
+	f.assertRefusal("export", `{"format":"ods"}`, "400 invalid-request", "csv, register, xlsx, jsonl")
 }
 
 func TestImportReportsALoopBesideBadRows(t *testing.T) {

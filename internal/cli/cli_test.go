@@ -73,7 +73,7 @@ func TestWrongUsageExitsWith2(t *testing.T) {
 		"export --dataset=":                      "it is empty",
 		"export --output=":                       "it is empty",
 		"export a.csv":                           `unexpected argument "a.csv"`,
-		"export --format xlsx":                   "csv, jsonl",
+		"export --format ods":                    "csv, register, xlsx, jsonl",
 		"export --format csv --json":             "without -o",
 		"jobs --cancel":                          "missing ID",
 		"jobs a b":                               `unexpected argument "b"`,

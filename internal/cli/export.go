@@ -36,6 +36,7 @@ func (p *program) exportCommand() *cobra.Command {
 or those of --via. Either way, a relation is exported if both of its ends are, and a
 register has every container of its entities.
 
+-o FILE.xlsx or FILE.jsonl chooses that format.
 A file is replaced only once the export is whole. --json prints the counts if
 there is a file, and otherwise means --format jsonl.`,
 		Example: `  armp export -o estate.csv
@@ -71,7 +72,7 @@ there is a file, and otherwise means --format jsonl.`,
 			return err
 		},
 	}
-	addFormatFlag(cmd, &options.Format, wire.ExportFormats, "csv, or by the name of -o FILE.xlsx or FILE.jsonl")
+	addFormatFlag(cmd, &options.Format, wire.ExportFormats, "csv, or jsonl for -o FILE.jsonl")
 	cmd.Flags().BoolVar(&options.BOM, "bom", false, "start CSV with the byte-order mark by which Excel knows UTF-8")
 	addEntityFlag(cmd, "in", &options.In, "only this `ENTITY` and all that it contains")
 	addEntityFlag(cmd, "under", &options.Under, "only this `ENTITY` and all below it by relations of any type")
