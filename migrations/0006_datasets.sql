@@ -17,7 +17,7 @@ CREATE TABLE IF NOT EXISTS datasets (
 );
 
 -- A dataset's claim may have an assertion, which says which values it wrote and by which names it knew the key. The release
--- before drops it with the claim, or whenever it rewrites a key's claims. A claimant may now also be moved/NAME, on a relation
+-- before makes claims with none, and drops it with the claim. A claimant may now also be moved/NAME, on a relation
 -- that a manual move has put in the place of one of that dataset's. That is never a key's only claim.
 --
 -- To add a column takes a lock that all other statements would wait behind, so each step gives up after a moment and tries again.

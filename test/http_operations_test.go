@@ -55,7 +55,7 @@ func TestRESTOperationsHaveTheSameBodiesAsOverNATS(t *testing.T) {
 	const room = `"entityType":"ROOM","entityId":"a"`
 	for operation, body := range map[string]string{
 		"get": `{` + room + `,"at":1}`, "relations": `{` + room + `,"since":0}`, "tree": `{` + room + `}`, "types": `{}`, "history": `{"limit":2}`,
-		"find": `{"at":"` + time.Now().Add(-time.Hour).Format(time.RFC3339) + `"}`, "watch": `{}`, "jobs": `{}`, "status": `{}`, "tenants": `{}`,
+		"find": `{"at":"` + time.Now().Add(-time.Hour).Format(time.RFC3339) + `"}`, "watch": `{}`, "jobs": `{}`, "datasets": `{}`, "status": `{}`, "tenants": `{}`,
 	} {
 		assert.Equal(t, r.answer(operation, body), r.expect(200, "POST /operations/"+operation, body).body)
 	}
@@ -85,6 +85,7 @@ func TestRESTFiles(t *testing.T) {
 	assert.Equal(t, "1", r.expect(200, "POST /imports?dryRun=true&delimiter=%3B", strings.ReplaceAll(restCSV, ",", ";")).text("result", "linked"))
 	for query, message := range map[string]string{
 		"dryRun": "dryRun is empty", "dataset=": "dataset is empty", "dryRun=yes": "true or false", "dryrun=true": "unknown parameter", "replace=true": "needs a dataset",
+		"dataset=d&sync=true&replace=true": "`sync` cannot go with `replace`", "maxRemovals=0": "`maxRemovals` needs `sync`", "maxRemovals=-1": "not a whole number",
 	} {
 		r.refused("POST /imports?"+query, restCSV, "400 invalid-request", message)
 	}

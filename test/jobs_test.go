@@ -267,7 +267,7 @@ func TestErasureTakesJobsTransfersAndClaims(t *testing.T) {
 	f.mustImport(text, client.ImportOptions{Dataset: "north"})
 	f.upload(text)
 	f.answer(wire.Export, `{}`)
-	for _, table := range []string{"jobs", "transfers", "transfer_chunks", "claims"} {
+	for _, table := range []string{"jobs", "transfers", "transfer_chunks", "claims", "datasets"} {
 		require.Contains(t, rowsOf(t, f.pool, "acme"), table)
 	}
 	_, err := f.acme.Erase(t.Context(), "acme")

@@ -69,3 +69,18 @@ func TestDatasetsRememberTheirMappingsAndComeInPages(t *testing.T) {
 	assert.Equal(t, []relations.Dataset{{Name: "SÜD", Relations: 1, Revision: 5}}, first.Datasets)
 	assert.Equal(t, wire.DatasetsPage{Datasets: f.datasets()[1:]}, second)
 }
+
+func TestPruningForgetsOnlyTheDatasetsThatAreEmpty(t *testing.T) {
+	f := newFixture(t)
+	f.mustImport("Tag,Room\ns1,1\n", client.ImportOptions{Dataset: "kept", Mapping: sensorMapping})
+	f.mustImport("Tag,Room\ns2,1\n", client.ImportOptions{Dataset: "emptied", Mapping: sensorMapping})
+	f.write(relations.NewDelete(reference.Entity("SENSOR/s2")))
+	f.events()
+
+	// This is all that the last release does about a dataset, when it prunes and when it erases.
+	runSQL(t, f.pool, `UPDATE tenants SET oldest_revision = revision, oldest_stamp = stamp`)
+	runSQL(t, f.pool, `DELETE FROM revisions`)
+	pruneOnce(t, f.pool)
+	assert.Equal(t, 1, rowsOf(t, f.pool, "acme")["datasets"])
+	assert.Equal(t, []relations.Dataset{{Name: "kept", Relations: 1, Records: 1, Revision: 1, Mapping: sensorMapping}}, f.datasets())
+}

@@ -34,11 +34,11 @@ func TestSyncGoesOnFromTheWritesOfTheLastRelease(t *testing.T) {
 	u.mustImport(header+"S,a,R,2,\nS,b,R,1,Acme\nS,c,R,1,Acme\n", sync)
 	assert.Contains(t, record("a"), "Acme", "the first sync removes no property")
 
-	// That release rewrites the claims of b, and moves on a link that has a mark.
+	// That release adds a claim to the record of b, and moves on a link that has a mark.
 	u.write(relations.NewMove(b, elsewhere))
 	writeOld(relations.NewMerge(b, []byte(`{"battery":9}`)), relations.NewMove(b, reference.Entity("R/8")))
 	u.mustImport(header+"S,a,R,2,\nS,b,R,1,\nS,c,R,1,\n", sync)
 	assert.Equal(t, edgeHeader+"R,1,CONTAINS,S,b\nR,1,CONTAINS,S,c\nR,2,CONTAINS,S,a\n", exportText(t, u.acme, client.ExportOptions{}))
-	assert.Contains(t, record("b"), `{"battery":9,"make":"Acme"}`)
+	assert.Contains(t, record("b"), `{"battery":9}`)
 	assert.NotContains(t, record("c"), "Acme")
 }

@@ -67,6 +67,7 @@ func TestWrongUsageExitsWith2(t *testing.T) {
 		"tenants erse":                           "did you mean erase?",
 		"migrate --restored --tenant a":          "every tenant",
 		"import":                                 "missing FILE",
+		"import a.csv --sync":                    "--sync needs --dataset",
 		"import a.csv --replace":                 "--replace needs --dataset",
 		"import a.csv --dataset=":                "it is empty",
 		"import a.csv --encoding klingon":        `--encoding "klingon" is unknown`,

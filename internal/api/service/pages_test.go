@@ -14,6 +14,7 @@ import (
 
 	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/store/jobstore"
 	"github.com/armp/armp/internal/store/leasestore"
 	"github.com/armp/armp/internal/store/tenantstore"
@@ -56,7 +57,7 @@ func newMeteredService(t *testing.T, fillSQL string) (*Service, *atomic.Int64) {
 	return New(Parts{
 		Answers:   guard.NewBudget(32 << 20),
 		Leases:    lease.New(lease.Options{Store: leasestore.New(pool)}),
-		Jobs:      jobs.New(jobs.Options{Queue: jobstore.New(pool)}),
+		Jobs:      jobs.New(jobs.Options{Queue: jobstore.New(pool), Datasets: graphstore.NewDatasets(pool)}),
 		Tenants:   tenants.New(tenantstore.New(pool), nil, nil),
 		Transfers: transfer.New(transferstore.New(pool, transfer.DefaultMaxBytes)),
 	}), received
@@ -72,6 +73,9 @@ var largeLists = map[string]struct {
 			format(E'a {"subscriptionId":"a","text":"%1$s"}\nb {"subscriptionId":"b","text":"%1$s"}', repeat('x', 30000))
 		FROM generate_series(1, 20) n`},
 	wire.Clients: {6500, `INSERT INTO clients SELECT 'acme', lpad(n::text, 128, 'x'), '', '1h', now(), now() FROM generate_series(1, 6500) n`},
+	wire.Datasets: {150, `
+		INSERT INTO datasets SELECT 'acme', n::text, 1, format('{"id":"%s"}', repeat('x', 8000)) FROM generate_series(1, 150) n;
+		INSERT INTO claims SELECT tenant_id, 'E', '1', '', '', '', 'dataset/' || name FROM datasets`},
 	wire.Jobs: {1000, `
 		INSERT INTO jobs (tenant_id, job_id, action, options, transfer_id, correlation_id, caller, error_message)
 		SELECT 'acme', n::text, 'import', '{}', '', '', '', repeat('é', 500) FROM generate_series(1, 1000) n`},
@@ -96,11 +100,11 @@ func TestPagesReadLittleMoreThanTheyHoldAndSkipNothing(t *testing.T) {
 				assert.Less(t, received.Load(), int64(pageBytes+slack))
 
 				var page struct {
-					Subscriptions, Clients, Jobs, Tenants []json.RawMessage
-					NextPageToken                         string
+					Subscriptions, Clients, Datasets, Jobs, Tenants []json.RawMessage
+					NextPageToken                                   string
 				}
 				require.NoError(t, json.Unmarshal(answer.JSON, &page))
-				for _, items := range [][]json.RawMessage{page.Subscriptions, page.Clients, page.Jobs, page.Tenants} {
+				for _, items := range [][]json.RawMessage{page.Subscriptions, page.Clients, page.Datasets, page.Jobs, page.Tenants} {
 					for _, item := range items {
 						seen[string(item)] = true
 						count++

@@ -15,7 +15,7 @@ import (
 // assertion is what a dataset's claim says beyond that its key is there. It is stored, so its spelling is for good:
 // a tab after the claimant, the values in base64, and each former name after another tab. No name has a tab in it.
 //
-// v1.0.0 does not know of assertions, and drops them whenever it rewrites a key's claims. A sync then removes less, and never more.
+// v1.0.0 makes claims with no assertion, and drops it from those that it rewrites. A sync then removes fewer values, and never more.
 type assertion struct {
 	values valueSet
 	// former has, for the key's source and for its target, the names by which the dataset's file may still know it.

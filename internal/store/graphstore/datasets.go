@@ -44,10 +44,14 @@ type Datasets struct{ pool postgres.Pool }
 // NewDatasets returns a reader on pool.
 func NewDatasets(pool postgres.Pool) *Datasets { return &Datasets{pool: pool} }
 
-// listTimeout is longer than other reads get, since a list counts the rows of each dataset.
-const listTimeout = 20 * time.Second
+const (
+	// listTimeout is longer than other reads get, since a list counts the rows of each dataset.
+	listTimeout = 20 * time.Second
+	// datasetsPerList keeps a list within a few MiB, since a mapping may have 64 KiB of names.
+	datasetsPerList = 25
+)
 
-// List returns the first limit of a tenant's datasets whose names sort after a given one.
+// List returns a tenant's next few datasets after a given name, up to limit. It returns none only at the end.
 func (s *Datasets) List(ctx context.Context, tenant, after string, limit int) (datasets []relations.Dataset, err error) {
 	ctx, cancel := context.WithTimeout(ctx, listTimeout)
 	defer cancel()
@@ -56,7 +60,7 @@ func (s *Datasets) List(ctx context.Context, tenant, after string, limit int) (d
 	var d relations.Dataset
 	var mapping []byte
 	err = tx.SendLong(ctx, func() {
-		tx.QueueRows(datasetsSQL, []any{tenant, after, limit}, []any{&d.Name, &d.Relations, &d.Records, &d.Revision, &mapping}, func() {
+		tx.QueueRows(datasetsSQL, []any{tenant, after, min(limit, datasetsPerList)}, []any{&d.Name, &d.Relations, &d.Records, &d.Revision, &mapping}, func() {
 			d.Mapping = parseMapping(mapping)
 			datasets = append(datasets, d)
 		})

@@ -164,11 +164,20 @@ func stateOf(text string) []string {
 	return slices.Compact(state)
 }
 
+func syncOptions() wire.ImportOptions {
+	return wire.ImportOptions{Dataset: "north", Sync: true, MaxRemovals: new(int64(1000))}
+}
+
+func (s site) syncOnce(newFile func() *file) (relations.ImportResult, error) {
+	return s.run(syncOptions(), newFile())
+}
+
 // sync makes one, and holds it to what is true of all: a dry run says the same, the file changes nothing
 // the second time, and once it has been reverted it does the same again. Each call of newFile gives the file.
 func (s site) sync(newFile func() *file) (relations.ImportResult, error) {
 	s.Helper()
-	options := wire.ImportOptions{Dataset: "north", Sync: true, MaxRemovals: new(int64(1000)), DryRun: true}
+	options := syncOptions()
+	options.DryRun = true
 	stateBefore, claimsBefore := s.state(), s.claims()
 	dry, dryErr := s.run(options, newFile())
 	options.DryRun = false
@@ -209,8 +218,7 @@ func (s site) racedSync(source *file, meanwhile string) (reads int, err error) {
 	pool := testkit.Pool(s, s.url, tracer.Install)
 	defer pool.Close()
 	source.atEnd = func() { reads++ }
-	options := wire.ImportOptions{Dataset: "north", Sync: true, MaxRemovals: new(int64(1000))}
-	_, err = graphstore.New(pool).Import(s.Context(), graphstore.Import{Tenant: s.tenant, Options: options, Source: source})
+	_, err = graphstore.New(pool).Import(s.Context(), graphstore.Import{Tenant: s.tenant, Options: syncOptions(), Source: source})
 	assert.True(s, raced || err != nil)
 	return reads, err
 }

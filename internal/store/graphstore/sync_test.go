@@ -10,6 +10,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/relations"
 )
 
@@ -110,7 +111,10 @@ var syncCases = map[string]syncCase{
 
 func TestSyncMakesTheTenantAgreeWithTheFile(t *testing.T) {
 	t.Parallel()
-	database := newSyncDatabase(t)
+	database, sync := newSyncDatabase(t), site.syncOnce
+	if testkit.Size(0, 1) == 1 { // At the short size, only the random histories pay for these further checks.
+		sync = site.sync
+	}
 	for name, c := range syncCases {
 		t.Run(name, func(t *testing.T) {
 			steps := strings.Split(c.before, "|")
@@ -120,7 +124,7 @@ func TestSyncMakesTheTenantAgreeWithTheFile(t *testing.T) {
 			newFile := func() *file { return &file{changes: changesOf(c.file), table: !c.ordered, unstated: c.unstated} }
 			s := database.site(t, "")
 			s.do(steps...)
-			result, err := s.sync(newFile)
+			result, err := sync(s, newFile)
 			require.NoError(t, err)
 			assert.Equal(t, stateOf(c.want), s.state())
 			if c.warning != "" {
