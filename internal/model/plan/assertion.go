@@ -115,9 +115,9 @@ const hashBytes = 6
 
 func hashValue(path, value []byte) uint64 {
 	hash := fnv.New64a()
-	hash.Write(path)
-	hash.Write([]byte{':'})
-	hash.Write(value)
+	for _, part := range [...][]byte{path, {':'}, value} {
+		_, _ = hash.Write(part) // A hash cannot fail.
+	}
 	sum := hash.Sum64()
 	return (sum ^ sum>>(8*hashBytes)) & (1<<(8*hashBytes) - 1)
 }

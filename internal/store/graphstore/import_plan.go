@@ -20,9 +20,14 @@ type stagedTable struct {
 }
 
 var (
-	linkStage   = stagedTable{"links", keyColumns, `relation_type <> ''`, keyColumns, `NULL, NULL::text[], NULL::bytea`}
-	recordStage = stagedTable{"records", "entity_type, entity_id", `relation_type = ''`, "source_type, source_id",
-		`NULL::int8, NULL::int8, '', '', NULL, NULL::text[], NULL::bytea`}
+	linkStage = stagedTable{
+		name: "links", keys: keyColumns, where: `relation_type <> ''`, keysOfClaim: keyColumns,
+		blanks: `NULL, NULL::text[], NULL::bytea`,
+	}
+	recordStage = stagedTable{
+		name: "records", keys: "entity_type, entity_id", where: `relation_type = ''`, keysOfClaim: "source_type, source_id",
+		blanks: `NULL::int8, NULL::int8, '', '', NULL, NULL::text[], NULL::bytea`,
+	}
 )
 
 // unplannedSQL selects, in order, the changes in a staged table to each key that has no plan. For a replace, each other
