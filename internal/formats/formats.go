@@ -61,6 +61,9 @@ type Traits struct {
 	Ordered bool
 	// SeveralContainers is set if it is usual for the file to put an entity in several containers of one type, as a door is in two rooms.
 	SeveralContainers bool
+	// LeavesOutLoops is set if a link that would close a loop is left out with a warning, and does not refuse the file.
+	// The reader leaves out those of the file's own loops, and the import those that need the tenant's links too.
+	LeavesOutLoops bool
 	// Mapping is the one that the file is read with, if any, for its dataset to remember.
 	Mapping *relations.Mapping
 	// Unstated is what the file has no way to state, so that a sync leaves it.

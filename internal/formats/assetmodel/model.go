@@ -151,8 +151,11 @@ type file struct {
 	visited int64
 }
 
+// Traits returns those of every model.
+func Traits() formats.Traits { return formats.Traits{SeveralContainers: true, LeavesOutLoops: true} }
+
 // Traits implements [formats.File].
-func (*file) Traits() formats.Traits { return formats.Traits{SeveralContainers: true} }
+func (*file) Traits() formats.Traits { return Traits() }
 
 // Progress implements [formats.Progresser]. It counts changes, since only some of them come from reading the file again.
 func (f *file) Progress() (done, total int64) {

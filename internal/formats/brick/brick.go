@@ -54,7 +54,7 @@ type file struct {
 }
 
 // Traits implements [formats.File].
-func (*file) Traits() formats.Traits { return formats.Traits{SeveralContainers: true} }
+func (*file) Traits() formats.Traits { return assetmodel.Traits() }
 
 // Progress implements [formats.Progresser].
 func (f *file) Progress() (done, total int64) {

@@ -53,6 +53,14 @@ func TestWhichReaderTakesAFile(t *testing.T) {
 	require.Contains(t, filetest.Warnings(t, withRegister, filetest.Options{})[0], "to read the model, give `format` cobie")
 }
 
+func TestOnlyAModelLeavesOutLoops(t *testing.T) {
+	for content, isModel := range map[string]bool{"<urn:x:a> a <urn:x#Room> .": true, haystackGrid: true, registerText: false, changeLine: false} {
+		reading, err := filetest.Read(t.Context(), content, filetest.Options{})
+		require.NoError(t, err)
+		require.Equal(t, isModel, reading.Traits.LeavesOutLoops, content)
+	}
+}
+
 func TestAFileThatIsNotWhatItsOptionsSay(t *testing.T) {
 	cobie := filetest.Sheets(t, cobieSketch)
 	for _, c := range []struct{ content, format, want string }{

@@ -50,6 +50,8 @@ const (
 	// A loop finder keeps each link, and each distinct source.
 	finderLinkBytes   = 30
 	finderSourceBytes = 52
+	// closingLinkBytes is what a search for the links that close loops keeps besides.
+	closingLinkBytes = 20
 )
 
 // Memory counts the heap that a transaction's planning holds. The zero value has only the limit of [MaxMemory].

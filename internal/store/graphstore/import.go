@@ -125,7 +125,7 @@ func (m *importer) run(ctx context.Context) error {
 	if err := m.steps(ctx, m.begin, m.read, m.warnOfDatasetName, m.warnOfNames, m.checkKept, m.prepareSync, m.planKeys); err != nil {
 		// Among rows that only add, a broken rule is one whatever the bad rows were meant to be. Finding it needs no lock.
 		if m.Source.Err() != nil && m.stage.planned && !m.Source.Traits().Ordered && !m.Options.Replace && !m.Options.Sync {
-			return m.steps(ctx, m.countEffect, m.checkRules)
+			return m.steps(ctx, m.leaveOutLoops, m.countEffect, m.checkRules)
 		}
 		return err
 	}
@@ -137,14 +137,14 @@ func (m *importer) run(ctx context.Context) error {
 	}
 	if m.Options.DryRun {
 		m.result.Revision = m.start
-		return m.steps(ctx, m.settleSkipped, m.checkRemovals, m.countEffect, m.checkRules, m.preview)
+		return m.steps(ctx, m.settleSkipped, m.leaveOutLoops, m.checkRemovals, m.countEffect, m.checkRules, m.preview)
 	}
 	if m.graph == nil {
 		if err := m.steps(ctx, m.refuseChanged, m.lock, m.checkKept, m.catchUp); err != nil {
 			return err
 		}
 	}
-	if err := m.steps(ctx, m.settleSkipped, m.checkRemovals, m.countEffect, m.checkRules); err != nil {
+	if err := m.steps(ctx, m.settleSkipped, m.leaveOutLoops, m.checkRemovals, m.countEffect, m.checkRules); err != nil {
 		return err
 	}
 	return m.commit(ctx)

@@ -28,7 +28,9 @@ type file struct {
 	changes  []relations.Change
 	table    bool
 	unstated formats.Unstated
-	faults   []error
+	// leavesOutLoops is set for a model.
+	leavesOutLoops bool
+	faults         []error
 	// atEnd, if set, is called after the last line.
 	atEnd func()
 }
@@ -53,7 +55,7 @@ func (f *file) Read(_ context.Context, _ model.Reader, visit func(int, relations
 }
 
 func (f *file) Traits() formats.Traits {
-	return formats.Traits{Ordered: !f.table, Unstated: f.unstated}
+	return formats.Traits{Ordered: !f.table, LeavesOutLoops: f.leavesOutLoops, Unstated: f.unstated}
 }
 
 func (f *file) Warnings() []string { return nil }
