@@ -98,7 +98,8 @@ func (t *table) readRows(ctx context.Context, tenant model.Reader, report *forma
 // surveyRows reads the table to learn what its columns hold, and which of the entities that it refers to are in it.
 func (t *table) surveyRows(request formats.Request, decimal values.Notation) error {
 	t.survey = values.NewSurvey(values.Layout{
-		Properties: t.properties, IDs: t.idColumns(), Delimiter: t.delimiter, Decimal: decimal, SelfTyped: t.exported != nil, Place: t.place,
+		Properties: t.properties, IDs: t.idColumns(), Delimiter: t.delimiter, Decimal: decimal, SelfTyped: t.exported != nil,
+		Memory: request.Memory, Place: t.place,
 	})
 	t.lookup = newLookup(&t.roles, request.Memory)
 	typeColumns, unlinked := t.typeColumns(), t.watchUnlinked()

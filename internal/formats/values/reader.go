@@ -61,7 +61,7 @@ func (s *Survey) NewReader(ctx context.Context, tenant model.Reader, report *for
 		names[i] = c.Name
 	}
 	var err error
-	r.schemas, err = findSchemas(ctx, tenant, names)
+	r.schemas, err = findSchemas(ctx, tenant, names, *s.layout.Memory)
 	return r, err
 }
 

@@ -25,13 +25,17 @@ type tenantSchemas struct {
 
 	// own has what each type's own schema allows, and inherited what all of its schemas do. Either is nil if that is anything.
 	own, inherited map[string][]schema.Allowed
-	memory         formats.Memory
+	// memory starts as a copy of the file's, since what a reading holds ends with it.
+	memory formats.Memory
 }
 
 // findSchemas returns nil if the tenant has none.
-func findSchemas(ctx context.Context, tenant model.Reader, names []string) (*tenantSchemas, error) {
+func findSchemas(ctx context.Context, tenant model.Reader, names []string, memory formats.Memory) (*tenantSchemas, error) {
 	const pageSize, maxEntityTypes = 100, 1000
-	s := &tenantSchemas{tenant: tenant, names: names, preceding: map[string]string{}, own: map[string][]schema.Allowed{}, inherited: map[string][]schema.Allowed{}}
+	s := &tenantSchemas{
+		tenant: tenant, names: names, memory: memory,
+		preceding: map[string]string{}, own: map[string][]schema.Allowed{}, inherited: map[string][]schema.Allowed{},
+	}
 	for after, more := "", true; more; {
 		page, err := tenant.Declarations(ctx, model.DeclarationScan{AfterKind: relations.KindAsset, AfterName: after, Limit: pageSize})
 		if err != nil {

@@ -8,7 +8,11 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/internal/formats/values"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/testkit/filetest"
 	"github.com/armp/armp/relations"
@@ -93,6 +97,20 @@ type countingTenant struct {
 func (c *countingTenant) Describe(ctx context.Context, lookup model.Lookup, visit func(model.Description)) error {
 	c.lookups++
 	return c.Reader.Describe(ctx, lookup, visit)
+}
+
+func TestSchemasCountInTheMemoryOfTheFile(t *testing.T) {
+	var memory formats.Memory
+	require.NoError(t, memory.Hold(formats.MaxMemoryBytes))
+	survey := values.NewSurvey(values.Layout{Properties: []values.Column{{Name: "serial"}}, Memory: &memory})
+	reader, err := survey.NewReader(t.Context(), filetest.TenantOf(t, declare("A", `{"type":"object"}`)), new(formats.Report))
+	require.NoError(t, err)
+	oneRow := func(visit func(grid.Row) error) error { return visit(grid.Row{}) }
+	rows := reader.WithSchemas(t.Context(), oneRow, func(grid.Row) relations.Record {
+		return relations.Record{Entity: relations.Entity{Type: "A", ID: "a"}}
+	})
+	require.ErrorIs(t, rows(func(grid.Row) error { return nil }), relations.ErrTooLarge)
+	assert.NoError(t, memory.Err(), "a second reading would start with what the first has held")
 }
 
 func TestStoredAssetTypesAreLookedUpInBatches(t *testing.T) {

@@ -26,6 +26,8 @@ type Layout struct {
 	Decimal Notation
 	// SelfTyped is set for a table that an export wrote, in which each cell says its own type, whatever the rest of its column holds.
 	SelfTyped bool
+	// Memory counts what is held of the file.
+	Memory *formats.Memory
 	// Place names a cell in a message.
 	Place func(line, column int) string
 }
