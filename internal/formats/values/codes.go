@@ -4,6 +4,8 @@ import "strings"
 
 // codeEvidence looks among a column's numbers for codes and versions.
 type codeEvidence struct {
+	// first is the first number that is written as text, as in a text file all are.
+	first sample
 	// exponent is the first such as 566e8. measured is set by a number with a sign or a mark, which no such code has.
 	exponent sample
 	measured bool
@@ -20,12 +22,14 @@ type fractionsSeen struct {
 }
 
 func (k *codeEvidence) add(line int, text string) {
+	const groupBytes = len(",000")
+	k.first.note(line, text)
 	leading, rest := cutDigits(text)
 	switch {
 	case rest == "":
 	case leading != "" && (rest[0] == 'e' || rest[0] == 'E') && isDigits(rest[1:]):
 		k.exponent.note(line, text)
-	case leading != "" && rest[0] == '.' && isDigits(rest[1:]):
+	case leading != "" && (rest[0] == '.' || rest[0] == ',' && len(rest) != groupBytes) && isDigits(rest[1:]):
 		k.measured = true
 		k.addFraction(line, text, leading, rest[1:])
 	default:
@@ -65,13 +69,16 @@ func (k *codeEvidence) addFraction(line int, text, whole, fraction string) {
 }
 
 // found returns a cell that is a number only by its looks, if there is one.
-func (k *codeEvidence) found(about subject) sample {
+// A workbook has a kind of cell for numbers, so there it takes less to doubt one that is written as text.
+func (k *codeEvidence) found(about subject, inWorkbook bool) sample {
 	switch {
 	case about == amounts:
 		return sample{}
-	case k.exponent.line != 0 && (!k.measured || about != unknownSubject):
+	case k.exponent.line != 0 && (!k.measured || about != unknownSubject || inWorkbook):
 		return k.exponent
-	case about != unknownSubject:
+	case about != unknownSubject && inWorkbook:
+		return k.first
+	case about != unknownSubject, inWorkbook:
 		return k.zeroEnded
 	}
 	return k.clash

@@ -28,8 +28,9 @@ const shownDigits = 6
 
 // cutDigitsCheck looks in a column for long numbers whose last digits a spreadsheet has dropped or turned into zeros.
 type cutDigitsCheck struct {
-	// exponent is the first cell such as 3.56938E+14.
-	exponent sample
+	// exponent is the first cell such as 3.56938E+14. scientific is the first such as 1.23E+08 or 3.56938E14,
+	// which a narrow column, a number format or another program makes.
+	exponent, scientific sample
 	// shown is for numbers that were saved so and then written out again, and kept for those that were too long to be stored.
 	shown, kept trailingZeros
 }
@@ -44,6 +45,8 @@ func (k *cutDigitsCheck) add(line int, text string) {
 	case len(leading) == 1 && rest != "":
 		if exponent := exponentOf(rest); exponent >= minLongDigits-1 {
 			k.exponent.note(line, text)
+		} else if isScientific(text) {
+			k.scientific.note(line, text)
 		}
 	case rest != "" && rest != ".0" && rest != ".00" && rest != ",00":
 	case len(leading) > xlsx.Digits:
@@ -51,6 +54,12 @@ func (k *cutDigitsCheck) add(line int, text string) {
 	case len(leading) >= minLongDigits:
 		k.shown.add(line, leading, shownDigits)
 	}
+}
+
+// isScientific reports whether a text has a fraction and then an exponent that is not negative.
+func isScientific(text string) bool {
+	at := strings.IndexAny(text, "Ee")
+	return at > len("1.") && (text[1] == '.' || text[1] == ',') && isDigits(text[2:at]) && isDigits(strings.TrimPrefix(text[at+1:], "+"))
 }
 
 // exponentOf returns that of what follows the first digit of 3.56938E+14, or 0 if it is not written so.
@@ -71,6 +80,8 @@ func (k *cutDigitsCheck) found(ofIDs bool) sample {
 	switch {
 	case k.exponent.line != 0 && (ofIDs || exponentOf(k.exponent.text[1:]) < maxIDDigits):
 		return k.exponent
+	case ofIDs && k.scientific.line != 0:
+		return k.scientific
 	case k.kept.tooMany():
 		return k.kept.first
 	case ofIDs && k.shown.tooMany():

@@ -14,6 +14,8 @@ func TestCutDigitsAreWarnedOf(t *testing.T) {
 		"a 3.56938E+14":    true,
 		"3,56938E+14":      true,
 		"3.57e+014":        true,
+		"3.56938E14":       true,
+		"1.23E+08":         true,
 		"1E+15":            true,
 		"356938000000000":  true,
 		"4111111111111110": true,
@@ -47,6 +49,8 @@ func TestCutDigitsInProperties(t *testing.T) {
 	columnCase{schema: `{"type":"string"}`, cells: "3.56938E+14", want: `"3.56938E+14"`, warning: rounded}.run(t)
 	columnCase{name: "imei", kind: "number", cells: "3.56938E+14", want: "3.56938E+14", warning: rounded}.run(t)
 	columnCase{kind: "number", cells: "3.56938E+14", want: "3.56938E+14"}.run(t)
+	columnCase{cells: "1.23E+08", want: "1.23E+08"}.run(t)
+	columnCase{cells: "1.23E+08|3.56938E+14", want: "1.23E+08|3.56938E+14", warning: `^line 3.*rounded`}.run(t)
 	columnCase{name: "timestamp", cells: "1709164800000000000", want: "1709164800000000000"}.run(t)
 	columnCase{want: "8939010102358480000", warning: rounded}.runInWorkbook(t, 8.93901010235848e18)
 }

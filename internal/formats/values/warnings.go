@@ -37,7 +37,7 @@ func (r *Reader) warnOfGuess(c *column) {
 	if c.marked.line != 0 {
 		warn(c.marked, "is marked as text in a column of numbers, so a filter's < and > do not match it: make the column number or text with `columns`")
 	}
-	if cell := c.codes.found(about); cell.line != 0 {
+	if cell := c.codes.found(about, layout.Delimiter == 0); cell.line != 0 {
 		warn(cell, "is read as a number, but may be a code or a version, as 566e8 and 1.10 are: make the column text or number with `columns`")
 	}
 }

@@ -10,6 +10,11 @@ func TestTidyColumnsGetNoWarning(t *testing.T) {
 	for _, c := range []columnCase{
 		{cells: "12.50|9.99|100|7.5", want: "12.50|9.99|100|7.5"},
 		{name: "Unit price", cells: "12.50|12.5", want: "12.50|12.5"},
+		{name: "Room temp", cells: "21.50|21.5", want: "21.50|21.5"},
+		{name: "Room CO2", cells: "410.50|395.25", want: "410.50|395.25"},
+		{name: "lon", cells: "30.520|30.5", want: "30.520|30.5"},
+		{name: "Cost center", cells: "0100|4711", want: `"0100"|"4711"`},
+		{cells: "1,200|1.5", want: "1200|1.5"},
 		{cells: "1.0|1.25|-3|1.5e3|2e3|6.02E+23", want: "1.0|1.25|-3|1.5e3|2e3|6.02E+23"},
 		{delimiter: ";", cells: "1,5|2", want: "1.5|2"},
 		{delimiter: "\t", cells: "1,5", want: "1.5"},
@@ -40,6 +45,8 @@ func TestAColumnThatMissesBeingNumbersIsWarnedOf(t *testing.T) {
 		{cells: "n/a|-|?|5"},
 		{cells: "ukjent|ukjent|5"},
 		{cells: "85%|90%"},
+		{name: "Room CO2", cells: "410|error|395|400"},
+		{name: "mobile_signal", cells: "10|weak|9"},
 		{cells: "10|07|90"},
 		{cells: "$1,200.00|$15.00"},
 		{decimal: ",", cells: "1.5"},
@@ -56,6 +63,8 @@ func TestNumbersThatMayBeSomethingElseAreWarnedOf(t *testing.T) {
 		{cells: "1.1|2.0|1.10", want: "1.1|2.0|1.10", warning: `^line 4.*"1.10" .*version`},
 		{cells: "2024.10|2024.9", want: "2024.10|2024.9", warning: `"2024.10" .*version`},
 		{name: "Softwareversion", cells: "1.10|2.20", want: "1.10|2.20", warning: `"1.10" .*version`},
+		{name: "cost_code", cells: "566e8", want: "566e8", warning: `"566e8" .*code`},
+		{delimiter: ";", cells: "1,1|1,10", want: "1.1|1.10", warning: `"1,10" .*version`},
 		{cells: "5|1,2|3,4", want: "5|1.2|3.4", warning: "^line 3.*may be a list.*`decimal`"},
 		{cells: "TRUE|false|n/a", want: `"TRUE"|"false"|"n/a"`, warning: "boolean.*`columns`"},
 		{cells: "WAHR|FALSCH", want: `"WAHR"|"FALSCH"`, warning: "boolean"},
@@ -67,6 +76,12 @@ func TestNumbersThatMayBeSomethingElseAreWarnedOf(t *testing.T) {
 func TestAWorkbookSaysWhatItsCellsAre(t *testing.T) {
 	columnCase{want: `"1.10"|"566e8"|"15"`}.runInWorkbook(t, styled{"1.10", "@"}, styled{"566e8", "@"}, styled{15, "@"})
 	columnCase{want: `5|"15"`, warning: `line 3.*marked as text`}.runInWorkbook(t, 5, styled{"15", "@"})
+	columnCase{want: "1.10|2.25", warning: `line 2.*"1.10" .*version`}.runInWorkbook(t, "1.10", "2.25")
+	columnCase{want: "1.5|566e8", warning: `line 3.*"566e8" .*code`}.runInWorkbook(t, 1.5, "566e8")
+	columnCase{name: "serial", want: "5|123456", warning: `line 3.*"123456" .*code`}.runInWorkbook(t, 5, "123456")
+	columnCase{name: "serial", want: "123456"}.runInWorkbook(t, 123456)
+	columnCase{name: "price", want: "12.50"}.runInWorkbook(t, "12.50")
+	columnCase{want: "10|2.5"}.runInWorkbook(t, "10", "2.5")
 	columnCase{want: "true|false"}.runInWorkbook(t, true, false)
 	columnCase{want: `true|"TRUE"`, warning: `line 3.*boolean`}.runInWorkbook(t, true, "TRUE")
 	columnCase{want: "12.5|1.1"}.runInWorkbook(t, styled{12.5, "0.00"}, styled{1.1, "0.00"})
