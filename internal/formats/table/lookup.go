@@ -67,7 +67,7 @@ func (l *lookup) collect(row grid.Row) error {
 		case cell.Text == "":
 		case c.types == nil:
 			l.wantID(idIn(cell))
-		case mayBePlaceholder(cell.Text):
+		case c.mayNameNone(row):
 			l.wantPlaceholder(c.entityIn(row))
 		}
 	}
@@ -99,7 +99,7 @@ func (l *lookup) searchFile(rows grid.Rows) error {
 			l.foundInFile(c.entityIn(row))
 		}
 		for _, c := range l.roles.links {
-			if c.types != nil && !mayBePlaceholder(row.Cell(c.id).Text) {
+			if c.types != nil && !c.mayNameNone(row) {
 				l.foundInFile(c.entityIn(row))
 			}
 		}

@@ -112,7 +112,8 @@ func TestPlaceholderIsNoParent(t *testing.T) {
 	for _, parent := range []string{"-,-", ",-", "SITE,-", "SITE,–", "SITE,—", "SITE,−", "SITE,--", `SITE," "`, "SITE,", "-,", "n/a,"} {
 		requireReading(t, register+parent, filetest.Options{}, "merge SITE/hq {}")
 	}
-	for _, parent := range []string{"n/a,n/a", "NULL,NULL", "SITE,None", "SITE,(none)", "SITE,keine", "NA,NA", ",NA"} {
+	for _, parent := range []string{"n/a,n/a", "NULL,NULL", "SITE,None", "SITE,(none)", "SITE,keine", "NA,NA", ",NA",
+		"TBD,TBD", "Unknown,unknown", "?,?", ",?", "0,0", "-1,-1", "_,_"} {
 		requireReading(t, register+parent, filetest.Options{}, "merge SITE/hq {}", "read as an empty cell (1 in all), as at line 2, column 4 (parentId)")
 	}
 	o := mappedBy(t, `{"id": "id", "entityType": "D", "assetTypeColumn": "model", "parent": "in", "links": ["by:FEEDS:AHU"]}`)
@@ -126,6 +127,10 @@ func TestPlaceholderMayBeARealName(t *testing.T) {
 	requireReading(t, register+"ROOM,'-\n", filetest.Options{}, "merge D/1 {}\nlink ROOM/- CONTAINS D/1")
 	requireReading(t, register+"ROOM,none\n", filetest.Options{Tenant: tenantWith(t, "ROOM/none")}, "merge D/1 {}\nlink ROOM/none CONTAINS D/1", warning)
 	requireReading(t, register+"REGION,NA\n", filetest.Options{}, "merge D/1 {}\nlink REGION/NA CONTAINS D/1", warning)
+	requireReading(t, register+"ROOM,TBD\n", filetest.Options{}, "merge D/1 {}\nlink ROOM/TBD CONTAINS D/1", warning)
+	requireReading(t, register+"FLOOR,0\n", filetest.Options{}, "merge D/1 {}\nlink FLOOR/0 CONTAINS D/1")
+	requireReading(t, register+"0,0\n0,0,,\n", filetest.Options{}, "merge D/1 {}\nlink 0/0 CONTAINS D/1\nmerge 0/0 {}")
+	requireReading(t, "Site\n?\nNA\n", mappedBy(t, `{"levels": ["Site"]}`), `merge SITE/? {"name":"?"}`+"\n"+`merge SITE/NA {"name":"NA"}`, warning+" (1 in all)")
 	requireReading(t, register+"none,x\n", filetest.Options{}, "merge D/1 {}\nlink NONE/x CONTAINS D/1", warning)
 	requireReading(t, filetest.EdgeHeader+"\nROOM,-,CONTAINS,D,1\n", filetest.Options{}, "link ROOM/- CONTAINS D/1", warning)
 	requireReading(t, "serial\nn/a\n", mappedBy(t, `{"id": "serial", "entityType": "D"}`), "merge D/n/a {}", warning)

@@ -154,6 +154,9 @@ func (r *rowReader) readPlaces() []level {
 	last := innermost(r.levels)
 	for i, l := range r.levels {
 		r.warnOfPlaceholder(l.column, l.placeholder)
+		if meansUnknown(l.name) {
+			r.warnPlaceholderIsName(l.column)
+		}
 		if l.name == "" && i < last {
 			r.warnings.Countf("a level is blank above one that is filled, so it is left out, and not taken from the row above",
 				"%s", cellPlace{r.header, r.row.Line, l.column})

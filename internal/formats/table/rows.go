@@ -82,13 +82,13 @@ func (r *rowReader) link(from relations.Entity, form relations.Form, to relation
 // since it is often filled down. A placeholder names none either, unless an entity has it for its ID.
 func (r *rowReader) namesNothing(c entityColumn) bool {
 	text := r.row.Cell(c.id).Text
-	if text == "" || !mayBePlaceholder(text) {
+	if text == "" || !c.mayNameNone(r.row) {
 		return text == ""
 	}
 	entity := c.entityIn(r.row)
 	inFile, inTenant := r.lookup.whereIs(c, entity)
-	// NA is a name if the row gives it a real type.
-	isName := !formats.IsPlaceholder(text) && entity.Type != "" && !mayBePlaceholder(entity.Type)
+	// A word such as NA or TBD is a name if the row gives it a real type.
+	isName := !formats.IsPlaceholder(text) && entity.Type != "" && !mayBePlaceholder(entity.Type) && !c.repeatsType(r.row)
 	switch {
 	case inFile, inTenant && r.exported != nil:
 		return false
