@@ -74,6 +74,11 @@ func TestWarnings(t *testing.T) {
 			content: edges + "FLOOR,1,CONTAINS,ROOM,hall\nROOM,hal,CONTAINS,DESK,1",
 			want:    []string{`line 3: ROOM/"hal" is new and in no container, unlike others of its type: is its ID mistyped?`},
 		},
+		"a stray container beside the tenant's": {
+			content: edges + "ROOM,hal,CONTAINS,DESK,1\nROOM,hall,CONTAINS,DESK,2", stored: []string{"FLOOR/1 > ROOM/hall"},
+			want: []string{`line 2: ROOM/"hal" is new and in no container, unlike others of its type: is its ID mistyped?`},
+		},
+		"a root of a type that nests in the tenant": {content: edges + "ASSET,c,CONTAINS,DESK,1", stored: []string{"ASSET/a > ASSET/b"}},
 		"spacing and form": {
 			content: register + "ROOM,Große Tür,,\nDESK,1,ROOM,\"Große Tür \"\nDESK,2,ROOM,Große Tu\u0308r\nDESK,3,ROOM,GROSSE\u00a0TÜR\nROOM,a1,,\nROOM,Ａ\u200b 1,,",
 			want: []string{

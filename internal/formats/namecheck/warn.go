@@ -13,6 +13,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/relations"
 )
 
@@ -22,6 +23,8 @@ const (
 	maxStored        = 50_000
 	// lookupSize is how many entities the tenant is asked about at once.
 	lookupSize = 1000
+	// containerSample is how many of the tenant's entities of a type are asked for their container.
+	containerSample = 100
 )
 
 // Recall visits, in the order of their lines, the entities that a file names on some lines. visit may use the tenant.
@@ -74,8 +77,30 @@ func (n *Names) compareWithStored(ctx context.Context, tenant model.Reader) erro
 			n.types[entityType].roles |= inTenant
 			n.addStored(entity)
 		}
+		if err := n.addStoredContainers(ctx, tenant, n.types[entityType], stored); err != nil {
+			return err
+		}
 	}
 	return nil
+}
+
+// addStoredContainers learns whether the tenant keeps a type in containers, if a list of relations does not show that itself.
+func (n *Names) addStoredContainers(ctx context.Context, tenant model.Reader, use *typeUse, stored []relations.Entity) error {
+	if n.hasRecords || use.roles&(container|contained) != container || len(stored) == 0 {
+		return nil
+	}
+	steps := make([]walk.Step, min(len(stored), containerSample))
+	for i := range steps {
+		steps[i] = walk.Step{Entity: stored[i], Direction: relations.Up}
+	}
+	links, err := tenant.FirstLinks(ctx, steps)
+	for _, link := range links {
+		if link.Type == relations.Contains {
+			use.roles |= contained
+			use.nests = use.nests || link.Source.Type == link.Target.Type
+		}
+	}
+	return err
 }
 
 func (n *Names) addStored(entity relations.Entity) {
