@@ -102,6 +102,15 @@ func TestACloseCallShowsBothReadings(t *testing.T) {
 	assert.Regexp(t, "may be iso-8859-2, which gives \"můžu\", or windows-1250, .*`encoding`", err.Error())
 }
 
+func TestAFewWesternLettersAreNotRefused(t *testing.T) {
+	for _, word := range []string{"ÅÄÖ", "æøå", "ñ", "ß", "çà"} {
+		text, warnings, err := read(t, encode(t, "windows-1252", word), "")
+		require.NoError(t, err)
+		assert.Equal(t, word, text)
+		assert.Regexp(t, "guessed to be windows-1252, .* though it may be", warnings)
+	}
+}
+
 func TestUTF8ThatIsSuspect(t *testing.T) {
 	for content, want := range map[string]string{
 		"id\nKÃ¼che":            `line 2: "KÃ¼che" looks like "Küche"`,

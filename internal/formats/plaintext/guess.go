@@ -3,6 +3,7 @@ package plaintext
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -37,7 +38,12 @@ func (s *survey) guessEncoding(warnings *formats.Warnings) (encoding.Encoding, e
 		}
 		return r.cost >= readings[0].cost+clearLead
 	})
-	western := slices.IndexFunc(likely, func(r reading) bool { return r.name == westernName })
+	isWestern := func(r reading) bool { return r.name == westernName }
+	// Between two others that are in doubt, a few letters such as ÅÄÖ are better taken as they always were than refused.
+	if r := readings[slices.IndexFunc(readings, isWestern)]; len(likely) > 1 && r.hasOnlyShortRunsOfOneLanguage() {
+		likely = append(likely, r)
+	}
+	western := slices.IndexFunc(likely, isWestern)
 	if western > 0 {
 		likely = []reading{likely[western], likely[0]}
 	}
@@ -90,6 +96,16 @@ func readingsOf(words []string) (readings []reading) {
 	slices.SortStableFunc(readings, func(a, b reading) int { return cmp.Compare(a.cost, b.cost) })
 	return readings
 }
+
+// hasOnlyShortRunsOfOneLanguage reports whether one language has all of the letters outside ASCII, and few of those stand together.
+func (r reading) hasOnlyShortRunsOfOneLanguage() bool {
+	return !longRun.MatchString(r.text) && slices.ContainsFunc(r.languages, func(l *language) bool {
+		return !strings.ContainsFunc(r.text, func(c rune) bool { return c >= utf8.RuneSelf && l.letterCost(c) >= foreignLetterCost })
+	})
+}
+
+// longRun is a word of another script, as a Western encoding reads it.
+var longRun = regexp.MustCompile(`[^[:ascii:]]{4}`)
 
 // describe names the encoding, with a few words as it has them. It leaves out those that a rival has too.
 func (r reading) describe(rival *reading) string {
