@@ -18,6 +18,8 @@ func (c *column) findPlaceWord() word {
 	switch {
 	case noun.inflected && c.words[len(c.words)-1] == noun && c.mostly(isNumber):
 		return word{} // "Rooms" is how many there are.
+	case noun.meaning != 0 && c.words[len(c.words)-1].meaning == 0 && c.mostly(isNumber):
+		return word{} // "Room occupancy" is something that is measured there.
 	case noun.meaning.has(meansPlace):
 		return noun
 	case noun.meaning.has(meansThing), noun.meaning.has(meansMaybePlace) && isAmount:

@@ -2,6 +2,7 @@ package suggest
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/armp/armp/internal/formats"
@@ -49,10 +50,12 @@ func (r reference) isMoreThanChance() bool {
 	return !r.meaning.has(meansPlace|meansMaybePlace) && !r.loops && !r.isFull() && r.filled >= enoughRows
 }
 
+var phrasesForParent = []string{"part of", "is part of", "in", "installed in", "installed at", "mounted in", "mounted on", "teil von"}
+
 func (c *column) isCalledParent() bool {
 	name := c.words.without(meansID | meansNumber | meansName)
 	return c.meaning.has(meansParent) && !c.meaning.has(meansType|meansQuantity) && !c.isDescriptive() ||
-		name == "part of" || name == "is part of" || name == "in"
+		slices.Contains(phrasesForParent, name)
 }
 
 // copies reports whether most of the filled cells are their own row's ID.

@@ -18,6 +18,8 @@ func TestWarnsOfColumnsThatMakeNoRelations(t *testing.T) {
 		"type,id,fedBy ¦ A,a, ¦ A,b,a":                           "^column \"fedBy\" holds the IDs of other rows, .* in `links` ",
 		"type,id,parentType,parentId,foo ¦ A,a,B,x, ¦ A,b,B,x,a": "^column \"foo\" holds the IDs of other rows, .* in `links` ",
 		"type,id,Parent ¦ A,a,elsewhere":                         "^column \"Parent\" names containers, .* in `parent` ",
+		"type,id,Installed in ¦ A,a,x":                           "^column \"Installed in\" names containers",
+		"type,id,Aufstellort ¦ A,a,x":                            "^column \"Aufstellort\" names places",
 		"type,id,Raum ¦ A,a,1.01":                                "^column \"Raum\" names places, .* in `parent` ",
 		"type,id,foo ¦ A,a,Kitchen ¦ A,b,Room 2":                 "^column \"foo\" names places",
 		"type,id,floor,site ¦ A,a,1,x":                           "^columns \"site\", \"floor\" name places that nest, .* in `levels`, with `id` and `typeColumn`, ",
@@ -50,6 +52,7 @@ func TestTidyRegistersGetNoWarning(t *testing.T) {
 		"type,id,city,country ¦ A,a,Oslo,NO ¦ A,b,Oslo,NO ¦ A,c,Bergen,NO ¦ A,d,Lund,SE ¦ A,e,Lund,SE",
 		"type,id,floors,rooms ¦ BUILDING,a,3,40 ¦ BUILDING,b,3,25",
 		"type,id,parentType,parentId,floor ¦ ROOM,a,BUILDING,x,1",
+		"type,id,Room occupancy,Floor load,Building age ¦ A,a,4,2.5,30",
 		"type,id,room,parent ¦ A,a,,",
 		filetest.EdgeHeader + ",room ¦ A,a,FEEDS,B,b,Kitchen",
 	} {

@@ -83,7 +83,8 @@ var vocabulary = indexWords([]wordList{
 	{meansChild, anyDepth, `child enfant hijo figlio 子`},
 	{meansPath, anyDepth, `path hierarchy breadcrumb pfad hierarchie chemin ruta percorso caminho sciezka путь 路径 パス`},
 
-	{meansPlace, anyDepth, `location place loc where located standort einbauort lokation emplacement lieu localisation ubicacion
+	{meansPlace, anyDepth, `location place loc where located standort einbauort aufstellort aufstellungsort einsatzort
+		lokation emplacement lieu localisation ubicacion
 		localizacion localizacao ubicazione luogo locatie lokalizacja umisteni plats placering sijainti konum yer
 		место расположение местоположение 位置 場所`},
 	{meansMaybePlace, anyDepth, `area zone space section sector line bay cell aisle bereich linie abschnitt ligne secteur zona linea ort`},
@@ -96,7 +97,7 @@ var vocabulary = indexWords([]wordList{
 	{meansPlace, wingDepth, `wing flugel trakt aile`},
 	{meansPlace, floorDepth, `floor storey etage geschoss stockwerk piso planta piano andar verdieping pietro patro podlazi vaning
 		etasje kerros kat emelet этаж 楼层 階`},
-	{meansMaybePlace, floorDepth, `level deck ebene niveau nivel livello`},
+	{meansMaybePlace, floorDepth, `level lvl deck ebene niveau nivel livello`},
 	{meansPlace, roomDepth, `room apartment raum zimmer wohnung salle sala habitacion stanza locale ruimte kamer lokaal pokoj
 		pomieszczenie mistnost rum huone oda terem комната помещение кабинет 房间 部屋`},
 	{meansMaybePlace, roomDepth, `office suite piece local bureau`},
@@ -108,7 +109,7 @@ var vocabulary = indexWords([]wordList{
 
 	{meansSource, anyDepth, `source from src origin upstream von quelle origine origen desde`},
 	{meansTarget, anyDepth, `target to dst dest destination downstream nach ziel cible vers destino hasta`},
-	{meansRelation, anyDepth, `relation relationship predicate beziehung relacion`},
+	{meansRelation, anyDepth, `relation rel relationship predicate beziehung relacion`},
 
 	{meansAttribute | meansCode, anyDepth, `model version firmware revision phone telephone fax zip postcode postal sku order invoice
 		modell telefon plz modele modelo modello malli модель 型号 型番`},
