@@ -14,6 +14,8 @@ import (
 type NameClues struct {
 	// Remembered is from the dataset's claims, which outlast history.
 	Remembered map[relations.Entity]relations.Entity
+	// RememberedID is for a name whose ID stands once in the file, and once in Remembered under another type.
+	RememberedID map[relations.Entity]relations.Entity
 	// SameID pairs an ID that stands once in the file with the one entity of that ID which the dataset has and the file lacks.
 	SameID map[relations.Entity]relations.Entity
 	// Renamed is from history, which also knows of entities that the dataset has never had.
@@ -33,7 +35,7 @@ type NameFacts struct {
 // Names yields each name whose facts [NameClues.Resolve] needs, perhaps more than once.
 func (c NameClues) Names() iter.Seq[relations.Entity] {
 	return func(yield func(relations.Entity) bool) {
-		for _, clues := range [...]map[relations.Entity]relations.Entity{c.Remembered, c.SameID, c.Renamed} {
+		for _, clues := range [...]map[relations.Entity]relations.Entity{c.Remembered, c.RememberedID, c.SameID, c.Renamed} {
 			for inFile, inTenant := range clues {
 				if !yield(inFile) || !yield(inTenant) {
 					return
@@ -57,8 +59,20 @@ func (c NameClues) Resolve(facts map[relations.Entity]NameFacts) []NameMatch {
 	matches, taken := map[relations.Entity]NameMatch{}, map[relations.Entity]bool{}
 	isOldName := func(inFile, inTenant NameFacts) bool { return inFile.InFile && !inFile.Exists && inTenant.Exists }
 	for inFile, inTenant := range c.Remembered {
-		if isOldName(facts[inFile], facts[inTenant]) {
+		// An old name may be in use again, as when a device still reports under it. If the row meant
+		// that, the renamed entity would count as dropped, unless the file has its new name too.
+		if facts[inFile].Exists && facts[inTenant].InFile {
+			continue
+		}
+		// After a renumbering, one entity's new name is the next one's old name.
+		for facts[inFile].InFile && facts[inTenant].Exists && !hasKey(matches, inFile) {
 			matches[inFile], taken[inTenant] = NameMatch{inFile, inTenant, facts[inFile].Line, false}, true
+			inFile, inTenant = inTenant, c.Remembered[inTenant]
+		}
+	}
+	for inFile, inTenant := range c.RememberedID {
+		if isOldName(facts[inFile], facts[inTenant]) && !facts[inTenant].InFile && !hasKey(matches, inFile) && !taken[inTenant] {
+			matches[inFile] = NameMatch{inFile, inTenant, facts[inFile].Line, false}
 		}
 	}
 

@@ -32,6 +32,9 @@ func (m *MissingEntity) Take(key relations.Link, claimants Claimants, leased boo
 		m.ownContainer, m.otherContainer = m.ownContainer || own, m.otherContainer || !own
 	}
 	for _, claim := range claimants {
+		if isMoveMark(claim) && key.Target != m.entity {
+			continue // The place to which someone has moved a dataset's entity was never in its file.
+		}
 		if dataset := datasetOf(claim); dataset != "" && dataset != m.claimant {
 			m.inOtherDataset = true
 		}

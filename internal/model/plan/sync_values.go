@@ -116,10 +116,10 @@ func (l *LinkLines) growth() int16 {
 // settle follows a record's last line, in a file that has a dataset.
 func (r *RecordLines) settle() {
 	current, claims := &r.rewrite.current, &r.rewrite.claims
-	if !exists(*current) || !r.stated && !r.mentioned && !r.released {
+	// A mention keeps the dataset's claim but makes none, or a later sync could delete an entity that the file only pointed at.
+	if !exists(*current) || !r.stated && !r.mentioned && !r.released || !claims.current.has(r.file.Claimant) {
 		return
 	}
-	claims.assert(r.file.Claimant)
 	r.statement.complete = r.file.Sync != nil && (r.stated || r.released)
 	c := r.file.restate(relations.Link{Source: current.Entity}, claims, content{current.AssetType, current.Properties}, r.statement)
 	current.AssetType, current.Properties = c.assetType, c.properties

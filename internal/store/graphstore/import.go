@@ -73,6 +73,9 @@ type importer struct {
 	numbered map[plan.Part]int32
 	result   relations.ImportResult
 
+	// secondContainers counts the warnings of those.
+	secondContainers int
+
 	// reverts is the revision that a revert takes back, and skippedDeclarations those of its declarations that it does not.
 	reverts             int64
 	skippedDeclarations []relations.Declaration
@@ -140,7 +143,7 @@ func (m *importer) run(ctx context.Context) error {
 		return m.steps(ctx, m.settleSkipped, m.leaveOutLoops, m.checkRemovals, m.countEffect, m.checkRules, m.preview)
 	}
 	if m.graph == nil {
-		if err := m.steps(ctx, m.refuseChanged, m.lock, m.checkKept, m.catchUp); err != nil {
+		if err := m.steps(ctx, m.refuseChanged, m.lock, m.checkKept, m.catchUp, m.confirmSecondContainers); err != nil {
 			return err
 		}
 	}

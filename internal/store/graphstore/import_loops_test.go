@@ -52,7 +52,7 @@ func TestAModelLeavesOutWhatLoopsWithTheTenant(t *testing.T) {
 
 	t.Run("a link that lands meanwhile", func(t *testing.T) {
 		site := database.site(t, "")
-		_, err := site.racedSync(model("S/a > R/1; S/a > P/1")(), "hand: R/1 > S/a")
+		_, _, err := site.racedSync(model("S/a > R/1; S/a > P/1")(), "hand: R/1 > S/a")
 		require.NoError(t, err)
 		assert.Equal(t, stateOf("R/1 > S/a; S/a > P/1"), site.state())
 	})

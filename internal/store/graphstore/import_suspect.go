@@ -62,6 +62,7 @@ func (m *importer) warnOfSecondContainers(ctx context.Context) error {
 		}
 	})
 	keepFirst()
+	earlier := len(m.result.Warnings)
 	for _, c := range first {
 		m.result.Warnings = append(m.result.Warnings,
 			fmt.Sprintf("line %d: %s would have a second container of type %s: %s", c.Position, c.Link.Target, c.Link.Source.Type, c.Sources()))
@@ -69,5 +70,16 @@ func (m *importer) warnOfSecondContainers(ctx context.Context) error {
 	if total > len(first) {
 		m.result.Warnings = append(m.result.Warnings, fmt.Sprintf("and %d more like these", total-len(first)))
 	}
+	m.secondContainers = len(m.result.Warnings) - earlier
 	return err
+}
+
+// confirmSecondContainers looks again under the lock, since a sync also undoes the moves that were made while it was planned.
+// No other warning may have been added since the first look.
+func (m *importer) confirmSecondContainers(ctx context.Context) error {
+	if !m.Options.Sync || m.secondContainers == 0 || m.graph.version.Revision == m.start {
+		return nil
+	}
+	m.result.Warnings = m.result.Warnings[:len(m.result.Warnings)-m.secondContainers]
+	return m.warnOfSecondContainers(ctx)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/model/plan"
 	"github.com/armp/armp/relations"
 )
@@ -20,8 +21,8 @@ type syncState struct {
 	lacking, dropped int64
 	// named is set once sync_named has been filled.
 	named bool
-	// leaseWarnings names the entities that only their leases keep from being deleted.
-	leaseWarnings []string
+	// keptWarnings names the entities that have lost their rows, and stay because they are leased or still named.
+	keptWarnings formats.Warnings
 }
 
 // In these, a record's key is a link with only a source.
@@ -169,7 +170,7 @@ func (m *importer) checkRemovals(ctx context.Context) error {
 	if !m.Options.Sync || m.sync.lacking == 0 {
 		return nil
 	}
-	m.result.Warnings = append(m.result.Warnings, m.sync.leaseWarnings...)
+	m.result.Warnings = append(m.result.Warnings, m.sync.keptWarnings.List()...)
 	removals := plan.Removals{Counts: plan.Counts{Entities: m.sync.dropped}, Max: m.Options.MaxRemovals, EmptyFile: m.stage.changes == 0}
 	var size plan.Counts
 	err := m.tx.SendBulk(ctx, func() { m.tx.QueueRows(removedLinksSQL, nil, []any{&removals.Relations}, nil) })

@@ -3,6 +3,8 @@ package graphstore
 import (
 	"context"
 	"fmt"
+	"iter"
+	"maps"
 	"math"
 	"slices"
 
@@ -28,6 +30,12 @@ const (
 		) entity GROUP BY entity_id HAVING count(*) = 1)
 	SELECT min(named.entity_type), entity_id, missing.entity_type FROM missing JOIN sync_named named USING (entity_id)
 	GROUP BY entity_id, missing.entity_type HAVING count(*) = 1`
+
+	// rememberedIDSQL does the same for the former names in sync_asked.
+	rememberedIDSQL = `
+	SELECT min(named.entity_type), entity_id, min(former.entity_type)
+	FROM (SELECT * FROM sync_asked) former JOIN (SELECT * FROM sync_named) named USING (entity_id)
+	GROUP BY entity_id HAVING count(*) = 1 AND min(named.entity_type) <> min(former.entity_type)`
 
 	// onceRenamedSQL selects the file's names that are no entities, and that a revision after $2 has renamed.
 	onceRenamedSQL = `
@@ -63,13 +71,16 @@ func (m *importer) matchNames(ctx context.Context) ([]plan.NameMatch, error) {
 	}
 
 	defer func(used int) { m.memory.Used = used }(m.memory.Used)
-	clues := plan.NameClues{Remembered: nameMap{}, SameID: nameMap{}, Renamed: nameMap{}}
+	clues := plan.NameClues{Remembered: nameMap{}, RememberedID: nameMap{}, SameID: nameMap{}, Renamed: nameMap{}}
 	err := m.fillNamed(ctx)
 	if err == nil {
-		err = m.findSameIDs(ctx, clues.SameID)
+		err = m.eachSameID(ctx, sameIDSQL, func(inFile, inTenant relations.Entity) error { return m.addClue(ctx, clues.SameID, inFile, inTenant) })
 	}
 	if err == nil && lastRename > 0 {
 		err = m.findFormerNames(ctx, clues.Remembered)
+	}
+	if err == nil && len(clues.Remembered) > 0 {
+		err = m.findRememberedIDs(ctx, clues)
 	}
 	if err == nil && lastRename > oldest {
 		err = m.findRenamed(ctx, oldest, clues.Renamed)
@@ -93,13 +104,23 @@ func (m *importer) addClue(ctx context.Context, clues nameMap, inFile, inTenant 
 	return m.hold(ctx, plan.RenameBytes(relations.NewRename(inFile, inTenant)))
 }
 
-func (m *importer) findSameIDs(ctx context.Context, clues nameMap) error {
-	type row struct{ inFile, inTenant relations.Entity }
+// eachSameID runs a query that selects a name in the file, and another type for its ID.
+func (m *importer) eachSameID(ctx context.Context, query string, visit func(inFile, other relations.Entity) error) error {
+	type row struct{ inFile, other relations.Entity }
 	return cursor[row]{
-		name: "same_id", query: sameIDSQL, fields: func(r *row) []any { return []any{&r.inFile.Type, &r.inFile.ID, &r.inTenant.Type} },
+		name: "same_id", query: query, fields: func(r *row) []any { return []any{&r.inFile.Type, &r.inFile.ID, &r.other.Type} },
 	}.each(ctx, m.tx, func(r row) error {
-		r.inTenant.ID = r.inFile.ID
-		return m.addClue(ctx, clues, r.inFile, r.inTenant)
+		r.other.ID = r.inFile.ID
+		return visit(r.inFile, r.other)
+	})
+}
+
+func (m *importer) findRememberedIDs(ctx context.Context, clues plan.NameClues) error {
+	if err := m.fillAsked(ctx, maps.Keys(clues.Remembered)); err != nil {
+		return err
+	}
+	return m.eachSameID(ctx, rememberedIDSQL, func(inFile, former relations.Entity) error {
+		return m.addClue(ctx, clues.RememberedID, inFile, clues.Remembered[former])
 	})
 }
 
@@ -146,15 +167,19 @@ func (m *importer) findRenamed(ctx context.Context, oldest int64, clues nameMap)
 	return m.tx.Send(ctx)
 }
 
-func (m *importer) findNameFacts(ctx context.Context, clues plan.NameClues) (map[relations.Entity]plan.NameFacts, error) {
+func (m *importer) fillAsked(ctx context.Context, names iter.Seq[relations.Entity]) error {
 	m.tx.Queue(`TRUNCATE sync_asked`)
 	asked := copier{table: `sync_asked`}
-	for name := range clues.Names() {
+	for name := range names {
 		if err := asked.add(ctx, m.tx, name.Type, name.ID); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	if err := asked.flush(ctx, m.tx); err != nil {
+	return asked.flush(ctx, m.tx)
+}
+
+func (m *importer) findNameFacts(ctx context.Context, clues plan.NameClues) (map[relations.Entity]plan.NameFacts, error) {
+	if err := m.fillAsked(ctx, clues.Names()); err != nil {
 		return nil, err
 	}
 	type row struct {

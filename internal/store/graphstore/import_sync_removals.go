@@ -39,11 +39,11 @@ INSERT INTO sync_removals SELECT ` + keyColumns + `, '` + string(plan.OpRelease)
 
 // stageRemovals fills sync_removals from sync_lacking.
 func (m *importer) stageRemovals(ctx context.Context) error {
-	m.sync.dropped, m.sync.leaseWarnings = 0, nil
+	m.sync.dropped, m.sync.keptWarnings = 0, formats.Warnings{}
 	if m.sync.lacking == 0 {
 		return nil
 	}
-	if err := m.steps(ctx, m.fillNamed, m.findDropped); err != nil {
+	if err := m.steps(ctx, m.fillNamed, m.findDropped, m.warnOfLostRows); err != nil {
 		return err
 	}
 	return m.tx.SendBulk(ctx, func() {
@@ -65,14 +65,13 @@ func (m *importer) findDropped(ctx context.Context) error {
 	}
 	var entity relations.Entity
 	var missing plan.MissingEntity
-	var warnings formats.Warnings
 	dropped := copier{table: `sync_dropped`}
 	finish := func() error {
 		switch {
 		case !missing.IsDatasetsAlone():
 			return nil
 		case missing.Leased:
-			warnings.Addf("the file no longer has %s, which stays because a client has leased it", entity)
+			m.sync.keptWarnings.Addf("the file no longer has %s, which stays because a client has leased it", entity)
 			return nil
 		}
 		m.sync.dropped++
@@ -101,6 +100,26 @@ func (m *importer) findDropped(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	m.sync.leaseWarnings = warnings.List()
 	return dropped.flush(ctx, m.tx)
+}
+
+// An entity that the file puts in a container has a row, even if that gives it no record.
+const lostRowsSQL = `
+SELECT entity_type, entity_id, line FROM (
+	SELECT source_type, source_id FROM sync_lacking WHERE relation_type = ''
+	EXCEPT SELECT target_type, target_id FROM staged_links WHERE seq > 0 AND relation_type = '` + relations.Contains + `'
+) lost (entity_type, entity_id) JOIN (SELECT * FROM sync_named) named USING (entity_type, entity_id) ORDER BY line, 1, 2`
+
+// warnOfLostRows finds what is usually half an edit: a room's row is deleted or changed, and its sensors' rows are not.
+func (m *importer) warnOfLostRows(ctx context.Context) error {
+	type row struct {
+		entity relations.Entity
+		line   int
+	}
+	return cursor[row]{
+		name: "lost_row", query: lostRowsSQL, fields: func(r *row) []any { return []any{&r.entity.Type, &r.entity.ID, &r.line} },
+	}.each(ctx, m.tx, func(r row) error {
+		m.sync.keptWarnings.Addf("line %d: %s no longer has a row, but is still named here, so it stays, without what its row gave it", r.line, r.entity)
+		return nil
+	})
 }

@@ -16,21 +16,28 @@ const (
 	// maxStays bounds the work for a target with a long past, or with very many sources.
 	maxStays = `100`
 
-	// A link that has gone is taken for the dataset's if the file has it, or if it was added together with one that the dataset has.
+	// A link that has gone is taken for the dataset's if the file has it, or if it was added together with one that the dataset has, and not by hand.
 	addedWithHeldSQL = `(SELECT true FROM (
 			SELECT * FROM relations WHERE tenant_id = $1 AND added_revision BETWEEN stay.added_revision AND stay.added_revision AND added_ordinal > 0
 			ORDER BY added_revision, added_ordinal LIMIT ` + maxStays + `) given
-		WHERE $2 = ANY (` + linkClaimantNamesSQL + `) LIMIT 1) IS NOT NULL`
+		WHERE $2 = ANY (` + linkClaimantNamesSQL + `) AND '' <> ALL (` + linkClaimantNamesSQL + `) LIMIT 1) IS NOT NULL`
 
-	// sourcesOverTimeSQL selects the present and past sources of each target to which the file has a link that its dataset lacks,
-	// if that target lost one by revision $6. Each ORDER BY names the index to use.
+	// statedAsStoredSQL selects the file's links with the types that their ends have until the sync renames them.
+	statedAsStoredSQL = `(
+		SELECT coalesce(source.from_type, source_type) AS source_type, source_id, relation_type, coalesce(target.from_type, target_type) AS target_type, target_id
+		FROM staged_links
+		LEFT JOIN sync_matches source ON source.retyped AND (source.to_type, source.to_id) = (source_type, source_id)
+		LEFT JOIN sync_matches target ON target.retyped AND (target.to_type, target.to_id) = (target_type, target_id)
+		WHERE seq > 0) link`
+
+	// sourcesOverTimeSQL selects the present and past sources of each target to which the file has a link, if that target lost one by revision $3.
+	// The dataset may have that link, since a replace brings back one that was moved. Each ORDER BY names the index to use.
 	sourcesOverTimeSQL = `
 	SELECT given.*, stated.relation_type IS NOT NULL AS stated FROM (
 		SELECT stay.*, CASE WHEN removed_revision > 0 THEN ` + addedWithHeldSQL + ` ELSE false END AS with_held FROM (
-			SELECT DISTINCT relation_type, target_type, target_id FROM (SELECT * FROM staged_links WHERE seq > 0) given
-			WHERE NOT EXISTS (SELECT FROM ` + heldSQL + ` held WHERE (` + keyColumns + `) = (` + givenKey + `))
+			SELECT DISTINCT relation_type, target_type, target_id FROM ` + statedAsStoredSQL + `
 		) target, LATERAL (
-			SELECT true FROM past_relations WHERE tenant_id = $1 AND target_type = target.target_type AND target_id = target.target_id AND removed_revision <= $6
+			SELECT true FROM past_relations WHERE tenant_id = $1 AND target_type = target.target_type AND target_id = target.target_id AND removed_revision <= $3
 			ORDER BY removed_revision LIMIT 1
 		) lost, LATERAL (
 			(SELECT ` + keyColumns + `, added_revision, removed_revision, false AS claimed FROM past_relations
@@ -42,7 +49,7 @@ const (
 				AND relation_type BETWEEN target.relation_type AND target.relation_type
 			ORDER BY relation_type, source_type LIMIT ` + maxStays + `)
 		) stay OFFSET 0
-	) given LEFT JOIN (SELECT DISTINCT ` + keyColumns + ` FROM staged_links WHERE seq > 0) stated USING (` + keyColumns + `)
+	) given LEFT JOIN (SELECT DISTINCT ` + keyColumns + ` FROM ` + statedAsStoredSQL + `) stated USING (` + keyColumns + `)
 	ORDER BY given.target_type, given.target_id, given.relation_type, added_revision`
 )
 
@@ -73,7 +80,7 @@ func (m *importer) releaseUnmarked(ctx context.Context) error {
 		withHeld, stated bool
 	}
 	err := cursor[row]{
-		name: "stay", query: sourcesOverTimeSQL, args: append(m.heldArgs(), last),
+		name: "stay", query: sourcesOverTimeSQL, args: []any{m.Tenant, m.file().Claimant, last},
 		fields: func(r *row) []any {
 			return linkFields(&r.Link, &r.Added, &r.Removed, &r.Claimed, &r.withHeld, &r.stated)
 		},
@@ -88,8 +95,11 @@ func (m *importer) releaseUnmarked(ctx context.Context) error {
 	if err == nil {
 		err = finish()
 	}
-	if err != nil {
+	if err == nil {
+		err = removals.flush(ctx, m.tx)
+	}
+	if err != nil || !hasRetyped(m.sync.matches) {
 		return err
 	}
-	return removals.flush(ctx, m.tx)
+	return m.tx.SendBulk(ctx, func() { m.queueNewNames("sync_removals", true) })
 }

@@ -206,8 +206,8 @@ func (s site) sync(newFile func() *file) (relations.ImportResult, error) {
 	return result, nil
 }
 
-// racedSync makes a step just as the sync asks for the tenant's lock, and returns how often the file was read.
-func (s site) racedSync(source *file, meanwhile string) (reads int, err error) {
+// racedSync makes a step just as the sync asks for the tenant's lock, and also returns how often the file was read.
+func (s site) racedSync(source *file, meanwhile string) (result relations.ImportResult, reads int, err error) {
 	raced := false
 	tracer := testkit.Tracer{Before: func(trip testkit.RoundTrip) {
 		if trip.Has("FOR NO KEY UPDATE") && !raced {
@@ -218,7 +218,7 @@ func (s site) racedSync(source *file, meanwhile string) (reads int, err error) {
 	pool := testkit.Pool(s, s.url, tracer.Install)
 	defer pool.Close()
 	source.atEnd = func() { reads++ }
-	_, err = graphstore.New(pool).Import(s.Context(), graphstore.Import{Tenant: s.tenant, Options: syncOptions(), Source: source})
+	result, err = graphstore.New(pool).Import(s.Context(), graphstore.Import{Tenant: s.tenant, Options: syncOptions(), Source: source})
 	assert.True(s, raced || err != nil)
-	return reads, err
+	return result, reads, err
 }

@@ -191,7 +191,7 @@ func TestSyncsInRandomHistoriesMatchTheModel(t *testing.T) {
 				newFile := func() *file { return &file{changes: changesOf(rows), table: true} }
 				var err error
 				if strings.HasPrefix(last, "hand:") && !strings.Contains(last, "rename") && model.IntN(2) == 0 {
-					_, err = s.racedSync(newFile(), last)
+					_, _, err = s.racedSync(newFile(), last)
 				} else {
 					s.do(last)
 					_, err = s.sync(newFile)

@@ -42,6 +42,14 @@ var syncCases = map[string]syncCase{
 		before: `import: R/1 > S/a; R/1 > S/b; R/1 > S/c; R/1 > S/d | hand: move S/a R/2; move S/b R/2; move S/c R/2 | hand: Z/1 > S/a | v1: | hand: move S/b R/3`,
 		file:   `R/1 > S/a; R/4 > S/b; R/2 > S/c; R/1 > S/d`, want: `R/1 > S/a; Z/1 > S/a; R/4 > S/b; R/2 > S/c; R/1 > S/d`,
 	},
+	"its move, and a changed type": {
+		before: `import: R/1 > S/a; S/a {}; R/1 > S/b | hand: move S/a R/2; S/a {"k":0} | v1:`, file: `R/1 > M/a; M/a {}; R/1 > S/b`, want: `R/1 > M/a; R/1 > S/b; M/a {"k":0}`,
+		warning: "S/a is renamed to M/a",
+	},
+	"its move, and then its replace": {before: `import: R/1 > S/a | hand: move S/a R/2 | replace: R/1 > S/a | v1:`, file: `R/1 > S/a`, want: `R/1 > S/a`},
+	"its move of a link made with an adopted one": {
+		before: `hand: R/1 > S/a; Z/1 > S/a | import: R/1 > S/a | hand: move S/a Z/2 Z/1 | v1:`, file: `R/2 > S/a`, want: `R/2 > S/a; Z/2 > S/a`,
+	},
 	"its move of what was not the dataset's": {before: `hand: Z/1 > S/a | import: S/a {} | hand: move S/a Z/2 | v1:`, file: `R/1 > S/a`, want: `R/1 > S/a; Z/2 > S/a`},
 
 	"values from the last release":         {before: `import: S/a {"m":1,"n":2}; A/1 FEEDS S/a {"m":1} | v1:`, file: `S/a {"n":2}; A/1 FEEDS S/a {"n":2}`, want: `S/a {"m":1,"n":2}; A/1 FEEDS S/a {"m":1,"n":2}`},
@@ -64,10 +72,14 @@ var syncCases = map[string]syncCase{
 	"one that another dataset has":       {before: sensorInRoom + `| other: S/a {"n":1}`, file: `S/b {}`, want: `S/a {"n":1}; S/b {}`},
 	"one that another dataset links to":  {before: sensorInRoom + `| other: S/a > P/1`, file: `S/b {}`, want: `S/a > P/1; S/b {}`},
 	"one that is leased":                 {before: sensorInRoom + `| hand: lease S/a`, file: `S/b {}`, want: `S/a {}; S/b {}`, warning: "S/a, which stays because a client has leased it"},
-	"one that is still a parent":         {before: `sync: F/1 > R/1; R/1 {"m":1}; R/1 > S/a | hand: R/1 {"k":0}; R/1 > S/b`, file: `R/1 > S/a`, want: `R/1 > S/a; R/1 > S/b; R/1 {"k":0}`},
+	"one that is still a parent":         {before: `sync: F/1 > R/1; R/1 {"m":1}; R/1 > S/a | hand: R/1 {"k":0}; R/1 > S/b`, file: `R/1 > S/a`, want: `R/1 > S/a; R/1 > S/b; R/1 {"k":0}`, warning: "line 1: R/1 no longer has a row"},
 	"one in an edge list":                {before: `sync: R/1 > S/a; R/1 > S/b | hand: S/a {"battery":9}; move S/a R/2`, file: `R/1 > S/b`, want: `R/1 > S/b`},
 	"one that others have put somewhere": {before: `sync: Z/1 > R/1; Z/1 > R/2 | hand: F/1 > R/1; R/1 {}`, file: `Z/1 > R/2`, want: `F/1 > R/1; R/1 {}; Z/1 > R/2`},
-	"one that the file only pointed at":  {before: `sync: B/1 > S/a; A/1 FEEDS S/a | hand: B/1 {}; B/1 > S/b; A/1 {}`, file: `B/2 > S/a`, want: `A/1 {}; B/1 > S/b; B/1 {}; B/2 > S/a`},
+	"one that a move has put another dataset's in": {
+		before: `sync: R/2 {}; R/3 {} | other: R/1 > S/a | hand: move S/a R/2`, file: `R/3 {}`, want: `R/3 {}`,
+	},
+	"one that an export only named":     {before: `hand: B/1 {}; B/1 > S/b | sync: B/1 > S/a; mention B/1`, file: `B/2 > S/a`, want: `B/1 > S/b; B/1 {}; B/2 > S/a`},
+	"one that the file only pointed at": {before: `sync: B/1 > S/a; A/1 FEEDS S/a | hand: B/1 {}; B/1 > S/b; A/1 {}`, file: `B/2 > S/a`, want: `A/1 {}; B/1 > S/b; B/1 {}; B/2 > S/a`},
 
 	"a changed type": {
 		before: sensorInRoom + `; S/a > P/1; S/a FEEDS P/2; S/b {} | hand: S/a {"battery":9}; G/1 MANAGES S/a; S/b FEEDS S/a; move S/a R/2`,
@@ -91,6 +103,23 @@ var syncCases = map[string]syncCase{
 		before: `sync: S/a {"m":1}; S/b {"n":2,"o":3}; S/a FEEDS S/b | hand: rename S/a S/b`, file: `S/a {"m":1}; S/b {"n":2}; S/a FEEDS S/b`, want: `S/b {"m":1,"n":2}`,
 		warning: "S/a has been renamed to S/b",
 	},
+	"an old name that a device still reports under": {
+		before: sensorInRoom + `| hand: rename S/a S/b; S/b {"k":0} | hand: S/a {"battery":9}`, file: `R/1 > S/a; S/a {"make":"x"}`,
+		want: `R/1 > S/b; S/b {"k":0,"make":"x"}; S/a {"battery":9}`, warning: "S/a has been renamed to S/b",
+	},
+	"old names of renumbered rooms": {
+		before: `sync: R/1 {"n":1}; R/2 {"n":2}; R/3 {"n":3}; R/2 > S/a | hand: rename R/3 R/4; rename R/2 R/3; rename R/1 R/2`,
+		file:   `R/1 {"n":1}; R/2 {"n":2}; R/3 {"n":3}; R/2 > S/a`, want: `R/2 {"n":1}; R/3 {"n":2}; R/4 {"n":3}; R/3 > S/a`, warning: "R/2 has been renamed to R/3",
+	},
+	"their new names": {
+		before: `sync: R/1 {"n":1}; R/2 {"n":2} | hand: rename R/2 R/3; rename R/1 R/2`, file: `R/2 {"n":5}; R/3 {"n":6}`, want: `R/2 {"n":5}; R/3 {"n":6}`,
+	},
+	"an old ID with a changed type": {
+		before: sensorInRoom + `| hand: rename S/a S/b; S/b {"k":0}`, file: `R/2 > M/a; M/a {}`, want: `R/2 > S/b; S/b {"k":0,"make":"x"}`,
+		warning: "M/a has been renamed to S/b",
+	},
+	"an old ID beside the new name":     {before: `sync: S/a {} | hand: rename S/a S/b`, file: `M/a {}; S/b {}`, want: `M/a {}; S/b {}`},
+	"an old ID that stood twice":        {before: `sync: S/a {}; R/a {} | hand: rename S/a S/b`, file: `R/a {"n":1}`, want: `R/a {"n":1}`},
 	"the new name":                      {before: sensorInRoom + `| hand: move S/a R/2; rename S/a M/b`, file: `R/1 > M/b; M/b {}`, want: `M/b {}; R/1 > M/b`},
 	"an old name that is used again":    {before: `sync: S/a {} | hand: rename S/a S/b | sync: S/b {}`, file: `S/a {"n":1}; S/b {}`, want: `S/a {"n":1}; S/b {}`},
 	"an old name of what is deleted":    {before: `sync: S/a {} | hand: rename S/a S/b | hand: delete S/b`, file: `S/a {"n":1}`, want: `S/a {"n":1}`},
@@ -130,13 +159,13 @@ func TestSyncMakesTheTenantAgreeWithTheFile(t *testing.T) {
 			if c.warning != "" {
 				assert.Contains(t, strings.Join(result.Warnings, "\n"), c.warning)
 			} else {
-				assert.NotRegexp(t, "renamed|leased", result.Warnings)
+				assert.NotRegexp(t, "renamed|leased|has a row", result.Warnings)
 			}
 
 			if earlier, last := steps[:len(steps)-1], steps[len(steps)-1]; strings.HasPrefix(last, "hand:") {
 				raced := database.site(t, " raced")
 				raced.do(earlier...)
-				reads, err := raced.racedSync(newFile(), last)
+				_, reads, err := raced.racedSync(newFile(), last)
 				require.NoError(t, err)
 				assert.Equal(t, stateOf(c.want), raced.state(), "with a write during the sync")
 				assert.Equal(t, s.claims(), raced.claims(), "with a write during the sync")
@@ -193,6 +222,15 @@ func TestSyncRefusesToRemoveTooMuch(t *testing.T) {
 			assert.Equal(t, stateOf(map[bool]string{true: c.file, false: c.dataset}[c.refusal == ""]), s.state())
 		})
 	}
+}
+
+func TestSyncWarnsOnlyOfSecondContainersThatItLeaves(t *testing.T) {
+	t.Parallel()
+	s := newSyncDatabase(t).site(t, "")
+	s.do(`sync: R/1 > S/a; R/1 > S/b`, `hand: R/2 > S/a; R/2 > S/b; R/3 {}`)
+	result, _, err := s.racedSync(&file{changes: changesOf(`R/3 > S/a; R/3 > S/b`), table: true}, `hand: unlink R/2 > S/a`)
+	require.NoError(t, err)
+	assert.Equal(t, []string{"line 2: S/b would have a second container of type R: R/2, R/3"}, result.Warnings)
 }
 
 func TestSyncRefusesAFileOfSteps(t *testing.T) {
