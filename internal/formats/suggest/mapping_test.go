@@ -142,6 +142,7 @@ func TestSuggestsPlaces(t *testing.T) {
 		"by cells in any column order": {
 			"Aa,Tag,Price,Bb ¦ oak,t1,1,east ¦ elm,t2,1,east ¦ fir,t3,1,west ¦ oak,t4,1,east ¦ fir,t5,1,west", "id:Tag,type:ASSET,levels:[Bb,Aa]",
 		},
+		"once for each group":   {"Tag,Site,Room ¦ a,N,1 ¦ b,,2 ¦ c,,3 ¦ d,S,1 ¦ e,,2", "id:Tag,type:ASSET,levels:[Site,Room]"},
 		"innermost first":       {"Room,Floor,Site,Tag ¦ a,1,x,t1 ¦ a,1,x,t2", "id:Tag,type:ASSET,levels:[Site,Floor,Room]"},
 		"a vague word placed":   {"name,site,rack,location ¦ a,x,r1,Comms ¦ b,x,r1,Comms ¦ c,x,r2,Comms ¦ d,x,r3,Lab ¦ e,x,r3,Lab", "id:name,type:ASSET,levels:[site,location,rack]"},
 		"an unknown between":    {"Tag,Site,Foo,Room ¦ t1,x,p,a ¦ t2,x,q,a ¦ t3,y,p,b", "id:Tag,type:ASSET,levels:[Site,Foo,Room]"},

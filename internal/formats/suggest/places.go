@@ -71,7 +71,7 @@ func findLevels(columns []*column) []*column {
 func namedPlaces(columns []*column) (places []*column) {
 	for _, c := range columns {
 		w := c.place
-		if w.meaning == 0 || !c.isMostlyFilled() || len(places) == maxNestingColumns {
+		if w.meaning == 0 || !c.isMostlyFilled() && !c.headsGroups() || len(places) == maxNestingColumns {
 			continue
 		}
 		// "Room Number" and "Room Name" are one level, but "Location 1" and "Location 2" are two.
@@ -88,6 +88,12 @@ func namedPlaces(columns []*column) (places []*column) {
 		return nil
 	}
 	return places
+}
+
+// headsGroups reports whether a place may be named only in the first of its rows, as merged cells are once they are saved as text.
+// As a level it gets a warning of its blanks. Left out, it would let two sites' rooms become one in silence.
+func (c *column) headsGroups() bool {
+	return c.place.meaning.has(meansPlace) && c.place.depth != anyDepth && c.groups[0] != 0
 }
 
 // orderPlaces goes by what the words mean. A word such as "location" may be at any depth, so the cells or the table's order place it.
