@@ -112,8 +112,10 @@ func TestPlaceholderIsNoParent(t *testing.T) {
 	for _, parent := range []string{"-,-", ",-", "SITE,-", "SITE,–", "SITE,—", "SITE,−", "SITE,--", `SITE," "`, "SITE,", "-,", "n/a,"} {
 		requireReading(t, register+parent, filetest.Options{}, "merge SITE/hq {}")
 	}
-	for _, parent := range []string{"n/a,n/a", "NULL,NULL", "SITE,None", "SITE,(none)", "SITE,keine", "NA,NA", ",NA",
-		"TBD,TBD", "Unknown,unknown", "?,?", ",?", "0,0", "-1,-1", "_,_"} {
+	for _, parent := range []string{
+		"n/a,n/a", "NULL,NULL", "SITE,None", "SITE,(none)", "SITE,keine", "NA,NA", ",NA",
+		"TBD,TBD", "Unknown,unknown", "?,?", ",?", "0,0", "-1,-1", "_,_",
+	} {
 		requireReading(t, register+parent, filetest.Options{}, "merge SITE/hq {}", "read as an empty cell (1 in all), as at line 2, column 4 (parentId)")
 	}
 	o := mappedBy(t, `{"id": "id", "entityType": "D", "assetTypeColumn": "model", "parent": "in", "links": ["by:FEEDS:AHU"]}`)
