@@ -24,7 +24,7 @@ func TestSuggestedMappingReachesEveryCaller(t *testing.T) {
 	request := func(more string) string { return fmt.Sprintf(`{"transferId":%q,%s}`, r.upload(unknownTable), more) }
 
 	blocked := r.operate(wire.Import, request(`"jobId":"first"`))
-	assert.EqualValues(t, 400, blocked.Status.StatusCode)
+	assert.EqualValues(t, 400, blocked.StatusCode)
 	assert.Contains(t, string(blocked.Body), want)
 	job := r.answer(wire.Job, `{"jobId":"first"}`)
 	assert.Contains(t, job, want)
