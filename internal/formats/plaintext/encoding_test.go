@@ -103,7 +103,7 @@ func TestACloseCallShowsBothReadings(t *testing.T) {
 }
 
 func TestAFewWesternLettersAreNotRefused(t *testing.T) {
-	for _, word := range []string{"ÅÄÖ", "æøå", "ñ", "ß", "çà"} {
+	for _, word := range []string{"ÅÄÖ", "æøå", "ñ", "ß", "çà", "ÄÖÜ"} {
 		text, warnings, err := read(t, encode(t, "windows-1252", word), "")
 		require.NoError(t, err)
 		assert.Equal(t, word, text)

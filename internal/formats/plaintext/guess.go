@@ -40,7 +40,8 @@ func (s *survey) guessEncoding(warnings *formats.Warnings) (encoding.Encoding, e
 	})
 	isWestern := func(r reading) bool { return r.name == westernName }
 	// Between two others that are in doubt, a few letters such as ÅÄÖ are better taken as they always were than refused.
-	if r := readings[slices.IndexFunc(readings, isWestern)]; len(likely) > 1 && r.hasOnlyShortRunsOfOneLanguage() {
+	// So they are where the other has nothing but kana of one byte, which are the same bytes as Western capitals.
+	if r := readings[slices.IndexFunc(readings, isWestern)]; (len(likely) > 1 || likely[0].hasOnlyHalfWidthKana()) && r.hasOnlyShortRunsOfOneLanguage() {
 		likely = append(likely, r)
 	}
 	western := slices.IndexFunc(likely, isWestern)
@@ -102,6 +103,10 @@ func (r reading) hasOnlyShortRunsOfOneLanguage() bool {
 	return !longRun.MatchString(r.text) && slices.ContainsFunc(r.languages, func(l *language) bool {
 		return !strings.ContainsFunc(r.text, func(c rune) bool { return c >= utf8.RuneSelf && l.letterCost(c) >= foreignLetterCost })
 	})
+}
+
+func (r reading) hasOnlyHalfWidthKana() bool {
+	return !strings.ContainsFunc(r.text, func(c rune) bool { return c >= utf8.RuneSelf && c < firstHalfWidth })
 }
 
 // longRun is a word of another script, as a Western encoding reads it.
