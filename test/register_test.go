@@ -84,6 +84,8 @@ func TestCorrectedWorkbookIsSyncedBack(t *testing.T) {
 	}
 	before := strings.Split(exportText(t, f.acme, client.ExportOptions{Format: "jsonl"}), "\n")
 	corrected := filetest.Saved(t, book)
+	assert.Contains(t, strings.Join(f.mustImport(corrected, client.ImportOptions{Dataset: "other", Sync: true, DryRun: true}).Warnings, "\n"),
+		`the dataset "other" is new, so this sync only adds and changes`)
 	assert.Len(t, f.mustImport(corrected, sync).Warnings, 1)
 	after := strings.Split(exportText(t, f.acme, client.ExportOptions{Format: "jsonl"}), "\n")
 	assert.Equal(t, []string{

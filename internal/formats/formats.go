@@ -64,6 +64,8 @@ type Traits struct {
 	// LeavesOutLoops is set if a link that would close a loop is left out with a warning, and does not refuse the file.
 	// The reader leaves out those of the file's own loops, and the import those that need the tenant's links too.
 	LeavesOutLoops bool
+	// Exported is set for a register that armp has written, and that someone may have corrected since.
+	Exported bool
 	// Mapping is the one that the file is read with, if any, for its dataset to remember.
 	Mapping *relations.Mapping
 	// Unstated is what the file has no way to state, so that a sync leaves it.

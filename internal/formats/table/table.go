@@ -40,7 +40,7 @@ func sameText(a, b grid.Cell) bool { return a.Text == b.Text }
 
 // Traits implements [formats.File].
 func (t *table) Traits() formats.Traits {
-	return formats.Traits{Mapping: t.mapping, Unstated: t.unstated()}
+	return formats.Traits{Exported: t.exported != nil, Mapping: t.mapping, Unstated: t.unstated()}
 }
 
 // unstated tells a sync what to leave. Only an export is known to have left out relations and properties that the dataset still means.

@@ -61,6 +61,8 @@ type importer struct {
 	declared string
 	// hadClaims is set if the tenant had any then.
 	hadClaims bool
+	// datasetKnown is set if one of those was the dataset's.
+	datasetKnown bool
 
 	reserved *reservation
 	memory   *plan.Memory
@@ -140,14 +142,14 @@ func (m *importer) run(ctx context.Context) error {
 	}
 	if m.Options.DryRun {
 		m.result.Revision = m.start
-		return m.steps(ctx, m.settleSkipped, m.leaveOutLoops, m.checkRemovals, m.countEffect, m.checkRules, m.preview)
+		return m.steps(ctx, m.settleSkipped, m.leaveOutLoops, m.checkRemovals, m.countEffect, m.warnOfFirstSync, m.checkRules, m.preview)
 	}
 	if m.graph == nil {
 		if err := m.steps(ctx, m.refuseChanged, m.lock, m.checkKept, m.catchUp, m.confirmSecondContainers); err != nil {
 			return err
 		}
 	}
-	if err := m.steps(ctx, m.settleSkipped, m.leaveOutLoops, m.checkRemovals, m.countEffect, m.checkRules); err != nil {
+	if err := m.steps(ctx, m.settleSkipped, m.leaveOutLoops, m.checkRemovals, m.countEffect, m.warnOfFirstSync, m.checkRules); err != nil {
 		return err
 	}
 	return m.commit(ctx)

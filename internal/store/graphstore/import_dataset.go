@@ -14,9 +14,8 @@ func (m *importer) warnOfDatasetName(ctx context.Context) error {
 	if name == "" || !m.hadClaims {
 		return nil
 	}
-	var known bool
-	m.tx.QueueRows(`SELECT `+hasClaimSQL, []any{m.Tenant, name}, []any{&known}, nil)
-	if err := m.tx.Send(ctx); err != nil || known {
+	m.tx.QueueRows(`SELECT `+hasClaimSQL, []any{m.Tenant, name}, []any{&m.datasetKnown}, nil)
+	if err := m.tx.Send(ctx); err != nil || m.datasetKnown {
 		return err
 	}
 	var alike string
@@ -34,6 +33,15 @@ func (m *importer) warnOfDatasetName(ctx context.Context) error {
 			fmt.Sprintf("the dataset %q is new, and differs only in case from %q; the two are kept apart, so check `dataset`", name, alike))
 	}
 	return err
+}
+
+// warnOfFirstSync is for a corrected export whose original was never synced, so that half of its corrections have no effect.
+func (m *importer) warnOfFirstSync(context.Context) error {
+	if m.Options.Sync && m.Source.Traits().Exported && !m.datasetKnown && m.start > 0 && m.result.Changed {
+		m.result.Warnings = append(m.result.Warnings, fmt.Sprintf("the dataset %q is new, so this sync only adds and changes: "+
+			"for it to move, blank and delete too, sync the unedited export first, or name the `dataset` that the rows came from", m.Options.Dataset))
+	}
+	return nil
 }
 
 const (
