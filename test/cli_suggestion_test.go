@@ -29,7 +29,7 @@ func TestSuggestedCommandWorksAsPasted(t *testing.T) {
 		return term.run(cmd)
 	}
 	const name = "-it's $HOME\n\x1b[2J.csv"
-	const file = "-Tag `id` $(x),\"Site, \"\"main\"\"\",\"Room\n(old)\",Up \x1b[0m 100%\\n\nt1,North,1,true\n"
+	const file = "-Tag `id` $(x),\"Site, \"\"main\"\"\",\"Room\n(old)\",Up \x1b[0m 100%\\n\nt1,North,Lab,true\n"
 	require.NoError(t, os.WriteFile(filepath.Join(folder, name), []byte(file), 0o600))
 
 	// The tenant is set for this one command, and not for the shell in which the line is pasted.
@@ -49,7 +49,7 @@ func TestSuggestedCommandWorksAsPasted(t *testing.T) {
 	assert.Contains(t, line, " --dataset 'a b' '--dry-run=false' --encoding utf-8 --json --tenant other")
 	pasted := inFolder(term, "sh", "-c", line)
 	require.Equal(t, 0, pasted.status, "%s\n%s", line, pasted.stderr)
-	assert.Regexp(t, `(?s)SITE_MAIN/North.*ROOM_OLD/North/1.*ASSET/t1`, term.succeed("tree --tenant other SITE_MAIN/North").stdout)
+	assert.Regexp(t, `(?s)SITE_MAIN/North.*ROOM_OLD/North/Lab.*ASSET/t1`, term.succeed("tree --tenant other SITE_MAIN/North").stdout)
 	assert.Contains(t, term.succeed("get --json --tenant other ASSET/t1").stdout, `100%\\n":true`)
 }
 
