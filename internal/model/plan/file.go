@@ -116,6 +116,10 @@ func (l *LinkLines) Result() LinkResult {
 	if isDataset(l.file.Claimant) {
 		l.settle()
 	}
+	if claims := &l.rewrite.claims; l.released && !l.rewrite.present && !l.stored.Claimants.heldBy(l.file.Claimant) {
+		// Only history showed that a move made this link, and would not show it again after a revert. So a revert brings it back with a mark.
+		claims.reversible, claims.restored = false, Claimants{Manual}.with(MovedClaimant(l.file.Claimant))
+	}
 	result := l.rewrite.result(l.stored.Properties)
 	result.Growth = l.growth()
 	return result

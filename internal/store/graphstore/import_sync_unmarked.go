@@ -51,6 +51,14 @@ const (
 		) stay OFFSET 0
 	) given LEFT JOIN (SELECT DISTINCT ` + keyColumns + ` FROM ` + statedAsStoredSQL + `) stated USING (` + keyColumns + `)
 	ORDER BY given.target_type, given.target_id, given.relation_type, added_revision`
+
+	// releaseRetypedSQL releases a link under the types that the sync gives its ends. Its stored key stays released too, since a revert restores that one.
+	releaseRetypedSQL = `
+	INSERT INTO sync_removals
+	SELECT coalesce(source.to_type, source_type), source_id, relation_type, coalesce(target.to_type, target_type), target_id, op FROM sync_removals
+	LEFT JOIN sync_matches source ON source.retyped AND (source.from_type, source.from_id) = (source_type, source_id)
+	LEFT JOIN sync_matches target ON target.retyped AND (target.from_type, target.from_id) = (target_type, target_id)
+	WHERE source.retyped OR target.retyped`
 )
 
 // releaseUnmarked adds to sync_removals the links that such moves have put in the place of the dataset's.
@@ -101,5 +109,5 @@ func (m *importer) releaseUnmarked(ctx context.Context) error {
 	if err != nil || !hasRetyped(m.sync.matches) {
 		return err
 	}
-	return m.tx.SendBulk(ctx, func() { m.queueNewNames("sync_removals", true) })
+	return m.tx.SendBulk(ctx, func() { m.tx.Queue(releaseRetypedSQL) })
 }
