@@ -1,0 +1,144 @@
+// Package value is what a query computes with. It does no I/O.
+package value
+
+import (
+	"math"
+	"unsafe"
+)
+
+// Kind is the type of a [Value].
+type Kind uint8
+
+// The kinds of value.
+const (
+	KindNull Kind = iota
+	KindBool
+	KindInt
+	KindFloat
+	KindString
+	KindList
+	KindMap
+	KindNode
+	KindRelationship
+	KindPath
+	KindDate
+	KindDateTime
+	KindDuration
+	KindPoint
+)
+
+// Value is one value of any kind. The zero Value is null. It never changes, so it may be shared.
+//
+// A query handles millions of these. So, as in log/slog, it is a small struct and not an interface, and making one allocates nothing.
+// A method that is named after a kind may be called only on a value of that kind.
+type Value struct {
+	_ [0]func() // The operator == would compare addresses.
+	// data is the start of a string's bytes, of a list's items, of a map's entries or of a relationship's type, and length is their number.
+	data   unsafe.Pointer
+	bits   uint64
+	length uint32
+	kind   Kind
+}
+
+// Node stands for an entity in one graph, which alone can say its name. Its number means nothing, so nothing may be ordered by it.
+type Node uint32
+
+// NoNode stands for no entity.
+const NoNode Node = math.MaxUint32
+
+// Relationship is a relation, in its active form.
+type Relationship struct {
+	Source, Target Node
+	Type           string
+}
+
+// Entry is a key of a map, with its value.
+type Entry struct {
+	Key   string
+	Value Value
+}
+
+// Null returns null.
+func Null() Value { return Value{} }
+
+// Bool returns a boolean.
+func Bool(b bool) Value {
+	if b {
+		return Value{kind: KindBool, bits: 1}
+	}
+	return Value{kind: KindBool}
+}
+
+// Int returns an integer.
+func Int(n int64) Value { return Value{kind: KindInt, bits: uint64(n)} }
+
+// Float returns a float.
+func Float(f float64) Value { return Value{kind: KindFloat, bits: math.Float64bits(f)} }
+
+// String returns a string.
+func String(s string) Value {
+	return Value{kind: KindString, data: unsafe.Pointer(unsafe.StringData(s)), length: uint32(len(s))}
+}
+
+// List returns a list, which keeps the slice.
+func List(items []Value) Value { return ofSlice(KindList, items) }
+
+// Map returns a map, which keeps the slice. The entries must be sorted by key, with no key twice.
+func Map(entries []Entry) Value { return ofSlice(KindMap, entries) }
+
+// OfNode returns a node, or null for [NoNode].
+func OfNode(n Node) Value {
+	if n == NoNode {
+		return Value{}
+	}
+	return Value{kind: KindNode, bits: uint64(n)}
+}
+
+// OfRelationship returns a relationship.
+func OfRelationship(r Relationship) Value {
+	v := String(r.Type)
+	v.kind, v.bits = KindRelationship, uint64(r.Source)<<32|uint64(r.Target)
+	return v
+}
+
+// Path returns a path, which keeps the slice. Its elements are nodes and relationships in turn, from one node to another.
+func Path(elements []Value) Value { return ofSlice(KindPath, elements) }
+
+func ofSlice[T any](kind Kind, items []T) Value {
+	return Value{kind: kind, data: unsafe.Pointer(unsafe.SliceData(items)), length: uint32(len(items))}
+}
+
+// Kind returns the value's type.
+func (v Value) Kind() Kind { return v.kind }
+
+// IsNull reports whether the value is null.
+func (v Value) IsNull() bool { return v.kind == KindNull }
+
+// IsTrue reports whether a value of any kind is the boolean true.
+func (v Value) IsTrue() bool { return v.kind == KindBool && v.bits != 0 }
+
+// Int returns the integer.
+func (v Value) Int() int64 { return int64(v.bits) }
+
+// Float returns the float.
+func (v Value) Float() float64 { return math.Float64frombits(v.bits) }
+
+// Text returns the string.
+func (v Value) Text() string { return unsafe.String((*byte)(v.data), v.length) }
+
+// List returns the items of a list.
+func (v Value) List() []Value { return unsafe.Slice((*Value)(v.data), v.length) }
+
+// Map returns the entries of a map, sorted by key.
+func (v Value) Map() []Entry { return unsafe.Slice((*Entry)(v.data), v.length) }
+
+// Node returns the node.
+func (v Value) Node() Node { return Node(v.bits) }
+
+// Relationship returns the relationship.
+func (v Value) Relationship() Relationship {
+	return Relationship{Source: Node(v.bits >> 32), Target: Node(v.bits), Type: v.Text()}
+}
+
+// Path returns the elements of a path, as [Path] took them.
+func (v Value) Path() []Value { return v.List() }
