@@ -25,6 +25,7 @@ const (
 // The particular codes.
 const (
 	ErrFilterSyntax       Code = "invalid-filter-syntax"         // 400
+	ErrInvalidQuery       Code = "invalid-query"                 // 400
 	ErrSchemaViolation    Code = "schema-violation"              // 400
 	ErrUnsupportedVersion Code = "unsupported-protocol-version"  // 400
 	ErrUnknownClient      Code = "unknown-client"                // 404
@@ -58,7 +59,7 @@ func (c Code) Error() string { return string(c) }
 // status returns 500 for a code that this release does not know.
 func (c Code) status() int {
 	switch c {
-	case ErrInvalid, ErrFilterSyntax, ErrSchemaViolation, ErrUnsupportedVersion:
+	case ErrInvalid, ErrFilterSyntax, ErrInvalidQuery, ErrSchemaViolation, ErrUnsupportedVersion:
 		return 400
 	case ErrNotFound, ErrUnknownOperation, ErrUnknownClient:
 		return 404
