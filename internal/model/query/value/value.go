@@ -3,28 +3,9 @@ package value
 
 import (
 	"math"
+	"slices"
+	"strings"
 	"unsafe"
-)
-
-// Kind is the type of a [Value].
-type Kind uint8
-
-// The kinds of value.
-const (
-	KindNull Kind = iota
-	KindBool
-	KindInt
-	KindFloat
-	KindString
-	KindList
-	KindMap
-	KindNode
-	KindRelationship
-	KindPath
-	KindDate
-	KindDateTime
-	KindDuration
-	KindPoint
 )
 
 // Value is one value of any kind. The zero Value is null. It never changes, so it may be shared.
@@ -34,7 +15,9 @@ const (
 type Value struct {
 	_ [0]func() // The operator == would compare addresses.
 	// data is the start of a string's bytes, of a list's items, of a map's entries or of a relationship's type, and length is their number.
-	data   unsafe.Pointer
+	// A duration or a point is too large for the other fields, so data points to it.
+	data unsafe.Pointer
+	// bits is the value itself if that is small, and the [extent] of a list, a map or a path.
 	bits   uint64
 	length uint32
 	kind   Kind
@@ -80,11 +63,24 @@ func String(s string) Value {
 	return Value{kind: KindString, data: unsafe.Pointer(unsafe.StringData(s)), length: uint32(len(s))}
 }
 
-// List returns a list, which keeps the slice.
-func List(items []Value) Value { return ofSlice(KindList, items) }
+// List returns a list. It keeps the slice, which must be filled by now.
+func List(items []Value) Value { return ofSlice(KindList, items, extentOfItems(items)) }
 
 // Map returns a map, which keeps the slice. The entries must be sorted by key, with no key twice.
-func Map(entries []Entry) Value { return ofSlice(KindMap, entries) }
+func Map(entries []Entry) Value { return ofSlice(KindMap, entries, extentOfEntries(entries)) }
+
+// MapOf is [Map] for entries in any order, which it sorts in place. A key that is there twice has its last value.
+func MapOf(entries []Entry) Value {
+	slices.SortStableFunc(entries, func(a, b Entry) int { return strings.Compare(a.Key, b.Key) })
+	kept := entries[:0]
+	for i, entry := range entries {
+		if i+1 == len(entries) || entries[i+1].Key != entry.Key {
+			kept = append(kept, entry)
+		}
+	}
+	clear(entries[len(kept):])
+	return Map(kept)
+}
 
 // OfNode returns a node, or null for [NoNode].
 func OfNode(n Node) Value {
@@ -102,10 +98,10 @@ func OfRelationship(r Relationship) Value {
 }
 
 // Path returns a path, which keeps the slice. Its elements are nodes and relationships in turn, from one node to another.
-func Path(elements []Value) Value { return ofSlice(KindPath, elements) }
+func Path(elements []Value) Value { return ofSlice(KindPath, elements, extentOfItems(elements)) }
 
-func ofSlice[T any](kind Kind, items []T) Value {
-	return Value{kind: kind, data: unsafe.Pointer(unsafe.SliceData(items)), length: uint32(len(items))}
+func ofSlice[T any](kind Kind, items []T, e extent) Value {
+	return Value{kind: kind, bits: uint64(e), data: unsafe.Pointer(unsafe.SliceData(items)), length: uint32(len(items))}
 }
 
 // Kind returns the value's type.
@@ -123,6 +119,17 @@ func (v Value) Int() int64 { return int64(v.bits) }
 // Float returns the float.
 func (v Value) Float() float64 { return math.Float64frombits(v.bits) }
 
+// IsNumber reports whether the value is an integer or a float.
+func (v Value) IsNumber() bool { return v.kind == KindInt || v.kind == KindFloat }
+
+// Number returns an integer or a float as a float.
+func (v Value) Number() float64 {
+	if v.kind == KindInt {
+		return float64(v.Int())
+	}
+	return v.Float()
+}
+
 // Text returns the string.
 func (v Value) Text() string { return unsafe.String((*byte)(v.data), v.length) }
 
@@ -131,6 +138,16 @@ func (v Value) List() []Value { return unsafe.Slice((*Value)(v.data), v.length) 
 
 // Map returns the entries of a map, sorted by key.
 func (v Value) Map() []Entry { return unsafe.Slice((*Entry)(v.data), v.length) }
+
+// Get returns a map's value for a key, or null.
+func (v Value) Get(key string) Value {
+	entries := v.Map()
+	i, found := slices.BinarySearchFunc(entries, key, func(e Entry, key string) int { return strings.Compare(e.Key, key) })
+	if !found {
+		return Value{}
+	}
+	return entries[i].Value
+}
 
 // Node returns the node.
 func (v Value) Node() Node { return Node(v.bits) }
