@@ -26,6 +26,9 @@ type Variable struct {
 	Name string
 	// Slot is set by check.
 	Slot Slot
+	// Replaces is set, in place of Name, where check has a slot read instead of an expression that was
+	// computed earlier, such as an aggregate. It is for [Format] to print, and is no part of the tree.
+	Replaces Expr
 }
 
 // List is [a, b].
@@ -60,11 +63,13 @@ type Slice struct {
 	Subject, From, To Expr
 }
 
-// HasLabels is subject:A:B.
+// HasLabels is subject:A:B or subject:A|B.
 type HasLabels struct {
 	Span
 	Subject Expr
 	Labels  []Name
+	// AnyLabel is set if one of the labels is enough.
+	AnyLabel bool
 }
 
 // Unary is an operator with one operand.
@@ -85,7 +90,9 @@ type Binary struct {
 type Call struct {
 	Span
 	// Name is in lower case, with any namespace, as in point.distance.
-	Name      string
+	Name string
+	// Spelling is the name as it was written.
+	Spelling  string
 	Distinct  bool
 	Arguments []Expr
 }

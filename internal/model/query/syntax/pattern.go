@@ -26,6 +26,8 @@ type NodePattern struct {
 	// Variable is nil if it has none, until check gives it one with no name.
 	Variable *Variable
 	Labels   []Name
+	// AnyLabel is set for :A|B, where one of the labels is enough.
+	AnyLabel bool
 	// Properties is a [*Map] or a [*Parameter], or nil. Check refuses a parameter.
 	Properties Expr
 }
