@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 )
 
 // Names makes types of a file's names, and warns of two that become one.
@@ -26,7 +27,7 @@ func (n *Names) Fold(line int, fullName, name string) string {
 		return folded
 	}
 	const entryBytes = 160
-	folded, fullName := formats.FoldCamelCase(name), strings.Clone(fullName)
+	folded, fullName := typename.FoldCamelCase(name), strings.Clone(fullName)
 	_ = n.memory.Hold(entryBytes + len(fullName) + len(folded))
 	n.types[fullName] = folded
 	if first, taken := n.firstNames[folded]; !taken {

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 )
 
 // supertype is a statement that one class extends another.
@@ -44,7 +44,7 @@ func (g *graph) supertypes() ([]supertype, error) {
 			aliases[[2]node{subject, s.object}], aliases[[2]node{s.object, subject}] = true, true
 		}
 		if precedence == byEquivalence {
-			order := cmp.Compare(formats.FoldCamelCase(g.className(subject)), formats.FoldCamelCase(g.className(s.object)))
+			order := cmp.Compare(typename.FoldCamelCase(g.className(subject)), typename.FoldCamelCase(g.className(s.object)))
 			if order == 0 {
 				continue // They are one type already.
 			}

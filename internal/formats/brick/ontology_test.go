@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 	"github.com/armp/armp/relations"
 )
 
@@ -21,7 +21,7 @@ func TestOntologyDeclaresSupertypes(t *testing.T) {
 		":a_b owl:equivalentClass :B . brick:Room owl:equivalentClass rec:Room .":                                      {"B A_B"},
 
 		"rec:Point rdfs:subClassOf rec:Geometry . brick:Point rdfs:subClassOf brick:Entity .": {"GEOMETRY_POINT GEOMETRY", "POINT ENTITY"},
-		":" + long + " rdfs:subClassOf :A .":                                                  {formats.FoldType(long) + " A"},
+		":" + long + " rdfs:subClassOf :A .":                                                  {typename.Fold(long) + " A"},
 	} {
 		changes := readTidy(t, statements)
 		assert.Equal(t, want, only(relations.OpDeclare, changes), statements)

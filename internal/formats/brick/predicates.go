@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 )
 
 // builtIn is a predicate of which the reader makes something other than a relation or a plain property.
@@ -94,7 +94,7 @@ func (g *graph) addPredicate(n node) {
 	if origin == brickSchema && local == "aliasOf" {
 		p.builtIn = aliasOf
 	}
-	p.standard, p.reversed = findStandardRelation(formats.FoldCamelCase(local))
+	p.standard, p.reversed = findStandardRelation(typename.FoldCamelCase(local))
 	p.descriptive = p.standard == nil && (origin == schemaLanguage || origin == annotation || slices.Contains(descriptivePredicates, local))
 	if origin == schemaLanguage {
 		p.defines, p.technical = schemaPredicates[local], g.namespace(n) == shacl || local == "versionInfo"
@@ -143,7 +143,7 @@ func (g *graph) passiveness(n node) int {
 	switch {
 	case g.predicates[n].standard != nil:
 		return 0
-	case !passiveName.MatchString(formats.FoldCamelCase(g.local(n))):
+	case !passiveName.MatchString(typename.FoldCamelCase(g.local(n))):
 		return 1
 	}
 	return 2

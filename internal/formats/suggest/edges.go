@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 	"github.com/armp/armp/relations"
 )
 
@@ -119,7 +119,7 @@ func (e *ends) plan(columns []*column) (plan, bool) {
 		if len(fixed.column.values) > 1 || !makesType(fixed.column.values[0]) {
 			return p, false
 		}
-		*fixed.value = formats.FoldType(fixed.column.values[0])
+		*fixed.value = typename.Fold(fixed.column.values[0])
 		p.setKind(fixed.column, relations.ColumnSkip)
 	}
 	p.Source = &relations.EntityColumn{Column: e.source.name, EntityType: sourceType}

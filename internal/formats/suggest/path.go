@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 )
 
 const defaultSeparator = "/"
@@ -83,7 +84,7 @@ func (p *path) endsWith(c *column) bool {
 func (p *path) levelTypes() (types []string) {
 	if parts := p.split(p.name); len(parts) > 1 {
 		for _, part := range parts {
-			types = append(types, formats.FoldType(part))
+			types = append(types, typename.Fold(part))
 		}
 		if !slices.Contains(types, "") {
 			return types

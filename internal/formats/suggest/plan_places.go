@@ -3,7 +3,7 @@ package suggest
 import (
 	"slices"
 
-	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 	"github.com/armp/armp/relations"
 )
 
@@ -50,7 +50,7 @@ func (p *plan) setLevels(levels []*column) {
 		switch {
 		case isBare && c.meaning.has(meansID|meansSerial):
 			name += ":" + anyThing
-		case isBare || !hasLetter(formats.FoldType(name)):
+		case isBare || !hasLetter(typename.Fold(name)):
 			name += ":" + c.placeType()
 		}
 		p.Levels = append(p.Levels, name)

@@ -3,7 +3,7 @@ package suggest
 import (
 	"slices"
 
-	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 	"github.com/armp/armp/relations"
 )
 
@@ -141,7 +141,7 @@ func (p *plan) setOutsideParent(columns []*column) {
 	}
 	stated := first(columns, func(c *column) bool { return c.meaning.has(meansParent) && c.meaning.has(meansType) })
 	if stated != nil && len(stated.values) == 1 && makesType(stated.values[0]) {
-		entityType = formats.FoldType(stated.values[0])
+		entityType = typename.Fold(stated.values[0])
 	}
 	p.Parent = &relations.EntityColumn{Column: c.name, EntityType: entityType}
 }

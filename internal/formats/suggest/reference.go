@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 	"github.com/armp/armp/relations"
 )
 
@@ -99,7 +99,7 @@ func (c *column) relation() string {
 	if c.isCalledParent() {
 		return relations.IsContainedBy
 	}
-	folded := formats.FoldType(c.words.without(meansID | meansNumber | meansName))
+	folded := typename.Fold(c.words.without(meansID | meansNumber | meansName))
 	if _, err := relations.ParseForm(folded); err != nil {
 		folded = "REFERS_TO"
 	}

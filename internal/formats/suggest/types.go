@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 )
 
 const (
@@ -34,7 +34,7 @@ func endsWithLabel(text string) bool {
 // isWords is true of a text of three or more letters, with no digit or symbol.
 var isWords = regexp.MustCompile(`^\pL[\pL\pM _/&-]{2,}$`).MatchString
 
-func makesType(text string) bool { return hasLetter(text) && formats.FoldType(text) != "" }
+func makesType(text string) bool { return hasLetter(text) && typename.Fold(text) != "" }
 
 // namedTypeColumns returns the columns that are called a type, the likeliest first.
 func namedTypeColumns(columns []*column) []*column {

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 )
 
 // maxPhraseBytes is the longest text that is taken for a name. Anything longer is prose.
@@ -24,7 +24,7 @@ type word struct {
 
 // entityType returns the type that the word names, or "" for the zero word.
 func (w word) entityType() string {
-	return cmp.Or(formats.FoldType(w.text), formats.FoldType(w.english))
+	return cmp.Or(typename.Fold(w.text), typename.Fold(w.english))
 }
 
 // phrase is the words of a column's name, or of a cell.

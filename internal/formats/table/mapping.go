@@ -9,6 +9,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/internal/model/typename"
 	"github.com/armp/armp/relations"
 )
 
@@ -185,7 +186,7 @@ func (r *resolution) resolvePlaces(m *relations.Mapping) {
 // resolveLevel also takes COLUMN:TYPE, for a column whose name makes no type or a poor one.
 func (r *resolution) resolveLevel(text string) {
 	column, name, parts := r.column("levels", text, 0, 1)
-	levelType := formats.FoldType(name)
+	levelType := typename.Fold(name)
 	switch {
 	case parts != nil:
 		levelType = r.fold("levels", parts[0], parseEntityType)

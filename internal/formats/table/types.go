@@ -7,6 +7,7 @@ import (
 
 	"github.com/armp/armp/internal/formats"
 	"github.com/armp/armp/internal/formats/grid"
+	"github.com/armp/armp/internal/model/typename"
 	"github.com/armp/armp/relations"
 )
 
@@ -100,7 +101,7 @@ func (s *typeSource) learn(row grid.Row, h *header, request formats.Request) err
 
 // foldType makes a type of any text that has a Latin letter or a digit.
 func foldType(text string, parse func(string) (string, error)) (string, error) {
-	folded := formats.FoldType(text)
+	folded := typename.Fold(text)
 	if folded == "" {
 		return "", fmt.Errorf("%.80q makes no type, since it has no Latin letter and no digit", text)
 	}

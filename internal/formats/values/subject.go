@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/armp/armp/internal/formats"
+	"github.com/armp/armp/internal/model/typename"
 )
 
 // subject is what a column's name says that it holds. It decides which warnings are worth giving, and never how a cell is read.
@@ -40,7 +40,7 @@ var subjectWords = [...]struct {
 var identifierNouns = setOf("ID SN NO NR CODE SERIAL TAG KEY SIM CAP NAME LABEL MODEL ROOM RAUM MOBILE CENTER CENTRE KOSTENSTELLE")
 
 func subjectOf(name string) subject {
-	folded := formats.FoldCamelCase(name)
+	folded := typename.FoldCamelCase(name)
 	words := strings.Split(folded, "_")
 	noun := words[len(words)-1]
 	// "Order number" is an identifier, and "number of seats" is not.

@@ -138,7 +138,7 @@ func (p *parser) adviceOnWord(word string) string {
 	if p.expects(anOperator) {
 		keywords = append(keywords, "AND", "CONTAINS", "STARTS", "ENDS")
 	}
-	if nearest, ok := hint.Nearest(word, keywords); ok && !isReserved(word) {
+	if nearest := hint.Nearest(word, keywords); nearest != "" && !isReserved(word) {
 		return "did you mean " + nearest + "?"
 	}
 	return ""

@@ -1,4 +1,5 @@
-package formats
+// Package typename makes the name of a type from any text, in the same way for an import and for a query.
+package typename
 
 import (
 	"crypto/sha256"
@@ -15,9 +16,9 @@ var plainLetters = map[rune]string{
 	'ß': "SS", 'ẞ': "SS", 'Æ': "AE", 'Œ': "OE", 'Ø': "O", 'Ł': "L", 'Đ': "D", 'Ð': "D", 'Þ': "TH", 'Ħ': "H", 'Ŧ': "T", 'Ŋ': "N",
 }
 
-// FoldType makes a type of any text, by dropping accents and putting one _ for each run of other characters
+// Fold makes a type of any text, by dropping accents and putting one _ for each run of other characters
 // between letters and digits. It returns "" if that leaves nothing. A text that is a type already keeps its every _.
-func FoldType(text string) string {
+func Fold(text string) string {
 	if typePattern.MatchString(text) {
 		return shorten(strings.ToUpper(text))
 	}
@@ -26,7 +27,7 @@ func FoldType(text string) string {
 
 var typePattern = regexp.MustCompile(`^_*[A-Za-z0-9]\w*$`)
 
-// FoldCamelCase is [FoldType] that also splits words where the case changes: hasHVACZone is HAS_HVAC_ZONE.
+// FoldCamelCase is [Fold] that also splits words where the case changes: hasHVACZone is HAS_HVAC_ZONE.
 func FoldCamelCase(text string) string { return fold(text, true) }
 
 func fold(text string, splitWords bool) string {
