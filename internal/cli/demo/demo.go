@@ -1,7 +1,11 @@
 // Package demo is the made-up estate that "armp dev --demo" loads.
 package demo
 
-import "github.com/armp/armp/relations"
+import (
+	"slices"
+
+	"github.com/armp/armp/relations"
+)
 
 // The entities that a first tour visits. Tracker starts in the first of TrackerRooms.
 var (
@@ -10,10 +14,29 @@ var (
 	TrackerRooms = [2]relations.Entity{room("hq-101"), room("hq-201")}
 )
 
-// Changes returns the links and records of the estate: an office and a depot. Like a real one
-// it is no strict tree: rooms are also in HVAC zones, and gateways manage sensors.
-func Changes() []relations.Change {
-	var changes []relations.Change
+// Changes returns the types, links and records of the estate: an office and a depot. Like a real one it is no
+// strict tree: rooms are also in HVAC zones, gateways manage sensors, and the depot has its own air and power.
+func Changes() []relations.Change { return slices.Concat(types(), places(), records(), plant()) }
+
+// types gives the sensors and the plant their supertypes, and the plant's relations their passive names.
+func types() (changes []relations.Change) {
+	for _, declaration := range []relations.Declaration{
+		{AssetType: "THERMOMETER", Extends: []string{"SENSOR"}},
+		{AssetType: "CO2_SENSOR", Extends: []string{"SENSOR"}},
+		{AssetType: "DOOR_CONTACT", Extends: []string{"SENSOR"}},
+		{AssetType: "AIR_HANDLER", Extends: []string{"EQUIPMENT"}},
+		{AssetType: "BREAKER", Extends: []string{"EQUIPMENT"}},
+		{AssetType: "SUPPLY", Extends: []string{"EQUIPMENT"}},
+		{RelationType: feeds, Passive: "IS_FED_BY"},
+		{RelationType: powers, Passive: "IS_POWERED_BY"},
+	} {
+		changes = append(changes, relations.NewDeclare(declaration))
+	}
+	return changes
+}
+
+// places puts each device in its room, and gives it a gateway.
+func places() (changes []relations.Change) {
 	link := func(source relations.Entity, relationType string, targets ...relations.Entity) {
 		for _, target := range targets {
 			changes = append(changes, relations.NewLink(source, relationType, target))
@@ -36,7 +59,7 @@ func Changes() []relations.Change {
 	link(room("loading-bay"), relations.Contains, endpoint("gateway-depot"), endpoint("door-bay"))
 	link(endpoint("gateway-depot"), relations.Manages, endpoint("temp-cold"), endpoint("door-cold"), endpoint("door-bay"))
 
-	return append(changes, records()...)
+	return changes
 }
 
 func building(id string) relations.Entity { return relations.Entity{Type: "BUILDING", ID: id} }
