@@ -2,6 +2,7 @@ package filter
 
 import (
 	"encoding/json"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -10,9 +11,12 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/model/query/syntax"
 	"github.com/armp/armp/internal/testkit/fuzzkit"
 	"github.com/armp/armp/relations"
 )
+
+var positionInMessage = regexp.MustCompile(`at position (\d+)`)
 
 func FuzzFilter(f *testing.F) {
 	for _, c := range matches {
@@ -27,8 +31,13 @@ func FuzzFilter(f *testing.F) {
 		fuzzkit.BoundAllocation(t, []byte(text), func() { filter, err = Parse(text) })
 		if err != nil {
 			require.ErrorIs(t, err, relations.ErrInvalid)
-			position, _ := strconv.Atoi(err.Error()[strings.LastIndexByte(err.Error(), ' ')+1:])
+			fault, advised, hasQuery := strings.Cut(err.Error(), " the query: ")
+			position, _ := strconv.Atoi(positionInMessage.FindStringSubmatch(fault)[1])
 			require.True(t, 1 <= position && position <= utf8.RuneCountInString(text)+1, err)
+			if hasQuery {
+				_, err := syntax.Parse(advised)
+				require.NoError(t, err, advised)
+			}
 			return
 		}
 		matched := filter.Match(properties) // Broken JSON must not hang it either.

@@ -143,17 +143,18 @@ func (p *parser) equality(key []byte) (*comparison, error) {
 
 func (p *parser) ordering(key []byte, operator operator) (*comparison, error) {
 	start := p.at
+	sign := p.text[start-1 : start]
+	if p.take('=') {
+		operand, _ := p.literal() // The sign is the first fault, whatever follows it.
+		return nil, p.advisedErrorAt(start, fmt.Sprintf(`there is no "%s="`, sign), advice(string(key), sign+"=", string(operand)))
+	}
 	text, err := p.literal()
 	if err != nil {
 		return nil, err
 	}
 	var number decimal
-	isNumber := number.parse(text)
-	if len(text) == 0 && p.peek() == '=' {
-		return nil, p.errorAt(start, `there is no "%c=", so write (|(KEY%[1]cN)(KEY=N)); expected a number after "%[1]c"`, p.text[start-1])
-	}
-	if !isNumber {
-		return nil, p.errorAt(start, `expected a number after "%c"`, p.text[start-1])
+	if !number.parse(text) {
+		return nil, p.advisedErrorAt(start, fmt.Sprintf(`expected a number after "%s"`, sign), advice(string(key), sign, string(text)))
 	}
 	return &comparison{key: key, operator: operator, number: number}, nil
 }
@@ -203,6 +204,11 @@ func (p *parser) expected(what string) error {
 }
 
 func (p *parser) errorAt(at int, format string, args ...any) error {
+	return p.advisedErrorAt(at, fmt.Sprintf(format, args...), "")
+}
+
+// advisedErrorAt puts the advice last, where a query in it is easy to copy.
+func (p *parser) advisedErrorAt(at int, fault, advice string) error {
 	position := utf8.RuneCountInString(p.text[:at]) + 1
-	return relations.Errorf(relations.ErrFilterSyntax, "filter: %s at position %d", fmt.Sprintf(format, args...), position)
+	return relations.Errorf(relations.ErrFilterSyntax, "filter: %s at position %d%s", fault, position, advice)
 }
