@@ -4,16 +4,44 @@ package graph
 import (
 	"context"
 
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/value"
 	"github.com/armp/armp/internal/model/taxonomy"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/relations"
 )
 
+// BatchLen is the most nodes or edges that a visitor is given at once.
+const BatchLen = 1024
+
+// The keys that are a node's own, whatever its record has.
+const (
+	EntityTypeKey = "entityType"
+	EntityIDKey   = "entityId"
+	AssetTypeKey  = "assetType"
+)
+
+// Opener is a [model.Reader] that may have a quicker way to serve as a [Graph].
+type Opener interface {
+	// OpenGraph returns nil if it has none just now.
+	OpenGraph(meter *budget.Meter) Graph
+}
+
+// Open returns a reader as a graph, which charges its work and its memory to a meter.
+func Open(reader model.Reader, meter *budget.Meter) Graph {
+	if opener, ok := reader.(Opener); ok {
+		if direct := opener.OpenGraph(meter); direct != nil {
+			return direct
+		}
+	}
+	return newGeneral(reader, meter)
+}
+
 // Graph is a tenant at one version. It serves one goroutine.
 //
 // Whatever is behind it, it gives the same answers in the same order. Each call takes a batch, so that Postgres is asked once for all of it.
-// A method with a slice named out fills one place of it for each of its inputs. A visitor may call the graph, but must not keep its slice.
+// A method with a slice named out fills one place of it for each of its inputs. A visitor may call the graph, and may overwrite its slice, but must not keep it.
 type Graph interface {
 	Vocabulary() vocab.Vocabulary
 	Taxonomy(ctx context.Context) (taxonomy.Taxonomy, error)
@@ -46,7 +74,7 @@ type Selection struct {
 	First *First
 }
 
-// Condition holds of a node for which node.Key Operator Value is true. Its operator is a comparison, IN or STARTS WITH.
+// Condition holds of a node for which node.Key Operator Value is true. Its operator is a comparison, IN, STARTS WITH or IS NOT NULL.
 type Condition struct {
 	Key      string
 	Operator value.Operator
