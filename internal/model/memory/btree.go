@@ -54,6 +54,21 @@ func (t *btree[T]) first(locate locator[T]) *T {
 	return nil
 }
 
+// before returns the last item that lies before a place, or nil.
+func (t *btree[T]) before(locate locator[T]) (found *T) {
+	for p := t.root; p != nil; {
+		i := p.search(locate)
+		if i > 0 {
+			found = &p.items[i-1]
+		}
+		if p.children == nil || i == len(p.items) {
+			break
+		}
+		p = p.children[i]
+	}
+	return found
+}
+
 // get returns the item at a place, or nil.
 func (t *btree[T]) get(locate locator[T]) *T {
 	if item := t.first(locate); item != nil && locate(item) == 0 {

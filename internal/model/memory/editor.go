@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/inventory"
 	"github.com/armp/armp/internal/model/taxonomy"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/relations"
@@ -14,6 +15,10 @@ import (
 // Editor makes a tenant from another, which stays as it is. It serves one goroutine.
 type Editor struct {
 	t Tenant
+	// before is the state to which the columns still belong.
+	before *Tenant
+	// newKeys has the changes to Tenant.keys that are still to be made.
+	newKeys keyTally
 	// redeclared is set if the vocabulary is out of date, and reclassified if the taxonomy is.
 	redeclared, reclassified bool
 	// labels has those of records with no lease, by asset type.
@@ -22,7 +27,7 @@ type Editor struct {
 
 // Edit starts from t.
 func (t *Tenant) Edit() *Editor {
-	e := &Editor{t: *t}
+	e := &Editor{t: *t, before: t}
 	e.t.begin()
 	return e
 }
@@ -40,8 +45,11 @@ func (e *Editor) Finish(version model.Version) *Tenant {
 		e.t.taxonomy, e.reclassified = e.t.readTaxonomy(), false
 		e.t.allocate(e.t.taxonomy.Size())
 	}
+	e.storeKeys()
+	e.t.updateColumns(e.before)
 	e.t.version = version
 	finished := e.t
+	e.before = &finished
 	e.t.begin()
 	return &finished
 }
@@ -172,6 +180,7 @@ func (e edge) reversed() edge { return edge{e.to, e.from, e.relationType} }
 func (e *Editor) count(down edge, links int) {
 	t := &e.t
 	t.links += links
+	t.uses.edit(&t.account, down.relationType).links += links
 	t.nodes.edit(&t.account, down.from).degree[relations.Down] += uint32(links) //nolint:gosec // -1 wraps round to a subtraction.
 	t.nodes.edit(&t.account, down.to).degree[relations.Up] += uint32(links)     //nolint:gosec // As above.
 }
@@ -181,6 +190,7 @@ func (e *Editor) setProperties(down edge, json []byte) []byte {
 	t := &e.t
 	old, _ := t.properties.remove(&t.account, locateProperties(down))
 	e.replaceContent(cap(old.json), 0)
+	e.replaceKeys(inventory.LinkKey, old.json, json)
 	if len(json) > 0 {
 		// A copy has no spare room, and holds on to no larger buffer.
 		json = slices.Clone(json)
@@ -204,14 +214,16 @@ func (e *Editor) setRecord(whole relations.Record) relations.Record {
 	if was != is && was != "" {
 		t.assetOrder.remove(&t.account, t.locateAsset(was, whole.Entity))
 	}
-	for t.records.len <= id {
-		t.records.grow(&t.account)
-	}
+	t.records.growTo(&t.account, id)
 	*t.records.edit(&t.account, id) = fresh
+	if was != is {
+		e.setAssetType(id, is)
+	}
 	if was != is && is != "" {
 		t.assetOrder.insert(&t.account, id, t.locateAsset(is, whole.Entity))
 	}
 	e.replaceContent(old.size(), fresh.size())
+	e.replaceKeys(inventory.RecordKey, old.json(), fresh.json())
 	e.freeIfBare(id)
 	return old.expand(whole.Entity)
 }
@@ -304,6 +316,7 @@ func (e *Editor) addNode(entity relations.Entity) (id nodeID) {
 	}
 	*t.nodes.edit(&t.account, id) = node{id: strings.Clone(entity.ID), entityType: e.internName(entity.Type)}
 	t.allocate(rounded(len(entity.ID)))
+	t.uses.edit(&t.account, t.nodes.at(id).entityType).entities++
 	t.addToIndex(id)
 	return id
 }
@@ -316,6 +329,7 @@ func (e *Editor) freeIfBare(id nodeID) {
 	}
 	t.entityOrder.remove(&t.account, t.locateEntity(t.entityOf(n)))
 	t.removeFromIndex(id)
+	t.uses.edit(&t.account, n.entityType).entities--
 	if !n.packed { // Or else the others in its string keep its bytes.
 		t.release(rounded(len(n.id)))
 	}
@@ -328,6 +342,7 @@ func (e *Editor) internName(name string) nameID {
 	id, known := t.findName(name)
 	if !known {
 		id = t.names.grow(&t.account)
+		t.uses.grow(&t.account)
 		*t.names.edit(&t.account, id) = strings.Clone(name)
 		t.nameOrder.insert(&t.account, id, t.locateName(name))
 		t.allocate(rounded(len(name)))

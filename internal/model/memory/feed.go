@@ -110,7 +110,8 @@ func (f *Feed) Skip(later *Tenant) {
 // It counts as the least recently used, so that a stream of writes pushes out none that is in use.
 func (f *Feed) advance(next *Tenant, now time.Time) {
 	superseded := keptState{f.latest, f.latest.replaced, now.Add(-keptFor + time.Second)}
-	f.latest = next
+	// An index that was dropped while the next state was being made stays dropped.
+	f.latest = next.withoutColumns(func(key string) bool { return f.latest.column(key) == nil })
 	f.keep(superseded)
 }
 
@@ -219,7 +220,7 @@ func (f *Feed) Trim(now time.Time, room int) (bytes int) {
 	}
 	bytes = f.recentBytes
 	for i, state := range slices.Backward(f.kept) {
-		own := min(f.latest.replaced-state.replaced, state.tenant.Size())
+		own := min(max(f.latest.replaced-state.replaced, 0), state.tenant.Size())
 		if bytes+own > room || now.Sub(state.used) > keptFor {
 			f.kept = slices.Delete(f.kept, i, i+1)
 		} else {

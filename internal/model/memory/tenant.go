@@ -27,10 +27,15 @@ type Tenant struct {
 	// names has the types of entities, relations and assets, and nameOrder sorts them.
 	names     vector[string]
 	nameOrder btree[nameID]
+	// uses counts what has each name, and keys the records and the links that have each key.
+	uses vector[nameUses]
+	keys btree[keyUses]
 
 	nodes vector[node]
 	// records has each node's, or nil. It may end before nodes does, and takes nothing in a copy of only the links.
 	records vector[*record]
+	// assetTypes has the nameID of each node's, plus one, or zero. It too may end early. It spares a test of a label the record.
+	assetTypes vector[nameID]
 	// firstFree is the first of a list of unused nodes, plus one.
 	firstFree nodeID
 	index     index
@@ -46,6 +51,8 @@ type Tenant struct {
 	recordsSize int
 
 	declarations btree[*relations.Declaration]
+	// columns has the indexes of properties. The slice is shared, and never changed in place.
+	columns []column
 }
 
 // A nodeID is an index into Tenant.nodes, and a nameID into Tenant.names. They take half of a pointer, and the collector need not follow them.
@@ -124,6 +131,14 @@ func (t *Tenant) recordOf(id nodeID) *record {
 	return *t.records.at(id)
 }
 
+// assetTypeOf returns the nameID of a node's asset type plus one, or zero.
+func (t *Tenant) assetTypeOf(id nodeID) nameID {
+	if id >= t.assetTypes.len {
+		return 0
+	}
+	return *t.assetTypes.at(id)
+}
+
 func (t *Tenant) findName(name string) (nameID, bool) {
 	if id := t.nameOrder.get(t.locateName(name)); id != nil {
 		return *id, true
@@ -141,6 +156,14 @@ func (t *Tenant) compareEntity(id nodeID, entity relations.Entity) int {
 		return order
 	}
 	return strings.Compare(n.id, entity.ID)
+}
+
+func (t *Tenant) compareNodes(a, b nodeID) int {
+	first, second := t.nodes.at(a), t.nodes.at(b)
+	if first.entityType != second.entityType {
+		return strings.Compare(t.name(first.entityType), t.name(second.entityType))
+	}
+	return strings.Compare(first.id, second.id)
 }
 
 func (t *Tenant) locateEntity(entity relations.Entity) locator[nodeID] {
@@ -187,6 +210,13 @@ func locateDeclaration(kind relations.Kind, name string) locator[*relations.Decl
 // after turns the place of an item into the place just after it.
 func after[T any](locate locator[T]) locator[T] {
 	return func(item *T) int { return cmp.Or(locate(item), -1) }
+}
+
+func (r *record) json() []byte {
+	if r == nil {
+		return nil
+	}
+	return r.properties
 }
 
 func (r *record) assetType() string {

@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"cmp"
 	"slices"
 	"unsafe"
 )
@@ -61,6 +62,39 @@ func (v *vector[T]) grow(a *account) uint32 {
 	}
 	v.len++
 	return i
+}
+
+// growTo adds zero items until an index is in the vector.
+func (v *vector[T]) growTo(a *account, i uint32) {
+	for v.len <= i {
+		v.grow(a)
+	}
+}
+
+// leaf returns the page that has an index, or nil if that is beyond the end.
+func (v *vector[T]) leaf(i uint32) *vectorLeaf[T] {
+	if i >= v.len {
+		return nil
+	}
+	return v.branches[i/(leafLen*branchLen)].leaves[i/leafLen%branchLen]
+}
+
+// differences returns the indexes at which a vector differs from an earlier version. It passes over the pages that they share.
+func differences[T comparable](earlier, later *vector[T]) (indexes []uint32) {
+	var unused vectorLeaf[T]
+	for start := uint32(0); start < later.len; start += leafLen {
+		if branch := start / (leafLen * branchLen); start < earlier.len && earlier.branches[branch] == later.branches[branch] {
+			start += leafLen * (branchLen - 1)
+			continue
+		}
+		was, is := cmp.Or(earlier.leaf(start), &unused), later.leaf(start)
+		for i := uint32(0); i < leafLen && was != is; i++ {
+			if was.items[i] != is.items[i] {
+				indexes = append(indexes, start+i)
+			}
+		}
+	}
+	return indexes
 }
 
 func (v *vector[T]) ownBranches(a *account) {

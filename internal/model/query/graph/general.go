@@ -61,6 +61,8 @@ func (g *general) Taxonomy(ctx context.Context) (taxonomy.Taxonomy, error) {
 	return g.reader.Taxonomy(ctx)
 }
 
+func (g *general) Remote() bool { return true }
+
 func (g *general) Entity(node value.Node) relations.Entity { return g.nodes[node].entity }
 
 // number returns the node of an entity that exists.
