@@ -8,42 +8,65 @@ import (
 	"github.com/armp/armp/internal/model/query/value"
 )
 
-// leaders returns the selected nodes that come first by the scan's key, in any order, if an index leads to them.
-// It gives up once it has done the work of a scan of so many nodes, since those that are selected may all lie at the far end.
-func (s *nodeScan) leaders(ctx context.Context, scanSize int) (leaders []value.Node, found bool) {
+// leading returns a narrower source than all, which has the nodes that come first by the scan's key, if an index leads to them.
+func (s *nodeScan) leading(ctx context.Context, all source) source {
 	first := s.first
-	if first == nil || first.Count >= scanSize || first.Count > maxSorted {
-		return nil, false
+	if first == nil || first.Count < 1 || first.Count >= all.size || first.Count > maxSorted {
+		return all
 	}
 	c := s.orderedColumn(first.Key)
 	if c == nil {
-		return nil, false
+		return all
 	}
 	// Nulls are not in the index. They come last, and so first when descending.
 	within, mayBeNull := s.boundsOf(c)
 	if first.Descending && mayBeNull {
-		return nil, false
+		return all
+	}
+	leaders, gaveUp := s.leaders(ctx, c, within, all.size+graph.BatchLen)
+	switch {
+	case len(leaders) < first.Count && (gaveUp || mayBeNull):
+		return all
+	case len(leaders) < first.Count || !first.Ties:
+		return source{size: len(leaders), each: func(visit func([]nodeID) bool) {
+			for ids := range slices.Chunk(leaders, maxItems) {
+				if !visit(ids) {
+					return
+				}
+			}
+		}}
 	}
 
-	work := 0
+	// Many may tie with the last, so they are left in the index.
+	within = graph.Range{Low: c.at(leaders[0]), High: c.at(leaders[len(leaders)-1])}
+	if first.Descending {
+		within.Low, within.High = within.High, within.Low
+	}
+	if tied := s.inRanges(c, []graph.Range{within}, all.size); tied.size < all.size {
+		return tied
+	}
+	return all
+}
+
+// leaders returns the first selected nodes in a range of a column. It gives up after some work, since they may all lie at the far end.
+func (s *nodeScan) leaders(ctx context.Context, c *column, within graph.Range, work int) (leaders []nodeID, gaveUp bool) {
 	collect := func(ids []nodeID) bool {
 		batch := s.buffers.nodes[:len(ids)]
 		for i, id := range ids {
 			batch[i] = value.Node(id)
 		}
-		leaders = append(leaders, s.selected(ctx, batch, &source{})...)
-		work += seekWork + len(ids)
-		return s.tick(seekWork) && len(leaders) < first.Count && work <= scanSize+graph.BatchLen
+		for _, node := range s.selected(ctx, batch, &source{}) {
+			leaders = append(leaders, nodeID(node))
+		}
+		work -= seekWork + len(ids)
+		return s.tick(seekWork) && len(leaders) < s.first.Count && work > 0
 	}
-	if first.Descending {
+	if s.first.Descending {
 		c.descend(within, collect)
 	} else {
 		c.ascend(&within, collect)
 	}
-	if len(leaders) >= first.Count {
-		return leaders[:first.Count], s.err == nil
-	}
-	return leaders, s.err == nil && !mayBeNull && work <= scanSize+graph.BatchLen
+	return leaders[:min(len(leaders), s.first.Count)], work <= 0
 }
 
 // boundsOf returns a range that has the selected nodes' values in a column, and whether some of those nodes may have none.

@@ -14,8 +14,8 @@ const (
 	seekWork = 16
 	// sortCost is how many nodes can be picked out of an order in the time that it takes to sort one.
 	sortCost = 256
-	// maxSorted is the most nodes that a scan sorts, which takes a few milliseconds.
-	maxSorted = 16 * graph.BatchLen
+	// A scan always sorts up to minSorted nodes. It never sorts more than maxSorted, which take a few milliseconds.
+	minSorted, maxSorted = 4, 16 * graph.BatchLen
 )
 
 // scanBuffers is the room that a scan works in.
@@ -50,12 +50,7 @@ func (g *direct) Scan(ctx context.Context, selection graph.Selection, visit func
 	}
 	s.predicates = slices.DeleteFunc(selection.Predicates(), s.takeAsLabel)
 
-	from := s.narrowest()
-	if leaders, found := s.leaders(ctx, from.size); found {
-		s.emitSorted(leaders)
-	} else if s.err == nil {
-		s.emitAll(ctx, from)
-	}
+	s.emitAll(ctx, s.leading(ctx, s.narrowest()))
 	return s.err
 }
 
@@ -108,12 +103,15 @@ func (s *nodeScan) emitSorted(nodes []value.Node) {
 }
 
 func (s *nodeScan) emitAll(ctx context.Context, from source) {
+	if s.err != nil {
+		return
+	}
 	if from.ordered {
 		s.filter(ctx, from, s.emit)
 		return
 	}
 	order := s.narrowestLabel(true)
-	if from.size <= min(max(order.size/sortCost, 1), maxSorted) {
+	if from.size <= min(max(order.size/sortCost, minSorted), maxSorted) {
 		var selected []value.Node
 		s.filter(ctx, from, func(nodes []value.Node) bool {
 			selected = append(selected, nodes...)

@@ -62,9 +62,16 @@ func (s *nodeScan) sourceOf(p *graph.Predicate, limit int) (_ source, ok bool) {
 	if c == nil || !p.Ranged() {
 		return source{}, false
 	}
-	found := source{predicate: p, each: func(visit func([]nodeID) bool) {
-		for i := range p.Ranges {
-			if !s.tick(seekWork) || !c.ascend(&p.Ranges[i], visit) {
+	found := s.inRanges(c, p.Ranges, limit)
+	found.predicate = p
+	return found, true
+}
+
+// inRanges returns the nodes whose values in an ordered column lie in some ranges. It stops counting them past a limit.
+func (s *nodeScan) inRanges(c *column, ranges []graph.Range, limit int) source {
+	found := source{ordered: len(ranges) == 1 && ranges[0].IsPoint(), each: func(visit func([]nodeID) bool) {
+		for i := range ranges {
+			if !s.tick(seekWork) || !c.ascend(&ranges[i], visit) {
 				return
 			}
 		}
@@ -73,7 +80,7 @@ func (s *nodeScan) sourceOf(p *graph.Predicate, limit int) (_ source, ok bool) {
 		found.size += len(ids)
 		return found.size <= limit
 	})
-	return found, true
+	return found
 }
 
 // orderedColumn returns a key's column if that has an order, or else nil.

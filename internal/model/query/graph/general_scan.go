@@ -23,14 +23,9 @@ type generalScan struct {
 	leaderBytes int
 }
 
-type leader struct {
-	record relations.Record
-	key    value.Value
-}
-
 func (g *general) Scan(ctx context.Context, selection Selection, visit func([]value.Node) error) error {
 	s := &generalScan{general: g, predicates: selection.Predicates(), visit: visit}
-	defer func() { g.meter.Release(s.leaderBytes) }()
+	defer s.dropLeaders()
 	for _, label := range selection.Labels {
 		types, err := g.typesWith(ctx, label)
 		if err != nil {
@@ -38,19 +33,13 @@ func (g *general) Scan(ctx context.Context, selection Selection, visit func([]va
 		}
 		s.labels = append(s.labels, types)
 	}
-	if selection.First != nil && selection.First.Count <= pageLen {
-		s.first = selection.First
+	if first := selection.First; first != nil && first.Count > 0 && first.Count <= pageLen {
+		s.first = first
 	}
 	if err := s.readCandidates(ctx); err != nil {
 		return err
 	}
-
-	records := make([]relations.Record, len(s.leaders))
-	for i := range s.leaders {
-		records[i] = s.leaders[i].record
-	}
-	slices.SortFunc(records, func(a, b relations.Record) int { return a.Compare(b.Entity) })
-	return s.emit(records)
+	return s.emitLeaders()
 }
 
 // allTypes returns the tenant's entity types in order.
@@ -250,36 +239,6 @@ func (s *generalScan) matches(record *relations.Record) (bool, error) {
 		}
 	}
 	return true, nil
-}
-
-// rank keeps the first of the leaders and some later entities.
-func (s *generalScan) rank(records []relations.Record) error {
-	for i := range records {
-		key, err := s.property(&records[i], s.first.Key)
-		if err != nil {
-			return err
-		}
-		s.leaders = append(s.leaders, leader{records[i], key})
-	}
-	slices.SortStableFunc(s.leaders, func(a, b leader) int {
-		if s.first.Descending {
-			return Order(b.key, a.key)
-		}
-		return Order(a.key, b.key)
-	})
-	s.leaders = slices.Delete(s.leaders, min(s.first.Count, len(s.leaders)), len(s.leaders))
-
-	bytes := 0
-	for i := range s.leaders {
-		bytes += recordSize(&s.leaders[i].record) + value.Size(s.leaders[i].key)
-	}
-	s.meter.Release(s.leaderBytes)
-	s.leaderBytes = 0
-	if err := s.meter.Spend(bytes); err != nil {
-		return err
-	}
-	s.leaderBytes = bytes
-	return nil
 }
 
 func (s *generalScan) emit(records []relations.Record) (err error) {

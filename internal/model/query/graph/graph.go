@@ -88,6 +88,8 @@ type First struct {
 	Key        string
 	Descending bool
 	Count      int
+	// Ties also keeps every node that ties with the last of those, for a sort that has more keys.
+	Ties bool
 }
 
 // Edge is a relation as a walk meets it.

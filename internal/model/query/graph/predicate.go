@@ -115,7 +115,7 @@ func (p *Predicate) Ranged() bool { return p.other == nil }
 func (p *Predicate) Texts() (texts []string, listed bool) {
 	for i := range p.Ranges {
 		switch r := &p.Ranges[i]; {
-		case r.LowOpen || r.HighOpen || Order(r.Low, r.High) != 0:
+		case !r.IsPoint():
 			return nil, false
 		case r.Low.Kind() == value.KindString:
 			texts = append(texts, r.Low.Text())
@@ -145,6 +145,9 @@ func (p *Predicate) Holds(stored value.Value, meter *budget.Meter) (bool, error)
 	}
 	return false, nil
 }
+
+// IsPoint reports whether the range has just one value.
+func (r *Range) IsPoint() bool { return !r.LowOpen && !r.HighOpen && Order(r.Low, r.High) == 0 }
 
 // Locate returns -1 for a stored value that lies before the range, 0 for one within it, and 1 for one after it.
 func (r *Range) Locate(stored value.Value) int {
