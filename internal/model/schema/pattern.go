@@ -4,20 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"regexp/syntax"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
+
+	"github.com/armp/armp/internal/model/regex"
 )
 
-const (
-	maxPatternBytes     = 4096
-	maxPatternFootprint = 16 << 20
-)
+const maxPatternFootprint = 16 << 20
 
-var (
-	errPatternTooLong   = errors.New("the pattern is longer than the limit of 4 KiB")
-	errPatternsTooLarge = errors.New("the schema's patterns repeat too much")
-)
+var errPatternsTooLarge = errors.New("the schema's patterns repeat too much")
 
 // pattern is a regular expression that knows what a match may cost.
 type pattern struct {
@@ -49,12 +44,11 @@ func (s *patternSet) add(source string) (*pattern, error) {
 	if known, ok := s.bySource[source]; ok {
 		return known, nil
 	}
-	tree, err := parsePattern(source)
+	cost, err := regex.Measure(source)
 	if err != nil {
 		return nil, err
 	}
-	instructions, footprint := measurePattern(tree)
-	s.footprint += footprint
+	s.footprint += cost.Bytes
 	if s.footprint > maxPatternFootprint {
 		return nil, errPatternsTooLarge
 	}
@@ -65,35 +59,8 @@ func (s *patternSet) add(source string) (*pattern, error) {
 	if s.bySource == nil {
 		s.bySource = map[string]*pattern{}
 	}
-	s.bySource[source] = &pattern{compiled, instructions}
+	s.bySource[source] = &pattern{compiled, cost.Instructions}
 	return s.bySource[source], nil
-}
-
-func parsePattern(source string) (*syntax.Regexp, error) {
-	if len(source) > maxPatternBytes {
-		return nil, errPatternTooLong
-	}
-	return syntax.Parse(source, syntax.Perl)
-}
-
-// measurePattern estimates the program that tree compiles to, without building it.
-func measurePattern(tree *syntax.Regexp) (instructions, footprint int) {
-	const bytesPerInstruction, bytesPerRune = 64, 4
-	instructions = 1
-	if tree.Op == syntax.OpLiteral {
-		instructions = len(tree.Rune)
-	}
-	footprint = bytesPerInstruction*instructions + bytesPerRune*len(tree.Rune)
-	for _, part := range tree.Sub {
-		partInstructions, partFootprint := measurePattern(part)
-		instructions += partInstructions
-		footprint += partFootprint
-	}
-	copies := 1
-	if tree.Op == syntax.OpRepeat {
-		copies = max(1, tree.Min, tree.Max)
-	}
-	return copies * instructions, copies * footprint
 }
 
 // regexFormat replaces the library's, which would compile a record's text into the schema's patternSet.
@@ -102,6 +69,6 @@ var regexFormat = &jsonschema.Format{Name: "regex", Validate: func(value any) er
 	if !ok {
 		return nil
 	}
-	_, err := parsePattern(source)
+	_, err := regex.Measure(source)
 	return err
 }}

@@ -124,7 +124,7 @@ func TestCompileRefuses(t *testing.T) {
 		{`{"properties":{"` + strings.Repeat("x", maxPathBytes) + `":{}}}`, "limit of 2048 bytes"},
 		{`{` + draft4 + `,"enum":[` + list(1000, "[1e999,%[1]d]") + `]}`, "too many numbers"},
 		{`{"allOf":[` + list(10, `{"pattern":"\\pL{999}%[1]d"}`) + `]}`, "patterns repeat too much"},
-		{`{"pattern":"` + strings.Repeat("x", maxPatternBytes+1) + `"}`, "limit of 4 KiB"},
+		{`{"pattern":"` + strings.Repeat("x", 4<<10+1) + `"}`, "limit of 4 KiB"},
 	} {
 		_, err := Compile([]byte(c.text))
 		require.ErrorIs(t, err, relations.ErrInvalid, c.want)
