@@ -19,7 +19,8 @@ linters:
     exhaustive:
       # A default does not excuse a missing case, so a new constant leads to every switch that must learn it.
       default-signifies-exhaustive: false
-      ignore-types: ^reflect\.Kind$
+      # A switch on a kind of value, or on an operator, picks out a few of many.
+      ignore-types: (^reflect\.Kind|/query/value\.(Kind|Kinds|Operator))$
     depguard:
       # The layers of docs/architecture.md. Each names the layers that it may import, and no package escapes by being new.
       rules:
@@ -160,6 +161,10 @@ linters:
       - path: (_test\.go|internal/testkit/)
         linters: [gosec]
         text: "G(101|115|204|301|302|304|306|404|702|703):"
+      # A value packs every kind into the same few words, and none is longer than MaxSize.
+      - path: internal/model/query/value/
+        linters: [gosec]
+        text: "G(103|115):"
 
 formatters:
   enable: [gofumpt]

@@ -30,9 +30,6 @@ func ApplyColumns(op Operator, a, b, out []Value, meter *budget.Meter) (err erro
 	if wanted := op.holdsFor(); wanted != 0 {
 		return compareColumns(op, wanted, a, b, out, meter)
 	}
-	if op == In && worthHashing(b) {
-		return inOneList(a, b[0], out, meter)
-	}
 	for i := range out {
 		if out[i], err = Apply(op, a[i], b[i], meter); err != nil {
 			return err
