@@ -1,0 +1,90 @@
+// Package exec runs the plan of a query on a graph.
+//
+// Rows are pushed from step to step in batches, and an expression is evaluated for a whole batch at once.
+// That keeps the cost of interpreting small, and lets a graph that is in Postgres be read a level at a time.
+package exec
+
+import (
+	"context"
+
+	"github.com/armp/armp/internal/model/query/budget"
+	"github.com/armp/armp/internal/model/query/function"
+	"github.com/armp/armp/internal/model/query/graph"
+	"github.com/armp/armp/internal/model/query/planner"
+	"github.com/armp/armp/internal/model/query/syntax"
+	"github.com/armp/armp/internal/model/query/value"
+)
+
+// Run runs a program, and emits its rows some at a time, as columns that the receiver must not keep.
+// There must be a value for each parameter. A fault of the query is a [*syntax.Error], and any other error is returned as it came.
+func Run(env *function.Env, program *planner.Program, parameters map[string]value.Value, emit func(columns [][]value.Value) error) error {
+	r := &run{ctx: env.Ctx, graph: env.Graph, meter: env.Meter, env: env, program: program, parameters: parameters, memo: map[planner.Step]any{}}
+	defer func() { r.meter.Release(r.poolBytes) }()
+	var columns [][]value.Value
+	return r.runUnion(program.Main, r.pool.newBatch(1), &demand{open: 1}, func(rows *batch, slots []syntax.Slot) error {
+		columns = rows.appendColumns(columns[:0], slots)
+		return emit(columns)
+	})
+}
+
+// run is one evaluation of a query. It serves one goroutine.
+type run struct {
+	ctx        context.Context
+	graph      graph.Graph
+	meter      *budget.Meter
+	env        *function.Env
+	program    *planner.Program
+	parameters map[string]value.Value
+
+	pool      pool
+	poolBytes int
+	// nodes and flags are reused by each test of labels.
+	nodes []value.Node
+	flags []bool
+	// constants has those of the program that have been computed, by their numbers.
+	constants []constant
+	// lists has what each IN has learnt of its right side.
+	lists map[*syntax.Binary]*listIndex
+	// memo is for what a step works out once in a run, though its stage is made again for each batch that a subquery is asked about.
+	memo map[planner.Step]any
+}
+
+// tick counts some work, and charges the columns that it took.
+func (r *run) tick(work int) error {
+	if bytes := r.pool.newBytes(); bytes > 0 {
+		if err := r.meter.Spend(bytes); err != nil {
+			return err
+		}
+		r.poolBytes += bytes
+	}
+	return r.meter.Tick(work)
+}
+
+// runUnion runs each branch on the rows of a batch, as runPlanFor does. The sink is also told which variables are the result.
+func (r *run) runUnion(union *planner.Union, input *batch, wanted *demand, sink func(rows *batch, slots []syntax.Slot) error) error {
+	var seen *rowSet
+	if union.Distinct {
+		seen = r.newRowSet(len(union.Branches[0].Columns), input)
+		defer seen.release()
+	}
+	for _, branch := range union.Branches {
+		err := r.runPlanFor(wanted, branch.Plan, input, func(rows *batch) error {
+			if seen == nil {
+				return sink(rows, branch.Columns)
+			}
+			fresh, err := seen.keepNew(rows, branch.Columns)
+			if err != nil {
+				return err
+			}
+			defer fresh.release()
+			if fresh.rows == 0 {
+				return nil
+			}
+			return sink(fresh, branch.Columns)
+		})
+		if err != nil || wanted.open == 0 {
+			return err
+		}
+	}
+	return nil
+}

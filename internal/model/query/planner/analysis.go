@@ -1,0 +1,95 @@
+package planner
+
+import (
+	"github.com/armp/armp/internal/model/query/function"
+	"github.com/armp/armp/internal/model/query/syntax"
+	"github.com/armp/armp/internal/model/query/value"
+)
+
+// reads returns the variables that some expressions take from the row. An expression may be nil.
+func reads(exprs ...syntax.Expr) slotSet {
+	slots := slotSet{}
+	for _, expr := range exprs {
+		if expr != nil {
+			eachRead(expr, func(slot syntax.Slot) bool {
+				slots[slot] = true
+				return true
+			})
+		}
+	}
+	return slots
+}
+
+// eachRead visits each use of a variable that an expression does not bind itself, until the visitor returns false.
+func eachRead(expr syntax.Expr, visit func(syntax.Slot) bool) {
+	own, more := slotSet{}, true
+	read := func(slot syntax.Slot) { more = more && (own[slot] || visit(slot)) }
+	syntax.Inspect(expr, func(node any) bool {
+		for _, variable := range loopVariables(node) {
+			own[variable.Slot] = true
+		}
+		switch node := node.(type) {
+		case *syntax.Variable:
+			read(node.Slot)
+		case *syntax.Subquery:
+			for _, slot := range node.Imports {
+				read(slot)
+			}
+			return false
+		}
+		return more
+	})
+}
+
+// loopVariables returns the variables that a node binds, if it is a loop over a list.
+func loopVariables(node any) []*syntax.Variable {
+	switch node := node.(type) {
+	case *syntax.Comprehension:
+		return []*syntax.Variable{node.Variable}
+	case *syntax.Quantifier:
+		return []*syntax.Variable{node.Variable}
+	case *syntax.Reduce:
+		return []*syntax.Variable{node.Accumulator, node.Variable}
+	}
+	return nil
+}
+
+// conjuncts returns the conditions that must all be true for one to be. It returns none for nil.
+func conjuncts(condition syntax.Expr) []syntax.Expr {
+	if condition == nil {
+		return nil
+	}
+	if both, ok := condition.(*syntax.Binary); ok && both.Operator == value.And {
+		return append(conjuncts(both.Left), conjuncts(both.Right)...)
+	}
+	return []syntax.Expr{condition}
+}
+
+// isRandom reports whether a part of a query may give another result each time, so that it matters how often it is evaluated.
+func isRandom(tree any) bool {
+	random := false
+	syntax.Inspect(tree, func(node any) bool {
+		random = random || callsRandom(node)
+		return !random
+	})
+	return random
+}
+
+func callsRandom(node any) bool {
+	call, ok := node.(*syntax.Call)
+	if !ok {
+		return false
+	}
+	called, err := function.Lookup(call.Name)
+	return err == nil && called.Random
+}
+
+// isConstant reports whether an expression has one value throughout a run.
+func isConstant(expr syntax.Expr) bool {
+	constant := true
+	eachRead(expr, func(syntax.Slot) bool {
+		constant = false
+		return false
+	})
+	return constant && !isRandom(expr)
+}

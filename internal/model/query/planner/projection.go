@@ -1,0 +1,127 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/armp/armp/internal/model/query/function"
+	"github.com/armp/armp/internal/model/query/syntax"
+	"github.com/armp/armp/internal/model/query/value"
+)
+
+// projection plans the WITH or RETURN at an index of its part, but for its WHERE. Like the clauses, its steps are planned from the last to the first.
+func projection(clause *syntax.Projection, index int, scope *scope, wanted *needs) Plan {
+	var steps Plan
+	page := Page{clause.Skip, clause.Limit}
+	paged := page != Page{}
+	sorted := len(clause.OrderBy) > 0 && (paged || !wanted.exists)
+	random := isRandom(clause)
+
+	early := clause.Items
+	if paged && !clause.Distinct {
+		// What the sort does not need is computed only for the rows that are left.
+		var late []*syntax.Item
+		early, late = splitItems(clause.Items, reads(sortExprs(clause.OrderBy)...))
+		steps = wanted.project(steps, late)
+	}
+	wanted.first = nil
+	if paged {
+		steps = append(steps, &page)
+		wanted.readsEveryRow()
+	}
+	if sorted {
+		sort := &Sort{Keys: clause.OrderBy, Keep: wanted.slots.sorted()}
+		if clause.Limit != nil && !random {
+			sort.Page = &page
+			wanted.first = firstOf(clause, index, scope)
+		}
+		steps = append(steps, sort)
+		wanted.read(sortExprs(clause.OrderBy)...)
+	}
+	if clause.Distinct && !wanted.exists {
+		steps = append(steps, &Distinct{clause.Items})
+		for _, item := range clause.Items {
+			wanted.slots[item.Slot] = true
+		}
+		wanted.distinct = true
+	}
+	steps = wanted.project(steps, early)
+	if len(clause.Aggregates) > 0 {
+		steps = append(steps, &Aggregate{clause.Keys, clause.Aggregates})
+		wanted.read(itemExprs(clause.Keys)...)
+		wanted.read(itemExprs(clause.Aggregates)...)
+		wanted.readsEveryRow()
+		wanted.distinct = !slices.ContainsFunc(clause.Aggregates, countsRepeats)
+	}
+	if random {
+		wanted.readsEveryRow()
+	}
+	slices.Reverse(steps)
+	return steps
+}
+
+// project appends a step that computes those of some items that are needed, if any are.
+func (n *needs) project(steps Plan, items []*syntax.Item) Plan {
+	items, _ = splitItems(items, n.slots)
+	if len(items) == 0 {
+		return steps
+	}
+	for _, item := range items {
+		delete(n.slots, item.Slot)
+	}
+	n.read(itemExprs(items)...)
+	return append(steps, &Project{items})
+}
+
+func splitItems(items []*syntax.Item, slots slotSet) (in, out []*syntax.Item) {
+	for _, item := range items {
+		if slots[item.Slot] {
+			in = append(in, item)
+		} else {
+			out = append(out, item)
+		}
+	}
+	return in, out
+}
+
+// countsRepeats reports whether a row that comes twice may change an aggregate's result.
+func countsRepeats(aggregate *syntax.Item) bool {
+	call := aggregate.Expr.(*syntax.Call)
+	called, err := function.Lookup(call.Name)
+	return err != nil || !call.Distinct && !called.IgnoresRepeats
+}
+
+// firstOf returns what a projection with ORDER BY and LIMIT keeps, or nil unless it sorts its very input by a variable's property.
+func firstOf(clause *syntax.Projection, index int, scope *scope) *firstRows {
+	if clause.Distinct || len(clause.Aggregates) > 0 {
+		return nil
+	}
+	property, ok := scope.resolve(clause.OrderBy[0].Expr, index).(*syntax.Property)
+	if !ok {
+		return nil
+	}
+	node, ok := scope.resolve(property.Subject, index).(*syntax.Variable)
+	if !ok {
+		return nil
+	}
+	count := clause.Limit
+	if clause.Skip != nil {
+		count = &syntax.Binary{Span: count.At(), Operator: value.Add, Left: clause.Skip, Right: count}
+	}
+	return &firstRows{node: node.Slot, key: property.Key.Text, descending: clause.OrderBy[0].Descending, count: count, ties: len(clause.OrderBy) > 1}
+}
+
+func itemExprs(items []*syntax.Item) []syntax.Expr {
+	exprs := make([]syntax.Expr, len(items))
+	for i, item := range items {
+		exprs[i] = item.Expr
+	}
+	return exprs
+}
+
+func sortExprs(keys []*syntax.SortKey) []syntax.Expr {
+	exprs := make([]syntax.Expr, len(keys))
+	for i, key := range keys {
+		exprs[i] = key.Expr
+	}
+	return exprs
+}
