@@ -61,7 +61,7 @@ func TestRandomImportsMatchTheModel(t *testing.T) {
 			require.NoError(t, errors.Join(err, dryErr, wantErr), about)
 			require.Equal(t, relations.Result{Revision: next.Revision, Changed: next.Revision > before.Revision}, result.Result, about)
 			require.Equal(t, applied, dry.Result, about)
-			dry.Result, dry.Warnings = result.Result, nil
+			dry.Result = result.Result
 			require.Equal(t, dry, result, about)
 			require.EqualValues(t, len(next.Links)-len(before.Links), result.Linked-result.Unlinked, about)
 		}
