@@ -25,8 +25,10 @@ func (t Tenant) CommitTo(next Tenant) model.Commit {
 			commit.Updated = append(commit.Updated, change)
 		}
 	}
-	for _, entity := range Entities {
-		switch record, _ := next.Get(entity); {
+	records := copyOf(t.Records)
+	maps.Copy(records, next.Records)
+	for _, entity := range slices.SortedFunc(maps.Keys(records), relations.Entity.Compare) {
+		switch record := next.Records[entity]; {
 		case record.RecordRevision == t.Records[entity].RecordRevision:
 		case record.Generation == nil:
 			commit.Cleared = append(commit.Cleared, entity)

@@ -218,6 +218,6 @@ func checkTaxonomy(t testing.TB, want Tenant, reader model.Reader) {
 	}
 	for _, entity := range Entities {
 		record, _ := want.Get(entity)
-		require.ElementsMatch(t, labelsThat(func(label string) bool { return want.is(entity, label) }), declared.Labels(record), entity)
+		require.ElementsMatch(t, labelsThat(func(label string) bool { return want.Is(entity, label) }), declared.Labels(record), entity)
 	}
 }

@@ -35,6 +35,11 @@ func (t Tenant) Get(entity relations.Entity) (relations.Record, bool) {
 	return record, has || len(t.List(entity)) > 0
 }
 
+// Entities returns those that exist, sorted.
+func (t Tenant) Entities() []relations.Entity {
+	return slices.SortedFunc(maps.Keys(t.identities()), relations.Entity.Compare)
+}
+
 // Find returns those of [Entities] that a query selects, sorted.
 func (t Tenant) Find(q relations.Query) (matches []relations.Match) {
 	distances := t.distances(q)
@@ -44,7 +49,7 @@ func (t Tenant) Find(q relations.Query) (matches []relations.Match) {
 		named := q.Patterns == nil || slices.ContainsFunc(q.Patterns, func(p relations.Pattern) bool {
 			return cmp.Or(p.Type, entity.Type) == entity.Type && cmp.Or(p.ID, entity.ID) == entity.ID
 		})
-		named = named && (q.Is == nil || slices.ContainsFunc(q.Is, func(label string) bool { return t.is(entity, label) }))
+		named = named && (q.Is == nil || slices.ContainsFunc(q.Is, func(label string) bool { return t.Is(entity, label) }))
 		if distances != nil {
 			distance, reached := distances[entity]
 			match.Distance, named = &distance, named && reached && (q.Depth == 0 || distance <= q.Depth)
@@ -75,7 +80,7 @@ func (t Tenant) distances(q relations.Query) distances {
 		}
 		var types []string
 		for _, name := range q.Via {
-			active, _ := t.form(name)
+			active, _ := t.Form(name)
 			types = append(types, active)
 		}
 		t.spread(reached, reached, direction, types)
@@ -83,7 +88,7 @@ func (t Tenant) distances(q relations.Query) distances {
 		return reached
 	}
 	for step := range strings.SplitSeq(q.Path, ",") {
-		active, direction := t.form(strings.TrimRight(step, "+*"))
+		active, direction := t.Form(strings.TrimRight(step, "+*"))
 		if from := reached; !strings.HasSuffix(step, "*") {
 			reached = distances{}
 			t.spread(from, reached, direction, []string{active})

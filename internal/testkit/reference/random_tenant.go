@@ -130,7 +130,7 @@ func randomLabels(rng *rand.Rand, count int) []string {
 // randomPairs mostly allows the links that there are, and by labels that they can lose.
 func (t Tenant) randomPairs(rng *rand.Rand, relationType string) [][2]string {
 	labelOf := func(entity relations.Entity) string {
-		losable := slices.DeleteFunc(slices.Clone(labels), func(label string) bool { return label == entity.Type || !t.is(entity, label) })
+		losable := slices.DeleteFunc(slices.Clone(labels), func(label string) bool { return label == entity.Type || !t.Is(entity, label) })
 		if len(losable) == 0 {
 			return entity.Type
 		}

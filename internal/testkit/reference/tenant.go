@@ -77,8 +77,8 @@ func (t Tenant) Apply(changes []relations.Change) (Tenant, error) {
 	return next, nil
 }
 
-// form reads a relation type's name.
-func (t Tenant) form(name string) (relationType string, direction relations.Direction) {
+// Form reads a relation type's name.
+func (t Tenant) Form(name string) (relationType string, direction relations.Direction) {
 	for active, passive := range passiveNames {
 		if passive == name {
 			return active, relations.Up
@@ -94,7 +94,7 @@ func (t Tenant) form(name string) (relationType string, direction relations.Dire
 }
 
 func (t Tenant) resolve(c relations.Change) relations.Change {
-	if active, direction := t.form(c.RelationType); direction == relations.Up && c.Op != relations.OpDeclare && c.Op != relations.OpUndeclare {
+	if active, direction := t.Form(c.RelationType); direction == relations.Up && c.Op != relations.OpDeclare && c.Op != relations.OpUndeclare {
 		c.RelationType, c.SourceType, c.SourceID, c.TargetType, c.TargetID = active, c.TargetType, c.TargetID, c.SourceType, c.SourceID
 	}
 	return c

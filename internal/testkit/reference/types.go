@@ -69,8 +69,8 @@ func (t Tenant) isOrExtends(name, supertype string) bool {
 	return name == supertype || t.inherited(name)[supertype]
 }
 
-// is reports whether an entity has a label.
-func (t Tenant) is(entity relations.Entity, label string) bool {
+// Is reports whether an entity has a label.
+func (t Tenant) Is(entity relations.Entity, label string) bool {
 	return t.isOrExtends(entity.Type, label) || t.isOrExtends(t.Records[entity].AssetType, label)
 }
 
@@ -85,18 +85,21 @@ func (t Tenant) undeclare(d relations.Declaration) error {
 }
 
 func (t Tenant) brokenRules() (err error) {
+	sourced, inUse := map[relations.Link]bool{}, map[string]bool{}
 	for link := range t.Links {
 		rule := t.Rules[link.Type]
-		joins := func(pair [2]string) bool { return t.is(link.Source, pair[0]) && t.is(link.Target, pair[1]) }
+		joins := func(pair [2]string) bool { return t.Is(link.Source, pair[0]) && t.Is(link.Target, pair[1]) }
 		if t.Passives[link.Type] != "" || rule.Between != nil && !slices.ContainsFunc(rule.Between, joins) {
 			err = errors.Join(err, relations.ErrConflict)
 		}
-		for other := range t.Links {
-			if rule.SingleSource && other != link && other.Type == link.Type && other.Target == link.Target {
-				err = errors.Join(err, relations.ErrSeveralSources)
-			}
+		arrival := relations.Link{Type: link.Type, Target: link.Target}
+		if rule.SingleSource && sourced[arrival] {
+			err = errors.Join(err, relations.ErrSeveralSources)
 		}
-		if (rule.Acyclic || link.Type == relations.Contains) && t.Links.hasLoop(link.Type) {
+		sourced[arrival], inUse[link.Type] = true, true
+	}
+	for relationType := range inUse {
+		if (t.Rules[relationType].Acyclic || relationType == relations.Contains) && t.Links.hasLoop(relationType) {
 			err = errors.Join(err, relations.ErrLoop)
 		}
 	}
