@@ -9,7 +9,7 @@ import (
 )
 
 // Equal reports whether two expressions are the same but for their places in the text, their spacing and their parentheses.
-// Once they are checked, the variables that they take from outside must also have the same slots.
+// Once they are checked, the variables that they take from outside are compared by their slots.
 func Equal(a, b Expr) bool { return equal(a, b, func(Slot) bool { return true }) }
 
 // equal compares two nodes. Variables that the nodes bring in themselves have slots of their own, so only their names
@@ -20,7 +20,11 @@ func equal(a, b any, isFree func(Slot) bool) bool {
 	}
 	switch a := a.(type) {
 	case *Variable:
-		return !isFree(a.Slot) || a.Slot == b.(*Variable).Slot
+		b := b.(*Variable)
+		if a.Slot != 0 && isFree(a.Slot) {
+			return a.Slot == b.Slot
+		}
+		return a.Name == b.Name && equal(a.Replaces, b.Replaces, func(Slot) bool { return false })
 	case *Comprehension:
 		isFree = except(isFree, a.Variable)
 	case *Quantifier:
@@ -72,8 +76,6 @@ func sameButForChildren(a, b any) bool {
 		return sameLiteral(a.Value, b.(*Literal).Value)
 	case *Parameter:
 		return a.Name == b.(*Parameter).Name
-	case *Variable:
-		return a.Name == b.(*Variable).Name
 	case *Map:
 		return sameNames(a.Keys, b.(*Map).Keys)
 	case *Property:

@@ -14,24 +14,6 @@ func Inspect(node any, visit func(node any) bool) {
 	}.of(node)
 }
 
-// Rewrite is [Inspect] for changing an expression. It gives visit the place that holds each expression, so that visit can put another there.
-// A variable that a pattern or a clause names cannot be replaced, though its fields can be changed.
-func Rewrite(e *Expr, visit func(*Expr) bool) {
-	var walk children
-	walk.expr = func(e *Expr) {
-		if *e != nil && visit(e) {
-			walk.of(*e)
-		}
-	}
-	walk.other = func(child any) {
-		if variable, ok := child.(Expr); ok {
-			visit(&variable)
-		}
-		walk.of(child)
-	}
-	walk.expr(e)
-}
-
 // children is the one place that knows what each kind of node contains.
 type children struct {
 	// expr takes each place that holds an expression, even if it holds nil.
