@@ -90,7 +90,6 @@ var foreignOperators = map[string]string{
 	"LIKE":    "use STARTS WITH, ENDS WITH, CONTAINS, or =~ with a regular expression",
 	"ILIKE":   "use toLower(x) CONTAINS 'text', or x =~ '(?i)text.*'",
 	"BETWEEN": "a range is written 1 <= x <= 9",
-	"NULLS":   "nulls sort last; to have them first, start with ORDER BY x IS NOT NULL",
 	"{":       "a map of some properties is written {name: n.name}",
 }
 
@@ -101,6 +100,8 @@ func (p *parser) advice() string {
 	switch {
 	case p.expects(anOperator) && foreignOperators[found] != "":
 		return foreignOperators[found]
+	case found == "NULLS" && p.expects("SKIP"):
+		return "null sorts after every value; to place it otherwise, sort first by x IS NULL"
 	case found == "!":
 		return "write NOT"
 	case found == "WHERE" && p.expects("UNION"):

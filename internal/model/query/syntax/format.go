@@ -63,7 +63,7 @@ func (p *printer) expr(e Expr) {
 	case *Literal:
 		p.literal(e.Value)
 	case *Parameter:
-		p.print("$", QuoteName(e.Name))
+		p.print("$", quoteParameter(e.Name))
 	case *Variable:
 		if e.Replaces != nil {
 			p.print(e.Replaces)

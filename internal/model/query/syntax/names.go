@@ -32,7 +32,7 @@ func continuesWord(r rune) bool {
 
 // QuoteName writes a label, a type or a key as a query must, which is in backticks unless it is one word.
 func QuoteName(name string) string {
-	if strings.IndexFunc(name, startsWord) == 0 && !strings.ContainsFunc(name, func(r rune) bool { return !continuesWord(r) }) {
+	if strings.IndexFunc(name, startsWord) == 0 && strings.TrimFunc(name, continuesWord) == "" {
 		return name
 	}
 	return "`" + strings.ReplaceAll(name, "`", "``") + "`"
@@ -41,6 +41,14 @@ func QuoteName(name string) string {
 func quoteVariable(name string) string {
 	if isReserved(name) {
 		return "`" + name + "`"
+	}
+	return QuoteName(name)
+}
+
+// quoteParameter leaves out the backticks of a name such as 0, since the $ before it tells that it is no number.
+func quoteParameter(name string) string {
+	if strings.TrimFunc(name, continuesWord) == "" {
+		return name
 	}
 	return QuoteName(name)
 }
