@@ -45,7 +45,7 @@ func serveWithTripwire(t *testing.T, wire func(argument string)) *nats.Conn {
 	}}.Install)
 	g := engine.New(graphstore.New(pool), engine.Options{Readers: 2, Writers: 2})
 	t.Cleanup(g.Close)
-	hub := watch.New(watch.Options{Graph: g, Searcher: search.NewSearcher(64 << 20), Answers: guard.NewBudget(32 << 20)})
+	hub := watch.New(watch.Options{Graph: g, Searcher: search.NewSearcher(guard.NewWorkspace(64 << 20)), Answers: guard.NewBudget(32 << 20)})
 	log := slog.New(slog.DiscardHandler)
 	parts := service.Parts{Graph: g, Searcher: hub.Searcher, Answers: hub.Answers, Watches: hub, Tenants: tenants.New(tenantstore.New(pool), g, log)}
 	server, err := natsapi.Start(natsapi.Options{

@@ -81,7 +81,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 		Committed:  committed,
 	})
 	defer g.Close()
-	searcher, answers := search.NewSearcher(searchBytes()), guard.NewBudget(answerBytes)
+	searcher, answers := search.NewSearcher(guard.NewWorkspace(searchBytes())), guard.NewBudget(answerBytes)
 	watches = watch.New(watch.Options{Graph: g, Searcher: searcher, Answers: answers})
 	defer guard.Background(watches.Run)()
 

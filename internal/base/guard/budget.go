@@ -22,6 +22,13 @@ func NewBudget(size int) *Budget { return &Budget{size: size, quota: NewQuota(si
 // Size returns all the bytes that there are.
 func (b *Budget) Size() int { return b.size }
 
+// Used returns the bytes that are claimed.
+func (b *Budget) Used() int {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.size - b.quota.Free()
+}
+
 // Claim is the bytes that one piece of work holds. It serves one goroutine at a time.
 type Claim struct {
 	budget *Budget
@@ -75,12 +82,16 @@ func (c *Claim) take(bytes int) bool {
 }
 
 // Release gives all of the claim's bytes back.
-func (c *Claim) Release() {
+func (c *Claim) Release() { c.Shrink(0) }
+
+// Shrink gives back all that the claim holds beyond some bytes.
+func (c *Claim) Shrink(bytes int) {
 	b := c.budget
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.quota.Release(c.tenant, c.bytes)
-	c.bytes = 0
+	spare := max(c.bytes-bytes, 0)
+	b.quota.Release(c.tenant, spare)
+	c.bytes -= spare
 	if b.freed != nil {
 		close(b.freed)
 		b.freed = nil

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/export"
 	"github.com/armp/armp/internal/model/search"
@@ -23,7 +24,7 @@ func describeEntry(entity, container relations.Entity, properties []byte) string
 }
 
 func entriesOf(t *testing.T, from source, options wire.ExportOptions) (entries []string) {
-	require.NoError(t, export.Select(t.Context(), search.NewSearcher(1<<20), from, export.Request{Tenant: "acme", Options: options}, func(part export.Part) error {
+	require.NoError(t, export.Select(t.Context(), search.NewSearcher(guard.NewWorkspace(1<<20)), from, export.Request{Tenant: "acme", Options: options}, func(part export.Part) error {
 		return part.Entries(t.Context(), func(record relations.Record, container relations.Entity) error {
 			entries = append(entries, describeEntry(record.Entity, container, record.Properties))
 			return nil

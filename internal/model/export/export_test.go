@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/export"
 	"github.com/armp/armp/internal/model/memory"
@@ -61,7 +62,7 @@ func sourceOf(t *testing.T, commit model.Commit) source {
 }
 
 func exported(t *testing.T, from source, options wire.ExportOptions) (changes []relations.Change, err error) {
-	err = export.Select(t.Context(), search.NewSearcher(1<<20), from, export.Request{Tenant: "acme", Options: options}, func(part export.Part) error {
+	err = export.Select(t.Context(), search.NewSearcher(guard.NewWorkspace(1<<20)), from, export.Request{Tenant: "acme", Options: options}, func(part export.Part) error {
 		return part.Everything(t.Context(), func(change relations.Change) error {
 			changes = append(changes, change)
 			return nil

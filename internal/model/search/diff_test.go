@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
 	"github.com/armp/armp/internal/model/walk"
@@ -107,7 +108,7 @@ func TestLargeFilterOnALargeRecordIsNotQuick(t *testing.T) {
 
 func TestSearchesKeepWithinTheirMemory(t *testing.T) {
 	view := viewOf(t, slices.Concat(reference.Fan("SITE/vast", "A", 60_000), reference.Fan("SITE/1", "B", 15_000), reference.Fan("SITE/2", "C", 15_000)))
-	searcher := NewSearcher(1 << 20)
+	searcher := NewSearcher(guard.NewWorkspace(1 << 20))
 	find := func(site string) error {
 		_, err := searcher.Find(t.Context(), view, requestFor(t, relations.Query{Under: new(reference.Entity(site))}))
 		return err
@@ -115,9 +116,8 @@ func TestSearchesKeepWithinTheirMemory(t *testing.T) {
 	assert.ErrorIs(t, find("SITE/vast"), relations.ErrTooLarge)
 	require.NoError(t, find("SITE/1"))
 	require.NoError(t, find("SITE/2"), "what is only kept makes way")
-	require.Len(t, searcher.kept, 1)
+	require.Positive(t, searcher.memory.Used(), "the last set is kept")
 
-	searcher.forgetOldest()
-	require.True(t, searcher.memory.Claim("another").TryGrow(1<<20), "every search has given its memory back")
+	require.True(t, searcher.memory.Grow(searcher.memory.Claim("another"), 1<<20), "every search has given its memory back")
 	assert.ErrorIs(t, find("SITE/1"), relations.ErrOverloaded)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
 	"github.com/armp/armp/relations"
@@ -59,7 +60,9 @@ func TestAWalkFindsWhatAScanDoes(t *testing.T) {
 		require.NoError(t, err)
 		request := Request{Selection: selection, Limit: 150, MaxBytes: math.MaxInt}
 		for _, match := range allPages(t, request, func(m relations.Match) relations.Entity { return m.Entity },
-			func(r Request) (Page[relations.Match], error) { return NewSearcher(1<<20).Find(t.Context(), view, r) }) {
+			func(r Request) (Page[relations.Match], error) {
+				return NewSearcher(guard.NewWorkspace(1<<20)).Find(t.Context(), view, r)
+			}) {
 			records = append(records, match.Record)
 		}
 		return records
@@ -108,7 +111,7 @@ func TestAPageNeverHasMoreBytesThanItsUpperBound(t *testing.T) {
 
 func BenchmarkFind(b *testing.B) {
 	view, buildings := estate(b, 300)
-	searcher := NewSearcher(1 << 26)
+	searcher := NewSearcher(guard.NewWorkspace(1 << 26))
 	find := func(b *testing.B, query relations.Query) {
 		selection, err := Compile(query)
 		require.NoError(b, err)

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
 	"github.com/armp/armp/relations"
@@ -53,7 +54,7 @@ func TestListingByLabelReadsOnlyTheEntitiesThatHaveIt(t *testing.T) {
 	entityOf := func(match relations.Match) relations.Entity { return match.Entity }
 	var found []relations.Entity
 	for _, match := range allPages(t, Request{Selection: selection, Limit: 5000, MaxBytes: 1 << 20}, entityOf, func(r Request) (Page[relations.Match], error) {
-		return NewSearcher(1<<20).Find(t.Context(), view, r)
+		return NewSearcher(guard.NewWorkspace(1<<20)).Find(t.Context(), view, r)
 	}) {
 		found = append(found, match.Entity)
 	}

@@ -53,7 +53,7 @@ func (s *Searcher) List(ctx context.Context, view model.View, listing Listing) (
 		if err != nil {
 			return page, err
 		}
-		s.forget(kept)
+		s.memory.Forget(listing.Tenant, kept)
 		s.keep(key, view.Version(), set, m.ownNames)
 	}
 

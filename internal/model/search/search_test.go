@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
 	"github.com/armp/armp/internal/testkit/reference"
@@ -42,7 +43,7 @@ func (s source) Log(_ context.Context, scan model.LogScan) (page model.LogPage, 
 // With chunks and lists this short, a dozen entities take the ways that millions do.
 func TestEveryWayToSearchMatchesTheModel(t *testing.T) {
 	ctx, rng := t.Context(), rand.New(rand.NewPCG(1, 3))
-	feed, searcher := memory.NewFeed(memory.Empty()), NewSearcher(1<<20)
+	feed, searcher := memory.NewFeed(memory.Empty()), NewSearcher(guard.NewWorkspace(1<<20))
 
 	for history := []reference.Tenant{{}}; len(history) < 600; {
 		last := history[len(history)-1]

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
-	"time"
 	"unique"
 	"unsafe"
 
@@ -17,9 +15,6 @@ import (
 const (
 	// maxFollowed is the most relations that one walk may follow.
 	maxFollowed = 4_000_000
-	// A set that takes several pages is kept for the next.
-	maxKept = 64
-	keptFor = 30 * time.Second
 	// bytesPerClaim is how much memory a search uses before it asks for any, and then asks for at a time.
 	bytesPerClaim = 256 << 10
 )
@@ -28,23 +23,17 @@ var errNoMemory = relations.Errorf(relations.ErrOverloaded, "other searches have
 
 // Searcher searches any tenant, within one budget of memory. It is safe for concurrent use.
 type Searcher struct {
-	memory *guard.Budget
-
-	mu sync.Mutex
-	// kept is in the order of last use.
-	kept []*keptSet
+	memory *guard.Workspace
 }
 
-// NewSearcher returns a searcher whose searches may together hold so many bytes of entities.
-func NewSearcher(maxBytes int) *Searcher { return &Searcher{memory: guard.NewBudget(maxBytes)} }
+// NewSearcher returns a searcher whose searches hold their entities in a workspace.
+func NewSearcher(memory *guard.Workspace) *Searcher { return &Searcher{memory: memory} }
 
 // keptSet is what a search found at one version, which never changes.
 type keptSet struct {
 	setKey
 	version model.Version
 	set     entitySet
-	claim   *guard.Claim
-	expiry  *time.Timer
 }
 
 // setKey names either a traversal or a [Listing].
@@ -82,10 +71,8 @@ func (m *meter) add(entity relations.Entity, bytes int) error {
 	if size := m.searcher.memory.Size(); m.used > size {
 		return relations.Errorf(relations.ErrTooLarge, "the search would take over the %d MiB that this replica gives searches; narrow it with via or depth", size>>20)
 	}
-	for !m.claim.TryGrow(more) {
-		if !m.searcher.forgetOldest() {
-			return errNoMemory
-		}
+	if !m.searcher.memory.Grow(m.claim, more) {
+		return errNoMemory
 	}
 	return nil
 }
@@ -149,63 +136,16 @@ func (s *Searcher) Subtree(ctx context.Context, view model.View, request Request
 
 // recall returns the most recently used set whose version will do, or nil.
 func (s *Searcher) recall(key setKey, willDo func(model.Version) bool) *keptSet {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for i, kept := range slices.Backward(s.kept) {
-		if kept.setKey == key && willDo(kept.version) {
-			kept.expiry.Reset(keptFor)
-			s.kept = append(slices.Delete(s.kept, i, i+1), kept)
-			return kept
-		}
-	}
-	return nil
+	return guard.Recall(s.memory, key.tenant, func(kept *keptSet) bool { return kept.setKey == key && willDo(kept.version) })
 }
 
-// keep stores a set if there is room for it.
+// keep stores a set for its next page, if there is room for it.
 func (s *Searcher) keep(key setKey, version model.Version, set entitySet, ownNames bool) {
-	bytes := cap(set) * int(unsafe.Sizeof(member{}))
+	bytes := int(unsafe.Sizeof(keptSet{})) + cap(set)*int(unsafe.Sizeof(member{}))
 	for i := 0; ownNames && i < len(set); i++ {
 		bytes += model.EntitySize(set[i].Entity) + 16
 	}
-	if bytes > s.memory.Size() {
-		return
+	if claim := s.memory.Claim(key.tenant); s.memory.Grow(claim, bytes) {
+		s.memory.Keep(claim, &keptSet{key, version, set})
 	}
-	kept := &keptSet{setKey: key, version: version, set: set, claim: s.memory.Claim(key.tenant)}
-	for !kept.claim.TryGrow(bytes) {
-		if !s.forgetOldest() {
-			return
-		}
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	kept.expiry = time.AfterFunc(keptFor, func() { s.forget(kept) })
-	s.kept = append(s.kept, kept)
-	if len(s.kept) > maxKept {
-		s.forgetAt(0)
-	}
-}
-
-func (s *Searcher) forget(kept *keptSet) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if i := slices.Index(s.kept, kept); i >= 0 {
-		s.forgetAt(i)
-	}
-}
-
-// forgetOldest reports whether there was a set to forget.
-func (s *Searcher) forgetOldest() bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if len(s.kept) == 0 {
-		return false
-	}
-	s.forgetAt(0)
-	return true
-}
-
-func (s *Searcher) forgetAt(i int) {
-	s.kept[i].expiry.Stop()
-	s.kept[i].claim.Release()
-	s.kept = slices.Delete(s.kept, i, i+1)
 }

@@ -49,7 +49,7 @@ func newFixture(t *testing.T, cacheBytes int) *fixture {
 	}}.Install)
 	g := engine.New(graphstore.New(pool), engine.Options{Readers: 2, Writers: 1, CacheBytes: cacheBytes})
 	t.Cleanup(g.Close)
-	f.Hub = New(Options{Graph: g, Searcher: search.NewSearcher(64 << 20), Answers: guard.NewBudget(8 << 20)})
+	f.Hub = New(Options{Graph: g, Searcher: search.NewSearcher(guard.NewWorkspace(64 << 20)), Answers: guard.NewBudget(8 << 20)})
 	t.Cleanup(func() {
 		f.waiting.Wait()
 		f.stop()
