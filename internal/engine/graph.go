@@ -39,6 +39,8 @@ type Graph struct {
 	// readers guards the connections, and heavyReaders the processors. searchers keeps
 	// one tenant's long reads to half of the connections, and leaves at least one to brief reads.
 	readers, heavyReaders, searchers *guard.Gate
+	// longQueries leaves a processor to all other work.
+	longQueries *guard.Gate
 
 	writers   chan struct{}
 	committed func(tenant string)
@@ -63,6 +65,7 @@ func New(store *graphstore.Store, options Options) *Graph {
 		readers:      guard.NewGate(options.Readers),
 		heavyReaders: guard.NewGate(max(runtime.GOMAXPROCS(0)-1, 1)),
 		searchers:    guard.NewGateWithSpare(max(min((options.Readers+1)/2+1, options.Readers-1), 1)),
+		longQueries:  guard.NewGate(max(runtime.GOMAXPROCS(0)-1, 1)),
 		writers:      make(chan struct{}, options.Writers),
 		committed:    options.Committed,
 		queues:       map[string][]*pendingWrite{},

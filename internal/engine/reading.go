@@ -36,8 +36,9 @@ type reading struct {
 	// maxUndo is how many changes it may undo to see the past in memory.
 	maxUndo int
 	// enterSearch is set for a search, and leaveSearch while it has its place.
-	enterSearch         func(context.Context, string) (func(), error)
-	leaveSearch         func()
+	enterSearch func(context.Context, string) (func(), error)
+	leaveSearch func()
+	// searchEnd is zero for a search that only its context ends.
 	sliceEnd, searchEnd time.Time
 
 	// The snapshots share one connection, which is taken only when a view needs it.
@@ -169,14 +170,16 @@ func (r *reading) pace(ctx context.Context) (err error) {
 		return errSearchTimeUp
 	case now.Before(r.sliceEnd):
 		return nil
-	case now.After(r.searchEnd):
+	case !r.searchEnd.IsZero() && now.After(r.searchEnd):
 		return errSearchTooLong
 	case searchers.Contended():
 		r.close()
 		if r.leaveSearch, err = searchers.Await(ctx, r.tenant); err != nil {
 			return err
 		}
-		r.searchEnd = r.searchEnd.Add(time.Since(now))
+		if !r.searchEnd.IsZero() {
+			r.searchEnd = r.searchEnd.Add(time.Since(now))
+		}
 	}
 	r.sliceEnd = time.Now().Add(searchSlice)
 	return nil
