@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"time"
 
 	"github.com/armp/armp/relations"
 )
@@ -14,6 +15,8 @@ type HistoryReader interface {
 	Resolve(ctx context.Context, period relations.Period) (since, until int64, err error)
 	// InForce returns the last revision up to a resolved one that the tenant has been at. Only a restore makes it another.
 	InForce(ctx context.Context, revision int64) (int64, error)
+	// WrittenAt returns when the view's revision was written, or the zero Time if that is not kept.
+	WrittenAt(ctx context.Context) (time.Time, error)
 	// History returns the changes in a scan. Those of one revision, oldest first, are a batch that has its effect.
 	History(ctx context.Context, scan HistoryScan) ([]Logged, error)
 	// Lives returns the relations in a scan, in the order in which they were added.

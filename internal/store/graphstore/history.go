@@ -204,6 +204,20 @@ func revisionAt(ctx context.Context, s *Snapshot, t time.Time) (revision int64, 
 	return revision, err
 }
 
+// The oldest revision's row may have been pruned. If it is the latest too, the tenant's row has its time.
+const writtenAtSQL = `
+SELECT written_at FROM revisions WHERE tenant_id = $1 AND revision = $2 AND written_at > '-infinity'
+UNION ALL
+SELECT written_at FROM tenants WHERE tenant_id = $1 AND revision = $2 AND written_at > '-infinity'
+LIMIT 1`
+
+// WrittenAt implements [model.HistoryReader].
+func (s *Snapshot) WrittenAt(ctx context.Context) (written time.Time, err error) {
+	s.tx.QueueRows(writtenAtSQL, []any{s.tenant, s.version.Revision}, []any{&written}, nil)
+	err = s.tx.Send(ctx)
+	return written, err
+}
+
 // Resolve implements [model.HistoryReader].
 func (s *Snapshot) Resolve(ctx context.Context, period relations.Period) (since, until int64, err error) {
 	resolve := func(at relations.At, revision int64) (_ int64, err error) {
