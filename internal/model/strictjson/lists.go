@@ -94,3 +94,31 @@ func decodeDeclaredList[Item any](decoder *jsontext.Decoder, list *[]Item, limit
 	}
 	return err
 }
+
+// decodeParameters stops at the limit, since a few bytes of JSON make a much larger entry of a map.
+func decodeParameters(decoder *jsontext.Decoder, parameters *wire.Parameters) error {
+	if decoder.PeekKind() != '{' {
+		return errors.ErrUnsupported
+	}
+	if _, err := decoder.ReadToken(); err != nil {
+		return err
+	}
+	*parameters = wire.Parameters{}
+	for decoder.PeekKind() != '}' {
+		token, err := decoder.ReadToken()
+		if err != nil {
+			return err
+		}
+		name := token.String() // The next read ends the token.
+		value, err := decoder.ReadValue()
+		if err != nil {
+			return err
+		}
+		if len(*parameters) == wire.MaxParameters {
+			return relations.Errorf(relations.ErrInvalid, "there are over %d parameters; send many values as one list", wire.MaxParameters)
+		}
+		(*parameters)[name] = []byte(value.Clone())
+	}
+	_, err := decoder.ReadToken()
+	return err
+}

@@ -40,6 +40,7 @@ var options = json.JoinOptions(
 		json.UnmarshalFromFunc(decodePattern),
 		json.UnmarshalFromFunc(decodeNames),
 		json.UnmarshalFromFunc(decodePairs),
+		json.UnmarshalFromFunc(decodeParameters),
 		json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, c *relations.EntityColumn) error {
 			return decodeColumn(decoder, &c.Column)
 		}),

@@ -17,6 +17,8 @@ func Append(buf []byte, body any) ([]byte, error) {
 	switch body := body.(type) {
 	case FindPage:
 		w.findPage(body)
+	case QueryPage:
+		w.queryPage(body)
 	case *relations.Match:
 		w.match(body)
 	default:
@@ -41,8 +43,14 @@ func appendByReflection(buf []byte, body any) ([]byte, error) {
 
 // Unmarshal decodes an answer into a zero value, as json.Unmarshal does.
 func Unmarshal(data []byte, answer any) error {
-	if page, ok := answer.(*FindPage); ok {
+	switch page := answer.(type) {
+	case *FindPage:
 		if read, ok := readFindPage(data); ok {
+			*page = read
+			return nil
+		}
+	case *QueryPage:
+		if read, ok := readQueryPage(data); ok {
 			*page = read
 			return nil
 		}

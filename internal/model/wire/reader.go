@@ -18,7 +18,19 @@ func readFindPage(data []byte) (page FindPage, ok bool) {
 	return page, ok && r.char('}') && r.at == len(data)
 }
 
-// reader is a [scanner] that keeps the values which it passes. They share no memory with its input.
+// readQueryPage is readFindPage for a page of rows, which all lie in one copy of the data.
+func readQueryPage(data []byte) (page QueryPage, ok bool) {
+	r := reader{scanner: scanner{json: bytes.Clone(data)}}
+	page.Rows = []json.RawMessage{}
+	ok = r.literal(`{"revision":`) && r.integer(&page.Revision) &&
+		r.literal(`,"columns":`) && r.texts(&page.Columns) &&
+		r.literal(`,"rows":`) && r.values(&page.Rows) &&
+		(!r.literal(`,"warnings":`) || r.texts(&page.Warnings)) &&
+		(!r.literal(`,"nextPageToken":`) || r.text(&page.NextPageToken))
+	return page, ok && r.char('}') && r.at == len(data)
+}
+
+// reader is a [scanner] that keeps the values which it passes. Only those of [reader.values] share memory with its input.
 type reader struct {
 	scanner
 	// entityType is that of the last match. Matches are sorted by it, so most can share its memory.
@@ -48,6 +60,24 @@ func (r *reader) match(m *relations.Match) bool {
 		(!r.literal(`,"distance":`) || r.newInt(&m.Distance))
 	m.Type = r.entityType
 	return ok && r.char('}')
+}
+
+// values appends the items of an array to a list.
+func (r *reader) values(list *[]json.RawMessage) bool {
+	return r.list('[', ']', func() bool {
+		start := r.at
+		ok := r.value(maxDepth)
+		*list = append(*list, r.json[start:r.at:r.at])
+		return ok
+	})
+}
+
+func (r *reader) texts(list *[]string) bool {
+	*list = []string{}
+	return r.list('[', ']', func() bool {
+		*list = append(*list, "")
+		return r.text(&(*list)[len(*list)-1])
+	})
 }
 
 func (r *reader) text(text *string) bool {

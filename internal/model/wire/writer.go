@@ -10,7 +10,7 @@ import (
 // usualMatchBytes is about the JSON of a match, beside its ID and its properties.
 const usualMatchBytes = 128
 
-// writer spells a [FindPage] exactly as encoding/json does, but without reflection, which would
+// writer spells a [FindPage] or a [QueryPage] exactly as encoding/json does, but without reflection, which would
 // cost more than the search. It leaves every unusual value to encoding/json.
 type writer struct {
 	json []byte
@@ -29,6 +29,32 @@ func (w *writer) findPage(page FindPage) {
 	w.integer(`"revision":`, &page.Revision)
 	w.key(`"entities":`)
 	w.matches(page.Entities)
+	w.text(`"nextPageToken":`, page.NextPageToken)
+	w.literal("}")
+}
+
+// queryPage trusts the rows to be compact JSON, as the engine writes them.
+func (w *writer) queryPage(page QueryPage) {
+	size := usualMatchBytes + len(page.NextPageToken)
+	for _, row := range page.Rows {
+		size += len(row) + len(",")
+	}
+	w.json = slices.Grow(w.json, size)
+
+	w.literal("{")
+	w.integer(`"revision":`, &page.Revision)
+	w.key(`"columns":`)
+	w.value(page.Columns)
+	w.key(`"rows":[`)
+	for i, row := range page.Rows {
+		if i > 0 {
+			w.literal(",")
+		}
+		w.json = append(w.json, row...)
+	}
+	w.literal("]")
+	w.texts(`"warnings":`, page.Warnings)
+	w.texts(`"plan":`, page.Plan)
 	w.text(`"nextPageToken":`, page.NextPageToken)
 	w.literal("}")
 }
@@ -108,6 +134,14 @@ func (w *writer) text(key, text string) {
 	w.literal(`"`)
 	w.literal(text)
 	w.literal(`"`)
+}
+
+// texts writes a member, unless it is empty.
+func (w *writer) texts(key string, texts []string) {
+	if len(texts) > 0 {
+		w.key(key)
+		w.value(texts)
+	}
 }
 
 // value writes anything, at the cost of reflection.
