@@ -36,10 +36,11 @@ func retry(ctx context.Context, shouldRetry func(error) bool, try func(context.C
 func (c *Client) attempt(operation string, in, out any) func(context.Context) error {
 	limit := min(firstAttemptTimeout, c.timeout+pollTime)
 	return func(ctx context.Context) error {
+		start := time.Now()
 		ctx, cancel := context.WithTimeout(ctx, limit)
 		defer cancel()
 		err := c.call(ctx, operation, in, out)
-		if ctx.Err() != nil {
+		if time.Since(start) > limit*9/10 { // The service gives up just before the timeout, so that it can say so.
 			limit = max(limit, c.timeout)
 		}
 		return err
