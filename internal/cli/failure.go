@@ -23,7 +23,10 @@ func (e quietError) Unwrap() error { return e.error }
 // reportFailure explains err on standard error, and returns the exit status.
 // With --json, the last line is the error in the form that the service gives one.
 func (p *program) reportFailure(cmd *cobra.Command, args []string, err error) int {
-	status, message := exitFailed, nameFlags(err.Error())
+	status, message := exitFailed, err.Error()
+	if !errors.Is(err, relations.ErrInvalidQuery) { // Its backticks are the query's own.
+		message = nameFlags(message)
+	}
 	switch {
 	case errors.As(err, new(usageError)):
 		status = exitUsage

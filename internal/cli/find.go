@@ -19,7 +19,7 @@ func (p *program) findCommand() *cobra.Command {
 	var limit int
 	cmd := &cobra.Command{
 		Use:        "find [PATTERN...]",
-		SuggestFor: []string{"search", "list", "query"},
+		SuggestFor: []string{"search", "list"},
 		Short:      "List entities by their names, properties and places",
 		Long: `List the entities that are selected, by type and ID. The list shows one revision, and is
 whole unless --limit cuts it. --json prints one entity a line.

@@ -12,8 +12,8 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// maxObjectBytes only bounds memory. It is far over the service's limit, which leaves out indentation.
-const maxObjectBytes = 1 << 20
+// maxTextBytes only bounds memory. It is far over the service's limit, which leaves out indentation.
+const maxTextBytes = 1 << 20
 
 // openInput opens the file at path, or standard input if that is -. The name is for messages.
 func (p *program) openInput(path string) (name string, _ io.ReadCloser, _ error) {
@@ -42,17 +42,20 @@ func readFile[T any](p *program, path string, decode func(io.Reader) (T, error))
 }
 
 // readObject returns the text of some properties or a schema, for the change that holds it to check.
-func readObject(r io.Reader) (json.RawMessage, error) {
-	data, err := io.ReadAll(io.LimitReader(r, maxObjectBytes+1))
+func readObject(r io.Reader) (json.RawMessage, error) { return readText(r, "a JSON object") }
+
+// readText returns all of a short text, as UTF-8. expected says what it should hold.
+func readText(r io.Reader, expected string) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, maxTextBytes+1))
 	if err != nil {
 		return nil, err
 	}
-	if len(data) > maxObjectBytes {
-		return nil, fmt.Errorf("it is over the limit of %d MiB", maxObjectBytes>>20)
+	if len(data) > maxTextBytes {
+		return nil, fmt.Errorf("it is over the limit of %d MiB", maxTextBytes>>20)
 	}
 	text, err := plaintext.ToUTF8(data)
 	if err == nil && len(bytes.TrimSpace(text)) == 0 {
-		err = errors.New("it is empty: expected a JSON object")
+		err = errors.New("it is empty: expected " + expected)
 	}
 	return text, err
 }

@@ -48,7 +48,7 @@ NATS_URLS (default nats://127.0.0.1:4222) and INSTANCE_NAME (default am).`,
 	p.addGlobalFlags(root)
 
 	addGroup(root, "Run the service:", p.serveCommand(), p.devCommand(), p.migrateCommand())
-	addGroup(root, "Read:", p.treeCommand(), p.relationsCommand(), p.getCommand(), p.findCommand(), p.watchCommand(), p.eventsCommand())
+	addGroup(root, "Read:", p.treeCommand(), p.relationsCommand(), p.getCommand(), p.findCommand(), p.queryCommand(), p.watchCommand(), p.eventsCommand())
 	addGroup(root, "Write:", p.linkCommand(), p.unlinkCommand(), p.moveCommand(), p.renameCommand(), p.putCommand(), p.clearCommand(), p.deleteCommand(),
 		p.applyCommand(), p.typesCommand())
 	addGroup(root, "History:", p.historyCommand(), p.diffCommand(), p.revertCommand())
