@@ -1,0 +1,52 @@
+package query
+
+import "sync"
+
+const (
+	// generationBytes is how much text a generation of the cache holds. A query's tree and plan are some dozens of times its text.
+	generationBytes = 128 << 10
+	// longestCached keeps a few long queries from pushing out many short ones.
+	longestCached = generationBytes / 16
+)
+
+// compiled is shared by all tenants, since compiling depends on nothing but the text.
+var compiled cache
+
+// cache has the queries that were used lately, by their text.
+//
+// When the newer of its two generations is full, the older is dropped. A query that is used moves to the newer, and so stays.
+type cache struct {
+	mu           sync.Mutex
+	newer, older map[string]*Query
+	newerBytes   int
+}
+
+func (c *cache) get(text string) *Query {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if q := c.newer[text]; q != nil {
+		return q
+	}
+	q := c.older[text]
+	if q != nil {
+		c.add(q)
+	}
+	return q
+}
+
+func (c *cache) put(q *Query) {
+	if len(q.text) > longestCached {
+		return
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.add(q)
+}
+
+func (c *cache) add(q *Query) {
+	if c.newer == nil || c.newerBytes+len(q.text) > generationBytes {
+		c.newer, c.older, c.newerBytes = map[string]*Query{}, c.newer, 0
+	}
+	c.newer[q.text] = q
+	c.newerBytes += len(q.text)
+}
