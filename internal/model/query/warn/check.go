@@ -1,0 +1,136 @@
+package warn
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/inventory"
+	"github.com/armp/armp/internal/model/query/budget"
+	"github.com/armp/armp/internal/model/query/hint"
+	"github.com/armp/armp/relations"
+)
+
+// maxWarnings is the most that one answer has. Each compares its name with all of the tenant's.
+const maxWarnings = 10
+
+var nouns = map[inventory.Kind]string{
+	inventory.Label:        "label",
+	inventory.RelationType: "relation type",
+	inventory.RecordKey:    "property",
+	inventory.LinkKey:      "relation property",
+}
+
+// guesses has the keys that a newcomer tries for a node's own, and whose letters would not lead there.
+var guesses = map[string]string{"id": "entityId", "type": "entityType"}
+
+// Check returns a line for each slip. That of a name which is neither declared nor in use has the nearest that is.
+func (c Checklist) Check(ctx context.Context, reader model.Reader, meter *budget.Meter) ([]string, error) {
+	warnings := slices.Clone(c.certain)
+	if len(c.names) == 0 {
+		return warnings, nil
+	}
+	used, err := inventory.Of(ctx, reader)
+	if err != nil {
+		return nil, err
+	}
+	t := tenant{reader: reader, meter: meter, used: used}
+	for _, name := range c.names {
+		if len(warnings) == maxWarnings {
+			break
+		}
+		known, err := t.knows(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		if known {
+			continue
+		}
+		warning, err := t.warning(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		warnings = append(warnings, warning)
+	}
+	return warnings, nil
+}
+
+// tenant is the names that one tenant declares or uses.
+type tenant struct {
+	reader model.Reader
+	meter  *budget.Meter
+	used   inventory.Inventory
+	// declared is read only for a name that nothing cheaper accounts for.
+	declared map[name]bool
+}
+
+func (t *tenant) knows(ctx context.Context, n name) (bool, error) {
+	if n.kind == inventory.RelationType {
+		form, err := t.reader.Vocabulary().ParseForm(n.text)
+		if isValid := err == nil; !isValid || slices.Contains(builtInTypes, form.Type) {
+			return isValid, nil
+		}
+		n.text = form.Type
+	}
+	if !t.used.Lacks(n.kind, n.text) {
+		return true, nil
+	}
+	if n.kind == inventory.Label {
+		// A supertype is seldom in use by its own name, and is too common in queries to read the declarations for.
+		taxonomy, err := t.reader.Taxonomy(ctx)
+		if err != nil || len(taxonomy.Subtypes(n.text)) > 1 {
+			return err == nil, err
+		}
+	}
+	err := t.readDeclared(ctx)
+	return t.declared[n], err
+}
+
+func (t *tenant) warning(ctx context.Context, n name) (string, error) {
+	if err := t.readDeclared(ctx); err != nil {
+		return "", err
+	}
+	candidates := slices.Clone(t.used.Names(n.kind))
+	for declared := range t.declared {
+		if declared.kind == n.kind {
+			candidates = append(candidates, declared.text)
+		}
+	}
+	warning := fmt.Sprintf("the %s %.100q is neither declared nor in use", nouns[n.kind], n.text)
+	if nearest := t.nearest(n, candidates); nearest != "" {
+		warning += fmt.Sprintf("; did you mean %.100q?", nearest)
+	}
+	return warning, t.meter.Tick(len(candidates))
+}
+
+func (t *tenant) nearest(n name, candidates []string) string {
+	switch n.kind {
+	case inventory.RelationType:
+		return t.nearestRelationType(n.text, append(candidates, builtInTypes...))
+	case inventory.RecordKey:
+		if own, ok := guesses[n.text]; ok {
+			return own
+		}
+		candidates = append(candidates, ownKeys...)
+	case inventory.Label, inventory.LinkKey:
+	}
+	return hint.Nearest(n.text, candidates)
+}
+
+// nearestRelationType suggests a passive name too, which is how the type reads in the other direction.
+func (t *tenant) nearestRelationType(written string, types []string) string {
+	vocabulary := t.reader.Vocabulary()
+	if form, err := vocabulary.ParseForm(written); err == nil && form.Direction == relations.Up {
+		// It starts with INVERSE_OF_, which would make it look like every other name that does.
+		if form.Type = hint.Nearest(form.Type, types); form.Type == "" {
+			return ""
+		}
+		return vocabulary.Name(form)
+	}
+	names := slices.Concat(types, vocabulary.PassiveNames())
+	for _, builtIn := range builtInTypes {
+		names = append(names, relations.Form{Type: builtIn, Direction: relations.Up}.String())
+	}
+	return hint.Nearest(written, names)
+}
