@@ -63,6 +63,9 @@ var unsound = map[string]string{
 	"MATCH (a) RETURN a.j, count(*) ORDER BY «a».k":    "after an aggregate",
 	"MATCH (a) RETURN DISTINCT a.j ORDER BY «a».k":     "after DISTINCT",
 
+	"MATCH (a) RETURN DISTINCT COUNT { WITH max(a) AS x, min(a) AS y WHERE x } ORDER BY COUNT { WITH max(«a») AS x, min(a) AS y WHERE y }": "after DISTINCT",
+	"MATCH (a) RETURN DISTINCT COUNT { RETURN max(a), min(a) ORDER BY max(a) } ORDER BY COUNT { RETURN max(«a»), min(a) ORDER BY min(a) }": "after DISTINCT",
+
 	"MATCH (a) WITH DISTINCT a.j AS j WHERE «a».k RETURN j":                   "after DISTINCT",
 	"MATCH (a), (b) RETURN DISTINCT [x IN a.k | a] ORDER BY [x IN «b».k | a]": "after DISTINCT",
 

@@ -95,9 +95,9 @@ func (c *checker) property(e *syntax.Property, at place) staticType {
 }
 
 func (c *checker) index(e *syntax.Index, at place) staticType {
-	subject := c.require(&e.Subject, at, "an index", value.Lists|propertyKinds)
+	subject := c.require(&e.Subject, at, "an index", value.Lists|keyedKinds)
 	switch {
-	case !subject.mayBe(propertyKinds):
+	case !subject.mayBe(keyedKinds):
 		c.require(&e.Index, at, "a list's index", value.Integers)
 		return subject.item()
 	case !subject.mayBe(value.Lists):

@@ -7,7 +7,7 @@ import (
 )
 
 // maxComparedBytes bounds the search for expressions that a projection has computed already, which is quadratic.
-const maxComparedBytes = 16 << 20
+const maxComparedBytes = 8 << 20
 
 // grouping checks a projection that aggregates or is DISTINCT. Many rows become one there, so what is evaluated
 // afterwards can no longer read the variables that came in, but only the values that the rows had in common.
@@ -125,7 +125,7 @@ func (g *grouping) refuseInput(v *syntax.Variable, besideAggregate bool) {
 func (c *checker) findItem(items []*syntax.Item, e syntax.Expr) *syntax.Item {
 	at := e.At()
 	i := slices.IndexFunc(items, func(item *syntax.Item) bool {
-		if c.comparedBytes += min(at.End-at.Start, item.End-item.Start); c.comparedBytes > maxComparedBytes {
+		if c.comparedBytes += 1 + min(at.End-at.Start, item.End-item.Start); c.comparedBytes > maxComparedBytes {
 			fail(at, "the query has too many columns and aggregates; compute fewer of them at once")
 		}
 		return syntax.Equal(item.Expr, e)

@@ -56,8 +56,9 @@ func (c *checker) expandStar(p *syntax.Projection, input *scope) {
 		delete(variables, item.Name)
 	}
 	var items []*syntax.Item
+	unwritten := syntax.Span{Start: p.Start, End: p.Start}
 	for _, name := range slices.Sorted(maps.Keys(variables)) {
-		items = append(items, &syntax.Item{Span: p.Span, Name: name, Expr: &syntax.Variable{Span: p.Span, Name: name}})
+		items = append(items, &syntax.Item{Span: unwritten, Name: name, Expr: &syntax.Variable{Span: unwritten, Name: name}})
 	}
 	p.Items = append(items, p.Items...)
 }

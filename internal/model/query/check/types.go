@@ -18,7 +18,7 @@ var (
 	nullType    = staticType{kinds: value.Nulls}
 )
 
-// The kinds that have keys to look up, and those that have properties or fields.
+// The kinds that have keys to look up, and with them those that have fields, such as a date's year.
 const (
 	keyedKinds    = value.Nodes | value.Relationships | value.Maps
 	propertyKinds = keyedKinds | value.Dates | value.DateTimes | value.Durations | value.Points

@@ -6,7 +6,7 @@ package syntax
 // Slot is the column of a row that holds a variable. Slots count from 1, and each belongs to one variable in the whole query.
 type Slot int
 
-// Query is one or more parts, joined by UNION.
+// Query is one or more parts, joined by UNION. Check puts the items of each part's RETURN in the same order.
 type Query struct {
 	Span
 	Parts []*Part
@@ -56,7 +56,8 @@ type Projection struct {
 	Where       Expr
 
 	// If the projection aggregates, check sets these: what it groups by, and the calls of aggregate functions, each a [*Call].
-	// It rewrites all the other expressions to read their slots, and no earlier ones.
+	// It rewrites all the other expressions to read their slots, and no earlier ones but a subquery's imports. It also clears
+	// Distinct, since groups differ anyway. With Distinct alone, OrderBy and Where read the items, and without it earlier slots too.
 	Keys, Aggregates []*Item
 }
 

@@ -10,11 +10,19 @@ import (
 
 // Equal reports whether two expressions are the same but for their places in the text, their spacing and their parentheses.
 // Once they are checked, the variables that they take from outside are compared by their slots.
-func Equal(a, b Expr) bool { return equal(a, b, func(Slot) bool { return true }) }
+func Equal(a, b Expr) bool {
+	var c comparer
+	return c.equal(a, b, func(Slot) bool { return true })
+}
+
+type comparer struct {
+	// stack has the children of the nodes that are being compared, so that a node costs no allocation.
+	stack []any
+}
 
 // equal compares two nodes. Variables that the nodes bring in themselves have slots of their own, so only their names
 // can agree. isFree tells those of a from the others.
-func equal(a, b any, isFree func(Slot) bool) bool {
+func (c *comparer) equal(a, b any, isFree func(Slot) bool) bool {
 	if reflect.TypeOf(a) != reflect.TypeOf(b) || !sameButForChildren(a, b) {
 		return false
 	}
@@ -24,7 +32,7 @@ func equal(a, b any, isFree func(Slot) bool) bool {
 		if a.Slot != 0 && isFree(a.Slot) {
 			return a.Slot == b.Slot
 		}
-		return a.Name == b.Name && equal(a.Replaces, b.Replaces, func(Slot) bool { return false })
+		return a.Name == b.Name && c.equal(a.Replaces, b.Replaces, func(Slot) bool { return false })
 	case *Comprehension:
 		isFree = except(isFree, a.Variable)
 	case *Quantifier:
@@ -33,21 +41,28 @@ func equal(a, b any, isFree func(Slot) bool) bool {
 		isFree = except(except(isFree, a.Variable), a.Accumulator)
 	case *Subquery:
 		wasFree := isFree
-		isFree = func(slot Slot) bool { return slices.Contains(a.Imports, slot) && wasFree(slot) }
+		isFree = func(slot Slot) bool {
+			_, imported := slices.BinarySearch(a.Imports, slot)
+			return imported && wasFree(slot)
+		}
 	}
-	return slices.EqualFunc(listChildren(a), listChildren(b), func(a, b any) bool { return equal(a, b, isFree) })
+	height := len(c.stack)
+	same := slices.EqualFunc(c.pushChildren(a), c.pushChildren(b), func(a, b any) bool { return c.equal(a, b, isFree) })
+	c.stack = c.stack[:height]
+	return same
 }
 
 func except(isFree func(Slot) bool, bound *Variable) func(Slot) bool {
 	return func(slot Slot) bool { return slot != bound.Slot && isFree(slot) }
 }
 
-func listChildren(node any) (list []any) {
+func (c *comparer) pushChildren(node any) []any {
+	height := len(c.stack)
 	children{
-		expr:  func(e *Expr) { list = append(list, *e) },
-		other: func(child any) { list = append(list, child) },
+		expr:  func(e *Expr) { c.stack = append(c.stack, *e) },
+		other: func(child any) { c.stack = append(c.stack, child) },
 	}.of(node)
-	return list
+	return c.stack[height:]
 }
 
 // sameButForChildren compares two nodes of one type.

@@ -129,7 +129,7 @@ func TestLimits(t *testing.T) {
 		"OR":          {nest("", " OR a"), 999, "more than 1000 operations"},
 		"properties":  {nest("", ".a"), 999, "more than 1000 operations"},
 		"comparisons": {nest("", "<a"), 999, "more than 1000 operations"},
-		"copies":      {nest("(1<", "<1)"), 15, "chains of comparisons"},
+		"copies":      {nest("(1<", "<1)"), 4, "chains of comparisons"},
 		"clauses":     {func(n int) string { return repeat("WITH * ", n) + "RETURN 1" }, 499, "more than 500 clauses"},
 		"parts":       {nest("", " UNION RETURN a"), 499, "more than 500 clauses"},
 		"nodes":       {func(n int) string { return "MATCH ()" + repeat("--(),()", n) + "--() RETURN 1" }, 49, "more than 100 nodes"},
@@ -140,10 +140,14 @@ func TestLimits(t *testing.T) {
 			_, err = syntax.Parse(limit.query(limit.most + 1))
 			require.ErrorContains(t, err, limit.message)
 
+			if name == "length" {
+				return
+			}
+			// The longest text of this shape is refused too, and not for its length.
 			step := len(limit.query(1)) - len(limit.query(0))
-			_, err = syntax.Parse(limit.query(syntax.MaxBytes/step - 7))
-			require.Error(t, err, "as long as a query may be")
-			assert.Equal(t, name == "length", strings.Contains(err.Error(), "longer than"))
+			_, err = syntax.Parse(limit.query((syntax.MaxBytes - len(limit.query(0))) / step))
+			require.Error(t, err)
+			assert.NotContains(t, err.Error(), "longer than")
 		})
 	}
 }

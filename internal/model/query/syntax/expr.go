@@ -148,7 +148,8 @@ type Subquery struct {
 	Query  *Query
 	// Bare is set for a pattern that stands by itself, which may bring in no variable.
 	Bare bool
-	// Imports is set by check. It has the slots from outside that the query reads, in order.
+	// Imports is set by check. It has the slots from outside that the query reads, in ascending order.
+	// They stay visible in all of it, whatever its own WITH clauses pass on.
 	Imports []Slot
 }
 

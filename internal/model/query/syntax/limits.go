@@ -10,6 +10,8 @@ const (
 	maxSubqueryNesting = 16
 	// maxDepth is the height of an expression's tree, to which each link of a chain such as a OR b OR c adds one.
 	maxDepth = 1000
+	// maxRereads is how many times over a text may be read to copy the middle operands of chains such as a < b < c.
+	maxRereads = 4
 	// maxClauses counts the clauses of all parts and subqueries.
 	maxClauses = 500
 	// maxPatternNodes is how many nodes the patterns of one MATCH may have.

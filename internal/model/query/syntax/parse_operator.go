@@ -89,7 +89,7 @@ func (p *parser) comparisons(start int, left Expr) Expr {
 		// Check writes to the tree, so each comparison needs its own copy of the operand that they share.
 		// Chains inside that operand are then copied twice, and so on, which must have an end.
 		leftStart = p.tokenAt(first).Start
-		if p.rereadBytes += p.peek().Start - leftStart; p.rereadBytes > MaxBytes {
+		if p.rereadBytes += p.peek().Start - leftStart; p.rereadBytes > min(maxRereads*len(p.text), MaxBytes) {
 			fail(p.peek().Span, "too many chains of comparisons are nested; write a < b < c as a < b AND b < c")
 		}
 		p.position = first

@@ -133,6 +133,7 @@ var wellFormed = map[string]string{
 
 	"RETURN case a when 1 then 2 when 3 then 4 end, case when a then 1 else 2 end": "RETURN CASE a WHEN 1 THEN 2 WHEN 3 THEN 4 END, CASE WHEN a THEN 1 ELSE 2 END",
 	"RETURN NONE(x in a where x), REDUCE(s=0,x in a|s+x)":                          "RETURN none(x IN a WHERE x), reduce(s = 0, x IN a | s + x)",
+	`RETURN TRUE, '\U000e0001', [(a IN b IS NULL)], [-a], a IN [(a)]`:              `RETURN true, '\U000e0001', [(a IN b IS NULL)], [-a], a IN [a]`,
 	"RETURN filter(x IN a WHERE x), extract(x IN a | 1)":                           "RETURN [x IN a WHERE x], [x IN a | 1]",
 	"RETURN exists{(a),(b) where a}, count{match (a) return a}":                    "RETURN EXISTS { MATCH (a), (b) WHERE a }, COUNT { MATCH (a) RETURN a }",
 	"RETURN NOT (a)-->(), [p=(a)-->(b) where b:B|b]":                               "RETURN NOT (a)-->(), [p = (a)-->(b) WHERE b:B | b]",

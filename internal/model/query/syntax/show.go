@@ -6,7 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/width"
+	"github.com/armp/armp/internal/base/terminal"
 )
 
 // A long line is cut to these numbers of characters before and from the fault, so that a terminal does not wrap it away from its mark.
@@ -52,18 +52,4 @@ func printable(r rune) rune {
 	return r
 }
 
-// cells returns the width of text in a terminal, once it is made printable.
-func cells(text []rune) int {
-	total := 0
-	for _, r := range text {
-		r = printable(r)
-		switch kind := width.LookupRune(r).Kind(); {
-		case unicode.In(r, unicode.Mn, unicode.Me):
-		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
-			total += 2
-		default:
-			total++
-		}
-	}
-	return total
-}
+func cells(text []rune) int { return terminal.Width(strings.Map(printable, string(text))) }
