@@ -29,6 +29,7 @@ const (
 // cache holds copies of tenants, within a limit on their memory.
 //
 // Links come first, since every Kaa request needs them. Records have the room that links leave, and the recent past has the rest.
+// Indexes are made only in room that is free, and are the first to go.
 type cache struct {
 	store    *graphstore.Store
 	capacity int
@@ -36,6 +37,8 @@ type cache struct {
 	warnings *guard.Throttle
 	// loading has a place for each refresh at work. Those that load records also need one in loadingRecords, which leaves a place to links.
 	loading, loadingRecords chan struct{}
+	// indexing has a place for the one index that is being built.
+	indexing chan struct{}
 	// closing ends the loads, which running awaits.
 	closing context.Context
 	running *sync.WaitGroup
@@ -51,15 +54,17 @@ type cache struct {
 
 // usage is the memory that one tenant takes.
 type usage struct {
-	// present is the latest state, of which records is the part that a copy of only the links would lack.
-	present, records int
-	past             int
+	// present is the latest state, of which records is the part that a copy of only the links would lack, and indexes another part.
+	present, records, indexes int
+	past                      int
 	// These are what a refresh has loaded so far.
 	loadingLinks, loadingRecords int
+	// newIndex is what an index that is being built takes so far.
+	newIndex int
 }
 
 func (u usage) total() int {
-	return entryBytes + u.present + u.past + u.loadingLinks + u.loadingRecords
+	return entryBytes + u.present + u.past + u.loadingLinks + u.loadingRecords + u.newIndex
 }
 
 // CacheStats is how full the cache is, and how many reads it has answered and passed on.
@@ -140,7 +145,7 @@ func (c *cache) account(e *entry, feed *memory.Feed) {
 		return
 	}
 	latest, next := feed.Latest(), e.usage
-	next.present, next.records, next.past = latest.Size(), latest.RecordsSize(), 0
+	next.present, next.records, next.indexes, next.past = latest.Size(), latest.RecordsSize(), latest.IndexesSize(), 0
 	if c.resize(e, next, next.records == 0) {
 		c.trimPast(e, time.Now(), (c.capacity-c.used)/2) // The other half is left for other tenants.
 	} else {
@@ -164,6 +169,11 @@ func (c *cache) resize(e *entry, next usage, forLinks bool) bool {
 	if growth := next.total() - e.usage.total(); growth > 0 && c.used+growth > c.capacity {
 		now := time.Now()
 		c.evictSpare(growth, now, e)
+		if c.used+growth > c.capacity && next.indexes > 0 {
+			c.shedIndexes(e, now)
+			next.present, next.indexes = next.present-next.indexes, 0
+			growth = next.total() - e.usage.total()
+		}
 		if c.used+growth > c.capacity && !c.shed(growth, now, e, forLinks) {
 			return false
 		}
@@ -199,12 +209,12 @@ func (c *cache) evictSpare(bytes int, now time.Time, keep *entry) {
 	}
 }
 
-// shed makes room out of other tenants' past, and then if it may out of their records, the largest first. It takes nothing in vain.
+// shed makes room out of other tenants' indexes, then their past, and then if it may out of their records, the largest first. It takes nothing in vain.
 func (c *cache) shed(bytes int, now time.Time, keep *entry, recordsToo bool) bool {
 	var others []*entry
 	available := c.capacity - c.used
 	for _, e := range c.entries {
-		optional := e.usage.past
+		optional := e.usage.indexes + e.usage.past
 		if recordsToo {
 			optional += e.usage.records + e.usage.loadingRecords
 		}
@@ -214,6 +224,11 @@ func (c *cache) shed(bytes int, now time.Time, keep *entry, recordsToo bool) boo
 	}
 	if available < bytes {
 		return false
+	}
+	for _, e := range others {
+		if c.used+bytes > c.capacity {
+			c.shedIndexes(e, now)
+		}
 	}
 	for _, e := range others {
 		c.trimPast(e, now, 0)
@@ -251,7 +266,7 @@ func (c *cache) dropRecords(e *entry, now time.Time) {
 // drop leaves the entry's copy to the reads that hold it.
 func (c *cache) drop(e *entry) {
 	e.copy.Store(nil)
-	c.setUsage(e, usage{loadingLinks: e.usage.loadingLinks, loadingRecords: e.usage.loadingRecords})
+	c.setUsage(e, usage{loadingLinks: e.usage.loadingLinks, loadingRecords: e.usage.loadingRecords, newIndex: e.usage.newIndex})
 }
 
 func (c *cache) evict(e *entry) {
@@ -266,7 +281,10 @@ func (c *cache) trim(now time.Time) {
 	for _, e := range c.entries {
 		if now.Sub(e.lastRead) > idleAfter {
 			c.evict(e)
-		} else if e.usage.past > 0 {
+			continue
+		}
+		c.dropIdleIndexes(e, now)
+		if e.usage.past > 0 {
 			c.trimPast(e, now, e.usage.past)
 		}
 	}

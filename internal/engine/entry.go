@@ -21,13 +21,14 @@ type entry struct {
 	recordsWanted atomic.Bool
 	// catchingUp is held by the one read that is bringing the copy up to date.
 	catchingUp chan struct{}
+	demand     indexDemand
 
 	// The rest is guarded by cache.mu.
 	lastRead time.Time
 	usage    usage
 	// refreshed is there while a refresh runs, and is closed when it ends.
-	refreshed                chan struct{}
-	linksRetry, recordsRetry retry
+	refreshed                            chan struct{}
+	linksRetry, recordsRetry, indexRetry retry
 }
 
 // tenantCopy is a tenant in memory.

@@ -36,6 +36,7 @@ type Graph struct {
 
 	versions *versions
 	cache    *cache
+	surveys  surveys
 	// readers guards the connections, and heavyReaders the processors. searchers keeps
 	// one tenant's long reads to half of the connections, and leaves at least one to brief reads.
 	readers, heavyReaders, searchers *guard.Gate
@@ -78,6 +79,7 @@ func New(store *graphstore.Store, options Options) *Graph {
 		warnings:       guard.NewThrottle(options.Log),
 		loading:        make(chan struct{}, max(options.Loaders, 1)),
 		loadingRecords: make(chan struct{}, max(options.Loaders-1, 1)),
+		indexing:       make(chan struct{}, 1),
 		closing:        closing,
 		running:        &g.running,
 		entries:        map[string]*entry{},

@@ -38,12 +38,17 @@ func (c *cache) relieveUntilClosed() {
 	})
 }
 
-// relieve lets go of some bytes, or of all that there are: the past, then records, and then the tenants that were read longest ago.
+// relieve lets go of some bytes, or of all that there are: indexes, the past, then records, and then the tenants that were read longest ago.
 func (c *cache) relieve(bytes int, now time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	goal := c.used - bytes
 	entries := slices.SortedFunc(maps.Values(c.entries), func(a, b *entry) int { return a.lastRead.Compare(b.lastRead) })
+	for _, e := range entries {
+		if c.used > goal {
+			c.shedIndexes(e, now)
+		}
+	}
 	for _, e := range entries {
 		c.trimPast(e, now, 0)
 	}

@@ -66,7 +66,9 @@ func (e *entry) finishRefresh(err error) {
 	defer c.mu.Unlock()
 	close(e.refreshed)
 	e.refreshed = nil
-	c.setUsage(e, usage{present: e.usage.present, records: e.usage.records, past: e.usage.past})
+	next := e.usage
+	next.loadingLinks, next.loadingRecords = 0, 0
+	c.setUsage(e, next)
 	switch {
 	case err == nil:
 		e.linksRetry = retry{}

@@ -109,9 +109,10 @@ func (c *column) follow(a *account, before, after *Tenant, changed []nodeID) {
 	c.size += a.size - start
 }
 
+// isSameEntity compares names and their numbers both, since an index that is being built may follow a feed that skips to a state which was made apart.
 func isSameEntity(before, after *Tenant, id nodeID) bool {
 	was, is := before.nodes.at(id), after.nodes.at(id)
-	return was.id == is.id && was.entityType == is.entityType && before.assetTypeOf(id) == after.assetTypeOf(id)
+	return before.entityOf(was) == after.entityOf(is) && was.entityType == is.entityType && before.assetTypeOf(id) == after.assetTypeOf(id)
 }
 
 // field returns the JSON that some properties have for a key, or nil if that is absent or null.

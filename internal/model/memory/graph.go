@@ -25,7 +25,9 @@ type Use struct {
 }
 
 // OpenGraph implements [graph.Opener].
-func (t *Tenant) OpenGraph(meter *budget.Meter) graph.Graph { return t.ObservedGraph(meter, func(Use) {}) }
+func (t *Tenant) OpenGraph(meter *budget.Meter) graph.Graph {
+	return t.ObservedGraph(meter, func(Use) {})
+}
 
 // ObservedGraph is [Tenant.OpenGraph] for a caller that decides which indexes to keep.
 func (t *Tenant) ObservedGraph(meter *budget.Meter, observe func(Use)) graph.Graph {

@@ -79,15 +79,15 @@ func (v *vector[T]) leaf(i uint32) *vectorLeaf[T] {
 	return v.branches[i/(leafLen*branchLen)].leaves[i/leafLen%branchLen]
 }
 
-// differences returns the indexes at which a vector differs from an earlier version. It passes over the pages that they share.
+// differences returns the indexes at which two versions of a vector differ, as if both went on with zeros. It passes over the pages that they share.
 func differences[T comparable](earlier, later *vector[T]) (indexes []uint32) {
 	var unused vectorLeaf[T]
-	for start := uint32(0); start < later.len; start += leafLen {
-		if branch := start / (leafLen * branchLen); start < earlier.len && earlier.branches[branch] == later.branches[branch] {
+	for start := uint32(0); start < max(earlier.len, later.len); start += leafLen {
+		if branch := start / (leafLen * branchLen); start < min(earlier.len, later.len) && earlier.branches[branch] == later.branches[branch] {
 			start += leafLen * (branchLen - 1)
 			continue
 		}
-		was, is := cmp.Or(earlier.leaf(start), &unused), later.leaf(start)
+		was, is := cmp.Or(earlier.leaf(start), &unused), cmp.Or(later.leaf(start), &unused)
 		for i := uint32(0); i < leafLen && was != is; i++ {
 			if was.items[i] != is.items[i] {
 				indexes = append(indexes, start+i)
