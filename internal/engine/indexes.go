@@ -132,9 +132,8 @@ func (c *cache) dropIndexes(e *entry, now time.Time, drop func(key string) bool)
 	if current == nil {
 		return
 	}
-	current.feed.DropIndexes(drop)
 	next := e.usage
-	next.indexes = min(current.feed.Latest().IndexesSize(), next.indexes) // Any growth is for the commit that caused it to account for.
+	next.indexes = min(current.feed.DropIndexes(drop), next.indexes) // Any growth is for the commit that caused it to account for.
 	if freed := e.usage.indexes - next.indexes; freed > 0 {
 		next.present -= freed
 		c.setUsage(e, next)

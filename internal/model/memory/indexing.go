@@ -75,11 +75,12 @@ func (f *Feed) AddIndex(index Index, reserve func(bytes int) bool) bool {
 	return true
 }
 
-// DropIndexes takes some indexes from the latest state. It does not wait for a commit that is being applied.
-func (f *Feed) DropIndexes(drop func(key string) bool) {
+// DropIndexes takes some indexes from the latest state, and returns the size of the rest. It does not wait for a commit that is being applied.
+func (f *Feed) DropIndexes(drop func(key string) bool) (bytesLeft int) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.latest = f.latest.withoutColumns(drop)
+	return f.latest.IndexesSize()
 }
 
 // indexBuilder makes a column apart from any tenant, in an account of its own.
