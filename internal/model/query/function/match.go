@@ -2,6 +2,7 @@ package function
 
 import (
 	"errors"
+	"fmt"
 	"regexp"
 	"regexp/syntax"
 	"strings"
@@ -18,6 +19,17 @@ const (
 	patternOverhead = 2 << 10
 	// maxUnpacedSteps is the most that a match may take with no look at the budget, which is a few milliseconds.
 	maxUnpacedSteps = 1 << 18
+	// maxWideRanges limits the ranges that reach far into Unicode, in a pattern that ignores case.
+	// The parser folds such a range a character at a time, which takes milliseconds and cannot be stopped.
+	maxWideRanges = 8
+)
+
+var (
+	ignoresCase = regexp.MustCompile(`\(\?[msU]*i`)
+	wideRange   = regexp.MustCompile(`-(?:[\x{1000}-\x{10FFFF}]|\\x\{)`)
+
+	errWideRanges = fmt.Errorf("it ignores case, and has over the limit of %d ranges that reach far into Unicode", maxWideRanges)
+	errRepeats    = errors.New("it repeats too much")
 )
 
 // Match fills out with text =~ pattern for each row. A pattern has RE2's syntax, and must match the whole text. Unless both are strings, it gives null.
@@ -90,13 +102,16 @@ func (c *patternCache) get(source string, meter *budget.Meter) (*pattern, error)
 	if p, ok := c.bySource[source]; ok {
 		return p, nil
 	}
+	if ignoresCase.MatchString(source) && len(wideRange.FindAllStringIndex(source, maxWideRanges+1)) > maxWideRanges {
+		return nil, errPattern(source, errWideRanges)
+	}
 	cost, err := regex.Measure(source)
 	if err != nil {
 		return nil, errPattern(source, err)
 	}
 	bytes := patternOverhead + cost.Bytes
 	if bytes > maxPatternBytes {
-		return nil, errPattern(source, errors.New("it repeats too much"))
+		return nil, errPattern(source, errRepeats)
 	}
 	if c.bySource == nil || c.bytes+bytes > maxPatternBytes {
 		meter.Release(c.bytes)

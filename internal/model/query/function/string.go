@@ -10,11 +10,11 @@ import (
 
 // Positions and lengths in strings count Unicode code points.
 
-// maxSlack is the most bytes of a string that a part of it may keep in memory unseen by the budget. A smaller part is copied.
-const maxSlack = 64
+// maxSharedBytes is the longest string whose parts share its bytes. A part keeps the whole in memory, and the budget counts only the part.
+const maxSharedBytes = 128
 
 func (env *Env) partOf(whole, part string) (value.Value, error) {
-	if len(whole)-len(part) <= maxSlack {
+	if len(whole) <= maxSharedBytes || len(part) == len(whole) {
 		return value.String(part), nil
 	}
 	if err := value.Reserve(len(part), env.Meter); err != nil {

@@ -115,7 +115,10 @@ func checkTimeField(field value.Entry) error {
 	return nil
 }
 
-func duration(_ *Env, args []value.Value) (value.Value, error) {
+func duration(env *Env, args []value.Value) (value.Value, error) {
+	if err := env.Meter.Tick(value.ScalingWork); err != nil {
+		return value.Null(), err
+	}
 	switch v := args[0]; {
 	case v.Kind() == value.KindString:
 		return value.ParseDuration(v.Text())

@@ -54,6 +54,11 @@ func calculate(op Operator, a, b Value, meter *budget.Meter) (Value, error) {
 		}
 		return shift(a, b.Duration())
 	case Durations:
+		if op == Multiply || op == Divide {
+			if err := meter.Tick(ScalingWork); err != nil {
+				return Null(), err
+			}
+		}
 		d, err := calculateDuration(op, a, b)
 		return OfDuration(d), err
 	default:

@@ -15,6 +15,9 @@ const (
 	maxDurationSeconds = maxDurationYears * 12 * secondsPerMonth
 )
 
+// ScalingWork is what to count for a duration that may involve fractions, which are worked out exactly, and so slowly.
+const ScalingWork = 200
+
 var errDurationTooLong = Errorf("a duration must be within %d years", maxDurationYears)
 
 // Duration is an amount of months, of days and of time. Months are apart because they differ in length, and days so that P1D is written as it was read.
