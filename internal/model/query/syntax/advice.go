@@ -120,7 +120,9 @@ func (p *parser) advice() string {
 		return "a map is written {key: value}"
 	case kind == tokenString && (p.expects(aKey) || !p.expects(anOperator) && p.isAt(p.position-1, "AS")):
 		return "a name is written bare or in backticks, and not in quotes"
-	case kind == tokenString && p.position > 0 && p.kindAt(p.position-1) == tokenString:
+	case kind == tokenString && p.position == 0:
+		return "the query itself should not be in quotes"
+	case kind == tokenString && p.kindAt(p.position-1) == tokenString:
 		return `a quote inside a string is written \'`
 	case kind == tokenWord:
 		return p.adviceOnWord(found)

@@ -60,6 +60,7 @@ var malformed = map[string]string{
 	"RETURN `«\x00»`":              "NUL",
 	"RETURN «‘»a’":                 "straight quotes",
 	"MATCH (a)«—»>(b)":             "plain hyphen",
+	"«'RETURN 1'»":                 "should not be in quotes",
 	"RETURN «?»":                   "$name",
 
 	"«CREATE» (n)":                     "CREATE writes, and a query can only read",

@@ -14,17 +14,17 @@ import (
 func Format(node any) string {
 	var p printer
 	p.print(node)
-	return p.String()
+	return string(p.text)
 }
 
-type printer struct{ strings.Builder }
+type printer struct{ text []byte }
 
 // print writes nodes, and strings as they are.
 func (p *printer) print(parts ...any) {
 	for _, part := range parts {
 		switch part := part.(type) {
 		case string:
-			p.WriteString(part)
+			p.text = append(p.text, part...)
 		case Expr:
 			p.expr(part)
 		default:

@@ -38,7 +38,7 @@ func (p *printer) structure(node any) {
 		p.pattern(n)
 	case *NodePattern:
 		p.print("(")
-		start := p.Len()
+		start := len(p.text)
 		p.variable(n.Variable)
 		p.labels(n.Labels, n.AnyLabel)
 		p.properties(n.Properties, start)
@@ -104,7 +104,7 @@ func (p *printer) relationship(n *RelationshipPattern) {
 	p.print("-")
 	if n.Variable != nil && n.Variable.Name != "" || len(n.Types) > 0 || n.Length != nil || n.Properties != nil {
 		p.print("[")
-		start := p.Len()
+		start := len(p.text)
 		p.variable(n.Variable)
 		p.labels(n.Types, true)
 		if n.Length != nil {
@@ -151,7 +151,7 @@ func (p *printer) labels(labels []Name, anyLabel bool) {
 
 // properties writes a pattern's map, after a space if anything has been written since start.
 func (p *printer) properties(e Expr, start int) {
-	if e != nil && p.Len() > start {
+	if e != nil && len(p.text) > start {
 		p.print(" ")
 	}
 	p.print(e)

@@ -50,8 +50,13 @@ type parser struct {
 	nesting, subqueryNesting, clauses, rereadBytes int
 }
 
-// tokenAt returns the token at an index, or the end if the index is past it.
-func (p *parser) tokenAt(i int) token { return p.tokens[min(i, len(p.tokens)-1)] }
+// tokenAt returns the token at an index, or the end if there is none there.
+func (p *parser) tokenAt(i int) token {
+	if i < 0 || i >= len(p.tokens) {
+		i = len(p.tokens) - 1
+	}
+	return p.tokens[i]
+}
 
 func (p *parser) kindAt(i int) tokenKind { return p.tokenAt(i).kind }
 
