@@ -1,0 +1,208 @@
+package exec
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/armp/armp/internal/model/query/planner"
+	"github.com/armp/armp/internal/model/query/reach"
+	"github.com/armp/armp/internal/model/query/value"
+)
+
+// errRowDone ends the walk from one row, since nothing more of it is wanted.
+var errRowDone = errors.New("the row needs no more matches")
+
+// walkStage follows a chain of relations from each row in turn, so that the order of its rows does not depend on the batches.
+type walkStage struct {
+	*run
+	step   *planner.Walk
+	out    output
+	walker *reach.Walker
+
+	// These describe the walk in hand.
+	in           *batch
+	row          int
+	made         *longRows
+	starts, ends []value.Node
+
+	// These are the origin and the kept variables of the row before.
+	poolOrigin int32
+	poolKept   []value.Value
+}
+
+func newWalkStage(r *run, step *planner.Walk, out output) *walkStage {
+	s := &walkStage{run: r, step: step, out: out, walker: reach.NewWalker(r.ctx, r.graph, r.meter, step.Chain)}
+	s.walker.Pause, s.poolKept = s.pause, make([]value.Value, len(step.Kept))
+	if len(step.Tests) > 0 {
+		s.walker.Test = s.testWay
+	}
+	return s
+}
+
+func (s *walkStage) finish() error {
+	s.walker.Release()
+	return nil
+}
+
+func (s *walkStage) push(in *batch) error {
+	rows, err := legRows(&s.step.Leg, in)
+	if err != nil || len(rows) == 0 {
+		return err
+	}
+	slots := legSlots(&s.step.Leg)
+	if s.step.Path != nil {
+		slots = append(slots, s.step.Path.Slot)
+	}
+	s.in, s.made = in, s.newLongRows(in, s.out.push, slots...)
+	defer s.made.release()
+	s.starts = nodesAt(s.starts, in, s.step.From, rows)
+	if s.step.ToIsBound {
+		s.ends = nodesAt(s.ends, in, s.step.To, rows)
+	}
+	if err := s.readAhead(rows); err != nil {
+		return err
+	}
+
+	walk := s.walkFunc()
+	for i, row := range rows {
+		if s.row = int(row); s.out.settled(in, s.row) {
+			continue
+		}
+		if err := s.prepareWalker(); err != nil {
+			return err
+		}
+		end := value.NoNode
+		if s.step.ToIsBound {
+			end = s.ends[i]
+		}
+		if err := walk(s.starts[i], end); err != nil && !errors.Is(err, errRowDone) {
+			return err
+		}
+	}
+	return s.made.flush()
+}
+
+// walkFunc returns the function that makes the rows for one start, and for one end if that is bound.
+func (s *walkStage) walkFunc() func(start, end value.Node) error {
+	switch {
+	case s.step.Goal == planner.EachTrail:
+		visit := func(end value.Node, trail []value.Relationship) error { return s.addTrail(s.made, end, trail) }
+		return func(start, end value.Node) error { return s.walker.Trails(start, end, visit) }
+	case s.step.Goal != planner.EachEnd:
+		return s.newShortestSearch().between
+	case s.step.ToIsBound:
+		return func(start, end value.Node) error {
+			if connects, err := s.walker.Connects(start, end); !connects {
+				return err
+			}
+			return s.made.add(s.row)
+		}
+	}
+	visit := s.addEnds
+	return func(start, _ value.Node) error { return s.walker.Ends(start, visit) }
+}
+
+// prepareWalker tells the walker what the row must avoid, and whether it may build on the walk from the row before.
+func (s *walkStage) prepareWalker() error {
+	w := s.walker
+	w.Avoid = w.Avoid[:0]
+	for _, slot := range s.step.Avoid {
+		for _, taken := range relationshipsAt(s.in.column(slot), s.row) {
+			w.Avoid = append(w.Avoid, taken.Relationship())
+		}
+	}
+	if s.step.DependsOnRow || s.step.Goal == planner.EachEnd && !s.joinsPool() {
+		w.Forget()
+	}
+	return s.meter.Tick(1 + len(w.Avoid))
+}
+
+// joinsPool reports whether nothing later can tell the row from the one before it. It compares only nodes, which is what rows mostly differ in.
+func (s *walkStage) joinsPool() bool {
+	if !s.step.Pools {
+		return false
+	}
+	origin := s.in.origins()[s.row]
+	same := origin == s.poolOrigin
+	s.poolOrigin = origin
+	for i, slot := range s.step.Kept {
+		v := s.in.column(slot)[s.row]
+		same = same && v.Kind() == value.KindNode && s.poolKept[i].Kind() == value.KindNode && v.Node() == s.poolKept[i].Node()
+		s.poolKept[i] = v
+	}
+	return same
+}
+
+// pause passes on the rows so far. A walk may go on for long with no more, and LIMIT or EXISTS may need no more.
+func (s *walkStage) pause() error {
+	if err := s.made.flush(); err != nil {
+		return err
+	}
+	return s.doneIfSettled()
+}
+
+func (s *walkStage) doneIfSettled() error {
+	if s.out.settled(s.in, s.row) {
+		return errRowDone
+	}
+	return nil
+}
+
+func (s *walkStage) addEnds(nodes []value.Node) error {
+	for _, node := range nodes {
+		if err := s.made.builder.add(s.row, value.OfNode(node)); err != nil {
+			return err
+		}
+	}
+	return s.doneIfSettled()
+}
+
+// addTrail adds a row with those of a trail's end, relationships and path that the step binds.
+func (s *walkStage) addTrail(made *longRows, end value.Node, trail []value.Relationship) error {
+	values := make([]value.Value, 0, 3)
+	if !s.step.ToIsBound {
+		values = append(values, value.OfNode(end))
+	}
+	if s.step.Relationship != nil || s.step.Path != nil {
+		var err error
+		if values, err = s.appendTrail(values, made, trail); err != nil {
+			return err
+		}
+	}
+	if err := made.add(s.row, values...); err != nil {
+		return err
+	}
+	return s.doneIfSettled()
+}
+
+func (s *walkStage) appendTrail(values []value.Value, made *longRows, trail []value.Relationship) ([]value.Value, error) {
+	list, err := made.newItems(len(trail))
+	if err != nil {
+		return nil, err
+	}
+	for _, r := range trail {
+		list = append(list, value.OfRelationship(r))
+	}
+	first := s.step.From
+	if s.step.Backward {
+		slices.Reverse(list)
+		first = s.step.To
+	}
+
+	switch {
+	case s.step.Relationship == nil:
+	case s.step.IsList:
+		values = append(values, value.List(list))
+	default:
+		values = append(values, list[0])
+	}
+	if s.step.Path == nil {
+		return values, nil
+	}
+	path, err := made.newItems(2*len(list) + 1)
+	if err != nil {
+		return nil, err
+	}
+	path = append(path, s.in.column(first.Slot)[s.row])
+	return append(values, value.Path(extendPath(path, list))), nil
+}
