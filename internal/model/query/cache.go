@@ -3,11 +3,14 @@ package query
 import "sync"
 
 const (
-	// generationBytes is how much text a generation of the cache holds. A query's tree and plan are some dozens of times its text.
-	generationBytes = 128 << 10
-	// longestCached keeps a few long queries from pushing out many short ones.
-	longestCached = generationBytes / 16
+	// generationWeight is how much a generation of the cache holds. A unit of weight stands for some dozens of bytes of tree and plan.
+	generationWeight = 256 << 10
+	// heaviestCached keeps a few long queries from pushing out many short ones.
+	heaviestCached = generationWeight / 16
 )
+
+// weight counts a query's variables besides its text, since a * stands for any number of them.
+func (q *Query) weight() int { return 64 + len(q.text) + 8*q.info.Slots }
 
 // compiled is shared by all tenants, since compiling depends on nothing but the text.
 var compiled cache
@@ -18,7 +21,7 @@ var compiled cache
 type cache struct {
 	mu           sync.Mutex
 	newer, older map[string]*Query
-	newerBytes   int
+	newerWeight  int
 }
 
 func (c *cache) get(text string) *Query {
@@ -35,7 +38,7 @@ func (c *cache) get(text string) *Query {
 }
 
 func (c *cache) put(q *Query) {
-	if len(q.text) > longestCached {
+	if q.weight() > heaviestCached {
 		return
 	}
 	c.mu.Lock()
@@ -44,9 +47,9 @@ func (c *cache) put(q *Query) {
 }
 
 func (c *cache) add(q *Query) {
-	if c.newer == nil || c.newerBytes+len(q.text) > generationBytes {
-		c.newer, c.older, c.newerBytes = map[string]*Query{}, c.newer, 0
+	if c.newer == nil || c.newerWeight+q.weight() > generationWeight {
+		c.newer, c.older, c.newerWeight = map[string]*Query{}, c.newer, 0
 	}
 	c.newer[q.text] = q
-	c.newerBytes += len(q.text)
+	c.newerWeight += q.weight()
 }

@@ -8,7 +8,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"math/rand/v2"
 	"sync/atomic"
 	"time"
 
@@ -93,11 +92,8 @@ func (q *Query) Run(ctx context.Context, reader model.Reader, options Options, e
 		return q.refusal(err)
 	}
 	env := &function.Env{Ctx: ctx, Graph: graph.Open(reader, meter), Meter: meter, Now: options.Now}
-	if q.info.UsesRandom {
-		env.Rand = rand.New(rand.NewPCG(options.Seed, 0)) //nolint:gosec // The pages of an answer must be able to repeat it.
-	}
 	answer := &answerWriter{ctx: ctx, graph: env.Graph, meter: meter, emit: emit}
-	return q.refusal(exec.Run(env, q.program(reader.Vocabulary()), parameters, answer.write))
+	return q.refusal(exec.Run(env, q.program(reader.Vocabulary()), exec.Inputs{Parameters: parameters, Seed: options.Seed}, answer.write))
 }
 
 func (q *Query) program(vocabulary vocab.Vocabulary) *planner.Program {

@@ -100,14 +100,14 @@ func (b *batch) origins() []int32 {
 	return b.origin
 }
 
-// newColumn returns room for a value in each row, which lasts as long as the batch. It is not cleared.
+// newColumn returns room for a value in each row, which lasts as long as the batch. It starts as nulls.
 func (b *batch) newColumn() []value.Value {
 	values := b.pool.values.take(b.rows)
 	b.ownedValues = append(b.ownedValues, values)
 	return values
 }
 
-// newIndexes is like newColumn, for a number in each row.
+// newIndexes is like newColumn, for a number in each row. They may be anything at first.
 func (b *batch) newIndexes() []int32 {
 	indexes := b.pool.indexes.take(b.rows)
 	b.ownedIndexes = append(b.ownedIndexes, indexes)

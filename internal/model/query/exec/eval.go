@@ -1,8 +1,10 @@
 package exec
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/function"
@@ -21,7 +23,7 @@ func (r *run) eval(expr syntax.Expr, in *batch) ([]value.Value, error) {
 	case *syntax.Literal:
 		return in.repeat(expr.Value), nil
 	case *syntax.Parameter:
-		return in.repeat(r.parameters[expr.Name]), nil
+		return in.repeat(r.inputs.Parameters[expr.Name]), nil
 	}
 	if _, ok := r.program.Constants[expr]; ok {
 		v, err := r.constant(expr)
@@ -91,7 +93,7 @@ func (r *run) constant(expr syntax.Expr) (value.Value, error) {
 	return out[0], r.meter.Spend(min(borrowed, value.Size(out[0])))
 }
 
-// compute fills a column with the values of an expression that has parts.
+// compute fills a column of nulls with the values of an expression that has parts.
 func (r *run) compute(expr syntax.Expr, in *batch, out []value.Value) error {
 	var err error
 	switch expr := expr.(type) {
@@ -157,7 +159,24 @@ func (r *run) call(expr *syntax.Call, in *batch, out []value.Value) error {
 	if err != nil {
 		return err
 	}
+	if called.Random {
+		r.env.Rand = r.generator(expr)
+	}
 	return called.Call(r.env, arguments, out)
+}
+
+// generator returns a call's own source of random numbers. If calls shared one, which got which number would depend on the sizes of batches.
+func (r *run) generator(call *syntax.Call) *rand.Rand {
+	if r.generators == nil {
+		r.generators = map[*syntax.Call]*rand.Rand{}
+	}
+	if r.generators[call] == nil {
+		var seed [32]byte
+		binary.LittleEndian.PutUint64(seed[:], r.inputs.Seed)
+		binary.LittleEndian.PutUint64(seed[8:], uint64(call.Start)) //nolint:gosec // A place in the text is not negative.
+		r.generators[call] = rand.New(rand.NewChaCha8(seed))        //nolint:gosec // The pages of an answer must be able to repeat it.
+	}
+	return r.generators[call]
 }
 
 func (r *run) unary(expr *syntax.Unary, in *batch, out []value.Value) error {

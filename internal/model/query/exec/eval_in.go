@@ -17,8 +17,8 @@ const (
 // listIndex is what an IN has learnt of the last long list that it searched. That is often the same in every row,
 // as a parameter is, or the result of collect(). With a table of its items, the search is a join and not a product.
 type listIndex struct {
-	list  value.Value
-	scans int
+	list         value.Value
+	bytes, scans int
 	// table is nil until it is worth making.
 	table *value.Table
 	// absent is the result for a value that is not in the table.
@@ -82,7 +82,12 @@ func (x *listIndex) meet(list value.Value, meter *budget.Meter) error {
 		if x.table != nil {
 			x.table.Release()
 		}
-		*x = listIndex{list: list, absent: value.Bool(false)}
+		// To remember a list is to keep it.
+		meter.Release(x.bytes)
+		*x = listIndex{list: list, bytes: value.Size(list), absent: value.Bool(false)}
+		if err := meter.Spend(x.bytes); err != nil {
+			return err
+		}
 	}
 	if x.scans++; x.scans != scansBeforeHashing {
 		return nil

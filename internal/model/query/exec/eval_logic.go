@@ -63,7 +63,7 @@ func (r *run) shortCircuit(expr *syntax.Binary, left []value.Value, in *batch, o
 			undecided = append(undecided, int32(row))
 		}
 	}
-	right := in.repeat(value.Null())
+	right := in.newColumn()
 	if err := r.evalAt(expr.Right, in, undecided, right); err != nil {
 		return err
 	}
@@ -90,7 +90,6 @@ func (r *run) choose(expr *syntax.Case, in *batch, out []value.Value) error {
 			return err
 		}
 	}
-	clear(out)
 	undecided, room := in.allRows(), in.newIndexes()
 	for i, when := range expr.When {
 		chosen, rest, err := r.partition(when, subjects, in, undecided, room[:0])

@@ -128,7 +128,9 @@ func (c *collector) add(rows []int32, items []value.Value) error {
 func (c *collector) closeList() error {
 	list := c.items
 	if len(list) <= batchRows {
-		list, c.items = slices.Clone(list), list[:0]
+		list = slices.Clone(list)
+		clear(c.items)
+		c.items = c.items[:0]
 	} else {
 		c.items = nil
 	}
@@ -201,7 +203,6 @@ func (r *run) reduce(expr *syntax.Reduce, in *batch, out []value.Value) error {
 	if err != nil {
 		return err
 	}
-	clear(out)
 	rows := slices.DeleteFunc(in.allRows(), func(row int32) bool { return lists[row].IsNull() })
 	if err := r.evalAt(expr.Initial, in, rows, out); err != nil {
 		return err

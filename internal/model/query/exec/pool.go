@@ -41,7 +41,7 @@ func (p *pool) newBytes() int {
 	return bytes
 }
 
-// freeList keeps slices by their capacity, which is a power of two.
+// freeList keeps slices by their capacity, which is a power of two. It takes each back at the length that it gave it out at.
 type freeList[T any] struct {
 	bySize   [][][]T
 	newBytes int
@@ -59,7 +59,9 @@ func (f *freeList[T]) take(length int) []T {
 	return make([]T, length, 1<<class)
 }
 
+// put clears the slice, which would otherwise keep values alive that the budget no longer counts.
 func (f *freeList[T]) put(slice []T) {
+	clear(slice)
 	class := sizeClass(cap(slice))
 	for len(f.bySize) <= class {
 		f.bySize = append(f.bySize, nil)

@@ -6,6 +6,7 @@ package exec
 
 import (
 	"context"
+	"math/rand/v2"
 
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/function"
@@ -15,10 +16,18 @@ import (
 	"github.com/armp/armp/internal/model/query/value"
 )
 
+// Inputs is what a run takes from its caller.
+type Inputs struct {
+	// Parameters must have a value for each that the query uses.
+	Parameters map[string]value.Value
+	// Seed decides what rand() gives.
+	Seed uint64
+}
+
 // Run runs a program, and emits its rows some at a time, as columns that the receiver must not keep.
-// There must be a value for each parameter. A fault of the query is a [*syntax.Error], and any other error is returned as it came.
-func Run(env *function.Env, program *planner.Program, parameters map[string]value.Value, emit func(columns [][]value.Value) error) error {
-	r := &run{ctx: env.Ctx, graph: env.Graph, meter: env.Meter, env: env, program: program, parameters: parameters, memo: map[planner.Step]any{}}
+// A fault of the query is a [*syntax.Error], and any other error is returned as it came.
+func Run(env *function.Env, program *planner.Program, inputs Inputs, emit func(columns [][]value.Value) error) error {
+	r := &run{ctx: env.Ctx, graph: env.Graph, meter: env.Meter, env: env, program: program, inputs: inputs, memo: map[planner.Step]any{}}
 	defer func() { r.meter.Release(r.poolBytes) }()
 	var columns [][]value.Value
 	return r.runUnion(program.Main, r.pool.newBatch(1), &demand{open: 1}, func(rows *batch, slots []syntax.Slot) error {
@@ -29,12 +38,12 @@ func Run(env *function.Env, program *planner.Program, parameters map[string]valu
 
 // run is one evaluation of a query. It serves one goroutine.
 type run struct {
-	ctx        context.Context
-	graph      graph.Graph
-	meter      *budget.Meter
-	env        *function.Env
-	program    *planner.Program
-	parameters map[string]value.Value
+	ctx     context.Context
+	graph   graph.Graph
+	meter   *budget.Meter
+	env     *function.Env
+	program *planner.Program
+	inputs  Inputs
 
 	pool      pool
 	poolBytes int
@@ -45,6 +54,8 @@ type run struct {
 	constants []constant
 	// lists has what each IN has learnt of its right side.
 	lists map[*syntax.Binary]*listIndex
+	// generators has one for each call of a random function.
+	generators map[*syntax.Call]*rand.Rand
 	// memo is for what a step works out once in a run, though its stage is made again for each batch that a subquery is asked about.
 	memo map[planner.Step]any
 }

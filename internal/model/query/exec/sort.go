@@ -14,6 +14,8 @@ const (
 	sortRowBytes = 4 + value.Bytes
 	// leastSurplus is the fewest rows that are worth a sort only to drop them.
 	leastSurplus = 64
+	// mostWaiting bounds the bytes of sorted rows that wait for those of later origins to fill a batch.
+	mostWaiting = 256 << 10
 )
 
 // sortStage holds the rows of one origin, and sorts them when those of the next begin.
@@ -24,7 +26,9 @@ type sortStage struct {
 	run    *run
 	step   *planner.Sort
 	sorted *builder
-	limit  int
+	// waiting is at least the bytes of the rows in sorted, which are no longer charged.
+	waiting int
+	limit   int
 
 	origin int32
 	// held has the rows one after another. Each is its keys, followed by the variables to keep.
@@ -161,6 +165,7 @@ func (s *sortStage) compare(key int, a, b value.Value) int {
 func (s *sortStage) emit() error {
 	defer func() {
 		s.run.meter.Release(s.bytes)
+		clear(s.held)
 		s.held, s.bytes, s.bar = s.held[:0], 0, nil
 	}()
 	order := s.order()
@@ -172,7 +177,11 @@ func (s *sortStage) emit() error {
 			return err
 		}
 	}
-	return nil
+	if s.waiting += s.bytes; s.waiting < mostWaiting {
+		return nil
+	}
+	s.waiting = 0
+	return s.sorted.flush()
 }
 
 func (s *sortStage) finish() error {
