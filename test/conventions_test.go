@@ -29,7 +29,7 @@ func TestEveryListPagesAlike(t *testing.T) {
 			continue
 		}
 		lists++
-		required := map[string]string{wire.Relations: `,"entityType":"A","entityId":"none"`, wire.Diff: `,"since":0`}
+		required := map[string]string{wire.Relations: `,"entityType":"A","entityId":"none"`, wire.Diff: `,"since":0`, wire.Query: `,"query":"MATCH (n) RETURN n"`}
 		body := func(paging string) string { return "{" + paging + required[name] + "}" }
 		empty := f.answer(name, body(`"limit":10000`))
 		assert.Contains(t, empty, ":[]", name)

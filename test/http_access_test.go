@@ -42,6 +42,7 @@ func TestRESTEveryRouteKeepsToItsCredential(t *testing.T) {
 	before := owner.expect(200, "GET /exports?format=jsonl", "").body
 
 	const room, job = `{"entityType":"ROOM","entityId":"a"}`, `{"jobId":"SECRET"}`
+	const everything = `{"query":"MATCH (n) RETURN n"}`
 	type walk struct {
 		query, body string
 		// These are the statuses for acme's read key, and for the other tenant's write key.
@@ -63,6 +64,8 @@ func TestRESTEveryRouteKeepsToItsCredential(t *testing.T) {
 		"POST /relations/link":     {"", linkBody(t, "x", "y"), 403, 200},
 		"POST /relations/unlink":   {"", linkBody(t, "a", secret), 403, 200},
 		"GET /relation-trees":      {"entityType=ROOM&entityId=a", "", 200, 200},
+		"GET /query":               {"query=MATCH+(n)+RETURN+n&format=csv", "", 200, 200},
+		"POST /query":              {"", everything, 200, 200},
 		"POST /imports":            {"dryRun=true", restCSV, 403, 200},
 		"GET /exports":             {"format=jsonl", "", 200, 200},
 
@@ -72,6 +75,7 @@ func TestRESTEveryRouteKeepsToItsCredential(t *testing.T) {
 		"POST /operations/tree":             {"", room, 200, 200},
 		"POST /operations/types":            {"", "", 200, 200},
 		"POST /operations/find":             {"", "", 200, 200},
+		"POST /operations/query":            {"", everything, 200, 200},
 		"POST /operations/watch":            {"", "", 200, 200},
 		"POST /operations/diff":             {"", `{"since":1}`, 200, 200},
 		"POST /operations/history":          {"", "", 200, 200},

@@ -13,6 +13,7 @@ import (
 
 	"github.com/armp/armp/avro"
 	"github.com/armp/armp/internal/model/wire"
+	"github.com/armp/armp/internal/workers/queries"
 )
 
 // Config is the service's settings, checked and with their defaults.
@@ -36,6 +37,9 @@ type Config struct {
 	HistoryRetention time.Duration
 	// ClientTimeout is how long a client may be silent.
 	ClientTimeout time.Duration
+	// QueryTimeout and QueryBytes are the budget of each query. Where one is 0, its default holds.
+	QueryTimeout time.Duration
+	QueryBytes   int
 	// These say which of Kaa's lifecycle events are acted on.
 	EndpointLifecycle, TenantLifecycle bool
 }
@@ -53,6 +57,8 @@ type serviceVariables struct {
 	TransferLimit     string `envconfig:"ARMP_TRANSFER_LIMIT"`
 	HistoryRetention  string `envconfig:"ARMP_HISTORY_RETENTION"`
 	ClientTimeout     string `envconfig:"ARMP_CLIENT_TIMEOUT"`
+	QueryTimeout      string `envconfig:"ARMP_QUERY_TIMEOUT"`
+	QueryMemory       string `envconfig:"ARMP_QUERY_MEMORY"`
 
 	EndpointLifecycle string `envconfig:"ARMP_ENDPOINT_LIFECYCLE"`
 	TenantLifecycle   string `envconfig:"ARMP_TENANT_LIFECYCLE"`
@@ -105,6 +111,8 @@ func LoadConfig() (Config, error) {
 		parseTransferLimit(env.TransferLimit, &config.TransferBytes),
 		parseDuration("ARMP_HISTORY_RETENTION", cmp.Or(env.HistoryRetention, "365d"), &config.HistoryRetention),
 		parseDuration("ARMP_CLIENT_TIMEOUT", cmp.Or(env.ClientTimeout, "15s"), &config.ClientTimeout),
+		parseDuration("ARMP_QUERY_TIMEOUT", cmp.Or(env.QueryTimeout, queries.DefaultTimeout.String()), &config.QueryTimeout),
+		parseQueryMemory(env.QueryMemory, &config.QueryBytes),
 		parseSwitch("ARMP_ENDPOINT_LIFECYCLE", cmp.Or(env.EndpointLifecycle, "true"), &config.EndpointLifecycle),
 		parseSwitch("ARMP_TENANT_LIFECYCLE", cmp.Or(env.TenantLifecycle, "true"), &config.TenantLifecycle))
 	return config, errors.Join(problems...)

@@ -74,6 +74,9 @@ func TestBadSettingIsNamedAndNeverRepeated(t *testing.T) {
 		"ARMP_EVENT_SCHEMA=hunter2",
 		"ARMP_LOG_LEVEL=hunter2",
 		"ARMP_CACHE_SIZE=hunter2",
+		"ARMP_QUERY_TIMEOUT=hunter2",
+		"ARMP_QUERY_MEMORY=hunter2",
+		"ARMP_QUERY_MEMORY=512",
 		"ARMP_EVENT_STREAM=hunter2/x",
 		"ARMP_ENDPOINT_LIFECYCLE=hunter2",
 		"ARMP_TENANT_LIFECYCLE=hunter2",
@@ -98,6 +101,16 @@ func TestCacheSizeFollowsGosMemoryLimit(t *testing.T) {
 		config, err := load(t, "ARMP_CACHE_SIZE="+setting)
 		require.NoError(t, err)
 		assert.Equal(t, want, config.CacheBytes, setting)
+	}
+}
+
+func TestOneQueryMayHaveHalfOfTheWorkspace(t *testing.T) {
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(5 << 30))
+	for setting, want := range map[string]int{"": 1 << 30, "64MiB": 1 << 30, "768MiB": 1536 << 20} {
+		config, err := load(t, "ARMP_QUERY_MEMORY="+setting)
+		require.NoError(t, err)
+		assert.Equal(t, want, workspaceBytes(config.QueryBytes), setting)
+		assert.Equal(t, 10*time.Second, config.QueryTimeout)
 	}
 }
 

@@ -41,6 +41,19 @@ func parseTransferLimit(value string, bytes *int64) error {
 	return nil
 }
 
+func parseQueryMemory(value string, bytes *int) error {
+	const smallest, largest = 1 << 20, 64 << 30
+	if value == "" {
+		return nil
+	}
+	size, err := humanize.ParseBytes(value)
+	if err != nil || size < smallest || size > min(largest, math.MaxInt/2) {
+		return errors.New("ARMP_QUERY_MEMORY must be a size such as 256MiB, from 1MiB to 64GiB")
+	}
+	*bytes = int(size)
+	return nil
+}
+
 func parseMaxMessage(value string, bytes *int) error {
 	const largest = 64 << 20
 	if value == "" {

@@ -8,8 +8,9 @@ import (
 // answerBytes is the memory for large answers, from when they are made until they have been sent.
 const answerBytes = 32 << 20
 
-// searchBytes is the memory for the entities that searches come to. With no limit to take a share of, it holds the longest walk.
-func searchBytes() int { return shareOfMemory(5, 1<<30) }
+// workspaceBytes is the memory of queries and searches. With no limit to take a share of, it holds the longest walk.
+// One query may have half of it at most, which leaves the other tenants room.
+func workspaceBytes(queryBytes int) int { return max(shareOfMemory(5, 1<<30), 2*queryBytes) }
 
 // shareOfMemory returns one of so many parts of Go's memory limit.
 func shareOfMemory(parts int64, withoutLimit int) int {

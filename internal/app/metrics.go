@@ -8,8 +8,10 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/armp/armp/internal/api/natsapi"
+	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/engine"
 	"github.com/armp/armp/internal/workers/outbox"
+	"github.com/armp/armp/internal/workers/queries"
 	"github.com/armp/armp/internal/workers/tenants"
 )
 
@@ -89,6 +91,20 @@ func cacheMetrics(g *engine.Graph) source {
 		s.gauge("armp_cache_size_bytes", "Memory that the cache holds.", float64(stats.Bytes))
 		s.gauge("armp_cache_capacity_bytes", "Memory that the cache may hold.", float64(stats.Capacity))
 		s.gauge("armp_cache_tenants", "Tenants that the cache keeps track of.", float64(stats.Tenants))
+	}
+}
+
+func queryMetrics(runner *queries.Runner, workspace *guard.Workspace) source {
+	return func(_ context.Context, s scrape) {
+		stats := runner.Stats()
+		for page, count := range map[string]int64{"first": stats.Runs, "later": stats.Reruns} {
+			s.counter("armp_query_runs_total", "Times that a query was run, for its first page or again for a later one.", float64(count), "page", page)
+		}
+		for budget, count := range map[string]int64{"time": stats.OutOfTime, "memory": stats.OutOfMemory} {
+			s.counter("armp_queries_over_budget_total", "Queries that were stopped for passing a budget.", float64(count), "budget", budget)
+		}
+		s.gauge("armp_workspace_size_bytes", "Memory that queries and searches hold, with what they keep for later pages.", float64(workspace.Used()))
+		s.gauge("armp_workspace_capacity_bytes", "Memory that queries and searches may hold.", float64(workspace.Size()))
 	}
 }
 

@@ -29,6 +29,7 @@ import (
 	"github.com/armp/armp/internal/workers/jobs"
 	"github.com/armp/armp/internal/workers/lease"
 	"github.com/armp/armp/internal/workers/outbox"
+	"github.com/armp/armp/internal/workers/queries"
 	"github.com/armp/armp/internal/workers/tenants"
 	"github.com/armp/armp/internal/workers/transfer"
 	"github.com/armp/armp/internal/workers/watch"
@@ -81,7 +82,9 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 		Committed:  committed,
 	})
 	defer g.Close()
-	searcher, answers := search.NewSearcher(guard.NewWorkspace(searchBytes())), guard.NewBudget(answerBytes)
+	workspace, answers := guard.NewWorkspace(workspaceBytes(r.config.QueryBytes)), guard.NewBudget(answerBytes)
+	searcher := search.NewSearcher(workspace)
+	runner := queries.New(queries.Options{Graph: g, Memory: workspace, Timeout: r.config.QueryTimeout, MaxBytes: r.config.QueryBytes})
 	watches = watch.New(watch.Options{Graph: g, Searcher: searcher, Answers: answers})
 	defer guard.Background(watches.Run)()
 
@@ -121,7 +124,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	defer guard.Background(leases.Run)()
 
 	svc := service.New(service.Parts{
-		Graph: g, Searcher: searcher, Answers: answers, Watches: watches,
+		Graph: g, Searcher: searcher, Queries: runner, Answers: answers, Watches: watches,
 		Leases: leases, Publisher: publisher, Tenants: all, Jobs: work, Transfers: transfers, Connections: budget.operations(),
 	})
 	lanes := admission.New()
@@ -150,7 +153,7 @@ func (r *replica) serve(ctx context.Context, ready func()) error {
 	}
 	defer server.Stop()
 
-	r.ops.metrics.MustRegister(queueMetrics(server), eventMetrics(publisher, all), cacheMetrics(g), poolMetrics(r.pool))
+	r.ops.metrics.MustRegister(queueMetrics(server), eventMetrics(publisher, all), cacheMetrics(g), queryMetrics(runner, workspace), poolMetrics(r.pool))
 	r.ops.setCheck(func(ctx context.Context) error { return r.check(ctx, g, server) })
 	defer r.ops.setCheck(failing(errors.New("stopping")))
 	if waitFor(ctx, r.log, "NATS", forever, func() (bool, error) { return !r.requests.IsClosed(), server.Check() }) != nil {

@@ -134,11 +134,11 @@ func TestLeafNodeAndHandshakeValuesReachTheProgram(t *testing.T) {
 		o.TLSHandshakeFirst, o.JetStream, o.JetStreamDomain = true, true, "central"
 	})
 	k := onExistingServers(t, bus, "--set=nats.tls.caSecret=ca,nats.tls.clientSecret=client,nats.tls.handshakeFirst=true",
-		"--set=nats.maxMessage=64KiB,events.stream=trees,events.streamDomain=central")
+		"--set=nats.maxMessage=64KiB,events.stream=trees,events.streamDomain=central,query.timeout=1m30s,query.memory=64Mi")
 	k.secrets["ca"], k.secrets["client"] = own.asCA(), client.asClient()
 	k.serve()
 	run(t, k.command("Pod/armp-test"))
-	assert.Subset(t, k.command("Deployment/armp").Env, []string{"ARMP_MAX_MESSAGE=64KiB", "ARMP_EVENT_STREAM_DOMAIN=central"})
+	assert.Subset(t, k.command("Deployment/armp").Env, []string{"ARMP_MAX_MESSAGE=64KiB", "ARMP_EVENT_STREAM_DOMAIN=central", "ARMP_QUERY_TIMEOUT=1m30s", "ARMP_QUERY_MEMORY=64Mi"})
 }
 
 func TestSecuredSiteIsMigratedByTheJobAndServedOverTLS(t *testing.T) {

@@ -89,6 +89,13 @@ http:
     readValue: ""
     writeValue: ""
 
+# The budget of each query.
+query:
+  # As in 30s. Empty means 10s.
+  timeout: ""
+  # As in 256MiB. Empty means a tenth of GOMEMLIMIT. All queries together may take twice this, so raise the memory limit with it.
+  memory: ""
+
 # debug, info, warn or error.
 logLevel: info
 

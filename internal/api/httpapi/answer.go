@@ -51,6 +51,15 @@ func (x *exchange) send(status int, contentType string, body []byte) error {
 	return x.write(body)
 }
 
+// headerWarning has one warning about a body that is a file, and so has no place for it.
+const headerWarning = "Armp-Warning"
+
+func (x *exchange) addWarnings(warnings []string) {
+	for _, warning := range warnings {
+		x.w.Header().Add(headerWarning, strconv.QuoteToASCII(warning))
+	}
+}
+
 func (x *exchange) writeHeader(status int) {
 	x.status = status
 	if status < http.StatusBadRequest {

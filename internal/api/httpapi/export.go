@@ -49,9 +49,6 @@ var downloads = map[string]struct{ contentType, fileName string }{
 	wire.JSONL:    {"application/jsonl", "export.jsonl"},
 }
 
-// headerWarning has one of an export's warnings, since the body is the file.
-const headerWarning = "Armp-Warning"
-
 // download states the file's length, so that a client can tell if it breaks off.
 func (x *exchange) download(file relations.ExportResult, format string) error {
 	if err := x.ticket.Grow(int(min(file.Size, chunkBytes))); err != nil {
@@ -74,9 +71,7 @@ func (x *exchange) download(file relations.ExportResult, format string) error {
 			x.w.Header().Set("Content-Type", downloads[format].contentType)
 			x.w.Header().Set("Content-Length", strconv.FormatInt(file.Size, 10))
 			x.w.Header().Set("Content-Disposition", `attachment; filename="`+downloads[format].fileName+`"`)
-			for _, warning := range file.Warnings {
-				x.w.Header().Add(headerWarning, strconv.QuoteToASCII(warning))
-			}
+			x.addWarnings(file.Warnings)
 			x.writeHeader(http.StatusOK)
 		}
 		if err := x.write(chunk); err != nil {

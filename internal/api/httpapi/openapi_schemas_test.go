@@ -30,6 +30,8 @@ var ownSchemas = map[reflect.Type]fields{
 	typeOf[[]byte]():          {"type": "string", "contentEncoding": "base64"},
 }
 
+var anyValue = fields{"type": []string{"object", "array", "string", "number", "boolean", "null"}, "additionalProperties": true, "items": fields{}}
+
 func (s *schemas) of(goType reflect.Type) fields {
 	if schema, ok := ownSchemas[goType]; ok {
 		return schema
@@ -121,7 +123,11 @@ func (s *schemas) ofField(name string, goType reflect.Type) fields {
 	case name == "Job.result":
 		return fields{"anyOf": []fields{s.of(typeOf[relations.ImportResult]()), s.of(typeOf[relations.ExportResult]())}}
 	case name == "PatchOperation.value":
-		return fields{"type": []string{"object", "array", "string", "number", "boolean", "null"}, "additionalProperties": true, "items": fields{}}
+		return anyValue
+	case goType == typeOf[wire.Parameters]():
+		return fields{"type": "object", "additionalProperties": anyValue}
+	case goType == typeOf[[]json.RawMessage]() && key == "rows":
+		return fields{"type": "array", "items": fields{"type": "array", "items": anyValue, "description": "A value for each column"}}
 	case key == "attachment":
 		return s.of(typeOf[[]byte]())
 	case key == "definition" || strings.HasSuffix(key, "JsonSchema"):

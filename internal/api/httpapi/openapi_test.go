@@ -41,7 +41,7 @@ type fields = map[string]any
 // description is what the document says of a route, beyond what the table of routes has.
 type description struct {
 	summary string
-	// Each is a Go type, a named one, the media types of a file, or nil.
+	// Each is a Go type, a named one, a jsonOrCSV, the media types of a file, or nil.
 	request, answer any
 	statuses        []int
 }
@@ -51,6 +51,9 @@ type named struct {
 	name   string
 	goType reflect.Type
 }
+
+// jsonOrCSV is an answer that has a type as JSON, and may be CSV instead.
+type jsonOrCSV struct{ goType reflect.Type }
 
 func typeOf[T any]() reflect.Type { return reflect.TypeFor[T]() }
 
@@ -71,6 +74,8 @@ var descriptions = map[string]description{
 	"link":              {"Add a relation", typeOf[linkRequest](), typeOf[relations.Result](), []int{200}},
 	"unlink":            {"Remove a relation", typeOf[linkRequest](), typeOf[relations.Result](), []int{200}},
 	"relation-tree":     {"Get what is above and below an entity", nil, typeOf[relations.Tree](), []int{200, 206}},
+	"query-get":         {"Get all of a query's rows", nil, jsonOrCSV{typeOf[wholeAnswer]()}, []int{200}},
+	"query-post":        {"Get all of the rows of a query that is too long for a URL", typeOf[wholeQueryRequest](), jsonOrCSV{typeOf[wholeAnswer]()}, []int{200}},
 	"file-import":       {"Import a CSV, JSON Lines or Excel file", []string{"*/*"}, typeOf[relations.Job](), []int{200, 202}},
 	"file-export":       {"Export a file", nil, []string{"text/csv", "application/jsonl", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}, []int{200}},
 }
@@ -88,7 +93,9 @@ var (
 		"under": {"type": "string", "description": "TYPE/ID"},
 		"via":   {"type": "string", "description": "Relation types, joined by commas"},
 
-		"mapping": {"type": "string", "contentMediaType": "application/json", "description": "A Mapping, as JSON"},
+		"query":      {"type": "string", "description": "A query in armp's query language"},
+		"parameters": {"type": "string", "contentMediaType": "application/json", "description": "The query's parameters, as a JSON object"},
+		"mapping":    {"type": "string", "contentMediaType": "application/json", "description": "A Mapping, as JSON"},
 	}
 	statusMeanings = map[int]string{
 		200: "Done", 201: "Created", 202: "The job has not ended yet", 204: "Done", 206: "The tree is cut",
@@ -167,6 +174,9 @@ func (s *schemas) operation(rt route, d description) fields {
 		if rt.path == "/exports" {
 			headers[headerWarning] = fields{"schema": text, "description": "One for each kind of thing that the file does not hold, in quotes"}
 		}
+		if rt.path == "/query" {
+			headers[headerWarning] = fields{"schema": text, "description": "One for each name in the query that the tenant lacks, in quotes"}
+		}
 		if status == 201 {
 			headers["Location"] = fields{"schema": text, "required": true}
 		}
@@ -208,10 +218,12 @@ func (s *schemas) parametersOf(rt route) []fields {
 		schema, ok := parameterSchemas[name]
 		if name == "format" && rt.path == "/exports" {
 			schema = s.words["ExportRequest.format"]
+		} else if name == "format" && rt.path == "/query" {
+			schema = fields{"type": "string", "enum": []string{"json", wire.CSV}, "default": "json"}
 		} else if !ok {
 			schema = text
 		}
-		parameters = append(parameters, fields{"name": name, "in": "query", "required": strings.HasPrefix(name, "entity"), "schema": schema})
+		parameters = append(parameters, fields{"name": name, "in": "query", "required": strings.HasPrefix(name, "entity") || name == "query", "schema": schema})
 	}
 	return parameters
 }
@@ -230,6 +242,8 @@ func (s *schemas) content(body any) fields {
 	switch body := body.(type) {
 	case reflect.Type:
 		return fields{"application/json": fields{"schema": s.of(body)}}
+	case jsonOrCSV:
+		return fields{"application/json": fields{"schema": s.of(body.goType)}, "text/csv": fields{}}
 	case named:
 		return fields{"application/json": fields{"schema": s.define(body.name, body.goType)}}
 	}

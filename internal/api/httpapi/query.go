@@ -1,81 +1,127 @@
 package httpapi
 
 import (
-	"fmt"
-	"maps"
-	"math"
-	"net/url"
-	"slices"
-	"strconv"
-	"strings"
-	"unicode/utf8"
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/http"
 
+	"github.com/armp/armp/internal/model/strictjson"
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
 
-// parseQuery is as strict as a body's reader, since a misspelt dryRun must not write. An empty
-// value is refused, because it usually comes from an unset variable.
-func parseQuery(raw string, known []string) (url.Values, error) {
-	query, err := url.ParseQuery(raw)
-	if err != nil {
-		return query, relations.Errorf(relations.ErrInvalid, "the query is malformed: %.120v", err)
+var (
+	rowFormatParameters = []string{"format", "bom"}
+	queryParameters     = append([]string{"query", "parameters", "at"}, rowFormatParameters...)
+)
+
+// wholeQueryRequest asks for all of a query's rows.
+type wholeQueryRequest struct {
+	wire.Statement
+	At relations.At `json:"at,omitzero"`
+}
+
+func (x *exchange) getQuery() error {
+	request := wholeQueryRequest{Statement: wire.Statement{Query: x.query.Get("query")}}
+	if request.Query == "" {
+		return relations.Errorf(relations.ErrInvalid, "the parameter query is missing; it holds the query's text")
 	}
-	known = append([]string{parameterTenant}, known...)
-	for _, name := range slices.Sorted(maps.Keys(query)) {
-		switch {
-		case !slices.Contains(known, name):
-			return query, relations.Errorf(relations.ErrInvalid, "unknown parameter %.80q; this route takes %s", name, strings.Join(known, ", "))
-		case len(query[name]) > 1:
-			return query, relations.Errorf(relations.ErrInvalid, "the parameter %s is repeated", name)
-		case query.Get(name) == "":
-			return query, relations.Errorf(relations.ErrInvalid, "the parameter %s is empty; give it a value, or leave it out", name)
-		case !utf8.ValidString(query.Get(name)):
-			return query, relations.Errorf(relations.ErrInvalid, "the parameter %s is not valid UTF-8", name)
+	err := cmp.Or(parameter(x.query, "parameters", parseParameters, &request.Parameters), parameter(x.query, "at", parseAt, &request.At))
+	if err != nil {
+		return err
+	}
+	return x.sendRows(request)
+}
+
+func (x *exchange) postQuery() error {
+	var request wholeQueryRequest
+	if err := x.readJSON(&request); err != nil {
+		return err
+	}
+	return x.sendRows(request)
+}
+
+func parseParameters(text string) (parameters wire.Parameters, err error) {
+	err = strictjson.Unmarshal([]byte(text), &parameters)
+	return parameters, err
+}
+
+func (x *exchange) chooseRowFormat() (rowFormat, error) {
+	var bom bool
+	if err := parameter(x.query, "bom", parseFlag, &bom); err != nil {
+		return nil, err
+	}
+	switch format := cmp.Or(x.query.Get("format"), "json"); {
+	case format == wire.CSV:
+		return &csvRows{bom: bom}, nil
+	case format != "json":
+		return nil, relations.Errorf(relations.ErrInvalid, "format: %.80q is not json or csv", format)
+	case bom:
+		return nil, relations.Errorf(relations.ErrInvalid, "bom goes with format=csv")
+	}
+	return &jsonRows{}, nil
+}
+
+// sendRows sends the pages of an answer as one body. It holds only one of them at a time, however slowly the client reads.
+func (x *exchange) sendRows(whole wholeQueryRequest) error {
+	format, err := x.chooseRowFormat()
+	if err != nil {
+		return err
+	}
+	request := wire.QueryRequest{Statement: whole.Statement, At: whole.At, Paging: wire.Paging{Limit: wire.MaxPageSize}}
+	for held := 0; ; {
+		page, err := x.queryPage(request)
+		if err != nil {
+			return err
 		}
-	}
-	return query, nil
-}
-
-// parameter parses one of the query's into value, unless it is absent.
-func parameter[T any](query url.Values, name string, parse func(string) (T, error), value *T) (err error) {
-	if query.Has(name) {
-		if *value, err = parse(query.Get(name)); err != nil {
-			return relations.Errorf(relations.ErrInvalid, "%s: %v", name, err)
+		if size := sizeOfRows(page.Rows); size > held {
+			_ = x.ticket.Grow(size - held) // The work is done, so going over the budget only refuses later requests.
+			held = size
 		}
+		if request.PageToken == "" {
+			x.beginRows(format.contentType(), page)
+			err = format.begin(writerFunc(x.write), page)
+		}
+		if err == nil {
+			err = format.write(page.Rows)
+		}
+		if err != nil {
+			return err
+		}
+		if page.NextPageToken == "" {
+			return format.end()
+		}
+		request.PageToken = page.NextPageToken
 	}
-	return nil
 }
 
-func parseFlag(text string) (bool, error) {
-	on, err := strconv.ParseBool(text)
-	if err != nil {
-		return false, fmt.Errorf("%.80q is not true or false", text)
+func (x *exchange) queryPage(request wire.QueryRequest) (page wire.QueryPage, err error) {
+	fetch := func() (err error) {
+		// The service counts a page's memory until its context ends. From then on the ticket counts it.
+		ctx, cancel := context.WithCancel(x.ctx)
+		defer cancel()
+		page, err = x.server.Service.Query(ctx, x.call, request)
+		return err
 	}
-	return on, nil
-}
-
-func parseCount(text string) (int, error) {
-	count, err := strconv.ParseUint(text, 10, 31)
-	if err != nil {
-		return 0, fmt.Errorf("%.80q is not a whole number from 0 to %d", text, math.MaxInt32)
+	if request.PageToken == "" {
+		err = fetch()
+	} else { // Once the body has begun, a refusal could only break it off.
+		err = x.retryChunk(fetch)
 	}
-	return int(count), nil
+	return page, err
 }
 
-// parseLimit is for a count where 0 differs from none.
-func parseLimit(text string) (*int64, error) {
-	count, err := parseCount(text)
-	return new(int64(count)), err
+func (x *exchange) beginRows(contentType string, first wire.QueryPage) {
+	x.revision = first.Revision
+	x.w.Header().Set("Content-Type", contentType)
+	x.addWarnings(first.Warnings)
+	x.writeHeader(http.StatusOK)
 }
 
-func parseEntity(text string) (*relations.Entity, error) {
-	entity, err := relations.ParseEntity(text)
-	return &entity, err
-}
-
-func parseList(text string) ([]string, error) { return strings.Split(text, ","), nil }
-
-// parseAt gives an offset back the + that a query turns into a space.
-func parseAt(text string) (relations.At, error) {
-	return relations.ParseAt(strings.ReplaceAll(text, " ", "+"))
+func sizeOfRows(rows []json.RawMessage) (size int) {
+	for _, row := range rows {
+		size += len(row)
+	}
+	return size
 }

@@ -30,6 +30,12 @@ func (s *Service) AssetType(ctx context.Context, call Call, name string, at rela
 	return invoke(ctx, s, wire.Types, call, assetTypeRequest{name, at}, (*Service).assetType)
 }
 
+// Query runs the operation [wire.Query].
+func (s *Service) Query(ctx context.Context, call Call, request wire.QueryRequest) (wire.QueryPage, error) {
+	page, _, err := invoke(ctx, s, wire.Query, call, request, (*Service).query)
+	return page, err
+}
+
 // Import runs the operation [wire.Import].
 func (s *Service) Import(ctx context.Context, call Call, request wire.ImportRequest) (relations.Job, int64, error) {
 	answer, revision, err := invoke(ctx, s, wire.Import, call, request, (*Service).importFile)

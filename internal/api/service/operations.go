@@ -53,6 +53,7 @@ var operations = map[string]operation{
 	wire.Get:       {access: Read, lane: Reads, run: withJSON((*Service).get)},
 	wire.Types:     {access: Read, lane: Reads, run: withJSON((*Service).typesPage)},
 	wire.Find:      {access: Read, lane: Reads, run: withJSON((*Service).find)},
+	wire.Query:     {access: Read, lane: Reads, run: withJSON((*Service).query)},
 	wire.Watch:     {access: Read, lane: Waits, run: withJSON((*Service).watch)},
 
 	wire.Tree:    {access: Read, lane: Reads, run: typed[wire.TreeRequest, relations.Tree]((*Service).treeOperation)},

@@ -10,6 +10,7 @@ import (
 	"github.com/armp/armp/internal/workers/jobs"
 	"github.com/armp/armp/internal/workers/lease"
 	"github.com/armp/armp/internal/workers/outbox"
+	"github.com/armp/armp/internal/workers/queries"
 	"github.com/armp/armp/internal/workers/tenants"
 	"github.com/armp/armp/internal/workers/transfer"
 	"github.com/armp/armp/internal/workers/watch"
@@ -25,6 +26,7 @@ type Service struct {
 	jobs      *jobs.Jobs
 	transfers *transfer.Files
 	searcher  *search.Searcher
+	queries   *queries.Runner
 	answers   *guard.Budget
 	leases    *lease.Leases
 	// waits ends when requests must wait for nothing more.
@@ -43,6 +45,7 @@ type Parts struct {
 	Tenants   *tenants.Tenants
 	Watches   *watch.Hub
 	Searcher  *search.Searcher
+	Queries   *queries.Runner
 	// Answers is the memory for answers that are on their way out.
 	Answers *guard.Budget
 	// Connections is how many operations on files, jobs, clients and tenants may use Postgres at once.
@@ -58,7 +61,7 @@ func New(parts Parts) *Service {
 	return &Service{
 		leases: parts.Leases, jobs: parts.Jobs, transfers: parts.Transfers, waits: waits, endWaits: endWaits,
 		graph: parts.Graph, publisher: parts.Publisher, tenants: parts.Tenants, watches: parts.Watches,
-		searcher: parts.Searcher, answers: parts.Answers, connections: guard.NewGate(max(parts.Connections, 1)),
+		searcher: parts.Searcher, queries: parts.Queries, answers: parts.Answers, connections: guard.NewGate(max(parts.Connections, 1)),
 		batches: guard.NewBudget(decodedBytes),
 	}
 }

@@ -113,6 +113,12 @@ env:
   - name: ARMP_EVENT_STREAM_DOMAIN
     value: {{ quote . }}
   {{- end }}
+  {{- range $name, $value := .Values.query }}
+  {{- if $value }}
+  - name: ARMP_QUERY_{{ upper $name }}
+    value: {{ quote $value }}
+  {{- end }}
+  {{- end }}
   - name: ARMP_LOG_LEVEL
     value: {{ .Values.logLevel }}
   {{- with dig "limits" "memory" "" (.Values.resources | default dict) }}
