@@ -19,7 +19,7 @@ type rowDecoder struct {
 }
 
 // propertyColumn matches a column such as r.name or r.position.height.
-var propertyColumn = regexp.MustCompile(`^(?:[\pL\pN_]+\.)+([\pL\pN_]+)$`)
+var propertyColumn = regexp.MustCompile(`^[\pL\pN_]+(\.[\pL\pN_]+)+$`)
 
 func newRowDecoder(columns []string, into any) (*rowDecoder, error) {
 	target, err := targetOf(into)
@@ -36,8 +36,8 @@ func newRowDecoder(columns []string, into any) (*rowDecoder, error) {
 	decoder, fields := &rowDecoder{}, reflect.VisibleFields(target.Type())
 	for _, column := range columns {
 		index := fieldFor(fields, column)
-		if property := propertyColumn.FindStringSubmatch(column); index == nil && property != nil {
-			index = fieldFor(fields, property[1])
+		if index == nil && propertyColumn.MatchString(column) {
+			index = fieldFor(fields, column[strings.LastIndex(column, ".")+1:])
 		}
 		if index == nil {
 			return nil, fmt.Errorf("%v has no field for the column %q; name the column with AS, or the field with a json tag", target.Type(), column)
