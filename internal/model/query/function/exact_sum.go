@@ -26,12 +26,8 @@ type exactSum struct {
 	hasFloat  bool
 }
 
-func (s *exactSum) add(number value.Value) {
-	if number.Kind() == value.KindFloat {
-		s.addFloat(number.Float())
-		return
-	}
-	n, before := number.Int(), s.wrapped
+func (s *exactSum) addInt(n int64) {
+	before := s.wrapped
 	s.wrapped += n
 	switch {
 	case n > 0 && s.wrapped < before:

@@ -1,18 +1,17 @@
 package function
 
 import (
-	"math/rand/v2"
-
-	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
-
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 	"unsafe"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/value"
@@ -344,5 +343,5 @@ func TestAPartOfALongStringDoesNotKeepTheRestInMemory(t *testing.T) {
 	long := strings.Repeat("x", 1000)
 	part, err := call(newEnv(t), "left", value.String(long), value.Int(1))
 	require.NoError(t, err)
-	assert.NotSame(t, unsafe.StringData(long), unsafe.StringData(part.Text()))
+	assert.NotSame(t, unsafe.StringData(long), unsafe.StringData(part.Text())) //nolint:gosec // It only compares addresses.
 }

@@ -1,16 +1,15 @@
 package function
 
 import (
-	"math/rand/v2"
-
-	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
-
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"

@@ -1,11 +1,11 @@
 package function
 
 import (
-	"github.com/stretchr/testify/require"
-
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/value"

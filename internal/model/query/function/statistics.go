@@ -26,7 +26,7 @@ func (d *deviation) Result(group int) (value.Value, error) {
 	}
 	var sum, squares exactSum
 	for _, v := range values {
-		sum.add(v)
+		sum.addFloat(v.Number())
 		if err := d.env.Meter.Tick(1); err != nil {
 			return value.Null(), err
 		}

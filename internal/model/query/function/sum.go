@@ -32,9 +32,11 @@ func (a *adder) Add(groups []int32, args [][]value.Value) error {
 			continue
 		case t.count > 0 && v.IsNumber() != (t.durations == nil):
 			return errMixedSum
-		case v.IsNumber():
+		case v.Kind() == value.KindInt:
+			t.numbers.addInt(v.Int())
+		case v.Kind() == value.KindFloat:
 			grown -= t.numbers.heapBytes()
-			t.numbers.add(v)
+			t.numbers.addFloat(v.Float())
 			grown += t.numbers.heapBytes()
 		case t.durations == nil:
 			t.durations = new(v.Duration())

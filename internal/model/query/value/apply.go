@@ -1,6 +1,7 @@
 package value
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/armp/armp/internal/model/query/budget"
@@ -40,9 +41,10 @@ func ApplyColumns(op Operator, a, b, out []Value, meter *budget.Meter) (err erro
 
 // compareColumns has a short way for numbers, since comparing them is most of what filters do.
 func compareColumns(op Operator, wanted outcome, a, b, out []Value, meter *budget.Meter) error {
-	for i := range out {
-		x, y := a[i], b[i]
-		switch {
+	for i, x := range a {
+		switch y := b[i]; {
+		case x.kind == KindInt && y.kind == KindInt:
+			out[i] = Bool(outcomeOf(cmp.Compare(x.Int(), y.Int()))&wanted != 0)
 		case x.IsNumber() && y.IsNumber():
 			out[i] = Bool(compareNumbers(x, y)&wanted != 0)
 		case x.IsNull() || y.IsNull():

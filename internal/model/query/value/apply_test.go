@@ -1,15 +1,15 @@
 package value
 
 import (
-	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
-
 	"fmt"
 	"math"
 	"math/big"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/model/query/budget"
 )

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"math/big"
-	"unsafe"
 )
 
 const (
@@ -43,7 +42,7 @@ var durationUnits = map[string]Duration{
 }
 
 // OfDuration returns a duration.
-func OfDuration(d Duration) Value { return Value{kind: KindDuration, data: unsafe.Pointer(&d)} }
+func OfDuration(d Duration) Value { return Value{kind: KindDuration, reference: referenceTo(&d)} }
 
 // Duration returns the duration.
 func (v Value) Duration() Duration { return *(*Duration)(v.data) }

@@ -3,7 +3,6 @@ package value
 import (
 	"cmp"
 	"math"
-	"unsafe"
 )
 
 // earthRadius is the Earth's mean radius in metres, as the IUGG defines it.
@@ -20,7 +19,7 @@ func OfPoint(p Point) (Value, error) {
 	if math.IsNaN(p.Longitude) || math.Abs(p.Longitude) > 180 {
 		return Null(), Errorf("a longitude is from -180 to 180, not %v", p.Longitude)
 	}
-	return Value{kind: KindPoint, data: unsafe.Pointer(&p)}, nil
+	return Value{kind: KindPoint, reference: referenceTo(&p)}, nil
 }
 
 // Point returns the point.

@@ -1,13 +1,12 @@
 package value
 
 import (
-	"math/rand/v2"
-
-	"github.com/stretchr/testify/require"
-
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/stretchr/testify/require"
 )
 
 func TestATableNumbersEquivalentRowsAsFirstSeen(t *testing.T) {

@@ -13,15 +13,22 @@ import (
 // A query handles millions of these. So, as in log/slog, it is a small struct and not an interface, and making one allocates nothing.
 // A method that is named after a kind may be called only on a value of that kind.
 type Value struct {
-	_ [0]func() // The operator == would compare addresses.
-	// data is the start of a string's bytes, of a list's items, of a map's entries or of a relationship's type, and length is their number.
-	// A duration or a point is too large for the other fields, so data points to it.
-	data unsafe.Pointer
+	// The compiler keeps a struct in registers only if it has at most four fields.
+	reference
 	// bits is the value itself if that is small, and the [extent] of a list, a map or a path.
 	bits   uint64
 	length uint32
 	kind   Kind
 }
+
+type reference struct {
+	_ [0]func() // The operator == would compare addresses.
+	// data is the start of a string's bytes, of a list's items, of a map's entries or of a relationship's type, and length is their number.
+	// A duration or a point is too large for the other fields, so data points to it.
+	data unsafe.Pointer
+}
+
+func referenceTo[T any](target *T) reference { return reference{data: unsafe.Pointer(target)} }
 
 // Node stands for an entity in one graph, which alone can say its name. Its number means nothing, so nothing may be ordered by it.
 type Node uint32
@@ -60,7 +67,7 @@ func Float(f float64) Value { return Value{kind: KindFloat, bits: math.Float64bi
 
 // String returns a string.
 func String(s string) Value {
-	return Value{kind: KindString, data: unsafe.Pointer(unsafe.StringData(s)), length: uint32(len(s))}
+	return Value{kind: KindString, reference: referenceTo(unsafe.StringData(s)), length: uint32(len(s))}
 }
 
 // List returns a list. It keeps the slice, which must be filled by now.
@@ -101,7 +108,7 @@ func OfRelationship(r Relationship) Value {
 func Path(elements []Value) Value { return ofSlice(KindPath, elements, extentOfItems(elements)) }
 
 func ofSlice[T any](kind Kind, items []T, e extent) Value {
-	return Value{kind: kind, bits: uint64(e), data: unsafe.Pointer(unsafe.SliceData(items)), length: uint32(len(items))}
+	return Value{kind: kind, bits: uint64(e), reference: referenceTo(unsafe.SliceData(items)), length: uint32(len(items))}
 }
 
 // Kind returns the value's type.

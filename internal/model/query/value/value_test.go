@@ -1,9 +1,6 @@
 package value
 
 import (
-	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
-
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -12,6 +9,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/relations"
