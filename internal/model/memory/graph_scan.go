@@ -39,6 +39,11 @@ type nodeScan struct {
 }
 
 func (g *direct) Scan(ctx context.Context, selection graph.Selection, visit func([]value.Node) error) error {
+	defer g.meter.Rewind(g.meter.Mark())
+	predicates, err := selection.Predicates(g.meter)
+	if err != nil {
+		return err
+	}
 	s := &nodeScan{direct: g, buffers: scanBufferPool.Get().(*scanBuffers), first: selection.First, visit: visit}
 	defer scanBufferPool.Put(s.buffers)
 	for _, label := range selection.Labels {
@@ -48,7 +53,7 @@ func (g *direct) Scan(ctx context.Context, selection graph.Selection, visit func
 		}
 		s.labels = append(s.labels, types)
 	}
-	s.predicates = slices.DeleteFunc(selection.Predicates(), s.takeAsLabel)
+	s.predicates = slices.DeleteFunc(predicates, s.takeAsLabel)
 
 	s.emitAll(ctx, s.leading(ctx, s.narrowest()))
 	return s.err

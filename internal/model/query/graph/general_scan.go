@@ -24,7 +24,12 @@ type generalScan struct {
 }
 
 func (g *general) Scan(ctx context.Context, selection Selection, visit func([]value.Node) error) error {
-	s := &generalScan{general: g, predicates: selection.Predicates(), visit: visit}
+	defer g.meter.Rewind(g.meter.Mark())
+	predicates, err := selection.Predicates(g.meter)
+	if err != nil {
+		return err
+	}
+	s := &generalScan{general: g, predicates: predicates, visit: visit}
 	defer s.dropLeaders()
 	for _, label := range selection.Labels {
 		types, err := g.typesWith(ctx, label)
@@ -75,6 +80,9 @@ const (
 )
 
 func (s *generalScan) methodFor(entityType string) (method, error) {
+	if err := s.meter.Tick(1); err != nil {
+		return skip, err
+	}
 	way := byNames
 	for i := range s.predicates {
 		switch p := &s.predicates[i]; {

@@ -229,3 +229,15 @@ func TestLongWorkThatFindsNothingStillPauses(t *testing.T) {
 		require.ErrorIs(t, err, late)
 	}
 }
+
+func TestLongListOfValuesIsChargedAndPausedFor(t *testing.T) {
+	items := make([]value.Value, 4000)
+	for i := range items {
+		items[i] = value.Int(int64(i * 7919 % len(items)))
+	}
+	selection, over := graph.Selection{Conditions: []graph.Condition{{Key: "n", Operator: value.In, Value: value.List(items)}}}, errors.New("over")
+	for _, meter := range []*budget.Meter{budget.New(func(int) error { return over }, nil), budget.New(nil, func() error { return over })} {
+		_, err := selection.Predicates(meter)
+		assert.ErrorIs(t, err, over)
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/value"
@@ -33,11 +34,14 @@ type Range struct {
 // NotNull returns the range of every value but null.
 func NotNull() Range { return Range{HighOpen: true} }
 
-// Predicates returns the selection's conditions. Those that bound one key from both sides become one.
-func (s *Selection) Predicates() []Predicate {
+// Predicates returns the selection's conditions. Those that bound one key from both sides become one. Their memory is borrowed.
+func (s *Selection) Predicates(meter *budget.Meter) ([]Predicate, error) {
 	var predicates []Predicate
 	for i := range s.Conditions {
-		next := newPredicate(&s.Conditions[i])
+		next, err := newPredicate(&s.Conditions[i], meter)
+		if err != nil {
+			return nil, err
+		}
 		earlier := slices.IndexFunc(predicates, func(p Predicate) bool { return p.Key == next.Key && len(p.Ranges) == 1 })
 		if earlier >= 0 && len(next.Ranges) == 1 {
 			predicates[earlier].Ranges[0].narrow(&next.Ranges[0])
@@ -45,23 +49,24 @@ func (s *Selection) Predicates() []Predicate {
 			predicates = append(predicates, next)
 		}
 	}
-	return predicates
+	return predicates, nil
 }
 
-func newPredicate(c *Condition) Predicate {
-	switch c.Operator { //nolint:exhaustive // The others have no ranges.
+func newPredicate(c *Condition, meter *budget.Meter) (Predicate, error) {
+	switch c.Operator {
 	case value.IsNotNull:
-		return Predicate{Key: c.Key, Ranges: []Range{NotNull()}}
+		return Predicate{Key: c.Key, Ranges: []Range{NotNull()}}, nil
 	case value.In:
 		if c.Value.Kind() == value.KindList && !slices.ContainsFunc(c.Value.List(), isNested) {
-			return Predicate{Key: c.Key, Ranges: points(c.Value.List())}
+			ranges, err := points(c.Value.List(), meter)
+			return Predicate{Key: c.Key, Ranges: ranges}, err
 		}
 	case value.Equal, value.Less, value.LessOrEqual, value.Greater, value.GreaterOrEqual, value.StartsWith:
 		if !isNested(c.Value) {
-			return Predicate{Key: c.Key, Ranges: compared(c.Operator, c.Value)}
+			return Predicate{Key: c.Key, Ranges: compared(c.Operator, c.Value)}, nil
 		}
 	}
-	return Predicate{Key: c.Key, other: c}
+	return Predicate{Key: c.Key, other: c}, nil
 }
 
 // isNested reports whether a value may have a null inside, with which comparisons depart from the order.
@@ -97,15 +102,25 @@ func compared(operator value.Operator, operand value.Value) []Range {
 	return []Range{r}
 }
 
-func points(items []value.Value) []Range {
+func points(items []value.Value, meter *budget.Meter) ([]Range, error) {
+	err := meter.Borrow(len(items) * int(unsafe.Sizeof(Range{})))
+	if err != nil {
+		return nil, err
+	}
 	ranges := make([]Range, 0, len(items))
 	for _, item := range items {
 		if _, some := comparableWith(item); some {
 			ranges = append(ranges, Range{Low: item, High: item})
 		}
 	}
-	slices.SortFunc(ranges, func(a, b Range) int { return Order(a.Low, b.Low) })
-	return slices.CompactFunc(ranges, func(a, b Range) bool { return Order(a.Low, b.Low) == 0 })
+	slices.SortFunc(ranges, func(a, b Range) int {
+		if err != nil { // A list may have millions of items, and this ends their sort quickly.
+			return 0
+		}
+		err = meter.Tick(1)
+		return Order(a.Low, b.Low)
+	})
+	return slices.CompactFunc(ranges, func(a, b Range) bool { return Order(a.Low, b.Low) == 0 }), err
 }
 
 // Ranged reports whether the predicate holds of just the values in its ranges.
