@@ -135,9 +135,9 @@ func TestClientReadsThePartsOfTheGraph(t *testing.T) {
 	sensor, err := f.acme.Get(t.Context(), reference.Entity("SENSOR/a"), client.GetOptions{})
 	require.NoError(t, err)
 	require.Len(t, rows, 1)
-	assert.Equal(t, sensor.Record, rows[0].S)
+	assert.Equal(t, sensor, rows[0].S)
 	assert.Equal(t, "ROOM/101 CONTAINS SENSOR/a", rows[0].C.Link().String())
-	assert.Equal(t, client.Path{Entities: []relations.Record{sensor.Record, {Entity: reference.Entity("ROOM/101")}}, Relations: []client.Relationship{rows[0].C}}, rows[0].P)
+	assert.Equal(t, client.Path{Entities: []relations.Record{sensor, {Entity: reference.Entity("ROOM/101")}}, Relations: []client.Relationship{rows[0].C}}, rows[0].P)
 }
 
 func TestRESTQuerySendsAllRows(t *testing.T) {
