@@ -5,15 +5,13 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/stretchr/testify/require"
-
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
 	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
-// estate has 100 buildings of 10 floors of 10 rooms, each with up to 10 meters.
+// estate has 100 buildings of 10 floors of 10 rooms, each with 10 meters.
 func estate() *memory.Tenant {
 	commit := model.Commit{Version: model.Version{Revision: 1}}
 	var fill func(parent relations.Entity, types []string)
@@ -52,7 +50,9 @@ func BenchmarkRun(b *testing.B) {
 			compiled := compile(b, each[1])
 			b.ReportAllocs()
 			for b.Loop() {
-				require.NoError(b, compiled.Run(b.Context(), tenant, usual, func([]byte) error { return nil }))
+				if err := compiled.Run(b.Context(), tenant, usual, func([]byte) error { return nil }); err != nil {
+					b.Fatal(err)
+				}
 			}
 		})
 	}

@@ -19,15 +19,17 @@ import (
 	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/model/query/planner"
 	"github.com/armp/armp/internal/model/query/syntax"
+	"github.com/armp/armp/internal/model/query/warn"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/relations"
 )
 
 // Query is a query that has been read and checked. Any number of goroutines may run it at once, on any tenants.
 type Query struct {
-	text string
-	tree *syntax.Query
-	info check.Info
+	text      string
+	tree      *syntax.Query
+	info      check.Info
+	checklist warn.Checklist
 	// lastPlan spares the planning of all but the first run, unless tenants with different vocabularies take turns.
 	lastPlan atomic.Pointer[plan]
 }
@@ -50,6 +52,7 @@ func Compile(text string) (*Query, error) {
 	if q.info, err = check.Query(q.tree); err != nil {
 		return nil, q.refusal(err)
 	}
+	q.checklist = warn.NewChecklist(q.tree)
 	compiled.put(q)
 	return q, nil
 }

@@ -5,10 +5,9 @@ import (
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/query/budget"
-	"github.com/armp/armp/internal/model/query/warn"
 )
 
 // Warnings returns a line for each likely slip in the query, such as a label that the tenant neither declares nor uses. The meter may be nil.
 func (q *Query) Warnings(ctx context.Context, reader model.Reader, meter *budget.Meter) ([]string, error) {
-	return warn.NewChecklist(q.tree).Check(ctx, reader, meter)
+	return q.checklist.Check(ctx, reader, meter)
 }

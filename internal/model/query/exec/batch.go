@@ -26,6 +26,8 @@ type batch struct {
 
 	columns []column
 	origin  []int32
+	// oneOrigin is set if the plan started with one row, as most do. There is then nothing to copy.
+	oneOrigin bool
 
 	ownedValues  [][]value.Value
 	ownedIndexes [][]int32
@@ -39,7 +41,7 @@ type column struct {
 // derive returns a batch with a row for each pick, which is the index of the row that it continues. It keeps the slice.
 func (b *batch) derive(picks []int32) *batch {
 	derived := b.pool.newBatch(len(picks))
-	derived.parent, derived.picks = b, picks
+	derived.parent, derived.picks, derived.oneOrigin = b, picks, b.oneOrigin
 	return derived
 }
 
@@ -54,7 +56,7 @@ func (b *batch) subset(picks []int32) *batch {
 // view returns a batch with the same rows, to which variables can be added.
 func (b *batch) view() *batch {
 	derived := b.pool.newBatch(b.rows)
-	derived.parent = b
+	derived.parent, derived.oneOrigin = b, b.oneOrigin
 	return derived
 }
 
@@ -91,11 +93,14 @@ func (b *batch) appendColumns(columns [][]value.Value, slots []syntax.Slot) [][]
 
 // origins returns for each row the index of the one that it descends from, among those that its plan started with. They never go down.
 func (b *batch) origins() []int32 {
-	if b.origin == nil {
+	switch {
+	case b.origin != nil:
+	case b.oneOrigin:
+		b.origin = b.newIndexes()
+	case b.picks == nil:
 		b.origin = b.parent.origins()
-		if b.picks != nil {
-			b.origin = gather(b.newIndexes(), b.origin, b.picks)
-		}
+	default:
+		b.origin = gather(b.newIndexes(), b.parent.origins(), b.picks)
 	}
 	return b.origin
 }
@@ -107,7 +112,7 @@ func (b *batch) newColumn() []value.Value {
 	return values
 }
 
-// newIndexes is like newColumn, for a number in each row. They may be anything at first.
+// newIndexes is like newColumn, for a number in each row. It starts as zeros.
 func (b *batch) newIndexes() []int32 {
 	indexes := b.pool.indexes.take(b.rows)
 	b.ownedIndexes = append(b.ownedIndexes, indexes)

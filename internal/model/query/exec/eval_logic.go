@@ -63,11 +63,20 @@ func (r *run) shortCircuit(expr *syntax.Binary, left []value.Value, in *batch, o
 			undecided = append(undecided, int32(row))
 		}
 	}
-	right := in.newColumn()
-	if err := r.evalAt(expr.Right, in, undecided, right); err != nil {
+	copy(out, left)
+	if err := r.evalAt(expr.Right, in, undecided, out); err != nil {
 		return err
 	}
-	return value.ApplyColumns(expr.Operator, left, right, out, r.meter)
+	for _, row := range undecided {
+		if left[row].Kind() == value.KindBool && out[row].Kind() == value.KindBool {
+			continue // The right side is the result.
+		}
+		var err error
+		if out[row], err = value.Apply(expr.Operator, left[row], out[row], r.meter); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (r *run) coalesce(arguments []syntax.Expr, in *batch, out []value.Value) error {

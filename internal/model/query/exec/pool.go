@@ -2,16 +2,51 @@ package exec
 
 import (
 	"math/bits"
+	"sync"
 	"unsafe"
 
+	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/value"
 )
 
-// pool has the batches and columns that a run has released. So once its first rows are through, a run allocates no more of them.
+// largestIdlePool is the most bytes that a pool may have and still be kept for a later run.
+const largestIdlePool = 2 << 20
+
+var idlePools = sync.Pool{New: func() any { return new(pool) }}
+
+// pool has the batches and columns that have been released. So once its first rows are through, a run allocates no more of them.
+// It serves one run at a time.
 type pool struct {
 	batches []*batch
 	values  freeList[value.Value]
 	indexes freeList[int32]
+	charged int
+}
+
+func openPool() *pool { return idlePools.Get().(*pool) }
+
+// close gives back what the run has been charged, and leaves the pool to a later one.
+func (p *pool) close(meter *budget.Meter) {
+	meter.Release(p.charged)
+	p.charged = 0
+	if p.values.reset()+p.indexes.reset() <= largestIdlePool {
+		idlePools.Put(p)
+	}
+}
+
+// charge spends the bytes of the columns that the run has come to use since the last call.
+// It pays for those that an earlier run left too, so that whether a query fits its budget does not depend on luck.
+func (p *pool) charge(meter *budget.Meter) error {
+	bytes := p.values.owed + p.indexes.owed
+	if bytes == 0 {
+		return nil
+	}
+	if err := meter.Spend(bytes); err != nil {
+		return err
+	}
+	p.values.owed, p.indexes.owed = 0, 0
+	p.charged += bytes
+	return nil
 }
 
 func (p *pool) newBatch(rows int) *batch {
@@ -30,43 +65,46 @@ func (p *pool) recycle(b *batch) {
 	for _, indexes := range b.ownedIndexes {
 		p.indexes.put(indexes)
 	}
+	clear(b.columns)
+	clear(b.ownedValues)
 	*b = batch{pool: p, columns: b.columns[:0], ownedValues: b.ownedValues[:0], ownedIndexes: b.ownedIndexes[:0]}
 	p.batches = append(p.batches, b)
 }
 
-// newBytes returns how much the pool has allocated since it was last asked.
-func (p *pool) newBytes() int {
-	bytes := p.values.newBytes + p.indexes.newBytes
-	p.values.newBytes, p.indexes.newBytes = 0, 0
-	return bytes
-}
-
-// freeList keeps slices by their capacity, which is a power of two. It takes each back at the length that it gave it out at.
+// freeList keeps slices of zeros by their capacity, which is a power of two.
 type freeList[T any] struct {
-	bySize   [][][]T
-	newBytes int
+	classes [32]struct {
+		slices [][]T
+		// paid is how many of them this run has used before.
+		paid int
+	}
+	owed int
 }
 
 func sizeClass(length int) int { return bits.Len(uint(max(length, 1) - 1)) }
 
+func (f *freeList[T]) bytes(size int) int { return int(unsafe.Sizeof(*new(T))) << size }
+
 func (f *freeList[T]) take(length int) []T {
-	class := sizeClass(length)
-	if class < len(f.bySize) && len(f.bySize[class]) > 0 {
-		return pop(&f.bySize[class])[:length]
+	size := sizeClass(length)
+	class := &f.classes[size]
+	if class.paid > 0 {
+		class.paid--
+	} else {
+		f.owed += f.bytes(size)
 	}
-	var item T
-	f.newBytes += int(unsafe.Sizeof(item)) << class
-	return make([]T, length, 1<<class)
+	if len(class.slices) == 0 {
+		return make([]T, length, 1<<size)
+	}
+	return pop(&class.slices)[:length]
 }
 
-// put clears the slice, which would otherwise keep values alive that the budget no longer counts.
+// put takes a slice back, which must be as long as what was written to it. Unless it were cleared, it would keep values alive that no budget counts.
 func (f *freeList[T]) put(slice []T) {
 	clear(slice)
-	class := sizeClass(cap(slice))
-	for len(f.bySize) <= class {
-		f.bySize = append(f.bySize, nil)
-	}
-	f.bySize[class] = append(f.bySize[class], slice)
+	class := &f.classes[sizeClass(cap(slice))]
+	class.slices = append(class.slices, slice)
+	class.paid++
 }
 
 // enlarge returns a longer slice that starts as one does, and takes that one back.
@@ -79,9 +117,20 @@ func (f *freeList[T]) enlarge(slice []T, length int) []T {
 	return longer
 }
 
+// reset forgets what has been paid for, and returns the bytes that the list holds.
+func (f *freeList[T]) reset() (bytes int) {
+	f.owed = 0
+	for size := range f.classes {
+		f.classes[size].paid = 0
+		bytes += len(f.classes[size].slices) * f.bytes(size)
+	}
+	return bytes
+}
+
 func pop[T any](stack *[]T) T {
 	last := len(*stack) - 1
 	top := (*stack)[last]
+	clear((*stack)[last:])
 	*stack = (*stack)[:last]
 	return top
 }

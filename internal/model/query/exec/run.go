@@ -27,13 +27,20 @@ type Inputs struct {
 // Run runs a program, and emits its rows some at a time, as columns that the receiver must not keep.
 // A fault of the query is a [*syntax.Error], and any other error is returned as it came.
 func Run(env *function.Env, program *planner.Program, inputs Inputs, emit func(columns [][]value.Value) error) error {
-	r := &run{ctx: env.Ctx, graph: env.Graph, meter: env.Meter, env: env, program: program, inputs: inputs, memo: map[planner.Step]any{}}
-	defer func() { r.meter.Release(r.poolBytes) }()
+	r := &run{
+		ctx: env.Ctx, graph: env.Graph, meter: env.Meter, env: env, program: program, inputs: inputs,
+		pool: openPool(), memo: map[planner.Step]any{},
+	}
+	start := r.pool.newBatch(1)
 	var columns [][]value.Value
-	return r.runUnion(program.Main, r.pool.newBatch(1), &demand{open: 1}, func(rows *batch, slots []syntax.Slot) error {
+	err := r.runUnion(program.Main, start, &demand{open: 1}, func(rows *batch, slots []syntax.Slot) error {
 		columns = rows.appendColumns(columns[:0], slots)
 		return emit(columns)
 	})
+	// These are not deferred, since a pool may be in any state after a panic.
+	start.release()
+	r.pool.close(r.meter)
+	return err
 }
 
 // run is one evaluation of a query. It serves one goroutine.
@@ -45,8 +52,7 @@ type run struct {
 	program *planner.Program
 	inputs  Inputs
 
-	pool      pool
-	poolBytes int
+	pool *pool
 	// nodes and flags are reused by each test of labels.
 	nodes []value.Node
 	flags []bool
@@ -62,11 +68,8 @@ type run struct {
 
 // tick counts some work, and charges the columns that it took.
 func (r *run) tick(work int) error {
-	if bytes := r.pool.newBytes(); bytes > 0 {
-		if err := r.meter.Spend(bytes); err != nil {
-			return err
-		}
-		r.poolBytes += bytes
+	if err := r.pool.charge(r.meter); err != nil {
+		return err
 	}
 	return r.meter.Tick(work)
 }

@@ -10,8 +10,6 @@ import (
 )
 
 const (
-	// sortRowBytes is what a sort needs for a row besides its values: its place in the order, and room for the rows to grow in.
-	sortRowBytes = 4 + value.Bytes
 	// leastSurplus is the fewest rows that are worth a sort only to drop them.
 	leastSurplus = 64
 	// mostWaiting bounds the bytes of sorted rows that wait for those of later origins to fill a batch.
@@ -23,25 +21,27 @@ const (
 // Under a limit it sorts whenever it holds twice that many, and drops the worse half. The last row
 // that it kept is then a bar that most later rows fail, at the cost of one comparison.
 type sortStage struct {
-	run    *run
-	step   *planner.Sort
+	run   *run
+	step  *planner.Sort
+	limit int
+
+	origin int32
+	// A row that is held is its keys, followed by the variables to keep. The two change places whenever rows are dropped.
+	held, spare heldRows
+	// bar is the keys of the last row that would be kept if no more came, or nil.
+	bar   []value.Value
+	order []int32
+	// err is why the budget has ended a sort, which a comparison cannot return.
+	err error
+
 	sorted *builder
 	// waiting is at least the bytes of the rows in sorted, which are no longer charged.
 	waiting int
-	limit   int
-
-	origin int32
-	// held has the rows one after another. Each is its keys, followed by the variables to keep.
-	held         []value.Value
-	width, bytes int
-	// bar is the keys of a row that as many as the limit are at least as good as, or nil.
-	bar []value.Value
-	// err is why the budget has ended a sort, which the comparison cannot return.
-	err error
 }
 
 func (r *run) newSort(step *planner.Sort, start *batch, out output) (stage, error) {
-	s := &sortStage{run: r, step: step, sorted: start.extend(out.push, step.Keep...), limit: math.MaxInt, width: len(step.Keys) + len(step.Keep)}
+	rows := heldRows{width: len(step.Keys) + len(step.Keep), meter: r.meter}
+	s := &sortStage{run: r, step: step, limit: math.MaxInt, held: rows, spare: rows, sorted: start.extend(out.push, step.Keep...)}
 	if step.Page == nil {
 		return s, nil
 	}
@@ -51,7 +51,7 @@ func (r *run) newSort(step *planner.Sort, start *batch, out output) (stage, erro
 }
 
 func (s *sortStage) push(in *batch) error {
-	columns := make([][]value.Value, 0, s.width)
+	columns := make([][]value.Value, 0, s.held.width)
 	for _, key := range s.step.Keys {
 		values, err := s.run.eval(key.Expr, in)
 		if err != nil {
@@ -60,6 +60,7 @@ func (s *sortStage) push(in *batch) error {
 		columns = append(columns, values)
 	}
 	columns = in.appendColumns(columns, s.step.Keep)
+	values := make([]value.Value, len(columns))
 	for row, origin := range in.origins() {
 		if origin != s.origin {
 			if err := s.emit(); err != nil {
@@ -70,7 +71,10 @@ func (s *sortStage) push(in *batch) error {
 		if s.bar != nil && !s.beatsBar(columns, row) {
 			continue
 		}
-		if err := s.hold(columns, row); err != nil {
+		for i, column := range columns {
+			values[i] = column[row]
+		}
+		if err := s.hold(values); err != nil {
 			return err
 		}
 	}
@@ -86,61 +90,39 @@ func (s *sortStage) beatsBar(columns [][]value.Value, row int) bool {
 	return false
 }
 
-func (s *sortStage) hold(columns [][]value.Value, row int) error {
-	for _, values := range columns {
-		s.held = append(s.held, values[row])
-	}
-	if err := s.chargeFrom(len(s.held) - s.width); err != nil {
+func (s *sortStage) hold(row []value.Value) error {
+	if err := s.held.add(row); err != nil || s.held.count-s.limit < max(s.limit, leastSurplus) {
 		return err
 	}
-	if len(s.held)/s.width-s.limit >= max(s.limit, leastSurplus) {
-		return s.dropSurplus()
+	if err := s.sort(); err != nil {
+		return err
 	}
-	return s.err
-}
-
-// chargeFrom charges for the rows that are held from some place on. A list that a row shares with the one before is counted once.
-func (s *sortStage) chargeFrom(start int) error {
-	bytes := (len(s.held) - start) / s.width * sortRowBytes
-	for i := start; i < len(s.held); i++ {
-		if i >= s.width && sameList(s.held[i], s.held[i-s.width]) {
-			bytes += value.Bytes
-		} else {
-			bytes += value.Size(s.held[i])
+	for _, index := range s.order {
+		if err := s.spare.add(s.held.row(index)); err != nil {
+			return err
 		}
 	}
-	if err := s.run.meter.Spend(bytes); err != nil {
-		return err
-	}
-	s.bytes += bytes
+	s.held.release()
+	s.held, s.spare = s.spare, s.held
+	s.bar = s.held.row(int32(s.limit - 1))[:len(s.step.Keys)]
 	return nil
 }
 
-func (s *sortStage) dropSurplus() error {
-	kept := make([]value.Value, 0, len(s.held))
-	for _, index := range s.order() {
-		kept = append(kept, s.row(index)...)
+// sort works out the order of the rows that are held, as far as the limit.
+func (s *sortStage) sort() error {
+	s.order = slices.Grow(s.order[:0], s.held.count)[:s.held.count]
+	for i := range s.order {
+		s.order[i] = int32(i)
 	}
-	s.run.meter.Release(s.bytes)
-	s.held, s.bytes = kept, 0
-	s.bar = s.row(int32(s.limit - 1))[:len(s.step.Keys)]
-	return cmp.Or(s.err, s.chargeFrom(0))
-}
-
-func (s *sortStage) row(index int32) []value.Value { return s.held[int(index)*s.width:][:s.width] }
-
-// order returns the indexes of the rows that are held, sorted and cut at the limit.
-func (s *sortStage) order() []int32 {
-	indexes := make([]int32, len(s.held)/s.width)
-	for i := range indexes {
-		indexes[i] = int32(i)
-	}
-	slices.SortFunc(indexes, func(a, b int32) int {
+	slices.SortFunc(s.order, func(a, b int32) int {
+		if s.err == nil {
+			s.err = s.run.meter.Tick(1)
+		}
 		// Once all rows tie, what is left of the sort takes no time.
 		if s.err != nil {
 			return 0
 		}
-		left, right := s.row(a), s.row(b)
+		left, right := s.held.row(a), s.held.row(b)
 		for key := range s.step.Keys {
 			if order := s.compare(key, left[key], right[key]); order != 0 {
 				return order
@@ -148,36 +130,39 @@ func (s *sortStage) order() []int32 {
 		}
 		return cmp.Compare(a, b)
 	})
-	return indexes[:min(len(indexes), s.limit)]
+	s.order = s.order[:min(len(s.order), s.limit)]
+	return s.err
 }
 
 func (s *sortStage) compare(key int, a, b value.Value) int {
-	if err := s.run.meter.TickBytes(min(value.Size(a), value.Size(b))); err != nil && s.err == nil {
-		s.err = err
-	}
 	if s.step.Keys[key].Descending {
 		a, b = b, a
+	}
+	if a.Kind() == value.KindInt && b.Kind() == value.KindInt {
+		return cmp.Compare(a.Int(), b.Int())
+	}
+	if s.err == nil {
+		s.err = s.run.meter.TickBytes(min(value.Size(a), value.Size(b)))
+	}
+	if s.err != nil {
+		return 0
 	}
 	return value.Order(a, b, s.run.graph)
 }
 
 // emit passes on the rows that are held, and forgets them.
 func (s *sortStage) emit() error {
-	defer func() {
-		s.run.meter.Release(s.bytes)
-		clear(s.held)
-		s.held, s.bytes, s.bar = s.held[:0], 0, nil
-	}()
-	order := s.order()
-	if s.err != nil {
-		return s.err
+	defer s.held.release()
+	s.bar = nil
+	if err := s.sort(); err != nil {
+		return err
 	}
-	for _, index := range order {
-		if err := s.sorted.add(int(s.origin), s.row(index)[len(s.step.Keys):]...); err != nil {
+	for _, index := range s.order {
+		if err := s.sorted.add(int(s.origin), s.held.row(index)[len(s.step.Keys):]...); err != nil {
 			return err
 		}
 	}
-	if s.waiting += s.bytes; s.waiting < mostWaiting {
+	if s.waiting += s.held.bytes; s.waiting < mostWaiting {
 		return nil
 	}
 	s.waiting = 0

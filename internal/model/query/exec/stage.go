@@ -103,7 +103,7 @@ func (r *run) runPlan(plan planner.Plan, input *batch, sink func(*batch) error) 
 func (r *run) runPlanFor(wanted *demand, plan planner.Plan, input *batch, sink func(*batch) error) error {
 	start := input.view()
 	defer start.release()
-	start.origin = start.allRows()
+	start.origin, start.oneOrigin = start.allRows(), start.rows == 1
 
 	out := output{r, stageFunc(sink), wanted}
 	demands := []*demand{wanted}
