@@ -17,6 +17,9 @@ const (
 	recordBytes = int(unsafe.Sizeof(relations.Record{}))
 	// elementFrame is about how many bytes the keys of a node or of a relationship take in an answer.
 	elementFrame = 96
+	// escapeGrowth is the most that JSON adds to a byte of a string. That is not worth counting in a value of at most smallValue bytes.
+	escapeGrowth = len(`\u0000`) - 1
+	smallValue   = 4 << 10
 )
 
 // answerWriter writes rows as JSON. It reads what is stored about all the nodes and relationships in a batch at once.
@@ -107,7 +110,10 @@ func (w *answerWriter) load(columns [][]value.Value) error {
 // rowBytes estimates the length of the next row. A node is a small value, but is written with its whole record.
 func (w *answerWriter) rowBytes(columns [][]value.Value, row int, end elementCount) (bytes int) {
 	for _, values := range columns {
-		bytes += value.Size(values[row])
+		size := value.Size(values[row])
+		if bytes += size; size > smallValue {
+			bytes += escapeGrowth * countEscapes(values[row])
+		}
 	}
 	for i := w.next.nodes; i < end.nodes; i++ {
 		bytes += elementFrame + len(w.records[i].ID) + len(w.records[i].Properties)
@@ -117,6 +123,27 @@ func (w *answerWriter) rowBytes(columns [][]value.Value, row int, end elementCou
 		bytes += elementFrame + len(w.graph.Entity(relationship.Source).ID) + len(w.graph.Entity(relationship.Target).ID) + len(w.properties[i])
 	}
 	return bytes
+}
+
+// countEscapes returns how many bytes of the strings in a value JSON cannot write as they are.
+func countEscapes(v value.Value) (count int) {
+	switch v.Kind() {
+	case value.KindString:
+		for _, b := range []byte(v.Text()) {
+			if b < ' ' || b == '"' || b == '\\' {
+				count++
+			}
+		}
+	case value.KindList:
+		for _, item := range v.List() {
+			count += countEscapes(item)
+		}
+	case value.KindMap:
+		for _, entry := range v.Map() {
+			count += countEscapes(value.String(entry.Key)) + countEscapes(entry.Value)
+		}
+	}
+	return count
 }
 
 func (w *answerWriter) appendElement(to []byte, element value.Value) []byte {

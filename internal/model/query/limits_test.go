@@ -101,6 +101,7 @@ func TestWhatIsKeptIsCharged(t *testing.T) {
 		many + `RETURN a, b UNION RETURN 1 AS a, 1 AS b`,
 		`WITH range(1, 300) AS l RETURN size([a IN l | [b IN l | a + b]])`,
 		`RETURN size(reduce(s = 'x', i IN range(1, 24) | s + s))`,
+		`RETURN [{text: reduce(s = '\u0001', i IN range(1, 18) | s + s)}]`,
 		`RETURN reduce(l = [1], i IN range(1, 20) | [l, l])`,
 		`MATCH (m {entityId: 'm1'}) RETURN [i IN range(1, 8000) | m]`,
 	} {
@@ -115,6 +116,7 @@ func TestWhatIsNotKeptDoesNotAddUp(t *testing.T) {
 		many + `RETURN a, b ORDER BY a * b DESC LIMIT 10`,
 		many + `RETURN sum(size([x IN [a, b] | x]))`,
 		many + `RETURN sum(COUNT { UNWIND [a, b] AS x WITH DISTINCT x ORDER BY x RETURN x, count(*) })`,
+		`RETURN [{text: reduce(s = 'x', i IN range(1, 18) | s + s)}]`,
 		`RETURN size(reduce(l = [], x IN range(1, 1000) | l + x))`,
 		`WITH range(1, 1000) AS l UNWIND l AS x WITH l, x ORDER BY -x RETURN sum(l[x - 1])`,
 	} {

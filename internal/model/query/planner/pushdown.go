@@ -59,8 +59,12 @@ type hoister struct {
 	work int
 }
 
-// hoistingWork keeps the planning of a long condition after many clauses quick. What is left then stays where it is.
-const hoistingWork = 2000
+const (
+	// hoistingWork keeps the planning of a long condition after many clauses quick. What is left then stays where it is.
+	hoistingWork = 2000
+	// itemsPerWork is how many items of a list can be looked at in the time that it takes to copy an operand.
+	itemsPerWork = 64
+)
 
 func (h *hoister) condition(expr syntax.Expr) syntax.Expr {
 	switch expr := expr.(type) {
@@ -78,7 +82,8 @@ func (h *hoister) condition(expr syntax.Expr) syntax.Expr {
 	case *syntax.Binary:
 		moved := *expr
 		moved.Left, moved.Right = h.operandOf(expr.Operator, expr.Left), h.operandOf(expr.Operator, expr.Right)
-		if moved.Left != nil && moved.Right != nil && (expr.Operator != value.In || isConstant(moved.Right)) {
+		_, isList := moved.Right.(*syntax.List)
+		if moved.Left != nil && moved.Right != nil && (expr.Operator != value.In || isList || isGiven(moved.Right)) {
 			return &moved
 		}
 	}
@@ -95,9 +100,9 @@ func (h *hoister) operandOf(operator value.Operator, operand syntax.Expr) syntax
 	case value.Equal, value.NotEqual, value.Less, value.LessOrEqual, value.Greater, value.GreaterOrEqual,
 		value.In, value.StartsWith, value.EndsWith, value.Contains, value.IsNull, value.IsNotNull:
 		return h.value(operand)
-	case value.Matches, value.Add, value.Subtract, value.Multiply, value.Divide, value.Modulo, value.Power:
+	default:
+		return nil
 	}
-	return nil
 }
 
 func (h *hoister) value(expr syntax.Expr) syntax.Expr {
@@ -105,6 +110,7 @@ func (h *hoister) value(expr syntax.Expr) syntax.Expr {
 	case *syntax.Literal, *syntax.Parameter:
 		return expr
 	case *syntax.List:
+		h.work -= len(expr.Items) / itemsPerWork
 		if !slices.ContainsFunc(expr.Items, func(item syntax.Expr) bool { return !isGiven(item) }) {
 			return expr
 		}
