@@ -26,7 +26,7 @@ func (w *builder) add(row int, values ...value.Value) error {
 		w.grow()
 	}
 	at := len(w.picks)
-	w.picks = append(w.picks, int32(row))
+	w.picks = append(w.picks, int32(row)) //nolint:gosec // No batch is nearly so long.
 	for i, v := range values {
 		w.columns[i][at] = v
 	}

@@ -47,7 +47,7 @@ func (s *rowSet) row(number int) (origin int, values []value.Value) {
 
 // keepNew returns the rows of a batch whose values for some variables have not been seen before.
 func (s *rowSet) keepNew(in *batch, slots []syntax.Slot) (*batch, error) {
-	next := int32(s.table.Len())
+	next := s.table.Len()
 	s.columns = in.appendColumns(s.columns[:0], slots)
 	numbers, err := s.number(in, s.columns)
 	if err != nil {
@@ -55,7 +55,7 @@ func (s *rowSet) keepNew(in *batch, slots []syntax.Slot) (*batch, error) {
 	}
 	rows := numbers[:0]
 	for row, number := range numbers {
-		if number == next {
+		if int(number) == next {
 			rows = append(rows, int32(row))
 			next++
 		}

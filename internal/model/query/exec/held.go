@@ -17,15 +17,15 @@ type heldRows struct {
 // indexBytes is what a row takes in the order of a sort.
 const indexBytes = 4
 
-func (h *heldRows) row(index int32) []value.Value {
-	return h.chunks[index/batchRows][int(index%batchRows)*h.width:][:h.width]
+func (h *heldRows) row(index int) []value.Value {
+	return h.chunks[index/batchRows][index%batchRows*h.width:][:h.width]
 }
 
 // add copies a row, and charges for it. A list that it shares with the row before is counted once, as that of collect() is after an UNWIND.
 func (h *heldRows) add(row []value.Value) error {
 	bytes := indexBytes
 	for i, v := range row {
-		if v.Kind() == value.KindList && h.count > 0 && sameList(v, h.row(int32(h.count - 1))[i]) {
+		if v.Kind() == value.KindList && h.count > 0 && sameList(v, h.row(h.count - 1)[i]) {
 			bytes += value.Bytes
 		} else {
 			bytes += value.Size(v)

@@ -98,13 +98,13 @@ func (s *sortStage) hold(row []value.Value) error {
 		return err
 	}
 	for _, index := range s.order {
-		if err := s.spare.add(s.held.row(index)); err != nil {
+		if err := s.spare.add(s.held.row(int(index))); err != nil {
 			return err
 		}
 	}
 	s.held.release()
 	s.held, s.spare = s.spare, s.held
-	s.bar = s.held.row(int32(s.limit - 1))[:len(s.step.Keys)]
+	s.bar = s.held.row(s.limit - 1)[:len(s.step.Keys)]
 	return nil
 }
 
@@ -122,7 +122,7 @@ func (s *sortStage) sort() error {
 		if s.err != nil {
 			return 0
 		}
-		left, right := s.held.row(a), s.held.row(b)
+		left, right := s.held.row(int(a)), s.held.row(int(b))
 		for key := range s.step.Keys {
 			if order := s.compare(key, left[key], right[key]); order != 0 {
 				return order
@@ -158,7 +158,7 @@ func (s *sortStage) emit() error {
 		return err
 	}
 	for _, index := range s.order {
-		if err := s.sorted.add(int(s.origin), s.held.row(index)[len(s.step.Keys):]...); err != nil {
+		if err := s.sorted.add(int(s.origin), s.held.row(int(index))[len(s.step.Keys):]...); err != nil {
 			return err
 		}
 	}

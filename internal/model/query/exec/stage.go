@@ -93,13 +93,8 @@ func (d *demand) wanted(b *batch) []int32 {
 	return rows
 }
 
-// runPlan runs a plan on all the rows of a batch at once. Each batch that the sink gets
-// has the variables of the input too, and its origins are the indexes of the input's rows.
-func (r *run) runPlan(plan planner.Plan, input *batch, sink func(*batch) error) error {
-	return r.runPlanFor(&demand{open: input.rows}, plan, input, sink)
-}
-
-// runPlanFor is runPlan for a sink that may settle origins.
+// runPlanFor runs a plan on all the rows of a batch at once, for as long as rows are wanted. Each batch
+// that the sink gets has the variables of the input too, and its origins are the indexes of the input's rows.
 func (r *run) runPlanFor(wanted *demand, plan planner.Plan, input *batch, sink func(*batch) error) error {
 	start := input.view()
 	defer start.release()
