@@ -16,12 +16,14 @@ import (
 // TestDocsShowWhatCommandsPrint plays the fenced blocks of each page, from the top:
 //
 //   - In a "console" block, "$ " starts a command, and the lines under it are all that it prints.
+//   - A command goes on in the next line after a backslash, or inside single quotes.
 //   - A command marked "# leave it running" does that. A block with no command is more of its output.
+//   - A command marked "# this fails" must exit with 1, and any other with 0.
 //   - A block with a name after its language is saved as that file.
 //
 // A page that does not start with "armp dev" gets the demo.
 func TestDocsShowWhatCommandsPrint(t *testing.T) {
-	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/commands.md", "docs/records.md"} {
+	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/commands.md", "docs/records.md", "docs/query.md", "docs/query-reference.md"} {
 		t.Run(page, func(t *testing.T) {
 			text, err := os.ReadFile(filepath.Join("..", page))
 			require.NoError(t, err)
@@ -65,7 +67,7 @@ func (r *pageReader) play(block string) {
 	steps := prompt.Split(strings.ReplaceAll(block, "\\\n", ""), -1)
 	r.expectMore(steps[0])
 	for _, step := range steps[1:] {
-		command, shown, _ := strings.Cut(step, "\n")
+		command, shown := cutCommand(step)
 		command, leftRunning := strings.CutSuffix(command, "# leave it running")
 		command = strings.Replace(command, "go run ./cmd/armp", "armp", 1)
 		if strings.HasPrefix(command, "armp dev") {
@@ -83,9 +85,26 @@ func (r *pageReader) play(block string) {
 			r.expectMore(shown)
 			continue
 		}
+		want := commandResult{stdout: withoutTimes(shown)}
+		if strings.HasSuffix(command, "# this fails") {
+			want.status = 1
+		}
 		result := r.term.run(shell)
-		require.Equal(r.term.t, commandResult{stdout: withoutTimes(shown)}, commandResult{result.status, withoutTimes(result.stdout), result.stderr}, command)
+		require.Equal(r.term.t, want, commandResult{result.status, withoutTimes(result.stdout), result.stderr}, command)
 	}
+}
+
+// cutCommand cuts at the first newline that is not inside single quotes.
+func cutCommand(step string) (command, shown string) {
+	quoted := false
+	for i, r := range step {
+		if r == '\'' {
+			quoted = !quoted
+		} else if r == '\n' && !quoted {
+			return step[:i], step[i+1:]
+		}
+	}
+	return step, ""
 }
 
 func (r *pageReader) startService(command string) {
