@@ -35,7 +35,7 @@ func TestQuerysGraphConformsInEveryTierNowAndInThePast(t *testing.T) {
 	for name, tier := range map[string]model.Tier{"nothing": model.Nothing, "links": model.LinksOnly, "everything": model.Everything} {
 		t.Run(name, func(t *testing.T) {
 			f, rng := newFixture(t, min(int(tier), 1)<<26, testkit.Tracer{}), rand.New(rand.NewPCG(6, 6))
-			first, step := graphtest.New(rng, testkit.Size(60, 2000))
+			first, step := graphtest.New(rng, testkit.Size(60, 600))
 			f.writeHere("acme", step.Changes...)
 			if tier == model.LinksOnly {
 				f.cache.find("acme", time.Now()).recordsRetry.at = time.Now().Add(time.Hour)

@@ -22,9 +22,12 @@ var (
 	assetTypes    = []string{"", "", "PUMP", "PUMP", "FAN", "A", "C"}
 	relationTypes = []string{"FEEDS", "FEEDS", "MANAGES", "ZONES"}
 	declarations  = []relations.Declaration{
-		{AssetType: "THING"}, {AssetType: "MACHINE"},
-		{AssetType: "PUMP", Extends: []string{"MACHINE"}}, {AssetType: "FAN", Extends: []string{"MACHINE"}},
-		{AssetType: "AB", Extends: []string{"THING"}}, {AssetType: "B", Extends: []string{"THING"}},
+		{AssetType: "THING"},
+		{AssetType: "MACHINE"},
+		{AssetType: "PUMP", Extends: []string{"MACHINE"}},
+		{AssetType: "FAN", Extends: []string{"MACHINE"}},
+		{AssetType: "AB", Extends: []string{"THING"}},
+		{AssetType: "B", Extends: []string{"THING"}},
 	}
 	// mixed has values of every kind, and some that are equal or nearly so.
 	mixed = []string{
