@@ -23,7 +23,7 @@ it also finds what a gateway in that place manages elsewhere.
 A filter tests properties. Dots reach into objects, and an array matches if an element does.
 
   (model=TH-2)  (model=TH-*)  (model=*)    equals, is like, is present
-  (battery<20)  (position.height>2.5)      compares numbers; there is no <= or >=
+  (battery<20)  (position.height>2.5)      compares numbers; for <=, >= or dates, use armp query
   (&(a=1)(b=2))  (|(a=1)(b=2))  (!(a=1))   and, or, not
 
 A path is relation types in either form, joined by commas. After a step, + means once

@@ -9,6 +9,7 @@ import (
 	"github.com/armp/armp/internal/model/inventory"
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/hint"
+	"github.com/armp/armp/internal/model/typename"
 	"github.com/armp/armp/relations"
 )
 
@@ -28,7 +29,7 @@ var guesses = map[string]string{"id": "entityId", "type": "entityType"}
 // Check returns a line for each slip. That of a name which is neither declared nor in use has the nearest that is.
 func (c Checklist) Check(ctx context.Context, reader model.Reader, meter *budget.Meter) ([]string, error) {
 	warnings := slices.Clone(c.certain)
-	if len(c.names) == 0 {
+	if len(c.bare)+len(c.names) == 0 {
 		return warnings, nil
 	}
 	used, err := inventory.Of(ctx, reader)
@@ -36,24 +37,17 @@ func (c Checklist) Check(ctx context.Context, reader model.Reader, meter *budget
 		return nil, err
 	}
 	t := tenant{reader: reader, meter: meter, used: used}
-	for _, name := range c.names {
-		if len(warnings) == maxWarnings {
-			break
-		}
-		known, err := t.knows(ctx, name)
-		if err != nil {
+	for _, n := range c.bare {
+		if warnings, err = t.checkVariable(ctx, warnings, n); err != nil {
 			return nil, err
 		}
-		if known {
-			continue
-		}
-		warning, err := t.warning(ctx, name)
-		if err != nil {
-			return nil, err
-		}
-		warnings = append(warnings, warning)
 	}
-	return warnings, nil
+	for i := 0; i < len(c.names) && len(warnings) < maxWarnings; i++ {
+		if warnings, err = t.checkName(ctx, warnings, c.names[i]); err != nil {
+			return nil, err
+		}
+	}
+	return warnings[:min(len(warnings), maxWarnings)], nil
 }
 
 // tenant is the names that one tenant declares or uses.
@@ -63,6 +57,43 @@ type tenant struct {
 	used   inventory.Inventory
 	// declared is read only for a name that nothing cheaper accounts for.
 	declared map[name]bool
+}
+
+// checkVariable appends a warning if a variable spells a type.
+func (t *tenant) checkVariable(ctx context.Context, warnings []string, variable name) ([]string, error) {
+	if err := t.readDeclared(ctx); err != nil {
+		return nil, err
+	}
+	meant := name{variable.kind, typename.Fold(variable.text)}
+	if form, err := t.reader.Vocabulary().ParseForm(meant.text); err == nil && meant.kind == inventory.RelationType {
+		meant.text = form.Type
+	}
+	if !t.declared[meant] && !slices.Contains(t.used.Names(meant.kind), meant.text) {
+		return warnings, nil
+	}
+	warning := fmt.Sprintf("%.100q is a variable here, and fits anything; a %s needs a colon before it", variable.text, nouns[variable.kind])
+	return append(warnings, warning), nil
+}
+
+// checkName appends a warning if a name is neither declared nor in use.
+func (t *tenant) checkName(ctx context.Context, warnings []string, n name) ([]string, error) {
+	if known, err := t.knows(ctx, n); known || err != nil {
+		return warnings, err
+	}
+	if err := t.readDeclared(ctx); err != nil {
+		return nil, err
+	}
+	candidates := slices.Clone(t.used.Names(n.kind))
+	for declared := range t.declared {
+		if declared.kind == n.kind {
+			candidates = append(candidates, declared.text)
+		}
+	}
+	warning := fmt.Sprintf("the %s %.100q is neither declared nor in use", nouns[n.kind], n.text)
+	if nearest := t.nearest(n, candidates); nearest != "" {
+		warning += fmt.Sprintf("; did you mean %.100q?", nearest)
+	}
+	return append(warnings, warning), t.meter.Tick(len(candidates))
 }
 
 func (t *tenant) knows(ctx context.Context, n name) (bool, error) {
@@ -87,27 +118,10 @@ func (t *tenant) knows(ctx context.Context, n name) (bool, error) {
 	return t.declared[n], err
 }
 
-func (t *tenant) warning(ctx context.Context, n name) (string, error) {
-	if err := t.readDeclared(ctx); err != nil {
-		return "", err
-	}
-	candidates := slices.Clone(t.used.Names(n.kind))
-	for declared := range t.declared {
-		if declared.kind == n.kind {
-			candidates = append(candidates, declared.text)
-		}
-	}
-	warning := fmt.Sprintf("the %s %.100q is neither declared nor in use", nouns[n.kind], n.text)
-	if nearest := t.nearest(n, candidates); nearest != "" {
-		warning += fmt.Sprintf("; did you mean %.100q?", nearest)
-	}
-	return warning, t.meter.Tick(len(candidates))
-}
-
 func (t *tenant) nearest(n name, candidates []string) string {
 	switch n.kind {
 	case inventory.RelationType:
-		return t.nearestRelationType(n.text, append(candidates, builtInTypes...))
+		return t.nearestRelationType(n.text, candidates)
 	case inventory.RecordKey:
 		if own, ok := guesses[n.text]; ok {
 			return own

@@ -21,6 +21,9 @@ func (t *tenant) readDeclared(ctx context.Context) error {
 		return nil
 	}
 	t.declared = map[name]bool{}
+	for _, builtIn := range builtInTypes {
+		t.declared[name{inventory.RelationType, builtIn}] = true
+	}
 	return model.EachDeclaration(ctx, t.reader, func(d relations.Declaration) error {
 		bytes := 0
 		add := func(kind inventory.Kind, names ...string) {

@@ -147,7 +147,7 @@ func (s shapes) ofCall(call *syntax.Call) shape {
 // common returns the shape that some expressions share, leaving aside those that are absent or null.
 func (s shapes) common(exprs ...syntax.Expr) (shared shape) {
 	for _, expr := range exprs {
-		if literal, ok := expr.(*syntax.Literal); expr == nil || ok && literal.Value.IsNull() {
+		if expr == nil || isNull(expr) {
 			continue
 		}
 		next := s.of(expr)

@@ -70,6 +70,8 @@ func TestASlipIsWarnedOfWithTheNearestName(t *testing.T) {
 		{`(:FAN|THERMOMETRE)`, `label "THERMOMETRE"`, "THERMOMETER"},
 		{`(n) WHERE n:SENSORS`, `label "SENSORS"`, "SENSOR"},
 		{`(:BRAKER)`, `label "BRAKER"`, "BREAKER"},
+		{`({entityType: 'room'})`, `label "room"`, "ROOM"},
+		{`(n) WHERE 'THERMOMETRE' = n.assetType`, `label "THERMOMETRE"`, "THERMOMETER"},
 		{`(:FEEDS)`, `label "FEEDS"`, ""},
 		{`()-[:FEED]->()`, `relation type "FEED"`, "FEEDS"},
 		{`()-[:FEEDS|POWER*]->()`, `relation type "POWER"`, "POWERS"},
@@ -146,19 +148,37 @@ func TestAKeyIsAPropertyOnlyOfANodeOrARelationship(t *testing.T) {
 	}
 }
 
-func TestAStoredValueComparedWithADateIsWarnedOf(t *testing.T) {
+func TestAComparisonThatCanNeverHoldIsWarnedOf(t *testing.T) {
 	tenant := estate(t)
 	for condition, want := range map[string]string{
-		`n.battery < date('2020-01-01')`:               "n.battery is never a date, since a record holds that as text; compare date(n.battery)",
-		`datetime() - duration('P1D') >= n.address.at`: "n.address.at is never a datetime, since a record holds that as text; compare datetime(n.address.at)",
-		`r.airflow = duration('PT1H')`:                 "r.airflow is never a duration, since a record holds that as text; compare duration(r.airflow)",
-		`n.battery < date() OR n.battery > date()`:     "n.battery is never a date, since a record holds that as text; compare date(n.battery)",
-		`date(n.battery) < date()`:                     "",
-		`n.battery < date().year`:                      "",
-		`n.battery * duration('P1D') IS NULL`:          "",
-		`{day: date()}.day = date()`:                   "",
+		`n.battery < date('2020-01-01')`:                                  "n.battery is never a date, since a record holds that as text; compare date(n.battery)",
+		`datetime() - duration('P1D') >= n.address.at`:                    "n.address.at is never a datetime, since a record holds that as text; compare datetime(n.address.at)",
+		`r.airflow = duration('PT1H')`:                                    "r.airflow is never a duration, since a record holds that as text; compare duration(r.airflow)",
+		`n.battery < date() OR n.battery > date()`:                        "n.battery is never a date, since a record holds that as text; compare date(n.battery)",
+		`n.battery <> null`:                                               "a comparison of n.battery with null is never true; write n.battery IS NULL, or IS NOT NULL",
+		`n.entityType = 'ROOM' OR n.entityType < 'S' OR n.entityId = 'x'`: "",
+		`date(n.battery) < date()`:                                        "",
+		`n.battery < date().year`:                                         "",
+		`n.battery * duration('P1D') IS NULL`:                             "",
+		`{day: date()}.day = date()`:                                      "",
 	} {
 		assert.Equal(t, want, strings.Join(warnings(t, tenant, "MATCH (n)-[r]->() WHERE "+condition+" RETURN 1"), "\n"), condition)
+	}
+}
+
+func TestATypeWithNoColonIsWarnedOf(t *testing.T) {
+	tenant := estate(t)
+	const lacksColon = `%q is a variable here, and fits anything; a %s needs a colon before it`
+	for text, want := range map[string]string{
+		`MATCH (ROOM), (ROOM)-->() RETURN ROOM`:               fmt.Sprintf(lacksColon, "ROOM", "label"),
+		`MATCH (Sensor) RETURN 1`:                             fmt.Sprintf(lacksColon, "Sensor", "label"),
+		`MATCH ()-[MANAGES]->() RETURN 1`:                     fmt.Sprintf(lacksColon, "MANAGES", "relation type"),
+		`MATCH ()-[DRAWS_FROM*]->() RETURN 1`:                 fmt.Sprintf(lacksColon, "DRAWS_FROM", "relation type"),
+		`MATCH (room)-[ROOM]->(A) RETURN 1`:                   "",
+		`MATCH (Room:ROOM), (Room)-->() RETURN 1`:             "",
+		`MATCH (n) WITH n AS Room MATCH (Room)-->() RETURN 1`: "",
+	} {
+		assert.Equal(t, want, strings.Join(warnings(t, tenant, text), "\n"), text)
 	}
 }
 
