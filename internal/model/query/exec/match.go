@@ -35,7 +35,7 @@ func requireNode(step *planner.RequireNode, in *batch, out output) error {
 	if err != nil {
 		return err
 	}
-	kept := in.derive(rows)
+	kept := in.subset(rows)
 	defer kept.release()
 	return out.push(kept)
 }

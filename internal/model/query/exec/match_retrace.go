@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/planner"
-	"github.com/armp/armp/internal/model/query/reach"
 	"github.com/armp/armp/internal/model/query/value"
 	"github.com/armp/armp/relations"
 )
@@ -88,7 +87,7 @@ func (s *retraceStage) trailAt(in *batch, row int) (trail []value.Value, ok bool
 		}
 		taken[v.Relationship()] = true
 	}
-	err = s.meter.Tick(1 + len(trail))
+	err = s.meter.Tick(1 + len(trail)*(1+len(s.step.Chain.Forms)))
 	return trail, err == nil && s.step.Chain.Min <= len(trail) && len(trail) <= s.step.Chain.Max, err
 }
 
@@ -108,7 +107,7 @@ func (s *retraceStage) endOf(at value.Node, trail []value.Value) value.Node {
 		default:
 			return value.NoNode
 		}
-		if !slices.ContainsFunc(s.step.Chain.Forms, func(f relations.Form) bool { return f.Direction == taken.Direction && reach.ShareType(f, taken) }) {
+		if forms := s.step.Chain.Forms; !slices.Contains(forms, taken) && !slices.Contains(forms, relations.Form{Direction: taken.Direction}) {
 			return value.NoNode
 		}
 	}

@@ -92,7 +92,7 @@ func (s *scanStage) tested(emit func(*batch) error) func(*batch) error {
 		if err != nil || len(rows) == 0 {
 			return err
 		}
-		kept := found.derive(rows)
+		kept := found.subset(rows)
 		defer kept.release()
 		return emit(kept)
 	}

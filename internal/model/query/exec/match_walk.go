@@ -25,14 +25,14 @@ type walkStage struct {
 	made         *longRows
 	starts, ends []value.Node
 
-	// These are the origin and the kept variables of the row before.
-	poolOrigin int32
-	poolKept   []value.Value
+	// These are of the row before, whose walk the next may build on.
+	origin       int32
+	inputs, kept lastRow
 }
 
 func newWalkStage(r *run, step *planner.Walk, out output) *walkStage {
 	s := &walkStage{run: r, step: step, out: out, walker: reach.NewWalker(r.ctx, r.graph, r.meter, step.Chain)}
-	s.walker.Pause, s.poolKept = s.pause, make([]value.Value, len(step.Kept))
+	s.walker.Pause = s.pause
 	if len(step.Tests) > 0 {
 		s.walker.Test = s.testWay
 	}
@@ -100,37 +100,6 @@ func (s *walkStage) walkFunc() func(start, end value.Node) error {
 	}
 	visit := s.addEnds
 	return func(start, _ value.Node) error { return s.walker.Ends(start, visit) }
-}
-
-// prepareWalker tells the walker what the row must avoid, and whether it may build on the walk from the row before.
-func (s *walkStage) prepareWalker() error {
-	w := s.walker
-	w.Avoid = w.Avoid[:0]
-	for _, slot := range s.step.Avoid {
-		for _, taken := range relationshipsAt(s.in.column(slot), s.row) {
-			w.Avoid = append(w.Avoid, taken.Relationship())
-		}
-	}
-	if s.step.DependsOnRow || s.step.Goal == planner.EachEnd && !s.joinsPool() {
-		w.Forget()
-	}
-	return s.meter.Tick(1 + len(w.Avoid))
-}
-
-// joinsPool reports whether nothing later can tell the row from the one before it. It compares only nodes, which is what rows mostly differ in.
-func (s *walkStage) joinsPool() bool {
-	if !s.step.Pools {
-		return false
-	}
-	origin := s.in.origins()[s.row]
-	same := origin == s.poolOrigin
-	s.poolOrigin = origin
-	for i, slot := range s.step.Kept {
-		v := s.in.column(slot)[s.row]
-		same = same && v.Kind() == value.KindNode && s.poolKept[i].Kind() == value.KindNode && v.Node() == s.poolKept[i].Node()
-		s.poolKept[i] = v
-	}
-	return same
 }
 
 // pause passes on the rows so far. A walk may go on for long with no more, and LIMIT or EXISTS may need no more.

@@ -56,7 +56,9 @@ func (s *walkStage) readAhead(rows []int32) error {
 	}
 	s.row = int(rows[0])
 	// Where the rows differ in what they may take, the walk for them all must take everything.
-	isAlike := !s.step.DependsOnRow || len(rows) == 1
+	var inputs lastRow
+	inputs.replace(s.in, s.step.Inputs, s.row)
+	isAlike := !slices.ContainsFunc(rows[1:], func(row int32) bool { return !inputs.replace(s.in, s.step.Inputs, int(row)) })
 	return s.walker.ReadAhead(s.starts, s.ends, func(from []value.Node, edges []graph.Edge) (_ []graph.Edge, err error) {
 		if isAlike {
 			edges, err = s.testWay(from, edges)

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/syntax"
@@ -14,10 +15,9 @@ type matcher struct {
 	plan    Plan
 	bound   slotSet
 
-	// nodes has each node variable once, in the order of the text.
+	// nodes has each node variable once, and hops each relationship pattern, in the order of the text.
 	nodes []*syntax.Variable
-	// hops has all the relationship patterns, and taken those that have their steps, in that order.
-	hops, taken []*hop
+	hops  []*hop
 	// paths has the named paths that are yet to be built, and pending the conditions that are yet to be tested.
 	paths   []*namedPath
 	pending []*condition
@@ -36,9 +36,7 @@ func (p *planner) match(request matchRequest) Plan {
 	for _, pattern := range request.clause.Patterns {
 		m.addPattern(pattern)
 	}
-	for _, expr := range request.conditions {
-		m.addCondition(expr)
-	}
+	m.addConditions()
 
 	m.requireBoundNodes()
 	for m.settle(); m.advance(); {
@@ -132,11 +130,12 @@ func (m *matcher) advance() bool {
 func (m *matcher) settle() {
 	isReady := func(c *condition) bool { return !c.random && c.reads.within(m.bound) }
 	m.filter(isReady)
+	steps := len(m.plan)
 	m.paths = slices.DeleteFunc(m.paths, func(path *namedPath) bool {
-		if !m.bound[path.nodes[0].Slot] || slices.ContainsFunc(path.hops, m.isOpen) {
+		if !m.bound[path.nodes[0].Slot] || slices.ContainsFunc(path.hops, (*hop).isOpen) {
 			return false
 		}
-		if m.isRead(path.variable.Slot) {
+		if m.read()[path.variable.Slot] {
 			step := &BuildPath{Path: path.variable, Start: path.nodes[0].Slot}
 			for _, h := range path.hops {
 				step.Relationships = append(step.Relationships, h.variable.Slot)
@@ -146,7 +145,9 @@ func (m *matcher) settle() {
 		}
 		return true
 	})
-	m.filter(isReady)
+	if len(m.plan) > steps {
+		m.filter(isReady)
+	}
 }
 
 // filter adds a step that tests some of the pending conditions.
@@ -156,29 +157,38 @@ func (m *matcher) filter(isDue func(*condition) bool) {
 	}
 }
 
-// isRead reports whether a later clause or a pending condition reads a variable.
-func (m *matcher) isRead(slot syntax.Slot) bool {
-	return m.request.needed[slot] || slices.ContainsFunc(m.pending, func(c *condition) bool {
+// read returns the variables that a later clause or a pending condition reads.
+func (m *matcher) read() slotSet {
+	read := m.request.needed.with(nil)
+	for _, c := range m.pending {
 		// A condition that a walk is sure to test on its way will not need the walk's result.
-		if c.along != nil && m.isOpen(c.along.hop) && c.along.reads.within(m.bound) {
-			return c.along.reads[slot]
+		if c.along != nil && c.along.hop.isOpen() && c.along.reads.within(m.bound) {
+			maps.Copy(read, c.along.reads)
+		} else {
+			maps.Copy(read, c.reads)
 		}
-		return c.reads[slot]
-	})
+	}
+	return read
 }
 
-// isLive reports whether anything after the steps so far reads a variable.
-func (m *matcher) isLive(slot syntax.Slot) bool {
-	if m.isRead(slot) {
-		return true
-	}
+// live returns the variables that anything after the steps so far reads.
+func (m *matcher) live() slotSet {
+	live := m.read()
 	for _, path := range m.paths {
-		isPart := path.nodes[0].Slot == slot || slices.ContainsFunc(path.hops, func(h *hop) bool { return h.variable.Slot == slot })
-		if isPart && m.isRead(path.variable.Slot) {
-			return true
+		if live[path.variable.Slot] {
+			live[path.nodes[0].Slot] = true
+			for _, h := range path.hops {
+				live[h.variable.Slot] = true
+			}
 		}
 	}
-	return slices.ContainsFunc(m.hops, func(h *hop) bool {
-		return m.isOpen(h) && (h.left.Slot == slot || h.right.Slot == slot || h.variable.Slot == slot || slices.Contains(m.avoided(h), slot))
-	})
+	for _, h := range m.hops {
+		if h.isOpen() {
+			live[h.left.Slot], live[h.right.Slot], live[h.variable.Slot] = true, true, true
+			for _, slot := range h.avoided() {
+				live[slot] = true
+			}
+		}
+	}
+	return live
 }

@@ -7,11 +7,16 @@ import (
 	"github.com/armp/armp/internal/model/query/value"
 )
 
+// weighedConditions is how many of the pending conditions have a say in a plan's shape. The others are still tested as early as they can be.
+// It keeps the planning of a MATCH with thousands of them quick.
+const weighedConditions = 200
+
 // condition is something that must be true of a match.
 type condition struct {
-	expr   syntax.Expr
-	reads  slotSet
-	random bool
+	expr syntax.Expr
+	// reads has its variables, and left and right those of each operand, if it has two.
+	reads, left, right slotSet
+	random             bool
 	// afterwards is set if it comes from a later clause. It then has no say in which paths are the shortest.
 	afterwards bool
 	// along is set if a walk may test it at each step instead.
@@ -26,11 +31,34 @@ type alongHop struct {
 	reads slotSet
 }
 
-// require adds a condition of the MATCH itself.
-func (m *matcher) require(expr syntax.Expr) *condition {
-	c := &condition{expr: expr, reads: reads(expr), random: isRandom(expr)}
-	m.pending = append(m.pending, c)
+func newCondition(expr syntax.Expr) condition {
+	c := condition{expr: expr, random: isRandom(expr)}
+	if both, ok := expr.(*syntax.Binary); ok {
+		c.left, c.right = reads(both.Left), reads(both.Right)
+		c.reads = c.left.with(c.right)
+	} else {
+		c.reads = reads(expr)
+	}
 	return c
+}
+
+func newWayTest(each *syntax.Quantifier, ofNodes bool) alongHop {
+	along := alongHop{test: WayTest{each.Variable, ofNodes, each.Where}, reads: reads(each.Where)}
+	delete(along.reads, each.Variable.Slot)
+	return along
+}
+
+func (m *matcher) require(expr syntax.Expr) { m.add(newCondition(expr)) }
+
+func (m *matcher) add(c condition) { m.pending = append(m.pending, &c) }
+
+// requireAlong adds a condition that a hop meets if each of its nodes or relationships passes a test.
+// If the test's variables are not bound by the time of the walk, the whole condition is tested afterwards.
+func (m *matcher) requireAlong(h *hop, whole condition, along alongHop) {
+	if h.isWalk() && !whole.random {
+		along.hop, whole.along = h, &along
+	}
+	m.add(whole)
 }
 
 // claim returns some of the pending conditions, which the caller undertakes to test.
@@ -39,13 +67,11 @@ func (m *matcher) claim(isDue func(*condition) bool) (due []syntax.Expr) {
 		if !isDue(c) {
 			return false
 		}
-		// A condition on a whole path is pending once for each of its hops.
-		if !slices.Contains(due, c.expr) {
-			due = append(due, c.expr)
-		}
+		due = append(due, c.expr)
 		return true
 	})
-	return due
+	// A condition on a whole path is pending once for each of its hops.
+	return slices.Compact(due)
 }
 
 // equalities returns the conditions that a pattern's map of properties stands for.
@@ -61,57 +87,56 @@ func equalities(subject *syntax.Variable, properties syntax.Expr) (all []syntax.
 	return all
 }
 
-// addCondition adds a conjunct of a WHERE. One about all of a path is taken apart, so that a walk need not finish a trail to reject it.
-func (m *matcher) addCondition(expr syntax.Expr) {
-	if !slices.Contains(conjuncts(m.request.clause.Where), expr) && slices.ContainsFunc(m.hops, (*hop).isShortest) {
-		m.require(expr).afterwards = true
-		return
+// addConditions adds the conjuncts of the clause's WHERE, and those that have come to it from later ones.
+func (m *matcher) addConditions() {
+	isOwn := map[syntax.Expr]bool{}
+	for _, expr := range conjuncts(m.request.clause.Where) {
+		isOwn[expr] = true
 	}
-	each := m.asForAll(expr)
-	if each == nil || isRandom(expr) {
-		m.require(expr)
-		return
+	for _, expr := range m.request.conditions {
+		c := newCondition(expr)
+		c.afterwards = !isOwn[expr]
+		if c.afterwards || c.random || len(m.pending) >= weighedConditions || !m.takeApart(c) {
+			m.add(c)
+		}
 	}
-	if list, ok := each.List.(*syntax.Variable); ok {
-		for _, h := range m.hops {
-			if h.variable.Slot == list.Slot && h.isWalk() {
-				m.requireAlong(h, expr, each, false)
-				return
-			}
+}
+
+// takeApart adds a condition about all of a path as one on each of its parts, so that a walk need not finish a trail to reject it.
+// It reports whether the condition is of that kind.
+func (m *matcher) takeApart(whole condition) bool {
+	each := m.asForAll(whole.expr)
+	if each == nil {
+		return false
+	}
+	for _, h := range m.hops {
+		if h.isWalk() && isVariable(each.List, h.variable) {
+			m.requireAlong(h, whole, newWayTest(each, false))
+			return true
 		}
 	}
 	path, ofNodes := m.pathListedBy(each.List)
 	if path == nil {
-		m.require(expr)
-		return
+		return false
 	}
 
-	var single []syntax.Expr
+	along := newWayTest(each, ofNodes)
+	var elements []*syntax.Variable
 	if ofNodes {
-		for _, node := range path.nodes {
-			single = append(single, node)
-		}
+		elements = path.nodes
 	}
 	for _, h := range path.hops {
 		if h.isList {
-			m.requireAlong(h, expr, each, ofNodes)
+			m.requireAlong(h, whole, along)
 		} else if !ofNodes {
-			single = append(single, h.variable)
+			elements = append(elements, h.variable)
 		}
 	}
-	for _, element := range single {
-		m.require(forAll(each.Variable, &syntax.List{Span: each.Span, Items: []syntax.Expr{element}}, each.Where))
+	for _, element := range elements {
+		alone := &syntax.List{Span: each.Span, Items: []syntax.Expr{element}}
+		m.add(condition{expr: forAll(each.Variable, alone, each.Where), reads: along.reads.with(slotsOf(element.Slot))})
 	}
-}
-
-// requireAlong adds a condition that a hop meets if each of its nodes or relationships passes a test.
-// If the test's variables are not bound by the time of the walk, the whole condition is tested afterwards.
-func (m *matcher) requireAlong(h *hop, whole syntax.Expr, each *syntax.Quantifier, ofNodes bool) {
-	c := m.require(whole)
-	if h.isWalk() && !c.random {
-		c.along = &alongHop{hop: h, test: WayTest{each.Variable, ofNodes, each.Where}, reads: reads(each.Where)}
-		delete(c.along.reads, each.Variable.Slot)
-	}
+	return true
 }
 
 // asForAll returns a condition in the form all(x IN list WHERE test), or nil if it has none. The two are true of the same rows.

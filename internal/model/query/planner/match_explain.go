@@ -2,6 +2,7 @@ package planner
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -116,21 +117,23 @@ func (s *Walk) Explain() []string {
 
 // way names the leg's types and their directions, as in "CONTAINS down".
 func (l *Leg) way() string {
-	var ways []string
+	directions := map[string]string{}
 	for _, form := range l.Chain.Forms {
-		direction := "down"
-		if form.Direction == relations.Up {
-			direction = "up"
+		switch {
+		case directions[form.Type] != "":
+			directions[form.Type] = "either way"
+		case form.Direction == relations.Up:
+			directions[form.Type] = "up"
+		default:
+			directions[form.Type] = "down"
 		}
-		if slices.Contains(l.Chain.Forms, relations.Form{Type: form.Type, Direction: relations.Up - form.Direction}) {
-			direction = "either way"
-		}
-		name := "any relation"
-		if form.Type != "" {
-			name = syntax.QuoteName(form.Type)
-		}
-		if way := name + " " + direction; !slices.Contains(ways, way) {
-			ways = append(ways, way)
+	}
+	var ways []string
+	for _, name := range slices.Sorted(maps.Keys(directions)) {
+		if name == "" {
+			ways = append(ways, "any relation "+directions[name])
+		} else {
+			ways = append(ways, syntax.QuoteName(name)+" "+directions[name])
 		}
 	}
 	if len(ways) == 0 {

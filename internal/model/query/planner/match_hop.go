@@ -11,14 +11,16 @@ import (
 
 // hop is a relationship pattern, with the nodes on either side of it.
 type hop struct {
-	pattern *syntax.Pattern
-	// index is its place among the pattern's relationships.
-	index                 int
+	pattern               *syntax.Pattern
 	left, right, variable *syntax.Variable
 	// chain leads from left to right.
 	chain reach.Chain
 	// isList is set if it has a *, and isGiven if its variable was bound before the MATCH.
 	isList, isGiven bool
+	isTaken         bool
+	// types has those of its forms, and overlaps the other hops that could match one of its relations.
+	types    map[string]bool
+	overlaps []*hop
 	// origin is set once a walk from that end has found the other end of a search for shortest paths.
 	origin *syntax.Variable
 }
@@ -26,12 +28,13 @@ type hop struct {
 func (m *matcher) addHop(pattern *syntax.Pattern, index int, left, right *syntax.Variable) *hop {
 	written := pattern.Relationships[index]
 	h := &hop{
-		pattern: pattern, index: index, left: left, right: right,
+		pattern: pattern, left: left, right: right,
 		variable: named(written.Variable, written.Span, "relation", len(m.hops)),
 		chain:    reach.Chain{Forms: m.formsOf(written), Min: 1, Max: 1},
 		isList:   written.Length != nil, isGiven: m.bound[written.Variable.Slot],
 	}
 	h.chain.Acyclic = len(h.chain.Forms) == 1 && m.vocabulary.Acyclic(h.chain.Forms[0].Type)
+	m.noteOverlaps(h)
 	m.hops = append(m.hops, h)
 	if !h.isList {
 		for _, equality := range equalities(h.variable, written.Properties) {
@@ -44,7 +47,7 @@ func (m *matcher) addHop(pattern *syntax.Pattern, index int, left, right *syntax
 	each := m.newVariable("each", written.Span)
 	for _, equality := range equalities(each, written.Properties) {
 		all := forAll(each, h.variable, equality)
-		m.requireAlong(h, all, all, false)
+		m.requireAlong(h, newCondition(all), newWayTest(all, false))
 	}
 	return h
 }
@@ -83,10 +86,10 @@ func (h *hop) touches(node *syntax.Variable) bool { return h.left == node || h.r
 
 // leadsDownTo reports whether the hop can only go from sources to targets on its way to a node.
 func (h *hop) leadsDownTo(node *syntax.Variable) bool {
-	return h.left == node && reach.OnlyUp(h.chain.Forms) || h.right == node && reach.OnlyUp(reach.Reversed(h.chain.Forms))
+	return h.left == node && reach.AllLead(h.chain.Forms, relations.Up) || h.right == node && reach.AllLead(h.chain.Forms, relations.Down)
 }
 
-func (m *matcher) isOpen(h *hop) bool { return !slices.Contains(m.taken, h) }
+func (h *hop) isOpen() bool { return !h.isTaken }
 
 // isBackward reports whether a hop is better taken from its right. Between two bound nodes it goes up, where it can.
 func (m *matcher) isBackward(h *hop) bool {
@@ -101,7 +104,7 @@ func (m *matcher) isBackward(h *hop) bool {
 
 // legOf returns a hop as it would be taken now.
 func (m *matcher) legOf(h *hop) Leg {
-	leg := Leg{From: h.left, To: h.right, Chain: h.chain, IsList: h.isList, Avoid: m.avoided(h)}
+	leg := Leg{From: h.left, To: h.right, Chain: h.chain, IsList: h.isList, Avoid: h.avoided()}
 	if m.isBackward(h) {
 		leg.From, leg.To, leg.Chain.Forms, leg.Backward = h.right, h.left, reach.Reversed(h.chain.Forms), true
 	}
@@ -115,11 +118,14 @@ func (m *matcher) nextHop() (best *hop) {
 	for _, h := range m.hops {
 		// Given relationships tell their own ends, unless there may be none.
 		tellsEnds := h.isGiven && h.chain.Min > 0
-		if !m.isOpen(h) || h.isShortest() || !tellsEnds && !m.bound[h.left.Slot] && !m.bound[h.right.Slot] {
+		if h.isTaken || h.isShortest() || !tellsEnds && !m.bound[h.left.Slot] && !m.bound[h.right.Slot] {
 			continue
 		}
-		leg := m.legOf(h)
-		score := []int{oneIf(h.isGiven), oneIf(leg.ToIsBound), oneIf(!h.isList), int(m.selectionOf(leg.To).rank), oneIf(reach.OnlyUp(leg.Chain.Forms))}
+		from, to := h.left, h.right
+		if m.isBackward(h) {
+			from, to = to, from
+		}
+		score := []int{oneIf(h.isGiven), oneIf(m.bound[to.Slot]), oneIf(!h.isList), int(m.selectionOf(to).rank), oneIf(h.leadsDownTo(from))}
 		if best == nil || slices.Compare(score, bestScore) > 0 {
 			best, bestScore = h, score
 		}
@@ -135,15 +141,16 @@ func (m *matcher) takeHop(h *hop) {
 	}
 	leg := m.legOf(h)
 	tests := m.claimWayTests(h)
-	m.taken = append(m.taken, h)
-	if h.isGiven || m.isLive(h.variable.Slot) {
+	h.isTaken = true
+	live := m.live()
+	if h.isGiven || live[h.variable.Slot] {
 		leg.Relationship = h.variable
 	}
 	switch {
 	case h.isGiven:
 		m.plan = append(m.plan, &Retrace{Leg: leg, FromIsBound: m.bound[leg.From.Slot]})
 	case h.isList:
-		m.plan = append(m.plan, m.walk(leg, tests))
+		m.plan = append(m.plan, m.walk(leg, tests, live))
 	default:
 		m.plan = append(m.plan, &Expand{leg})
 	}
@@ -151,31 +158,4 @@ func (m *matcher) takeHop(h *hop) {
 	if leg.Relationship != nil {
 		m.bound[h.variable.Slot] = true
 	}
-}
-
-// avoided returns the variables of the hops so far whose relationships a hop must not take again. One MATCH takes none twice.
-func (m *matcher) avoided(h *hop) (slots []syntax.Slot) {
-	for _, other := range m.taken {
-		if other != h && m.mayOverlap(h, other) {
-			slots = append(slots, other.variable.Slot)
-		}
-	}
-	return slots
-}
-
-func (m *matcher) mayOverlap(a, b *hop) bool {
-	if a.isShortest() || b.isShortest() || m.areInLine(a, b) {
-		return false
-	}
-	return slices.ContainsFunc(a.chain.Forms, func(form relations.Form) bool {
-		return slices.ContainsFunc(b.chain.Forms, func(other relations.Form) bool { return reach.ShareType(form, other) })
-	})
-}
-
-// areInLine reports whether two hops, and all between them, go one way by one acyclic type. They then never come back to a node.
-func (m *matcher) areInLine(a, b *hop) bool {
-	return a.pattern == b.pattern && a.chain.Acyclic && !slices.ContainsFunc(m.hops, func(h *hop) bool {
-		isInStretch := h.pattern == a.pattern && min(a.index, b.index) <= h.index && h.index <= max(a.index, b.index)
-		return isInStretch && !slices.Equal(h.chain.Forms, a.chain.Forms)
-	})
 }

@@ -69,7 +69,7 @@ func oneIf(holds bool) int {
 // scan adds the step that binds a node by its selection.
 func (m *matcher) scan(node *syntax.Variable) {
 	s := m.selectionOf(node)
-	m.claim(func(c *condition) bool { return slices.Contains(s.used, c) })
+	m.claim(func(c *condition) bool { return c.reads[node.Slot] && slices.Contains(s.used, c) })
 	m.plan = append(m.plan, s.scan)
 	m.bound[node.Slot] = true
 }
@@ -88,14 +88,14 @@ func (m *matcher) selectionOf(node *syntax.Variable) selection {
 	s := selection{scan: &Scan{Node: node}}
 	var joined *condition
 	joinRank := anyNode
-	for _, c := range m.pending {
+	for _, c := range m.pending[:min(len(m.pending), weighedConditions)] {
 		switch {
 		case c.random || !c.reads[node.Slot]:
 		case len(c.reads) == 1:
-			s.rank = max(s.rank, s.scan.add(c.expr))
+			s.rank = max(s.rank, s.scan.add(c))
 			s.used = append(s.used, c)
 		default:
-			if join := m.joinOn(node, c.expr); join != nil && join.rank() > joinRank {
+			if join := m.joinOn(node, c); join != nil && join.rank() > joinRank {
 				s.scan.Join, joined, joinRank = join, c, join.rank()
 			}
 		}
@@ -112,40 +112,38 @@ func (m *matcher) selectionOf(node *syntax.Variable) selection {
 }
 
 // add gives the scan a condition that reads only its node, and returns the condition's rank.
-func (s *Scan) add(expr syntax.Expr) rank {
-	if has, ok := expr.(*syntax.HasLabels); ok && isVariable(has.Subject, s.Node) && (!has.AnyLabel || s.AnyLabel == nil) {
+func (s *Scan) add(c *condition) rank {
+	if has, ok := c.expr.(*syntax.HasLabels); ok && isVariable(has.Subject, s.Node) && (!has.AnyLabel || s.AnyLabel == nil) {
 		labels := &s.Labels
 		if has.AnyLabel {
 			labels = &s.AnyLabel
 		}
 		for _, label := range has.Labels {
-			if !slices.Contains(*labels, label.Text) {
-				*labels = append(*labels, label.Text)
-			}
+			*labels = append(*labels, label.Text)
 		}
 		return byLabel
 	}
-	if comparison, ok := comparisonOf(s.Node, expr); ok {
+	if comparison, ok := comparisonOf(s.Node, c); ok {
 		s.Comparisons = append(s.Comparisons, comparison)
 		return comparison.rank()
 	}
-	s.Tests = append(s.Tests, expr)
+	s.Tests = append(s.Tests, c.expr)
 	return anyNode
 }
 
 // comparisonOf returns a condition in the form that a graph can test, if it has one.
-func comparisonOf(node *syntax.Variable, expr syntax.Expr) (Comparison, bool) {
-	switch e := expr.(type) {
+func comparisonOf(node *syntax.Variable, c *condition) (Comparison, bool) {
+	switch e := c.expr.(type) {
 	case *syntax.Unary:
 		key, ok := keyOf(node, e.Operand)
-		return Comparison{Expr: expr, Key: key, Operator: e.Operator}, ok && e.Operator == value.IsNotNull
+		return Comparison{Expr: e, Key: key, Operator: e.Operator}, ok && e.Operator == value.IsNotNull
 	case *syntax.Binary:
 		swapped, isComparison := mirrored[e.Operator]
-		if key, ok := keyOf(node, e.Left); ok && isConstant(e.Right) {
-			return Comparison{expr, key, e.Operator, e.Right}, isComparison || e.Operator == value.In || e.Operator == value.StartsWith
+		if key, ok := keyOf(node, e.Left); ok && len(c.right) == 0 {
+			return Comparison{e, key, e.Operator, e.Right}, isComparison || e.Operator == value.In || e.Operator == value.StartsWith
 		}
-		if key, ok := keyOf(node, e.Right); ok && isConstant(e.Left) {
-			return Comparison{expr, key, swapped, e.Left}, isComparison
+		if key, ok := keyOf(node, e.Right); ok && len(c.left) == 0 {
+			return Comparison{e, key, swapped, e.Left}, isComparison
 		}
 	}
 	return Comparison{}, false
@@ -177,16 +175,17 @@ func (c Comparison) rank() rank {
 }
 
 // joinOn returns the join for a condition that equates something of a node with something of the rows so far, or nil.
-func (m *matcher) joinOn(node *syntax.Variable, expr syntax.Expr) *Join {
-	both, ok := expr.(*syntax.Binary)
+func (m *matcher) joinOn(node *syntax.Variable, c *condition) *Join {
+	both, ok := c.expr.(*syntax.Binary)
 	if !ok || both.Operator != value.Equal && both.Operator != value.In {
 		return nil
 	}
 	join := &Join{OfNode: both.Left, OfRow: both.Right, AnyOf: both.Operator == value.In}
-	if !join.AnyOf && reads(join.OfRow)[node.Slot] {
-		join.OfNode, join.OfRow = join.OfRow, join.OfNode
+	ofNode, ofRow := c.left, c.right
+	if !join.AnyOf && ofRow[node.Slot] {
+		join.OfNode, join.OfRow, ofNode, ofRow = both.Right, both.Left, ofRow, ofNode
 	}
-	if !reads(join.OfNode).within(slotsOf(node.Slot)) || !reads(join.OfRow).within(m.bound) {
+	if len(ofNode) != 1 || !ofNode[node.Slot] || !ofRow.within(m.bound) {
 		return nil
 	}
 	join.Key, _ = keyOf(node, join.OfNode)

@@ -73,10 +73,10 @@ type Walk struct {
 	Leg
 	Goal  Goal
 	Tests []WayTest
-	// DependsOnRow is set if the relations that it may take differ from row to row.
-	DependsOnRow bool
+	// Inputs has the variables that decide which relations it may take.
+	Inputs []syntax.Slot
 
-	// Pools lets a walk to [EachEnd] leave out an end that it has given an earlier row, if the two rows agree in Kept.
+	// Pools lets a walk to [EachEnd] leave out an end that it has given an earlier row, if the two rows agree in Inputs and in Kept.
 	Pools bool
 	Kept  []syntax.Slot
 

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/syntax"
@@ -15,7 +16,7 @@ func (m *matcher) lookupBefore(h *hop) *syntax.Variable {
 	wanted := slotsOf(h.left.Slot, h.right.Slot)
 	for _, c := range m.pending {
 		if c.along != nil && c.along.hop == h {
-			wanted = wanted.with(c.along.reads)
+			maps.Copy(wanted, c.along.reads)
 		}
 	}
 	for _, slot := range wanted.sorted() {
@@ -31,42 +32,40 @@ func (m *matcher) isWayTest(h *hop, c *condition) bool {
 	return c.along != nil && c.along.hop == h && c.along.reads.within(m.bound)
 }
 
-func (m *matcher) wayTests(h *hop) (tests []WayTest) {
+func (m *matcher) wayTests(h *hop) (tests []*alongHop) {
 	for _, c := range m.pending {
 		if m.isWayTest(h, c) {
-			tests = append(tests, c.along.test)
+			tests = append(tests, c.along)
 		}
 	}
 	return tests
 }
 
-func (m *matcher) claimWayTests(h *hop) []WayTest {
+func (m *matcher) claimWayTests(h *hop) []*alongHop {
 	tests := m.wayTests(h)
 	m.claim(func(c *condition) bool { return m.isWayTest(h, c) })
 	return tests
 }
 
 // walk returns the step for a hop of variable length. It goes breadth first if nothing can tell two trails with the same ends apart.
-func (m *matcher) walk(leg Leg, tests []WayTest) *Walk {
+func (m *matcher) walk(leg Leg, tests []*alongHop, live slotSet) *Walk {
 	step := newWalk(leg, tests)
 	repeatsMatter := !m.request.distinct && !m.request.exists || slices.ContainsFunc(m.pending, func(c *condition) bool { return c.random })
 	if repeatsMatter || leg.Relationship != nil {
 		return step
 	}
-	step.Goal, step.Pools = EachEnd, !leg.ToIsBound && !step.DependsOnRow
-	for _, slot := range m.bound.sorted() {
-		if m.isLive(slot) {
-			step.Kept = append(step.Kept, slot)
-		}
-	}
+	step.Goal, step.Pools = EachEnd, !leg.ToIsBound
+	step.Kept = slices.DeleteFunc(live.sorted(), func(slot syntax.Slot) bool { return !m.bound[slot] })
 	return step
 }
 
-func newWalk(leg Leg, tests []WayTest) *Walk {
-	step := &Walk{Leg: leg, Tests: tests, DependsOnRow: len(leg.Avoid) > 0}
-	for _, test := range tests {
-		step.DependsOnRow = step.DependsOnRow || !reads(test.Condition).within(slotsOf(test.Variable.Slot))
+func newWalk(leg Leg, tests []*alongHop) *Walk {
+	step, inputs := &Walk{Leg: leg}, slotsOf(leg.Avoid...)
+	for _, along := range tests {
+		step.Tests = append(step.Tests, along.test)
+		maps.Copy(inputs, along.reads)
 	}
+	step.Inputs = inputs.sorted()
 	return step
 }
 
@@ -88,7 +87,7 @@ func (m *matcher) nextShortest() *hop {
 	var first *hop
 	for _, h := range m.hops {
 		switch {
-		case !m.isOpen(h):
+		case h.isTaken:
 		case m.bound[h.left.Slot] != m.bound[h.right.Slot]:
 			return h
 		case first == nil:
@@ -115,15 +114,16 @@ func (m *matcher) takeShortest(h *hop) {
 	if h.pattern.Shortest == syntax.AllShortest {
 		step.Goal = AllShortest
 	}
-	m.taken = append(m.taken, h)
+	h.isTaken = true
 
+	read := m.read()
 	if path := h.pattern.Path; path != nil {
 		m.paths = slices.DeleteFunc(m.paths, func(other *namedPath) bool { return other.variable == path })
-		if m.isRead(path.Slot) {
+		if read[path.Slot] {
 			step.Path = path
 		}
 	}
-	if m.isRead(h.variable.Slot) {
+	if read[h.variable.Slot] {
 		step.Relationship = h.variable
 	}
 	before := m.bound

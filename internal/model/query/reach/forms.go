@@ -25,21 +25,26 @@ func Reversed(forms []relations.Form) []relations.Form {
 	return reversed
 }
 
-// OnlyUp reports whether some forms all lead from targets to sources. Few relations lead that way in a hierarchy, and many the other.
-func OnlyUp(forms []relations.Form) bool {
-	return !slices.ContainsFunc(forms, func(f relations.Form) bool { return f.Direction == relations.Down })
+// AllLead reports whether some forms all have one direction.
+func AllLead(forms []relations.Form, direction relations.Direction) bool {
+	return !slices.ContainsFunc(forms, func(f relations.Form) bool { return f.Direction != direction })
 }
 
-// ShareType reports whether one relation can be of the types of two forms.
-func ShareType(a, b relations.Form) bool { return a.Type == b.Type || a.Type == "" || b.Type == "" }
-
 func isOneWay(forms []relations.Form) bool {
-	return !slices.ContainsFunc(forms, func(f relations.Form) bool { return f.Direction != forms[0].Direction })
+	return AllLead(forms, relations.Down) || AllLead(forms, relations.Up)
 }
 
 // isReversible reports whether some forms can follow one relation in both directions.
 func isReversible(forms []relations.Form) bool {
-	return slices.ContainsFunc(forms, func(a relations.Form) bool {
-		return slices.ContainsFunc(forms, func(b relations.Form) bool { return a.Direction != b.Direction && ShareType(a, b) })
-	})
+	if isOneWay(forms) {
+		return false
+	}
+	types := map[string]bool{}
+	for _, form := range forms {
+		if form.Type == "" || types[form.Type] {
+			return true
+		}
+		types[form.Type] = true
+	}
+	return false
 }

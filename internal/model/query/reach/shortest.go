@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/value"
+	"github.com/armp/armp/relations"
 )
 
 // fanOut is how many more relations are taken to lead down from a node than up.
@@ -98,7 +99,7 @@ func (w *Walker) leastLength(start, end value.Node, fromStart bool) (int, error)
 // costOfLevel guesses what it takes to grow the side's ball.
 func (s *side) costOfLevel() int {
 	nodes := len(s.ball.nodes) - s.ball.rim
-	if OnlyUp(s.forms) {
+	if AllLead(s.forms, relations.Up) {
 		return nodes
 	}
 	return nodes * fanOut
