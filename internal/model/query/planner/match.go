@@ -2,7 +2,6 @@ package planner
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/syntax"
@@ -128,7 +127,7 @@ func (m *matcher) advance() bool {
 
 // settle tests the conditions and builds the paths whose variables are all bound.
 func (m *matcher) settle() {
-	isReady := func(c *condition) bool { return !c.random && c.reads.within(m.bound) }
+	isReady := func(c *condition) bool { return !c.random && m.areBound(c.reads) }
 	m.filter(isReady)
 	steps := len(m.plan)
 	m.paths = slices.DeleteFunc(m.paths, func(path *namedPath) bool {
@@ -161,11 +160,13 @@ func (m *matcher) filter(isDue func(*condition) bool) {
 func (m *matcher) read() slotSet {
 	read := m.request.needed.with(nil)
 	for _, c := range m.pending {
+		slots := c.reads
 		// A condition that a walk is sure to test on its way will not need the walk's result.
-		if c.along != nil && c.along.hop.isOpen() && c.along.reads.within(m.bound) {
-			maps.Copy(read, c.along.reads)
-		} else {
-			maps.Copy(read, c.reads)
+		if c.along != nil && c.along.hop.isOpen() && m.areBound(c.along.reads) {
+			slots = c.along.reads
+		}
+		for _, slot := range slots {
+			read[slot] = true
 		}
 	}
 	return read

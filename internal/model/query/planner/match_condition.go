@@ -15,7 +15,7 @@ const weighedConditions = 200
 type condition struct {
 	expr syntax.Expr
 	// reads has its variables, and left and right those of each operand, if it has two.
-	reads, left, right slotSet
+	reads, left, right []syntax.Slot
 	random             bool
 	// afterwards is set if it comes from a later clause. It then has no say in which paths are the shortest.
 	afterwards bool
@@ -28,24 +28,29 @@ type alongHop struct {
 	hop  *hop
 	test WayTest
 	// reads has the test's variables, but for its own.
-	reads slotSet
+	reads []syntax.Slot
 }
 
 func newCondition(expr syntax.Expr) condition {
-	c := condition{expr: expr, random: isRandom(expr)}
+	c := condition{expr: expr, reads: reads(expr).sorted(), random: isRandom(expr)}
 	if both, ok := expr.(*syntax.Binary); ok {
-		c.left, c.right = reads(both.Left), reads(both.Right)
-		c.reads = c.left.with(c.right)
-	} else {
-		c.reads = reads(expr)
+		c.left, c.right = reads(both.Left).sorted(), reads(both.Right).sorted()
 	}
 	return c
 }
 
 func newWayTest(each *syntax.Quantifier, ofNodes bool) alongHop {
-	along := alongHop{test: WayTest{each.Variable, ofNodes, each.Where}, reads: reads(each.Where)}
-	delete(along.reads, each.Variable.Slot)
-	return along
+	others := reads(each.Where)
+	delete(others, each.Variable.Slot)
+	return alongHop{test: WayTest{each.Variable, ofNodes, each.Where}, reads: others.sorted()}
+}
+
+func (c *condition) isAbout(variable *syntax.Variable) bool {
+	return variable != nil && slices.Contains(c.reads, variable.Slot)
+}
+
+func (m *matcher) areBound(slots []syntax.Slot) bool {
+	return !slices.ContainsFunc(slots, func(slot syntax.Slot) bool { return !m.bound[slot] })
 }
 
 func (m *matcher) require(expr syntax.Expr) { m.add(newCondition(expr)) }
@@ -134,7 +139,7 @@ func (m *matcher) takeApart(whole condition) bool {
 	}
 	for _, element := range elements {
 		alone := &syntax.List{Span: each.Span, Items: []syntax.Expr{element}}
-		m.add(condition{expr: forAll(each.Variable, alone, each.Where), reads: along.reads.with(slotsOf(element.Slot))})
+		m.add(condition{expr: forAll(each.Variable, alone, each.Where), reads: append(slices.Clip(along.reads), element.Slot)})
 	}
 	return true
 }

@@ -69,7 +69,7 @@ func oneIf(holds bool) int {
 // scan adds the step that binds a node by its selection.
 func (m *matcher) scan(node *syntax.Variable) {
 	s := m.selectionOf(node)
-	m.claim(func(c *condition) bool { return c.reads[node.Slot] && slices.Contains(s.used, c) })
+	m.claim(func(c *condition) bool { return c.isAbout(node) && slices.Contains(s.used, c) })
 	m.plan = append(m.plan, s.scan)
 	m.bound[node.Slot] = true
 }
@@ -90,7 +90,7 @@ func (m *matcher) selectionOf(node *syntax.Variable) selection {
 	joinRank := anyNode
 	for _, c := range m.pending[:min(len(m.pending), weighedConditions)] {
 		switch {
-		case c.random || !c.reads[node.Slot]:
+		case c.random || !c.isAbout(node):
 		case len(c.reads) == 1:
 			s.rank = max(s.rank, s.scan.add(c))
 			s.used = append(s.used, c)
@@ -182,10 +182,10 @@ func (m *matcher) joinOn(node *syntax.Variable, c *condition) *Join {
 	}
 	join := &Join{OfNode: both.Left, OfRow: both.Right, AnyOf: both.Operator == value.In}
 	ofNode, ofRow := c.left, c.right
-	if !join.AnyOf && ofRow[node.Slot] {
+	if !join.AnyOf && slices.Contains(ofRow, node.Slot) {
 		join.OfNode, join.OfRow, ofNode, ofRow = both.Right, both.Left, ofRow, ofNode
 	}
-	if len(ofNode) != 1 || !ofNode[node.Slot] || !ofRow.within(m.bound) {
+	if len(ofNode) != 1 || ofNode[0] != node.Slot || !m.areBound(ofRow) {
 		return nil
 	}
 	join.Key, _ = keyOf(node, join.OfNode)

@@ -1,7 +1,6 @@
 package planner
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/syntax"
@@ -13,13 +12,13 @@ func (m *matcher) lookupBefore(h *hop) *syntax.Variable {
 	if !h.isWalk() {
 		return nil
 	}
-	wanted := slotsOf(h.left.Slot, h.right.Slot)
+	wanted := []syntax.Slot{h.left.Slot, h.right.Slot}
 	for _, c := range m.pending {
 		if c.along != nil && c.along.hop == h {
-			maps.Copy(wanted, c.along.reads)
+			wanted = append(wanted, c.along.reads...)
 		}
 	}
-	for _, slot := range wanted.sorted() {
+	for _, slot := range sortedOnce(wanted) {
 		if node := m.node(slot); m.isOneNode(node) {
 			return node
 		}
@@ -29,7 +28,7 @@ func (m *matcher) lookupBefore(h *hop) *syntax.Variable {
 
 // isWayTest reports whether a walk along a hop could now test a condition at each step.
 func (m *matcher) isWayTest(h *hop, c *condition) bool {
-	return c.along != nil && c.along.hop == h && c.along.reads.within(m.bound)
+	return c.along != nil && c.along.hop == h && m.areBound(c.along.reads)
 }
 
 func (m *matcher) wayTests(h *hop) (tests []*alongHop) {
@@ -60,13 +59,18 @@ func (m *matcher) walk(leg Leg, tests []*alongHop, live slotSet) *Walk {
 }
 
 func newWalk(leg Leg, tests []*alongHop) *Walk {
-	step, inputs := &Walk{Leg: leg}, slotsOf(leg.Avoid...)
+	step, inputs := &Walk{Leg: leg}, slices.Clone(leg.Avoid)
 	for _, along := range tests {
 		step.Tests = append(step.Tests, along.test)
-		maps.Copy(inputs, along.reads)
+		inputs = append(inputs, along.reads...)
 	}
-	step.Inputs = inputs.sorted()
+	step.Inputs = sortedOnce(inputs)
 	return step
+}
+
+func sortedOnce(slots []syntax.Slot) []syntax.Slot {
+	slices.Sort(slots)
+	return slices.Compact(slots)
 }
 
 // isLeftToShortest reports whether an unbound node is only the far end of a search for shortest paths, whose other end is bound.
@@ -126,8 +130,6 @@ func (m *matcher) takeShortest(h *hop) {
 	if read[h.variable.Slot] {
 		step.Relationship = h.variable
 	}
-	before := m.bound
-	m.bound = before.with(nil)
 	for _, variable := range []*syntax.Variable{step.Path, step.Relationship} {
 		if variable != nil {
 			m.bound[variable.Slot] = true
@@ -135,7 +137,7 @@ func (m *matcher) takeShortest(h *hop) {
 	}
 	// The conditions on the path decide which is the shortest, so the search tests them itself.
 	step.Conditions = m.claim(func(c *condition) bool {
-		return !c.afterwards && c.reads.within(m.bound) && !c.reads.within(before)
+		return !c.afterwards && m.areBound(c.reads) && (c.isAbout(step.Path) || c.isAbout(step.Relationship))
 	})
 	m.plan = append(m.plan, step)
 }

@@ -73,7 +73,8 @@ func (w *Walker) walkTrails(least, most int, visit func(value.Node, []value.Rela
 		taken, isDeadEnd := Relationship(at.node, *e), w.isDeadEnd(e)
 		t.trail = t.trail[:length-1]
 		if !w.chain.Acyclic && t.passes.get(e.To) > 0 {
-			if err = w.account.meter.Tick(length / 8); t.has(taken) {
+			place := t.placeOf(taken)
+			if err = w.account.meter.Tick((length - place) / 8); place != none {
 				continue
 			}
 		}
@@ -99,14 +100,14 @@ func (w *Walker) walkTrails(least, most int, visit func(value.Node, []value.Rela
 	return cut, err
 }
 
-// has looks from the trail's end, since a walk most often meets the relation that it has just come by.
-func (t *trails) has(r value.Relationship) bool {
-	for _, taken := range slices.Backward(t.trail) {
+// placeOf returns a relationship's index in the trail, or none. It looks from the end, since a walk most often meets the relation that it has just come by.
+func (t *trails) placeOf(r value.Relationship) int {
+	for i, taken := range slices.Backward(t.trail) {
 		if taken == r {
-			return true
+			return i
 		}
 	}
-	return false
+	return none
 }
 
 // stopAt makes a node the trail's last, from which it goes on.
