@@ -82,7 +82,10 @@ func (r Row) Decode(into any) error {
 
 // MarshalJSON writes the row as an object, with its keys in the order of the columns.
 func (r Row) MarshalJSON() (object []byte, err error) {
-	object = append(object, '{')
+	if len(r.Values) != len(r.Columns) {
+		return nil, fmt.Errorf("the row has %d columns and %d values", len(r.Columns), len(r.Values))
+	}
+	object = append(make([]byte, 0, 128), '{')
 	for i, column := range r.Columns {
 		if i > 0 {
 			object = append(object, ',')

@@ -193,7 +193,11 @@ type jsonRows struct {
 }
 
 func (j jsonRows) Write(row []json.RawMessage) error {
-	return j.out.printJSON(client.Row{Columns: j.columns, Values: row})
+	line, err := client.Row{Columns: j.columns, Values: row}.MarshalJSON()
+	if err != nil {
+		return err
+	}
+	return j.out.printEncoded(line)
 }
 
 func (j jsonRows) Flush() error { return j.out.flush() }

@@ -42,8 +42,11 @@ func (s *stream) printJSON(value any) error {
 	if err != nil {
 		return err
 	}
-	return s.add(s.out, line)
+	return s.printEncoded(line)
 }
+
+// printEncoded adds a line that is compact JSON already.
+func (s *stream) printEncoded(line []byte) error { return s.add(s.out, line) }
 
 func (s *stream) add(to io.Writer, line []byte) error {
 	s.mu.Lock()

@@ -4,12 +4,18 @@ import (
 	"context"
 	"encoding/json"
 	"math"
+	"time"
 
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/workers/queries"
 	"github.com/armp/armp/relations"
 )
+
+// queryStopGrace is how long a stopping replica waits for a query. One with the default budget ends by itself.
+const queryStopGrace = queries.DefaultTimeout
+
+var errStopping = relations.Errorf(relations.ErrUnavailable, "this replica is stopping, and gave the query up; try again")
 
 // rowKey is a place in a query's answer, with what any replica needs to make the same answer again.
 type rowKey struct {
@@ -23,15 +29,7 @@ func (s *Service) query(ctx context.Context, call Call, request wire.QueryReques
 	if err != nil {
 		return wire.QueryPage{}, 0, err
 	}
-	var answer *queries.Answer
-	switch {
-	case request.Explain:
-		answer, err = s.queries.Explain(ctx, p.at, request.Statement)
-	case request.PageToken == "":
-		answer, err = s.queries.Run(ctx, p.at, request.Statement)
-	default:
-		answer, err = s.queries.Resume(ctx, p.at, request.Statement, p.After.Inputs)
-	}
+	answer, err := s.answerQuery(ctx, p, request)
 	if err != nil {
 		return wire.QueryPage{}, 0, err
 	}
@@ -50,6 +48,34 @@ func (s *Service) query(ctx context.Context, call Call, request wire.QueryReques
 		answer.Keep()
 	}
 	return page, page.Revision, err
+}
+
+func (s *Service) answerQuery(ctx context.Context, p pager[rowKey], request wire.QueryRequest) (*queries.Answer, error) {
+	ctx, cancel := s.untilStopped(ctx)
+	defer cancel()
+	switch {
+	case request.Explain:
+		return s.queries.Explain(ctx, p.at, request.Statement)
+	case request.PageToken == "":
+		return s.queries.Run(ctx, p.at, request.Statement)
+	}
+	return s.queries.Resume(ctx, p.at, request.Statement, p.After.Inputs)
+}
+
+// untilStopped returns a context that ends some time after the replica has begun to stop.
+func (s *Service) untilStopped(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	unwatch := context.AfterFunc(s.waits, func() {
+		select {
+		case <-time.After(queryStopGrace):
+			cancel(errStopping)
+		case <-ctx.Done():
+		}
+	})
+	return ctx, func() {
+		unwatch()
+		cancel(nil)
+	}
 }
 
 // cutRows returns the page of an answer that a pager asks for, and about its size. Its first row may take all of the transport's room.

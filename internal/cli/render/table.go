@@ -15,7 +15,7 @@ const (
 	// cellBytes is about what a cell that is held back takes beside its text.
 	cellBytes = 32
 	// maxColumnWidth keeps one long value from widening every line. It pushes the rest of its own line aside.
-	maxColumnWidth = 80
+	maxColumnWidth = 200
 	columnGap      = 2
 )
 

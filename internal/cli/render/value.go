@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/armp/armp/client"
+	"github.com/armp/armp/internal/model/jsonscan"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
 )
@@ -16,20 +17,23 @@ const null = "-"
 // Value returns a value of a query's answer as a cell of a table. Text is bare unless it would be taken for null or lost in the padding.
 // A node or a relationship shows its properties, unless it is in a list or a path.
 func Value(value json.RawMessage) string {
-	var text string
-	switch {
-	case string(value) == "null":
+	var scanner jsonscan.Scanner
+	scanner.Reset(value)
+	switch scanner.Peek() {
+	case 'n':
 		return null
-	case value[0] != '"' || json.Unmarshal(value, &text) != nil:
-		name, properties := structured(value)
-		if len(properties) > len("{}") {
-			return name + " " + JSON(properties)
+	case '"':
+		if text := string(scanner.Text()); text != "" && text != null && strings.TrimSpace(text) == text {
+			return Visible(text)
 		}
-		return name
-	case text == "" || text == null || strings.TrimSpace(text) != text:
-		return JSON(value)
+	case '{', '[':
+		text, properties := structured(value)
+		if len(properties) > len("{}") {
+			return text + " " + JSON(properties)
+		}
+		return text
 	}
-	return Visible(text)
+	return JSON(value)
 }
 
 // structured tells the parts of the graph from maps by their first keys. A map's keys are sorted, and a node's and a relationship's are not.

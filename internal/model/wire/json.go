@@ -21,6 +21,8 @@ func Append(buf []byte, body any) ([]byte, error) {
 		w.queryPage(body)
 	case *relations.Match:
 		w.match(body)
+	case string:
+		w.quoted(body)
 	default:
 		w.value(body)
 	}

@@ -127,6 +127,10 @@ func (w *writer) text(key, text string) {
 		return
 	}
 	w.key(key)
+	w.quoted(text)
+}
+
+func (w *writer) quoted(text string) {
 	if plainLength(text) < len(text) {
 		w.value(text)
 		return

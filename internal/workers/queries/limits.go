@@ -39,14 +39,10 @@ func (r *Runner) fill(ctx context.Context, at model.Moment, answer *Answer, work
 		meter := budget.New(func(total int) error { return r.grow(answer.claim, total) }, func() error { return pacer.Pace(ctx) })
 
 		err := work(ctx, view, meter)
-		switch {
-		case ctx.Err() == nil || !errors.Is(err, relations.ErrUnavailable) && !errors.Is(err, ctx.Err()):
-			return err
-		case errors.Is(context.Cause(ctx), errBudgetEnded):
-			r.outOfTime.Add(1)
-			return r.errOutOfTime(pacer.Waited())
+		if ctx.Err() != nil && (errors.Is(err, relations.ErrUnavailable) || errors.Is(err, ctx.Err())) {
+			return r.errInterrupted(context.Cause(ctx), pacer.Waited())
 		}
-		return errCallerLeft
+		return err
 	})
 	if err != nil {
 		return nil, err
@@ -66,7 +62,15 @@ func (r *Runner) grow(claim *guard.Claim, total int) error {
 	return nil
 }
 
-func (r *Runner) errOutOfTime(waited time.Duration) error {
+// errInterrupted says why a query's context has ended.
+func (r *Runner) errInterrupted(cause error, waited time.Duration) error {
+	if refusal, ok := errors.AsType[*relations.Error](cause); ok {
+		return refusal
+	}
+	if !errors.Is(cause, errBudgetEnded) {
+		return errCallerLeft
+	}
+	r.outOfTime.Add(1)
 	var waiting string
 	if waited > r.timeout/10 {
 		waiting = fmt.Sprintf(", of which it waited %v for other long queries", waited.Round(100*time.Millisecond))
