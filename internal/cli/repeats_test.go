@@ -14,9 +14,9 @@ import (
 func TestNoFlagDropsAValue(t *testing.T) {
 	lists := []string{
 		"armp find --via", "armp watch --via", "armp export --via", "armp announce --under", "armp import --link", "armp import --column",
-		"armp find --is", "armp watch --is", "armp types asset --extends", "armp types relation --between",
+		"armp find --is", "armp watch --is", "armp types asset --extends", "armp types relation --between", "armp query --param",
 	}
-	pairs := [][2]string{{"true", "false"}, {"1", "2"}, {"1s", "2s"}, {"A/a", "B/b"}, {"csv", "jsonl"}, {"text", "dot"}, {"A:B", "B:C"}}
+	pairs := [][2]string{{"true", "false"}, {"1", "2"}, {"1s", "2s"}, {"A/a", "B/b"}, {"table", "csv"}, {"csv", "jsonl"}, {"text", "dot"}, {"A:B", "B:C"}, {"a=1", "b=2"}}
 	for commands := []*cobra.Command{Commands()}; len(commands) > 0; commands = commands[1:] {
 		cmd := commands[0]
 		commands = append(commands, cmd.Commands()...)
