@@ -74,7 +74,7 @@ func (b *bench) open(ctx context.Context) error {
 	}
 	b.report.Notef("%d cores, %s/%s, %s, NATS %s, Postgres %s.",
 		runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version(), b.bus.ServerVersion(), postgresVersion)
-	b.report.Notef("The estate has %d relations, and armp's cache size is %s. Figures are medians of %d rounds of %s: twice that for writes.",
+	b.report.Notef("The estate has %d relations, and armp's cache size is %s. Figures are medians of %d rounds of %s: twice that for writes, and a third for queries.",
 		b.estate.Size(), b.cacheSize, b.rounds, b.round)
 	b.report.Notef("The peers' reads are easier than armp's: endpoints alone, as a flat list. Memory is resident, " +
 		"without Postgres, and only armp is restarted for each work.")
@@ -86,10 +86,14 @@ func (b *bench) open(ctx context.Context) error {
 
 func (b *bench) onClose(closer func()) { b.closers = append(b.closers, closer) }
 
-func (b *bench) close() {
-	for _, closer := range slices.Backward(b.closers) {
+func (b *bench) close() { b.closeFrom(0) }
+
+// closeFrom runs all but the first few closers, from the last back.
+func (b *bench) closeFrom(first int) {
+	for _, closer := range slices.Backward(b.closers[first:]) {
 		closer()
 	}
+	b.closers = b.closers[:first]
 }
 
 func logCleanupError(err error) {

@@ -60,7 +60,7 @@ func (t task) enterBuilds(rs replicas) perBuild[*entry] {
 // compare measures the entries, and reports a row for each. They take turns, so that a
 // noisy moment costs each one round and not one of them all of its rounds.
 func (b *bench) compare(ctx context.Context, work string, length time.Duration, entries ...*entry) error {
-	present := slices.DeleteFunc(slices.Clone(entries), func(e *entry) bool { return e.store == nil })
+	present := slices.DeleteFunc(slices.Clone(entries), func(e *entry) bool { return e.store == nil && e.ask == nil })
 	for round, length := range b.roundsOf(length) {
 		for _, e := range rotated(present, round) {
 			result, err := e.run(ctx, length)
@@ -106,7 +106,10 @@ func (b *bench) roundsOf(length time.Duration) []time.Duration {
 }
 
 func (e *entry) count(result load.Result) {
-	e.results, e.memory = append(e.results, result), append(e.memory, e.process.Memory().Now)
+	e.results = append(e.results, result)
+	if e.process != nil {
+		e.memory = append(e.memory, e.process.Memory().Now)
+	}
 }
 
 func (e *entry) run(ctx context.Context, length time.Duration) (load.Result, error) {

@@ -12,6 +12,7 @@ import (
 	"github.com/armp/armp/test/bench/internal/estate"
 	"github.com/armp/armp/test/bench/internal/load"
 	"github.com/armp/armp/test/bench/internal/plain"
+	"github.com/armp/armp/test/bench/internal/question"
 	"github.com/armp/armp/test/bench/internal/replica"
 )
 
@@ -26,6 +27,8 @@ type store interface {
 type contender struct {
 	name string
 	store
+	// ask stands in for the store of one that only answers queries.
+	ask     question.Asker
 	process *child.Process
 }
 

@@ -1,5 +1,5 @@
-// Bench measures armp against the limit of NATS, a plain service on Postgres, OpenFGA,
-// SpiceDB and an earlier build of itself. It starts every server itself, on loopback, and prints Markdown:
+// Bench measures armp against the limit of NATS, a plain service on Postgres, OpenFGA, SpiceDB,
+// Ladybug and an earlier build of itself. It starts every server itself, on loopback, and prints Markdown:
 //
 //	go -C test/bench run .
 //

@@ -30,6 +30,7 @@ var works = []work{
 	{"find", (*bench).measureFind},
 	{"filter", (*bench).measureFilter},
 	{"scan", (*bench).measureUncachedFilter},
+	{"query", (*bench).measureQueries},
 	{"get", (*bench).measureGets},
 	{"load", (*bench).measureLoading},
 	{"records", (*bench).measureRecordMemory},
@@ -52,6 +53,7 @@ type options struct {
 	cacheSize string
 	openFGA   string
 	spiceDB   string
+	ladybug   string
 	logDir    string
 }
 
@@ -63,7 +65,7 @@ func parseOptions() (options, error) {
 	var o options
 	only := flag.String("only", strings.Join(names, ","), "the `works` to measure")
 	flag.IntVar(&o.rounds, "rounds", 3, "how many rounds each figure is the median of; import takes a third as many")
-	flag.DurationVar(&o.round, "round", 1500*time.Millisecond, "the length of a round; one of writes is twice as long")
+	flag.DurationVar(&o.round, "round", 1500*time.Millisecond, "the length of a round; one of writes is twice as long, and one of queries a third")
 	flag.DurationVar(&o.timeout, "timeout", time.Hour, "when to give the whole run up")
 	flag.BoolVar(&o.brief, "brief", false, "check the answers with tiny data and one short round, and judge no timing")
 	flag.StringVar(&o.programs[current], "armp", "", "armp's `program` (default: build this checkout's)")
@@ -71,6 +73,7 @@ func parseOptions() (options, error) {
 	flag.StringVar(&o.cacheSize, "cache", "1GiB", "armp's cache `size`; 0 is off")
 	flag.StringVar(&o.openFGA, "openfga", "openfga", "OpenFGA's `program`; not run if empty or absent")
 	flag.StringVar(&o.spiceDB, "spicedb", "spicedb", "SpiceDB's `program`; not run if empty or absent")
+	flag.StringVar(&o.ladybug, "ladybug", "", "the `folder` in which .ci/install has put Ladybug; not run if empty")
 	flag.StringVar(&o.logDir, "logs", "", "a `folder` in which to keep the servers' logs")
 	flag.Parse()
 

@@ -16,11 +16,12 @@ import (
 	"github.com/armp/armp/test/bench/internal/child"
 	"github.com/armp/armp/test/bench/internal/echo"
 	"github.com/armp/armp/test/bench/internal/estate"
+	"github.com/armp/armp/test/bench/internal/indexed"
 	"github.com/armp/armp/test/bench/internal/plain"
 	"github.com/armp/armp/test/bench/internal/replica"
 )
 
-// The benchmark runs itself again as NATS, echo and plain, so that each has a process
+// The benchmark runs itself again as NATS, echo and the services on Postgres, so that each has a process
 // as armp does. The arguments are roleCommand, the role's name, and its configuration in JSON.
 const (
 	roleCommand = "role"
@@ -62,6 +63,10 @@ func runRole(ctx context.Context, args []string) (err error) {
 		err = respondOn(config.NATSAddress, func(conn *nats.Conn) error { return echo.Subscribe(conn, config.Estate) })
 	case plain.Instance:
 		err = respondOn(config.NATSAddress, func(conn *nats.Conn) error { return plain.Subscribe(ctx, conn, os.Getenv("DATABASE_URL")) })
+	case indexed.Role:
+		err = respondOn(config.NATSAddress, func(conn *nats.Conn) error {
+			return indexed.Subscribe(ctx, conn, os.Getenv("INSTANCE_NAME"), os.Getenv("DATABASE_URL"))
+		})
 	default:
 		err = fmt.Errorf("there is no role %q", role)
 	}

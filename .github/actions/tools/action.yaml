@@ -14,4 +14,4 @@ runs:
     - uses: actions/cache@v4
       with:
         path: ~/.cache/armp-ci
-        key: tools-${{ runner.arch }}-${{ hashFiles('.ci/install', 'go.mod') }}
+        key: tools-${{ runner.arch }}-${{ hashFiles('.ci/install', 'go.mod', 'test/bench/internal/ladybug/package-lock.json') }}

@@ -13,6 +13,7 @@ import (
 	"github.com/armp/armp/relations"
 	"github.com/armp/armp/test/bench/internal/estate"
 	"github.com/armp/armp/test/bench/internal/load"
+	"github.com/armp/armp/test/bench/internal/question"
 )
 
 // Service calls whatever answers under one instance name.
@@ -26,6 +27,25 @@ type Service struct {
 // Client returns armp's own client, for the operations that page or poll.
 func (s Service) Client(tenant string) (*client.Client, error) {
 	return client.New(s.Bus.conn, client.Options{Instance: s.Instance, Tenant: tenant, Timeout: load.CallTimeout})
+}
+
+// Asker sends questions through armp's own client, and reads every page.
+func (s Service) Asker(tenant string, text func(*question.Question) string) (question.Asker, error) {
+	c, err := s.Client(tenant)
+	return func(ctx context.Context, asked question.Case) (question.Rows, error) {
+		answer, err := c.Query(ctx, text(asked.Question), client.QueryOptions{Parameters: asked.Parameters})
+		if err != nil {
+			return nil, err
+		}
+		var rows [][]json.RawMessage
+		for row, err := range answer.Rows(ctx) {
+			if err != nil {
+				return nil, err
+			}
+			rows = append(rows, row.Values)
+		}
+		return rows, nil
+	}, err
 }
 
 // Lists returns a call that gets the relations of one of the places, at random.

@@ -2,6 +2,7 @@ package child
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"os"
 	"time"
@@ -18,4 +19,13 @@ func (p *Process) ProcessorTime() time.Duration {
 	var user, system time.Duration
 	_, _ = fmt.Sscan(string(fields[userField])+" "+string(fields[userField+1]), &user, &system)
 	return (user + system) * tick
+}
+
+// AwaitIdle waits until the process has gone a tenth of a second without using a processor.
+func (p *Process) AwaitIdle(ctx context.Context) error {
+	return p.Await(ctx, "be idle", func() (bool, error) {
+		before := p.ProcessorTime()
+		time.Sleep(100 * time.Millisecond)
+		return p.ProcessorTime() == before, nil
+	})
 }

@@ -42,18 +42,24 @@ func (p Place) CheckRecord(record relations.Record) error {
 }
 
 // Endpoints returns those at or under the place.
-func (p Place) Endpoints() (endpoints []Place) {
-	if p.Is(Endpoint) {
+func (p Place) Endpoints() []Place { return p.Within(Endpoint) }
+
+// Within returns the places of a type at or under the place.
+func (p Place) Within(entityType string) (places []Place) {
+	if p.Is(entityType) {
 		return []Place{p}
 	}
 	for _, child := range p.Children() {
-		endpoints = append(endpoints, child.Endpoints()...)
+		places = append(places, child.Within(entityType)...)
 	}
-	return endpoints
+	return places
 }
 
 // Battery is an endpoint's charge. Each value from 0 to 99 is as common, and the first endpoint's is 0.
 func (p Place) Battery() int { return p.index * 37 % 100 }
+
+// Serial is an endpoint's serial number, which no other has.
+func (p Place) Serial() string { return fmt.Sprintf("%08d", p.index) }
 
 // Name is what people call the place.
 func (p Place) Name() string { return fmt.Sprint(Types[p.level], " ", p.index) }
@@ -68,6 +74,6 @@ func (p Place) Properties() json.RawMessage {
 
 // PropertiesWith is an endpoint's record with another charge.
 func (p Place) PropertiesWith(battery int) json.RawMessage {
-	return fmt.Appendf(nil, `{"battery":%d,"firmware":{"version":"2.%d.0"},"model":"TH-%d","serial":"%08d","tags":["indoor","climate"]}`,
-		battery, p.index%7, p.index%5, p.index)
+	return fmt.Appendf(nil, `{"battery":%d,"firmware":{"version":"2.%d.0"},"model":"TH-%d","serial":%q,"tags":["indoor","climate"]}`,
+		battery, p.index%7, p.index%5, p.Serial())
 }

@@ -118,7 +118,7 @@ type record struct {
 }
 
 func (l Load) callUntil(ctx context.Context, caller int, end time.Time) (r record, err error) {
-	for now := time.Now(); err == nil && (now.Before(end) || l.Paired && len(r.latencies)%2 == 1); {
+	for now := time.Now(); err == nil && (now.Before(end) || len(r.latencies) == 0 || l.Paired && len(r.latencies)%2 == 1); {
 		now, err = r.call(ctx, l.Call, caller, now)
 	}
 	return r, err

@@ -23,7 +23,8 @@ import (
 // Instance is plain's name in subjects.
 const Instance = "plain"
 
-type handler func(ctx context.Context, request []byte) (encoding.BinaryAppender, error)
+// Handler answers one request.
+type Handler func(ctx context.Context, request []byte) (encoding.BinaryAppender, error)
 
 type service struct{ edges }
 
@@ -42,12 +43,12 @@ func Subscribe(ctx context.Context, conn *nats.Conn, databaseURL string) error {
 		return err
 	}
 	s := service{edges{pool}}
-	for route, handle := range map[avro.Route]handler{
+	for route, handle := range map[avro.Route]Handler{
 		avro.RouteRelationGet:           s.getList,
 		avro.RouteRelationTreeGet:       s.getTree,
 		avro.OperationRoute(wire.Apply): s.apply,
 	} {
-		_, err := conn.QueueSubscribe(route.ServiceSubject(Instance), Instance, func(request *nats.Msg) { go respond(ctx, request, handle) })
+		_, err := conn.QueueSubscribe(route.ServiceSubject(Instance), Instance, func(request *nats.Msg) { go Respond(ctx, request, handle) })
 		if err != nil {
 			return err
 		}
@@ -55,7 +56,8 @@ func Subscribe(ctx context.Context, conn *nats.Conn, databaseURL string) error {
 	return nil
 }
 
-func respond(ctx context.Context, request *nats.Msg, handle handler) {
+// Respond sends a handler's answer, or its error.
+func Respond(ctx context.Context, request *nats.Msg, handle Handler) {
 	ctx, cancel := context.WithTimeout(ctx, load.CallTimeout)
 	defer cancel()
 	response, err := handle(ctx, request.Data)
@@ -117,5 +119,10 @@ func (s service) apply(ctx context.Context, data []byte) (encoding.BinaryAppende
 		return nil, err
 	}
 	body, err := json.Marshal(relations.Result{Changed: changed})
-	return &avro.Response{Header: replyTo(request.Header), Status: statusOK, Body: body}, err
+	return Reply(request, body), err
+}
+
+// Reply is the response to an operation that has succeeded.
+func Reply(request avro.Request, body []byte) *avro.Response {
+	return &avro.Response{Header: replyTo(request.Header), Status: statusOK, Body: body}
 }
