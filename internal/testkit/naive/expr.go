@@ -47,7 +47,7 @@ func (e *evaluator) eval(expr syntax.Expr, at place) any {
 	case *syntax.Slice:
 		return e.slice(expr, at)
 	case *syntax.HasLabels:
-		return e.hasLabels(e.eval(expr.Subject, at), expr.Labels)
+		return e.hasLabels(e.eval(expr.Subject, at), expr.Labels, expr.AnyLabel)
 	case *syntax.Unary:
 		return e.unary(string(expr.Operator), e.eval(expr.Operand, at))
 	case *syntax.Binary:
@@ -159,12 +159,16 @@ func (e *evaluator) slice(expr *syntax.Slice, at place) any {
 	return items[bounds[0]:max(bounds[0], bounds[1])]
 }
 
-func (e *evaluator) hasLabels(subject any, labels []syntax.Name) any {
+func (e *evaluator) hasLabels(subject any, labels []syntax.Name, anyWillDo bool) any {
 	switch subject := subject.(type) {
 	case nil:
 		return nil
 	case relations.Entity:
-		return !slices.ContainsFunc(labels, func(label syntax.Name) bool { return !e.hasLabel(subject, folded(label)) })
+		truths := mapped(labels, func(label syntax.Name) any { return e.hasLabel(subject, folded(label)) })
+		if anyWillDo {
+			return anyOf(truths...)
+		}
+		return allOf(truths...)
 	}
 	return e.fail("no labels", subject)
 }

@@ -14,6 +14,8 @@ type attempt struct {
 	// finished has the path of each pattern before the one in hand, and path what there is of that one.
 	finished []path
 	path     path
+	// taken has the links of those finished paths that others must keep off. A shortest path is not among them.
+	taken list
 }
 
 // match returns rows that all tie.
@@ -70,12 +72,18 @@ func (e *evaluator) matchPatterns(patterns []*syntax.Pattern, a attempt, found f
 		found(a)
 		return
 	}
-	pattern := patterns[0]
+	pattern, taken := patterns[0], a.taken
+	if pattern.Shortest != syntax.AllPaths {
+		a.taken = nil
+	}
 	for _, start := range e.starts(pattern.Nodes[0], a.scope) {
 		a.path = path{nodes: list{start}}
 		e.matchFrom(pattern, 0, a, func(a attempt) {
 			if e.bind(&a, pattern.Path, a.path) {
-				a.finished = append(slices.Clip(a.finished), a.path)
+				a.finished, a.taken = append(slices.Clip(a.finished), a.path), taken
+				if pattern.Shortest == syntax.AllPaths {
+					a.taken = slices.Concat(taken, a.path.links)
+				}
 				e.matchPatterns(patterns[1:], a, found)
 			}
 		})
@@ -103,7 +111,7 @@ func (e *evaluator) starts(node *syntax.NodePattern, s *scope) []relations.Entit
 func (e *evaluator) matchFrom(pattern *syntax.Pattern, index int, a attempt, found func(attempt)) {
 	e.spend(1)
 	node, entity := pattern.Nodes[index], a.path.end()
-	if e.hasLabels(entity, node.Labels) != true || !e.bind(&a, node.Variable, entity) || !e.hasProperties(entity, node.Properties, a.scope) {
+	if e.hasLabels(entity, node.Labels, node.AnyLabel) != true || !e.bind(&a, node.Variable, entity) || !e.hasProperties(entity, node.Properties, a.scope) {
 		return
 	}
 	if index == len(pattern.Relationships) {
@@ -135,16 +143,17 @@ func (e *evaluator) walk(relationship *syntax.RelationshipPattern, length syntax
 		return
 	}
 	for link, far := range e.steps(relationship, a.path.end()) {
-		uses := func(p path) bool { return slices.Contains(p.links, any(link)) }
-		if !uses(a.path) && !slices.ContainsFunc(a.finished, uses) && e.hasProperties(link, relationship.Properties, a.scope) {
-			e.walk(relationship, syntax.Length{Min: length.Min - 1, Max: length.Max - 1}, attempt{a.scope, a.finished, a.path.extended(link, far)}, found)
+		if !slices.Contains(a.path.links, link) && !slices.Contains(a.taken, link) && e.hasProperties(link, relationship.Properties, a.scope) {
+			longer := a
+			longer.path = a.path.extended(link, far)
+			e.walk(relationship, syntax.Length{Min: length.Min - 1, Max: length.Max - 1}, longer, found)
 		}
 	}
 }
 
 // steps has each of an entity's links whose type and direction fit, with its far end.
-func (e *evaluator) steps(relationship *syntax.RelationshipPattern, near relations.Entity) iter.Seq2[relations.Link, relations.Entity] {
-	return func(yield func(relations.Link, relations.Entity) bool) {
+func (e *evaluator) steps(relationship *syntax.RelationshipPattern, near relations.Entity) iter.Seq2[any, relations.Entity] {
+	return func(yield func(any, relations.Entity) bool) {
 		for _, link := range e.links[near] {
 			e.spend(1)
 			forward, far := link.Source == near, link.Source

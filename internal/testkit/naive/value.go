@@ -180,6 +180,6 @@ func (p path) elements() list {
 
 func (p path) end() relations.Entity { return p.nodes[len(p.nodes)-1].(relations.Entity) }
 
-func (p path) extended(link relations.Link, to relations.Entity) path {
+func (p path) extended(link any, to relations.Entity) path {
 	return path{nodes: append(slices.Clip(p.nodes), to), links: append(slices.Clip(p.links), link)}
 }

@@ -1,6 +1,7 @@
 package randomquery
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -85,6 +86,7 @@ func (g *generator) projection(keyword string) string {
 		texts = []string{"*"}
 	}
 	old, projected := g.scope, slices.Clone(g.scope[:g.imported])
+	shadowed := g.shadow(items)
 	for _, item := range items {
 		projected = append(projected, item.variable)
 		if item.expr != item.name {
@@ -100,9 +102,14 @@ func (g *generator) projection(keyword string) string {
 
 	// What follows the items sees the old variables too, unless several old rows have become one.
 	g.scope = slices.Concat(old, projected[g.imported:])
-	if distinct || aggregating {
-		for i := g.imported; i < len(old); i++ {
+	for i := g.imported; i < len(old); i++ {
+		if distinct || aggregating || old[i].name == shadowed {
 			g.scope[i].kind = hidden
+		}
+	}
+	if shadowed != "" { // An item's expression would now mean something else.
+		for i := range items {
+			items[i].expr = items[i].name
 		}
 	}
 	with := strings.HasPrefix(keyword, "WITH")
@@ -112,6 +119,19 @@ func (g *generator) projection(keyword string) string {
 	}
 	g.scope = projected
 	return text
+}
+
+// shadow may give an item the name of a variable that is not passed on, and then returns that name.
+func (g *generator) shadow(items []item) string {
+	if len(g.scope) == g.imported || !g.chance(20) {
+		return ""
+	}
+	name, i := pick(g.rng, g.scope[g.imported:]).name, g.rng.IntN(len(items))
+	if items[i].expr == items[i].name || slices.ContainsFunc(items, func(other item) bool { return other.name == name }) {
+		return ""
+	}
+	items[i].name = name
+	return name
 }
 
 func (g *generator) items(keyword string, star, aggregating bool) (items []item) {
@@ -149,7 +169,7 @@ func (g *generator) orderAndWindow(items []item, followed bool) (text string) {
 		text = " SKIP " + g.constant(g.oneOf("0", "1", "1", "2", "5"))
 	}
 	if g.chance(25) {
-		text += " LIMIT " + g.constant(g.oneOf("0", "1", "1", "2", "2", "3", "3", "5", "10", "10", "1100"))
+		text += " LIMIT " + g.constant(g.oneOf("0", "1", "1", "2", "2", "3", "3", "5", "10", "10", "1100", "9223372036854775807"))
 	}
 	var keys []string
 	if g.chance(25) || text != "" && g.chance(75) {
@@ -172,13 +192,19 @@ func (g *generator) orderAndWindow(items []item, followed bool) (text string) {
 }
 
 func (g *generator) sortKey(items []item) string {
+	var key string
 	switch roll := g.rng.IntN(10); {
 	case roll < 4 && g.available(node):
-		return g.variable(node) + g.oneOf(".level", ".load", ".name", ".misc", ".entityId")
+		key = g.variable(node) + g.oneOf(".level", ".load", ".name", ".misc", ".entityId")
 	case roll < 7:
-		return pick(g.rng, items).name
+		key = pick(g.rng, items).name
 	case roll < 8:
-		return pick(g.rng, items).expr
+		key = pick(g.rng, items).expr
+	default:
+		key = g.expr(g.availableKind())
 	}
-	return g.expr(g.availableKind())
+	if json.Valid([]byte(strings.Trim(key, "(- )"))) { // A bare literal would be taken for a slip from SQL.
+		return "coalesce(" + key + ")"
+	}
+	return key
 }

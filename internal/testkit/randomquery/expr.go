@@ -13,6 +13,7 @@ var placeholder = regexp.MustCompile(`@[a-z]+`)
 var words = map[string][]string{
 	"compare":    {"=", "<>", "<", "<=", ">", ">="},
 	"quantifier": {"all", "any", "none", "single"},
+	"not":        {"", "NOT "},
 	"distinct":   {"", "DISTINCT "},
 	"key":        {"'level'", "'misc'", "'zone'", "'entityId'", "'assetType'"},
 	"label":      {"ROOM", "ROOM", "Room", "ROOM", "PUMP", "PUMP", "pump", "FAN", "PUMP_2", "BOILER", "MACHINE", "MACHINE", "MACHINE", "ASSET", "ASSET", "ASSET"},
@@ -107,7 +108,12 @@ func (g *generator) fill(name string) string {
 	}
 	switch name {
 	case "id":
-		return g.idOf(g.entity())
+		return g.constantText(g.entity().ID)
+	case "named":
+		entity := g.entity()
+		return g.constantText(entity.Type + "/" + entity.ID)
+	case "way":
+		return g.expandOne(pathConditions)
 	case "something":
 		return g.expr(g.availableKind())
 	case "condition":

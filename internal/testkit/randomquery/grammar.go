@@ -118,8 +118,17 @@ var conditions = []string{
 	"@entity.misc IS NOT NULL", "@entity.zone IS NULL", "@entity.entityId @compare @id", "@entity.entityId IN [@id, @id, @id, @misc]", "@entity.entityType @compare 'PUMP'",
 	"@entity.assetType @compare 'PUMP'", "@entity:@label", "NOT @entity:@label", "@entity.active", "@entity <> @entity", "@entity.level @compare @integer",
 	"@entity.level = @entity.level", "@entity.misc = @entity.misc", "@entity.load = @integer", "@entity.name = @entity.entityId", "@relation.weight @compare @weight",
-	"@bare", "NOT @bare", "(@bare OR @boolean)", "length(@path) @compare 2", "@quantifier(x IN nodes(@path) WHERE x.level @compare @level)",
-	"@quantifier(x IN relationships(@path) WHERE x.weight @compare @weight)", "@boolean", "@boolean", "@boolean", "@boolean", "@boolean", "@boolean",
+	"@entity = @entity", "@entity IN @entities", "@entity.entityId IN @texts", "@entity.level IN @integers", "@entity.misc IN @mixed", "(@entity:@label|@label)",
+	"id(@entity) = @named", "id(@entity) IN [@named, @named, @misc]", "id(@entity) = id(@entity)", "@entity IS NULL", "@integer @compare @level",
+	"@bare", "@bare", "NOT @bare", "NOT @bare", "(@bare OR @boolean)", "@way", "@way", "@boolean", "@boolean", "@boolean", "@boolean", "@boolean", "@boolean",
+}
+
+// pathConditions are those that a walk may test on its way, and some that it may not.
+var pathConditions = []string{
+	"length(@path) @compare 2", "size(@relations) @compare 2", "@not@entity IN nodes(@path)", "@not@relation IN @relations", "nodes(@path)[1].level @compare @level",
+	"@not@quantifier(x IN nodes(@path) WHERE x.level @compare @integer)", "all(x IN nodes(@path) WHERE x.name IS NOT NULL)", "none(x IN nodes(@path) WHERE x:@label)",
+	"all(x IN nodes(@path) WHERE x <> @entity)", "all(x IN nodes(@path) WHERE (x)-[:CONTAINS]-())", "all(x IN @relations WHERE x.weight @compare @integer)",
+	"@not@quantifier(x IN @relations WHERE x.weight @compare @weight)", "none(x IN @relations WHERE type(x) = 'FEEDS') AND @condition",
 }
 
 // aggregate is a template of an item that aggregates.

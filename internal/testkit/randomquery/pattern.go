@@ -11,7 +11,7 @@ var (
 		":CONTAINS", ":CONTAINS", ":CONTAINS", ":contains", ":FEEDS", ":FEEDS", ":FED_BY", ":IS_CONTAINED_BY", ":CONTAINS|FEEDS", ":MANAGES|ZONES|:CONTAINS",
 		":FEEDS|FED_BY", ":CONTAINS|CONTAINS", ":INVERSE_OF_ZONES|IS_MANAGED_BY|FEEDS", ":NOTHING|FEEDS",
 	}
-	lengths    = []string{"*", "*", "*", "*0..", "*2..", "*0..1", "*0..2", "*..2", "*1..2", "*..3", "*2", "*2..3", "*1", "*0", "*3..4"}
+	lengths    = []string{"*", "*", "*", "*0..", "*2..", "*0..1", "*0..2", "*..2", "*1..2", "*..3", "*2", "*2..3", "*1", "*0", "*3..4", "*2..1"}
 	arrows     = []string{"-%s->", "-%s->", "<-%s-", "-%s-"}
 	nodeMaps   = []string{"{level: @level}", "{level: @level}", "{name: @name}", "{active: true}", "{misc: @misc}", "{entityType: 'ROOM'}", "{assetType: 'PUMP', active: false}"}
 	linkMaps   = []string{"{weight: 1}", "{weight: @weight}"}
@@ -21,12 +21,12 @@ var (
 // matching draws the patterns of one MATCH.
 type matching struct {
 	*generator
-	// before has the variables from before the MATCH. They are all that a pattern's map may read.
+	// before has the variables from before the MATCH.
 	before []variable
 	// anonymous is set where no variable may be brought in.
 	anonymous bool
-	// rebound is set once a relationship from before has been used, since none may be used twice.
-	rebound bool
+	// onlyNew is set if no relationship from before may be used.
+	onlyNew bool
 }
 
 func (g *generator) matching() *matching { return &matching{generator: g, before: g.scope} }
@@ -36,13 +36,20 @@ func (g *generator) match() string {
 	if g.chance(5) || g.available(node) && g.chance(35) {
 		keyword = "OPTIONAL MATCH "
 	}
-	var patterns string
-	if g.chance(10) {
-		patterns = m.shortest()
-	} else {
-		patterns = several(pick(g.rng, []int{1, 1, 1, 1, 2}), ", ", func() string { return m.pattern(pick(g.rng, []int{0, 0, 1, 1, 1, 1, 2, 2, 3}), g.chance(70)) })
+	// Of two searches for shortest paths, it would be open which a condition on both decides first.
+	searched := false
+	patterns := several(pick(g.rng, []int{1, 1, 1, 1, 2}), ", ", func() string {
+		if !searched && g.chance(12) {
+			searched = true
+			return m.shortest()
+		}
+		return m.pattern(pick(g.rng, []int{0, 0, 1, 1, 1, 1, 2, 2, 3}), g.chance(70))
+	})
+	where := g.where(40)
+	if where == "" && slices.ContainsFunc(g.scope[len(m.before):], func(v variable) bool { return v.kind == path || v.kind == links }) && g.chance(40) {
+		where = " WHERE " + g.expandOne(pathConditions)
 	}
-	return keyword + patterns + g.where(40)
+	return keyword + patterns + where
 }
 
 func (g *generator) where(percent int) string {
@@ -86,6 +93,7 @@ func (m *matching) pattern(relationships int, joined bool) string {
 
 func (m *matching) shortest() string {
 	function := m.oneOf("shortestPath", "allShortestPaths")
+	m.onlyNew = true // A shortest path finds its own relationships.
 	from := m.node(m.variable(node))
 	between := m.relationship(true, function != "shortestPath")
 	to := m.anyNode()
@@ -115,11 +123,11 @@ func (m *matching) nodeDetails() string {
 	// A large tenant needs more look-ups, or most queries would be too much work for a naive evaluator.
 	if m.chance(8) || len(m.entities) > 100 && !m.available(node) && m.chance(30) {
 		entity := m.entity()
-		return fmt.Sprintf("%s {entityId: %s}", m.oneOf("", ":"+entity.Type), m.idOf(entity))
+		return fmt.Sprintf("%s {entityId: %s}", m.oneOf("", ":"+entity.Type), m.constantText(entity.ID))
 	}
 	var labels string
 	if m.chance(35) {
-		labels = m.expand(m.oneOf(":@label", ":@label", ":@label", ":@label", ":ASSET:@label"))
+		labels = m.expand(m.oneOf(":@label", ":@label", ":@label", ":@label", ":ASSET:@label", ":@label|@label"))
 	}
 	return labels + m.properties(8, nodeMaps, joinedMaps)
 }
@@ -136,8 +144,8 @@ func (m *matching) relationship(variableLength, mayName bool) string {
 	old := m.variable(k)
 	switch {
 	case !mayName:
-	case !m.rebound && slices.Contains(m.before, variable{old, k}) && m.chance(20):
-		details, m.rebound = old+details, true
+	case !m.onlyNew && slices.Contains(m.before, variable{old, k}) && m.chance(20):
+		details, m.onlyNew = old+details, true // None may be used twice.
 	case !m.anonymous && m.chance(30):
 		details = m.declare(k) + details
 	}
@@ -147,15 +155,16 @@ func (m *matching) relationship(variableLength, mayName bool) string {
 	return fmt.Sprintf(m.oneOf(arrows...), details)
 }
 
-// properties may return a map, of constants or of what was there before the MATCH.
+// properties may return a map, of constants, of what was there before the MATCH, or of the nodes to its left.
 func (m *matching) properties(percent int, constant, joined []string) string {
 	if !m.chance(percent) {
 		return ""
 	}
-	if len(m.before) == 0 || m.chance(50) {
+	if len(m.scope) == 0 || m.chance(50) {
 		return " " + m.expandOne(constant)
 	}
 	defer func(scope []variable, depth int) { m.scope, m.depth = scope, depth }(m.scope, m.depth)
-	m.scope, m.depth = m.before, 0
+	isOwnWay := func(v variable) bool { return v.kind != node && !slices.Contains(m.before, v) }
+	m.scope, m.depth = slices.DeleteFunc(slices.Clone(m.scope), isOwnWay), 0
 	return " " + m.expandOne(joined)
 }

@@ -112,7 +112,7 @@ func (g *generator) entity() relations.Entity {
 	return pick(g.rng, g.entities)
 }
 
-func (g *generator) idOf(entity relations.Entity) string {
-	text, _ := json.Marshal(entity.ID) // A string always has JSON.
-	return g.constant(string(text))
+func (g *generator) constantText(text string) string {
+	quoted, _ := json.Marshal(text) // A string always has JSON.
+	return g.constant(string(quoted))
 }

@@ -114,6 +114,8 @@ func Changes(rng *rand.Rand, tenant reference.Tenant) []relations.Change {
 			changes[i] = relations.NewDelete(entity)
 		case roll == 11:
 			changes[i] = relations.NewDeclare(relations.Declaration{AssetType: pick(rng, entityTypes), Extends: pick(rng, [][]string{{}, {"MACHINE"}, {"BOILER"}})})
+		case roll == 12:
+			changes[i] = relations.NewDeclare(relations.Declaration{RelationType: "MANAGES", Acyclic: rng.IntN(4) > 0})
 		default:
 			changes[i] = randomPut(rng, entity)
 		}
