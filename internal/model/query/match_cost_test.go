@@ -122,6 +122,12 @@ func TestAChainOfTenThousandIsWalkedInLittleMemory(t *testing.T) {
 	answers{`MATCH p = ({entityId: '0'})-[*9700..]->() RETURN min(length(p))`: "[9700]"}.checkWithin(t, chain, plenty)
 }
 
+func TestAWalkThatALimitStopsGivesItsMemoryBack(t *testing.T) {
+	// The memory of all these walks together would be past the budget.
+	const stopped = `COUNT { OPTIONAL MATCH (a)-[*]-(n) RETURN n LIMIT 1 }`
+	answers{fromZero + ` RETURN ` + strings.Repeat(stopped+` + `, 150) + `0`: "[150]"}.checkWithin(t, loopedGrid(), plenty)
+}
+
 // tripCounter counts the calls that would each be a round trip to Postgres.
 type tripCounter struct {
 	model.Reader
@@ -194,6 +200,13 @@ Check for a path by CONTAINS up from x to y, in 1 or more steps, breadth first`,
 Find a among the entities labelled METER
 Find b among the entities labelled ROOM or FLOOR
   joined to each row by b.name = a.place`,
+
+		`MATCH (b) WHERE id(b) = $name MATCH p = (s:SUPPLY)-[*]->(n) WHERE NOT b IN nodes(p) RETURN DISTINCT n`: `
+Look up b among all entities where id(b) = $name
+Find s among the entities labelled SUPPLY
+Keep the rows where s <> b
+Follow any relation down from s to n, in 1 or more steps, breadth first to each end once
+  only through entities (each) where each <> b`,
 
 		`MATCH (m:METER) RETURN m ORDER BY m.level DESC LIMIT 3`: `
 Find m among the entities labelled METER

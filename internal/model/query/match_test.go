@@ -53,6 +53,9 @@ func TestANodeIsFoundByItsConditions(t *testing.T) {
 		`MATCH (n:ROOM:FLOOR) RETURN n#`:                                            "",
 		`MATCH (n {entityId: 'hall'}) RETURN n.area`:                                "10",
 		`MATCH (n {kind: $gas, level: 30.0}) RETURN n#`:                             "m1 m3",
+		`MATCH (n) WHERE 'ROOM/hall' = id(n) RETURN n#`:                             "hall",
+		`MATCH (n) WHERE id(n) IN ['FLOOR/hall', 'FLOOR/top', 'm1', 1] RETURN n#`:   "top",
+		`MATCH (n:FLOOR) WHERE id(n) <> 'ROOM/top' RETURN n#`:                       "ground top",
 		`MATCH (n {kind: null}) RETURN n#`:                                          "",
 		`MATCH (n) WHERE 10 < n.area RETURN n#`:                                     "kitchen",
 		`MATCH (n) WHERE 10 >= n.area RETURN n#`:                                    "attic hall",
@@ -68,17 +71,18 @@ func TestANodeIsFoundByItsConditions(t *testing.T) {
 
 func TestPatternsAreJoined(t *testing.T) {
 	matches{
-		`MATCH (a:FLOOR), (b:FLOOR) RETURN a#, b#`:                                       "groundground groundtop topground toptop",
-		`MATCH (a:METER), (b:METER) WHERE a.level = b.level RETURN a#, b#`:               "m1m1 m1m3 m2m2 m3m1 m3m3",
-		`MATCH (a:METER), (b:METER) WHERE [a.level] = [b.level] RETURN count(*)`:         "5",
-		`MATCH (r:ROOM), (m:METER) WHERE m.level / 3.0 = r.area RETURN m#, r#`:           "m1hall m3hall",
-		`UNWIND ['m3', null, 7, 'm1', 'm3'] AS id MATCH (m {entityId: id}) RETURN m#`:    "m3 m1 m3",
-		`UNWIND [[30, 10, 30], null, []] AS l MATCH (m) WHERE m.level IN l RETURN m#`:    "m1 m2 m3",
-		`MATCH (f:FLOOR) WITH collect(f) AS l MATCH (n) WHERE n IN l RETURN n#`:          "ground top",
-		`UNWIND [10, 30] AS l MATCH (m {entityId: 'm1', level: l}) RETURN l`:             "30",
-		`UNWIND range(1, 9000) AS i MATCH (m:METER {level: i % 1000}) RETURN count(*)`:   "27",
-		`MATCH (a:METER {level: b.area}), (b:ROOM) RETURN a#, b#`:                        "m2hall",
-		`MATCH (r:ROOM) RETURN COUNT { MATCH (m:METER) WHERE m.level > r.area } AS more`: "3 2 2",
+		`MATCH (a:FLOOR), (b:FLOOR) RETURN a#, b#`:                                                    "groundground groundtop topground toptop",
+		`MATCH (a:METER), (b:METER) WHERE a.level = b.level RETURN a#, b#`:                            "m1m1 m1m3 m2m2 m3m1 m3m3",
+		`MATCH (a:METER), (b:METER) WHERE [a.level] = [b.level] RETURN count(*)`:                      "5",
+		`MATCH (r:ROOM), (m:METER) WHERE m.level / 3.0 = r.area RETURN m#, r#`:                        "m1hall m3hall",
+		`UNWIND ['m3', null, 7, 'm1', 'm3'] AS id MATCH (m {entityId: id}) RETURN m#`:                 "m3 m1 m3",
+		`UNWIND [[30, 10, 30], null, []] AS l MATCH (m) WHERE m.level IN l RETURN m#`:                 "m1 m2 m3",
+		`MATCH (f:FLOOR) WITH collect(f) AS l MATCH (n) WHERE n IN l RETURN n#`:                       "ground top",
+		`UNWIND ['ROOM/top', 'METER/m2', 'FLOOR/top'] AS name MATCH (n) WHERE id(n) = name RETURN n#`: "m2 top",
+		`UNWIND [10, 30] AS l MATCH (m {entityId: 'm1', level: l}) RETURN l`:                          "30",
+		`UNWIND range(1, 9000) AS i MATCH (m:METER {level: i % 1000}) RETURN count(*)`:                "27",
+		`MATCH (a:METER {level: b.area}), (b:ROOM) RETURN a#, b#`:                                     "m2hall",
+		`MATCH (r:ROOM) RETURN COUNT { MATCH (m:METER) WHERE m.level > r.area } AS more`:              "3 2 2",
 	}.check(t, house())
 }
 

@@ -25,7 +25,7 @@ func (r *run) newMatchStage(step planner.Step, out output) (stage, error) {
 	case *planner.BuildPath:
 		return stageFunc(func(in *batch) error { return r.buildPaths(step, in, out) }), nil
 	case *planner.Optional:
-		return stageFunc(func(in *batch) error { return r.matchOptionally(step, in, out) }), nil
+		return stageFunc(func(in *batch) error { return r.pushOptional(step, in, out) }), nil
 	}
 	return nil, fmt.Errorf("no stage runs a %T", step)
 }
@@ -100,51 +100,4 @@ func (r *run) mustAvoid(leg *planner.Leg, in *batch, row int, relationship value
 		}
 	}
 	return false, nil
-}
-
-// matchOptionally runs a plan on a whole batch, and fills in the rows that it made nothing of.
-func (r *run) matchOptionally(step *planner.Optional, in *batch, out output) error {
-	made := r.newLongRows(in, out.push, step.Slots...)
-	values := make([]value.Value, len(step.Slots))
-	// next is the first row that nothing has been made of yet.
-	next := 0
-	fillUpTo := func(row int) (err error) {
-		for clear(values); next < row && err == nil; next++ {
-			err = made.add(next, values...)
-		}
-		return err
-	}
-
-	wanted := &demand{open: in.rows}
-	columns := make([][]value.Value, len(step.Slots))
-	err := r.runPlanFor(wanted, step.Plan, in, func(matched *batch) error {
-		for i, slot := range step.Slots {
-			columns[i] = matched.column(slot)
-		}
-		for at, origin := range matched.origins() {
-			row := int(origin)
-			if err := fillUpTo(row); err != nil {
-				return err
-			}
-			next = row + 1
-			for i, column := range columns {
-				values[i] = column[at]
-				made.bytes += value.Size(column[at])
-			}
-			if err := made.add(row, values...); err != nil {
-				return err
-			}
-			if out.settled(in, row) {
-				wanted.settle(origin)
-			}
-		}
-		return nil
-	})
-	if err == nil {
-		err = fillUpTo(in.rows)
-	}
-	if err != nil {
-		return err
-	}
-	return made.flush()
 }

@@ -92,6 +92,12 @@ func (s *scanStage) collectFor(in *batch, keys []value.Value) (*scanned, error) 
 	if len(wanted) == 1 {
 		condition.Operator, condition.Value = value.Equal, wanted[0]
 	}
+	if s.step.Join.OfNames {
+		var err error
+		if condition.Value, err = s.idsOf(condition.Value); err != nil {
+			return nil, err
+		}
+	}
 	return s.collect(in, []graph.Condition{condition})
 }
 

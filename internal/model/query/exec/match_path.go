@@ -1,8 +1,6 @@
 package exec
 
 import (
-	"unsafe"
-
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/planner"
 	"github.com/armp/armp/internal/model/query/syntax"
@@ -26,7 +24,7 @@ func (r *run) newLongRows(in *batch, emit func(*batch) error, slots ...syntax.Sl
 
 // newItems returns an empty slice for a list or a path of the next row.
 func (w *longRows) newItems(room int) ([]value.Value, error) {
-	bytes := room * int(unsafe.Sizeof(value.Value{}))
+	bytes := room * valueBytes
 	if err := w.meter.Spend(bytes); err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package exec
 
 import (
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/armp/armp/internal/model/query/graph"
@@ -142,6 +143,11 @@ func (s *scanStage) selection() (_ graph.Selection, canMatch bool, err error) {
 				return selection, false, notAList(c.Value, condition.Value)
 			}
 		}
+		if c.OfNames {
+			if condition.Value, err = s.idsOf(condition.Value); err != nil {
+				return selection, false, err
+			}
+		}
 		selection.Conditions = append(selection.Conditions, condition)
 	}
 	if first := s.step.First; first != nil {
@@ -151,6 +157,29 @@ func (s *scanStage) selection() (_ graph.Selection, canMatch bool, err error) {
 		}
 	}
 	return selection, true, nil
+}
+
+// idsOf returns the ID in a name of the form TYPE/ID, or those in a list of names. It leaves anything else as it is.
+func (r *run) idsOf(names value.Value) (value.Value, error) {
+	if names.Kind() != value.KindList {
+		return idOf(names), nil
+	}
+	if err := r.meter.Borrow(len(names.List()) * valueBytes); err != nil {
+		return value.Null(), err
+	}
+	ids := make([]value.Value, len(names.List()))
+	for i, name := range names.List() {
+		ids[i] = idOf(name)
+	}
+	return value.List(ids), nil
+}
+
+func idOf(name value.Value) value.Value {
+	if name.Kind() != value.KindString {
+		return name
+	}
+	_, id, _ := strings.Cut(name.Text(), "/")
+	return value.String(id)
 }
 
 func notAList(expr syntax.Expr, v value.Value) error {

@@ -138,8 +138,7 @@ func (m *matcher) takeApart(whole condition) bool {
 		}
 	}
 	for _, element := range elements {
-		alone := &syntax.List{Span: each.Span, Items: []syntax.Expr{element}}
-		m.add(condition{expr: forAll(each.Variable, alone, each.Where), reads: append(slices.Clip(along.reads), element.Slot)})
+		m.add(condition{expr: forOne(each, element), reads: append(slices.Clip(along.reads), element.Slot)})
 	}
 	return true
 }
@@ -188,6 +187,15 @@ func (m *matcher) newVariable(name string, at syntax.Span) *syntax.Variable {
 
 func forAll(variable *syntax.Variable, list, test syntax.Expr) *syntax.Quantifier {
 	return &syntax.Quantifier{Span: test.At(), Quantity: syntax.All, Variable: variable, List: list, Where: test}
+}
+
+// forOne returns the condition that a quantifier's test is true of one variable.
+func forOne(each *syntax.Quantifier, element *syntax.Variable) syntax.Expr {
+	// This is the test that asForAll makes of NOT x IN list, which a plan can then show plainly.
+	if test, ok := each.Where.(*syntax.Binary); ok && test.Left == syntax.Expr(each.Variable) {
+		return &syntax.Binary{Span: test.Span, Operator: test.Operator, Left: element, Right: test.Right}
+	}
+	return forAll(each.Variable, &syntax.List{Span: each.Span, Items: []syntax.Expr{element}}, each.Where)
 }
 
 func isVariable(expr syntax.Expr, variable *syntax.Variable) bool {

@@ -16,7 +16,9 @@ func (s *Scan) Explain() []string {
 	verb := "Find"
 	var conditions []syntax.Expr
 	for _, c := range s.Comparisons {
-		conditions = append(conditions, c.Expr)
+		if !c.OfNames {
+			conditions = append(conditions, c.Expr)
+		}
 		if c.rank() >= byIDList {
 			verb = "Look up"
 		}

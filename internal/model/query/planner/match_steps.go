@@ -26,14 +26,17 @@ type Comparison struct {
 	Key      string
 	Operator value.Operator
 	Value    syntax.Expr
+	// OfNames is set if the value is what id() gives, or a list of such. The comparison then has only their IDs, and a test has the rest.
+	OfNames bool
 }
 
 // Join keeps for each row the nodes for which OfNode = OfRow, or with AnyOf, OfNode IN OfRow.
 type Join struct {
 	OfNode, OfRow syntax.Expr
 	AnyOf         bool
-	// Key is set if OfNode is that property of the node.
-	Key string
+	// Key is set if OfNode is that property of the node. If it is id(node), Key is [IDKey] and OfNames is set.
+	Key     string
+	OfNames bool
 }
 
 // First lets a scan leave out all but the nodes that ORDER BY node.Key LIMIT Count would keep. Ties also keeps those that tie with the last.
