@@ -1,11 +1,15 @@
 package exec
 
 import (
+	"unsafe"
+
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/planner"
 	"github.com/armp/armp/internal/model/query/syntax"
 	"github.com/armp/armp/internal/model/query/value"
 )
+
+const valueBytes = int(unsafe.Sizeof(value.Value{}))
 
 // longRowsBytes is the size at which rows are passed on though they are fewer than a batch. A thousand paths of depth 10,000 would take 500 MB.
 const longRowsBytes = 2 << 20
