@@ -185,7 +185,7 @@ Look up node2 among the entities labelled BUILDING where node2.entityId = 'hq'
 Follow CONTAINS down from node2 to r, in 1 or more steps, along every path
 Keep the rows where r:ROOM and r.area > 9`,
 
-		`MATCH (f:FLOOR)-[:CONTAINS*]->(r)-[:CONTAINS]->(m) WHERE m.level < 9 RETURN DISTINCT f`: `
+		`MATCH (f:FLOOR)-[:CONTAINS*]->(r), (m)-[:IS_CONTAINED_BY]->(r) WHERE m.level < 9 RETURN DISTINCT f`: `
 Find m among all entities where m.level < 9
 Follow CONTAINS up from m to r
 Follow CONTAINS up from r to f, in 1 or more steps, breadth first to each end once

@@ -27,7 +27,7 @@ var wiring = sync.OnceValue(func() *memory.Tenant {
 	return tenantOf(changes)
 })
 
-// matches is the starts of queries, each with the rows that it has. A row is its values run together, and a path is its nodes' IDs.
+// matches is queries, each with its rows. In a query, n# stands for n's ID, and #p for the IDs along the path p. A row is its values run together, with - for null.
 type matches map[string]string
 
 // check asks each query of memory as it is, and also as if it were any reader.
@@ -88,17 +88,19 @@ func TestPatternsAreJoined(t *testing.T) {
 
 func TestARelationIsFollowed(t *testing.T) {
 	matches{
-		`MATCH (a)-[:CONTAINS]->(b:METER) RETURN a#, b#`:                                "hallm1 kitchenm2 kitchenm3",
-		`MATCH (a:ROOM)-[r:IS_CONTAINED_BY]->(b) RETURN type(r), startNode(r)#, a#`:     "CONTAINStopattic CONTAINSgroundhall CONTAINSgroundkitchen",
-		`MATCH ({entityId: 'hall'})-[:CONTAINS|IS_CONTAINED_BY|CONTAINS]-(b) RETURN b#`: "m1 ground",
-		`MATCH ({entityId: 'hall'})-[:INVERSE_OF_]-(b) RETURN b#`:                       "",
-		`MATCH ({entityId: 'hall'})-[:INVERSE_OF_*0..]-(b) RETURN b#`:                   "hall",
-		`MATCH (a)-[{wall: 'north'}]->(b) RETURN a#, b#`:                                "hallm1",
-		`MATCH (a:METER)<--()-->(b) RETURN a#, b#`:                                      "m2m3 m3m2",
-		`MATCH (a:METER)<--(r) MATCH (r)-->(b) RETURN count(*)`:                         "5",
-		`MATCH p = (:METER {level: 10})<--()<--() RETURN #p`:                            "m2kitchenground",
-		`MATCH p = ()-->()-->(:METER {level: 10}) RETURN #p`:                            "groundkitchenm2",
-		`MATCH p = (:FLOOR) RETURN #p`:                                                  "ground top",
+		`MATCH (a)-[:CONTAINS]->(b:METER) RETURN a#, b#`:                                             "hallm1 kitchenm2 kitchenm3",
+		`MATCH (a:ROOM)-[r:IS_CONTAINED_BY]->(b) RETURN type(r), startNode(r)#, a#`:                  "CONTAINStopattic CONTAINSgroundhall CONTAINSgroundkitchen",
+		`MATCH ({entityId: 'hall'})-[:CONTAINS|IS_CONTAINED_BY|CONTAINS]-(b) RETURN b#`:              "m1 ground",
+		`MATCH ({entityId: 'hall'})-[:INVERSE_OF_]-(b) RETURN b#`:                                    "",
+		`MATCH ({entityId: 'hall'})-[:INVERSE_OF_*0..]-(b) RETURN b#`:                                "hall",
+		`MATCH (a)-[{wall: 'north'}]->(b) RETURN a#, b#`:                                             "hallm1",
+		`MATCH (a:METER)<--()-->(b) RETURN a#, b#`:                                                   "m2m3 m3m2",
+		`MATCH (a:METER)<-[:CONTAINS]-(r), (r)-[:CONTAINS]->(b) RETURN a#, b#`:                       "m2m3 m3m2",
+		`MATCH (f)-[:CONTAINS*]->(a:METER), (f)-[:CONTAINS]->(r:ROOM) RETURN a#, r# ORDER BY r#, a#`: "m2hall m3hall m1kitchen",
+		`MATCH (a:METER)<--(r) MATCH (r)-->(b) RETURN count(*)`:                                      "5",
+		`MATCH p = (:METER {level: 10})<--()<--() RETURN #p`:                                         "m2kitchenground",
+		`MATCH p = ()-->()-->(:METER {level: 10}) RETURN #p`:                                         "groundkitchenm2",
+		`MATCH p = (:FLOOR) RETURN #p`:                                                               "ground top",
 	}.check(t, house())
 	matches{
 		`MATCH (a:PANEL), (b:LOAD) MATCH (a)-[r]-(b) RETURN b#, type(r) ORDER BY b#, type(r)`: "xFEEDS xMONITORS yFEEDS",

@@ -1,15 +1,11 @@
 package exec
 
 import (
-	"unsafe"
-
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/planner"
 	"github.com/armp/armp/internal/model/query/syntax"
 	"github.com/armp/armp/internal/model/query/value"
 )
-
-const valueBytes = int(unsafe.Sizeof(value.Value{}))
 
 // longRowsBytes is the size at which rows are passed on though they are fewer than a batch. A thousand paths of depth 10,000 would take 500 MB.
 const longRowsBytes = 2 << 20
@@ -28,7 +24,7 @@ func (r *run) newLongRows(in *batch, emit func(*batch) error, slots ...syntax.Sl
 
 // newItems returns an empty slice for a list or a path of the next row.
 func (w *longRows) newItems(room int) ([]value.Value, error) {
-	bytes := room * valueBytes
+	bytes := room * value.Bytes
 	if err := w.meter.Spend(bytes); err != nil {
 		return nil, err
 	}

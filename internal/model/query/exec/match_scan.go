@@ -164,7 +164,7 @@ func (r *run) idsOf(names value.Value) (value.Value, error) {
 	if names.Kind() != value.KindList {
 		return idOf(names), nil
 	}
-	if err := r.meter.Borrow(len(names.List()) * valueBytes); err != nil {
+	if err := r.meter.Borrow(len(names.List()) * value.Bytes); err != nil {
 		return value.Null(), err
 	}
 	ids := make([]value.Value, len(names.List()))

@@ -35,6 +35,7 @@ func (p *planner) match(request matchRequest) Plan {
 	for _, pattern := range request.clause.Patterns {
 		m.addPattern(pattern)
 	}
+	m.noteOverlaps()
 	m.addConditions()
 
 	m.requireBoundNodes()

@@ -34,7 +34,6 @@ func (m *matcher) addHop(pattern *syntax.Pattern, index int, left, right *syntax
 		isList:   written.Length != nil, isGiven: m.bound[written.Variable.Slot],
 	}
 	h.chain.Acyclic = len(h.chain.Forms) == 1 && m.vocabulary.Acyclic(h.chain.Forms[0].Type)
-	m.noteOverlaps(h)
 	m.hops = append(m.hops, h)
 	if !h.isList {
 		for _, equality := range equalities(h.variable, written.Properties) {
