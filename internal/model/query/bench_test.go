@@ -18,7 +18,7 @@ func estate() *memory.Tenant {
 	fill = func(parent relations.Entity, types []string) {
 		n := len(commit.Linked)
 		properties := fmt.Appendf(nil, `{"kind":"k%d","level":%d,"name":"%s"}`, n%7, n*7919%10007, parent.ID)
-		commit.Records = append(commit.Records, relations.Record{Entity: parent, RecordRevision: 1, Properties: json.RawMessage(properties)})
+		commit.Records = append(commit.Records, relations.Record{Entity: parent, Generation: new(int64(0)), RecordRevision: 1, Properties: json.RawMessage(properties)})
 		if len(types) == 0 {
 			return
 		}

@@ -149,3 +149,32 @@ func TestQueriesInUseStayCompiledWhileOthersAreDropped(t *testing.T) {
 	}
 	assert.NotSame(t, unused, compile(t, `RETURN 'unused'`))
 }
+
+// counted is a reader that counts how often it is asked for records.
+type counted struct {
+	model.Reader
+	calls int
+}
+
+func (c *counted) Describe(ctx context.Context, lookup model.Lookup, visit func(model.Description)) error {
+	c.calls++
+	return c.Reader.Describe(ctx, lookup, visit)
+}
+
+func TestReduceReadsItsItemsAtOnce(t *testing.T) {
+	const rooms = `MATCH (:FLOOR {entityId: 'ground'})-[*]->(x) WITH collect(x) AS l `
+	var calls []int
+	for text, want := range map[string]string{
+		rooms + `RETURN [x IN l WHERE x.level < 20 | 1]`:                      `[[1]]`,
+		rooms + `RETURN reduce(sum = 0, x IN l | sum + coalesce(x.level, 0))`: `[70]`,
+	} {
+		reader := &counted{Reader: house()}
+		rows, err := ask(t, reader, text, usual)
+		require.NoError(t, err)
+		assert.Equal(t, want, rows)
+		calls = append(calls, reader.calls)
+	}
+	assert.Equal(t, calls[0], calls[1])
+
+	answers{`RETURN reduce(sum = 0, x IN [{a: 2}, 7] | sum + CASE x WHEN 7 THEN x ELSE x.a END)`: `[9]`}.check(t)
+}

@@ -93,3 +93,30 @@ func isConstant(expr syntax.Expr) bool {
 	})
 	return constant && !isRandom(expr)
 }
+
+// ItemReads returns the parts of a reduce's step that may read the graph, and that depend on its item but not on the steps before.
+func ItemReads(reduce *syntax.Reduce) (parts []syntax.Expr) {
+	known := reads(reduce).with(slotsOf(reduce.Variable.Slot))
+	syntax.Inspect(reduce.Step, func(node any) bool {
+		if !mayReadGraph(node) {
+			return true
+		}
+		part := node.(syntax.Expr)
+		if slots := reads(part); slots[reduce.Variable.Slot] && slots.within(known) && !isRandom(part) {
+			parts = append(parts, part)
+		}
+		return false
+	})
+	return parts
+}
+
+func mayReadGraph(node any) bool {
+	switch node := node.(type) {
+	case *syntax.Property, *syntax.Index, *syntax.HasLabels, *syntax.Subquery:
+		return true
+	case *syntax.Call:
+		called, err := function.Lookup(node.Name)
+		return err == nil && called.ReadsGraph
+	}
+	return false
+}
