@@ -40,7 +40,7 @@ func (s *expandStage) push(in *batch) error {
 	if s.step.ToIsBound {
 		err = s.between(in, rows, made)
 	} else {
-		err = s.outward(in, rows, made)
+		err = s.outward(rows, made)
 	}
 	if err != nil {
 		return err
@@ -48,7 +48,7 @@ func (s *expandStage) push(in *batch) error {
 	return made.flush()
 }
 
-func (s *expandStage) outward(in *batch, rows []int32, made *builder) error {
+func (s *expandStage) outward(rows []int32, made *builder) error {
 	onlyEnds := s.step.Relationship == nil && len(s.step.Avoid) == 0
 	return s.graph.Expand(s.ctx, s.from, s.step.Chain.Forms, func(edges []graph.Edge) (err error) {
 		for i := 0; i < len(edges) && err == nil; i++ {

@@ -99,7 +99,7 @@ func (s *retraceStage) endOf(at value.Node, trail []value.Value) value.Node {
 			r = trail[len(trail)-1-i].Relationship()
 		}
 		taken := relations.Form{Type: r.Type}
-		switch at {
+		switch at { //nolint:exhaustive // A node is a number, and not one of some constants.
 		case r.Source:
 			at, taken.Direction = r.Target, relations.Down
 		case r.Target:
