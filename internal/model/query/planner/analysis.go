@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"maps"
+
 	"github.com/armp/armp/internal/model/query/function"
 	"github.com/armp/armp/internal/model/query/syntax"
 	"github.com/armp/armp/internal/model/query/value"
@@ -8,37 +10,25 @@ import (
 
 // reads returns the variables that some expressions take from the row. An expression may be nil.
 func reads(exprs ...syntax.Expr) slotSet {
-	slots := slotSet{}
-	for _, expr := range exprs {
-		if expr != nil {
-			eachRead(expr, func(slot syntax.Slot) bool {
-				slots[slot] = true
-				return true
-			})
-		}
-	}
-	return slots
-}
-
-// eachRead visits each use of a variable that an expression does not bind itself, until the visitor returns false.
-func eachRead(expr syntax.Expr, visit func(syntax.Slot) bool) {
-	own, more := slotSet{}, true
-	read := func(slot syntax.Slot) { more = more && (own[slot] || visit(slot)) }
-	syntax.Inspect(expr, func(node any) bool {
+	slots, own := slotSet{}, slotSet{}
+	visit := func(node any) bool {
 		for _, variable := range loopVariables(node) {
 			own[variable.Slot] = true
 		}
 		switch node := node.(type) {
 		case *syntax.Variable:
-			read(node.Slot)
+			slots[node.Slot] = true
 		case *syntax.Subquery:
-			for _, slot := range node.Imports {
-				read(slot)
-			}
+			maps.Copy(slots, slotsOf(node.Imports...))
 			return false
 		}
-		return more
-	})
+		return true
+	}
+	for _, expr := range exprs {
+		syntax.Inspect(expr, visit)
+	}
+	maps.DeleteFunc(slots, func(slot syntax.Slot, _ bool) bool { return own[slot] })
+	return slots
 }
 
 // loopVariables returns the variables that a node binds, if it is a loop over a list.
@@ -82,16 +72,6 @@ func callsRandom(node any) bool {
 	}
 	called, err := function.Lookup(call.Name)
 	return err == nil && called.Random
-}
-
-// isConstant reports whether an expression has one value throughout a run.
-func isConstant(expr syntax.Expr) bool {
-	constant := true
-	eachRead(expr, func(syntax.Slot) bool {
-		constant = false
-		return false
-	})
-	return constant && !isRandom(expr)
 }
 
 // ItemReads returns the parts of a reduce's step that may read the graph, and that depend on its item but not on the steps before.

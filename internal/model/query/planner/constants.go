@@ -6,7 +6,7 @@ import (
 	"github.com/armp/armp/internal/model/query/syntax"
 )
 
-// findConstants numbers the expressions of which [isConstant] holds, but for literals and parameters. It takes one pass, however deep they are.
+// findConstants numbers the expressions that have one value throughout a run, but for literals and parameters. It takes one pass, however deep they are.
 func findConstants(query *syntax.Query) map[syntax.Expr]int {
 	finder := constantFinder{constants: map[syntax.Expr]int{}, levels: map[syntax.Slot]int{}}
 	finder.visit(query, 0)
