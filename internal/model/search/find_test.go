@@ -19,7 +19,7 @@ import (
 )
 
 // estate returns a cached tenant of buildings, each with 10 floors, 100 rooms and 1,000 sensors.
-func estate(tb testing.TB, count int) (view model.View, buildings []relations.Entity) {
+func estate(tb testing.TB, count int) (view source, buildings []relations.Entity) {
 	var links []relations.Link
 	var records []relations.Record
 	var add func(types ...string) relations.Entity
@@ -107,28 +107,4 @@ func TestAPageNeverHasMoreBytesThanItsUpperBound(t *testing.T) {
 			require.GreaterOrEqual(t, c.bytesAtMost, len(encoded)+len(","))
 		}
 	}
-}
-
-func BenchmarkFind(b *testing.B) {
-	view, buildings := estate(b, 300)
-	searcher := NewSearcher(guard.NewWorkspace(1 << 26))
-	find := func(b *testing.B, query relations.Query) {
-		selection, err := Compile(query)
-		require.NoError(b, err)
-		page, err := searcher.Find(b.Context(), view, Request{Selection: selection, Limit: 10_000, MaxBytes: math.MaxInt})
-		require.NoError(b, err)
-		require.NotEmpty(b, page.Items)
-	}
-	b.Run("under a building", func(b *testing.B) {
-		b.ReportAllocs()
-		for i := 0; b.Loop(); i++ {
-			find(b, relations.Query{Under: &buildings[i%len(buildings)], Filter: "(battery<20)"})
-		}
-	})
-	b.Run("in the whole tenant", func(b *testing.B) {
-		b.ReportAllocs()
-		for b.Loop() {
-			find(b, relations.Query{Filter: "(battery<1)"})
-		}
-	})
 }
