@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/store/graphstore"
 	"github.com/armp/armp/internal/testkit"
 	"github.com/armp/armp/internal/testkit/reference"
@@ -152,6 +153,10 @@ func TestLinksAreCachedWhereRecordsDoNotFit(t *testing.T) {
 		return nil
 	})
 	assert.Equal(t, model.LinksOnly, f.tier("large"))
+	require.NoError(t, f.Search(t.Context(), model.Moment{Tenant: "large"}, func(view model.View) error {
+		assert.False(t, graph.OpenLinks(view, nil).Remote(), "it is walked in memory")
+		return nil
+	}))
 
 	f.writeElsewhere("growing", largeRecords(50)...)
 	f.awaitTier("growing", model.Everything)

@@ -60,6 +60,12 @@ type View interface {
 	Cached() Tier
 }
 
+// Pacer is a [View] that takes turns with others. Its methods give way by themselves, but a graph that it opens in memory does not call them.
+type Pacer interface {
+	// Pace returns an error if the read must end, and otherwise when it may go on. A visitor of the view must not call it.
+	Pace(ctx context.Context) error
+}
+
 // Tier is how much of a tenant is in memory.
 type Tier uint8
 

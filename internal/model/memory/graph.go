@@ -37,6 +37,9 @@ func (t *Tenant) ObservedGraph(meter *budget.Meter, observe func(Use)) graph.Gra
 	return &direct{t: t, meter: meter, observe: observe}
 }
 
+// OpenLinks implements [graph.LinksOpener]. Every tier has them.
+func (t *Tenant) OpenLinks(meter *budget.Meter) graph.Links { return &direct{t: t, meter: meter} }
+
 // direct is a [graph.Graph] whose nodes are the tenant's own, so it has nothing to number and nothing to keep.
 type direct struct {
 	t       *Tenant
@@ -147,8 +150,16 @@ func (g *direct) decode(nodes []value.Node, key string, out []value.Value) error
 
 func (g *direct) Records(_ context.Context, nodes []value.Node, out []relations.Record) error {
 	clear(out[:len(nodes)])
-	for i, node := range nodes {
-		g.t.recordOf(nodeID(node)).expandInto(&out[i], g.Entity(node))
+	var records [batchLen]*record
+	for batch := range slices.Chunk(nodes, batchLen) {
+		for i, node := range batch {
+			records[i] = g.t.recordOf(nodeID(node))
+		}
+		prefetch(records[:len(batch)])
+		for i, node := range batch {
+			records[i].expandInto(&out[i], g.Entity(node))
+		}
+		out = out[len(batch):]
 	}
 	return g.meter.Tick(len(nodes))
 }

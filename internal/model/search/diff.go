@@ -62,7 +62,7 @@ func newDiff(ctx context.Context, view model.View, from model.Version, log model
 	if err != nil {
 		return nil, err
 	}
-	d := &Diff{before: newState(before), after: newState(view), listed: !log.More, neighborhoods: map[string]neighborhood{}}
+	d := &Diff{before: &state{View: before}, after: &state{View: view}, listed: !log.More, neighborhoods: map[string]neighborhood{}}
 	if d.listed {
 		d.list(log.Commits)
 		d.traceable = before.Vocabulary().Equal(view.Vocabulary())

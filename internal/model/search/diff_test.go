@@ -13,13 +13,14 @@ import (
 	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
-	"github.com/armp/armp/internal/model/walk"
+	"github.com/armp/armp/internal/model/query/graph"
+	"github.com/armp/armp/internal/model/query/value"
 	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
 
 // viewOf returns a tenant that has had some batches of links and puts.
-func viewOf(t *testing.T, batches ...[]relations.Change) source {
+func viewOf(t testing.TB, batches ...[]relations.Change) source {
 	feed := memory.NewFeed(memory.Empty())
 	for i, changes := range batches {
 		commit := model.Commit{Version: model.Version{Revision: int64(i + 1)}}
@@ -48,24 +49,41 @@ func requestFor(t *testing.T, query relations.Query) Request {
 	return Request{Tenant: "acme", Selection: selection, Limit: 10, MaxBytes: 1000}
 }
 
+// countingLinks counts what walks ask of a graph.
+type countingLinks struct {
+	graph.Links
+	expansions, edges int
+}
+
+func (l *countingLinks) Expand(ctx context.Context, from []value.Node, forms []relations.Form, visit func([]graph.Edge) error) error {
+	l.expansions++
+	return l.Links.Expand(ctx, from, forms, func(edges []graph.Edge) error {
+		l.edges += len(edges)
+		return visit(edges)
+	})
+}
+
+func countWalks(s *state) *countingLinks {
+	counted := &countingLinks{Links: graph.OpenSharedLinks(s.View, nil)}
+	s.links = counted
+	return counted
+}
+
 func TestSearchesFarFromAChangeShareOneWalk(t *testing.T) {
 	lastDiff(t, reference.Links("SITE/s > ROOM/busy", "SITE/s > ROOM/0"), reference.Links("ROOM/busy > SENSOR/a")[0], func(diff *Diff) {
-		expansions, expand := 0, diff.after.expand
-		diff.after.expand = func(ctx context.Context, spans []walk.Span, visit func(*walk.Neighbor) error) error {
-			expansions++
-			return expand(ctx, spans, visit)
-		}
+		walks := countWalks(diff.after)
 		notices := func(room any) []relations.Notice {
 			page, err := diff.QuickChanges(t.Context(), requestFor(t, relations.Query{Under: new(reference.Entity(fmt.Sprint("ROOM/", room)))}))
 			require.NoError(t, err)
 			return page.Items
 		}
 		assert.Empty(t, notices(0))
-		first := expansions
+		first := walks.expansions
+		require.Positive(t, first)
 		for room := range 100 {
 			assert.Empty(t, notices(room))
 		}
-		assert.Equal(t, first, expansions)
+		assert.Equal(t, first, walks.expansions)
 		assert.Len(t, notices("busy"), 1)
 	})
 }
@@ -81,17 +99,12 @@ func TestChangeWithAVastNeighborhoodIsNotPassedOver(t *testing.T) {
 func TestPathThatTurnsDoesNotWalkTheWholeEstate(t *testing.T) {
 	estate := append(reference.Fan("SITE/s", "ROOM", 500), reference.Links("SITE/s > ROOM/a", "ROOM/a > SENSOR/1", "ROOM/a > SENSOR/2")...)
 	lastDiff(t, estate, relations.NewPut(reference.Entity("SENSOR/2"), []byte(`{}`)), func(diff *Diff) {
-		rows, expand := 0, diff.after.expand
-		diff.after.expand = func(ctx context.Context, spans []walk.Span, visit func(*walk.Neighbor) error) error {
-			return expand(ctx, spans, func(n *walk.Neighbor) error {
-				rows++
-				return visit(n)
-			})
-		}
+		walks := countWalks(diff.after)
 		page, err := diff.QuickChanges(t.Context(), requestFor(t, relations.Query{From: new(reference.Entity("SENSOR/1")), Path: "IS_CONTAINED_BY,CONTAINS"}))
 		require.NoError(t, err)
 		assert.Len(t, page.Items, 1)
-		assert.Less(t, rows, 10)
+		assert.Positive(t, walks.edges)
+		assert.Less(t, walks.edges, 10)
 	})
 }
 

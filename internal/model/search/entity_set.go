@@ -3,7 +3,9 @@ package search
 import (
 	"slices"
 	"strings"
+	"unsafe"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/relations"
 )
 
@@ -12,6 +14,12 @@ type member struct {
 	relations.Entity
 	distance int
 }
+
+// memberBytes allows for the room that a growing slice leaves.
+const memberBytes = int(unsafe.Sizeof(member{})) * 3 / 2
+
+// nameBytes is the memory of an entity's name, for a set whose names are not the cache's.
+func nameBytes(entity relations.Entity) int { return model.EntitySize(entity) + 16 }
 
 // entitySet is sorted by entity.
 type entitySet []member
@@ -23,12 +31,6 @@ func setOf(entities map[relations.Entity]bool) entitySet {
 	}
 	set.sort()
 	return set
-}
-
-// sorted makes a set of distinct members, in place.
-func sorted(members []member) entitySet {
-	entitySet(members).sort()
-	return members
 }
 
 func (s entitySet) sort() {

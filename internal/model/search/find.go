@@ -17,7 +17,7 @@ func (s *Searcher) Find(ctx context.Context, view model.View, request Request) (
 	var next candidates
 	switch types, onlyTypes := selection.wildTypes(); {
 	case selection.traversal != nil:
-		reached, err = s.reach(ctx, view, request, func(found []member, m *meter) (bool, error) { return collectUnsorted(ctx, view, c, found, m) })
+		reached, err = s.reach(ctx, view, request, unsortedShortcut(ctx, view, c))
 		if err != nil || reached == nil {
 			return c.Page, err
 		}

@@ -7,7 +7,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/armp/armp/internal/model/strictjson"
-	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/internal/testkit/fuzzkit"
 	"github.com/armp/armp/internal/testkit/reference"
@@ -18,7 +17,7 @@ func FuzzQuery(f *testing.F) {
 	f.Add([]byte(`{"patterns":[{"entityType":"a"},{"entityId":"*"}],"filter":"(a<1)","roots":true,"after":1,"waitSeconds":0.5}`))
 	f.Add([]byte(`{"under":{"entityType":"A","entityId":"a"},"via":["X","is-contained-by"],"depth":2}`))
 	f.Add([]byte(`{"from":{"entityType":"A","entityId":"a"},"path":"X+, INVERSE_OF_X*,CONTAINS"}`))
-	loops := reference.Of(reference.Links("A/a X A/b", "A/b X A/a", "A/a > A/c", "A/b > A/c"))
+	loops := viewOf(f, reference.Links("A/a X A/b", "A/b X A/a", "A/a > A/c", "A/b > A/c"))
 	f.Fuzz(func(t *testing.T, body []byte) {
 		var request wire.WatchRequest
 		var selection *Selection
@@ -36,9 +35,7 @@ func FuzzQuery(f *testing.F) {
 		if selection.traversal == nil {
 			return
 		}
-		r, err := selection.traversal.route(vocab.Vocabulary{})
-		require.NoError(t, err)
-		places, err := r.walk(t.Context(), paging(loops, 2), &walkLimits{relations: 1000}, selection.traversal.start)
+		places, err := selection.traversal.set(t.Context(), loops, nil)
 		require.NoError(t, err)
 		require.LessOrEqual(t, len(places), 3, "each entity once")
 	})

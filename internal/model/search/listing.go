@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/relations"
 )
 
@@ -47,14 +48,14 @@ func (s *Searcher) List(ctx context.Context, view model.View, listing Listing) (
 	if kept != nil && kept.version == view.Version() {
 		set = kept.set
 	} else {
-		m := s.newMeter(listing.Tenant, view.Cached() != model.Everything)
-		set, err = l.list(ctx, kept, m)
-		m.claim.Release()
+		meter, claim := s.newMeter(ctx, view, listing.Tenant)
+		set, err = l.list(ctx, kept, meter)
+		claim.Release()
 		if err != nil {
 			return page, err
 		}
 		s.memory.Forget(listing.Tenant, kept)
-		s.keep(key, view.Version(), set, m.ownNames)
+		s.keep(key, view.Version(), set, l.ownsNames())
 	}
 
 	rest := set[min(listing.Offset, len(set)):]
@@ -78,8 +79,18 @@ func (l lister) includes(record relations.Record) bool {
 		l.selection.matches(&model.Description{Record: record, Exists: true})
 }
 
+// ownsNames reports whether the names in the list are not the cache's.
+func (l lister) ownsNames() bool { return l.view.Cached() != model.Everything }
+
+func (l lister) bytesOf(entity relations.Entity) int {
+	if l.ownsNames() {
+		return memberBytes + nameBytes(entity)
+	}
+	return memberBytes
+}
+
 // list brings an earlier list up to date if there is one, and the changes since are known. Otherwise it scans.
-func (l lister) list(ctx context.Context, earlier *keptSet, m *meter) (set entitySet, err error) {
+func (l lister) list(ctx context.Context, earlier *keptSet, meter *budget.Meter) (set entitySet, err error) {
 	if earlier != nil {
 		diff, err := NewDiff(ctx, l.view, earlier.version)
 		reclassified := false
@@ -97,7 +108,7 @@ func (l lister) list(ctx context.Context, earlier *keptSet, m *meter) (set entit
 		for _, record := range records {
 			if l.includes(record) {
 				set = append(set, member{Entity: record.Entity})
-				if err := m.add(record.Entity, memberBytes); err != nil {
+				if err := meter.Spend(l.bytesOf(record.Entity)); err != nil {
 					return err
 				}
 			}

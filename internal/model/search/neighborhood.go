@@ -43,13 +43,13 @@ func (d *Diff) neighborhoodOf(ctx context.Context, t *traversal) (neighborhood, 
 	if r.changesDirection() { // Relaxed, it would lead everywhere.
 		return neighborhood{unbounded: true}, nil
 	}
-	arrived, err := r.relaxed().reversed().walk(ctx, d.after.expand, new(d.traceLimits()), d.touched.entities()...)
+	near, touched := neighborhood{starts: map[relations.Entity]bool{}}, d.touched.entities()
+	for _, entity := range touched { // The walk may leave out those that no longer exist.
+		near.starts[entity] = true
+	}
+	err = d.after.follower(ctx, d.traceAllowance()).gather(ctx, r.relaxed().reversed(), touched, near.starts)
 	if errors.Is(err, errTooFar) {
 		return neighborhood{unbounded: true}, nil
-	}
-	near := neighborhood{starts: make(map[relations.Entity]bool, len(arrived))}
-	for _, m := range arrived {
-		near.starts[m.Entity] = true
 	}
 	return near, err
 }

@@ -14,6 +14,8 @@ import (
 	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
+	"github.com/armp/armp/internal/model/query/budget"
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
@@ -26,6 +28,20 @@ type source struct {
 }
 
 func (s source) Cached() model.Tier { return s.tier }
+
+func (s source) OpenGraph(meter *budget.Meter) graph.Graph {
+	if s.tier < model.Everything {
+		return nil
+	}
+	return s.Tenant.OpenGraph(meter)
+}
+
+func (s source) OpenLinks(meter *budget.Meter) graph.Links {
+	if s.tier < model.LinksOnly {
+		return nil
+	}
+	return s.Tenant.OpenLinks(meter)
+}
 
 func (s source) At(_ context.Context, earlier model.Version) (model.View, error) {
 	return source{s.feed.At(earlier.Revision, math.MaxInt), s.feed, s.tier}, nil

@@ -2,21 +2,22 @@ package search
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"unique"
 	"unsafe"
 
 	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/query/budget"
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/relations"
 )
 
 const (
-	// maxFollowed is the most relations that one walk may follow.
-	maxFollowed = 4_000_000
 	// bytesPerClaim is how much memory a search uses before it asks for any, and then asks for at a time.
 	bytesPerClaim = 256 << 10
+	// maxShortWalk is the most entities that are not worth keeping, if their links are in memory.
+	maxShortWalk = 4000
 )
 
 var errNoMemory = relations.Errorf(relations.ErrOverloaded, "other searches have all the memory that this replica gives them; try again shortly")
@@ -46,35 +47,21 @@ type setKey struct {
 	assetType string
 }
 
-// meter keeps one search's memory within the searcher's budget.
-type meter struct {
-	searcher *Searcher
-	claim    *guard.Claim
-	// ownNames is set if the entities' names are not the cache's.
-	ownNames bool
-	used     int
-}
-
-func (s *Searcher) newMeter(tenant string, ownNames bool) *meter {
-	return &meter{searcher: s, claim: s.memory.Claim(tenant), ownNames: ownNames}
-}
-
-func (m *meter) add(entity relations.Entity, bytes int) error {
-	m.used += bytes
-	if m.ownNames {
-		m.used += model.EntitySize(entity) + 16
-	}
-	if m.used <= m.claim.Bytes()+bytesPerClaim {
+// newMeter returns the meter of one search, which paces its view and keeps it within the searcher's memory. The caller must release the claim.
+func (s *Searcher) newMeter(ctx context.Context, view model.View, tenant string) (*budget.Meter, *guard.Claim) {
+	claim := s.memory.Claim(tenant)
+	grow := func(total int) error {
+		switch size := s.memory.Size(); {
+		case total <= claim.Bytes()+bytesPerClaim:
+			return nil
+		case total > size:
+			return relations.Errorf(relations.ErrTooLarge, "the search would take over the %d MiB that this replica gives searches; narrow it with via or depth", size>>20)
+		case !s.memory.Grow(claim, total-claim.Bytes()):
+			return errNoMemory
+		}
 		return nil
 	}
-	more := m.used - m.claim.Bytes()
-	if size := m.searcher.memory.Size(); m.used > size {
-		return relations.Errorf(relations.ErrTooLarge, "the search would take over the %d MiB that this replica gives searches; narrow it with via or depth", size>>20)
-	}
-	if !m.searcher.memory.Grow(m.claim, more) {
-		return errNoMemory
-	}
-	return nil
+	return budget.New(grow, func() error { return pace(ctx, view) }), claim
 }
 
 // reachable returns all that the request's traversal leads to.
@@ -82,56 +69,55 @@ func (s *Searcher) reachable(ctx context.Context, view model.View, request Reque
 	return s.reach(ctx, view, request, nil)
 }
 
-// reach is reachable, but first offers a fresh walk, unsorted, to use. If that has dealt with it, no set is made.
-func (s *Searcher) reach(ctx context.Context, view model.View, request Request, use func([]member, *meter) (used bool, _ error)) (entitySet, error) {
+// shortcut may deal with a fresh walk in the graph that it was made in, and then reports true.
+type shortcut func(graph.Graph, arrivals, *budget.Meter) (taken bool, _ error)
+
+// reach is reachable, but with a shortcut, which may be nil. If that is taken, no set is made.
+func (s *Searcher) reach(ctx context.Context, view model.View, request Request, try shortcut) (entitySet, error) {
 	t := request.Selection.traversal
 	key := setKey{tenant: request.Tenant, shape: t.shape, start: t.start, depth: t.depth}
 	if kept := s.recall(key, func(version model.Version) bool { return version == view.Version() }); kept != nil {
 		return kept.set, nil
 	}
-	m := s.newMeter(request.Tenant, view.Cached() == model.Nothing)
-	found, err := t.follow(ctx, view, m)
-	used := false
-	if err == nil && use != nil {
-		used, err = use(found, m)
-	}
-	m.claim.Release()
-	if err != nil || used {
-		return nil, err
-	}
-	set := sorted(found)
+	set, err := s.walk(ctx, view, request, try)
 	// From memory, a short walk is as quick to make again.
-	if len(set) > min(request.Limit, request.Selection.chunk) && (m.ownNames || m.used > bytesPerClaim) {
-		s.keep(key, view.Version(), set, m.ownNames)
+	ownNames := view.Cached() == model.Nothing
+	if len(set) > min(request.Limit, request.Selection.chunk) && (ownNames || len(set) > maxShortWalk) {
+		s.keep(key, view.Version(), set, ownNames)
 	}
-	return set, nil
+	return set, err
 }
 
-// follow returns where the traversal leads, nearest first.
-func (t *traversal) follow(ctx context.Context, reader model.Reader, m *meter) ([]member, error) {
-	r, err := t.route(reader.Vocabulary())
+// walk is reach, without what is kept.
+func (s *Searcher) walk(ctx context.Context, view model.View, request Request, try shortcut) (entitySet, error) {
+	meter, claim := s.newMeter(ctx, view, request.Tenant)
+	defer claim.Release()
+	t := request.Selection.traversal
+	if try == nil {
+		return t.set(ctx, view, meter)
+	}
+	whole := graph.Open(view, meter)
+	found, err := t.arrive(ctx, view.Vocabulary(), whole, meter)
 	if err != nil {
 		return nil, err
 	}
-	found, err := r.walk(ctx, paging(reader, rowsPerQuery), &walkLimits{relations: maxFollowed, memory: m.add}, t.start)
-	if errors.Is(err, errTooFar) {
-		return nil, relations.Errorf(relations.ErrTooLarge, "the search would follow over %d relations; narrow it with via or depth", maxFollowed)
+	if taken, err := try(whole, found, meter); taken || err != nil {
+		return nil, err
 	}
-	return found, err
+	return found.set(meter)
 }
 
 // Subtree lends the entity that a request's query is in or under, and all that the query's relations lead to from there, sorted.
 func (s *Searcher) Subtree(ctx context.Context, view model.View, request Request, use func([]relations.Entity) error) error {
-	m := s.newMeter(request.Tenant, view.Cached() == model.Nothing)
-	defer m.claim.Release()
-	root := request.Selection.traversal.start
-	found, err := request.Selection.traversal.follow(ctx, view, m)
+	meter, claim := s.newMeter(ctx, view, request.Tenant)
+	defer claim.Release()
+	t := request.Selection.traversal
+	below, err := t.set(ctx, view, meter)
 	if err != nil {
 		return err
 	}
-	below := sorted(found)
-	at, _ := below.find(root)
-	return use(slices.Insert(below.entities(), at, root))
+	at, _ := below.find(t.start)
+	return use(slices.Insert(below.entities(), at, t.start))
 }
 
 // recall returns the most recently used set whose version will do, or nil.
@@ -143,7 +129,7 @@ func (s *Searcher) recall(key setKey, willDo func(model.Version) bool) *keptSet 
 func (s *Searcher) keep(key setKey, version model.Version, set entitySet, ownNames bool) {
 	bytes := int(unsafe.Sizeof(keptSet{})) + cap(set)*int(unsafe.Sizeof(member{}))
 	for i := 0; ownNames && i < len(set); i++ {
-		bytes += model.EntitySize(set[i].Entity) + 16
+		bytes += nameBytes(set[i].Entity)
 	}
 	if claim := s.memory.Claim(key.tenant); s.memory.Grow(claim, bytes) {
 		s.memory.Keep(claim, &keptSet{key, version, set})

@@ -113,6 +113,18 @@ func (s *Selection) matches(d *model.Description) bool {
 		(s.filter == nil || s.filter.Match(d.Properties)) && s.text.matches(d.Record)
 }
 
+// recordTest returns a test of all but roots and the traversal, for one goroutine that has many records. The selection must come from [Selection.at].
+func (s *Selection) recordTest() func(*relations.Record) bool {
+	var matcher filter.Matcher
+	if s.filter != nil {
+		matcher = s.filter.Matcher()
+	}
+	return func(record *relations.Record) bool {
+		return s.names(record.Entity) && (s.is == nil || s.labels.matches(record)) &&
+			(s.filter == nil || matcher.Match(record.Properties)) && s.text.matches(*record)
+	}
+}
+
 // needsRecord reports whether no entity without a record is selected.
 func (s *Selection) needsRecord() bool { return s.filter != nil && !s.filter.Match(nil) }
 

@@ -6,81 +6,42 @@ import (
 	"unsafe"
 
 	"github.com/armp/armp/internal/model"
-	"github.com/armp/armp/internal/model/walk"
+	"github.com/armp/armp/internal/model/query/budget"
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/relations"
 )
 
 const (
-	// maxShortList is the longest list of relations that a trace reads.
-	maxShortList = 2000
-	// These bound what one side of a diff remembers.
-	maxRememberedRelations = 100_000
+	// These bound what one side of a diff remembers from one search for the next.
+	maxRememberedLinkBytes = 16 << 20
 	maxRememberedBytes     = 8 << 20
+	// maxTracedBytes bounds the links that it holds during a search.
+	maxTracedBytes = 4 * maxRememberedLinkBytes
 )
 
 // state is one side of a [Diff]. What it has to read from Postgres it remembers, since the searches mostly ask the same.
 type state struct {
 	model.View
-	// expand may fail with errTooFar rather than read a long list.
-	expand expander
+	// links is nil until a search needs it, and linkMeter counts what it has kept.
+	links     graph.Links
+	linkMeter *budget.Meter
 
-	lists        map[walk.Span][]walk.Neighbor
-	relations    int
 	descriptions map[relations.Entity]model.Description
 	bytes        int
 }
 
-func newState(view model.View) *state {
-	s := &state{View: view, expand: paging(view, maxShortList)}
-	if view.Cached() == model.Nothing {
-		s.expand = s.expandRemembered
+// follower returns one for the short walks of a search. It must not be used once another has been asked for.
+func (s *state) follower(ctx context.Context, left *allowance) *follower {
+	if s.links == nil || s.linkMeter.Used() > maxRememberedLinkBytes {
+		s.linkMeter = budget.New(limitTrace, nil)
+		s.links = graph.OpenSharedLinks(s.View, s.linkMeter)
 	}
-	return s
+	return newFollower(ctx, s.links, budget.New(nil, func() error { return pace(ctx, s.View) }), left)
 }
 
-func (s *state) expandRemembered(ctx context.Context, spans []walk.Span, visit func(*walk.Neighbor) error) error {
-	if s.lists == nil || s.relations > maxRememberedRelations {
-		s.lists, s.relations = map[walk.Span][]walk.Neighbor{}, 0
-	}
-	for i, span := range spans {
-		if _, known := s.lists[span]; !known {
-			if err := s.readLists(ctx, spans[i:]); err != nil {
-				return err
-			}
-		}
-		if len(s.lists[span]) > maxShortList {
-			return errTooFar
-		}
-		for _, n := range s.lists[span] {
-			n.Span = i
-			if err := visit(&n); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// readLists reads the first span's list, and as many more as one query brings.
-func (s *state) readLists(ctx context.Context, spans []walk.Span) error {
-	spans = slices.DeleteFunc(slices.Clone(spans), func(span walk.Span) bool {
-		_, known := s.lists[span]
-		return known
-	})
-	neighbors, err := s.Neighbors(ctx, nil, spans, maxShortList+1)
-	if err != nil {
-		return err
-	}
-	if len(neighbors) > maxShortList { // The last list may be cut short. If it is the first, that shows it to be too long.
-		spans = spans[:max(neighbors[maxShortList].Span, 1)]
-	}
-	s.relations += len(spans) + len(neighbors)
-	for i, span := range spans {
-		end := 0
-		for end < len(neighbors) && neighbors[end].Span == i {
-			end++
-		}
-		s.lists[span], neighbors = neighbors[:end], neighbors[end:]
+func limitTrace(bytes int) error {
+	if bytes > maxTracedBytes {
+		return errTooFar
 	}
 	return nil
 }

@@ -15,8 +15,8 @@ const (
 	baseRelations, relationsPerEntity = 2000, 20
 )
 
-func (d *Diff) traceLimits() walkLimits {
-	return walkLimits{relations: baseRelations + relationsPerEntity*len(d.touched)}
+func (d *Diff) traceAllowance() *allowance {
+	return new(allowance(baseRelations + relationsPerEntity*len(d.touched)))
 }
 
 // trace finds the entities that may have changed for a search by short walks from the changes, or fails with ErrCostly.
@@ -50,38 +50,43 @@ func (d *Diff) traceTraversal(ctx context.Context, selection *Selection) (c comp
 	if err != nil {
 		return c, err
 	}
-	t := tracer{start: selection.traversal.start, limits: d.traceLimits(), found: map[relations.Entity]bool{}}
+	t := tracer{start: selection.traversal.start, found: map[relations.Entity]bool{}}
 	for _, m := range d.touched {
 		t.found[m.Entity] = true
 	}
-	// A way to an entity that only one of the graphs has takes a link that only that graph has.
-	if err := t.beyond(ctx, d.before.expand, r.relaxed(), d.removed); err != nil {
-		return c, err
-	}
-	if err := t.beyond(ctx, d.after.expand, r.relaxed(), d.added); err != nil {
-		return c, err
+	left := d.traceAllowance()
+	after, relinked := d.after.follower(ctx, left), len(d.added)+len(d.removed) > 0
+	var before *follower
+	if relinked {
+		before = d.before.follower(ctx, left)
+		// A way to an entity that only one of the graphs has takes a link that only that graph has.
+		if err := t.beyond(ctx, before, r.relaxed(), d.removed); err != nil {
+			return c, err
+		}
+		if err := t.beyond(ctx, after, r.relaxed(), d.added); err != nil {
+			return c, err
+		}
 	}
 	c.suspects = slices.DeleteFunc(setOf(t.found), func(m member) bool { return !selection.names(m.Entity) })
-	c.is, err = t.reachedOf(ctx, d.after.expand, r.reversed(), c.suspects)
+	c.is, err = t.reachedOf(ctx, after, r.reversed(), c.suspects)
 	c.was = c.is
-	if err == nil && len(d.added)+len(d.removed) > 0 {
-		c.was, err = t.reachedOf(ctx, d.before.expand, r.reversed(), c.suspects)
+	if err == nil && relinked {
+		c.was, err = t.reachedOf(ctx, before, r.reversed(), c.suspects)
 	}
 	return c, err
 }
 
 // tracer makes the short walks of one search.
 type tracer struct {
-	start  relations.Entity
-	limits walkLimits
-	found  map[relations.Entity]bool
+	start relations.Entity
+	found map[relations.Entity]bool
 }
 
 // beyond finds all that lies past those links that a relaxed route can come to.
-func (t *tracer) beyond(ctx context.Context, expand expander, relaxed route, links []relations.Link) error {
+func (t *tracer) beyond(ctx context.Context, f *follower, relaxed route, links []relations.Link) error {
 	back := relaxed.reversed()
 	for _, link := range links {
-		for _, form := range relaxed.segments[0].forms {
+		for _, form := range relaxed.Segments[0].Forms {
 			near, far := link.Source, link.Target
 			if form.Direction == relations.Up {
 				near, far = far, near
@@ -89,25 +94,21 @@ func (t *tracer) beyond(ctx context.Context, expand expander, relaxed route, lin
 			if form.Type != "" && form.Type != link.Type {
 				continue
 			}
-			onTheWay, err := t.leadsToStart(ctx, expand, back, near)
-			var past []member
-			if onTheWay {
-				past, err = relaxed.walk(ctx, expand, &t.limits, far)
+			onTheWay, err := f.leads(ctx, back, near, t.start)
+			if err == nil && onTheWay {
+				err = f.gather(ctx, relaxed, []relations.Entity{far}, t.found)
 			}
 			if err != nil {
 				return err
-			}
-			for _, m := range past {
-				t.found[m.Entity] = true
 			}
 		}
 	}
 	return nil
 }
 
-func (t *tracer) reachedOf(ctx context.Context, expand expander, back route, suspects entitySet) (reached entitySet, err error) {
+func (t *tracer) reachedOf(ctx context.Context, f *follower, back route, suspects entitySet) (reached entitySet, err error) {
 	for _, m := range suspects {
-		ok, err := t.leadsToStart(ctx, expand, back, m.Entity)
+		ok, err := f.leads(ctx, back, m.Entity, t.start)
 		if err != nil {
 			return nil, err
 		}
@@ -116,9 +117,4 @@ func (t *tracer) reachedOf(ctx context.Context, expand expander, back route, sus
 		}
 	}
 	return reached, nil
-}
-
-func (t *tracer) leadsToStart(ctx context.Context, expand expander, back route, entity relations.Entity) (bool, error) {
-	arrived, err := back.walk(ctx, expand, &t.limits, entity)
-	return slices.ContainsFunc(arrived, func(m member) bool { return m.Entity == t.start }), err
 }

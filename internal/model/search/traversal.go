@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/armp/armp/internal/model/query/reach"
 	"github.com/armp/armp/internal/model/vocab"
 	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/relations"
@@ -88,17 +89,17 @@ func parsePath(text string) (path []step) {
 
 // route reads the traversal's names as a tenant does.
 func (t *traversal) route(vocabulary vocab.Vocabulary) (route, error) {
-	r := route{depth: t.depth, excludesStart: t.path == nil}
+	r := route{Route: reach.Route{Depth: cmp.Or(t.depth, reach.Unbounded)}, excludesStart: t.path == nil}
 	for i, s := range t.path {
 		form, err := vocabulary.ParseForm(s.name)
 		if err != nil {
 			return route{}, relations.Errorf(relations.ErrInvalid, "path, step %d: %v", i+1, err)
 		}
 		if s.repeat != "*" {
-			r.segments = append(r.segments, segment{forms: []relations.Form{form}})
+			r.Segments = append(r.Segments, reach.Segment{Forms: []relations.Form{form}})
 		}
 		if s.repeat != "" {
-			r.segments = append(r.segments, segment{forms: []relations.Form{form}, repeats: true})
+			r.Segments = append(r.Segments, reach.Segment{Forms: []relations.Form{form}, Repeats: true})
 		}
 	}
 	if t.path != nil {
@@ -116,6 +117,6 @@ func (t *traversal) route(vocabulary vocab.Vocabulary) (route, error) {
 	if forms == nil {
 		forms = []relations.Form{{Direction: t.direction}}
 	}
-	r.segments = []segment{segmentOf(forms)}
+	r.Segments = []reach.Segment{segmentOf(forms)}
 	return r, nil
 }

@@ -3,59 +3,115 @@ package search
 import (
 	"context"
 	"slices"
+	"sync"
 	"time"
 	"unsafe"
 
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/query/budget"
+	"github.com/armp/armp/internal/model/query/graph"
+	"github.com/armp/armp/internal/model/query/value"
 	"github.com/armp/armp/relations"
 )
 
 const (
 	// A longer walk than maxUnsortedChunks is likely to take many pages, so it is sorted whole and kept for them.
 	maxUnsortedChunks = 32
-	// unsortedTime is how long collectUnsorted goes on starting chunks.
+	// unsortedTime is how long an unsorted page goes on judging.
 	unsortedTime = model.PageTime / 4
+	// recordsPerBatch is few enough to stay in the processor's cache.
+	recordsPerBatch = 128
 )
 
-// collectUnsorted fills a page by judging a walk's entities as it met them, and sorting only those that are selected.
-// That pays only if their records are in memory, and only for a first page, or each would judge them all again.
-// It reports false, and collects nothing, if it does not pay or takes too long.
-func collectUnsorted(ctx context.Context, view model.View, c *collector[relations.Match], found []member, m *meter) (bool, error) {
-	s := c.Selection
-	readsRecords := s.is != nil || s.filter != nil || len(s.text.phrase) > 0
-	if !readsRecords || c.After != (relations.Entity{}) || view.Cached() != model.Everything || len(found) > maxUnsortedChunks*s.chunk {
-		return false, nil
-	}
+var recordBatches = sync.Pool{New: func() any { return new([recordsPerBatch]relations.Record) }}
 
-	var matches []*relations.Match
-	start, entities := time.Now(), make([]relations.Entity, 0, min(len(found), s.chunk))
-	for chunk := range slices.Chunk(found, s.chunk) {
-		if time.Since(start) > unsortedTime {
+// unsortedShortcut returns a way to fill a page by judging a walk's nodes as it met them, and sorting only those that are selected.
+// That pays only if their records are in memory, and only for a first page, or each would judge them all again. Otherwise it returns nil.
+func unsortedShortcut(ctx context.Context, view model.View, c *collector[relations.Match]) shortcut {
+	if c.Selection.roots || c.After != (relations.Entity{}) || view.Cached() != model.Everything {
+		return nil
+	}
+	return func(g graph.Graph, found arrivals, meter *budget.Meter) (bool, error) {
+		s := c.Selection
+		readsRecords := s.is != nil || s.filter != nil || len(s.text.phrase) > 0
+		if len(found.nodes) > maxUnsortedChunks*s.chunk || len(found.nodes) > maxShortWalk && !readsRecords {
 			return false, nil
 		}
-		entities = entities[:0]
-		for i := range chunk {
-			entities = append(entities, chunk[i].Entity)
-		}
-		visited, before := 0, len(matches)
-		err := view.Describe(ctx, model.Lookup{Entities: entities, Roots: s.roots}, func(d model.Description) {
-			if s.names(d.Entity) && s.matches(&d) {
-				matches = append(matches, &relations.Match{Record: d.Record, Distance: new(chunk[visited].distance)})
-			}
-			visited++
-		})
-		if err == nil {
-			err = m.add(relations.Entity{}, (len(matches)-before)*int(unsafe.Sizeof(relations.Match{})))
-		}
-		if err != nil {
+		batch := recordBatches.Get().(*[recordsPerBatch]relations.Record)
+		page := unsortedPage{c, view, g, meter, batch[:min(recordsPerBatch, s.chunk, len(found.nodes)+1)]}
+		defer func() {
+			clear(page.records) // The pool must not keep a tenant's records from the collector.
+			recordBatches.Put(batch)
+		}()
+		selected, inTime, err := page.judge(ctx, found)
+		if err != nil || !inTime {
 			return false, err
 		}
+		slices.SortFunc(selected, func(a, b selectedNode) int { return a.Compare(b.Entity) })
+		return true, page.collect(ctx, selected[:min(len(selected), c.Limit+1)])
 	}
+}
 
-	slices.SortFunc(matches, func(a, b *relations.Match) int { return a.Compare(b.Entity) })
-	c.Items = slices.Grow(c.Items, min(len(matches), c.Limit+1))
-	for _, match := range matches {
-		c.add(*match, match.Record)
+type unsortedPage struct {
+	*collector[relations.Match]
+	view  model.View
+	graph graph.Graph
+	meter *budget.Meter
+	// records is room for one batch.
+	records []relations.Record
+}
+
+type selectedNode struct {
+	relations.Entity
+	node     value.Node
+	distance int32
+}
+
+// judge returns the nodes that are selected, unless that takes too long.
+func (p *unsortedPage) judge(ctx context.Context, found arrivals) (selected []selectedNode, inTime bool, _ error) {
+	selects, start, done := p.Selection.recordTest(), time.Now(), 0
+	for nodes := range slices.Chunk(found.nodes, len(p.records)) {
+		if time.Since(start) > unsortedTime {
+			return nil, false, nil
+		}
+		if err := pace(ctx, p.view); err != nil {
+			return nil, false, err
+		}
+		if err := p.graph.Records(ctx, nodes, p.records); err != nil {
+			return nil, false, err
+		}
+		before := len(selected)
+		for i, node := range nodes {
+			if selects(&p.records[i]) {
+				selected = append(selected, selectedNode{p.records[i].Entity, node, found.distances[done+i]})
+			}
+		}
+		if err := p.meter.Spend((len(selected) - before) * 2 * int(unsafe.Sizeof(selectedNode{}))); err != nil {
+			return nil, false, err
+		}
+		done += len(nodes)
 	}
-	return true, nil
+	return selected, true, nil
+}
+
+// collect adds some nodes to the page, until that is full.
+func (p *unsortedPage) collect(ctx context.Context, selected []selectedNode) error {
+	p.Items = slices.Grow(p.Items, len(selected))
+	nodes, distances := make([]value.Node, len(p.records)), make([]int, 0, len(selected))
+	for batch := range slices.Chunk(selected, len(p.records)) {
+		for i := range batch {
+			nodes[i] = batch[i].node
+		}
+		if err := p.graph.Records(ctx, nodes[:len(batch)], p.records); err != nil {
+			return err
+		}
+		for i := range batch {
+			distances = append(distances, int(batch[i].distance))
+			p.add(relations.Match{Record: p.records[i], Distance: &distances[len(distances)-1]}, p.records[i])
+		}
+		if p.Full {
+			break
+		}
+	}
+	return nil
 }

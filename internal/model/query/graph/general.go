@@ -19,7 +19,7 @@ const (
 	// pageLen is how many entities or links one call of the reader is about.
 	pageLen = 2 * BatchLen
 	// These are what each thing that is kept takes beside its text, with its share of a map's spare room.
-	nodeBytes, recordBytes, linkBytes = 192, 160, 112
+	typeBytes, nodeBytes, recordBytes, linkBytes = 384, 112, 160, 112
 )
 
 // general is a [Graph] over any reader. It numbers the entities that it meets, and reads nothing about one twice.
@@ -29,8 +29,12 @@ type general struct {
 	reader model.Reader
 	meter  *budget.Meter
 
-	nodes   []knownNode
-	numbers map[relations.Entity]value.Node
+	// neighborsPerPage is the most relations that one call of the reader brings.
+	neighborsPerPage int
+
+	nodes []knownNode
+	// numbers is by entity type and then by ID, which takes half the memory of one map by both.
+	numbers map[string]typeNumbers
 	lists   map[listKey]*edgeList
 	// linkProperties has nil for a relationship that has none.
 	linkProperties map[value.Relationship][]byte
@@ -38,6 +42,12 @@ type general struct {
 	labels map[string]map[string]bool
 	// entityTypes is nil until it has been read.
 	entityTypes []string
+}
+
+// typeNumbers is the nodes of one entity type. They all share its name.
+type typeNumbers struct {
+	name string
+	byID map[string]value.Node
 }
 
 type knownNode struct {
@@ -50,7 +60,7 @@ type knownNode struct {
 
 func newGeneral(reader model.Reader, meter *budget.Meter) *general {
 	return &general{
-		reader: reader, meter: meter, numbers: map[relations.Entity]value.Node{}, lists: map[listKey]*edgeList{},
+		reader: reader, meter: meter, neighborsPerPage: 16 * BatchLen, numbers: map[string]typeNumbers{}, lists: map[listKey]*edgeList{},
 		linkProperties: map[value.Relationship][]byte{}, labels: map[string]map[string]bool{},
 	}
 }
@@ -65,17 +75,25 @@ func (g *general) Remote() bool { return true }
 
 func (g *general) Entity(node value.Node) relations.Entity { return g.nodes[node].entity }
 
-// number returns the node of an entity that exists.
+// number returns an entity's node. A [Graph] must call it only for one that exists.
 func (g *general) number(entity relations.Entity) (value.Node, error) {
-	node, known := g.numbers[entity]
+	ofType, known := g.numbers[entity.Type]
+	if !known {
+		if err := g.meter.Spend(typeBytes + len(entity.Type)); err != nil {
+			return value.NoNode, err
+		}
+		ofType = typeNumbers{entity.Type, map[string]value.Node{}}
+		g.numbers[entity.Type] = ofType
+	}
+	node, known := ofType.byID[entity.ID]
 	if known {
 		return node, nil
 	}
-	if err := g.meter.Spend(nodeBytes + len(entity.Type) + len(entity.ID)); err != nil {
+	if err := g.meter.Spend(nodeBytes + len(entity.ID)); err != nil {
 		return value.NoNode, err
 	}
 	node = value.Node(len(g.nodes)) //nolint:gosec // Memory ends long before the numbers do.
-	g.nodes, g.numbers[entity] = append(g.nodes, knownNode{entity: entity}), node
+	g.nodes, ofType.byID[entity.ID] = append(g.nodes, knownNode{entity: relations.Entity{Type: ofType.name, ID: entity.ID}}), node
 	return node, nil
 }
 
@@ -152,7 +170,7 @@ func (g *general) recordOf(node value.Node) relations.Record {
 func (g *general) Find(ctx context.Context, entities []relations.Entity, out []value.Node) error {
 	var unknown []relations.Entity
 	for _, entity := range entities {
-		if _, known := g.numbers[entity]; !known && storable(entity.Type) && storable(entity.ID) {
+		if _, known := g.numbers[entity.Type].byID[entity.ID]; !known && storable(entity.Type) && storable(entity.ID) {
 			unknown = append(unknown, entity)
 		}
 	}
@@ -160,7 +178,7 @@ func (g *general) Find(ctx context.Context, entities []relations.Entity, out []v
 		return err
 	}
 	for i, entity := range entities {
-		node, exists := g.numbers[entity]
+		node, exists := g.numbers[entity.Type].byID[entity.ID]
 		if !exists {
 			node = value.NoNode
 		}

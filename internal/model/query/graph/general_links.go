@@ -11,12 +11,8 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-const (
-	// neighborsPerPage is the most relations that one call of the reader brings.
-	neighborsPerPage = 16 * BatchLen
-	// listBytes is what an [edgeList] takes with no edges, and edgeBytes what each adds, with room to grow.
-	listBytes, edgeBytes = 128, 2 * int(unsafe.Sizeof(Edge{}))
-)
+// listBytes is what an [edgeList] takes with no edges, and edgeBytes what each adds, with room to grow.
+const listBytes, edgeBytes = 128, 2 * int(unsafe.Sizeof(Edge{}))
 
 type listKey struct {
 	from value.Node
@@ -87,7 +83,7 @@ func (g *general) list(key listKey) (*edgeList, error) {
 	if list := g.lists[key]; list != nil {
 		return list, nil
 	}
-	if g.nodes[key.from].leaf[key.form.Direction] || !storable(key.form.Type) {
+	if g.isEmpty(key) {
 		return noEdges, nil
 	}
 	if err := g.meter.Spend(listBytes); err != nil {
@@ -96,6 +92,11 @@ func (g *general) list(key listKey) (*edgeList, error) {
 	list := new(edgeList)
 	g.lists[key] = list
 	return list, nil
+}
+
+// isEmpty reports whether a list is known, without asking, to have no relations.
+func (g *general) isEmpty(key listKey) bool {
+	return g.nodes[key.from].leaf[key.form.Direction] || !storable(key.form.Type)
 }
 
 // readLists reads on in an incomplete list, and in as many of those after it as fit in one page.
@@ -118,7 +119,7 @@ func (g *general) readLists(ctx context.Context, all expansion, first int) error
 		}
 	}
 
-	neighbors, err := g.reader.Neighbors(ctx, nil, spans, neighborsPerPage)
+	neighbors, err := g.reader.Neighbors(ctx, nil, spans, g.neighborsPerPage)
 	for i := 0; i < len(neighbors) && err == nil; i++ {
 		neighbor := &neighbors[i]
 		err = g.addEdge(lists[neighbor.Span], spans[neighbor.Span].Direction, neighbor)
@@ -127,7 +128,7 @@ func (g *general) readLists(ctx context.Context, all expansion, first int) error
 		return err
 	}
 	complete := lists
-	if len(neighbors) == neighborsPerPage {
+	if len(neighbors) == g.neighborsPerPage {
 		complete = lists[:neighbors[len(neighbors)-1].Span]
 	}
 	for _, list := range complete {
@@ -136,8 +137,12 @@ func (g *general) readLists(ctx context.Context, all expansion, first int) error
 	return nil
 }
 
+func (g *general) spanOf(key listKey) walk.Span {
+	return walk.Span{Step: walk.Step{Entity: g.Entity(key.from), Direction: key.form.Direction}, Type: key.form.Type}
+}
+
 func (g *general) restOf(key listKey, list *edgeList) walk.Span {
-	span := walk.Span{Step: walk.Step{Entity: g.Entity(key.from), Direction: key.form.Direction}, Type: key.form.Type}
+	span := g.spanOf(key)
 	if len(list.edges) > 0 {
 		last := list.edges[len(list.edges)-1]
 		span.After = &walk.Neighbor{Type: last.Form.Type, Entity: g.Entity(last.To)}
@@ -146,17 +151,25 @@ func (g *general) restOf(key listKey, list *edgeList) walk.Span {
 }
 
 func (g *general) addEdge(list *edgeList, direction relations.Direction, neighbor *walk.Neighbor) error {
-	to, err := g.number(neighbor.Entity)
+	edge, err := g.edgeTo(neighbor, direction)
 	if err != nil {
 		return err
 	}
 	if err := g.meter.Spend(edgeBytes + len(neighbor.Type)); err != nil {
 		return err
 	}
-	g.nodes[to].leaf[direction] = neighbor.Leaf
-	form := relations.Form{Type: neighbor.Type, Direction: direction}
-	list.edges = append(list.edges, Edge{To: to, Form: form, Leaf: neighbor.Leaf, Sole: neighbor.Sole})
+	list.edges = append(list.edges, edge)
 	return nil
+}
+
+// edgeTo numbers a neighbor, and returns the edge to it. It leaves From to the caller.
+func (g *general) edgeTo(neighbor *walk.Neighbor, direction relations.Direction) (Edge, error) {
+	to, err := g.number(neighbor.Entity)
+	if err != nil {
+		return Edge{}, err
+	}
+	g.nodes[to].leaf[direction] = neighbor.Leaf
+	return Edge{To: to, Form: relations.Form{Type: neighbor.Type, Direction: direction}, Leaf: neighbor.Leaf, Sole: neighbor.Sole}, nil
 }
 
 func (g *general) RelationProperties(ctx context.Context, relationships []value.Relationship, out [][]byte) error {

@@ -56,6 +56,12 @@ type spread struct {
 	level, next [][]value.Node
 	// skipsLeaves is set if a leaf has nothing to go on by, and trustsSole if a node that one relation leads to is met only once.
 	skipsLeaves, trustsSole bool
+
+	// part is the nodes that are being left. Their edges lead to the states in after, and end is the state of having arrived.
+	part       []value.Node
+	after, end states
+	// cross is the walker's crossEdges, bound once.
+	cross func([]graph.Edge) error
 }
 
 // Follow visits each node where a route leads from any of some starts, once and nearest first. Nodes that are visited together have one distance.
@@ -86,10 +92,8 @@ func (w *Walker) follow(route *Route, starts []value.Node, visit func([]value.No
 		}
 		for state, segment := range route.Segments {
 			for part := range slices.Chunk(s.level[state], w.part) {
-				edges, err := w.expandPart(part, segment.Forms)
-				if err == nil {
-					err = s.cross(&w.account, edges, route.after(state), route.end())
-				}
+				s.part, s.after = part, route.after(state)
+				err := w.crossPart(segment.Forms)
 				if err == nil {
 					err = s.deliver(distance, visit)
 				}
@@ -109,6 +113,7 @@ func (s *spread) prepare(route *Route, starts int) {
 	for state := range s.next {
 		s.next[state] = s.next[state][:0]
 	}
+	s.end = route.end()
 	s.skipsLeaves = len(route.Segments) == 1 && isOneWay(route.Segments[0].Forms)
 	// A leaf could still be met twice, if it were also one of the starts.
 	s.trustsSole = s.skipsLeaves && (route.MustLeave || starts == 1 && s.seen.used == 0)
@@ -123,21 +128,44 @@ func (s *spread) advance() (more bool) {
 	return more
 }
 
-// cross enters the nodes that some edges lead to.
-func (s *spread) cross(a *account, edges []graph.Edge, after, end states) error {
+// crossPart enters the nodes that are next to a part of a level. It takes the edges as they come, so that a hub's need no memory.
+func (w *Walker) crossPart(forms []relations.Form) error {
+	if err := w.pause(); err != nil {
+		return err
+	}
+	if err := w.account.meter.Tick(len(w.spread.part)); err != nil || len(forms) == 0 {
+		return err
+	}
+	return w.graph.Expand(w.ctx, w.spread.part, forms, w.spread.cross)
+}
+
+func (w *Walker) crossEdges(edges []graph.Edge) error {
+	w.sincePause += len(edges)
+	if err := w.account.meter.Tick(len(edges)); err != nil {
+		return err
+	}
+	edges, err := w.allowed(w.spread.part, edges)
+	if err != nil {
+		return err
+	}
+	return w.spread.enterAll(&w.account, edges)
+}
+
+// enterAll enters the nodes that some edges lead to.
+func (s *spread) enterAll(a *account, edges []graph.Edge) error {
 	arrived := &s.next[len(s.next)-1]
 	if err := reserve(a, arrived, len(edges)); err != nil {
 		return err
 	}
 	for i := range edges {
-		e, entered := &edges[i], after
+		e, entered := &edges[i], s.after
 		if e.Leaf && s.skipsLeaves {
 			// Most of a hierarchy is such leaves, which need not be remembered.
 			if e.Sole && s.trustsSole {
 				*arrived = append(*arrived, e.To)
 				continue
 			}
-			entered = end
+			entered = s.end
 		}
 		if err := s.enter(a, e.To, entered); err != nil {
 			return err

@@ -50,7 +50,7 @@ type Walker struct {
 	Pause func() error
 
 	ctx     context.Context
-	graph   graph.Graph
+	graph   graph.Links
 	account account
 	chain   Chain
 	// oneWay is set if all of the chain's forms have one direction, and reversible if it can take a relation and then come back by it.
@@ -73,14 +73,14 @@ type Walker struct {
 }
 
 // NewWalker returns a walker that looks for a chain, which [Walker.Follow] alone does without. It charges the meter until it is released.
-func NewWalker(ctx context.Context, g graph.Graph, meter *budget.Meter, chain Chain) *Walker {
+func NewWalker(ctx context.Context, g graph.Links, meter *budget.Meter, chain Chain) *Walker {
 	w := &Walker{ctx: ctx, graph: g, account: account{meter: meter}, part: localPart}
 	if g.Remote() {
 		w.part = remotePart
 	}
 	w.chain, w.oneWay, w.reversible = chain, isOneWay(chain.Forms), isReversible(chain.Forms)
 	w.forward.forms, w.backward.forms = chain.Forms, Reversed(chain.Forms)
-	w.collect = w.appendEdges
+	w.collect, w.spread.cross = w.appendEdges, w.crossEdges
 	return w
 }
 
@@ -100,31 +100,38 @@ func (w *Walker) Release() {
 
 // expand appends to a list the edges by which a walk may leave some nodes.
 func (w *Walker) expand(list *[]graph.Edge, from []value.Node, forms []relations.Form) error {
-	if w.sincePause >= relationsPerPause && w.Pause != nil {
-		w.sincePause = 0
-		if err := w.Pause(); err != nil {
-			return err
-		}
+	if err := w.pause(); err != nil {
+		return err
 	}
 	start := len(*list)
 	if err := w.read(list, from, forms); err != nil {
 		return err
 	}
-	edges := (*list)[start:]
+	edges, err := w.allowed(from, (*list)[start:])
+	*list = (*list)[:start+len(edges)]
+	return err
+}
+
+func (w *Walker) pause() error {
+	if w.sincePause < relationsPerPause || w.Pause == nil {
+		return nil
+	}
+	w.sincePause = 0
+	return w.Pause()
+}
+
+// allowed is a [Test] that applies both Avoid and Test.
+func (w *Walker) allowed(from []value.Node, edges []graph.Edge) ([]graph.Edge, error) {
 	if err := w.account.meter.Tick(len(edges) * len(w.Avoid)); err != nil {
-		return err
+		return nil, err
 	}
 	if len(w.Avoid) > 0 {
 		edges = slices.DeleteFunc(edges, func(e graph.Edge) bool { return slices.Contains(w.Avoid, Relationship(from[e.From], e)) })
 	}
-	if w.Test != nil && len(edges) > 0 {
-		var err error
-		if edges, err = w.Test(from, edges); err != nil {
-			return err
-		}
+	if w.Test == nil || len(edges) == 0 {
+		return edges, nil
 	}
-	*list = (*list)[:start+len(edges)]
-	return nil
+	return w.Test(from, edges)
 }
 
 // expandPart returns the edges by which a walk may leave a part of a level. They last until the next call.
