@@ -2,6 +2,7 @@ package memory
 
 import (
 	"context"
+	"runtime"
 	"slices"
 
 	"github.com/armp/armp/internal/model"
@@ -113,7 +114,20 @@ func (g *direct) Property(_ context.Context, nodes []value.Node, key string, out
 			out[i] = c.at(nodeID(node))
 		}
 	}
+	prefetchTexts(out)
 	return g.meter.Tick(len(nodes))
+}
+
+// prefetchTexts is [prefetch] for strings. Whatever reads them next would otherwise wait for main memory once for each.
+func prefetchTexts(values []value.Value) {
+	var sum int
+	for _, v := range values {
+		if v.Kind() == value.KindString && v.Text() != "" {
+			text := v.Text()
+			sum += int(text[0]) + int(text[len(text)-1])
+		}
+	}
+	runtime.KeepAlive(sum)
 }
 
 // isRecordKey reports whether some record has a key, and a node's own does not hide it. No other is worth an index.

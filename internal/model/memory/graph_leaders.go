@@ -9,32 +9,33 @@ import (
 )
 
 // leading returns a narrower source than all, which has the nodes that come first by the scan's key, if an index leads to them.
-func (s *nodeScan) leading(ctx context.Context, all source) source {
+func (s *nodeScan) leading(ctx context.Context, all source) (_ source, ok bool) {
 	first := s.first
 	if first == nil || first.Count < 1 || first.Count >= all.size || first.Count > maxSorted {
-		return all
+		return source{}, false
 	}
 	c := s.orderedColumn(first.Key)
 	if c == nil {
-		return all
+		return source{}, false
 	}
 	// Nulls are not in the index. They come last, and so first when descending.
 	within, mayBeNull := s.boundsOf(c)
 	if first.Descending && mayBeNull {
-		return all
+		return source{}, false
 	}
 	leaders, gaveUp := s.leaders(ctx, c, within, all.size+graph.BatchLen)
 	switch {
 	case len(leaders) < first.Count && (gaveUp || mayBeNull):
-		return all
-	case len(leaders) < first.Count || !first.Ties:
+		return source{}, false
+	case len(leaders) < first.Count || !first.Ties || first.TiesByID && slices.ContainsFunc(s.labels, (*typeSet).hasOneEntityType):
+		// Among the nodes of one type, the index has those that tie in the order of their IDs.
 		return source{size: len(leaders), each: func(visit func([]nodeID) bool) {
 			for ids := range slices.Chunk(leaders, maxItems) {
 				if !visit(ids) {
 					return
 				}
 			}
-		}}
+		}}, true
 	}
 
 	// Many may tie with the last, so they are left in the index.
@@ -42,10 +43,8 @@ func (s *nodeScan) leading(ctx context.Context, all source) source {
 	if first.Descending {
 		within.Low, within.High = within.High, within.Low
 	}
-	if tied := s.inRanges(c, []graph.Range{within}, all.size); tied.size < all.size {
-		return tied
-	}
-	return all
+	tied := s.inRanges(c, []graph.Range{within}, all.size)
+	return tied, tied.size < all.size
 }
 
 // leaders returns the first selected nodes in a range of a column. It gives up after some work, since they may all lie at the far end.

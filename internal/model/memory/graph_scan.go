@@ -55,7 +55,7 @@ func (g *direct) Scan(ctx context.Context, selection graph.Selection, visit func
 	}
 	s.predicates = slices.DeleteFunc(predicates, s.takeAsLabel)
 
-	s.emitAll(ctx, s.leading(ctx, s.narrowest()))
+	s.emitAll(ctx, s.narrowest(ctx))
 	return s.err
 }
 

@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"context"
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/graph"
@@ -23,14 +24,26 @@ type source struct {
 }
 
 // narrowest returns the source with the fewest nodes. The choice changes only the speed.
-func (s *nodeScan) narrowest() source {
+func (s *nodeScan) narrowest(ctx context.Context) source {
 	best := s.narrowestLabel(false)
 	limit := indexAdvantage * best.size
-	for i := range s.predicates {
-		if other, ok := s.sourceOf(&s.predicates[i], limit); ok && other.size <= limit {
-			best, limit = other, other.size
+	tryPredicates := func(onSortKey bool) {
+		for i := range s.predicates {
+			p := &s.predicates[i]
+			if onSortKey != (s.first != nil && p.Key == s.first.Key) {
+				continue
+			}
+			if other, ok := s.sourceOf(p, limit); ok && other.size <= limit {
+				best, limit = other, other.size
+			}
 		}
 	}
+	// To count a wide range of the sort's key would cost far more than to take the first few from it.
+	tryPredicates(false)
+	if leaders, ok := s.leading(ctx, best); ok {
+		return leaders
+	}
+	tryPredicates(true)
 	return best
 }
 

@@ -70,6 +70,9 @@ func (s *typeSet) takes(name nameID, as role) bool {
 	return uint64(name) < uint64(len(s.roles)) && s.roles[name]&as != 0
 }
 
+// hasOneEntityType reports whether the nodes are known to share their entity type.
+func (s *typeSet) hasOneEntityType() bool { return len(s.entityTypes) == 1 && len(s.assetTypes) == 0 }
+
 // isOrdered reports whether each visits the nodes by type and ID, and none twice.
 func (s *typeSet) isOrdered() bool {
 	return len(s.assetTypes) == 0 || len(s.assetTypes) == 1 && len(s.entityTypes) == 0

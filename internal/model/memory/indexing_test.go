@@ -215,6 +215,18 @@ func TestIndexSparesAScanItsWork(t *testing.T) {
 	}
 }
 
+func TestIndexBreaksTiesByIDWithinOneType(t *testing.T) {
+	feed := devices(t, 2000)
+	addIndexes(feed, "battery")
+	first, visited := &graph.First{Key: "battery", Count: 3, Ties: true, TiesByID: true}, 0
+	err := feed.Latest().OpenGraph(nil).Scan(t.Context(), graph.Selection{Labels: []string{"DEVICE"}, First: first}, func(nodes []value.Node) error {
+		visited += len(nodes)
+		return nil
+	})
+	require.NoError(t, err)
+	assert.Equal(t, first.Count, visited)
+}
+
 func TestCallsOnABatchAllocateNothing(t *testing.T) {
 	links := rooms(2000)
 	feed := memory.NewFeed(apply(t, loadLinks(links).EditAll().Finish(model.Version{}), put(2000, func(int) string { return `{"battery":1,"serial":"a"}` })))

@@ -2,6 +2,7 @@ package graphtest
 
 import (
 	"errors"
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -98,6 +99,7 @@ func (c checker) randomSelection() (s graph.Selection) {
 	}
 	if c.rng.IntN(2) == 0 {
 		s.First = &graph.First{Key: key, Descending: c.rng.IntN(2) == 0, Ties: c.rng.IntN(2) == 0, Count: c.rng.IntN(pick(c.rng, []int{3, 12, c.want.size}))}
+		s.First.TiesByID = s.First.Ties && c.rng.IntN(2) == 0
 	}
 	return s
 }
@@ -109,10 +111,14 @@ func (c checker) first(entities []relations.Entity, first *graph.First) []relati
 		keys[entity] = c.want.property(entity, first.Key)
 	}
 	order := func(a, b relations.Entity) int {
-		if first.Descending {
-			a, b = b, a
+		byKey := value.Order(keys[a], keys[b], nil)
+		switch {
+		case byKey == 0 && first.TiesByID:
+			return cmp.Compare(a.ID, b.ID)
+		case first.Descending:
+			return -byKey
 		}
-		return value.Order(keys[a], keys[b], nil)
+		return byKey
 	}
 	sorted, end := slices.SortedStableFunc(slices.Values(entities), order), min(first.Count, len(entities))
 	for first.Ties && end > 0 && end < len(sorted) && order(sorted[end-1], sorted[end]) == 0 {

@@ -36,6 +36,29 @@ func (w *builder) add(row int, values ...value.Value) error {
 	return nil
 }
 
+// addNodes is add for each of some nodes, in a builder of one variable.
+func (w *builder) addNodes(row int, nodes []value.Node) error {
+	for len(nodes) > 0 {
+		if len(w.picks) == cap(w.picks) {
+			w.grow()
+		}
+		at := len(w.picks)
+		count := min(len(nodes), cap(w.picks)-at)
+		w.picks = w.picks[:at+count]
+		picks, column := w.picks[at:], w.columns[0][at:]
+		for i, node := range nodes[:count] {
+			picks[i], column[i] = int32(row), value.OfNode(node) //nolint:gosec // No batch is nearly so long.
+		}
+		nodes = nodes[count:]
+		if len(w.picks) == batchRows {
+			if err := w.flush(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // grow makes room in a few steps, since most builders are given either a handful of rows or a great many.
 func (w *builder) grow() {
 	pool := w.from.pool

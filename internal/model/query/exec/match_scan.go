@@ -71,14 +71,7 @@ func (s *scanStage) scan(in *batch, further []graph.Condition, emit func(*batch)
 		emit = s.tested(emit)
 	}
 	made := in.extend(emit, s.step.Node.Slot)
-	err = s.eachNode(selection, func(nodes []value.Node) error {
-		for _, node := range nodes {
-			if err := made.add(0, value.OfNode(node)); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	err = s.eachNode(selection, func(nodes []value.Node) error { return made.addNodes(0, nodes) })
 	if err != nil {
 		return err
 	}
@@ -153,7 +146,7 @@ func (s *scanStage) selection() (_ graph.Selection, canMatch bool, err error) {
 	if first := s.step.First; first != nil {
 		// It is for LIMIT to refuse a count that makes no sense.
 		if count, err := s.constant(first.Count); err == nil && count.Kind() == value.KindInt && count.Int() > 0 {
-			selection.First = &graph.First{Key: first.Key, Descending: first.Descending, Ties: first.Ties, Count: int(count.Int())}
+			selection.First = &graph.First{Key: first.Key, Descending: first.Descending, Ties: first.Ties, TiesByID: first.TiesByID, Count: int(count.Int())}
 		}
 	}
 	return selection, true, nil

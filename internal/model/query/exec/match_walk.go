@@ -85,6 +85,9 @@ func (s *walkStage) push(in *batch) error {
 // walkFunc returns the function that makes the rows for one start, and for one end if that is bound.
 func (s *walkStage) walkFunc() func(start, end value.Node) error {
 	switch {
+	case s.step.Goal == planner.EachTrail && !s.step.ToIsBound && s.step.Relationship == nil && s.step.Path == nil:
+		visit := s.addEnds
+		return func(start, _ value.Node) error { return s.walker.TrailEnds(start, visit) }
 	case s.step.Goal == planner.EachTrail:
 		visit := func(end value.Node, trail []value.Relationship) error { return s.addTrail(s.made, end, trail) }
 		return func(start, end value.Node) error { return s.walker.Trails(start, end, visit) }
@@ -118,10 +121,8 @@ func (s *walkStage) doneIfSettled() error {
 }
 
 func (s *walkStage) addEnds(nodes []value.Node) error {
-	for _, node := range nodes {
-		if err := s.made.builder.add(s.row, value.OfNode(node)); err != nil {
-			return err
-		}
+	if err := s.made.addNodes(s.row, nodes); err != nil {
+		return err
 	}
 	return s.doneIfSettled()
 }

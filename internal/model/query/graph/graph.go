@@ -90,6 +90,8 @@ type First struct {
 	Count      int
 	// Ties also keeps every node that ties with the last of those, for a sort that has more keys.
 	Ties bool
+	// TiesByID says that the next of those keys is the node's entityId, ascending.
+	TiesByID bool
 }
 
 // Edge is a relation as a walk meets it.

@@ -110,6 +110,6 @@ func (m *matcher) limitScan() {
 		return
 	}
 	if s, ok := m.plan[len(m.plan)-1].(*Scan); ok && s.Node.Slot == first.node && s.Join == nil && len(s.Tests) == 0 {
-		s.First = &First{Key: first.key, Descending: first.descending, Ties: first.ties, Count: first.count}
+		s.First = &First{Key: first.key, Descending: first.descending, Ties: first.ties, TiesByID: first.tiesByID, Count: first.count}
 	}
 }

@@ -39,11 +39,11 @@ type Join struct {
 	OfNames bool
 }
 
-// First lets a scan leave out all but the nodes that ORDER BY node.Key LIMIT Count would keep. Ties also keeps those that tie with the last.
+// First lets a scan leave out all but the nodes that ORDER BY node.Key LIMIT Count would keep. Its flags are those of a [graph.First].
 type First struct {
-	Key              string
-	Descending, Ties bool
-	Count            syntax.Expr
+	Key                        string
+	Descending, Ties, TiesByID bool
+	Count                      syntax.Expr
 }
 
 // RequireNode keeps the rows in which a variable is a node.

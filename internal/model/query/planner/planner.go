@@ -147,6 +147,6 @@ type firstRows struct {
 	key        string
 	descending bool
 	count      syntax.Expr
-	// ties is set if further keys decide among the nodes that have one value.
-	ties bool
+	// ties is set if further keys decide among the nodes that have one value, and tiesByID if the first of them is the node's ID, ascending.
+	ties, tiesByID bool
 }

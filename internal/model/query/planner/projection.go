@@ -95,19 +95,32 @@ func firstOf(clause *syntax.Projection, index int, scope *scope) *firstRows {
 	if clause.Distinct || len(clause.Aggregates) > 0 {
 		return nil
 	}
-	property, ok := scope.resolve(clause.OrderBy[0].Expr, index).(*syntax.Property)
+	node, key, ok := sortedProperty(clause.OrderBy[0], index, scope)
 	if !ok {
 		return nil
 	}
-	node, ok := scope.resolve(property.Subject, index).(*syntax.Variable)
-	if !ok {
-		return nil
-	}
-	count := clause.Limit
+	first := &firstRows{node: node, key: key, descending: clause.OrderBy[0].Descending, count: clause.Limit, ties: len(clause.OrderBy) > 1}
 	if clause.Skip != nil {
-		count = &syntax.Binary{Span: count.At(), Operator: value.Add, Left: clause.Skip, Right: count}
+		first.count = &syntax.Binary{Span: clause.Limit.At(), Operator: value.Add, Left: clause.Skip, Right: clause.Limit}
 	}
-	return &firstRows{node: node.Slot, key: property.Key.Text, descending: clause.OrderBy[0].Descending, count: count, ties: len(clause.OrderBy) > 1}
+	if first.ties && !clause.OrderBy[1].Descending {
+		nextNode, nextKey, ok := sortedProperty(clause.OrderBy[1], index, scope)
+		first.tiesByID = ok && nextNode == node && nextKey == IDKey
+	}
+	return first
+}
+
+// sortedProperty returns the variable and the key of a sort key that is a variable's property.
+func sortedProperty(sortKey *syntax.SortKey, index int, scope *scope) (_ syntax.Slot, key string, ok bool) {
+	property, ok := scope.resolve(sortKey.Expr, index).(*syntax.Property)
+	if !ok {
+		return 0, "", false
+	}
+	variable, ok := scope.resolve(property.Subject, index).(*syntax.Variable)
+	if !ok {
+		return 0, "", false
+	}
+	return variable.Slot, property.Key.Text, true
 }
 
 func itemExprs(items []*syntax.Item) []syntax.Expr {

@@ -113,6 +113,23 @@ func TestTrailsAreAllVisitedOnce(t *testing.T) {
 	})
 }
 
+func TestTrailEndsAreThoseOfTheTrailsInTheirOrder(t *testing.T) {
+	forPuzzles(t, func(p puzzle, s solver, rng *rand.Rand) []string {
+		start := pick(rng, p.nodes())
+		var want, got []value.Node
+		require.NoError(t, s.TrailEnds(s.nodeOf[start], func(ends []value.Node) error {
+			got = append(got, ends...)
+			return nil
+		}))
+		require.NoError(t, s.Trails(s.nodeOf[start], value.NoNode, func(end value.Node, _ []value.Relationship) error {
+			want = append(want, end)
+			return nil
+		}))
+		require.Equal(t, want, got, "from %d in %+v", start, p)
+		return nil
+	})
+}
+
 func TestShortestVisitsTheShortestTrailsThatAreGoodEnough(t *testing.T) {
 	forPuzzles(t, func(p puzzle, s solver, rng *rand.Rand) (answer []string) {
 		start, fromStart, least := pick(rng, p.nodes()), rng.IntN(2) == 0, []int{0, 0, 3, 5}[rng.IntN(4)]

@@ -21,6 +21,9 @@ type trails struct {
 	// passes counts how often the trail has each node. Only a relation that leads to one of those can be on it already.
 	passes marks
 	one    [1]value.Node
+	// visitLeaves, if set, takes the ends of the trails that differ only in a last relation to a leaf, which are gathered in ends.
+	visitLeaves func([]value.Node) error
+	ends        []value.Node
 
 	steps int
 	// toEnd has, after blindSteps, one more than the distance to the end of each node that leads there.
@@ -41,6 +44,19 @@ func (w *Walker) Trails(start, end value.Node, visit func(end value.Node, trail 
 	w.trails.aim(start, end)
 	_, err := w.walkTrails(w.chain.Min, w.chain.Max, visit)
 	return err
+}
+
+// TrailEnds visits the end of each trail from a start, as [Walker.Trails] would. Most of a hierarchy is leaves, which it visits many at a time.
+func (w *Walker) TrailEnds(start value.Node, visit func([]value.Node) error) error {
+	t := &w.trails
+	if w.oneWay {
+		t.visitLeaves = visit
+		defer func() { t.visitLeaves = nil }()
+	}
+	return w.Trails(start, value.NoNode, func(end value.Node, _ []value.Relationship) error {
+		t.ends = append(t.ends[:0], end)
+		return visit(t.ends)
+	})
 }
 
 func (t *trails) aim(start, end value.Node) {
@@ -69,6 +85,10 @@ func (w *Walker) walkTrails(least, most int, visit func(value.Node, []value.Rela
 			continue
 		}
 		e := &t.edges[at.next]
+		if e.Leaf && t.visitLeaves != nil && length >= least {
+			err = t.visitLeaves(t.takeLeaves(at))
+			continue
+		}
 		at.next++
 		taken, isDeadEnd := Relationship(at.node, *e), w.isDeadEnd(e)
 		t.trail = t.trail[:length-1]
@@ -98,6 +118,16 @@ func (w *Walker) walkTrails(least, most int, visit func(value.Node, []value.Rela
 		}
 	}
 	return cut, err
+}
+
+// takeLeaves returns the leaves that come next at a stop. A walk in one direction cannot have passed a leaf, so no relation to one is on its trail.
+func (t *trails) takeLeaves(at *stop) []value.Node {
+	ends, edges := t.ends[:0], t.edges[at.next:min(at.last, at.next+graph.BatchLen)]
+	for i := 0; i < len(edges) && edges[i].Leaf; i++ {
+		ends = append(ends, edges[i].To)
+	}
+	t.ends, at.next = ends, at.next+len(ends)
+	return ends
 }
 
 // placeOf returns a relationship's index in the trail, or none. It looks from the end, since a walk most often meets the relation that it has just come by.
