@@ -14,6 +14,7 @@ import (
 
 // unsound has queries with their faults between « and », and parts of the messages.
 var unsound = map[string]string{
+	"MATCH (r) RETURN «name»":                     "name is not defined; a property is written after its variable",
 	"MATCH (room) RETURN «rom»":                   "rom is not defined; did you mean room?",
 	"MATCH (a), (b) WITH a RETURN «b»":            "b is not in scope here",
 	"RETURN [x IN [1] | x], «x»":                  "x is not in scope here",

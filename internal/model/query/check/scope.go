@@ -77,7 +77,7 @@ func (c *checker) resolve(v *syntax.Variable, at place) staticType {
 	if slices.ContainsFunc(c.slots, func(slot slotInfo) bool { return slot.name == v.Name }) {
 		fail(v.Span, "the variable %s is not in scope here; WITH passes on only what it lists, and a subquery, a comprehension or a part of a UNION keeps its own", quote(v))
 	}
-	advice := ""
+	advice := "; a property is written after its variable, as in e.name, and text goes in quotes"
 	if nearest := hint.Nearest(v.Name, at.scope.visibleNames()); nearest != "" {
 		advice = fmt.Sprintf("; did you mean %.60s?", syntax.QuoteName(nearest))
 	}

@@ -114,6 +114,8 @@ func (p *parser) advice() string {
 		return "an arrow is written --> or -[:TYPE]->"
 	case found == "-" && p.expects("{") && p.isNameAt(p.position-1) && p.isNameAt(p.position+1):
 		return "a name with a hyphen needs backticks"
+	case found == "/" && p.expects("{") && p.expects(")"):
+		return "one entity is written (e:ROOM {entityId: '101'})"
 	case found == ":" && p.expects("|") && p.expects("*"):
 		return "a relationship has one type, and a choice of them is written :A|B"
 	case found == "=" && p.expects(":") && len(p.expected) == 1:

@@ -59,6 +59,7 @@ var malformed = map[string]string{
 	"RETURN '«\xff»'":              "not valid UTF-8",
 	"RETURN `«\x00»`":              "NUL",
 	"RETURN «‘»a’":                 "straight quotes",
+	"MATCH (r:ROOM«/»hq) RETURN r": "one entity is written (e:ROOM {entityId:",
 	"MATCH (a)«—»>(b)":             "plain hyphen",
 	"«'RETURN 1'»":                 "should not be in quotes",
 	"RETURN «?»":                   "$name",
