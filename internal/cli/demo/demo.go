@@ -26,6 +26,7 @@ func types() (changes []relations.Change) {
 		{AssetType: "DOOR_CONTACT", Extends: []string{"SENSOR"}},
 		{AssetType: "AIR_HANDLER", Extends: []string{"EQUIPMENT"}},
 		{AssetType: "BREAKER", Extends: []string{"EQUIPMENT"}},
+		{AssetType: "DAMPER", Extends: []string{"EQUIPMENT"}},
 		{AssetType: "SUPPLY", Extends: []string{"EQUIPMENT"}},
 		{RelationType: feeds, Passive: "IS_FED_BY"},
 		{RelationType: powers, Passive: "IS_POWERED_BY"},

@@ -36,8 +36,10 @@ func plant() []relations.Change {
 
 	coldAir := install("AIR_HANDLER", "ahu-1", `{"name":"Cooling unit","installed":"2017-04-24"}`)
 	bayAir := install("AIR_HANDLER", "ahu-2", `{"name":"Bay ventilation","installed":"2020-09-07"}`)
-	feed(coldAir, zone("depot-chilled"), `{"airflow":1200}`)
-	feed(bayAir, room("loading-bay"), `{"airflow":450}`)
+	damper := install("DAMPER", "bay", `{"name":"Bay damper"}`)
+	feed(coldAir, room("cold-store"), `{"airflow":1200}`)
+	feed(bayAir, damper, `{"airflow":500}`)
+	feed(damper, room("loading-bay"), `{"airflow":450}`)
 
 	mainBreaker := install("BREAKER", "main", `{"name":"Main breaker","amps":100}`)
 	bayBreaker := install("BREAKER", "bay", `{"name":"Bay breaker","amps":32}`)
