@@ -15,7 +15,6 @@ import (
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/internal/testkit"
-	"github.com/armp/armp/internal/testkit/naive"
 	"github.com/armp/armp/internal/testkit/querytest"
 	"github.com/armp/armp/internal/testkit/randomquery"
 	"github.com/armp/armp/internal/testkit/reference"
@@ -119,10 +118,10 @@ func (r fusedReader) Entities(ctx context.Context, scan model.Scan) ([]relations
 func TestRandomQueriesReportAFailureOfTheReaderOrTheBudget(t *testing.T) {
 	rng := rand.New(rand.NewPCG(*seed, 3))
 	tenant := querytest.Tenant(t, randomquery.Estate(rng, 40))
-	loaded, graph, entities := querytest.Load(t, tenant), naive.NewGraph(tenant), tenant.Entities()
+	loaded, entities := querytest.Load(t, tenant), tenant.Entities()
 	for broken := 0; broken < testkit.Size(200, 1000); {
 		q := randomquery.New(rng, entities)
-		if _, err := graph.Ask(q.Text, q.Parameters, 20_000); q.MayFail || errors.Is(err, naive.ErrTooMuchWork) {
+		if _, err := querytest.Rows(t.Context(), loaded, q, querytest.Budget(1<<20, 5)); q.MayFail || errors.Is(err, relations.ErrTooLarge) {
 			continue
 		}
 		run := func(f *fuse) error {

@@ -1,8 +1,8 @@
 package graphtest
 
 import (
-	"errors"
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"

@@ -160,17 +160,21 @@ func (e *evaluator) slice(expr *syntax.Slice, at place) any {
 }
 
 func (e *evaluator) hasLabels(subject any, labels []syntax.Name, anyWillDo bool) any {
-	switch subject := subject.(type) {
-	case nil:
-		return nil
-	case relations.Entity:
-		truths := mapped(labels, func(label syntax.Name) any { return e.hasLabel(subject, folded(label)) })
-		if anyWillDo {
-			return anyOf(truths...)
+	truths := mapped(labels, func(label syntax.Name) any {
+		switch subject := subject.(type) {
+		case nil:
+			return nil
+		case relations.Entity:
+			return e.hasLabel(subject, folded(label))
+		case relations.Link:
+			return subject.Type == folded(label)
 		}
-		return allOf(truths...)
+		return e.fail("no labels", subject)
+	})
+	if anyWillDo {
+		return anyOf(truths...)
 	}
-	return e.fail("no labels", subject)
+	return allOf(truths...)
 }
 
 // folded is right for a name of ASCII letters, digits and underscores.

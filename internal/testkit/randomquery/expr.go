@@ -13,6 +13,9 @@ var placeholder = regexp.MustCompile(`@[a-z]+`)
 var words = map[string][]string{
 	"compare":    {"=", "<>", "<", "<=", ">", ">="},
 	"quantifier": {"all", "any", "none", "single"},
+	"sorted":     {"level", "load", "name", "misc", "active", "zone", "entityId"},
+	"direction":  {"", " DESC"},
+	"window":     {"LIMIT 1", "LIMIT 3", "LIMIT 10", "SKIP 2 LIMIT 2", "SKIP 400 LIMIT 5"},
 	"not":        {"", "NOT "},
 	"distinct":   {"", "DISTINCT "},
 	"key":        {"'level'", "'misc'", "'zone'", "'entityId'", "'assetType'"},
@@ -112,6 +115,12 @@ func (g *generator) fill(name string) string {
 	case "named":
 		entity := g.entity()
 		return g.constantText(entity.Type + "/" + entity.ID)
+	case "labels":
+		return g.expand(g.oneOf("", "", ":@label", ":@label", ":@label|@label"))
+	case "chain":
+		return g.matching().relationship(true, false)
+	case "scanned":
+		return g.expandOne(scanConditions)
 	case "way":
 		return g.expandOne(pathConditions)
 	case "something":

@@ -120,8 +120,7 @@ func (m *matching) node(name string) string {
 }
 
 func (m *matching) nodeDetails() string {
-	// A large tenant needs more look-ups, or most queries would be too much work for a naive evaluator.
-	if m.chance(8) || len(m.entities) > 100 && !m.available(node) && m.chance(30) {
+	if m.chance(8) || len(m.entities) > largeTenant && !m.available(node) && m.chance(30) {
 		entity := m.entity()
 		return fmt.Sprintf("%s {entityId: %s}", m.oneOf("", ":"+entity.Type), m.constantText(entity.ID))
 	}

@@ -29,13 +29,19 @@ func (q Query) String() string {
 	return fmt.Sprintf("%s\nwith %s", q.Text, q.Parameters)
 }
 
+// largeTenant is the number of entities past which most patterns are too much work for a naive evaluator, unless they start from few nodes.
+const largeTenant = 100
+
 // New returns a query about an [Estate], which may name some of its entities.
 func New(rng *rand.Rand, entities []relations.Entity) Query {
 	g := &generator{rng: rng, entities: entities, query: Query{Parameters: map[string]json.RawMessage{}}}
 	g.careless, g.depth = g.chance(8), pick(rng, []int{0, 1, 1, 2, 2, 3})
-	if g.chance(8) {
+	switch {
+	case g.chance(15), len(entities) > largeTenant && g.chance(40):
+		g.query.Text = g.expandOne(questions)
+	case g.chance(8):
 		g.query.Text = g.union()
-	} else {
+	default:
 		g.query.Text = g.clauses(pick(rng, []int{1, 1, 1, 2, 2, 3, 4})) + " " + g.projection("RETURN")
 	}
 	return g.query
