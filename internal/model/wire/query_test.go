@@ -31,6 +31,7 @@ func TestEveryFieldOfAQueryPageIsWrittenDirectly(t *testing.T) {
 }
 
 func FuzzRowsAreReadAsEncodingJSONReadsThem(f *testing.F) {
+	f.Add("[1]2")
 	for _, seed := range jsonSeeds {
 		f.Add(seed)
 		f.Add("[" + seed + "," + seed + "]")
