@@ -24,9 +24,10 @@ func TestLongQueriesTakeTurnsAndLeaveTheSearchesPlacesFree(t *testing.T) {
 	f.longQueries, f.searchers = guard.NewGate(1), guard.NewGate(2)
 	at := model.Moment{Tenant: "acme"}
 	ctx, stop := context.WithCancel(t.Context())
-	defer stop()
 
 	var running sync.WaitGroup
+	defer running.Wait()
+	defer stop()
 	var computing atomic.Int32
 	turns := make([]atomic.Int32, 4)
 	for i := range turns {
