@@ -216,11 +216,12 @@ func (s *schemas) parametersOf(rt route) []fields {
 	}
 	for _, name := range rt.parameters {
 		schema, ok := parameterSchemas[name]
-		if name == "format" && rt.path == "/exports" {
+		switch {
+		case name == "format" && rt.path == "/exports":
 			schema = s.words["ExportRequest.format"]
-		} else if name == "format" && rt.path == "/query" {
+		case name == "format" && rt.path == "/query":
 			schema = fields{"type": "string", "enum": []string{"json", wire.CSV}, "default": "json"}
-		} else if !ok {
+		case !ok:
 			schema = text
 		}
 		parameters = append(parameters, fields{"name": name, "in": "query", "required": strings.HasPrefix(name, "entity") || name == "query", "schema": schema})
