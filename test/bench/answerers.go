@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/armp/armp/test/bench/internal/bus"
+	"github.com/armp/armp/test/bench/internal/child"
 	"github.com/armp/armp/test/bench/internal/estate"
 	"github.com/armp/armp/test/bench/internal/indexed"
 	"github.com/armp/armp/test/bench/internal/ladybug"
@@ -21,7 +22,8 @@ import (
 type answerers struct {
 	estate  *estate.Estate
 	replica *replica.Replica
-	armp    contender
+	// armp is called over NATS, as sql is, and armpHTTP is the same replica over HTTP, as Ladybug is.
+	armp, armpHTTP contender
 	// sql is behind armp's messages, as plain is. The caller of directSQL has a connection to Postgres itself.
 	sql, directSQL contender
 	// ladybug has one for each number of threads, since the best differs from query to query.
@@ -37,10 +39,16 @@ func (b *bench) startAnswerers(ctx context.Context, tenant recorded) (_ *answere
 	if a.ladybug, err = b.startLadybug(ctx, a.estate); err != nil {
 		return nil, err
 	}
+	instance := *tenant.Instance
+	tenant.Instance = &instance
+	if instance.HTTPAddress, err = child.FreeAddress(); err != nil {
+		return nil, err
+	}
 	if a.replica, err = b.startWithRecords(ctx, tenant); err != nil {
 		return nil, err
 	}
 	b.onClose(a.replica.Stop)
+	a.armpHTTP = contender{name: "armp, HTTP", ask: a.replica.HTTPAsker(a.estate.Tenant), process: a.replica.Process}
 	a.armp = contender{name: "armp", process: a.replica.Process}
 	a.armp.ask, err = a.replica.Service.Asker(a.estate.Tenant, func(q *question.Question) string { return q.Armp })
 	return a, err

@@ -51,7 +51,7 @@ func (b *bench) measureQueries(ctx context.Context) error {
 	return nil
 }
 
-// queryRound is short, since ten contenders take their turns at each of six questions.
+// queryRound is short, since a dozen contenders take their turns at each of six questions.
 func (b *bench) queryRound() time.Duration { return b.round / 3 }
 
 // queryTrial is the questions that have been asked about one estate.
@@ -62,9 +62,9 @@ type queryTrial struct {
 
 // queryEntries is one question, as it is put to each contender.
 type queryEntries struct {
-	question             *question.Question
-	armp, sql, directSQL *entry
-	ladybug              []*entry
+	question                       *question.Question
+	armp, armpHTTP, sql, directSQL *entry
+	ladybug                        []*entry
 }
 
 func (t *queryTrial) enter(q *question.Question) queryEntries {
@@ -73,7 +73,7 @@ func (t *queryTrial) enter(q *question.Question) queryEntries {
 		c.name = fmt.Sprintf("%s, %d entities", c.name, t.estate.EntityCount())
 		return &entry{contender: c, load: asking(c.ask, cases)}
 	}
-	entries := queryEntries{question: q, armp: enter(t.armp), sql: enter(t.sql), directSQL: enter(t.directSQL)}
+	entries := queryEntries{question: q, armp: enter(t.armp), armpHTTP: enter(t.armpHTTP), sql: enter(t.sql), directSQL: enter(t.directSQL)}
 	for _, c := range t.ladybug {
 		entries.ladybug = append(entries.ladybug, enter(c))
 	}
@@ -82,7 +82,7 @@ func (t *queryTrial) enter(q *question.Question) queryEntries {
 }
 
 func (e queryEntries) all() []*entry {
-	return append([]*entry{e.armp, e.sql, e.directSQL}, e.ladybug...)
+	return append([]*entry{e.armp, e.armpHTTP, e.sql, e.directSQL}, e.ladybug...)
 }
 
 // asking takes the cases in turn. Every contender is held to the answer that the estate itself gives, and so to the others'.
@@ -96,6 +96,7 @@ func asking(ask question.Asker, cases []question.Case) load.Load {
 	}}
 }
 
+// judge compares like with like: a peer behind NATS with armp behind NATS, and one that is called directly with armp over HTTP.
 func (t *queryTrial) judge(r *report.Report) {
 	size := fmt.Sprintf(", %d entities: ", t.estate.EntityCount())
 	var overSQL, overDirectSQL []float64
@@ -104,9 +105,9 @@ func (t *queryTrial) judge(r *report.Report) {
 		for _, ladybug := range e.ladybug {
 			best = min(best, ladybug.p50())
 		}
-		r.Judge(e.question.Name+size+"times as fast as Ladybug", ratio(best, e.armp.p50()), report.AtLeast(1))
+		r.Judge(e.question.Name+size+"times as fast as Ladybug", ratio(best, e.armpHTTP.p50()), report.AtLeast(1))
 		overSQL = append(overSQL, ratio(e.sql.p50(), e.armp.p50()))
-		overDirectSQL = append(overDirectSQL, ratio(e.directSQL.p50(), e.armp.p50()))
+		overDirectSQL = append(overDirectSQL, ratio(e.directSQL.p50(), e.armpHTTP.p50()))
 	}
 	r.Judge("Queries"+size+"times as fast as SQL, by geometric mean", geometricMean(overSQL), report.AtLeast(3))
 	r.Judge("Queries"+size+"times as fast as direct SQL, by geometric mean", geometricMean(overDirectSQL), report.AtLeast(3))
@@ -128,8 +129,10 @@ func (b *bench) awaitIndexes(ctx context.Context, a *answerers, q *question.Ques
 		if err != nil {
 			return err
 		}
-		if _, err := calls.Run(ctx, b.queryRound()); err != nil {
-			return err
+		for range 4 { // Each run makes at least one call, and one slow call earns no index.
+			if _, err := calls.Run(ctx, b.queryRound()/4); err != nil {
+				return err
+			}
 		}
 		if err := a.replica.AwaitIdle(ctx); err != nil {
 			return err

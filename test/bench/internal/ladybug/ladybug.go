@@ -2,19 +2,15 @@
 package ladybug
 
 import (
-	"bytes"
 	"context"
 	_ "embed"
 	"encoding/json"
-	"fmt"
-	"io"
-	"net/http"
 	"net/netip"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 
-	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/test/bench/internal/child"
 	"github.com/armp/armp/test/bench/internal/estate"
 	"github.com/armp/armp/test/bench/internal/question"
@@ -95,34 +91,6 @@ func Start(ctx context.Context, setup Setup) (*Server, error) {
 // Asker returns one whose queries run on a number of threads, which must be among those of the setup.
 func (s *Server) Asker(threads int) question.Asker {
 	return func(ctx context.Context, asked question.Case) (question.Rows, error) {
-		body, err := s.post(ctx, slices.Index(s.queries, query{asked.Ladybug, threads}), asked.Parameters)
-		if err != nil {
-			return nil, err
-		}
-		// The answer has the shape of armp's, so that the same decoder reads both.
-		var page wire.QueryPage
-		err = wire.Unmarshal(body, &page)
-		return page.Rows, err
+		return question.Post(ctx, s.url+strconv.Itoa(slices.Index(s.queries, query{asked.Ladybug, threads})), asked.Parameters)
 	}
-}
-
-func (s *Server) post(ctx context.Context, queryNumber int, parameters map[string]any) ([]byte, error) {
-	body, err := json.Marshal(parameters)
-	if err != nil {
-		return nil, err
-	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, fmt.Sprint(s.url, queryNumber), bytes.NewReader(body))
-	if err != nil {
-		return nil, err
-	}
-	response, err := http.DefaultClient.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	body, err = io.ReadAll(response.Body)
-	if err == nil && response.StatusCode != http.StatusOK {
-		return nil, fmt.Errorf("status %d: %.300s", response.StatusCode, body)
-	}
-	return body, err
 }

@@ -1,5 +1,5 @@
 // Serves an embedded Ladybug database on loopback. Its one argument is the JSON of a config in ladybug.go.
-// A request's path is the number of a query, and its body is the parameters.
+// A request's path is the number of a query, and its body is the parameters. The answer has the shape of armp's.
 const http = require("node:http");
 const ladybug = require("@ladybugdb/core");
 

@@ -9,9 +9,11 @@ import (
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/armp/armp/internal/model/wire"
 	"github.com/armp/armp/test/bench/internal/bus"
 	"github.com/armp/armp/test/bench/internal/child"
 	"github.com/armp/armp/test/bench/internal/estate"
+	"github.com/armp/armp/test/bench/internal/question"
 )
 
 // NoCache is the cache size with which every answer comes from Postgres.
@@ -30,6 +32,8 @@ type Instance struct {
 	ClientTimeout string
 	// GCPercent, if set, is the replica's GOGC.
 	GCPercent string
+	// HTTPAddress, if set, is where the replica serves its REST API.
+	HTTPAddress string
 }
 
 // Replica is one running process of an [Instance].
@@ -55,6 +59,9 @@ func (i *Instance) Start(ctx context.Context, cacheSize string) (*Replica, error
 	env := []string{"ARMP_OPS_ADDR=" + opsAddress, "ARMP_CACHE_SIZE=" + cacheSize, "REPLICA_ID=" + i.ReplicaID, "ARMP_CLIENT_TIMEOUT=" + i.ClientTimeout}
 	if i.GCPercent != "" {
 		env = append(env, "GOGC="+i.GCPercent)
+	}
+	if i.HTTPAddress != "" {
+		env = append(env, "ARMP_HTTP_ADDR="+i.HTTPAddress)
 	}
 	process, err := i.command("serve", env...).Start()
 	if err != nil {
@@ -88,6 +95,14 @@ func (r *Replica) Run(ctx context.Context, tenant string, result any, name strin
 		err = fmt.Errorf("armp %s printed %.300q", name, outcome.Output)
 	}
 	return outcome, err
+}
+
+// HTTPAsker sends questions to the replica's REST API. Each answer must fit one page.
+func (r *Replica) HTTPAsker(tenant string) question.Asker {
+	url := "http://" + r.HTTPAddress + "/am/api/v1/operations/" + wire.Query + "?tenantId=" + tenant
+	return func(ctx context.Context, asked question.Case) (question.Rows, error) {
+		return question.Post(ctx, url, map[string]any{"query": asked.Armp, "parameters": asked.Parameters, "limit": wire.MaxPageSize})
+	}
 }
 
 // Apply writes an estate as a user would, and waits for its events.
