@@ -22,6 +22,10 @@ func (d *decimal) parse(text []byte) bool {
 	if len(whole) == 0 || len(whole) > 1 && whole[0] == '0' {
 		return false
 	}
+	if len(rest) == 0 && whole[0] != '0' { // Most numbers are whole.
+		d.sign, d.digits, d.magnitude = sign, trimEnd(whole), int64(len(whole))
+		return true
+	}
 	if startsWith(rest, '.') {
 		var fraction []byte
 		if fraction, rest = cutDigits(rest[1:]); len(fraction) == 0 {
@@ -42,12 +46,17 @@ func (d *decimal) parse(text []byte) bool {
 	if len(digits) == 0 {
 		return true
 	}
+	d.sign, d.digits, d.magnitude = sign, trimEnd(digits), magnitude
+	return true
+}
+
+// trimEnd drops the zeros and the point at the end of some digits. The first must be neither.
+func trimEnd(digits []byte) []byte {
 	last := len(digits) - 1
-	for digits[last] == '0' || digits[last] == '.' { // The first is neither.
+	for digits[last] == '0' || digits[last] == '.' {
 		last--
 	}
-	d.sign, d.digits, d.magnitude = sign, digits[:last+1], magnitude
-	return true
+	return digits[:last+1]
 }
 
 func parseExponent(text []byte) (exponent int64, ok bool) {

@@ -16,8 +16,6 @@ type fields struct {
 	// last has the place in values of each key's last value, counting from 1. It is 0 for a key that the record lacks.
 	last   []int32
 	values []value
-	// missing counts the keys that have not been met. It is negative if a key can be met more than once.
-	missing int
 }
 
 type valueKind uint8
@@ -42,12 +40,34 @@ var fieldsPool = sync.Pool{New: func() any { return new(fields) }}
 
 func (f *fields) read(filter *Filter, properties []byte) {
 	f.Reset(properties)
-	f.keys, f.missing = filter.keys, len(filter.keys)
+	f.keys, f.values = filter.keys, f.values[:0]
+	f.last = slices.Grow(f.last[:0], len(f.keys))[:len(f.keys)]
+	clear(f.last)
 	if filter.dotted || f.Peek() != '{' {
-		f.missing = -1
+		f.search(0, len(f.keys), 0)
+	} else {
+		f.readTopLevel()
 	}
-	f.last, f.values = append(f.last[:0], make([]int32, len(f.keys))...), f.values[:0]
-	f.search(0, len(f.keys), 0)
+}
+
+// readTopLevel is search for an object, if no key has a dot. Each key is then met at most once, so it can stop at the last.
+func (f *fields) readTopLevel() {
+	f.Enter()
+	for missing := len(f.keys); missing > 0 && f.More(); {
+		if key, found := f.findWholeKey(f.Text()); found {
+			f.collect(key)
+			missing--
+		} else {
+			f.Skip()
+		}
+	}
+}
+
+func (f *fields) findWholeKey(name []byte) (int, bool) {
+	if len(f.keys) == 1 {
+		return 0, bytes.Equal(f.keys[0], name)
+	}
+	return slices.BinarySearchFunc(f.keys, name, bytes.Compare)
 }
 
 func (f *fields) release() {
@@ -62,11 +82,11 @@ func (f *fields) release() {
 func (f *fields) search(low, high, offset int) {
 	switch f.Peek() {
 	case '[':
-		for f.Enter(); f.missing != 0 && f.More(); {
+		for f.Enter(); f.More(); {
 			f.search(low, high, offset)
 		}
 	case '{':
-		for f.Enter(); f.missing != 0 && f.More(); {
+		for f.Enter(); f.More(); {
 			f.searchMember(low, high, offset)
 		}
 	default:
@@ -79,21 +99,17 @@ func (f *fields) searchMember(low, high, offset int) {
 	low, exact := f.findKey(low, high, offset, name)
 
 	// The keys that go on from the name with a dot lie together, after the name itself.
-	first, end := high, high
-	if f.missing < 0 {
-		sortsAfter := func(next byte) func(int) bool {
-			return func(i int) bool {
-				rest, found := bytes.CutPrefix(f.keys[low+i][offset:], name)
-				return !found || len(rest) > 0 && rest[0] > next
-			}
+	sortsAfter := func(next byte) func(int) bool {
+		return func(i int) bool {
+			rest, found := bytes.CutPrefix(f.keys[low+i][offset:], name)
+			return !found || len(rest) > 0 && rest[0] > next
 		}
-		first, end = low+sort.Search(high-low, sortsAfter('.'-1)), low+sort.Search(high-low, sortsAfter('.'))
 	}
+	first, end := low+sort.Search(high-low, sortsAfter('.'-1)), low+sort.Search(high-low, sortsAfter('.'))
 
 	start := f.Offset()
 	if exact {
 		f.collect(low)
-		f.missing--
 	}
 	switch {
 	case first < end:

@@ -3,6 +3,8 @@ package jsonscan
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math/bits"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
@@ -85,7 +87,8 @@ func (s *Scanner) LastingText() []byte {
 
 // skipString passes the string that Peek has found, and reports whether it has escapes.
 func (s *Scanner) skipString() (escaped bool) {
-	json, at := s.json, s.at+1
+	json := s.json
+	at := passPlainText(json, s.at+1)
 	for ; at < len(json) && json[at] != '"'; at++ {
 		if json[at] == '\\' {
 			escaped = true
@@ -94,6 +97,20 @@ func (s *Scanner) skipString() (escaped bool) {
 	}
 	s.at = min(at+1, len(json))
 	return escaped
+}
+
+// passPlainText goes on, eight bytes at a time, to the next quote or backslash. It may stop short within the last seven.
+func passPlainText(json []byte, at int) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	for ; at+8 <= len(json); at += 8 {
+		eight := binary.LittleEndian.Uint64(json[at:])
+		// To subtract one from each byte sets the high bit of the first that is zero, and newly sets none before it.
+		quotes, backslashes := eight^(ones*'"'), eight^(ones*'\\')
+		if found := ((quotes-ones)&^quotes | (backslashes-ones)&^backslashes) & highs; found != 0 {
+			return at + bits.TrailingZeros64(found)/8
+		}
+	}
+	return at
 }
 
 // Skip passes the next value.

@@ -37,6 +37,22 @@ func decode(s *jsonscan.Scanner) any {
 	return json.Number(s.Word())
 }
 
+// Strings are passed eight bytes at a time, so each kind of byte is tried at each place among them.
+func TestStringEndsAtItsQuoteWhereverThatIs(t *testing.T) {
+	for length := range 20 {
+		for _, odd := range []string{"", `"`, `\`, `\"`, "#", "]", "\u00a2", "\u071c"} {
+			for _, after := range []string{"", "1234567890"} {
+				want := []any{strings.Repeat("a", length) + odd + after, after}
+				text, err := json.Marshal(want)
+				require.NoError(t, err)
+				var s jsonscan.Scanner
+				s.Reset(text)
+				require.Equal(t, want, decode(&s))
+			}
+		}
+	}
+}
+
 func FuzzScannerReadsWhatADecoderDoes(f *testing.F) {
 	for _, seed := range []string{
 		`{"a":[1,-2.5e3,true,false,null,{}],"b\"":{"c":"\u00e9\\"}}`, `[ "x" , [ ] ]`, `"\ud800"`, `0`, `{"a":`, `"\`, `]`, ``,
