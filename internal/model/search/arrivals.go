@@ -35,7 +35,8 @@ func (t *traversal) arrive(ctx context.Context, vocabulary vocab.Vocabulary, lin
 	if err != nil {
 		return arrivals{}, err
 	}
-	found, f := arrivals{links: links}, newFollower(ctx, links, meter, new(allowance(maxFollowed)))
+	found, f := arrivals{links: links}, newFollower(ctx, links, meter)
+	f.limit(new(allowance(maxFollowed)))
 	defer f.walker.Release()
 	err = f.follow(ctx, r, []relations.Entity{t.start}, func(nodes []value.Node, distance int) error {
 		if err := meter.Spend(len(nodes) * arrivalBytes); err != nil {

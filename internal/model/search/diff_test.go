@@ -63,15 +63,15 @@ func (l *countingLinks) Expand(ctx context.Context, from []value.Node, forms []r
 	})
 }
 
-func countWalks(s *state) *countingLinks {
+func countWalks(t *testing.T, s *state) *countingLinks {
 	counted := &countingLinks{Links: graph.OpenSharedLinks(s.View, nil)}
-	s.links = counted
+	s.walks = newFollower(t.Context(), counted, nil)
 	return counted
 }
 
 func TestSearchesFarFromAChangeShareOneWalk(t *testing.T) {
 	lastDiff(t, reference.Links("SITE/s > ROOM/busy", "SITE/s > ROOM/0"), reference.Links("ROOM/busy > SENSOR/a")[0], func(diff *Diff) {
-		walks := countWalks(diff.after)
+		walks := countWalks(t, diff.after)
 		notices := func(room any) []relations.Notice {
 			page, err := diff.QuickChanges(t.Context(), requestFor(t, relations.Query{Under: new(reference.Entity(fmt.Sprint("ROOM/", room)))}))
 			require.NoError(t, err)
@@ -99,7 +99,7 @@ func TestChangeWithAVastNeighborhoodIsNotPassedOver(t *testing.T) {
 func TestPathThatTurnsDoesNotWalkTheWholeEstate(t *testing.T) {
 	estate := append(reference.Fan("SITE/s", "ROOM", 500), reference.Links("SITE/s > ROOM/a", "ROOM/a > SENSOR/1", "ROOM/a > SENSOR/2")...)
 	lastDiff(t, estate, relations.NewPut(reference.Entity("SENSOR/2"), []byte(`{}`)), func(diff *Diff) {
-		walks := countWalks(diff.after)
+		walks := countWalks(t, diff.after)
 		page, err := diff.QuickChanges(t.Context(), requestFor(t, relations.Query{From: new(reference.Entity("SENSOR/1")), Path: "IS_CONTAINED_BY,CONTAINS"}))
 		require.NoError(t, err)
 		assert.Len(t, page.Items, 1)

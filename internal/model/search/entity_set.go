@@ -34,12 +34,15 @@ func setOf(entities map[relations.Entity]bool) entitySet {
 }
 
 func (s entitySet) sort() {
-	slices.SortFunc(s, func(a, b member) int {
-		if a.Type != b.Type {
-			return strings.Compare(a.Type, b.Type)
-		}
-		return strings.Compare(a.ID, b.ID)
-	})
+	slices.SortFunc(s, func(a, b member) int { return compareNames(&a.Entity, &b.Entity) })
+}
+
+// compareNames is [relations.Entity.Compare] for a long sort, in which most have one type.
+func compareNames(a, b *relations.Entity) int {
+	if a.Type != b.Type {
+		return strings.Compare(a.Type, b.Type)
+	}
+	return strings.Compare(a.ID, b.ID)
 }
 
 func (s entitySet) find(entity relations.Entity) (int, bool) {

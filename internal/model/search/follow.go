@@ -41,11 +41,12 @@ type follower struct {
 	starts []value.Node
 }
 
-func newFollower(ctx context.Context, links graph.Links, meter *budget.Meter, left *allowance) *follower {
-	f := &follower{links: links, walker: reach.NewWalker(ctx, links, meter, reach.Chain{})}
-	f.walker.Test = left.spend
-	return f
+func newFollower(ctx context.Context, links graph.Links, meter *budget.Meter) *follower {
+	return &follower{links: links, walker: reach.NewWalker(ctx, links, meter, reach.Chain{})}
 }
+
+// limit has the next walks spend an allowance.
+func (f *follower) limit(left *allowance) { f.walker.Test = left.spend }
 
 // follow visits each node where a route leads from any of some starts, once and nearest first. It may leave out a start that does not exist.
 func (f *follower) follow(ctx context.Context, r route, starts []relations.Entity, visit func(nodes []value.Node, distance int) error) error {
@@ -54,6 +55,7 @@ func (f *follower) follow(ctx context.Context, r route, starts []relations.Entit
 		return err
 	}
 	f.starts = slices.DeleteFunc(f.starts, func(node value.Node) bool { return node == value.NoNode })
+	f.walker.UseContext(ctx)
 	return f.walker.Follow(r.Route, f.starts, func(nodes []value.Node, distance int) error {
 		if distance == 0 && r.excludesStart {
 			return nil

@@ -16,6 +16,7 @@ import (
 	"github.com/armp/armp/internal/model/memory"
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/internal/model/query/graph"
+	"github.com/armp/armp/internal/model/walk"
 	"github.com/armp/armp/internal/testkit/reference"
 	"github.com/armp/armp/relations"
 )
@@ -41,6 +42,15 @@ func (s source) OpenLinks(meter *budget.Meter) graph.Links {
 		return nil
 	}
 	return s.Tenant.OpenLinks(meter)
+}
+
+// Neighbors knows of no sole relations unless it has the links, as Postgres does not.
+func (s source) Neighbors(ctx context.Context, buf []walk.Neighbor, spans []walk.Span, limit int) ([]walk.Neighbor, error) {
+	more, err := s.Tenant.Neighbors(ctx, buf, spans, limit)
+	for i := len(buf); i < len(more) && s.tier == model.Nothing; i++ {
+		more[i].Sole = false
+	}
+	return more, err
 }
 
 func (s source) At(_ context.Context, earlier model.Version) (model.View, error) {

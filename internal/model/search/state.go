@@ -22,21 +22,25 @@ const (
 // state is one side of a [Diff]. What it has to read from Postgres it remembers, since the searches mostly ask the same.
 type state struct {
 	model.View
-	// links is nil until a search needs it, and linkMeter counts what it has kept.
-	links     graph.Links
-	linkMeter *budget.Meter
+	// walks is nil until a search needs it, and meter counts what it has kept.
+	walks *follower
+	meter *budget.Meter
+	// pace is for the search that is walking.
+	pace func() error
 
 	descriptions map[relations.Entity]model.Description
 	bytes        int
 }
 
-// follower returns one for the short walks of a search. It must not be used once another has been asked for.
+// follower returns one for the short walks of a search, until the next search asks.
 func (s *state) follower(ctx context.Context, left *allowance) *follower {
-	if s.links == nil || s.linkMeter.Used() > maxRememberedLinkBytes {
-		s.linkMeter = budget.New(limitTrace, nil)
-		s.links = graph.OpenSharedLinks(s.View, s.linkMeter)
+	if s.walks == nil || s.meter.Used() > maxRememberedLinkBytes {
+		s.meter = budget.New(limitTrace, func() error { return s.pace() })
+		s.walks = newFollower(ctx, graph.OpenSharedLinks(s.View, s.meter), s.meter)
 	}
-	return newFollower(ctx, s.links, budget.New(nil, func() error { return pace(ctx, s.View) }), left)
+	s.pace = func() error { return pace(ctx, s.View) }
+	s.walks.limit(left)
+	return s.walks
 }
 
 func limitTrace(bytes int) error {

@@ -47,7 +47,7 @@ func unsortedShortcut(ctx context.Context, view model.View, c *collector[relatio
 		if err != nil || !inTime {
 			return false, err
 		}
-		slices.SortFunc(selected, func(a, b selectedNode) int { return a.Compare(b.Entity) })
+		slices.SortFunc(selected, func(a, b selectedNode) int { return compareNames(&a.Entity, &b.Entity) })
 		return true, page.collect(ctx, selected[:min(len(selected), c.Limit+1)])
 	}
 }

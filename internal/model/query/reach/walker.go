@@ -84,6 +84,9 @@ func NewWalker(ctx context.Context, g graph.Links, meter *budget.Meter, chain Ch
 	return w
 }
 
+// UseContext gives the walker's next walks another context, so that it can serve one request after another.
+func (w *Walker) UseContext(ctx context.Context) { w.ctx = ctx }
+
 // Forget keeps the next walk from building on those before it.
 func (w *Walker) Forget() {
 	w.spread.seen.reset()
