@@ -2,6 +2,7 @@ package search
 
 import (
 	"slices"
+	"sort"
 	"strings"
 	"unsafe"
 
@@ -37,7 +38,7 @@ func (s entitySet) sort() {
 	slices.SortFunc(s, func(a, b member) int { return compareNames(&a.Entity, &b.Entity) })
 }
 
-// compareNames is [relations.Entity.Compare] for a long sort, in which most have one type.
+// compareNames is [relations.Entity.Compare] for a sort or a search of a long set, in which most have one type.
 func compareNames(a, b *relations.Entity) int {
 	if a.Type != b.Type {
 		return strings.Compare(a.Type, b.Type)
@@ -46,7 +47,7 @@ func compareNames(a, b *relations.Entity) int {
 }
 
 func (s entitySet) find(entity relations.Entity) (int, bool) {
-	return slices.BinarySearchFunc(s, entity, member.Compare)
+	return sort.Find(len(s), func(i int) int { return compareNames(&entity, &s[i].Entity) })
 }
 
 func (s entitySet) has(entity relations.Entity) bool {

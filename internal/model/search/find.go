@@ -51,8 +51,7 @@ func (s *Searcher) Find(ctx context.Context, view model.View, request Request) (
 // filterRecords reads a chunk of records straight through, which is many times quicker than looking each up.
 func filterRecords(ctx context.Context, reader model.Reader, c *collector[relations.Match], types []string, after relations.Entity) (*relations.Entity, error) {
 	selection := c.Selection
-	matcher := selection.filter.Matcher()
-	keep := func(properties []byte) bool { return !c.Full && matcher.Match(properties) }
+	keep := func(properties []byte) bool { return !c.Full && selection.matcher.Match(properties) }
 	for _, entityType := range types {
 		if entityType != "" && entityType < after.Type {
 			continue

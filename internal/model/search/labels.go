@@ -57,13 +57,19 @@ func (l *labelTest) passes(name string) bool {
 // types returns all that pass.
 func (l *labelTest) types() []string { return l.taxonomy.Subtypes(l.wanted...) }
 
-// at returns the selection that can judge the entities of one state. If it has an is, that serves one goroutine.
+// at returns the selection that can judge the entities of one state. If it has an is or a filter, that serves one goroutine.
 func (s *Selection) at(ctx context.Context, reader model.Reader) (*Selection, error) {
-	if s.is == nil {
+	if s.is == nil && s.filter == nil {
 		return s, nil
 	}
-	declared, err := reader.Taxonomy(ctx)
 	bound := *s
+	if s.filter != nil {
+		bound.matcher = s.filter.Matcher()
+	}
+	if s.is == nil {
+		return &bound, nil
+	}
+	declared, err := reader.Taxonomy(ctx)
 	bound.labels = &labelTest{taxonomy: declared, wanted: s.is, verdicts: map[string]bool{}}
 	return &bound, err
 }

@@ -91,7 +91,7 @@ type candidates func(ctx context.Context, after relations.Entity) (chunk []relat
 
 // firstChunk sorts entities, and keeps a chunk of them.
 func (s *Selection) firstChunk(entities []relations.Entity) (chunk []relations.Entity, last *relations.Entity) {
-	slices.SortFunc(entities, relations.Entity.Compare)
+	slices.SortFunc(entities, func(a, b relations.Entity) int { return compareNames(&a, &b) })
 	if entities = slices.Compact(entities); len(entities) < s.chunk {
 		return entities, nil
 	}

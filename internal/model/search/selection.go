@@ -25,13 +25,15 @@ const (
 type Selection struct {
 	// patterns is nil for every entity.
 	patterns map[relations.Pattern]bool
-	// is has the types of which an entity must have one, or nil. labels is set only by [Selection.at].
+	// is has the types of which an entity must have one, or nil.
 	is        []string
-	labels    *labelTest
 	filter    *filter.Filter
 	roots     bool
 	text      textQuery
 	traversal *traversal
+	// labels and matcher are set only by [Selection.at].
+	labels  *labelTest
+	matcher filter.Matcher
 	// key is the same for the same query, and bytes is the memory that it holds.
 	key   unique.Handle[string]
 	bytes int
@@ -109,20 +111,13 @@ func (s *Selection) names(e relations.Entity) bool {
 
 // matches judges all but the patterns and the traversal. The selection must come from [Selection.at].
 func (s *Selection) matches(d *model.Description) bool {
-	return d.Exists && (d.Root || !s.roots) && (s.is == nil || s.labels.matches(&d.Record)) &&
-		(s.filter == nil || s.filter.Match(d.Properties)) && s.text.matches(d.Record)
+	return d.Exists && (d.Root || !s.roots) && s.matchesRecord(&d.Record)
 }
 
-// recordTest returns a test of all but roots and the traversal, for one goroutine that has many records. The selection must come from [Selection.at].
-func (s *Selection) recordTest() func(*relations.Record) bool {
-	var matcher filter.Matcher
-	if s.filter != nil {
-		matcher = s.filter.Matcher()
-	}
-	return func(record *relations.Record) bool {
-		return s.names(record.Entity) && (s.is == nil || s.labels.matches(record)) &&
-			(s.filter == nil || matcher.Match(record.Properties)) && s.text.matches(*record)
-	}
+// matchesRecord is the part of matches that a record decides.
+func (s *Selection) matchesRecord(record *relations.Record) bool {
+	return (s.is == nil || s.labels.matches(record)) && (s.filter == nil || s.matcher.Match(record.Properties)) &&
+		(len(s.text.phrase) == 0 || s.text.matches(*record))
 }
 
 // needsRecord reports whether no entity without a record is selected.

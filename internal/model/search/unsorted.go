@@ -69,7 +69,7 @@ type selectedNode struct {
 
 // judge returns the nodes that are selected, unless that takes too long.
 func (p *unsortedPage) judge(ctx context.Context, found arrivals) (selected []selectedNode, inTime bool, _ error) {
-	selects, start, done := p.Selection.recordTest(), time.Now(), 0
+	s, start, done := p.Selection, time.Now(), 0
 	for nodes := range slices.Chunk(found.nodes, len(p.records)) {
 		if time.Since(start) > unsortedTime {
 			return nil, false, nil
@@ -82,8 +82,8 @@ func (p *unsortedPage) judge(ctx context.Context, found arrivals) (selected []se
 		}
 		before := len(selected)
 		for i, node := range nodes {
-			if selects(&p.records[i]) {
-				selected = append(selected, selectedNode{p.records[i].Entity, node, found.distances[done+i]})
+			if record := &p.records[i]; s.names(record.Entity) && s.matchesRecord(record) {
+				selected = append(selected, selectedNode{record.Entity, node, found.distances[done+i]})
 			}
 		}
 		if err := p.meter.Spend((len(selected) - before) * 2 * int(unsafe.Sizeof(selectedNode{}))); err != nil {
