@@ -41,7 +41,7 @@ func FuzzRun(f *testing.F) {
 		}
 
 		var answers [][]string
-		for _, reader := range []model.Reader{loaded, onlyReader{loaded}} {
+		for _, reader := range []model.Reader{loaded, querytest.General(loaded)} {
 			rows, err := querytest.Rows(t.Context(), reader, q, querytest.Budget(4<<20, 20))
 			if err != nil {
 				requireRefusal(t, err)

@@ -23,9 +23,6 @@ import (
 
 var seed = flag.Uint64("seed", 1, "the seed of the random tenants and queries")
 
-// onlyReader hides that a tenant is in memory, so that it is read as Postgres is.
-type onlyReader struct{ model.Reader }
-
 // checkHistory asks about each revision of a random tenant, in every way that memory can be read.
 // Those that were loaded and those that were edited have their nodes numbered differently.
 func checkHistory(t *testing.T, rng *rand.Rand, start []relations.Change, revisions, queries int) {
@@ -47,7 +44,7 @@ func checkHistory(t *testing.T, rng *rand.Rand, start []relations.Change, revisi
 		loaded := querytest.Load(t, tenant)
 		querytest.Check(t, rng, tenant, map[string]model.Reader{
 			"direct":       loaded,
-			"general":      onlyReader{loaded},
+			"general":      querytest.General(loaded),
 			"with columns": columns.At(tenant.Revision, math.MaxInt),
 			"with indexes": indexed.At(tenant.Revision, math.MaxInt),
 		}, queries)
@@ -59,7 +56,7 @@ func TestRandomQueriesOnSmallTenantsGetTheNaiveAnswer(t *testing.T) {
 	for range testkit.Size(8, 50) {
 		checkHistory(t, rng, randomquery.Estate(rng, 4+rng.IntN(9)), 3, 15)
 	}
-	querytest.Check(t, rng, reference.Tenant{}, map[string]model.Reader{"direct": memory.Empty(), "general": onlyReader{memory.Empty()}}, 5)
+	querytest.Check(t, rng, reference.Tenant{}, map[string]model.Reader{"direct": memory.Empty(), "general": querytest.General(memory.Empty())}, 5)
 }
 
 // The tenants have more entities than a batch has rows, and one has a hub with more relations than that.

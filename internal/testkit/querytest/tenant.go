@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/memory"
 	"github.com/armp/armp/internal/testkit/randomquery"
 	"github.com/armp/armp/internal/testkit/reference"
@@ -44,3 +45,6 @@ func Load(t testing.TB, tenant reference.Tenant) *memory.Tenant {
 	require.NoError(t, err)
 	return editor.Finish(all.Version)
 }
+
+// General hides that a tenant is in memory, so that a query reads it as it reads Postgres.
+func General(tenant *memory.Tenant) model.Reader { return struct{ model.Reader }{tenant} }
