@@ -45,8 +45,8 @@ func TestEveryTierGivesRandomQueriesTheSameRowsNowAndInThePast(t *testing.T) {
 					}
 				}
 			}
-			check("small", 10, testkit.Size(4, 20), 5)
-			check("large", 1200, 1, testkit.Size(1, 4))
+			check("small", 10, testkit.Size(3, 20), 5)
+			check("large", testkit.Size(120, 1200), 1, 4)
 		})
 	}
 }

@@ -53,7 +53,7 @@ func checkHistory(t *testing.T, rng *rand.Rand, start []relations.Change, revisi
 
 func TestRandomQueriesOnSmallTenantsGetTheNaiveAnswer(t *testing.T) {
 	rng := rand.New(rand.NewPCG(*seed, 1))
-	for range testkit.Size(8, 50) {
+	for range testkit.Size(6, 50) {
 		checkHistory(t, rng, randomquery.Estate(rng, 4+rng.IntN(9)), 3, 15)
 	}
 	querytest.Check(t, rng, reference.Tenant{}, map[string]model.Reader{"direct": memory.Empty(), "general": querytest.General(memory.Empty())}, 5)

@@ -61,8 +61,8 @@ func (e *evaluator) nodeFunction(name string, entity relations.Entity, rest list
 	case "id":
 		return entity.Type + "/" + entity.ID
 	case "inherited":
-		if key, ok := rest[0].(string); ok {
-			return e.inherited(entity, key)
+		if len(rest) == 1 && is[string](rest[0]) {
+			return e.inherited(entity, rest[0].(string))
 		}
 	case "keys":
 		properties = maps.Clone(properties)

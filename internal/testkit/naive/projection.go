@@ -44,7 +44,7 @@ func (e *evaluator) project(clause *syntax.Projection, names []string, rows []ro
 func (e *evaluator) withVerdicts(t table, condition syntax.Expr) table {
 	for _, tie := range t.ties() {
 		for i, r := range tie.rows {
-			tie.rows[i].values = append(r.values, e.holds(condition, r.place))
+			tie.rows[i].values = slices.Concat(r.values, list{e.holds(condition, r.place)})
 		}
 	}
 	return t
