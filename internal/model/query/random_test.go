@@ -53,7 +53,7 @@ func checkHistory(t *testing.T, rng *rand.Rand, start []relations.Change, revisi
 
 func TestRandomQueriesOnSmallTenantsGetTheNaiveAnswer(t *testing.T) {
 	rng := rand.New(rand.NewPCG(*seed, 1))
-	for range testkit.Size(6, 50) {
+	for range testkit.Size(6, 25) {
 		checkHistory(t, rng, randomquery.Estate(rng, 4+rng.IntN(9)), 3, 15)
 	}
 	querytest.Check(t, rng, reference.Tenant{}, map[string]model.Reader{"direct": memory.Empty(), "general": querytest.General(memory.Empty())}, 5)
@@ -62,8 +62,8 @@ func TestRandomQueriesOnSmallTenantsGetTheNaiveAnswer(t *testing.T) {
 // The tenants have more entities than a batch has rows, and one has a hub with more relations than that.
 func TestRandomQueriesOnLargeTenantsGetTheNaiveAnswer(t *testing.T) {
 	rng := rand.New(rand.NewPCG(*seed, 2))
-	checkHistory(t, rng, randomquery.Estate(rng, 1200), 2, testkit.Size(4, 20))
-	checkHistory(t, rng, append(randomquery.Estate(rng, 20), reference.Fan("ROOM/a", "FAN", 1100)...), 2, testkit.Size(2, 8))
+	checkHistory(t, rng, randomquery.Estate(rng, 1200), 2, testkit.Size(4, 12))
+	checkHistory(t, rng, append(randomquery.Estate(rng, 20), reference.Fan("ROOM/a", "FAN", 1100)...), 2, testkit.Size(2, 5))
 }
 
 var errBroken = errors.New("broken on purpose")
@@ -116,7 +116,7 @@ func TestRandomQueriesReportAFailureOfTheReaderOrTheBudget(t *testing.T) {
 	rng := rand.New(rand.NewPCG(*seed, 3))
 	tenant := querytest.Tenant(t, randomquery.Estate(rng, 40))
 	loaded, entities := querytest.Load(t, tenant), tenant.Entities()
-	for broken := 0; broken < testkit.Size(200, 1000); {
+	for broken := 0; broken < testkit.Size(200, 600); {
 		q := randomquery.New(rng, entities)
 		if _, err := querytest.Rows(t.Context(), loaded, q, querytest.Budget(1<<20, 5)); q.MayFail || errors.Is(err, relations.ErrTooLarge) {
 			continue

@@ -31,7 +31,7 @@ func (e *evaluator) call(name string, arguments list) any {
 	}
 	switch first := arguments[0].(type) {
 	case relations.Entity:
-		return e.nodeFunction(name, first, arguments[1:])
+		return e.nodeFunction(name, first, arguments[len(arguments)-1])
 	case relations.Link:
 		return e.linkFunction(name, first)
 	case object:
@@ -50,7 +50,7 @@ func (e *evaluator) call(name string, arguments list) any {
 
 func asList(texts []string) list { return mapped(texts, func(text string) any { return text }) }
 
-func (e *evaluator) nodeFunction(name string, entity relations.Entity, rest list) any {
+func (e *evaluator) nodeFunction(name string, entity relations.Entity, lastArgument any) any {
 	properties := e.properties[entity]
 	switch name {
 	case "labels":
@@ -61,8 +61,8 @@ func (e *evaluator) nodeFunction(name string, entity relations.Entity, rest list
 	case "id":
 		return entity.Type + "/" + entity.ID
 	case "inherited":
-		if len(rest) == 1 && is[string](rest[0]) {
-			return e.inherited(entity, rest[0].(string))
+		if key, ok := lastArgument.(string); ok {
+			return e.inherited(entity, key)
 		}
 	case "keys":
 		properties = maps.Clone(properties)
