@@ -19,6 +19,8 @@ type Editor struct {
 	before *Tenant
 	// newKeys has the changes to Tenant.keys that are still to be made.
 	newKeys keyTally
+	// newShape is a change that is yet to be made to the counts of shapes.
+	newShape shapeUses
 	// redeclared is set if the vocabulary is out of date, and reclassified if the taxonomy is.
 	redeclared, reclassified bool
 	// labels has those of records with no lease, by asset type.
@@ -46,6 +48,7 @@ func (e *Editor) Finish(version model.Version) *Tenant {
 		e.t.allocate(e.t.taxonomy.Size())
 	}
 	e.storeKeys()
+	e.storeShape()
 	e.t.updateColumns(e.before)
 	e.t.version = version
 	finished := e.t
@@ -180,6 +183,7 @@ func (e edge) reversed() edge { return edge{e.to, e.from, e.relationType} }
 func (e *Editor) count(down edge, links int) {
 	t := &e.t
 	t.links += links
+	e.countShape(down, links)
 	t.uses.edit(&t.account, down.relationType).links += links
 	t.nodes.edit(&t.account, down.from).degree[relations.Down] += uint32(links) //nolint:gosec // -1 wraps round to a subtraction.
 	t.nodes.edit(&t.account, down.to).degree[relations.Up] += uint32(links)     //nolint:gosec // As above.

@@ -51,6 +51,8 @@ type direct struct {
 	cursors [2]edgeCursor
 	// lastType is the relation type that was last looked up, since a walk asks for the same one again and again.
 	lastType relationType
+	// leadsOn, if set, has the entity types from which a walk may come to what it seeks. A node of any other counts as a leaf.
+	leadsOn *typeSet
 }
 
 func (g *direct) Vocabulary() vocab.Vocabulary { return g.t.vocabulary }

@@ -99,6 +99,9 @@ func (x *expansion) add(index int32, edges []edge, f *form) error {
 		far, out := t.nodes.at(e.to), &x.batch[x.filled]
 		out.From, out.To, out.Form = index, value.Node(e.to), relations.Form{Type: name, Direction: f.direction}
 		out.Leaf, out.Sole = far.degree[f.direction] == 0, far.degree[relations.Up-f.direction] == 1
+		if x.leadsOn != nil && !x.leadsOn.takes(far.entityType, asEntityType) {
+			out.Leaf = true
+		}
 		if x.filled++; x.filled == graph.BatchLen {
 			if err := x.flush(); err != nil {
 				return err

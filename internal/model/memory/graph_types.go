@@ -47,8 +47,7 @@ func (t *Tenant) newTypeSet(names []string, as role) *typeSet {
 		if !known {
 			continue
 		}
-		s.roles = append(s.roles, make([]role, max(int(id)+1-len(s.roles), 0))...)
-		s.roles[id] = as
+		s.setRole(id, as)
 		uses := t.uses.at(id)
 		if as&asEntityType != 0 && uses.entities > 0 {
 			s.entityTypes, s.size = append(s.entityTypes, id), s.size+uses.entities
@@ -58,6 +57,11 @@ func (t *Tenant) newTypeSet(names []string, as role) *typeSet {
 		}
 	}
 	return s
+}
+
+func (s *typeSet) setRole(name nameID, as role) {
+	s.roles = append(s.roles, make([]role, max(int(name)+1-len(s.roles), 0))...)
+	s.roles[name] = as
 }
 
 func (s *typeSet) has(t *Tenant, id nodeID) bool {

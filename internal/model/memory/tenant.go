@@ -30,6 +30,8 @@ type Tenant struct {
 	// uses counts what has each name, and keys the records and the links that have each key.
 	uses vector[nameUses]
 	keys btree[keyUses]
+	// shapes counts the links between each two entity types.
+	shapes btree[shapeUses]
 
 	nodes vector[node]
 	// records has each node's, or nil. It may end before nodes does, and takes nothing in a copy of only the links.

@@ -21,7 +21,7 @@ func (r *run) newMatchStage(step planner.Step, out output) (stage, error) {
 	case *planner.Retrace:
 		return &retraceStage{r, step, out}, nil
 	case *planner.Walk:
-		return newWalkStage(r, step, out), nil
+		return newWalkStage(r, step, out)
 	case *planner.BuildPath:
 		return stageFunc(func(in *batch) error { return r.buildPaths(step, in, out) }), nil
 	case *planner.Optional:

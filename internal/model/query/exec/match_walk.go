@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/model/query/planner"
 	"github.com/armp/armp/internal/model/query/reach"
 	"github.com/armp/armp/internal/model/query/value"
@@ -30,13 +31,19 @@ type walkStage struct {
 	inputs, kept lastRow
 }
 
-func newWalkStage(r *run, step *planner.Walk, out output) *walkStage {
-	s := &walkStage{run: r, step: step, out: out, walker: reach.NewWalker(r.ctx, r.graph, r.meter, step.Chain)}
+func newWalkStage(r *run, step *planner.Walk, out output) (_ stage, err error) {
+	var links graph.Links = r.graph
+	if step.EndLabel != "" {
+		if links, err = r.graph.Toward(step.EndLabel, step.Chain.Forms); err != nil {
+			return nil, err
+		}
+	}
+	s := &walkStage{run: r, step: step, out: out, walker: reach.NewWalker(r.ctx, links, r.meter, step.Chain)}
 	s.walker.Pause = s.pause
 	if len(step.Tests) > 0 {
 		s.walker.Test = s.testWay
 	}
-	return s
+	return s, nil
 }
 
 func (s *walkStage) finish() error {

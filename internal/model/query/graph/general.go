@@ -71,6 +71,8 @@ func (g *general) Taxonomy(ctx context.Context) (taxonomy.Taxonomy, error) {
 	return g.reader.Taxonomy(ctx)
 }
 
+func (g *general) Toward(string, []relations.Form) (Links, error) { return g, nil }
+
 func (g *general) Remote() bool { return true }
 
 func (g *general) Entity(node value.Node) relations.Entity { return g.nodes[node].entity }

@@ -57,6 +57,9 @@ type Graph interface {
 	// Expand visits the relations that leave some nodes, some at a time. They are in the order of those nodes, then of the forms, and then
 	// by type and by the name of the far end. A form with no type has all the relations in its direction. It stops as Scan does.
 	Expand(ctx context.Context, from []value.Node, forms []relations.Form, visit func([]Edge) error) error
+	// Toward returns the links for a walk in some forms that seeks only the nodes with a label. An edge
+	// there may be marked as a leaf if none of those lies beyond it, which spares the walk the rest.
+	Toward(label string, forms []relations.Form) (Links, error)
 
 	// HasLabel reports of each node whether its entity type or its asset type is a label, or extends it.
 	HasLabel(ctx context.Context, nodes []value.Node, label string, out []bool) error

@@ -45,6 +45,7 @@ func (p *planner) match(request matchRequest) Plan {
 	// A condition that calls rand() is for whole rows.
 	m.filter(func(*condition) bool { return true })
 	m.limitScan()
+	aimWalks(m.plan)
 
 	if !request.clause.Optional {
 		return m.plan

@@ -78,6 +78,8 @@ type Walk struct {
 	Tests []WayTest
 	// Inputs has the variables that decide which relations it may take.
 	Inputs []syntax.Slot
+	// EndLabel, if set, lets it leave out ends that lack that label. A later step still tests for it.
+	EndLabel string
 
 	// Pools lets a walk to [EachEnd] leave out an end that it has given an earlier row, if the two rows agree in Inputs and in Kept.
 	Pools bool
