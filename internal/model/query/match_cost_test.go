@@ -90,6 +90,70 @@ func TestExponentiallyManyPathsAreNotWalked(t *testing.T) {
 	}.checkWithin(t, loopedGrid(), 10)
 }
 
+func TestPathsAreNotWalkedForACountThatIsOnlyComparedWithZero(t *testing.T) {
+	answers{
+		twoEnds + `RETURN COUNT { (a)-[*]->(b) } > 0, COUNT { (b)-[*]->(a) } >= 1, 0 = COUNT { (a)-[*]->() }`:  "[true,false,false]",
+		twoEnds + `MATCH (a)-[*]->(b) RETURN count(*) > 0`:                                                     "[true]",
+		twoEnds + `MATCH (b)-[*]->(a) RETURN count(a) < 1`:                                                     "[true]",
+		fromZero + `RETURN COUNT { (a)-[*4]->() } = 4, COUNT { (a)-[*4]->() } > 1, 1 < COUNT { (a)-[*4]->() }`: "[true,true,true]",
+		fromZero + `-[*4]->(n) RETURN count(*) > 0, count(*)`:                                                  "[true,4]",
+		fromZero + `-[*4]->(n) WITH count(*) AS paths WHERE paths > 0 RETURN paths`:                            "[4]",
+		fromZero + `-[*4]->(n) RETURN count(*) > 1`:                                                            "[true]",
+	}.checkWithin(t, stackedDiamonds(), 50)
+}
+
+func TestPathsAreNotWalkedForAListThatIsOnlySearched(t *testing.T) {
+	answers{
+		twoEnds + `RETURN b IN [(a)-[*]->(n) | n], a IN [(a)-[*]->(n) | n], size([(a)-[*]->(b) | 1]) > 0`: "[true,false,true]",
+		fromZero + `RETURN size([(a)-[*4]->(n) | n]) = 4`:                                                 "[true]",
+	}.checkWithin(t, stackedDiamonds(), 50)
+}
+
+func TestPathsAreNotWalkedIfTheyAreOnlyTestedForNull(t *testing.T) {
+	const avoiding = `MATCH (a {entityId: '0'}), (b {entityId: '20'}), (n:N) OPTIONAL MATCH p = (a)-[*]->(n) WHERE NOT b IN nodes(p) `
+	answers{
+		avoiding + `WITH n, p WHERE p IS NULL RETURN count(DISTINCT n)`:                                                   "[9]",
+		twoEnds + `OPTIONAL MATCH p = (a)-[*]->(b) RETURN DISTINCT p IS NOT NULL`:                                         "[true]",
+		twoEnds + `MATCH p = (a)-[*]->(b) RETURN count(p) > 0`:                                                            "[true]",
+		fromZero + `MATCH p = (a)-[*4]->() RETURN count(p), count(DISTINCT p)`:                                            "[4,4]",
+		fromZero + `MATCH p = (a)-[*4]->() WITH DISTINCT p RETURN count(p)`:                                               "[4]",
+		fromZero + `MATCH p = (a)-[*4]->() WITH p, count(*) AS n RETURN count(p)`:                                         "[4]",
+		fromZero + `MATCH p = (a)-[*4]->() WITH p AS q WITH q RETURN DISTINCT length(q)`:                                  "[4]",
+		fromZero + `MATCH p = (a)-[*4]->() WITH p WHERE EXISTS { UNWIND relationships(p) AS r RETURN r } RETURN count(p)`: "[4]",
+		fromZero + `MATCH p = (a)-[*..4]->() WHERE length(p) = 3 RETURN count(p)`:                                         "[4]",
+	}.checkWithin(t, stackedDiamonds(), 50)
+}
+
+func TestPathsAreNotWalkedForASingleHopThatCouldTakeTheirRelations(t *testing.T) {
+	answers{
+		fromZero + `-[:FEEDS*]->()-[:FEEDS]->(n) RETURN count(DISTINCT n)`: "[73]",
+		// Only a diamond's lower corner has a second source.
+		fromZero + `-[:FEEDS*]->(n)<-[:FEEDS]-() RETURN count(DISTINCT n)`:    "[25]",
+		fromZero + `-[*]->(n:LEFT), (n)-->(next) RETURN count(DISTINCT next)`: "[25]",
+	}.checkWithin(t, stackedDiamonds(), 50)
+	answers{fromZero + `-[*]->()-->(n) RETURN count(DISTINCT n)`: "[400]"}.checkWithin(t, loopedGrid(), 500)
+}
+
+func TestPathsAreNotWalkedForChainsInLineThatLeadToNoLoop(t *testing.T) {
+	answers{
+		fromZero + `-[:FEEDS*]->(:LEFT)-[:FEEDS*]->(n) RETURN count(DISTINCT n)`:             "[73]",
+		twoEnds + `MATCH (a)-[:FEEDS*]->(n)-[*]->(b) RETURN count(DISTINCT n)`:               "[74]",
+		twoEnds + `MATCH (a)-[*]->(b)-[*0..]->(n) RETURN count(DISTINCT n)`:                  "[1]",
+		`MATCH (s)-[*]->({entityId: '24'})-[*]->(n) RETURN count(DISTINCT [s, n])`:           "[216]",
+		fromZero + `-[*]->(:LEFT)-[*]->({entityId: '3-'})-[*]->(n) RETURN count(DISTINCT n)`: "[64]",
+	}.checkWithin(t, stackedDiamonds(), 50)
+
+	// The ring has the only way to 3, which the second chain cannot take again. Either start leads to it.
+	ring := linked(func(link func(string, ...any)) {
+		for _, pair := range [][2]int{{0, 2}, {1, 2}, {2, 3}, {3, 4}, {4, 2}} {
+			link("N/%d FEEDS N/%d", pair[0], pair[1])
+		}
+	})
+	answers{
+		`MATCH (a)-[*]->(m)-[*]->(n) WHERE a.entityId IN ['0', '1'] AND m.entityId + '' = '3' RETURN DISTINCT a.entityId + n.entityId AS s ORDER BY s`: `["02"] ["04"] ["12"] ["14"]`,
+	}.checkWithin(t, ring, 50)
+}
+
 func TestEndlessMatchingIsStoppedByItsTime(t *testing.T) {
 	grid := loopedGrid()
 	for _, text := range []string{
@@ -167,6 +231,8 @@ func TestWalksFromManyRowsReadALevelAtATime(t *testing.T) {
 		`MATCH (:SITE)-[*]->(n) RETURN n`,
 		`MATCH (f:FLOOR)-[*]->(n) RETURN DISTINCT f, n`,
 		`MATCH (f:FLOOR)-[*2..]-(n) RETURN DISTINCT f, n`,
+		`MATCH ({entityId: 's'})-[*]->()-->(n) RETURN DISTINCT n`,
+		`MATCH (f:FLOOR)-[*]->()-[*]->(n) RETURN DISTINCT f, n`,
 		`MATCH (m:METER) WHERE ({entityId: 's'})-[:CONTAINS*]->(m) RETURN m`,
 		`MATCH (f:FLOOR) OPTIONAL MATCH (f)-[*]->(m:METER) RETURN m`,
 		`MATCH p = (f:FLOOR)-[*]->() WHERE all(n IN nodes(p) WHERE n.off IS NULL) RETURN 1`,

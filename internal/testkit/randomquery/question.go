@@ -15,6 +15,13 @@ var questions = []string{
 	"MATCH (start {entityId: @id})@chain(e@labels) WHERE @scanned RETURN @distinct start.entityType, e",
 	"MATCH (start@labels)@chain(e@labels) RETURN start.level, count(@distinct e)",
 	"MATCH (start@labels)-[:CONTAINS*]->(e@labels) RETURN start.entityId, e.entityType, count(*)",
+	"MATCH (start@labels)@chain()@chain(e@labels) RETURN DISTINCT start, e",
+	"MATCH (start@labels)@chain(e)--(next) RETURN DISTINCT e, next",
+	"MATCH (start)-[:FEEDS*]->(e@labels)-[*]->(next@labels) RETURN DISTINCT start, e, next",
+	"MATCH (e@labels) RETURN e, COUNT { (e)@chain() } @compare 1, 0 @compare COUNT { (e)@chain() }",
+	"MATCH (e@labels)@chain() RETURN e, count(*) @compare 1",
+	"MATCH (e@labels) OPTIONAL MATCH route = (e)@chain(@labels) WITH e, route RETURN @distinct e, route IS NULL",
+	"MATCH (e@labels) WHERE e IN [(e)@chain(next) | next] RETURN e",
 	"MATCH (e@labels) WHERE @not(e)@chain(@labels) RETURN count(*), sum(e.level)",
 }
 

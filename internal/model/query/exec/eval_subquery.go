@@ -19,26 +19,19 @@ func (r *run) subquery(expr *syntax.Subquery, in *batch, out []value.Value) erro
 		return results.finish()
 	}
 
-	if expr.Result == syntax.Exists {
-		err := r.runUnion(union, in, wanted, func(rows *batch, _ []syntax.Slot) error {
-			for _, origin := range rows.origins() {
+	counts := make([]int64, in.rows)
+	err := r.runUnion(union, in, wanted, func(rows *batch, _ []syntax.Slot) error {
+		for _, origin := range rows.origins() {
+			if counts[origin]++; union.StopsAtFirst {
 				wanted.settle(origin)
 			}
-			return nil
-		})
-		for row := range out {
-			out[row] = value.Bool(wanted.settled != nil && wanted.settled[row])
-		}
-		return err
-	}
-
-	for row := range out {
-		out[row] = value.Int(0)
-	}
-	return r.runUnion(union, in, wanted, func(rows *batch, _ []syntax.Slot) error {
-		for _, origin := range rows.origins() {
-			out[origin] = value.Int(out[origin].Int() + 1)
 		}
 		return nil
 	})
+	for row, count := range counts {
+		if out[row] = value.Int(count); expr.Result == syntax.Exists {
+			out[row] = value.Bool(count > 0)
+		}
+	}
+	return err
 }

@@ -19,6 +19,8 @@ type walkStage struct {
 	step   *planner.Walk
 	out    output
 	walker *reach.Walker
+	// loops is nil unless the step has onward forms, among which it looks for loops.
+	loops *reach.Walker
 
 	// These describe the walk in hand.
 	in           *batch
@@ -43,11 +45,17 @@ func newWalkStage(r *run, step *planner.Walk, out output) (_ stage, err error) {
 	if len(step.Tests) > 0 {
 		s.walker.Test = s.testWay
 	}
+	if step.Onward != nil {
+		s.loops = reach.NewWalker(r.ctx, r.graph, r.meter, reach.Chain{Forms: step.Onward})
+	}
 	return s, nil
 }
 
 func (s *walkStage) finish() error {
 	s.walker.Release()
+	if s.loops != nil {
+		s.loops.Release()
+	}
 	return nil
 }
 
@@ -92,11 +100,13 @@ func (s *walkStage) push(in *batch) error {
 // walkFunc returns the function that makes the rows for one start, and for one end if that is bound.
 func (s *walkStage) walkFunc() func(start, end value.Node) error {
 	switch {
+	case s.loops != nil:
+		return s.endsUnlessLooped
 	case s.step.Goal == planner.EachTrail && !s.step.ToIsBound && s.step.Relationship == nil && s.step.Path == nil:
 		visit := s.addEnds
 		return func(start, _ value.Node) error { return s.walker.TrailEnds(start, visit) }
 	case s.step.Goal == planner.EachTrail:
-		visit := func(end value.Node, trail []value.Relationship) error { return s.addTrail(s.made, end, trail) }
+		visit := s.visitTrail
 		return func(start, end value.Node) error { return s.walker.Trails(start, end, visit) }
 	case s.step.Goal != planner.EachEnd:
 		return s.newShortestSearch().between
@@ -110,6 +120,33 @@ func (s *walkStage) walkFunc() func(start, end value.Node) error {
 	}
 	visit := s.addEnds
 	return func(start, _ value.Node) error { return s.walker.Ends(start, visit) }
+}
+
+// endsUnlessLooped gives each end once, with no relationships, unless the start leads to a loop on which a later hop could take one of them.
+func (s *walkStage) endsUnlessLooped(start, end value.Node) error {
+	isLooped, err := s.loops.LeadsToLoop(start)
+	switch {
+	case err != nil:
+		return err
+	case isLooped:
+		return s.walker.Trails(start, end, s.visitTrail)
+	case s.step.ToIsBound:
+		if connects, err := s.walker.Connects(start, end); !connects {
+			return err
+		}
+		return s.visitTrail(end, nil)
+	}
+	s.walker.Forget()
+	return s.walker.Ends(start, func(ends []value.Node) (err error) {
+		for i := 0; i < len(ends) && err == nil; i++ {
+			err = s.visitTrail(ends[i], nil)
+		}
+		return err
+	})
+}
+
+func (s *walkStage) visitTrail(end value.Node, trail []value.Relationship) error {
+	return s.addTrail(s.made, end, trail)
 }
 
 // pause passes on the rows so far. A walk may go on for long with no more, and LIMIT or EXISTS may need no more.

@@ -54,6 +54,11 @@ func (s *walkStage) readAhead(rows []int32) error {
 	if !s.graph.Remote() {
 		return nil
 	}
+	if s.loops != nil {
+		if err := s.loops.ReadAhead(s.starts, nil, nil); err != nil {
+			return err
+		}
+	}
 	s.row = int(rows[0])
 	// Where the rows differ in what they may take, the walk for them all must take everything.
 	var inputs lastRow

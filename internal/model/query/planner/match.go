@@ -138,7 +138,7 @@ func (m *matcher) settle() {
 		}
 		if m.read()[path.variable.Slot] {
 			step := &BuildPath{Path: path.variable, Start: path.nodes[0].Slot}
-			for _, h := range path.hops {
+			for _, h := range m.hopsReadThrough(path) {
 				step.Relationships = append(step.Relationships, h.variable.Slot)
 			}
 			m.plan = append(m.plan, step)
@@ -159,8 +159,19 @@ func (m *matcher) filter(isDue func(*condition) bool) {
 }
 
 // read returns the variables that a later clause or a pending condition reads.
-func (m *matcher) read() slotSet {
-	read := m.request.needed.with(nil)
+func (m *matcher) read() slotSet { return m.request.needed.with(m.readByConditions()) }
+
+// hopsReadThrough returns a path's hops, or none if nothing will look into it. Its first node alone then stands in for it.
+func (m *matcher) hopsReadThrough(path *namedPath) []*hop {
+	slot := path.variable.Slot
+	if m.request.needed[slot] && !m.pathsTestedForNull[slot] || m.readByConditions()[slot] {
+		return path.hops
+	}
+	return nil
+}
+
+func (m *matcher) readByConditions() slotSet {
+	read := slotSet{}
 	for _, c := range m.pending {
 		slots := c.reads
 		// A condition that a walk is sure to test on its way will not need the walk's result.
@@ -180,7 +191,7 @@ func (m *matcher) live() slotSet {
 	for _, path := range m.paths {
 		if live[path.variable.Slot] {
 			live[path.nodes[0].Slot] = true
-			for _, h := range path.hops {
+			for _, h := range m.hopsReadThrough(path) {
 				live[h.variable.Slot] = true
 			}
 		}

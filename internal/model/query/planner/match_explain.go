@@ -92,6 +92,9 @@ func (s *Walk) Explain() []string {
 	switch s.Goal {
 	case EachTrail:
 		walk = "Follow " + walk + ", along every path"
+		if s.Onward != nil {
+			walk += " if it leads to a loop, and otherwise breadth first"
+		}
 	case EachEnd:
 		if s.ToIsBound {
 			walk = "Check for a path by " + walk + ", breadth first"

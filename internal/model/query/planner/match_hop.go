@@ -18,6 +18,8 @@ type hop struct {
 	// isList is set if it has a *, and isGiven if its variable was bound before the MATCH.
 	isList, isGiven bool
 	isTaken         bool
+	// isScouted is set once a walk has found the hop's ends, without regard to the hops that overlap it.
+	isScouted bool
 	// types has those of its forms, and overlaps the other hops that could match one of its relations.
 	types    map[string]bool
 	overlaps []*hop
@@ -117,7 +119,8 @@ func (m *matcher) nextHop() (best *hop) {
 	for _, h := range m.hops {
 		// Given relationships tell their own ends, unless there may be none.
 		tellsEnds := h.isGiven && h.chain.Min > 0
-		if h.isTaken || h.isShortest() || !tellsEnds && !m.bound[h.left.Slot] && !m.bound[h.right.Slot] {
+		waits := h.isScouted && slices.ContainsFunc(h.overlaps, (*hop).isOpen)
+		if h.isTaken || h.isShortest() || waits || !tellsEnds && !m.bound[h.left.Slot] && !m.bound[h.right.Slot] {
 			continue
 		}
 		from, to := h.left, h.right
@@ -139,6 +142,12 @@ func (m *matcher) takeHop(h *hop) {
 		return
 	}
 	leg := m.legOf(h)
+	if m.isWorthScouting(h) {
+		m.plan = append(m.plan, m.walk(leg, m.wayTests(h), m.live()))
+		m.bound[leg.To.Slot], h.isScouted = true, true
+		return
+	}
+	onward := m.onwardForms(h, leg)
 	tests := m.claimWayTests(h)
 	h.isTaken = true
 	live := m.live()
@@ -149,7 +158,9 @@ func (m *matcher) takeHop(h *hop) {
 	case h.isGiven:
 		m.plan = append(m.plan, &Retrace{Leg: leg, FromIsBound: m.bound[leg.From.Slot]})
 	case h.isList:
-		m.plan = append(m.plan, m.walk(leg, tests, live))
+		step := m.walk(leg, tests, live)
+		step.Onward = onward
+		m.plan = append(m.plan, step)
 	default:
 		m.plan = append(m.plan, &Expand{leg})
 	}

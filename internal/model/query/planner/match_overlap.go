@@ -6,6 +6,9 @@ import (
 	"github.com/armp/armp/internal/model/query/syntax"
 )
 
+// anyType is the type of a form that has all the relations in its direction.
+const anyType = ""
+
 // noteOverlaps finds the hops that could match the same relation.
 //
 // One MATCH takes no relation twice. To check that costs little, but it needs a hop's relationships, which rules out walking breadth first.
@@ -33,12 +36,11 @@ func (m *matcher) hopsBelow(top *hop) []*hop {
 	}
 	found := []*hop{top}
 	for i := 0; i < len(found); i++ {
-		_, bottom := found[i].upperAndLower()
 		for _, h := range m.hops {
 			if !h.chain.Acyclic || h.chain.Forms[0].Type != top.chain.Forms[0].Type {
 				continue
 			}
-			if upper, _ := h.upperAndLower(); upper == bottom && !slices.Contains(found, h) {
+			if found[i].isJustAbove(h) && !slices.Contains(found, h) {
 				found = append(found, h)
 			}
 		}
@@ -46,7 +48,7 @@ func (m *matcher) hopsBelow(top *hop) []*hop {
 	return found[1:]
 }
 
-// upperAndLower returns the ends of a hop that has one form.
+// upperAndLower returns the ends of a hop that goes one way.
 func (h *hop) upperAndLower() (upper, lower *syntax.Variable) {
 	if h.leadsDownTo(h.right) {
 		return h.left, h.right
@@ -55,7 +57,6 @@ func (h *hop) upperAndLower() (upper, lower *syntax.Variable) {
 }
 
 func (h *hop) sharesTypeWith(other *hop) bool {
-	const anyType = ""
 	if len(h.types) > len(other.types) {
 		h, other = other, h
 	}

@@ -4,6 +4,7 @@ import (
 	"github.com/armp/armp/internal/model/query/reach"
 	"github.com/armp/armp/internal/model/query/syntax"
 	"github.com/armp/armp/internal/model/query/value"
+	"github.com/armp/armp/relations"
 )
 
 // Scan continues each row with each node that meets some conditions.
@@ -84,6 +85,10 @@ type Walk struct {
 	// Pools lets a walk to [EachEnd] leave out an end that it has given an earlier row, if the two rows agree in Inputs and in Kept.
 	Pools bool
 	Kept  []syntax.Slot
+
+	// Onward, if set, has the forms of a walk to [EachTrail] and of the hops in line with it. Only those hops read its relationships, in order
+	// to avoid them, and they can meet one only on a loop. So from a start that leads to none, it may give each end once, with no relationships.
+	Onward []relations.Form
 
 	// A search for shortest paths binds Path, unless that is nil, and considers only the paths that meet its Conditions.
 	Path       *syntax.Variable

@@ -49,13 +49,16 @@ func (m *matcher) claimWayTests(h *hop) []*alongHop {
 // walk returns the step for a hop of variable length. It goes breadth first if nothing can tell two trails with the same ends apart.
 func (m *matcher) walk(leg Leg, tests []*alongHop, live slotSet) *Walk {
 	step := newWalk(leg, tests)
-	repeatsMatter := !m.request.distinct && !m.request.exists || slices.ContainsFunc(m.pending, func(c *condition) bool { return c.random })
-	if repeatsMatter || leg.Relationship != nil {
+	if m.repeatsMatter() || leg.Relationship != nil {
 		return step
 	}
 	step.Goal, step.Pools = EachEnd, !leg.ToIsBound
 	step.Kept = slices.DeleteFunc(live.sorted(), func(slot syntax.Slot) bool { return !m.bound[slot] })
 	return step
+}
+
+func (m *matcher) repeatsMatter() bool {
+	return !m.request.distinct && !m.request.exists || slices.ContainsFunc(m.pending, func(c *condition) bool { return c.random })
 }
 
 func newWalk(leg Leg, tests []*alongHop) *Walk {

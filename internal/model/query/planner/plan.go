@@ -26,7 +26,7 @@ func (p *Program) Explain() []string {
 		if _, constant := p.Constants[subquery]; constant {
 			heading += ", only once"
 		}
-		if subquery.Result == syntax.Exists {
+		if p.Subqueries[subquery].StopsAtFirst {
 			heading += ", as far as the first row"
 		}
 		lines = append(lines, under(heading+":", p.Subqueries[subquery].explain())...)
@@ -39,6 +39,8 @@ type Union struct {
 	Branches []Branch
 	// Distinct drops a row that has come before, in any branch.
 	Distinct bool
+	// StopsAtFirst is set if all that matters is whether there is a row, as in EXISTS { } and COUNT { } > 0.
+	StopsAtFirst bool
 }
 
 func (u *Union) explain() []string {

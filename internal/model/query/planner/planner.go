@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -14,10 +15,19 @@ func Build(query *syntax.Query, lastSlot syntax.Slot, vocabulary vocab.Vocabular
 		Subqueries: map[*syntax.Subquery]*Union{},
 		Constants:  findConstants(query),
 	}}
-	p.program.Main = p.union(query, nil, syntax.Collect)
+	p.pathsTestedForNull = findPathsTestedForNull(query)
+	p.program.Main = p.union(query, nil, everyRow)
+	// lesserUses has the subqueries of whose results the expression around them asks less than all.
+	lesserUses := map[*syntax.Subquery]use{}
 	syntax.Inspect(query, func(node any) bool {
+		if subquery, ok := testedForZero(node).(*syntax.Subquery); ok && subquery.Result == syntax.Count {
+			lesserUses[subquery] = anyRow
+		}
+		if subquery, ok := searchedList(node).(*syntax.Subquery); ok && subquery.Result == syntax.Collect {
+			lesserUses[subquery] = distinctRows
+		}
 		if subquery, ok := node.(*syntax.Subquery); ok {
-			p.program.Subqueries[subquery] = p.union(subquery.Query, subquery.Imports, subquery.Result)
+			p.program.Subqueries[subquery] = p.union(subquery.Query, subquery.Imports, cmp.Or(lesserUses[subquery], fullUses[subquery.Result]))
 			p.program.subqueryOrder = append(p.program.subqueryOrder, subquery)
 		}
 		return true
@@ -25,11 +35,25 @@ func Build(query *syntax.Query, lastSlot syntax.Slot, vocabulary vocab.Vocabular
 	return p.program
 }
 
+// use is what is wanted of a query's rows.
+type use int
+
+const (
+	everyRow use = iota + 1
+	distinctRows
+	rowCount
+	anyRow
+)
+
+var fullUses = map[syntax.SubqueryResult]use{syntax.Collect: everyRow, syntax.Count: rowCount, syntax.Exists: anyRow}
+
 // planner holds what the planning of one query shares.
 type planner struct {
 	vocabulary vocab.Vocabulary
 	program    *Program
 	lastSlot   syntax.Slot
+	// pathsTestedForNull has those for which any path will do, once their own MATCH is done with them.
+	pathsTestedForNull slotSet
 }
 
 // newSlot returns a slot that no variable has.
@@ -39,14 +63,14 @@ func (p *planner) newSlot() syntax.Slot {
 }
 
 // union plans a query that sees some variables from outside, and whose rows are put to a given use.
-func (p *planner) union(query *syntax.Query, imports []syntax.Slot, use syntax.SubqueryResult) *Union {
-	union := &Union{Distinct: len(query.Parts) > 1 && !query.All && use != syntax.Exists}
+func (p *planner) union(query *syntax.Query, imports []syntax.Slot, purpose use) *Union {
+	union := &Union{Distinct: len(query.Parts) > 1 && !query.All && purpose != anyRow, StopsAtFirst: purpose == anyRow}
 	for _, part := range query.Parts {
 		var columns []syntax.Slot
-		if last, ok := part.Clauses[len(part.Clauses)-1].(*syntax.Projection); ok && (use == syntax.Collect || union.Distinct) {
+		if last, ok := part.Clauses[len(part.Clauses)-1].(*syntax.Projection); ok && (purpose == everyRow || purpose == distinctRows || union.Distinct) {
 			columns = itemSlots(last.Items)
 		}
-		wanted := needs{slots: slotsOf(columns...), distinct: union.Distinct || use == syntax.Exists, exists: use == syntax.Exists}
+		wanted := needs{slots: slotsOf(columns...), distinct: union.Distinct || purpose == distinctRows || purpose == anyRow, exists: purpose == anyRow}
 		union.Branches = append(union.Branches, Branch{p.part(part, imports, wanted), columns})
 	}
 	return union

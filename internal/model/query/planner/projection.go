@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/function"
@@ -50,7 +51,7 @@ func projection(clause *syntax.Projection, index int, scope *scope, wanted *need
 		wanted.read(itemExprs(clause.Keys)...)
 		wanted.read(itemExprs(clause.Aggregates)...)
 		wanted.readsEveryRow()
-		wanted.distinct = !slices.ContainsFunc(clause.Aggregates, countsRepeats)
+		wanted.distinct = !countsRepeats(clause)
 	}
 	if random {
 		wanted.readsEveryRow()
@@ -83,11 +84,31 @@ func splitItems(items []*syntax.Item, slots slotSet) (in, out []*syntax.Item) {
 	return in, out
 }
 
-// countsRepeats reports whether a row that comes twice may change an aggregate's result.
-func countsRepeats(aggregate *syntax.Item) bool {
-	call := aggregate.Expr.(*syntax.Call)
-	called, err := function.Lookup(call.Name)
-	return err != nil || !call.Distinct && !called.IgnoresRepeats
+// countsRepeats reports whether a row that comes twice may change the result of a projection that aggregates.
+func countsRepeats(clause *syntax.Projection) bool {
+	// readInFull has the variables that are read other than as in count(*) > 0.
+	readInFull := slotSet{}
+	for _, expr := range slices.Concat(itemExprs(clause.Items), sortExprs(clause.OrderBy), conjuncts(clause.Where)) {
+		syntax.Inspect(expr, func(node any) bool {
+			switch node := node.(type) {
+			case *syntax.Variable:
+				readInFull[node.Slot] = true
+			case *syntax.Subquery:
+				maps.Copy(readInFull, slotsOf(node.Imports...))
+				return false
+			}
+			_, isOnlyTested := testedForZero(node).(*syntax.Variable)
+			return !isOnlyTested
+		})
+	}
+	return slices.ContainsFunc(clause.Aggregates, func(aggregate *syntax.Item) bool {
+		call := aggregate.Expr.(*syntax.Call)
+		if call.Name == "count" && !readInFull[aggregate.Slot] {
+			return false
+		}
+		called, err := function.Lookup(call.Name)
+		return err != nil || !call.Distinct && !called.IgnoresRepeats
+	})
 }
 
 // firstOf returns what a projection with ORDER BY and LIMIT keeps, or nil unless it sorts its very input by a variable's property.
@@ -96,7 +117,9 @@ func firstOf(clause *syntax.Projection, index int, scope *scope) *firstRows {
 		return nil
 	}
 	node, key, ok := sortedProperty(clause.OrderBy[0], index, scope)
-	if !ok {
+	// A scan may or may not leave the other nodes out, so a key that could fail on one of them would fail only at times.
+	mayFail := func(sortKey *syntax.SortKey) bool { return scope.mayFail(sortKey.Expr, index) }
+	if !ok || slices.ContainsFunc(clause.OrderBy[1:], mayFail) {
 		return nil
 	}
 	first := &firstRows{node: node, key: key, descending: clause.OrderBy[0].Descending, count: clause.Limit, ties: len(clause.OrderBy) > 1}

@@ -81,6 +81,23 @@ func (s *scope) resolve(expr syntax.Expr, clause int) syntax.Expr {
 	}
 }
 
+// mayFail reports whether some row could make an expression of a clause fail. It knows of only the plainest that cannot.
+func (s *scope) mayFail(expr syntax.Expr, clause int) bool {
+	var subject syntax.Expr
+	switch expr := s.resolve(expr, clause).(type) {
+	case *syntax.Variable:
+		return false
+	case *syntax.Property:
+		subject = expr.Subject
+	case *syntax.Call:
+		if expr.Name == "id" {
+			subject = expr.Arguments[0]
+		}
+	}
+	variable, ok := subject.(*syntax.Variable)
+	return !ok || !s.elements[variable.Slot]
+}
+
 func itemSlots(items []*syntax.Item) []syntax.Slot {
 	slots := make([]syntax.Slot, len(items))
 	for i, item := range items {

@@ -30,13 +30,14 @@ func AllLead(forms []relations.Form, direction relations.Direction) bool {
 	return !slices.ContainsFunc(forms, func(f relations.Form) bool { return f.Direction != direction })
 }
 
-func isOneWay(forms []relations.Form) bool {
+// IsOneWay reports whether some forms all lead down, or all lead up.
+func IsOneWay(forms []relations.Form) bool {
 	return AllLead(forms, relations.Down) || AllLead(forms, relations.Up)
 }
 
 // isReversible reports whether some forms can follow one relation in both directions.
 func isReversible(forms []relations.Form) bool {
-	if isOneWay(forms) {
+	if IsOneWay(forms) {
 		return false
 	}
 	types := map[string]bool{}

@@ -114,7 +114,7 @@ func (s *spread) prepare(route *Route, starts int) {
 		s.next[state] = s.next[state][:0]
 	}
 	s.end = route.end()
-	s.skipsLeaves = len(route.Segments) == 1 && isOneWay(route.Segments[0].Forms)
+	s.skipsLeaves = len(route.Segments) == 1 && IsOneWay(route.Segments[0].Forms)
 	// A leaf could still be met twice, if it were also one of the starts.
 	s.trustsSole = s.skipsLeaves && (route.MustLeave || starts == 1 && s.seen.used == 0)
 }

@@ -68,6 +68,8 @@ type Walker struct {
 	trails            trails
 	forward, backward side
 	meetings          []value.Node
+	// searched has what [Walker.LeadsToLoop] has learnt of each node.
+	searched marks
 	// inner makes the walks that one of this walker's has inside it.
 	inner *Walker
 }
@@ -78,7 +80,7 @@ func NewWalker(ctx context.Context, g graph.Links, meter *budget.Meter, chain Ch
 	if g.Remote() {
 		w.part = remotePart
 	}
-	w.chain, w.oneWay, w.reversible = chain, isOneWay(chain.Forms), isReversible(chain.Forms)
+	w.chain, w.oneWay, w.reversible = chain, IsOneWay(chain.Forms), isReversible(chain.Forms)
 	w.forward.forms, w.backward.forms = chain.Forms, Reversed(chain.Forms)
 	w.collect, w.spread.cross = w.appendEdges, w.crossEdges
 	return w
