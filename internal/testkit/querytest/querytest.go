@@ -97,14 +97,16 @@ func compare(ctx context.Context, readers map[string]model.Reader, q randomquery
 		rows, err := Rows(ctx, readers[name], q, Budget(256<<20, 500))
 		switch {
 		case q.MayFail && errors.Is(err, relations.ErrInvalidQuery):
-			continue
+			// The others must fail too, and in the same words.
+			rows = []string{err.Error()}
 		case err != nil:
 			return fmt.Errorf("%s: %w", name, err)
 		case first == "" && want != nil:
 			if err := want.Check(rows); err != nil {
 				return fmt.Errorf("%s: %w\ngot:\n%s\nwant:\n%s", name, err, firstLines(rows), firstLines(strings.Split(want.String(), "\n")))
 			}
-		case first != "" && !slices.Equal(rows, firstRows):
+		}
+		if first != "" && !slices.Equal(rows, firstRows) {
 			return fmt.Errorf("the readers differ\n%s:\n%s\n%s:\n%s", first, firstLines(firstRows), name, firstLines(rows))
 		}
 		first, firstRows = cmp.Or(first, name), rows

@@ -30,7 +30,7 @@ func (w *builder) add(row int, values ...value.Value) error {
 	for i, v := range values {
 		w.columns[i][at] = v
 	}
-	if len(w.picks) == batchRows {
+	if len(w.picks) == w.from.pool.batchRows {
 		return w.flush()
 	}
 	return nil
@@ -50,7 +50,7 @@ func (w *builder) addNodes(row int, nodes []value.Node) error {
 			picks[i], column[i] = int32(row), value.OfNode(node) //nolint:gosec // No batch is nearly so long.
 		}
 		nodes = nodes[count:]
-		if len(w.picks) == batchRows {
+		if len(w.picks) == w.from.pool.batchRows {
 			if err := w.flush(); err != nil {
 				return err
 			}
@@ -62,7 +62,7 @@ func (w *builder) addNodes(row int, nodes []value.Node) error {
 // grow makes room in a few steps, since most builders are given either a handful of rows or a great many.
 func (w *builder) grow() {
 	pool := w.from.pool
-	room := min(max(4, 16*cap(w.picks)), batchRows)
+	room := min(max(4, 16*cap(w.picks)), pool.batchRows)
 	w.picks = pool.indexes.enlarge(w.picks, room)[:len(w.picks)]
 	for i, values := range w.columns {
 		w.columns[i] = pool.values.enlarge(values, room)

@@ -21,9 +21,15 @@ type pool struct {
 	values  freeList[value.Value]
 	indexes freeList[int32]
 	charged int
+	// batchRows is how many rows the run's builders gather.
+	batchRows int
 }
 
-func openPool() *pool { return idlePools.Get().(*pool) }
+func openPool(batchRows int) *pool {
+	p := idlePools.Get().(*pool)
+	p.batchRows = batchRows
+	return p
+}
 
 // close gives back what the run has been charged, and leaves the pool to a later one.
 func (p *pool) close(meter *budget.Meter) {

@@ -6,6 +6,7 @@ package exec
 
 import (
 	"context"
+	"errors"
 	"math/rand/v2"
 
 	"github.com/armp/armp/internal/model/query/budget"
@@ -27,13 +28,32 @@ type Inputs struct {
 // Run runs a program, and emits its rows some at a time, as columns that the receiver must not keep.
 // A fault of the query is a [*syntax.Error], and any other error is returned as it came.
 func Run(env *function.Env, program *planner.Program, inputs Inputs, emit func(columns [][]value.Value) error) error {
-	r := &run{
-		ctx: env.Ctx, graph: env.Graph, meter: env.Meter, env: env, program: program, inputs: inputs,
-		pool: openPool(), memo: map[planner.Step]any{},
+	r := newRun(env, program, inputs, batchRows)
+	err := r.runMain(emit)
+	// A second run would draw other random numbers, so its rows would not continue those of the first.
+	if fault, ok := errors.AsType[*syntax.Error](err); ok && r.generators == nil {
+		return r.retry(fault, emit)
 	}
+	return err
+}
+
+func newRun(env *function.Env, program *planner.Program, inputs Inputs, batchRows int) *run {
+	return &run{
+		ctx: env.Ctx, graph: env.Graph, meter: env.Meter, env: env, program: program, inputs: inputs,
+		pool: openPool(batchRows), memo: map[planner.Step]any{},
+	}
+}
+
+// runMain runs the whole query, and leaves out as many rows as have been emitted already.
+func (r *run) runMain(emit func(columns [][]value.Value) error) error {
 	start := r.pool.newBatch(1)
 	var columns [][]value.Value
-	err := r.runUnion(program.Main, start, &demand{open: 1}, func(rows *batch, slots []syntax.Slot) error {
+	made := 0
+	err := r.runUnion(r.program.Main, start, &demand{open: 1}, func(rows *batch, slots []syntax.Slot) error {
+		if made += rows.rows; made <= r.emitted {
+			return nil
+		}
+		r.emitted = made
 		columns = rows.appendColumns(columns[:0], slots)
 		return emit(columns)
 	})
@@ -51,6 +71,8 @@ type run struct {
 	env     *function.Env
 	program *planner.Program
 	inputs  Inputs
+	// emitted counts the rows of the answer so far. Only a run of one row at a time starts with some.
+	emitted int
 
 	pool *pool
 	// nodes and flags are reused by each test of labels.
