@@ -96,12 +96,31 @@ func TestTenantThatIsTooLargeToSurveyIsLeftAloneForAWhile(t *testing.T) {
 	var s surveys
 	now, later := time.Now(), model.Version{Revision: 2}
 	s.keep(keptSurvey{"large", model.Version{Revision: 1}, new(inventory.Survey), now})
-	assert.NotNil(t, s.find("large", later, now))
-	assert.Nil(t, s.find("large", later, now.Add(tooLargeFor)))
+	isKept := func(at time.Time) bool {
+		_, found := s.find("large", later, at)
+		return found
+	}
+	assert.True(t, isKept(now))
+	assert.False(t, isKept(now.Add(tooLargeFor)))
 	for i := range maxSurveys {
 		s.keep(keptSurvey{tenant: fmt.Sprint(i)})
 	}
-	assert.Nil(t, s.find("large", later, now))
+	assert.False(t, isKept(now))
+}
+
+func TestSampleIsWidenedByWhatMemoryHasOfThePresent(t *testing.T) {
+	f := newFixture(t, 1<<20, testkit.Tracer{})
+	f.writeHere("acme", relations.NewPut(reference.Entity("A/a"), []byte(`{"rare":1}`)))
+	f.awaitTier("acme", model.Everything)
+	f.search(model.Moment{Tenant: "acme"}, func(present model.View) {
+		f.surveys.keep(keptSurvey{"acme", present.Version(), new(inventory.Survey), time.Now()})
+		fromPostgres := &view{reading: present.(*view).reading, version: present.Version()}
+		names, err := fromPostgres.Inventory(t.Context())
+		require.NoError(t, err)
+		assert.True(t, names.Has(inventory.RecordKey, "rare"))
+		assert.Equal(t, []string{"rare"}, names.Names(inventory.RecordKey))
+		assert.False(t, names.Has(inventory.RecordKey, "other") || names.Lacks(inventory.RecordKey, "other"))
+	})
 }
 
 const deviceCount = 1100

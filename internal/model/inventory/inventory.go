@@ -28,8 +28,11 @@ const (
 // MaxNames is the most names of one kind that are listed.
 const MaxNames = 10_000
 
-// Inventory is the names that are in use at one version. It is safe for concurrent use.
+// Inventory is the names that are in use at one version. Of a large tenant in Postgres it may be a sample,
+// which neither has nor lacks a name that it has not met. It is safe for concurrent use.
 type Inventory interface {
+	// Has reports whether a name has been seen in use.
+	Has(kind Kind, name string) bool
 	// Lacks reports whether a name is known not to be in use.
 	Lacks(kind Kind, name string) bool
 	// Names returns the first [MaxNames] of a kind, sorted. The caller must not change them.

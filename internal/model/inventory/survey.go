@@ -19,6 +19,8 @@ const (
 	// nameOverhead is what a name takes beside its text.
 	nameOverhead = 24
 	linksPerPage = 2000
+	// A survey that has given up goes on to the first few rows of each entity type, since entities of one type are mostly alike.
+	maxSampledTypes, sampleRows, sampleBytes = 100, 100, 128 << 10
 )
 
 var errTooLarge = errors.New("the tenant is too large to survey")
@@ -29,17 +31,23 @@ type Survey struct {
 	complete [kinds]bool
 }
 
-// Lacks implements [Inventory].
-func (s *Survey) Lacks(kind Kind, name string) bool {
+// Has implements [Inventory].
+func (s *Survey) Has(kind Kind, name string) bool {
 	_, found := slices.BinarySearch(s.names[kind], name)
-	return s.complete[kind] && !found
+	return found
 }
+
+// Lacks implements [Inventory].
+func (s *Survey) Lacks(kind Kind, name string) bool { return s.complete[kind] && !s.Has(kind, name) }
 
 // Names implements [Inventory].
 func (s *Survey) Names(kind Kind) []string { return s.names[kind][:min(len(s.names[kind]), MaxNames)] }
 
 // Complete reports whether the survey has every name.
 func (s *Survey) Complete() bool { return !slices.Contains(s.complete[:], false) }
+
+// AsSample returns the same names as a sample, which may stand for another version of the tenant.
+func (s *Survey) AsSample() *Survey { return &Survey{names: s.names} }
 
 // Take surveys a tenant.
 func Take(ctx context.Context, reader model.Reader) (*Survey, error) {
@@ -54,6 +62,11 @@ func Take(ctx context.Context, reader model.Reader) (*Survey, error) {
 	links, err := s.attempt(ctx, s.readLinks)
 	if err != nil {
 		return nil, err
+	}
+	if !records || !links {
+		if _, err := s.attempt(ctx, s.readSample); err != nil {
+			return nil, err
+		}
 	}
 	survey := &Survey{complete: [kinds]bool{Label: records && links, RelationType: links, RecordKey: records, LinkKey: links}}
 	for kind, names := range s.found {
@@ -99,14 +112,30 @@ func (s *surveyor) addKeys(kind Kind, properties []byte) {
 	EachKey(properties, func(key []byte) { s.add(kind, string(key)) })
 }
 
+func (s *surveyor) addRecord(record relations.Record) {
+	s.add(Label, record.Type)
+	if record.AssetType != "" {
+		s.add(Label, record.AssetType)
+	}
+	s.addKeys(RecordKey, record.Properties)
+}
+
+func (s *surveyor) addLinks(ctx context.Context, links []relations.Link) error {
+	for _, link := range links {
+		s.add(Label, link.Source.Type)
+		s.add(Label, link.Target.Type)
+		s.add(RelationType, link.Type)
+	}
+	if err := s.reader.Properties(ctx, links, func(_ int, properties []byte) { s.addKeys(LinkKey, properties) }); err != nil {
+		return err
+	}
+	return s.count(len(links))
+}
+
 func (s *surveyor) readRecords(ctx context.Context) error {
 	return model.EachRecord(ctx, s.reader, model.Scan{}, func(page []relations.Record) error {
 		for _, record := range page {
-			s.add(Label, record.Type)
-			if record.AssetType != "" {
-				s.add(Label, record.AssetType)
-			}
-			s.addKeys(RecordKey, record.Properties)
+			s.addRecord(record)
 		}
 		return s.count(len(page))
 	})
@@ -118,17 +147,30 @@ func (s *surveyor) readLinks(ctx context.Context) error {
 		if err != nil || len(page) == 0 {
 			return err
 		}
-		for _, link := range page {
-			s.add(Label, link.Source.Type)
-			s.add(Label, link.Target.Type)
-			s.add(RelationType, link.Type)
-		}
-		if err := s.reader.Properties(ctx, page, func(_ int, properties []byte) { s.addKeys(LinkKey, properties) }); err != nil {
-			return err
-		}
-		if err := s.count(len(page)); err != nil || len(page) < linksPerPage {
+		if err := s.addLinks(ctx, page); err != nil || len(page) < linksPerPage {
 			return err
 		}
 		after = page[len(page)-1]
 	}
+}
+
+func (s *surveyor) readSample(ctx context.Context) error {
+	types, err := s.reader.EntityTypes(ctx, "", maxSampledTypes)
+	if err != nil {
+		return err
+	}
+	for _, entityType := range types {
+		if _, err := s.reader.Records(ctx, model.Scan{Type: entityType, Limit: sampleRows, MaxBytes: sampleBytes}, nil, s.addRecord); err != nil {
+			return err
+		}
+		s.add(Label, entityType) // Its entities may have no records, and only relations from others.
+		links, err := s.reader.Links(ctx, relations.Link{Source: relations.Entity{Type: entityType}}, sampleRows)
+		if err == nil {
+			err = s.addLinks(ctx, links)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -104,6 +104,8 @@ func (u *nameUses) has(kind inventory.Kind) bool {
 	return u.entities+u.assets > 0
 }
 
+func (n namesInUse) Has(kind inventory.Kind, name string) bool { return !n.Lacks(kind, name) }
+
 func (n namesInUse) Lacks(kind inventory.Kind, name string) bool {
 	if isKey(kind) {
 		return n.t.keys.get(locateKey(kind, name)) == nil

@@ -64,11 +64,8 @@ func (t *tenant) checkVariable(ctx context.Context, warnings []string, variable 
 	if err := t.readDeclared(ctx); err != nil {
 		return nil, err
 	}
-	meant := name{variable.kind, typename.Fold(variable.text)}
-	if form, err := t.reader.Vocabulary().ParseForm(meant.text); err == nil && meant.kind == inventory.RelationType {
-		meant.text = form.Type
-	}
-	if !t.declared[meant] && !slices.Contains(t.used.Names(meant.kind), meant.text) {
+	meant, valid := t.activeName(name{variable.kind, typename.Fold(variable.text)})
+	if !valid || !t.declared[meant] && !t.used.Has(meant.kind, meant.text) {
 		return warnings, nil
 	}
 	warning := fmt.Sprintf("%.100q is a variable here, and fits anything; a %s needs a colon before it", variable.text, nouns[variable.kind])
@@ -90,21 +87,30 @@ func (t *tenant) checkName(ctx context.Context, warnings []string, n name) ([]st
 		}
 	}
 	warning := fmt.Sprintf("the %s %.100q is neither declared nor in use", nouns[n.kind], n.text)
+	if active, valid := t.activeName(n); valid && !t.used.Lacks(active.kind, active.text) {
+		warning = fmt.Sprintf("the %s %.100q is neither declared nor in a sample of this large tenant", nouns[n.kind], n.text)
+	}
 	if nearest := t.nearest(n, candidates); nearest != "" {
 		warning += fmt.Sprintf("; did you mean %.100q?", nearest)
 	}
 	return append(warnings, warning), t.meter.Tick(len(candidates))
 }
 
-func (t *tenant) knows(ctx context.Context, n name) (bool, error) {
-	if n.kind == inventory.RelationType {
-		form, err := t.reader.Vocabulary().ParseForm(n.text)
-		if isValid := err == nil; !isValid || slices.Contains(builtInTypes, form.Type) {
-			return isValid, nil
-		}
-		n.text = form.Type
+// activeName returns a name as an inventory has it, and reports whether there can be one.
+func (t *tenant) activeName(n name) (active name, valid bool) {
+	if n.kind != inventory.RelationType {
+		return n, true
 	}
-	if !t.used.Lacks(n.kind, n.text) {
+	form, err := t.reader.Vocabulary().ParseForm(n.text)
+	return name{n.kind, form.Type}, err == nil
+}
+
+func (t *tenant) knows(ctx context.Context, written name) (bool, error) {
+	n, valid := t.activeName(written)
+	if !valid || n.kind == inventory.RelationType && slices.Contains(builtInTypes, n.text) {
+		return valid, nil
+	}
+	if t.used.Has(n.kind, n.text) {
 		return true, nil
 	}
 	if n.kind == inventory.Label {
