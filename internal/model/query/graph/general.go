@@ -22,7 +22,8 @@ const (
 	typeBytes, nodeBytes, recordBytes, linkBytes = 384, 112, 160, 112
 )
 
-// general is a [Graph] over any reader. It numbers the entities that it meets, and reads nothing about one twice.
+// general is a [Graph] over any reader. It numbers the entities that it meets, and keeps what it reads about them,
+// but for the records that a long scan has left behind.
 //
 // A pause of the meter may let the reader's connection go. So the reader's visitors may spend, but they never tick.
 type general struct {
@@ -54,6 +55,8 @@ type knownNode struct {
 	entity relations.Entity
 	// record is nil until it has been read.
 	record *relations.Record
+	// passing is set while no value shares the memory of a record that a scan has read, so that the scan may drop it.
+	passing bool
 	// leaf is set for a direction in which the node is known to have no relations.
 	leaf [2]bool
 }
@@ -251,8 +254,25 @@ func (g *general) Property(ctx context.Context, nodes []value.Node, key string, 
 		if err := BorrowDecoded(g.meter, out[i]); err != nil {
 			return err
 		}
+		if known := &g.nodes[node]; known.passing && !isName(key) {
+			if out[i], err = g.detach(known, out[i]); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
+}
+
+// detach returns a property that may outlast its record's passing. It copies text, and keeps the record of a list or a map.
+func (g *general) detach(known *knownNode, property value.Value) (value.Value, error) {
+	known.passing = !isNested(property)
+	if property.Kind() != value.KindString {
+		return property, nil
+	}
+	if err := g.meter.Borrow(len(property.Text())); err != nil {
+		return value.Null(), err
+	}
+	return value.String(strings.Clone(property.Text())), nil
 }
 
 // BorrowDecoded charges for a value that has just been decoded from a record. Only a list or a map takes memory of its own.
@@ -268,7 +288,7 @@ func (g *general) Records(ctx context.Context, nodes []value.Node, out []relatio
 		return err
 	}
 	for i, node := range nodes {
-		out[i] = g.recordOf(node)
+		out[i], g.nodes[node].passing = g.recordOf(node), false
 	}
 	return nil
 }

@@ -9,12 +9,17 @@ import (
 	"github.com/armp/armp/relations"
 )
 
+// maxPassing is how many of its latest records a scan keeps. It is several batches, since its visitor may hold some rows back.
+const maxPassing = 4 * BatchLen
+
 // generalScan is one call of Scan. It judges each entity by its record, so that only those that are selected are kept.
 type generalScan struct {
 	*general
 	labels     []map[string]bool
 	predicates []Predicate
 	visit      func([]value.Node) error
+	// passing has the latest nodes whose records the scan has read, oldest first.
+	passing []value.Node
 
 	// first is nil unless the scan keeps only its leaders, which are sorted.
 	first   *First
@@ -253,7 +258,7 @@ func (s *generalScan) emit(records []relations.Record) (err error) {
 	nodes := make([]value.Node, min(len(records), BatchLen))
 	for batch := range slices.Chunk(records, BatchLen) {
 		for i := range batch {
-			if nodes[i], err = s.keep(&batch[i]); err != nil {
+			if nodes[i], err = s.keepInPassing(&batch[i]); err != nil {
 				return err
 			}
 		}
@@ -262,4 +267,24 @@ func (s *generalScan) emit(records []relations.Record) (err error) {
 		}
 	}
 	return nil
+}
+
+// keepInPassing is keep that drops an earlier record, so that a count or an average over a large tenant holds only its names.
+func (s *generalScan) keepInPassing(record *relations.Record) (value.Node, error) {
+	node, err := s.number(record.Entity)
+	if err != nil || s.nodes[node].record != nil {
+		return node, err
+	}
+	if len(s.passing) == maxPassing {
+		if oldest := &s.nodes[s.passing[0]]; oldest.passing {
+			s.meter.Release(recordSize(oldest.record))
+			oldest.record, oldest.passing = nil, false
+		}
+		s.passing = s.passing[1:]
+	}
+	if _, err := s.keep(record); err != nil {
+		return value.NoNode, err
+	}
+	s.passing, s.nodes[node].passing = append(s.passing, node), true
+	return node, nil
 }

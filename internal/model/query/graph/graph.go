@@ -45,7 +45,7 @@ func Open(reader model.Reader, meter *budget.Meter) Graph {
 type Graph interface {
 	Vocabulary() vocab.Vocabulary
 	Taxonomy(ctx context.Context) (taxonomy.Taxonomy, error)
-	// Remote reports whether a call may wait for Postgres. What has been read once is kept, so it then pays to read ahead in large batches.
+	// Remote reports whether a call may wait for Postgres. What has been read ahead is kept, so it then pays to read ahead in large batches.
 	Remote() bool
 
 	// Entity returns a node's name.

@@ -206,6 +206,27 @@ func TestWhatIsKeptIsChargedAndWhatIsPassedOverIsNot(t *testing.T) {
 	assert.Len(t, nodes, 10)
 }
 
+func TestLongScanHoldsOnlyItsLatestRecordsAndThoseThatAreShared(t *testing.T) {
+	const devices, padding = 12_000, 1000
+	reader := &countingReader{Reader: star(t, devices, padding)}
+	held := func(read func(graph.Graph, []value.Node) error) int {
+		meter := budget.New(nil, nil)
+		g := graph.Open(reader, meter)
+		require.NoError(t, g.Scan(t.Context(), graph.Selection{}, func(nodes []value.Node) error { return read(g, nodes) }))
+
+		first := make([]value.Value, 1)
+		require.NoError(t, g.Property(t.Context(), find(t, g, relations.Entity{Type: "DEVICE", ID: "000007"}), "n", first))
+		assert.Equal(t, value.Int(7), first[0], "a record that was dropped is read again")
+		return meter.Used()
+	}
+	assert.Less(t, held(func(g graph.Graph, nodes []value.Node) error {
+		return g.Property(t.Context(), nodes, "padding", make([]value.Value, len(nodes)))
+	}), devices*padding*2/3)
+	assert.Greater(t, held(func(g graph.Graph, nodes []value.Node) error {
+		return g.Records(t.Context(), nodes, make([]relations.Record, len(nodes)))
+	}), devices*padding)
+}
+
 func TestMoreTiesThanAScanHoldsBackAreAllGiven(t *testing.T) {
 	g := graph.Open(&countingReader{Reader: star(t, 14_000, 0)}, nil)
 	nodes, err := scan(t, g, graph.Selection{Labels: []string{"DEVICE"}, First: &graph.First{Key: "level", Count: 1, Ties: true}})
