@@ -38,8 +38,10 @@ func exactly(v reflect.Value, depth int) (any, error) {
 	if depth == 0 {
 		return nil, fmt.Errorf("it is nested over %d deep", maxParameterDepth)
 	}
-	switch v.Interface().(type) {
-	case json.Marshaler, encoding.TextMarshaler, []byte:
+	if v.CanAddr() && encodesItself(v.Addr()) { // As the items of a []big.Int do.
+		v = v.Addr()
+	}
+	if encodesItself(v) {
 		return v.Interface(), nil
 	}
 	switch v.Kind() {
@@ -61,6 +63,14 @@ func exactly(v reflect.Value, depth int) (any, error) {
 		}
 	}
 	return v.Interface(), nil
+}
+
+func encodesItself(v reflect.Value) bool {
+	switch v.Interface().(type) {
+	case json.Marshaler, encoding.TextMarshaler, []byte:
+		return true
+	}
+	return false
 }
 
 // exactList makes a nil slice an empty list, since null would make NOT x IN $list true of nothing.

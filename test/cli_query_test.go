@@ -46,6 +46,7 @@ func TestQueryCommandWarnsExplainsAndPointsAtFaults(t *testing.T) {
 		"--param low":             "NAME=JSON",
 		"--param room=lab":        `'room="..."'`,
 		"--param a=1 --param a=2": "another value",
+		`--param a={"x":1,"x":2}`: "duplicate",
 		"--json --format csv":     "cannot go together",
 		"--explain --format csv":  "cannot go together",
 		"--bom":                   "--format csv",

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"math/big"
 	"strings"
 	"testing"
 	"time"
@@ -108,7 +109,7 @@ func TestClientSendsParametersAsTheValuesThatTheyAre(t *testing.T) {
 	for want, value := range map[string]any{
 		`2`: 2, `2.0`: 2.0, `[1.0,2.5]`: []float32{1, 2.5}, `{"a":[3.0]}`: map[string]any{"a": []any{new(3.0)}}, `9007199254740993`: int64(1<<53 + 1),
 		`null`: nil, `[]`: []string(nil), `"` + injection + `"`: injection, `{"entityId":"a","entityType":"A"}`: reference.Entity("A/a"),
-		`"2020-01-02T03:04:05Z"`: time.Date(2020, 1, 2, 3, 4, 5, 0, time.UTC), `[1,2.0]`: json.RawMessage(`[1, 2.0]`),
+		`"2020-01-02T03:04:05Z"`: time.Date(2020, 1, 2, 3, 4, 5, 0, time.UTC), `[1,2.0]`: json.RawMessage(`[1, 2.0]`), `[7]`: []big.Int{*big.NewInt(7)},
 	} {
 		rows := queryRows[json.RawMessage](t, f.acme, "RETURN $v", client.QueryOptions{Parameters: map[string]any{"v": value}})
 		assert.Equal(t, want, string(rows[0]))

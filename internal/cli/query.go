@@ -98,8 +98,11 @@ func addParameterFlag(cmd *cobra.Command, target *map[string]any) {
 		if !found || name == "" {
 			return errors.New(`expected NAME=JSON, as in low=20 or 'room="101"'`)
 		}
-		if strictjson.Unmarshal([]byte(value), new(json.RawMessage)) != nil {
+		if !json.Valid([]byte(value)) {
 			return fmt.Errorf(`its value is not JSON; text needs double quotes, as in '%.80s="..."'`, name)
+		}
+		if err := strictjson.Unmarshal([]byte(value), new(json.RawMessage)); err != nil {
+			return err
 		}
 		if earlier, repeated := parameters[name].(json.RawMessage); repeated && string(earlier) != value {
 			return fmt.Errorf("%.80s has another value already", name)
