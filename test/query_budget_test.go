@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -26,7 +27,7 @@ const (
 	// glutton has a billion rows.
 	glutton = "WITH range(1, 1000) AS r UNWIND r AS a UNWIND r AS b UNWIND r AS c RETURN a, b, c"
 
-	readsInHand = `armp_queue_depth{queue="reads"}`
+	queriesInHand = `armp_queue_depth{queue="queries"}`
 )
 
 func TestQueryPastABudgetIsRefusedAndHoldsNothing(t *testing.T) {
@@ -37,6 +38,7 @@ func TestQueryPastABudgetIsRefusedAndHoldsNothing(t *testing.T) {
 		glutton:                   `budget of 1.0 MiB of memory \(ARMP_QUERY_MEMORY\).*LIMIT`,
 		glutton + " ORDER BY c":   `of memory`,
 		"RETURN range(1, 100000)": `of memory`,
+		"UNWIND [] AS x RETURN [x" + strings.Repeat(",x", 10_000) + "] AS list": `of memory.*shorten its text`,
 	} {
 		_, err := acme.Query(t.Context(), text, client.QueryOptions{})
 		require.ErrorIs(t, err, relations.ErrTooLarge, text)
@@ -44,7 +46,7 @@ func TestQueryPastABudgetIsRefusedAndHoldsNothing(t *testing.T) {
 	}
 	assert.Len(t, queryRows[int](t, acme, "UNWIND range(1, 10000) AS i RETURN i", client.QueryOptions{}), 10_000)
 	r.awaitMetrics(map[string]float64{
-		`armp_queries_over_budget_total{budget="time"}`: 1, `armp_queries_over_budget_total{budget="memory"}`: 3, `armp_workspace_size_bytes`: 0,
+		`armp_queries_over_budget_total{budget="time"}`: 1, `armp_queries_over_budget_total{budget="memory"}`: 4, `armp_workspace_size_bytes`: 0,
 	})
 }
 
@@ -57,6 +59,12 @@ func TestQueryOnPostgresPastItsTimeIsNoOutage(t *testing.T) {
 	_, err = blocker.Exec(t.Context(), `LOCK TABLE records`)
 	require.NoError(t, err)
 	f.assertRefusal(wire.Query, `{"query":"MATCH (n) RETURN n"}`, "413 too-large", "budget of 200ms")
+}
+
+func TestQueryOnPostgresPastItsMemorySaysWhatHoldsIt(t *testing.T) {
+	f := newFixture(t, func(config *app.Config) { config.CacheBytes, config.QueryBytes = 0, 64<<10 })
+	f.write(reference.Fan("A/a", "B", 900)...)
+	f.assertRefusal(wire.Query, `{"query":"MATCH (n) RETURN count(n)"}`, "413 too-large", "reads from Postgres")
 }
 
 func TestQueryStopsWhenItsCallerLeaves(t *testing.T) {
@@ -73,17 +81,17 @@ func TestQueryStopsWhenItsCallerLeaves(t *testing.T) {
 		_, err := http.DefaultClient.Do(request) //nolint:bodyclose // There is none.
 		assert.ErrorIs(t, err, context.Canceled)
 	})
-	r.awaitMetrics(map[string]float64{readsInHand: 1})
+	r.awaitMetrics(map[string]float64{queriesInHand: 1})
 	leave()
 	caller.Wait()
-	r.awaitMetrics(map[string]float64{readsInHand: 0, `armp_requests_total{operation="query-get",status="408"}`: 1})
+	r.awaitMetrics(map[string]float64{queriesInHand: 0, `armp_requests_total{operation="query-get",status="408"}`: 1})
 
 	// Over NATS, the request's timeout is all that tells.
 	brief, cancel := context.WithTimeout(t.Context(), 300*time.Millisecond)
 	defer cancel()
 	_, err = acme.Query(brief, runaway, client.QueryOptions{})
 	assert.ErrorIs(t, err, relations.ErrUnavailable)
-	r.awaitMetrics(map[string]float64{readsInHand: 0, `armp_queries_over_budget_total{budget="time"}`: 0, `armp_refusals_total{code="internal"}`: 0})
+	r.awaitMetrics(map[string]float64{queriesInHand: 0, `armp_queries_over_budget_total{budget="time"}`: 0, `armp_refusals_total{code="internal"}`: 0})
 }
 
 func TestRunawayQueriesLeaveOthersTheirTurn(t *testing.T) {
@@ -106,7 +114,7 @@ func TestRunawayQueriesLeaveOthersTheirTurn(t *testing.T) {
 			_, err := acme.Query(ctx, runaway, client.QueryOptions{})
 			assert.ErrorIs(t, err, context.Canceled)
 		})
-		r.awaitMetrics(map[string]float64{readsInHand: float64(i + 1)})
+		r.awaitMetrics(map[string]float64{queriesInHand: float64(i + 1)})
 	}
 
 	for i := range 10 {
@@ -119,5 +127,5 @@ func TestRunawayQueriesLeaveOthersTheirTurn(t *testing.T) {
 	}
 	long := "WITH range(1, 1000) AS r UNWIND r AS a UNWIND r AS b RETURN sum((a + b) % 2)"
 	assert.Equal(t, []int{500_000}, queryRows[int](t, other, long, client.QueryOptions{}))
-	r.awaitMetrics(map[string]float64{readsInHand: runaways})
+	r.awaitMetrics(map[string]float64{queriesInHand: runaways, `armp_queue_depth{queue="reads"}`: 0})
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/armp/armp/relations"
 )
 
-// A replica holds this many places for reads, as many for writes, and more for requests that only
+// A replica holds this many places for reads, as many for writes and for queries, and more for requests that only
 // wait. A request takes one, and one more for each bytesPerPlace of its size, which bounds their memory too.
 const (
 	places        = 4096
@@ -26,7 +26,10 @@ type Lanes map[service.Lane]*Lane
 
 // New returns lanes that are empty.
 func New() Lanes {
-	return Lanes{service.Reads: newLane(places), service.Writes: newLane(places), service.Waits: newLane(waitingPlaces), service.Pings: newLane(2 * waitingPlaces)}
+	return Lanes{
+		service.Reads: newLane(places), service.Writes: newLane(places), service.Queries: newLane(places),
+		service.Waits: newLane(waitingPlaces), service.Pings: newLane(2 * waitingPlaces),
+	}
 }
 
 // Lane is places that tenants share, so that no flood can take much more than half of what the others leave.

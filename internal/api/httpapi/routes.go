@@ -49,8 +49,8 @@ var routes = []route{
 	{"POST", "/relations/unlink", "unlink", service.Write, service.Writes, nil, (*exchange).unlink},
 	{"GET", "/relation-trees", "relation-tree", service.Read, service.Reads, treeParameters, (*exchange).tree},
 
-	{"GET", "/query", "query-get", service.Read, service.Reads, queryParameters, (*exchange).getQuery},
-	{"POST", "/query", "query-post", service.Read, service.Reads, rowFormatParameters, (*exchange).postQuery},
+	{"GET", "/query", "query-get", service.Read, service.Queries, queryParameters, (*exchange).getQuery},
+	{"POST", "/query", "query-post", service.Read, service.Queries, rowFormatParameters, (*exchange).postQuery},
 
 	{"POST", operationPath, nameUnknown, service.Read, service.Reads, nil, (*exchange).operation},
 	{"POST", "/imports", "file-import", service.Write, service.Writes, importParameters, (*exchange).importFile},

@@ -19,6 +19,8 @@ type Lane string
 const (
 	Reads  Lane = "reads"
 	Writes Lane = "writes"
+	// Queries may each keep their places for seconds, and so must not take those of the brief reads.
+	Queries Lane = "queries"
 	// Waits spend their time waiting for something to happen.
 	Waits Lane = "waits"
 	// Pings must get through whatever else floods the replica, or their clients would be lost.
@@ -53,7 +55,7 @@ var operations = map[string]operation{
 	wire.Get:       {access: Read, lane: Reads, run: withJSON((*Service).get)},
 	wire.Types:     {access: Read, lane: Reads, run: withJSON((*Service).typesPage)},
 	wire.Find:      {access: Read, lane: Reads, run: withJSON((*Service).find)},
-	wire.Query:     {access: Read, lane: Reads, run: withJSON((*Service).query)},
+	wire.Query:     {access: Read, lane: Queries, run: withJSON((*Service).query)},
 	wire.Watch:     {access: Read, lane: Waits, run: withJSON((*Service).watch)},
 
 	wire.Tree:    {access: Read, lane: Reads, run: typed[wire.TreeRequest, relations.Tree]((*Service).treeOperation)},

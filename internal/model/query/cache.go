@@ -3,14 +3,11 @@ package query
 import "sync"
 
 const (
-	// generationWeight is how much a generation of the cache holds. A unit of weight stands for some dozens of bytes of tree and plan.
-	generationWeight = 256 << 10
-	// heaviestCached keeps a few long queries from pushing out many short ones.
-	heaviestCached = generationWeight / 16
+	// generationBytes is how much a generation of the cache holds.
+	generationBytes = 8 << 20
+	// largestCached keeps a few long queries from pushing out many short ones.
+	largestCached = generationBytes / 16
 )
-
-// weight counts a query's variables besides its text, since a * stands for any number of them.
-func (q *Query) weight() int { return 64 + len(q.text) + 8*q.info.Slots }
 
 // compiled is shared by all tenants, since compiling depends on nothing but the text.
 var compiled cache
@@ -21,7 +18,7 @@ var compiled cache
 type cache struct {
 	mu           sync.Mutex
 	newer, older map[string]*Query
-	newerWeight  int
+	newerBytes   int
 }
 
 func (c *cache) get(text string) *Query {
@@ -38,7 +35,7 @@ func (c *cache) get(text string) *Query {
 }
 
 func (c *cache) put(q *Query) {
-	if q.weight() > heaviestCached {
+	if q.size > largestCached {
 		return
 	}
 	c.mu.Lock()
@@ -47,9 +44,9 @@ func (c *cache) put(q *Query) {
 }
 
 func (c *cache) add(q *Query) {
-	if c.newer == nil || c.newerWeight+q.weight() > generationWeight {
-		c.newer, c.older, c.newerWeight = map[string]*Query{}, c.newer, 0
+	if c.newer == nil || c.newerBytes+q.size > generationBytes {
+		c.newer, c.older, c.newerBytes = map[string]*Query{}, c.newer, 0
 	}
 	c.newer[q.text] = q
-	c.newerWeight += q.weight()
+	c.newerBytes += q.size
 }

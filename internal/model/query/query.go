@@ -24,12 +24,16 @@ import (
 	"github.com/armp/armp/relations"
 )
 
+// These are about what a compiled query takes with its plan: any query, and each part of its tree.
+const queryBytes, partBytes = 1 << 10, 128
+
 // Query is a query that has been read and checked. Any number of goroutines may run it at once, on any tenants.
 type Query struct {
 	text      string
 	tree      *syntax.Query
 	info      check.Info
 	checklist warn.Checklist
+	size      int
 	// lastPlan spares the planning of all but the first run, unless tenants with different vocabularies take turns.
 	lastPlan atomic.Pointer[plan]
 }
@@ -53,9 +57,17 @@ func Compile(text string) (*Query, error) {
 		return nil, q.refusal(err)
 	}
 	q.checklist = warn.NewChecklist(q.tree)
+	q.size = queryBytes + 2*len(text) // The tree has its own copy of a string with escapes.
+	syntax.Inspect(q.tree, func(any) bool {
+		q.size += partBytes
+		return true
+	})
 	compiled.put(q)
 	return q, nil
 }
+
+// Size returns about how many bytes the query itself takes, which a run does not charge to its meter.
+func (q *Query) Size() int { return q.size }
 
 // Columns returns the names of the answer's columns, which the caller must not change.
 func (q *Query) Columns() []string { return q.info.Columns }

@@ -11,12 +11,21 @@ import (
 	"github.com/armp/armp/internal/base/guard"
 	"github.com/armp/armp/internal/engine"
 	"github.com/armp/armp/internal/model"
+	"github.com/armp/armp/internal/model/query"
 	"github.com/armp/armp/internal/model/query/budget"
 	"github.com/armp/armp/relations"
 )
 
 // smallQueryBytes is the memory that a query may take without a claim, so that a small one runs however full the replica is.
 const smallQueryBytes = 128 << 10
+
+// What a query that is past its budget of memory is told.
+const (
+	adviceOnText     = "shorten its text, as by sending its lists as parameters"
+	adviceOnRows     = "return fewer rows or columns, add a LIMIT, or narrow what it sorts, groups and collects"
+	adviceOnPostgres = adviceOnRows + ". It also holds the entities that it reads from Postgres, since this state of the tenant " +
+		"is not in the replica's cache, or not yet; so have it match fewer"
+)
 
 var (
 	errBudgetEnded = errors.New("the query's budget of time has ended")
@@ -25,7 +34,7 @@ var (
 )
 
 // fill has work make an answer from a view, in its turn and within the budgets. If that fails, it releases the answer.
-func (r *Runner) fill(ctx context.Context, at model.Moment, answer *Answer, work func(context.Context, model.View, *budget.Meter) error) (filled *Answer, err error) {
+func (r *Runner) fill(ctx context.Context, at model.Moment, q *query.Query, answer *Answer, work func(context.Context, model.View, *budget.Meter) error) (filled *Answer, err error) {
 	defer func() {
 		if filled == nil { // After a panic too.
 			answer.Release()
@@ -36,7 +45,11 @@ func (r *Runner) fill(ctx context.Context, at model.Moment, answer *Answer, work
 		ctx, cancel := context.WithTimeoutCause(ctx, r.timeout, errBudgetEnded)
 		defer cancel()
 		answer.Version = view.Version()
-		meter := budget.New(func(total int) error { return r.grow(answer.claim, total) }, func() error { return pacer.Pace(ctx) })
+		advice := adviceOnRows
+		if view.Cached() != model.Everything {
+			advice = adviceOnPostgres
+		}
+		meter := budget.New(func(total int) error { return r.grow(answer.claim, q.Size()+total, advice) }, func() error { return pacer.Pace(ctx) })
 
 		err := work(ctx, view, meter)
 		if ctx.Err() != nil && (errors.Is(err, relations.ErrUnavailable) || errors.Is(err, ctx.Err())) {
@@ -50,11 +63,11 @@ func (r *Runner) fill(ctx context.Context, at model.Moment, answer *Answer, work
 	return answer, nil
 }
 
-func (r *Runner) grow(claim *guard.Claim, total int) error {
+func (r *Runner) grow(claim *guard.Claim, total int, advice string) error {
 	if total > r.maxBytes {
 		r.outOfMemory.Add(1)
-		return relations.Errorf(relations.ErrTooLarge, "the query needs more than its budget of %s of memory (ARMP_QUERY_MEMORY); "+
-			"return fewer rows or columns, add a LIMIT, or narrow what it sorts, groups and collects", humanize.IBytes(uint64(r.maxBytes))) //nolint:gosec // It is positive.
+		return relations.Errorf(relations.ErrTooLarge, "the query needs more than its budget of %s of memory (ARMP_QUERY_MEMORY); %s",
+			humanize.IBytes(uint64(r.maxBytes)), advice) //nolint:gosec // It is positive.
 	}
 	if more := total - smallQueryBytes - claim.Bytes(); more > 0 && !r.memory.Grow(claim, more) {
 		return errNoMemory

@@ -69,10 +69,11 @@ func (r *Runner) Run(ctx context.Context, at model.Moment, statement wire.Statem
 		return nil, err
 	}
 	if answer.Inputs, err = r.chooseInputs(ctx, at, q); err != nil {
+		answer.Release()
 		return nil, err
 	}
 	r.runs.Add(1)
-	return r.fill(ctx, at, answer, func(ctx context.Context, view model.View, meter *budget.Meter) (err error) {
+	return r.fill(ctx, at, q, answer, func(ctx context.Context, view model.View, meter *budget.Meter) (err error) {
 		if err := answer.collectRows(ctx, q, view, meter); err != nil {
 			return err
 		}
@@ -98,7 +99,7 @@ func (r *Runner) Resume(ctx context.Context, at model.Moment, statement wire.Sta
 		return nil, err
 	}
 	r.reruns.Add(1)
-	return r.fill(ctx, at, answer, func(ctx context.Context, view model.View, meter *budget.Meter) error {
+	return r.fill(ctx, at, q, answer, func(ctx context.Context, view model.View, meter *budget.Meter) error {
 		return answer.collectRows(ctx, q, view, meter)
 	})
 }
@@ -110,14 +111,14 @@ func (r *Runner) Explain(ctx context.Context, at model.Moment, statement wire.St
 	if err != nil {
 		return nil, err
 	}
-	return r.fill(ctx, at, answer, func(ctx context.Context, view model.View, meter *budget.Meter) (err error) {
+	return r.fill(ctx, at, q, answer, func(ctx context.Context, view model.View, meter *budget.Meter) (err error) {
 		answer.Plan = q.Explain(view.Vocabulary())
 		answer.Warnings, err = q.Warnings(ctx, view, meter)
 		return err
 	})
 }
 
-// compile reads the answer's query, and gives the answer its columns.
+// compile reads the answer's query, and gives the answer its columns. The answer's claim counts the query from then on, while it waits too.
 func (r *Runner) compile(ctx context.Context, answer *Answer) (*query.Query, error) {
 	if len(answer.statement.Query) > shortTextBytes {
 		leave, err := r.compilers.Enter(ctx, answer.tenant)
@@ -127,10 +128,11 @@ func (r *Runner) compile(ctx context.Context, answer *Answer) (*query.Query, err
 		defer leave()
 	}
 	q, err := query.Compile(answer.statement.Query)
-	if err == nil {
-		answer.Columns = q.Columns()
+	if err != nil {
+		return nil, err
 	}
-	return q, err
+	answer.Columns = q.Columns()
+	return q, r.grow(answer.claim, q.Size(), adviceOnText)
 }
 
 func (r *Runner) chooseInputs(ctx context.Context, at model.Moment, q *query.Query) (inputs Inputs, err error) {
