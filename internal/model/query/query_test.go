@@ -144,7 +144,7 @@ func TestAPlanFollowsTheTenantsVocabulary(t *testing.T) {
 func TestQueriesInUseStayCompiledWhileOthersAreDropped(t *testing.T) {
 	used, unused := compile(t, `RETURN 'used'`), compile(t, `RETURN 'unused'`)
 	for i := range 200 {
-		compile(t, fmt.Sprintf("RETURN %4000d", i))
+		compile(t, fmt.Sprintf("RETURN %50000d", i))
 		require.Same(t, used, compile(t, `RETURN 'used'`))
 	}
 	assert.NotSame(t, unused, compile(t, `RETURN 'unused'`))
