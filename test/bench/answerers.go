@@ -50,7 +50,7 @@ func (b *bench) startAnswerers(ctx context.Context, tenant recorded) (_ *answere
 	b.onClose(a.replica.Stop)
 	a.armpHTTP = contender{name: "armp, HTTP", ask: a.replica.HTTPAsker(a.estate.Tenant), process: a.replica.Process}
 	a.armp = contender{name: "armp", process: a.replica.Process}
-	a.armp.ask, err = a.replica.Service.Asker(a.estate.Tenant, func(q *question.Question) string { return q.Armp })
+	a.armp.ask, err = a.replica.Asker(a.estate.Tenant, func(q *question.Question) string { return q.Armp })
 	return a, err
 }
 
