@@ -61,6 +61,7 @@ func TestResultsAreDroppedByAgeAndByNumber(t *testing.T) {
 		time.Sleep(keptFor - time.Second)
 		assert.Equal(t, 1, w.Used(), "a use keeps it longer")
 		time.Sleep(keptFor)
+		synctest.Wait()
 		assert.Zero(t, w.Used())
 		assert.Empty(t, w.kept)
 	})
