@@ -141,6 +141,7 @@ func (p *program) export(ctx context.Context, w io.Writer, options client.Export
 		bar := p.newProgress()
 		if isTerminal(w) {
 			bar = new(progress) // It would be drawn among the rows.
+			w = render.Lines(w)
 		}
 		options.Progress = bar.show
 		result, err = s.Export(ctx, w, options)

@@ -183,6 +183,8 @@ func (p *program) rowWriter(columns []string, flags queryFlags) rowWriter {
 	switch {
 	case p.json:
 		return jsonRows{newStream(p.stdout), columns}
+	case flags.format == formatCSV && isTerminal(p.stdout):
+		return answer.NewCSV(render.Lines(p.stdout), columns, flags.bom)
 	case flags.format == formatCSV:
 		return answer.NewCSV(p.stdout, columns, flags.bom)
 	}
