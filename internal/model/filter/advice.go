@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/model/query/syntax"
 	queryvalue "github.com/armp/armp/internal/model/query/value"
 )
@@ -65,7 +66,7 @@ func propertyOf(key string) syntax.Expr {
 		path = []string{key}
 	}
 	var subject syntax.Expr = &syntax.Variable{Name: "e"}
-	if slices.Contains([]string{"entityType", "entityId", "assetType"}, path[0]) {
+	if graph.IsOwnKey(path[0]) {
 		// A filter sees only the record, but in a query these keys are the node's own.
 		subject = &syntax.Call{Name: "properties", Arguments: []syntax.Expr{subject}}
 	}

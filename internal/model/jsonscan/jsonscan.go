@@ -52,6 +52,19 @@ func (s *Scanner) More() bool {
 	return true
 }
 
+// FindMember goes to the value of an object's member, and reports whether there is one. What is no object has none.
+func (s *Scanner) FindMember(key string) bool {
+	if s.Peek() != '{' {
+		return false
+	}
+	for s.Enter(); s.More(); s.Skip() {
+		if string(s.Text()) == key {
+			return true
+		}
+	}
+	return false
+}
+
 // Word passes the number, true, false or null that Peek has found.
 func (s *Scanner) Word() []byte {
 	start := s.at

@@ -119,21 +119,12 @@ func isSameEntity(before, after *Tenant, id nodeID) bool {
 func field(properties []byte, key string) []byte {
 	var s jsonscan.Scanner
 	s.Reset(properties)
-	if s.Peek() != '{' {
+	if !s.FindMember(key) || s.Peek() == 'n' {
 		return nil
 	}
-	for s.Enter(); s.More(); s.Skip() {
-		if string(s.Text()) != key {
-			continue
-		}
-		if s.Peek() == 'n' {
-			return nil
-		}
-		start := s.Offset()
-		s.Skip()
-		return properties[start:s.Offset()]
-	}
-	return nil
+	start := s.Offset()
+	s.Skip()
+	return properties[start:s.Offset()]
 }
 
 // set gives a node with no value the one in some JSON. It leaves the order to the caller.

@@ -134,7 +134,7 @@ func prefetchTexts(values []value.Value) {
 
 // isRecordKey reports whether some record has a key, and a node's own does not hide it. No other is worth an index.
 func (t *Tenant) isRecordKey(key string) bool {
-	return key != graph.EntityTypeKey && key != graph.EntityIDKey && key != graph.AssetTypeKey && !namesInUse{t}.Lacks(inventory.RecordKey, key)
+	return !graph.IsOwnKey(key) && !namesInUse{t}.Lacks(inventory.RecordKey, key)
 }
 
 // decode is Property for a key with no column.

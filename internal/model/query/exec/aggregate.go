@@ -74,7 +74,7 @@ func (s *aggregateStage) finish() error {
 	if s.groups != nil {
 		count = s.groups.table.Len()
 	}
-	rows := s.start.extend(s.out.push, append(slotsOf(s.step.Keys), slotsOf(s.step.Aggregates)...)...)
+	rows := s.start.extend(s.out.push, append(syntax.SlotsOf(s.step.Keys), syntax.SlotsOf(s.step.Aggregates)...)...)
 	var values []value.Value
 	for group := range count {
 		origin, keys := group, []value.Value(nil)

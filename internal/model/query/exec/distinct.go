@@ -72,7 +72,7 @@ type distinctStage struct {
 }
 
 func (r *run) newDistinct(step *planner.Distinct, start *batch, out output) stage {
-	return &distinctStage{out, slotsOf(step.Items), r.newRowSet(len(step.Items), start)}
+	return &distinctStage{out, syntax.SlotsOf(step.Items), r.newRowSet(len(step.Items), start)}
 }
 
 func (s *distinctStage) push(in *batch) error {
@@ -87,12 +87,4 @@ func (s *distinctStage) push(in *batch) error {
 func (s *distinctStage) finish() error {
 	s.seen.release()
 	return nil
-}
-
-func slotsOf(items []*syntax.Item) []syntax.Slot {
-	slots := make([]syntax.Slot, len(items))
-	for i, item := range items {
-		slots[i] = item.Slot
-	}
-	return slots
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/graph"
-	"github.com/armp/armp/internal/model/query/planner"
 	"github.com/armp/armp/internal/model/query/value"
 )
 
@@ -28,7 +27,7 @@ func (s *scanStage) join(in *batch, memo *scanMemo) error {
 	nodes := memo.all
 	switch {
 	case nodes != nil:
-	case join.Key == planner.IDKey, join.Key != "" && memo.batches <= narrowScans:
+	case join.Key == graph.EntityIDKey, join.Key != "" && memo.batches <= narrowScans:
 		if nodes, err = s.collectFor(in, keys); err != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package function
 import (
 	"fmt"
 
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/model/query/value"
 )
 
@@ -49,7 +50,7 @@ func everyOther(first int) rowFunc {
 
 // labels gives the entity type and then any other asset type, and not what they extend.
 func labels(env *Env, args [][]value.Value, out []value.Value) error {
-	if err := Property(env, args[0], "assetType", out); err != nil {
+	if err := Property(env, args[0], graph.AssetTypeKey, out); err != nil {
 		return err
 	}
 	for i, assetType := range out {
@@ -105,7 +106,7 @@ func keys(env *Env, args [][]value.Value, out []value.Value) error {
 		}
 		items = items[:0]
 		for _, entry := range object.Map() {
-			if args[0][i].Kind() != value.KindNode || !isOwnKey(entry.Key) {
+			if args[0][i].Kind() != value.KindNode || !graph.IsOwnKey(entry.Key) {
 				items = append(items, value.String(entry.Key))
 			}
 		}
@@ -113,6 +114,3 @@ func keys(env *Env, args [][]value.Value, out []value.Value) error {
 	}
 	return nil
 }
-
-// isOwnKey reports whether node.key gives part of the node's identity, whatever its record has under that key.
-func isOwnKey(key string) bool { return key == "entityType" || key == "entityId" || key == "assetType" }

@@ -1,6 +1,7 @@
 package function
 
 import (
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/model/query/value"
 	"github.com/armp/armp/relations"
 )
@@ -110,10 +111,7 @@ func (env *Env) chargeDecoded(object []byte, v value.Value) error {
 	if err := env.Meter.TickBytes(len(object)); err != nil {
 		return err
 	}
-	if v.Kind() == value.KindList || v.Kind() == value.KindMap {
-		return env.Meter.Borrow(value.Size(v))
-	}
-	return nil
+	return graph.BorrowDecoded(env.Meter, v)
 }
 
 func (env *Env) records(nodes gathered[value.Node]) ([]relations.Record, error) {

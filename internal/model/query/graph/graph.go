@@ -22,6 +22,11 @@ const (
 	AssetTypeKey  = "assetType"
 )
 
+// IsOwnKey reports whether a key is one of those three.
+func IsOwnKey(key string) bool {
+	return key == EntityTypeKey || key == EntityIDKey || key == AssetTypeKey
+}
+
 // Opener is a [model.Reader] that may have a quicker way to serve as a [Graph].
 type Opener interface {
 	// OpenGraph returns nil if it has none just now.

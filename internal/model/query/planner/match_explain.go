@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/model/query/reach"
 	"github.com/armp/armp/internal/model/query/syntax"
 	"github.com/armp/armp/relations"
@@ -29,7 +30,7 @@ func (s *Scan) Explain() []string {
 		if j.AnyOf {
 			operator = "IN"
 		}
-		if j.Key == IDKey {
+		if j.Key == graph.EntityIDKey {
 			verb = "Look up"
 		}
 		details = append(details, fmt.Sprintf("joined to each row by %s %s %s", syntax.Format(j.OfNode), operator, syntax.Format(j.OfRow)))

@@ -3,6 +3,7 @@ package planner
 import (
 	"slices"
 
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/model/query/syntax"
 	"github.com/armp/armp/internal/model/query/value"
 )
@@ -52,7 +53,7 @@ func comparisonOf(node *syntax.Variable, c *condition) (Comparison, bool) {
 			break
 		}
 		if isNameOf(node, subject) {
-			comparison.Key, comparison.OfNames = IDKey, true
+			comparison.Key, comparison.OfNames = graph.EntityIDKey, true
 			return comparison, e.Operator == value.Equal || e.Operator == value.In
 		}
 		var isProperty bool
@@ -79,11 +80,11 @@ func keyOf(node *syntax.Variable, expr syntax.Expr) (string, bool) {
 func (c Comparison) rank() rank {
 	literal, isLiteral := c.Value.(*syntax.Literal)
 	switch {
-	case c.Operator == value.NotEqual, c.Operator == value.IsNotNull, c.Key == "entityType", c.Key == "assetType":
+	case c.Operator == value.NotEqual, c.Operator == value.IsNotNull, c.Key == graph.EntityTypeKey, c.Key == graph.AssetTypeKey:
 		return byLabel
-	case c.Operator == value.Equal && c.Key == IDKey:
+	case c.Operator == value.Equal && c.Key == graph.EntityIDKey:
 		return byID
-	case c.Operator == value.In && c.Key == IDKey:
+	case c.Operator == value.In && c.Key == graph.EntityIDKey:
 		return byIDList
 	case c.Operator == value.In:
 		return byList
@@ -108,13 +109,13 @@ func (m *matcher) joinOn(node *syntax.Variable, c *condition) *Join {
 		return nil
 	}
 	if join.Key, _ = keyOf(node, join.OfNode); isNameOf(node, join.OfNode) {
-		join.Key, join.OfNames = IDKey, true
+		join.Key, join.OfNames = graph.EntityIDKey, true
 	}
 	return join
 }
 
 func (j *Join) rank() rank {
-	if j.Key == IDKey {
+	if j.Key == graph.EntityIDKey {
 		return byJoinedID
 	}
 	return byJoin

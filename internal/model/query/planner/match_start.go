@@ -6,9 +6,6 @@ import (
 	"github.com/armp/armp/internal/model/query/syntax"
 )
 
-// IDKey is the property by which a graph looks a node up, with no scan.
-const IDKey = "entityId"
-
 // rank says how few nodes are likely to meet a variable's conditions. The higher, the fewer.
 type rank int
 

@@ -35,7 +35,7 @@ type Comparison struct {
 type Join struct {
 	OfNode, OfRow syntax.Expr
 	AnyOf         bool
-	// Key is set if OfNode is that property of the node. If it is id(node), Key is [IDKey] and OfNames is set.
+	// Key is set if OfNode is that property of the node. If it is id(node), Key is [graph.EntityIDKey] and OfNames is set.
 	Key     string
 	OfNames bool
 }

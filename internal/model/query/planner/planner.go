@@ -68,7 +68,7 @@ func (p *planner) union(query *syntax.Query, imports []syntax.Slot, purpose use)
 	for _, part := range query.Parts {
 		var columns []syntax.Slot
 		if last, ok := part.Clauses[len(part.Clauses)-1].(*syntax.Projection); ok && (purpose == everyRow || purpose == distinctRows || union.Distinct) {
-			columns = itemSlots(last.Items)
+			columns = syntax.SlotsOf(last.Items)
 		}
 		wanted := needs{slots: slotsOf(columns...), distinct: union.Distinct || purpose == distinctRows || purpose == anyRow, exists: purpose == anyRow}
 		union.Branches = append(union.Branches, Branch{p.part(part, imports, wanted), columns})

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/armp/armp/internal/model/query/function"
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/model/query/syntax"
 	"github.com/armp/armp/internal/model/query/value"
 )
@@ -128,7 +129,7 @@ func firstOf(clause *syntax.Projection, index int, scope *scope) *firstRows {
 	}
 	if first.ties && !clause.OrderBy[1].Descending {
 		nextNode, nextKey, ok := sortedProperty(clause.OrderBy[1], index, scope)
-		first.tiesByID = ok && nextNode == node && nextKey == IDKey
+		first.tiesByID = ok && nextNode == node && nextKey == graph.EntityIDKey
 	}
 	return first
 }

@@ -97,11 +97,3 @@ func (s *scope) mayFail(expr syntax.Expr, clause int) bool {
 	variable, ok := subject.(*syntax.Variable)
 	return !ok || !s.elements[variable.Slot]
 }
-
-func itemSlots(items []*syntax.Item) []syntax.Slot {
-	slots := make([]syntax.Slot, len(items))
-	for i, item := range items {
-		slots[i] = item.Slot
-	}
-	return slots
-}

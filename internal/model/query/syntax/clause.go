@@ -72,6 +72,15 @@ type Item struct {
 	Slot Slot
 }
 
+// SlotsOf returns the slots of some items.
+func SlotsOf(items []*Item) []Slot {
+	slots := make([]Slot, len(items))
+	for i, item := range items {
+		slots[i] = item.Slot
+	}
+	return slots
+}
+
 // SortKey is one expression of ORDER BY.
 type SortKey struct {
 	Expr       Expr

@@ -32,15 +32,10 @@ func FromStored(json []byte) Value {
 func Field(object []byte, key string) Value {
 	var s jsonscan.Scanner
 	s.Reset(object)
-	if s.Peek() != '{' {
+	if !s.FindMember(key) {
 		return Null()
 	}
-	for s.Enter(); s.More(); s.Skip() {
-		if string(s.Text()) == key {
-			return read(&s)
-		}
-	}
-	return Null()
+	return read(&s)
 }
 
 // Properties returns a stored object, or none, as a map. It shares the bytes as [FromStored] does. A member that is null is absent.

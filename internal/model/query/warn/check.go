@@ -8,6 +8,7 @@ import (
 	"github.com/armp/armp/internal/model"
 	"github.com/armp/armp/internal/model/inventory"
 	"github.com/armp/armp/internal/model/query/budget"
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/model/query/hint"
 	"github.com/armp/armp/internal/model/typename"
 	"github.com/armp/armp/relations"
@@ -24,7 +25,7 @@ var nouns = map[inventory.Kind]string{
 }
 
 // guesses has the keys that a newcomer tries for a node's own, and whose letters would not lead there.
-var guesses = map[string]string{"id": "entityId", "type": "entityType"}
+var guesses = map[string]string{"id": graph.EntityIDKey, "type": graph.EntityTypeKey}
 
 // Check returns a line for each slip. That of a name which is neither declared nor in use has the nearest that is.
 func (c Checklist) Check(ctx context.Context, reader model.Reader, meter *budget.Meter) ([]string, error) {
@@ -132,7 +133,7 @@ func (t *tenant) nearest(n name, candidates []string) string {
 		if own, ok := guesses[n.text]; ok {
 			return own
 		}
-		candidates = append(candidates, ownKeys...)
+		candidates = append(candidates, graph.AssetTypeKey, graph.EntityIDKey, graph.EntityTypeKey)
 	case inventory.Label, inventory.LinkKey:
 	}
 	return hint.Nearest(n.text, candidates)

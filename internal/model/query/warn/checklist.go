@@ -10,12 +10,10 @@ import (
 	"unicode/utf8"
 
 	"github.com/armp/armp/internal/model/inventory"
+	"github.com/armp/armp/internal/model/query/graph"
 	"github.com/armp/armp/internal/model/query/syntax"
 	"github.com/armp/armp/internal/model/query/value"
 )
-
-// ownKeys are the properties that every node has, whatever its record.
-var ownKeys = []string{"assetType", "entityId", "entityType"}
 
 // Checklist is what may be a slip in one query. It never changes, so any number of runs may share it.
 type Checklist struct {
@@ -104,7 +102,7 @@ func (c *collector) addTypes(kind inventory.Kind, variable *syntax.Variable, typ
 
 // addTypeValue adds the text that a node's type is to equal. Unlike a label, that is not folded.
 func (c *collector) addTypeValue(key syntax.Name, expr syntax.Expr) {
-	if text, ok := literalName(expr); ok && (key.Text == "entityType" || key.Text == "assetType") {
+	if text, ok := literalName(expr); ok && (key.Text == graph.EntityTypeKey || key.Text == graph.AssetTypeKey) {
 		c.add(inventory.Label, text)
 	}
 }
@@ -121,7 +119,7 @@ func (c *collector) addKey(subject syntax.Expr, key syntax.Name) {
 
 func (c *collector) add(kind inventory.Kind, written ...syntax.Name) {
 	for _, w := range written {
-		if kind == inventory.RecordKey && slices.Contains(ownKeys, w.Text) {
+		if kind == inventory.RecordKey && graph.IsOwnKey(w.Text) {
 			continue
 		}
 		n := name{kind, w.Text}
